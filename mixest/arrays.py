@@ -1,0 +1,20 @@
+"""Names for the array types of the engine.
+
+Docstrings give shapes with these letters: N units in the frame, n in a sample, B samples in a
+batch, H domains, q auxiliaries, K targets.
+"""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Integers: TypeAlias = NDArray[np.integer[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+def divide(numerator: Floats | float, denominator: Floats | float, fill: float = np.nan) -> Floats:
+    """Divide, giving `fill` where the denominator is zero."""
+    result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), fill)
+    return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)

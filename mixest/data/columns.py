@@ -1,0 +1,137 @@
+"""Take numbers and labels from a table's columns, or say which cell is wrong."""
+
+import difflib
+import re
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Flags, Floats, Integers
+from mixest.data.reading.cells import ambiguity
+from mixest.data.reading.numbers import readings
+from mixest.data.reading.source import name_rows
+from mixest.errors import MixestError
+from mixest.wording import quoted, quoted_list
+
+# Beyond this, the squares in a variance overflow.
+_LARGEST = 1e100
+
+
+def require_table(data: object) -> None:
+    if not isinstance(data, pd.DataFrame):
+        raise MixestError(
+            f"The data must be a pandas DataFrame, not {type(data).__name__}. "
+            "Read a file with mixest.read_table."
+        )
+    if data.empty:
+        raise MixestError("The data have no rows. Give a table with a row for each unit.")
+
+
+def column(data: pd.DataFrame, name: object) -> pd.Series:
+    names: list[object] = list(data.columns)
+    if not isinstance(name, Hashable):
+        raise MixestError(f"Give a column by its name, not as a {type(name).__name__}.")
+    if names.count(name) > 1:
+        raise MixestError(f"Several columns are called {quoted(name)}. Rename all but one.")
+    if name not in names:
+        spellings = {str(known).lower(): known for known in names}
+        close = difflib.get_close_matches(str(name).lower(), spellings, n=1)
+        hint = f" Did you mean {quoted(spellings[close[0]])}?" if close else ""
+        raise MixestError(
+            f"There is no column {quoted(name)}.{hint} The columns are {quoted_list(names, 12)}."
+        )
+    return data.iloc[:, names.index(name)]
+
+
+def refuse_cells(data: pd.DataFrame, name: object, bad: Flags, problem: str, remedy: str) -> None:
+    """Refuse if any cell is marked, naming the column, the rows and the first value."""
+    if bad.any():
+        value = column(data, name).iloc[int(bad.argmax())]
+        shown = "" if pd.isna(value) or not str(value).strip() else f" ({quoted(value)})"
+        raise MixestError(
+            f"Column {quoted(name)} {problem} in {name_rows(data, bad)}{shown}. {remedy}"
+        )
+
+
+def numbers(data: pd.DataFrame, name: object) -> Floats:
+    """A column as floats, with NaN where it is blank."""
+    cells = column(data, name)
+    if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells):
+        values = cells.to_numpy(dtype=float, na_value=np.nan)
+    else:
+        values = _numbers_from_text(data, name, cells)
+    refuse_cells(
+        data, name, np.abs(values) > _LARGEST, "is infinite or too large", "Correct the value."
+    )
+    return values
+
+
+def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple[Integers, tuple]:
+    """Code a column as 0, 1, … in the order of its labels; -1 is a blank or a row left out."""
+    cells = column(data, name)
+    try:
+        codes, found = pd.factorize(cells if rows is None else cells[rows])
+    except TypeError:
+        raise MixestError(f"Column {quoted(name)} holds lists. Use text or numbers.") from None
+    tidy = [_tidy(label) for label in found.tolist()]
+    distinct = [label for label in dict.fromkeys(tidy) if label != ""]
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        rank = {_tidy(label): place for place, label in enumerate(cells.cat.categories.tolist())}
+        distinct.sort(key=rank.__getitem__)
+    else:
+        distinct.sort(key=_natural_order)
+    code_of = {label: code for code, label in enumerate(distinct)}
+    recoded = np.array([code_of.get(label, -1) for label in tidy] + [-1], dtype=np.int32)[codes]
+    if rows is None:
+        return recoded, tuple(distinct)
+    all_codes = np.full(len(data), -1, dtype=np.int32)
+    all_codes[rows] = recoded
+    return all_codes, tuple(distinct)
+
+
+def case_warnings(name: object, found: Sequence[object]) -> list[str]:
+    spellings = defaultdict(list)
+    for label in found:
+        spellings[str(label).casefold()].append(label)
+    return [
+        f"The labels {quoted_list(group)} in {quoted(name)} differ only in case and are kept "
+        "apart. If they mean the same, spell them alike."
+        for group in spellings.values()
+        if len(group) > 1
+    ]
+
+
+def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Floats:
+    if isinstance(cells.dtype, pd.CategoricalDtype):
+        cells = cells.astype(object)
+    if pd.api.types.infer_dtype(cells) in ("integer", "floating", "mixed-integer-float", "boolean"):
+        return cells.to_numpy(dtype=float, na_value=np.nan)
+    text = cells.astype("str").str.strip().reset_index(drop=True)
+    found = readings(text)
+    refuse_cells(
+        data,
+        name,
+        found[0].bad.to_numpy(),
+        "is not a number",
+        "Correct the cell, declare it a missing-value code, or choose another column.",
+    )
+    if len(found) > 1:
+        raise MixestError(ambiguity(name, text))
+    return found[0].values.to_numpy()
+
+
+def _tidy(label: object) -> object:
+    if isinstance(label, str):
+        return label.strip()
+    return int(label) if isinstance(label, float) and label.is_integer() else label
+
+
+def _natural_order(label: object) -> tuple:
+    """Numbers by value, then text with its numbers by value: "class 2" before "class 10"."""
+    if isinstance(label, Real):
+        return (0, label)
+    parts = re.split(r"([0-9]{1,18})", str(label).casefold())
+    return (1, [int(part) if place % 2 else part for place, part in enumerate(parts)], str(label))

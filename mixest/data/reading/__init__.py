@@ -1,0 +1,81 @@
+"""The one reader behind `read_table`, the command line and every upload."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from mixest.data.reading.cells import type_columns
+from mixest.data.reading.delimited import read_delimited
+from mixest.data.reading.source import Findings, findings_of
+from mixest.errors import MixestError
+from mixest.options import whole_number
+from mixest.wording import quoted
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the user states about a file; the rest is detected."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    missing: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise MixestError(f'The decimal mark must be "." or ",", not {quoted(self.decimal)}.')
+        if self.header_row is not None:
+            whole_number(self.header_row, "The header row", least=0, most=10_000)
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    missing: Sequence[str | float] | str | float = (),
+) -> pd.DataFrame:
+    """Read a table with a row for each unit.
+
+    The encoding, separator, decimal mark and header row are detected unless they are given.
+    `header_row` counts from 1, as a spreadsheet does; 0 means that there is none. `missing` lists
+    further codes for a missing value. Whatever needs a second look is raised as a warning.
+    """
+    codes = [missing] if isinstance(missing, str | int | float) else missing
+    overrides = Overrides(encoding, separator, decimal, header_row, tuple(map(str, codes)))
+    table = read_file(path, overrides)
+    for message in findings_of(table).warnings:
+        warnings.warn(message, stacklevel=2)
+    return table
+
+
+def read_file(path: str | os.PathLike[str], overrides: Overrides) -> pd.DataFrame:
+    try:
+        content = Path(path).expanduser().read_bytes()
+    except (OSError, TypeError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or "not a path"
+        raise MixestError(
+            f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the name and the folder."
+        ) from None
+    return read_content(content, overrides)
+
+
+def read_content(content: bytes, overrides: Overrides) -> pd.DataFrame:
+    findings = Findings()
+    table = read_delimited(
+        content,
+        findings,
+        encoding=overrides.encoding,
+        separator=overrides.separator,
+        header_row=overrides.header_row,
+    )
+    table = type_columns(table, findings, decimal=overrides.decimal, missing=overrides.missing)
+    findings.attach(table)
+    return table

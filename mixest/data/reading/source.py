@@ -1,0 +1,54 @@
+"""What the reader found out about a file. It travels with the table, in `DataFrame.attrs`."""
+
+from bisect import bisect_right
+from dataclasses import asdict, dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Flags, Integers
+from mixest.wording import listed
+
+_KEY = "mixest"
+
+
+@dataclass
+class Findings:
+    """`warnings` ask for the user's attention; `notes` and `detected` only inform."""
+
+    detected: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    # From each start on, a row's number in the spreadsheet is its position plus the offset.
+    starts: list[int] = field(default_factory=list)
+    offsets: list[int] = field(default_factory=list)
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(message)
+
+    def number_rows(self, row_numbers: Integers) -> None:
+        offsets = row_numbers - np.arange(len(row_numbers))
+        starts = np.flatnonzero(np.diff(offsets, prepend=-1))
+        self.starts, self.offsets = starts.tolist(), offsets[starts].tolist()
+
+    def attach(self, table: pd.DataFrame) -> None:
+        # Plain values only: pandas writes attrs into Parquet files as JSON.
+        table.attrs[_KEY] = asdict(self)
+
+
+def findings_of(table: pd.DataFrame) -> Findings:
+    return Findings(**table.attrs.get(_KEY, {}))
+
+
+def name_rows(table: pd.DataFrame, chosen: Flags) -> str:
+    """Name rows as the user's spreadsheet numbers them, or else by their index."""
+    labels = table.index[chosen]
+    findings = findings_of(table)
+    word = "row" if len(labels) == 1 else "rows"
+    if not (findings.starts and pd.api.types.is_integer_dtype(labels)):
+        return f"the {word} with index {listed(labels.tolist())}"
+    numbers = labels.tolist()
+    numbers[:6] = [
+        label + findings.offsets[bisect_right(findings.starts, label) - 1] for label in numbers[:6]
+    ]
+    return f"{word} {listed(numbers)}"

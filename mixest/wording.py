@@ -1,0 +1,65 @@
+"""Numbers, lists and tables as people read them."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+
+import pandas as pd
+
+MISSING = "–"
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Round to significant digits, but never within the whole part of an ordinary number."""
+    if pd.isna(value):
+        return MISSING
+    if value == 0 or math.isinf(value):
+        return f"{value:g}"
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -5 < magnitude < 15:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def measured(value: float, error: float) -> str:
+    """Show a value with enough digits for its error to have two, and with four at least."""
+    if pd.isna(value) or pd.isna(error) or value == 0 or error == 0:
+        return number(value)
+    extra = math.floor(math.log10(abs(value))) - math.floor(math.log10(abs(error)))
+    return number(value, min(max(4, extra + 2), 12))
+
+
+def percent(value: float) -> str:
+    """Show a figure that is already in per cent, without the sign."""
+    if pd.isna(value):
+        return MISSING
+    return number(value, 2) if 0 < abs(value) < 1 or abs(value) > 1e15 else f"{value:,.1f}"
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def quoted(text: object, longest: int = 60) -> str:
+    """Quote a user's name or value on one line."""
+    line = " ".join(str(text).split())
+    return f"“{line if len(line) <= longest else line[: longest - 1] + '…'}”"
+
+
+def listed(items: Sequence[object], most: int = 6) -> str:
+    """Join as "a, b and c", cutting a long list short."""
+    words = [str(item) for item in items[:most]]
+    if len(items) > most:
+        words.append(f"{len(items) - most:,} more")
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def quoted_list(items: Iterable[object], most: int = 6) -> str:
+    return listed([quoted(item) for item in items], most)
+
+
+def report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
+    """Lay out a result for a terminal."""
+    remarks = [textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in notes]
+    parts = [heading, table.to_string(index=False), "\n".join(remarks)]
+    return "\n\n".join(part for part in parts if part)
