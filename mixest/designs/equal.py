@@ -1,0 +1,63 @@
+"""Simple random sampling, in the whole frame or within strata."""
+
+from functools import partial
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers
+from mixest.compiled import kernel
+from mixest.designs.allocation import ALLOCATIONS, allocate
+from mixest.designs.inputs import DesignInputs
+from mixest.designs.scheme import Scheme
+
+
+def simple_random(inputs: DesignInputs, size: int) -> Scheme:
+    units = inputs.population.size
+    draw = partial(draw_within_strata, np.array([units]), np.array([size]), None)
+    return Scheme(np.full(units, size / units), size, draw)
+
+
+def stratified(inputs: DesignInputs, size: int) -> Scheme:
+    codes = inputs.required_strata()
+    counts = np.bincount(codes)
+    claims = ALLOCATIONS[inputs.allocation].claims(codes, inputs.population.standardised.values[0])
+    sizes = allocate(size, claims, counts)
+    draw = partial(draw_within_strata, counts, sizes, np.argsort(codes, kind="stable"))
+    return Scheme((sizes / counts)[codes], size, draw, np.cumsum(sizes) - sizes)
+
+
+def draw_within_strata(
+    counts: Integers,
+    sizes: Integers,
+    order: Integers | None,
+    generator: np.random.Generator,
+    count: int,
+) -> Integers:
+    """Draw `sizes` of the `counts` units of each stratum; `order` lists the units by stratum."""
+    positions = _floyd(counts, sizes, generator.random((count, sizes.sum())))
+    return positions if order is None else order[positions]
+
+
+@kernel
+def _floyd(counts: Integers, sizes: Integers, uniforms: Floats) -> Integers:
+    """Floyd's algorithm, with a small hash table so that neither time nor memory grows with N."""
+    drawn = np.empty(uniforms.shape, dtype=np.int64)
+    slots = 4
+    while slots < 4 * uniforms.shape[1]:
+        slots *= 2
+    table = np.empty(slots, dtype=np.int64)
+    for sample in range(len(drawn)):
+        table[:] = -1
+        first, filled = 0, 0
+        for stratum in range(len(counts)):
+            for last in range(counts[stratum] - sizes[stratum], counts[stratum]):
+                for unit in (first + int(uniforms[sample, filled] * (last + 1)), first + last):
+                    slot = (unit * 2654435761 >> 7) & (slots - 1)
+                    while table[slot] != -1 and table[slot] != unit:
+                        slot = (slot + 1) & (slots - 1)
+                    if table[slot] == -1:
+                        table[slot] = drawn[sample, filled] = unit
+                        break
+                filled += 1
+            first += counts[stratum]
+    return drawn

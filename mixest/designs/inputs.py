@@ -1,0 +1,64 @@
+"""The checked columns that designs draw on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, Integers
+from mixest.data import columns
+from mixest.data.population import Population
+from mixest.designs.allocation import ALLOCATIONS
+from mixest.errors import MixestError
+from mixest.options import look_up
+from mixest.wording import quoted
+
+
+@dataclass(frozen=True, eq=False)
+class DesignInputs:
+    """`sizes` (N) is the measure of size and `strata` (N) the stratum codes, where given."""
+
+    population: Population
+    sizes: Floats | None = None
+    strata: Integers | None = None
+    allocation: str = "proportional"
+    size_name: str | None = None
+    strata_name: str | None = None
+
+    def required_strata(self) -> Integers:
+        if self.strata is None:
+            raise MixestError("A stratified design needs strata. Name their column with strata.")
+        return self.strata
+
+    def required_sizes(self) -> Floats:
+        """The measure of size; the first auxiliary unless another was named."""
+        if self.sizes is not None:
+            return self.sizes
+        if self.population.x[0].min() <= 0:
+            raise MixestError(
+                f"This design needs a positive measure of size, and "
+                f"{quoted(self.population.x_names[0])} is not always positive. Name one with size."
+            )
+        return self.population.x[0]
+
+
+def design_inputs(
+    data: pd.DataFrame,
+    population: Population,
+    *,
+    size: str | None = None,
+    strata: str | None = None,
+    allocation: str = "proportional",
+) -> DesignInputs:
+    look_up(ALLOCATIONS, allocation, "allocation")
+    sizes = codes = None
+    if size is not None:
+        sizes = columns.numbers(data, size)
+        remedy = "A measure of size must be positive for every unit."
+        columns.refuse_cells(
+            data, size, ~np.greater(sizes, 0), "is blank, zero or negative", remedy
+        )
+    if strata is not None:
+        codes, _ = columns.labels(data, strata)
+        columns.refuse_cells(data, strata, codes < 0, "is blank", "Give every unit a stratum.")
+    return DesignInputs(population, sizes, codes, allocation, size, strata)

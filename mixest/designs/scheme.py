@@ -1,0 +1,57 @@
+"""What every design provides once it is applied to a population and a sample size."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers
+
+# Above this an inclusion probability is 1 but for rounding.
+CERTAIN = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Samples:
+    """A batch of samples: `units` (B, n) and the `multipliers` (B, n) of their design weights.
+
+    A multiplier is 1 for a drawn unit and 0 where a shorter sample is padded. Only the replicates
+    of a jackknife have other values.
+    """
+
+    units: Integers
+    multipliers: Floats
+
+    @classmethod
+    def of(cls, units: Integers) -> "Samples":
+        """Samples from rows of unit numbers, padded with -1."""
+        return cls(np.maximum(units, 0), (units >= 0).astype(float))
+
+
+# Returns `count` rows of unit numbers, padded with -1.
+Draw = Callable[[np.random.Generator, int], Integers]
+
+
+@dataclass(frozen=True, eq=False)
+class Scheme:
+    """Inclusion `probabilities` (N), NaN where unknown, and how samples come about.
+
+    Every sample lists its units stratum by stratum, and stratum s starts at `stratum_starts[s]`.
+    `size` is the sample size, or its expectation where it is not fixed.
+    """
+
+    probabilities: Floats
+    size: int
+    draw: Draw
+    stratum_starts: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
+    fixed_size: bool = True
+
+    @cached_property
+    def outside_weights(self) -> Floats:
+        """1 / (1 − π), the weight of a unit that is not sampled; N / (N − n) if π is unknown."""
+        probabilities = self.probabilities
+        if np.isnan(probabilities).any():
+            probabilities = np.full(len(probabilities), self.size / len(probabilities))
+        weights = np.zeros(len(probabilities))
+        return np.divide(1, 1 - probabilities, out=weights, where=probabilities < CERTAIN)
