@@ -1,0 +1,110 @@
+"""What estimators work on: a survey's fixed parts, and a batch of its samples.
+
+One real sample is a batch of one, so a page and the Monte Carlo run the same code.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.data.population import Population
+from mixest.designs.scheme import Samples, Scheme
+from mixest.designs.variance import DesignVariance
+from mixest.estimators.method import Method
+from mixest.estimators.targets import Layout
+from mixest.mixture.frame import Points
+from mixest.mixture.moments import Moments, domain_moments
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True, eq=False)
+class Sharing:
+    _shared: dict[tuple, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def shared(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """Call `function(self, *arguments)` once, however many estimators ask for it."""
+        key = (function, *arguments)
+        if key not in self._shared:
+            self._shared[key] = function(self, *arguments)
+        return self._shared[key]
+
+
+@dataclass(frozen=True, eq=False)
+class Survey(Sharing):
+    population: Population
+    scheme: Scheme
+    method: Method = field(default_factory=Method)
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.population.domain_count)
+
+    def frame(self, values: Floats, weights: Floats) -> Points:
+        """All units, at `values` (q, N), for the E-step to sum over."""
+        return Points(values[None], weights[None])
+
+
+@dataclass(frozen=True, eq=False)
+class Batch(Sharing):
+    """The sampled units' data. Arrays are (B, n) unless they say otherwise."""
+
+    survey: Survey
+    samples: Samples
+
+    @property
+    def population(self) -> Population:
+        return self.survey.population
+
+    @cached_property
+    def variance(self) -> DesignVariance:
+        return DesignVariance(self.survey.scheme, self.samples)
+
+    @cached_property
+    def weights(self) -> Floats:
+        return divide(self.samples.multipliers, self.variance.probabilities, fill=0.0)
+
+    @cached_property
+    def y(self) -> Floats:
+        return self.population.y[self.samples.units]
+
+    @cached_property
+    def x(self) -> Floats:
+        """The standardised auxiliaries, (B, q, n)."""
+        return self.gather(self.population.standardised.values)
+
+    @cached_property
+    def codes(self) -> Integers:
+        return self.population.codes[self.samples.units]
+
+    @cached_property
+    def members(self) -> Flags:
+        """Whether each unit is in each domain, (B, H, n)."""
+        domains = np.arange(self.population.domain_count, dtype=self.codes.dtype)
+        return (self.codes[:, None] == domains[:, None]) & (self.samples.multipliers > 0)[:, None]
+
+    @cached_property
+    def counts(self) -> Integers:
+        """The sampled units in each domain, (B, H)."""
+        return self.members.sum(axis=2)
+
+    @cached_property
+    def moments(self) -> Moments:
+        """Each domain's weighted moments of the standardised x and, last, of y."""
+        return self.moments_of(np.concatenate([self.x, self.y[:, None]], axis=1))
+
+    def moments_of(self, values: Floats) -> Moments:
+        return domain_moments(values, self.codes, self.weights, self.population.domain_count)
+
+    def gather(self, values: Floats) -> Floats:
+        """The sampled units' part, (B, q, n), of `values` (q, N)."""
+        return np.ascontiguousarray(values[:, self.samples.units].transpose(1, 0, 2))
+
+    def removed(self, values: Floats) -> Points:
+        """What takes the sampled units, at `values` (B, q, n), out of a sum over the frame."""
+        outside = self.survey.scheme.outside_weights[self.samples.units]
+        return Points(values, -self.samples.multipliers * outside)

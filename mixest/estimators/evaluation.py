@@ -1,0 +1,111 @@
+"""Run estimators on a batch, and put standard errors and intervals to their estimates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import stdtrit
+
+from mixest.arrays import Flags, Floats, Integers
+from mixest.estimators import Estimator
+from mixest.estimators.batch import Batch
+from mixest.estimators.jackknife import jackknife_variances
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """Estimates, standard errors and degrees of freedom, each (B, K). NaN marks what is missing."""
+
+    values: Floats
+    errors: Floats
+    degrees: Integers
+
+    @classmethod
+    def joined(cls, parts: Sequence["Estimates"]) -> "Estimates":
+        names = ("values", "errors", "degrees")
+        return cls(*(np.vstack([getattr(part, name) for part in parts]) for name in names))
+
+    def rows(self, samples: slice) -> "Estimates":
+        return Estimates(self.values[samples], self.errors[samples], self.degrees[samples])
+
+    def intervals(self, shares: slice, confidence: float) -> tuple[Floats, Floats]:
+        """Student intervals; those of the `shares` are kept between 0 and 1."""
+        # Student's quantiles are slow, so each is computed once.
+        present = np.flatnonzero(np.bincount(self.degrees.ravel()))
+        table = np.zeros(present.max(initial=0) + 1)
+        table[present] = stdtrit(present, (1 + confidence) / 2)
+        quantiles = table[self.degrees]
+        low, high = (self.values + sign * quantiles * self.errors for sign in (-1, 1))
+        low[:, shares], high[:, shares] = low[:, shares].clip(0, 1), high[:, shares].clip(0, 1)
+        return low, high
+
+
+@dataclass(frozen=True, eq=False)
+class Information:
+    """What a sample can say about the variance of each target. Properties are (B, K)."""
+
+    batch: Batch
+
+    @cached_property
+    def counts(self) -> Integers:
+        return self._members.sum(axis=2)[:, self._groups]
+
+    @cached_property
+    def degrees(self) -> Integers:
+        """The domain's own degrees of freedom."""
+        return self.batch.variance.degrees_of_freedom(self._members)[:, self._groups]
+
+    @cached_property
+    def too_few(self) -> Flags:
+        """The domain has under two units, or just one that was not certain to be drawn."""
+        random = (self._members & self.batch.variance.random[:, None]).sum(axis=2)[:, self._groups]
+        return ((self.counts < 2) | (random == 1)) & self._uncertain
+
+    @cached_property
+    def constant(self) -> Flags:
+        """y is the same in all the domain's units, which would give an interval of width zero."""
+        moments, layout = self.batch.moments, self.batch.survey.layout
+        means, present = moments.mean[..., -1], moments.weight > 0
+        flat = moments.covariance[..., -1, -1] == 0
+        level = np.where(present, means, -np.inf).max(1) == np.where(present, means, np.inf).min(1)
+        constant = np.zeros(self.counts.shape, dtype=bool)
+        constant[:, layout.means], constant[:, layout.totals] = flat, flat & (means == 0)
+        constant[:, -2:] = (level & flat.all(axis=1))[:, None]
+        return constant & self._uncertain
+
+    @cached_property
+    def _members(self) -> Flags:
+        everyone = self.batch.members.any(axis=1, keepdims=True)
+        return np.concatenate([self.batch.members, everyone], axis=1)
+
+    @property
+    def _groups(self) -> Integers:
+        return self.batch.survey.layout.groups
+
+    @property
+    def _uncertain(self) -> Flags:
+        return self.counts[:, -1:] < self.batch.population.size
+
+
+def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Estimates]:
+    """Without `resample`, estimators that need the jackknife get no standard errors."""
+    information = batch.shared(Information)
+    refitted = [estimator for estimator in estimators if estimator.linearised is None]
+    variances = {}
+    if resample and refitted:
+        found = jackknife_variances(batch, [estimator.function for estimator in refitted])
+        variances = dict(zip(refitted, found, strict=True))
+    results = []
+    for estimator in estimators:
+        values = batch.shared(estimator.function)
+        if estimator.linearised is None:
+            variance = variances.get(estimator, np.full(values.shape, np.nan))
+            fitted = len(batch.population.x_names)
+        else:
+            linearised = estimator.linearised(batch)
+            variance, fitted = batch.variance.of_totals(linearised.contributions), linearised.fitted
+        unknown = information.too_few | information.constant | np.isnan(values)
+        errors = np.where(unknown, np.nan, np.sqrt(variance))
+        results.append(Estimates(values, errors, np.maximum(information.degrees - fitted, 1)))
+    return results

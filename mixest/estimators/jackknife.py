@@ -1,0 +1,39 @@
+"""Standard errors that allow for the EM fit, by fitting again with units weighted down in turn."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mixest.arrays import Floats
+from mixest.designs.scheme import Samples
+from mixest.estimators.batch import Batch
+
+# Larger samples are split at random into this many groups, which adds about 3% of noise to an
+# error and bounds the work.
+MOST_REPLICATES = 500
+# As in Fay's method, a unit is weighted down and not deleted, so a domain of two keeps its spread.
+_STEP = 0.9
+_CHUNK_VALUES = 100_000
+
+
+def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floats]]) -> Floats:
+    """The variances (functions, B, K) of the estimates that `functions` give."""
+    samples, design = batch.samples, batch.variance
+    count, size = samples.units.shape
+    replicates = min(size, MOST_REPLICATES)
+    groups = np.random.default_rng(0).permutation(size) % replicates
+    centres = np.array([batch.shared(function) for function in functions])
+    variances = np.zeros_like(centres)
+    step = max(_CHUNK_VALUES // size, 1)
+    for start in range(0, count * replicates, step):
+        pairs = np.arange(start, min(start + step, count * replicates))
+        rows, chosen = np.divmod(pairs, replicates)
+        changes = _STEP * design.perturbations(rows, groups == chosen[:, None])
+        multipliers = np.maximum(
+            samples.multipliers[rows] - changes, samples.multipliers[rows] / 100
+        )
+        refit = Batch(batch.survey, Samples(samples.units[rows], multipliers))
+        for variance, centre, function in zip(variances, centres, functions, strict=True):
+            np.add.at(variance, rows, ((function(refit) - centre[rows]) / _STEP) ** 2)
+    variances[:, design.lonely.any(axis=1)] = np.nan
+    return variances

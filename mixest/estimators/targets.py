@@ -1,0 +1,85 @@
+"""The K = 3H + 2 quantities that every estimator estimates, and their order along an axis."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, Integers
+from mixest.data.population import Population
+from mixest.mixture.moments import domain_moments
+
+TARGETS = {
+    "domain_mean": "Domain mean",
+    "domain_share": "Domain share",
+    "domain_total": "Domain total",
+    "mean": "Population mean",
+    "total": "Population total",
+}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where each target stands: H means, H shares, H totals, then the mean and the total."""
+
+    domain_count: int
+
+    @property
+    def count(self) -> int:
+        return 3 * self.domain_count + 2
+
+    @property
+    def means(self) -> slice:
+        return slice(0, self.domain_count)
+
+    @property
+    def shares(self) -> slice:
+        return slice(self.domain_count, 2 * self.domain_count)
+
+    @property
+    def totals(self) -> slice:
+        return slice(2 * self.domain_count, 3 * self.domain_count)
+
+    @property
+    def groups(self) -> Integers:
+        """Each target's domain; H stands for the whole population."""
+        return np.array([*range(self.domain_count)] * 3 + [self.domain_count] * 2)
+
+
+def stack_targets(means: Floats, shares: Floats, totals: Floats, size: int) -> Floats:
+    """Join the domains' figures along axis 1, and add the population's mean and total."""
+    total = totals.sum(axis=1, keepdims=True)
+    return np.concatenate([means, shares, totals, total / size, total], axis=1)
+
+
+def from_means(means: Floats, shares: Floats, size: int) -> Floats:
+    """All targets (B, K) from means and shares (B, H). A domain of share 0 has no mean."""
+    absent = shares == 0
+    totals = np.where(absent, 0.0, size * shares * means)
+    return stack_targets(np.where(absent, np.nan, means), shares, totals, size)
+
+
+def true_values(population: Population) -> Floats:
+    """The targets (K) in a population that is fully known."""
+    ones = np.ones((1, population.size))
+    moments = domain_moments(
+        population.y[None, None], population.codes[None], ones, population.domain_count
+    )
+    return from_means(moments.mean[..., 0], moments.weight / population.size, population.size)[0]
+
+
+def target_columns(labels: tuple) -> dict[str, pd.Series]:
+    """The `target` and `domain` columns of a result table."""
+    *of_domains, mean, total = TARGETS
+    return {
+        "target": pd.Series([name for name in of_domains for _ in labels] + [mean, total]),
+        "domain": pd.Series([*labels] * 3 + [None, None], dtype=object),
+    }
+
+
+def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:
+    """The domain of each row of a result table as text, with `whole` for the population."""
+    of_domain = table["target"].str.startswith("domain")
+    return [
+        str(label) if own else whole for label, own in zip(table["domain"], of_domain, strict=True)
+    ]

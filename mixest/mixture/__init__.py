@@ -1,0 +1,1 @@
+"""The mixture of normal components on x, and its fit by EM."""
