@@ -1,0 +1,178 @@
+"""`compare`: the Monte Carlo comparison of estimators."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from mixest.data.population import complete_population
+from mixest.designs import DESIGNS
+from mixest.designs.inputs import DesignInputs, design_inputs
+from mixest.errors import MixestError
+from mixest.estimators import chosen_estimators
+from mixest.estimators.batch import Survey
+from mixest.estimators.method import CONFIDENCE, Method
+from mixest.estimators.targets import Layout
+from mixest.mixture.em import ITERATIONS, TOLERANCE
+from mixest.options import Seed, as_list, look_up, seed_of, whole_number
+from mixest.simulation.drawing import require_drawable
+from mixest.simulation.experiment import Experiment, Scenario
+from mixest.simulation.result import Comparison
+from mixest.simulation.running import Progress, run_experiment
+
+REPLICATIONS = 10_000
+# Every replicate is kept, at about 20 bytes each.
+_MOST_KEPT = 300_000_000
+
+
+def compare(
+    data: pd.DataFrame,
+    *,
+    y: str,
+    x: str | Sequence[str],
+    domain: str,
+    n: int | Sequence[int],
+    design: str | Sequence[str] = "srs",
+    size: str | None = None,
+    strata: str | None = None,
+    allocation: str = "proportional",
+    estimators: str | Sequence[str] | None = None,
+    replications: int = REPLICATIONS,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    family: str = "auto",
+    confidence: float = CONFIDENCE,
+    redraw: bool = True,
+    jackknife: bool = False,
+    rng: Seed = None,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    """Draw many samples from a fully known population, and measure each estimator's errors.
+
+    Parameters
+    ----------
+    data
+        A row for each unit of the population.
+    y, x, domain
+        The columns of the study variable, the auxiliary or auxiliaries, and the domain.
+    n
+        The sample size, or several.
+    design
+        "srs", "stratified", "poisson", "pps" or "midzuno", or several of them.
+    size
+        The column that probabilities follow. Without it "pps" and "midzuno" use the first x, and
+        "poisson" has equal probabilities.
+    strata, allocation
+        The column of strata, and "proportional", "equal" or "neyman" (on the first x).
+    estimators
+        Their names; by default all. Each gets the same samples.
+    iterations, tolerance
+        EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
+        spread. `tolerance=0` runs exactly `iterations`.
+    family
+        The components of "em_assisted": "normal", "lognormal" or "auto".
+    redraw
+        Draw a sample again if it has under 2 units in a domain. False keeps every sample.
+    jackknife
+        Also give the article's three estimators intervals, at about n times the work.
+    rng
+        A seed or a NumPy generator. The result's `settings` record the seed that was used.
+    executor
+        Where batches run; by default on a thread for each core. It does not affect the result.
+    progress
+        Called with the samples done and their total. An exception from it cancels the run.
+    """
+    population = complete_population(data, y=y, x=x, domain=domain)
+    inputs = design_inputs(data, population, size=size, strata=strata, allocation=allocation)
+    request = Request(
+        sizes=tuple(as_list(n)),
+        designs=tuple(as_list(design)),
+        estimators=tuple(estimator.name for estimator in chosen_estimators(estimators)),
+        replications=replications,
+        method=Method.checked(iterations, tolerance, family, confidence),
+        redraw=bool(redraw),
+        jackknife=bool(jackknife),
+        seed=seed_of(rng),
+    )
+    return run_comparison(inputs, request, executor, progress)
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of a comparison. It is hashable, so the dashboard caches on it."""
+
+    sizes: tuple[int, ...]
+    estimators: tuple[str, ...]
+    seed: int
+    designs: tuple[str, ...] = ("srs",)
+    replications: int = REPLICATIONS
+    method: Method = field(default_factory=Method)
+    redraw: bool = True
+    jackknife: bool = False
+
+
+def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
+    """Check all of a request before any of it runs."""
+    population = inputs.population
+    if not request.sizes or not request.designs:
+        raise MixestError("Give at least one sample size and one design.")
+    designs = {name: look_up(DESIGNS, name, "design") for name in request.designs}
+    sizes = [
+        whole_number(n, "The sample size", least=2, most=population.size) for n in request.sizes
+    ]
+    for column, name in (("strata", inputs.strata_name), ("size", inputs.size_name)):
+        if name is not None and not any(column in design.uses for design in designs.values()):
+            users = " or ".join(design.name for design in DESIGNS.values() if column in design.uses)
+            raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
+    replications = whole_number(request.replications, "The number of replications", least=2)
+    kept = replications * len(designs) * len(sizes) * (len(request.estimators) + 1)
+    if kept * Layout(population.domain_count).count > _MOST_KEPT:
+        raise MixestError(
+            f"That would keep over {_MOST_KEPT:,} estimates in memory. Ask for fewer replications, "
+            "sample sizes or estimators."
+        )
+    scenarios = tuple(
+        Scenario(name, Survey(population, design.apply(inputs, size), request.method))
+        for name, design in designs.items()
+        for size in dict.fromkeys(sizes)
+    )
+    if request.redraw:
+        for scenario in scenarios:
+            require_drawable(population, scenario.survey.scheme)
+    return Experiment(
+        scenarios, request.estimators, replications, request.seed, request.redraw, request.jackknife
+    )
+
+
+def run_comparison(
+    inputs: DesignInputs,
+    request: Request,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> Comparison:
+    experiment = build_experiment(inputs, request)
+    outcomes = run_experiment(experiment, executor, progress)
+    keys = [(scenario.design, scenario.size) for scenario in experiment.scenarios]
+    settings = {
+        **inputs.population.settings(),
+        "n": list(dict.fromkeys(size for _, size in keys)),
+        "design": list(dict.fromkeys(request.designs)),
+        "size": inputs.size_name,
+        "strata": inputs.strata_name,
+        "allocation": inputs.allocation,
+        "estimators": list(request.estimators),
+        "replications": experiment.replications,
+        **request.method.settings(),
+        "redraw": request.redraw,
+        "jackknife": request.jackknife,
+        "rng": request.seed,
+    }
+    return Comparison(
+        settings,
+        inputs.population,
+        request.estimators,
+        request.method.confidence,
+        dict(zip(keys, outcomes, strict=True)),
+    )

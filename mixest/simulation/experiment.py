@@ -1,0 +1,115 @@
+"""An experiment, and the run of one batch of it.
+
+A batch's size and random numbers depend on the experiment alone. So the results are the same
+on any number of threads or workers, and in whatever order they finish.
+"""
+
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest.estimators import DIRECT, ESTIMATORS, Estimator
+from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.evaluation import Estimates, evaluate
+from mixest.simulation.drawing import draw_samples
+
+_MOST_SAMPLES = 1_000
+# Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
+_MOST_VALUES = 500_000
+_MOST_TERMS = 30_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """One design at one sample size."""
+
+    design: str
+    survey: Survey
+
+    @property
+    def size(self) -> int:
+        return self.survey.scheme.size
+
+
+@dataclass(frozen=True)
+class Task:
+    """The `count` samples of a scenario from replication `first` on."""
+
+    scenario: int
+    first: int
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Each estimator's estimates for some samples, and counts of what happened on the way.
+
+    The keys of `events` are ("redrawn", None) and ("unconverged", estimator).
+    """
+
+    estimates: dict[str, Estimates]
+    events: Counter[tuple[str, str | None]]
+
+    @classmethod
+    def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
+        estimates = {
+            name: Estimates.joined([part.estimates[name] for part in parts])
+            for name in parts[0].estimates
+        }
+        return cls(estimates, sum((part.events for part in parts), Counter()))
+
+
+@dataclass(frozen=True, eq=False)
+class Experiment:
+    scenarios: tuple[Scenario, ...]
+    estimator_names: tuple[str, ...]
+    replications: int
+    seed: int
+    redraw: bool
+    jackknife: bool
+
+    @property
+    def estimators(self) -> list[Estimator]:
+        """Those asked for, and the direct estimator, against which all are measured."""
+        return [ESTIMATORS[name] for name in dict.fromkeys([*self.estimator_names, DIRECT.name])]
+
+    def tasks(self) -> list[Task]:
+        return [
+            Task(position, first, min(step, self.replications - first))
+            for position, scenario in enumerate(self.scenarios)
+            for step in [self._batch_size(scenario.survey)]
+            for first in range(0, self.replications, step)
+        ]
+
+    def batch(self, task: Task) -> tuple[Batch, int]:
+        """The samples of a task, and how many were drawn again."""
+        scenario = self.scenarios[task.scenario]
+        key = (zlib.crc32(scenario.design.encode()), scenario.size, task.first)
+        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        survey = scenario.survey
+        samples, redrawn = draw_samples(
+            survey.population, survey.scheme, generator, task.count, redraw=self.redraw
+        )
+        return Batch(survey, samples), redrawn
+
+    def run(self, task: Task) -> Outcome:
+        batch, redrawn = self.batch(task)
+        estimates = evaluate(batch, self.estimators, resample=self.jackknife)
+        events: Counter[tuple[str, str | None]] = Counter({("redrawn", None): redrawn})
+        for estimator in self.estimators:
+            if estimator.fit:
+                unconverged = ~batch.shared(estimator.fit).converged
+                events["unconverged", estimator.name] = int(unconverged.sum())
+        names = (estimator.name for estimator in self.estimators)
+        return Outcome(dict(zip(names, estimates, strict=True)), events)
+
+    @staticmethod
+    def _batch_size(survey: Survey) -> int:
+        population = survey.population
+        variables = len(population.x_names)
+        values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
+        terms = population.size * population.domain_count * variables if variables > 1 else 1
+        return max(min(_MOST_SAMPLES, _MOST_VALUES // values, _MOST_TERMS // terms), 1)

@@ -1,0 +1,68 @@
+"""Sentences on what happened during a comparison, so that no gap in its table is silent."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+import pandas as pd
+
+from mixest.designs import DESIGNS
+from mixest.estimators import ESTIMATORS
+from mixest.simulation.drawing import LEAST_IN_DOMAIN
+from mixest.wording import counted, listed
+
+
+def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str]:
+    several = table["design"].nunique() > 1
+    place = "n = " + table["n"].map("{:,}".format)
+    if several:
+        place += table["design"].map(lambda name: f" ({DESIGNS[name].label.lower()})")
+
+    def worst(counts: pd.Series) -> str:
+        largest = counts.groupby(place[counts.index], sort=False).max()
+        return listed([f"{count:,} at {where}" for where, count in largest.items() if count], 8)
+
+    if redrawn := worst(table["redrawn"]):
+        yield f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
+    for found, names in _grouped(table, lambda rows: worst(rows["failed"])).items():
+        reasons = [ESTIMATORS[name].failure for name in names if ESTIMATORS[name].failure]
+        if not settings["redraw"]:
+            reasons.insert(0, "the sample misses the domain")
+        yield (
+            f"{_labels(names)} gave no estimate of some target in this many samples: {found}. "
+            f"That happens where {', or where '.join(dict.fromkeys(reasons)) or 'the fit fails'}. "
+            "The figures rest on the usable samples."
+        )
+    if settings["iterations"] and settings["tolerance"]:
+        for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
+            yield (
+                f"Fits behind {_labels(names)} that had not converged after "
+                f"{counted(int(str(settings['iterations'])), 'iteration')}: {found}. They are used "
+                "as they stood."
+            )
+    refitted = table["estimator"].map(lambda name: ESTIMATORS[name].linearised is None)
+    skipped = refitted & (not settings["jackknife"])
+    lacking = _grouped(table[~skipped], lambda rows: worst(rows["usable"] - rows["intervals"]))
+    for found, names in lacking.items():
+        yield (
+            f"{_labels(names)} gave no interval for some target in this many samples: {found}. "
+            "An interval needs two units, with different y, in the domain and in each stratum."
+        )
+    if skipped.any():
+        yield (
+            f"Coverage of {_labels(list(table['estimator'][skipped].unique()))} needs the "
+            "jackknife, which is slow and was not asked for."
+        )
+    if (table["efficiency"].isna() & (table["usable"] > 0)).any():
+        yield "Efficiency is undefined where the direct estimator has no error, as in a census."
+
+
+def _grouped(table: pd.DataFrame, describe: Callable[[pd.DataFrame], str]) -> dict[str, list[str]]:
+    """Gather the estimators of which there is the same thing to say."""
+    groups: dict[str, list[str]] = {}
+    for name, rows in table.groupby("estimator", sort=False):
+        if found := describe(rows):
+            groups.setdefault(found, []).append(str(name))
+    return groups
+
+
+def _labels(names: list[str]) -> str:
+    return listed([ESTIMATORS[name].label for name in names], 10)

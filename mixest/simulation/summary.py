@@ -1,0 +1,79 @@
+"""Measures of accuracy over replications, each with its Monte Carlo standard error.
+
+Arrays have a row for each replication and a column for each target; NaN marks a failure.
+"""
+
+import numpy as np
+
+from mixest.arrays import Floats, divide
+
+# An error below this share of the true value is rounding, as in a census.
+_ROUNDING = 1e-13
+
+
+def errors_of(values: Floats, truth: Floats, spread: Floats) -> Floats:
+    """Estimates less the truth. `spread` is each target's natural scale, for a truth of zero."""
+    errors = values - truth
+    errors[np.abs(errors) <= _ROUNDING * (np.abs(truth) + spread)] = 0
+    return errors
+
+
+def mean_with_error(values: Floats) -> tuple[Floats, Floats]:
+    usable = ~np.isnan(values)
+    count = usable.sum(axis=0)
+    mean = divide(np.where(usable, values, 0).sum(axis=0), count)
+    gaps = np.where(usable, values - mean, 0)
+    return mean, np.sqrt(divide(np.einsum("rk,rk->k", gaps, gaps), count * (count - 1.0)))
+
+
+def mse_ratio(errors: Floats, baseline: Floats) -> tuple[Floats, Floats]:
+    """The ratio of two mean squared errors on the samples where both exist, and its error.
+
+    The error is the delta method's for paired samples: that of the mean of e² − ratio · d², over
+    the mean of d².
+    """
+    usable = ~np.isnan(errors + baseline)
+    own, other = (np.where(usable, part, 0) ** 2 for part in (errors, baseline))
+    total, count = other.sum(axis=0), usable.sum(axis=0)
+    ratio = divide(own.sum(axis=0), total)
+    gaps = own - ratio * other
+    squares = np.einsum("rk,rk->k", gaps, gaps) * divide(count, count - 1.0)
+    return ratio, divide(np.sqrt(squares), total)
+
+
+def accuracy(errors: Floats, baseline: Floats, unit: Floats) -> dict[str, np.ndarray]:
+    """Dividing by each target's `unit` first keeps fourth powers within floating-point range."""
+    errors = errors / unit
+    efficiency, efficiency_error = mse_ratio(errors, baseline / unit)
+    bias, bias_error = mean_with_error(errors)
+    mse, mse_error = mean_with_error(errors**2)
+    rmse = np.sqrt(mse)
+    usable = (~np.isnan(errors)).sum(axis=0)
+    return {
+        "efficiency": 100 * efficiency,
+        "efficiency_mcse": 100 * efficiency_error,
+        "bias": bias * unit,
+        "bias_mcse": bias_error * unit,
+        "bias_ratio": 100 * divide(np.abs(bias), rmse, fill=0.0),
+        "rmse": rmse * unit,
+        "rmse_mcse": divide(mse_error, 2 * rmse, fill=0.0) * unit,
+        "usable": usable,
+        "failed": len(errors) - usable,
+    }
+
+
+def interval_quality(below: Floats, above: Floats) -> dict[str, np.ndarray]:
+    """Coverage and width, from the errors of the intervals' two ends."""
+    widths = above - below
+    missing = np.isnan(widths)
+    coverage, coverage_error = mean_with_error(
+        np.where(missing, np.nan, (below <= 0) & (above >= 0))
+    )
+    width, width_error = mean_with_error(widths)
+    return {
+        "coverage": 100 * coverage,
+        "coverage_mcse": 100 * coverage_error,
+        "width": width,
+        "width_mcse": width_error,
+        "intervals": (~missing).sum(axis=0),
+    }
