@@ -1,0 +1,22 @@
+"""Mixture estimators of domain and population means.
+
+The names in `__all__` are the public interface. Every submodule is private.
+"""
+
+from mixest.data.examples import load_example
+from mixest.data.generator import generate_population
+from mixest.data.reading import read_table
+from mixest.errors import MixestError
+from mixest.estimation.estimating import estimate
+from mixest.simulation.comparing import compare
+from mixest.version import __version__
+
+__all__ = [
+    "MixestError",
+    "__version__",
+    "compare",
+    "estimate",
+    "generate_population",
+    "load_example",
+    "read_table",
+]

@@ -1,0 +1,1 @@
+"""Estimates from one sample: a real survey's, or one drawn on the Explore page."""

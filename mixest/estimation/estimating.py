@@ -1,0 +1,69 @@
+"""`estimate`: domain and population figures from one sample and its frame."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+import pandas as pd
+
+from mixest.data import columns
+from mixest.estimation.observed import Roles, observed_batch
+from mixest.estimation.result import Estimation
+from mixest.estimation.table import estimates_table
+from mixest.estimators import chosen_estimators
+from mixest.estimators.method import CONFIDENCE, Method
+from mixest.mixture.em import ITERATIONS, TOLERANCE
+
+
+def estimate(
+    data: pd.DataFrame,
+    *,
+    y: str,
+    x: str | Sequence[str],
+    domain: str,
+    pi: str | None = None,
+    strata: str | None = None,
+    weights: str | None = None,
+    sample: pd.DataFrame | None = None,
+    id: str | None = None,
+    estimators: str | Sequence[str] | None = None,
+    iterations: int = ITERATIONS,
+    tolerance: float = TOLERANCE,
+    family: str = "auto",
+    confidence: float = CONFIDENCE,
+) -> Estimation:
+    """Estimate domain means, shares and totals, and the population's mean and total.
+
+    Cluster samples are not covered.
+
+    Parameters
+    ----------
+    data
+        The frame: a row for each unit of the population. The sample is the rows that have y.
+    y, x, domain
+        The columns of the study variable, the auxiliary or auxiliaries, and the domain.
+    pi, weights
+        The column of inclusion probabilities, or of design weights. With neither, the sample
+        counts as simple random, within `strata` if given.
+    strata
+        The column of strata.
+    sample, id
+        The sample as a table of its own, and the column that joins it to the frame. It then holds
+        y, the domain, and `pi` or `weights`. `id` also labels the rows of the result's `units()`.
+    estimators
+        Their names; by default all. "em_assisted" is the recommended one.
+    iterations, tolerance
+        EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
+        spread. `tolerance=0` runs exactly `iterations`.
+    family
+        The components of "em_assisted": "normal", "lognormal" or "auto".
+    confidence
+        The level of the intervals.
+    """
+    chosen = chosen_estimators(estimators)
+    method = Method.checked(iterations, tolerance, family, confidence)
+    roles = Roles(y, x, domain, pi, weights, strata, id)
+    batch = observed_batch(data, sample, roles, method)
+    ids = None if id is None else columns.column(data, id).copy()
+    names = [estimator.name for estimator in chosen]
+    settings = {**asdict(roles), "estimators": names, **method.settings()}
+    return Estimation(settings, batch, estimates_table(batch, chosen, resample=True), ids)

@@ -1,0 +1,125 @@
+"""The result of `estimate`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mixest import wording
+from mixest.estimation.diagnostics import Diagnostic, diagnose
+from mixest.estimators import ESTIMATORS
+from mixest.estimators.assisted.lines import assisted_lines
+from mixest.estimators.assisted.membership import assisted_fit, survey_family
+from mixest.estimators.batch import Batch
+from mixest.estimators.paper import paper_fit
+from mixest.estimators.targets import target_names
+from mixest.mixture.em import Fits
+from mixest.mixture.family import Family, choose_family
+from mixest.mixture.fit import MixtureFit
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Estimation:
+    """Estimates from one sample. `settings` holds all that reproduces them."""
+
+    settings: dict[str, object]
+    _batch: Batch
+    _table: pd.DataFrame
+    _ids: pd.Series | None = None
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each estimator and target. `note` says why a figure is missing."""
+        return self._table.copy()
+
+    @cached_property
+    def fit(self) -> MixtureFit:
+        """The mixture behind the article's three estimators."""
+        family = choose_family(self._batch.population, "normal")
+        return self._mixture(family, self._batch.shared(paper_fit))
+
+    @cached_property
+    def assisted_fit(self) -> MixtureFit:
+        """The mixture behind `em_assisted`."""
+        family = self._batch.survey.shared(survey_family)
+        return self._mixture(family, self._batch.shared(assisted_fit))
+
+    def units(self) -> pd.DataFrame:
+        """Each unit's posterior membership and predicted y under `em_assisted`, given its x."""
+        population, fit = self._batch.population, self.assisted_fit
+        lines = self._batch.shared(assisted_lines)
+        scale = fit._family.scale if lines.on_logs[0] else population.standardised
+        posterior = fit.posterior.to_numpy().T
+        predicted = np.zeros(population.size)
+        for domain, level in enumerate(lines.level[0] - (lines.slopes * lines.centre)[0].sum(1)):
+            predicted += posterior[domain] * (level + lines.slopes[0, domain] @ scale.values)
+        sampled = np.zeros(population.size, dtype=bool)
+        sampled[self._batch.samples.units[0, self._batch.weights[0] > 0]] = True
+        likeliest = pd.Categorical.from_codes(posterior.argmax(axis=0), pd.Index(population.labels))
+        columns = {
+            "sampled": sampled,
+            "likeliest_domain": likeliest,
+            "predicted_y": predicted,
+            **{
+                f"posterior_{label}": posterior[code]
+                for code, label in enumerate(population.labels)
+            },
+        }
+        table = pd.DataFrame(columns, index=population.index)
+        if self._ids is not None:
+            table.insert(0, self._ids.name, self._ids.array, allow_duplicates=True)
+        return table
+
+    def diagnostics(self) -> pd.DataFrame:
+        """Findings in plain words, with `warning` set on those that need attention."""
+        return pd.DataFrame(self._diagnostics)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the table should be read with: units left out, gaps and warnings."""
+        gaps = self._table.assign(name=target_names(self._table, "")).query("note != ''")
+        gaps["name"] = [wording.quoted(name) if name else "the population" for name in gaps["name"]]
+        reasons = [
+            f"{note} This affects {wording.listed(list(rows['name'].unique()))}."
+            for note, rows in gaps.groupby("note", sort=False)
+        ]
+        warnings = [found.finding for found in self._diagnostics if found.warning]
+        return (*self._batch.population.notes, *reasons, *warnings)
+
+    def __repr__(self) -> str:
+        population = self._batch.population
+        table = self._table[self._table["target"].isin(["domain_mean", "mean"])]
+        table = table.iloc[np.argsort(table.index % self._batch.survey.layout.count, kind="stable")]
+        shown = pd.DataFrame(
+            {"mean of": target_names(table), "n": table["n"], "estimator": table["estimator"]}
+        )
+        for column in ("estimate", "se", "ci_low", "ci_high"):
+            figures = zip(table[column], table["se"], strict=True)
+            shown[column] = [wording.measured(value, error) for value, error in figures]
+        shown["cv"] = table["cv"].map(wording.percent)
+        heading = (
+            f"{population.y_name} by {population.domain_name}: {self._table['n'].max():,} of "
+            f"{population.size:,} units, {100 * self._batch.survey.method.confidence:g}% intervals"
+        )
+        if (table["estimator"] == "em_assisted").any():
+            family = self.assisted_fit._family.describe(population.x_names)
+            heading += f"\nem_assisted is mixest's own estimator, here with {family}."
+        return wording.report(heading, shown, self.notes)
+
+    @cached_property
+    def _diagnostics(self) -> tuple[Diagnostic, ...]:
+        names = set(self._table["estimator"])
+        used = {ESTIMATORS[name].fit for name in names}
+        fits = {}
+        if assisted_fit in used:
+            fits["EM assisted"] = self.assisted_fit
+        if paper_fit in used:
+            fits["the article's estimators"] = self.fit
+        return tuple(diagnose(self._batch, fits, ratio=bool(names & {"ratio", "em_ratio"})))
+
+    def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
+        batch = self._batch
+        drawn = batch.weights[0] > 0
+        units, weights = batch.samples.units[0, drawn], batch.weights[0, drawn]
+        outside = batch.survey.scheme.outside_weights
+        return MixtureFit(batch.population, family, fits, units, weights, outside)

@@ -1,0 +1,68 @@
+"""The table of one sample's estimates, with the reason for each gap in it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, divide
+from mixest.estimators import Estimator
+from mixest.estimators.batch import Batch
+from mixest.estimators.classical import direct_residuals
+from mixest.estimators.evaluation import Estimates, Information, evaluate
+from mixest.estimators.targets import target_columns
+
+
+def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: bool) -> pd.DataFrame:
+    survey = batch.survey
+    reference = _simple_random_variances(batch)
+    parts = []
+    for estimator, found in zip(
+        estimators, evaluate(batch, estimators, resample=resample), strict=True
+    ):
+        low, high = found.intervals(survey.layout.shares, survey.method.confidence)
+        values, errors = found.values[0], found.errors[0]
+        columns = {
+            "estimator": estimator.name,
+            **target_columns(batch.population.labels),
+            "n": batch.shared(Information).counts[0],
+            "estimate": values,
+            "se": errors,
+            "ci_low": low[0],
+            "ci_high": high[0],
+            "cv": 100 * divide(errors, np.abs(values)),
+            "design_effect": divide(errors**2, reference),
+            "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
+            "note": _reasons(batch, estimator, found, resample),
+        }
+        parts.append(pd.DataFrame(columns))
+    return pd.concat(parts, ignore_index=True)
+
+
+def _simple_random_variances(batch: Batch) -> Floats:
+    """What the direct estimator's variance (K) would be in a simple random sample of this size."""
+    size, weights = batch.population.size, batch.weights[0]
+    count = np.count_nonzero(weights)
+    spread = batch.shared(direct_residuals)[0] ** 2 @ weights / weights.sum()
+    return size * (size - count) * spread / max(count - 1, 1)
+
+
+def _reasons(batch: Batch, estimator: Estimator, found: Estimates, resample: bool) -> list[str]:
+    information = batch.shared(Information)
+    lacking = np.isnan(found.errors[0])
+    cases = {
+        "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
+        & (information.counts[0] == 0),
+        f"No estimate: {estimator.failure or 'the fit failed'}.": np.isnan(found.values[0]),
+        "": ~lacking | (estimator.linearised is None and not resample),
+        "No interval can be given: the domain has only one unit drawn at random, or none.": (
+            information.too_few[0]
+        ),
+        "No interval can be given: y is the same in all the sampled units.": information.constant[
+            0
+        ],
+        "No interval can be given: a stratum has only one unit drawn at random. Merge it with a "
+        "similar stratum.": lacking & batch.variance.lonely.any(),
+        "No interval can be given: the sample is too small for this estimator.": lacking,
+    }
+    return np.select(list(cases.values()), list(cases), "").tolist()
