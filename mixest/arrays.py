@@ -7,14 +7,14 @@ batch, H domains, q auxiliaries, K targets.
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Flags: TypeAlias = NDArray[np.bool_]
 
 
-def divide(numerator: Floats | float, denominator: Floats | float, fill: float = np.nan) -> Floats:
+def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -> Floats:
     """Divide, giving `fill` where the denominator is zero."""
     result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), fill)
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)

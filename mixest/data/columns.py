@@ -60,7 +60,7 @@ def numbers(data: pd.DataFrame, name: object) -> Floats:
     """A column as floats, with NaN where it is blank."""
     cells = column(data, name)
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells):
-        values = cells.to_numpy(dtype=float, na_value=np.nan)
+        values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         values = _numbers_from_text(data, name, cells)
     refuse_cells(
@@ -90,6 +90,11 @@ def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple
     all_codes = np.full(len(data), -1, dtype=np.int32)
     all_codes[rows] = recoded
     return all_codes, tuple(distinct)
+
+
+def filled(data: pd.DataFrame, name: object) -> Flags:
+    """Which cells of a column are not blank."""
+    return labels(data, name)[0] >= 0
 
 
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:

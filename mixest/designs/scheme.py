@@ -50,8 +50,7 @@ class Scheme:
     @cached_property
     def outside_weights(self) -> Floats:
         """1 / (1 − π), the weight of a unit that is not sampled; N / (N − n) if π is unknown."""
-        probabilities = self.probabilities
-        if np.isnan(probabilities).any():
-            probabilities = np.full(len(probabilities), self.size / len(probabilities))
+        average = self.size / len(self.probabilities)
+        probabilities = np.where(np.isnan(self.probabilities), average, self.probabilities)
         weights = np.zeros(len(probabilities))
         return np.divide(1, 1 - probabilities, out=weights, where=probabilities < CERTAIN)

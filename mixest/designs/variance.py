@@ -42,16 +42,27 @@ class DesignVariance:
 
     def of_totals(self, contributions: Floats) -> Floats:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
-        centred = contributions
-        if self.scheme.fixed_size:
-            sums = self.by_stratum(contributions * self.factors[:, None])
-            means = divide(sums, self.by_stratum(self.factors)[:, None], fill=0.0)
-            centred = contributions - self._to_units(means)
+        centred = self._centred(contributions)
         variances = np.einsum("bkn,bkn,bn->bk", centred, centred, self.factors)
         if self.lonely.any():
             hidden = (np.abs(contributions) * self.lonely[:, None]).max(axis=2)
             variances[hidden > 1e-10 * np.abs(contributions).max(axis=2)] = np.nan
         return variances
+
+    def effective_degrees(self, contributions: Floats) -> Floats:
+        """Satterthwaite's degrees of freedom (B, K) for the variance: 2 (Σ v)² / Σ v²."""
+        terms = self._centred(contributions) ** 2 * self.factors[:, None]
+        terms *= divide(1.0, terms.sum(axis=2, keepdims=True), fill=0.0)
+        return divide(2.0, np.einsum("bkn,bkn->bk", terms, terms), fill=np.inf)
+
+    def regression(self, contributions: Floats, others: Floats) -> tuple[Floats, Floats]:
+        """The covariance (B, K) of two sets of sums, and the variance of those of `others`."""
+        centred = self._centred(others)
+        weighted = centred * self.factors[:, None]
+        return (
+            np.einsum("bkn,bkn->bk", weighted, contributions),
+            np.einsum("bkn,bkn->bk", weighted, centred),
+        )
 
     def perturbations(self, rows: Integers, chosen: Flags) -> Floats:
         """Changes (R, n) to the multipliers of the samples `rows`, along their `chosen` units.
@@ -76,6 +87,13 @@ class DesignVariance:
     @cached_property
     def _stratum_counts(self) -> Floats:
         return self._to_units(self.by_stratum(self.random.astype(float)))
+
+    def _centred(self, contributions: Floats) -> Floats:
+        if not self.scheme.fixed_size:
+            return contributions
+        sums = self.by_stratum(contributions * self.factors[:, None])
+        means = divide(sums, self.by_stratum(self.factors)[:, None], fill=0.0)
+        return contributions - self._to_units(means)
 
     def _to_units(self, values: Floats) -> Floats:
         starts = self.scheme.stratum_starts

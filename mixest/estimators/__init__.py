@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from mixest.arrays import Floats
 from mixest.errors import MixestError
 from mixest.estimators import classical, paper
+from mixest.estimators.assisted import correction, membership, precision
 from mixest.estimators.batch import Batch
 from mixest.estimators.classical import Linearised
 from mixest.mixture.em import Fits
@@ -114,9 +115,24 @@ ESTIMATORS = {
             fit=paper.paper_fit,
             failure=_RATIO_FAILURE,
         ),
+        Estimator(
+            "em_assisted",
+            "EM assisted",
+            "mixest's own",
+            "Predicts every unit's domain and y from the mixture, and corrects the predictions "
+            "with the weighted sample. A poor model costs precision, not validity. Recommended.",
+            r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
+            r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
+            "#D1342F",
+            "star",
+            correction.em_assisted,
+            precision.em_assisted_linearised,
+            fit=membership.assisted_fit,
+        ),
     )
 }
 DIRECT = ESTIMATORS["direct"]
+RECOMMENDED = ESTIMATORS["em_assisted"]
 
 
 def chosen_estimators(names: str | Sequence[str] | None) -> tuple[Estimator, ...]:

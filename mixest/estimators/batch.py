@@ -16,7 +16,7 @@ from mixest.designs.scheme import Samples, Scheme
 from mixest.designs.variance import DesignVariance
 from mixest.estimators.method import Method
 from mixest.estimators.targets import Layout
-from mixest.mixture.frame import Points
+from mixest.mixture.frame import Frame, Points, exact_frame
 from mixest.mixture.moments import Moments, domain_moments
 
 Value = TypeVar("Value")
@@ -36,17 +36,16 @@ class Sharing:
 
 @dataclass(frozen=True, eq=False)
 class Survey(Sharing):
+    """`frame` prepares all units, at values (q, N) with weights (N), for the E-step to sum over."""
+
     population: Population
     scheme: Scheme
     method: Method = field(default_factory=Method)
+    frame: Callable[[Floats, Floats], Frame] = exact_frame
 
     @property
     def layout(self) -> Layout:
         return Layout(self.population.domain_count)
-
-    def frame(self, values: Floats, weights: Floats) -> Points:
-        """All units, at `values` (q, N), for the E-step to sum over."""
-        return Points(values[None], weights[None])
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,11 +15,14 @@ from mixest.mixture.moments import domain_moments, regression_slopes
 class Linearised:
     """An estimator's error is about that of the sums of its `contributions` (B, K, n).
 
-    `fitted` is how many slopes each domain's degrees of freedom pay for.
+    `fitted` is how many slopes each domain's degrees of freedom pay for. With `tail_aware` they
+    fall further where a few units make up most of the variance. No variance is below `floor`.
     """
 
     contributions: Floats
     fitted: int = 0
+    tail_aware: bool = False
+    floor: Floats | float = 0.0
 
 
 def direct(batch: Batch) -> Floats:

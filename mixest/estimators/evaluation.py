@@ -101,11 +101,16 @@ def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -
         values = batch.shared(estimator.function)
         if estimator.linearised is None:
             variance = variances.get(estimator, np.full(values.shape, np.nan))
-            fitted = len(batch.population.x_names)
+            degrees = information.degrees - len(batch.population.x_names)
         else:
             linearised = estimator.linearised(batch)
-            variance, fitted = batch.variance.of_totals(linearised.contributions), linearised.fitted
+            variance = batch.variance.of_totals(linearised.contributions)
+            variance = np.maximum(variance, linearised.floor)
+            degrees = information.degrees - linearised.fitted
+            if linearised.tail_aware:
+                effective = batch.variance.effective_degrees(linearised.contributions)
+                degrees = np.fmin(degrees, np.rint(effective)).astype(np.int64)
         unknown = information.too_few | information.constant | np.isnan(values)
         errors = np.where(unknown, np.nan, np.sqrt(variance))
-        results.append(Estimates(values, errors, np.maximum(information.degrees - fitted, 1)))
+        results.append(Estimates(values, errors, np.maximum(degrees, 1)))
     return results

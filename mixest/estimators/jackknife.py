@@ -1,12 +1,15 @@
 """Standard errors that allow for the EM fit, by fitting again with units weighted down in turn."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mixest.arrays import Floats
 from mixest.designs.scheme import Samples
 from mixest.estimators.batch import Batch
+from mixest.mixture.frame import exact_frame, thinned_frame
 
 # Larger samples are split at random into this many groups, which adds about 3% of noise to an
 # error and bounds the work.
@@ -14,13 +17,18 @@ MOST_REPLICATES = 500
 # As in Fay's method, a unit is weighted down and not deleted, so a domain of two keeps its spread.
 _STEP = 0.9
 _CHUNK_VALUES = 100_000
+_FRAME = 20_000
 
 
 def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floats]]) -> Floats:
     """The variances (functions, B, K) of the estimates that `functions` give."""
     samples, design = batch.samples, batch.variance
     count, size = samples.units.shape
-    replicates = min(size, MOST_REPLICATES)
+    if batch.survey.frame is exact_frame and count == 1 and batch.population.size > size + _FRAME:
+        # A variance needs only the differences between fits, which part of the frame gives well.
+        frame = partial(thinned_frame, samples.units[0], _FRAME)
+        batch = Batch(replace(batch.survey, frame=frame), samples)
+    replicates = min(size, MOST_REPLICATES if size <= _FRAME else MOST_REPLICATES // 5)
     groups = np.random.default_rng(0).permutation(size) % replicates
     centres = np.array([batch.shared(function) for function in functions])
     variances = np.zeros_like(centres)

@@ -3,10 +3,10 @@
 from dataclasses import dataclass, field
 
 from mixest.mixture.em import Stopping
+from mixest.mixture.family import FAMILIES
 from mixest.options import look_up, number_between
 
 CONFIDENCE = 0.95
-FAMILIES = {"auto": "Automatic", "normal": "Normal", "lognormal": "Lognormal"}
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,13 @@ from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.targets import from_means
 from mixest.mixture.em import Fits, run_em
-from mixest.mixture.frame import Points
+from mixest.mixture.frame import Frame
 from mixest.mixture.moments import regression_slopes
 
 AUXILIARIES = slice(None, -1)
 
 
-def paper_frame(survey: Survey) -> Points:
+def paper_frame(survey: Survey) -> Frame:
     return survey.frame(survey.population.standardised.values, survey.scheme.outside_weights)
 
 

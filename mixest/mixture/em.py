@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.mixture.components import densities
-from mixest.mixture.frame import Points, posterior_sums
+from mixest.mixture.frame import Frame, Points, posterior_sums
 from mixest.mixture.moments import VARIANCE_FLOOR, Moments
 from mixest.options import number_between, whole_number
 
@@ -61,7 +61,7 @@ def paper_step(sampled: Moments, unsampled: Moments, _rows: Integers | None = No
 
 
 def run_em(
-    sampled: Moments, frame: Points, removed: Points, stopping: Stopping, step: MStep = paper_step
+    sampled: Moments, frame: Frame, removed: Points, stopping: Stopping, step: MStep = paper_step
 ) -> Fits:
     """Fit the mixture to each sample, starting from the sample alone.
 

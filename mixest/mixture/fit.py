@@ -1,7 +1,7 @@
 """One fitted mixture, in the user's units and with the user's labels."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,36 +10,50 @@ from scipy.special import logsumexp
 
 from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
-from mixest.data.scaling import Standardised
 from mixest.mixture.components import densities
 from mixest.mixture.em import Fits
+from mixest.mixture.family import Family
 from mixest.mixture.moments import Moments
+from mixest.wording import counted
 
 _CHUNK_VALUES = 1_000_000
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class MixtureFit:
-    """The mixture fitted to one sample and its frame.
+    """The mixture fitted to one sample and its frame."""
 
-    `family` is "normal", or "lognormal" where the components, and so `parameters`, describe log x.
-    """
-
-    family: str
-    converged: bool
-    iterations: int
-    _population: Population = field(repr=False)
-    _scale: Standardised = field(repr=False)
-    _fits: Fits = field(repr=False)
+    _population: Population
+    _family: Family
+    _fits: Fits
     # The sampled units, their design weights, and every unit's weight when it is not sampled.
-    _units: Integers = field(repr=False)
-    _weights: Floats = field(repr=False)
-    _outside_weights: Floats = field(repr=False)
+    _units: Integers
+    _weights: Floats
+    _outside_weights: Floats
+
+    @property
+    def family(self) -> str:
+        """Either "normal", or "lognormal" where the components and `parameters` are of log x."""
+        return self._family.name
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._fits.converged[0])
+
+    @property
+    def iterations(self) -> int:
+        return int(self._fits.iterations[0])
+
+    def __repr__(self) -> str:
+        state = "converged" if self.converged else "not converged"
+        return f"<MixtureFit: {self.family}, {state} after {counted(self.iterations, 'iteration')}>"
 
     @cached_property
     def posterior(self) -> pd.DataFrame:
         """Each unit's probability of each domain given its x: a row per unit, sampled or not."""
-        values = self._by_chunks(self._scale.values, densities(self._fits.components).posterior)
+        values = self._by_chunks(
+            self._family.scale.values, densities(self._fits.components).posterior
+        )
         domains = pd.Index(self._population.labels, name=self._population.domain_name)
         return pd.DataFrame(values.T, index=self._population.index, columns=domains, copy=False)
 
@@ -71,14 +85,12 @@ class MixtureFit:
 
         The factor for y given x is left out, since no iteration changes it.
         """
-        points, units = self._scale.values, self._units
+        points, units = self._family.scale.values, self._units
         outside = self._outside_weights.copy()
         outside[units] = 0
         weights = outside.copy()
         weights[units] = self._weights
-        jacobian = weights.sum() * np.log(self._scale.scale).sum()
-        if self.family == "lognormal":
-            jacobian += weights @ np.log(self._population.x).sum(axis=0)
+        jacobian = weights @ self._family.log_jacobian(self._population.x)
         values = []
         for components in map(densities, self._fits.history):
             own = components.logs(points[:, units])[
@@ -93,17 +105,16 @@ class MixtureFit:
 
     def _components(self, iteration: int = -1) -> Moments:
         """Shares (H), means (H, q) and covariances (H, q, q) of x, or of log x."""
-        components, scale = self._fits.history[iteration], self._scale.scale
+        components, scale = self._fits.history[iteration], self._family.scale.scale
         return Moments(
             components.weight[0],
-            self._scale.centre + scale * components.mean[0],
+            self._family.scale.centre + scale * components.mean[0],
             components.covariance[0] * np.outer(scale, scale),
         )
 
     def _posterior_at(self, x: Floats, iteration: int = -1) -> Floats:
         """τ (H, M) at any x (q, M) in the user's units."""
-        values = np.log(x) if self.family == "lognormal" else x
-        points = (values - self._scale.centre[:, None]) / self._scale.scale[:, None]
+        points = self._family.points(x)
         return self._by_chunks(points, densities(self._fits.history[iteration]).posterior)
 
     def _by_chunks(self, points: Floats, function: Callable[[Floats], Floats]) -> Floats:

@@ -1,12 +1,18 @@
 """Weighted points over which the E-step sums."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.mixture import kernels
 from mixest.mixture.components import Densities
+
+
+class Frame(Protocol):
+    def add_sums(self, components: Densities, sums: Floats) -> None:
+        """Add to the lower triangle of the sums that `posterior_sums` describes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +36,20 @@ class Points:
         )
 
 
-def posterior_sums(components: Densities, *parts: Points) -> Floats:
+def exact_frame(values: Floats, weights: Floats) -> Frame:
+    return Points(values[None], weights[None])
+
+
+def thinned_frame(sampled: Integers, most: int, values: Floats, weights: Floats) -> Frame:
+    """The `sampled` units, and `most` of the others at random, weighted up to stand for all."""
+    others = np.delete(np.arange(len(weights)), sampled)
+    kept = np.random.default_rng(0).choice(others, min(most, len(others)), replace=False)
+    factors = np.repeat([1.0, len(others) / max(len(kept), 1)], [len(sampled), len(kept)])
+    units = np.concatenate([sampled, kept])
+    return exact_frame(np.ascontiguousarray(values[:, units]), weights[units] * factors)
+
+
+def posterior_sums(components: Densities, *parts: Frame) -> Floats:
     """Σ_k weight_k τ_hk d d′ over all parts, with d = (1, x_k − m_h): (B, H, q + 1, q + 1)."""
     batch, domains, variables = components.mean.shape
     sums = np.zeros((batch, domains, variables + 1, variables + 1))

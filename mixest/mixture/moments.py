@@ -39,18 +39,19 @@ def domain_moments(values: Floats, codes: Integers, weights: Floats, domain_coun
 
 
 def regression_slopes(covariance: Floats, products: Floats) -> Floats:
-    """Solve `covariance` (..., q, q) for `products` (..., q).
+    """Solve `covariance` (..., q, q) for `products` (..., q)."""
+    return np.einsum("...ij,...j->...i", inverse_covariance(covariance), products)
 
-    A direction in which x does not vary gets no slope, so tied or collinear x is no failure.
-    """
+
+def inverse_covariance(covariance: Floats) -> Floats:
+    """A direction in which x does not vary gets no slope, so tied or collinear x is no failure."""
     variances = np.diagonal(covariance, axis1=-2, axis2=-1)
     variances = np.where(variances > VARIANCE_FLOOR, variances, 0.0)
     if covariance.shape[-1] == 1:
-        return divide(products, variances, fill=0.0)
+        return divide(1.0, variances, fill=0.0)[..., None]
     unit = divide(1.0, np.sqrt(variances), fill=0.0)
-    correlation = covariance * unit[..., :, None] * unit[..., None, :]
-    inverse = np.linalg.pinv(correlation, rtol=RANK_FLOOR, hermitian=True)
-    return unit * np.einsum("...ij,...j->...i", inverse, unit * products)
+    units = unit[..., :, None] * unit[..., None, :]
+    return units * np.linalg.pinv(covariance * units, rtol=RANK_FLOOR, hermitian=True)
 
 
 @kernel

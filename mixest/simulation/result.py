@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,8 @@ class Comparison:
                 figures = {"estimate": estimates.values, "se": estimates.errors}
                 figures |= {"ci_low": low, "ci_high": high}
                 replication = np.repeat(np.arange(1, count + 1), len(targets))
-                keys = {"design": design, "n": size, "replication": replication, "estimator": name}
+                keys: dict[str, Any] = {"design": design, "n": size}
+                keys |= {"replication": replication, "estimator": name}
                 values = {column: values.ravel() for column, values in figures.items()}
                 parts.append(part.assign(**keys, **values)[[*keys, *part, *values]])
         return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,1 @@
+"""`em_assisted`, mixest's own estimator: the mixture predicts, and the design corrects."""

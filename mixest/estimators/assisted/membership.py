@@ -1,0 +1,74 @@
+"""The mixture behind `em_assisted`, which predicts each unit's domain from its x."""
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.batch import Batch, Survey
+from mixest.mixture.components import Densities, densities
+from mixest.mixture.em import Fits, run_em
+from mixest.mixture.family import Family, choose_family
+from mixest.mixture.frame import Frame
+from mixest.mixture.moments import Moments
+
+# κ: how many units' worth of the pooled covariance each component borrows.
+BORROWED = 3.0
+
+
+def survey_family(survey: Survey) -> Family:
+    return choose_family(survey.population, survey.method.family)
+
+
+def family_points(batch: Batch) -> Floats:
+    """The sampled units' x, (B, q, n), on the family's scale."""
+    family = batch.survey.shared(survey_family)
+    return batch.gather(family.scale.values) if family.logged.any() else batch.x
+
+
+def family_moments(batch: Batch) -> Moments:
+    """Each domain's moments of x on the family's scale and, last, of y."""
+    if not batch.survey.shared(survey_family).logged.any():
+        return batch.moments
+    return batch.moments_of(np.concatenate([batch.shared(family_points), batch.y[:, None]], axis=1))
+
+
+def unit_scale(batch: Batch) -> Floats:
+    """The factor (B, 1) that makes the design weights sum to the sample size."""
+    sizes = batch.counts.sum(axis=1, keepdims=True)
+    return divide(sizes, batch.weights.sum(axis=1, keepdims=True), fill=0.0)
+
+
+def pooled_covariance(batch: Batch, moments: Moments) -> Floats:
+    """P, (B, p, p): the sums of squares within domains over n − H."""
+    sums = np.einsum("bh,bhij->bij", moments.weight * batch.shared(unit_scale), moments.covariance)
+    return sums / np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None]
+
+
+def assisted_fit(batch: Batch) -> Fits:
+    """EM with the article's weights, an exact M-step and covariances drawn towards the pooled."""
+    sampled = batch.shared(family_moments).of(slice(None, -1))
+    prior = BORROWED * pooled_covariance(batch, sampled)[:, None]
+    scale = batch.shared(unit_scale)
+
+    def step(own: Moments, others: Moments, rows: Integers) -> Moments:
+        weight = own.weight + others.weight
+        part = divide(others.weight, weight, fill=0.0)[..., None]
+        gap = others.mean - own.mean
+        between = ((1 - part) * gap)[..., None] * gap[..., None, :]
+        exact = own.covariance + part[..., None] * (others.covariance - own.covariance + between)
+        count = (weight * scale[rows])[..., None, None]
+        return Moments(
+            divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
+            own.mean + part * gap,
+            (count * exact + prior[rows]) / (count + BORROWED),
+        )
+
+    removed = batch.removed(batch.shared(family_points))
+    return run_em(sampled, batch.survey.shared(_frame), removed, batch.survey.method.stopping, step)
+
+
+def assisted_densities(batch: Batch) -> Densities:
+    return densities(batch.shared(assisted_fit).components)
+
+
+def _frame(survey: Survey) -> Frame:
+    return survey.frame(survey.shared(survey_family).scale.values, survey.scheme.outside_weights)
