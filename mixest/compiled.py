@@ -1,9 +1,11 @@
 """The one way in which mixest compiles a kernel."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -18,9 +20,35 @@ def kernel(function: Function) -> Function:
     Numba's own `parallel=True` aborts the process when two threads enter it under the `workqueue`
     layer. A kernel calls only kernels of its own file, since Numba's cache watches only that file.
     """
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing, and so need not count references to its arrays."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **extra: bool) -> Function:
+    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", **extra}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:
         # Neither the install nor the user's cache folder can be written.
         return cast(Function, numba.njit(**options)(function))
+
+
+@contextmanager
+def announcing_compilation(announce: Callable[[], object]) -> Iterator[None]:
+    """Call `announce` once if a kernel has to be compiled and not just loaded."""
+    waiting = [announce]
+
+    class Listener(event.Listener):
+        def on_start(self, _event: object) -> None:
+            if waiting:
+                waiting.pop()()
+
+        def on_end(self, _event: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Listener()):
+        yield

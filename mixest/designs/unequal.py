@@ -38,7 +38,7 @@ def poisson_scheme(probabilities: Floats, size: int) -> Scheme:
 
 
 def proportional_to_size(inputs: DesignInputs, size: int) -> Scheme:
-    """Systematic sampling from the frame in a new random order each time (Madow 1949)."""
+    """Systematic sampling from the frame in random order (Madow 1949)."""
     return systematic_scheme(proportional_probabilities(inputs.required_sizes(), size), size)
 
 
@@ -63,9 +63,10 @@ def _draw_poisson(
     """
     hits = generator.poisson(hazards[-1], count)
     places = generator.random((count, max(hits.max(), 1))) * hazards[-1]
+    places[np.arange(places.shape[1]) >= hits[:, None]] = np.inf
+    places.sort(axis=1)
     units = np.searchsorted(hazards, places, side="right")
-    units[np.arange(units.shape[1]) >= hits[:, None]] = -1
-    units.sort(axis=1)
+    units[units == len(hazards)] = -1
     units[:, 1:][units[:, 1:] == units[:, :-1]] = -1
     units = -np.sort(-np.hstack([np.tile(certain, (count, 1)), units]), axis=1)
     return units[:, : max((units >= 0).sum(axis=1).max(), 1)]
@@ -86,28 +87,41 @@ def _draw_systematic(
     certain = np.flatnonzero(probabilities >= CERTAIN)
     order = np.flatnonzero(probabilities < CERTAIN)
     drawn = np.empty((count, size - len(certain)), dtype=np.int64)
-    # Random numbers come a few samples at a time, since each sample takes N of them.
-    step = max(200_000 // (len(order) + 1), 1)
-    for start in range(0, count, step):
-        rows = drawn[start : start + step]
-        _systematic(probabilities, order, generator.random((len(rows), len(order) + 1)), rows)
+    if drawn.size:
+        # Shuffling costs time in N. Where samples hardly overlap, several share one order, and
+        # each still has exactly the design's distribution.
+        overlap = probabilities[order] @ probabilities[order] / drawn.shape[1]
+        sharing = max(int(0.05 / overlap), 1)
+        step = max(200_000 // len(order), 1) * sharing
+        for start in range(0, count, step):
+            rows = drawn[start : start + step]
+            shuffles = generator.random((-(-len(rows) // sharing), len(order)))
+            _systematic(probabilities, order, shuffles, generator.random(len(rows)), sharing, rows)
     return np.hstack([np.tile(certain, (count, 1)), drawn])
 
 
 @kernel
-def _systematic(probabilities: Floats, order: Integers, uniforms: Floats, drawn: Integers) -> None:
+def _systematic(
+    probabilities: Floats,
+    order: Integers,
+    shuffles: Floats,
+    starts: Floats,
+    sharing: int,
+    drawn: Integers,
+) -> None:
+    reached = np.empty(len(order))
     for sample in range(len(drawn)):
-        point, reached, filled = uniforms[sample, -1], 0.0, 0
-        for position in range(len(order)):
-            if filled == drawn.shape[1]:
-                break
-            other = position + int(uniforms[sample, position] * (len(order) - position))
-            unit = order[other]
-            order[other] = order[position]
-            order[position] = unit
-            reached += probabilities[unit]
-            # The second test keeps the size fixed where rounding leaves the sum a hair short.
-            if reached > point or len(order) - position == drawn.shape[1] - filled:
-                drawn[sample, filled] = unit
-                filled += 1
-                point += 1
+        if sample % sharing == 0:
+            total = 0.0
+            for position in range(len(order)):
+                left = len(order) - position
+                other = position + int(shuffles[sample // sharing, position] * left)
+                order[position], order[other] = order[other], order[position]
+                total += probabilities[order[position]]
+                reached[position] = total
+        position = -1
+        for step in range(drawn.shape[1]):
+            found = np.searchsorted(reached, starts[sample] + step, side="right")
+            # The bounds keep the size fixed where rounding leaves a sum a hair off.
+            position = min(max(found, position + 1), len(order) - drawn.shape[1] + step)
+            drawn[sample, step] = order[position]

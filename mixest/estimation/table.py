@@ -16,6 +16,7 @@ from mixest.estimators.targets import target_columns
 def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: bool) -> pd.DataFrame:
     survey = batch.survey
     reference = _simple_random_variances(batch)
+    information = Information(batch)
     parts = []
     for estimator, found in zip(
         estimators, evaluate(batch, estimators, resample=resample), strict=True
@@ -25,7 +26,7 @@ def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: boo
         columns = {
             "estimator": estimator.name,
             **target_columns(batch.population.labels),
-            "n": batch.shared(Information).counts[0],
+            "n": information.counts[0],
             "estimate": values,
             "se": errors,
             "ci_low": low[0],
@@ -33,7 +34,7 @@ def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: boo
             "cv": 100 * divide(errors, np.abs(values)),
             "design_effect": divide(errors**2, reference),
             "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
-            "note": _reasons(batch, estimator, found, resample),
+            "note": _reasons(information, estimator, found, resample),
         }
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
@@ -47,8 +48,9 @@ def _simple_random_variances(batch: Batch) -> Floats:
     return size * (size - count) * spread / max(count - 1, 1)
 
 
-def _reasons(batch: Batch, estimator: Estimator, found: Estimates, resample: bool) -> list[str]:
-    information = batch.shared(Information)
+def _reasons(
+    information: Information, estimator: Estimator, found: Estimates, resample: bool
+) -> list[str]:
     lacking = np.isnan(found.errors[0])
     cases = {
         "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
@@ -62,7 +64,7 @@ def _reasons(batch: Batch, estimator: Estimator, found: Estimates, resample: boo
             0
         ],
         "No interval can be given: a stratum has only one unit drawn at random. Merge it with a "
-        "similar stratum.": lacking & batch.variance.lonely.any(),
+        "similar stratum.": lacking & information.batch.variance.lonely.any(),
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }
     return np.select(list(cases.values()), list(cases), "").tolist()

@@ -90,7 +90,7 @@ class Information:
 
 def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Estimates]:
     """Without `resample`, estimators that need the jackknife get no standard errors."""
-    information = batch.shared(Information)
+    information = Information(batch)
     refitted = [estimator for estimator in estimators if estimator.linearised is None]
     variances = {}
     if resample and refitted:

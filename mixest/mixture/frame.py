@@ -26,7 +26,8 @@ class Points:
         return Points(self.values[samples], self.weights[samples])
 
     def add_sums(self, components: Densities, sums: Floats) -> None:
-        kernels.add_sums(
+        add = kernels.add_line_sums if self.values.shape[1] == 1 else kernels.add_sums
+        add(
             self.values,
             self.weights,
             components.offset,

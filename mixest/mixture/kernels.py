@@ -10,33 +10,41 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from mixest.arrays import Floats
-from mixest.compiled import kernel
+from mixest.arrays import Floats, Integers
+from mixest.compiled import inner_kernel, kernel
 
 # Units taken at a time: their working rows stay in the processor's first cache.
 CHUNK = 256
 _LEAST_LOG = -300.0
+# The rows that a kernel for one auxiliary works in; one for each domain follows them.
+_X, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(5)
 
 
 @intrinsic
-def _float_from_bits(_context: Any, _bits: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], ir.DoubleType())
+def _shifted_into_exponent(_context: Any, _value: Any) -> Any:
+    """The float whose exponent field is the lowest bits of the one given."""
 
-    return types.float64(types.int64), generate
+    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        bits = builder.bitcast(arguments[0], ir.IntType(64))
+        return builder.bitcast(builder.shl(bits, ir.IntType(64)(52)), ir.DoubleType())
+
+    return types.float64(types.float64), generate
 
 
 @kernel
 def exponential(value: float) -> float:
-    """exp(value) for value ≤ 0, to about 1e-14. Unlike the C library's, it vectorises."""
+    """exp(value) for value ≤ 0, to about 1e-13. Unlike the C library's, it vectorises."""
     bounded = max(value, _LEAST_LOG)
-    twos = np.floor(bounded * 1.4426950408889634 + 0.5)
+    twos = np.rint(bounded * 1.4426950408889634)
     rest = bounded - twos * 0.6931471805599453
-    series = 1 / 39916800
-    for factorial in (3628800.0, 362880.0, 40320.0, 5040.0, 720.0, 120.0, 24.0, 6.0, 2.0, 1.0, 1.0):
-        series = series * rest + 1 / factorial
-    power = _float_from_bits((np.int64(np.int32(twos)) + 1023) << 52)
-    return series * power if value > _LEAST_LOG else 0.0
+    # Taylor's series in pairs of terms (Estrin), so that the processor works on several at once.
+    square = rest * rest
+    fourth = square * square
+    low = (1 + rest) + square * (1 / 2 + rest * (1 / 6))
+    middle = (1 / 24 + rest * (1 / 120)) + square * (1 / 720 + rest * (1 / 5040))
+    high = (1 / 40320 + rest * (1 / 362880)) + square * (1 / 3628800)
+    series = low + fourth * (middle + fourth * high)
+    return series * _shifted_into_exponent(twos + (2.0**52 + 1023)) if value > _LEAST_LOG else 0.0
 
 
 @kernel
@@ -110,3 +118,154 @@ def add_sums(
                         for unit in range(size):
                             second += work[unit] * gap[unit] * other[unit]
                         sums[sample, domain, row + 1, column + 1] += second
+
+
+@kernel
+def add_line_sums(
+    points: Floats,
+    weights: Floats,
+    offset: Floats,
+    whitening: Floats,
+    mean: Floats,
+    sums: Floats,
+) -> None:
+    """`add_sums` for one auxiliary, in fewer passes."""
+    rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
+    for start in range(0, points.shape[2], CHUNK):
+        size = min(CHUNK, points.shape[2] - start)
+        for sample in range(len(offset)):
+            x = points[sample % len(points), 0, start : start + size]
+            weight = weights[sample % len(weights), start : start + size]
+            for unit in range(size):
+                rows[_X, unit], rows[_WEIGHT, unit] = x[unit], weight[unit]
+            _add_rows(rows, size, sample, offset, whitening, mean, sums)
+
+
+@kernel
+def add_block_sums(
+    values: Floats,
+    weights: Floats,
+    spans: Integers,
+    nodes: Floats,
+    offset: Floats,
+    whitening: Floats,
+    mean: Floats,
+    sums: Floats,
+) -> None:
+    """`add_sums` over the tree that `Blocks` describes."""
+    rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
+    terms = np.empty((offset.shape[1], 3))
+    count = nodes.shape[2]
+    for sample in range(len(offset)):
+        block, size = 0, 0
+        while block < len(spans):
+            start, end, after = spans[block, 0], spans[block, 1], spans[block, 2]
+            if end - start > count and _is_smooth(
+                values[start], values[end - 1], sample, offset, whitening, mean, terms
+            ):
+                if size + count > CHUNK:
+                    _add_rows(rows, size, sample, offset, whitening, mean, sums)
+                    size = 0
+                for node in range(count):
+                    rows[_X, size], rows[_WEIGHT, size] = (
+                        nodes[block, 0, node],
+                        nodes[block, 1, node],
+                    )
+                    size += 1
+                block = after
+                continue
+            if after == block + 1:
+                for unit in range(start, end):
+                    if size == CHUNK:
+                        _add_rows(rows, size, sample, offset, whitening, mean, sums)
+                        size = 0
+                    rows[_X, size], rows[_WEIGHT, size] = values[unit], weights[unit]
+                    size += 1
+            block += 1
+        _add_rows(rows, size, sample, offset, whitening, mean, sums)
+
+
+@inner_kernel
+def _is_smooth(
+    low: float,
+    high: float,
+    sample: int,
+    offset: Floats,
+    whitening: Floats,
+    mean: Floats,
+    terms: Floats,
+) -> bool:
+    """Whether 8 Gauss nodes sum the posterior from `low` to `high` to about 1e-8 of their mass.
+
+    They do if it is analytic and bounded in the ellipse with foci at the ends and half-axes of
+    1.76 and 1.44 half-widths, for the error then falls as 3.2⁻¹⁶. Each log density, less the
+    leading one, is a + bt + ct² for t from −1 to 1. The posterior has no pole in the ellipse if
+    each such term turns by less than a right angle there, or stays small there. A term that is
+    negligible on the block itself does not matter.
+    """
+    middle, half = (low + high) / 2, (high - low) / 2
+    leader = 0
+    for domain in range(len(terms)):
+        gap = whitening[sample, domain, 0, 0] * (middle - mean[sample, domain, 0])
+        reach = whitening[sample, domain, 0, 0] * half
+        terms[domain, 0] = offset[sample, domain] - gap * gap
+        terms[domain, 1], terms[domain, 2] = -2 * gap * reach, -reach * reach
+        if terms[domain, 0] > terms[leader, 0]:
+            leader = domain
+    small = 0.0
+    for domain in range(len(terms)):
+        level = terms[domain, 0] - terms[leader, 0]
+        slope = abs(terms[domain, 1] - terms[leader, 1])
+        bend = terms[domain, 2] - terms[leader, 2]
+        if 1.44 * slope + 5.07 * abs(bend) <= 1.5 or level + slope + max(bend, 0.0) < -30:
+            continue
+        # 1 / (1 + u + u²/2) bounds exp(−u) from above, and is quicker.
+        depth = -(level + 1.76 * slope + max(3.1 * bend, -2.08 * bend))
+        small += 1 / (1 + depth + depth * depth / 2) if depth > 0 else 1.0
+    return small < 0.4
+
+
+@inner_kernel
+def _add_rows(
+    rows: Floats,
+    size: int,
+    sample: int,
+    offset: Floats,
+    whitening: Floats,
+    mean: Floats,
+    sums: Floats,
+) -> None:
+    """Add the sums over the first `size` points in the working `rows`, for one auxiliary."""
+    # Padding with weightless points spares each loop its slow scalar tail.
+    padded = (size + 15) // 16 * 16
+    for unit in range(size, padded):
+        rows[_X, unit], rows[_WEIGHT, unit] = rows[_X, 0], 0.0
+    x, weight, top, total = rows[_X], rows[_WEIGHT], rows[_TOP], rows[_TOTAL]
+    for unit in range(padded):
+        top[unit], total[unit] = -np.inf, 0.0
+    for domain in range(offset.shape[1]):
+        log = rows[_WORKING_ROWS + domain]
+        level, centre = offset[sample, domain], mean[sample, domain, 0]
+        factor = whitening[sample, domain, 0, 0]
+        for unit in range(padded):
+            gap = factor * (x[unit] - centre)
+            log[unit] = level - gap * gap
+            top[unit] = max(top[unit], log[unit])
+    for domain in range(offset.shape[1]):
+        log = rows[_WORKING_ROWS + domain]
+        for unit in range(padded):
+            log[unit] = exponential(log[unit] - top[unit])
+            total[unit] += log[unit]
+    for unit in range(padded):
+        total[unit] = weight[unit] / total[unit]
+    for domain in range(offset.shape[1]):
+        log, centre = rows[_WORKING_ROWS + domain], mean[sample, domain, 0]
+        mass, first, second = 0.0, 0.0, 0.0
+        for unit in range(padded):
+            part, gap = log[unit] * total[unit], x[unit] - centre
+            mass += part
+            first += part * gap
+            second += part * gap * gap
+        sums[sample, domain, 0, 0] += mass
+        sums[sample, domain, 1, 0] += first
+        sums[sample, domain, 1, 1] += second

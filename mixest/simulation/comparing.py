@@ -11,13 +11,12 @@ from mixest.designs import DESIGNS
 from mixest.designs.inputs import DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators import chosen_estimators
-from mixest.estimators.batch import Survey
 from mixest.estimators.method import CONFIDENCE, Method
 from mixest.estimators.targets import Layout
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 from mixest.options import Seed, as_list, look_up, seed_of, whole_number
 from mixest.simulation.drawing import require_drawable
-from mixest.simulation.experiment import Experiment, Scenario
+from mixest.simulation.experiment import Experiment, Scenario, repeated_survey
 from mixest.simulation.result import Comparison
 from mixest.simulation.running import Progress, run_experiment
 
@@ -134,7 +133,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
             "sample sizes or estimators."
         )
     scenarios = tuple(
-        Scenario(name, Survey(population, design.apply(inputs, size), request.method))
+        Scenario(name, repeated_survey(population, design.apply(inputs, size), request.method))
         for name, design in designs.items()
         for size in dict.fromkeys(sizes)
     )

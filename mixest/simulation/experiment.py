@@ -11,15 +11,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixest.data.population import Population
+from mixest.designs.scheme import Scheme
 from mixest.estimators import DIRECT, ESTIMATORS, Estimator
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.evaluation import Estimates, evaluate
+from mixest.estimators.method import Method
+from mixest.mixture.blocks import blocked_frame
+from mixest.mixture.frame import exact_frame
 from mixest.simulation.drawing import draw_samples
 
 _MOST_SAMPLES = 1_000
 # Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
 _MOST_VALUES = 500_000
 _MOST_TERMS = 30_000_000
+
+
+def repeated_survey(population: Population, scheme: Scheme, method: Method) -> Survey:
+    """A survey for many samples, whose frame is summed in blocks where that is safe."""
+    # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
+    frame = blocked_frame if scheme.outside_weights.max() <= 20 else exact_frame
+    return Survey(population, scheme, method, frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,10 +118,17 @@ class Experiment:
         names = (estimator.name for estimator in self.estimators)
         return Outcome(dict(zip(names, estimates, strict=True)), events)
 
-    @staticmethod
-    def _batch_size(survey: Survey) -> int:
+    def prepare(self) -> None:
+        """Compile kernels and build what batches share, before several threads would each do so."""
+        for position in range(len(self.scenarios)):
+            batch, _ = self.batch(Task(position, 0, 1))
+            evaluate(batch, self.estimators, resample=False)
+
+    def _batch_size(self, survey: Survey) -> int:
         population = survey.population
         variables = len(population.x_names)
         values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
-        terms = population.size * population.domain_count * variables if variables > 1 else 1
-        return max(min(_MOST_SAMPLES, _MOST_VALUES // values, _MOST_TERMS // terms), 1)
+        blocked = variables == 1 and survey.frame is blocked_frame
+        terms = 1 if blocked else population.size * population.domain_count * variables
+        most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
+        return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)

@@ -1,14 +1,21 @@
-"""Run an experiment's batches on threads, or on the user's executor."""
+"""Run an experiment's batches on threads, on the user's executor, or on a Dask cluster."""
 
 import os
-from collections.abc import Callable, Generator
+import pickle
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import closing
 
+from mixest.errors import MixestError
+from mixest.simulation.cluster import dask_client, on_cluster
 from mixest.simulation.experiment import Experiment, Outcome, Task
 
 # Takes the samples done and their total. An exception from it cancels the run.
 Progress = Callable[[int, int], None]
+Finished = Generator[tuple[Task, Outcome]]
+
+# Another process gets the population with each call, so it gets few calls.
+_CALLS_PER_WORKER = 4
 
 
 def run_experiment(
@@ -18,7 +25,8 @@ def run_experiment(
     tasks = experiment.tasks()
     total, done = sum(task.count for task in tasks), 0
     outcomes: dict[Task, Outcome] = {}
-    with closing(_on_threads(experiment, tasks, executor)) as finished:
+    experiment.prepare()
+    with closing(_finished(experiment, tasks, executor)) as finished:
         for task, outcome in finished:
             outcomes[task] = outcome
             done += task.count
@@ -30,16 +38,42 @@ def run_experiment(
     ]
 
 
-def _on_threads(
-    experiment: Experiment, tasks: list[Task], executor: Executor | None
-) -> Generator[tuple[Task, Outcome]]:
-    pool = executor or ThreadPoolExecutor(os.cpu_count())
-    futures = {pool.submit(experiment.run, task): task for task in tasks}
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _finished(experiment: Experiment, tasks: list[Task], executor: Executor | None) -> Finished:
+    if executor is None:
+        with ThreadPoolExecutor(core_count()) as pool:
+            yield from _finished(experiment, tasks, pool)
+    elif client := dask_client(executor):
+        yield from on_cluster(client, experiment, tasks)
+    elif isinstance(executor, ThreadPoolExecutor):
+        yield from _in_groups(executor, experiment, [[task] for task in tasks])
+    elif isinstance(executor, Executor):
+        count = _CALLS_PER_WORKER * getattr(executor, "_max_workers", core_count())
+        groups = [tasks[first::count] for first in range(min(count, len(tasks)))]
+        yield from _in_groups(executor, pickle.dumps(experiment), groups)
+    else:
+        raise MixestError(
+            f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}."
+        )
+
+
+def _in_groups(
+    executor: Executor, experiment: Experiment | bytes, groups: list[list[Task]]
+) -> Finished:
+    futures = {executor.submit(_run_group, experiment, group): group for group in groups}
     try:
         for future in as_completed(futures):
-            yield futures[future], future.result()
+            yield from zip(futures[future], future.result(), strict=True)
     finally:
         for future in futures:
             future.cancel()
-        if executor is None:
-            pool.shutdown(wait=False)
+
+
+def _run_group(sent: Experiment | bytes, tasks: Sequence[Task]) -> list[Outcome]:
+    experiment = pickle.loads(sent) if isinstance(sent, bytes) else sent
+    return [experiment.run(task) for task in tasks]

@@ -1,0 +1,148 @@
+"""`compare` against the NumPy and R loops, and how drawing and `estimate` grow with N."""
+
+import shutil
+import subprocess
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import mixest
+from benchmarks.baseline import numpy_loop
+from benchmarks.measuring import isolated, seconds
+from mixest.data.examples import THREE_NORMAL_DOMAINS
+from mixest.data.population import complete_population
+from mixest.designs import DESIGNS
+from mixest.designs.inputs import design_inputs
+from mixest.locations import SAMPLE_DATA
+
+ITERATIONS = 10
+ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]
+Row = dict[str, str]
+
+
+@dataclass(frozen=True)
+class Case:
+    """The loop is timed on `loop_replications` and scaled up: its cost per sample is constant."""
+
+    name: str
+    units: int
+    size: int
+    replications: int
+    loop_replications: int
+    options: dict[str, Any] = field(default_factory=dict)
+
+
+CASES = (
+    Case("Article's three", 1_500, 75, 10_000, 2_000),
+    Case("`em_assisted`", 1_500, 75, 10_000, 2_000, {"estimators": "em_assisted"}),
+    Case("All seven", 1_500, 75, 10_000, 2_000, {"estimators": None}),
+    Case("Article's three, 2 auxiliaries", 1_500, 75, 10_000, 2_000, {"x": ["x", "z"]}),
+    Case("Article's three", 1_000_000, 1_000, 2_000, 5),
+    Case("`em_assisted`", 1_000_000, 1_000, 2_000, 5, {"estimators": "em_assisted"}),
+    Case("Article's three, 2 auxiliaries", 1_000_000, 1_000, 100, 5, {"x": ["x", "z"]}),
+)
+
+
+def population(units: int) -> pd.DataFrame:
+    """three_normal, or a larger draw of it, with a second auxiliary z and four strata."""
+    if units == 1_500:
+        data = mixest.load_example("three_normal")
+    else:
+        sizes = [len(part) for part in np.array_split(np.empty(units, dtype=bool), 3)]
+        data = mixest.generate_population(THREE_NORMAL_DOMAINS.assign(size=sizes), rng=1)
+    noise = np.random.default_rng(2).normal(size=units)
+    return data.assign(z=data["y"] + noise, stratum=np.arange(units, dtype=np.int32) % 4)
+
+
+def comparisons() -> Iterator[Row]:
+    for case in CASES:
+        own, memory = isolated(partial(_compare_seconds, case))
+        loop, _ = isolated(partial(_loop_seconds, case))
+        yield {
+            "Estimators": case.name,
+            "N": f"{case.units:,}",
+            "n": f"{case.size:,}",
+            "Samples": f"{case.replications:,}",
+            "`compare`": f"{own:.2f} s",
+            "NumPy loop": f"{loop:,.1f} s",
+            "Ratio": f"{loop / own:,.1f}",
+            "Peak memory": f"{memory:,.0f} MB",
+        }
+
+
+def rivals() -> Iterator[Row]:
+    if not (rscript := shutil.which("Rscript")):
+        return
+    script, data = Path(__file__).with_name("rivals.R"), SAMPLE_DATA / "three_normal.csv"
+    output = subprocess.run(
+        [rscript, str(script), str(data), "75", "100"], capture_output=True, text=True, check=True
+    ).stdout
+    matches = {"mclust": ("`MclustSSC`", ARTICLE), "survey": ("`calibrate`, `svyby`", ["greg"])}
+    for name, per_sample in map(str.split, output.splitlines()):
+        calls, estimators = matches[name]
+        own = _compare_seconds(Case(name, 1_500, 75, 10_000, 0, {"estimators": estimators}))
+        theirs = 10_000 * float(per_sample)
+        yield {
+            "R loop": f"{name}: {calls}",
+            "R": f"{theirs:,.0f} s",
+            "`compare`": f"{own:.2f} s",
+            "Ratio": f"{theirs / own:,.0f}",
+        }
+
+
+def drawing() -> Iterator[Row]:
+    frames = [population(units) for units in (100_000, 1_000_000)]
+    for design in DESIGNS.values():
+        times = []
+        for data in frames:
+            checked = complete_population(data, y="y", x="x", domain="domain")
+            scheme = design.apply(design_inputs(data, checked, size="x", strata="stratum"), 1_000)
+            times.append(seconds(partial(scheme.draw, np.random.default_rng(1), 500), 3) / 500)
+        yield {
+            "Design": f"`{design.name}`",
+            "N = 100,000": f"{1e6 * times[0]:,.0f} µs",
+            "N = 1,000,000": f"{1e6 * times[1]:,.0f} µs",
+            "Ratio": f"{times[1] / times[0]:.1f}",
+        }
+
+
+def single_estimates() -> Iterator[Row]:
+    first = None
+    for units in (1_000_000, 10_000_000):
+        time, memory = isolated(partial(_estimate_seconds, units))
+        first = first or time
+        yield {
+            "N": f"{units:,}",
+            "`estimate`": f"{time:.1f} s",
+            "Ratio": f"{time / first:.1f}",
+            "Peak memory": f"{memory:,.0f} MB",
+        }
+
+
+def _compare_seconds(case: Case) -> float:
+    options = {"y": "y", "x": "x", "domain": "domain", "estimators": ARTICLE, **case.options}
+    data = population(case.units)
+    run = partial(mixest.compare, data, n=case.size, iterations=ITERATIONS, tolerance=0, rng=1)
+    run(replications=2, **options)
+    return seconds(lambda: run(replications=case.replications, **options).to_frame(), 5)
+
+
+def _loop_seconds(case: Case) -> float:
+    names = case.options.get("x", "x")
+    checked = complete_population(population(case.units), y="y", x=names, domain="domain")
+    work = partial(
+        numpy_loop, checked.x, checked.codes, case.size, case.loop_replications, ITERATIONS
+    )
+    return seconds(work, 3) * case.replications / case.loop_replications
+
+
+def _estimate_seconds(units: int) -> float:
+    data = population(units)
+    data["y"] = data["y"].where(np.arange(units) % (units // 1_000) == 0)
+    mixest.estimate(data.iloc[:: units // 2_000], y="y", x="x", domain="domain")
+    return seconds(partial(mixest.estimate, data, y="y", x="x", domain="domain"))

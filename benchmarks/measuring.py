@@ -1,0 +1,46 @@
+"""Time and peak memory of a piece of work."""
+
+import multiprocessing
+import platform
+import re
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+from typing import TypeVar
+
+from mixest.simulation.running import core_count
+
+Value = TypeVar("Value")
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """The median time of `repeats` runs."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return median(times)
+
+
+def isolated(work: Callable[[], Value]) -> tuple[Value, float]:
+    """Run in a new process, so that the peak memory, in MB, is this work's alone."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_with_peak, work).result()
+
+
+def hardware() -> str:
+    details = Path("/proc/cpuinfo")
+    found = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    processor = found[1] if found else platform.processor()
+    return f"{processor}, {core_count()} cores, {platform.system()}, Python {platform.python_version()}"
+
+
+def _with_peak(work: Callable[[], Value]) -> tuple[Value, float]:
+    value = work()
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return value, peak / (1e6 if sys.platform == "darwin" else 1e3)
