@@ -37,7 +37,8 @@ def hardware() -> str:
     details = Path("/proc/cpuinfo")
     found = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
     processor = found[1] if found else platform.processor()
-    return f"{processor}, {core_count()} cores, {platform.system()}, Python {platform.python_version()}"
+    system = f"{platform.system()}, Python {platform.python_version()}"
+    return f"{processor}, {core_count()} cores, {system}"
 
 
 def _with_peak(work: Callable[[], Value]) -> tuple[Value, float]:

@@ -8,6 +8,7 @@ from mixest.data.generator import generate_population
 from mixest.data.reading import read_table
 from mixest.errors import MixestError
 from mixest.estimation.estimating import estimate
+from mixest.planning.planning import plan
 from mixest.simulation.comparing import compare
 from mixest.version import __version__
 
@@ -18,5 +19,6 @@ __all__ = [
     "estimate",
     "generate_population",
     "load_example",
+    "plan",
     "read_table",
 ]

@@ -12,12 +12,14 @@ import pandas as pd
 from mixest.arrays import Flags, Floats, Integers
 from mixest.data.reading.cells import ambiguity
 from mixest.data.reading.numbers import readings
-from mixest.data.reading.source import name_rows
+from mixest.data.reading.source import findings_of, name_rows
 from mixest.errors import MixestError
 from mixest.wording import quoted, quoted_list
 
 # Beyond this, the squares in a variance overflow.
 _LARGEST = 1e100
+MOST_DOMAINS = 100
+_MOST_LABELS = 50_000
 
 
 def require_table(data: object) -> None:
@@ -59,6 +61,9 @@ def refuse_cells(data: pd.DataFrame, name: object, bad: Flags, problem: str, rem
 def numbers(data: pd.DataFrame, name: object) -> Floats:
     """A column as floats, with NaN where it is blank."""
     cells = column(data, name)
+    codes = {text: code for code, text in _value_labels(data, name)}
+    if isinstance(cells.dtype, pd.CategoricalDtype) and set(cells.cat.categories) <= set(codes):
+        cells = cells.cat.rename_categories(codes)
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
@@ -76,6 +81,9 @@ def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple
         codes, found = pd.factorize(cells if rows is None else cells[rows])
     except TypeError:
         raise MixestError(f"Column {quoted(name)} holds lists. Use text or numbers.") from None
+    # An id column is refused here, before its millions of labels are sorted.
+    if len(found) > _MOST_LABELS:
+        raise MixestError(too_many_groups(name, len(found)))
     tidy = [_tidy(label) for label in found.tolist()]
     distinct = [label for label in dict.fromkeys(tidy) if label != ""]
     if isinstance(cells.dtype, pd.CategoricalDtype):
@@ -85,11 +93,21 @@ def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple
         distinct.sort(key=_natural_order)
     code_of = {label: code for code, label in enumerate(distinct)}
     recoded = np.array([code_of.get(label, -1) for label in tidy] + [-1], dtype=np.int32)[codes]
+    shown = dict(_value_labels(data, name))
+    distinct = [shown.get(label, label) for label in distinct]
     if rows is None:
         return recoded, tuple(distinct)
     all_codes = np.full(len(data), -1, dtype=np.int32)
     all_codes[rows] = recoded
     return all_codes, tuple(distinct)
+
+
+def too_many_groups(name: object, count: int) -> str:
+    return (
+        f"Column {quoted(name)} has {count:,} different values, and the limits are {MOST_DOMAINS} "
+        f"domains and {_MOST_LABELS:,} strata. Choose a column of groups, or cut this one into "
+        "classes."
+    )
 
 
 def filled(data: pd.DataFrame, name: object) -> Flags:
@@ -107,6 +125,10 @@ def case_warnings(name: object, found: Sequence[object]) -> list[str]:
         for group in spellings.values()
         if len(group) > 1
     ]
+
+
+def _value_labels(data: pd.DataFrame, name: object) -> list[list]:
+    return findings_of(data).value_labels.get(str(name), [])
 
 
 def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Floats:

@@ -8,12 +8,12 @@ import pandas as pd
 from scipy import special
 
 from mixest.arrays import Floats
-from mixest.data.population import MOST_DOMAINS
+from mixest.data.columns import MOST_DOMAINS
+from mixest.data.reading.limits import MOST_ROWS
 from mixest.errors import MixestError
 from mixest.options import Seed, look_up, number_between, seed_of, whole_number
 from mixest.wording import listed, quoted
 
-MOST_UNITS = 20_000_000
 FIELDS = ("size", "mean_x", "mean_y", "sd_x", "sd_y", "correlation")
 
 
@@ -93,7 +93,7 @@ def _checked_rows(
         if any(pd.isna(row[name]) for name in FIELDS):
             raise MixestError(f"The row {of} has an empty cell. Fill it in, or delete the row.")
         rows[label] = {
-            "size": whole_number(row["size"], f"The size {of}", least=1, most=MOST_UNITS),
+            "size": whole_number(row["size"], f"The size {of}", least=1, most=MOST_ROWS),
             "correlation": number_between(row["correlation"], f"The correlation {of}", -1, 1),
         }
         for name in "xy":
@@ -103,8 +103,8 @@ def _checked_rows(
             rows[label][f"sd_{name}"] = number_between(
                 row[f"sd_{name}"], f"The standard deviation of {name} {of}", 0, 1e50
             )
-    if sum(row["size"] for row in rows.values()) > MOST_UNITS:
-        raise MixestError(f"The sizes add up to over {MOST_UNITS:,} units. Make them smaller.")
+    if sum(row["size"] for row in rows.values()) > MOST_ROWS:
+        raise MixestError(f"The sizes add up to over {MOST_ROWS:,} units. Make them smaller.")
     return rows
 
 

@@ -15,7 +15,6 @@ from mixest.errors import MixestError
 from mixest.options import as_list
 from mixest.wording import counted, quoted
 
-MOST_DOMAINS = 100
 MOST_AUXILIARIES = 20
 
 
@@ -88,11 +87,8 @@ def build_population(
     """Check the auxiliaries and the domain. The domain is read only in the `known` rows."""
     x_names, auxiliaries, notes = _auxiliaries(data, x, y)
     codes, labels = columns.labels(data, domain, known)
-    if len(labels) > MOST_DOMAINS:
-        raise MixestError(
-            f"Column {quoted(domain)} has {len(labels):,} different values, and the limit is "
-            f"{MOST_DOMAINS} domains. Choose a column of groups, or cut this one into classes."
-        )
+    if len(labels) > columns.MOST_DOMAINS:
+        raise MixestError(columns.too_many_groups(domain, len(labels)))
     notes += columns.case_warnings(domain, labels)
     return Population(
         values, auxiliaries, codes, labels, str(y), x_names, str(domain), data.index, tuple(notes)

@@ -7,7 +7,7 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from mixest.data import columns
-from mixest.data.population import MOST_DOMAINS
+from mixest.data.columns import MOST_DOMAINS
 from mixest.errors import MixestError
 from mixest.options import whole_number
 from mixest.wording import quoted

@@ -25,6 +25,10 @@ class DesignInputs:
     size_name: str | None = None
     strata_name: str | None = None
 
+    def settings(self) -> dict[str, object]:
+        names = {"size": self.size_name, "strata": self.strata_name}
+        return {**self.population.settings(), **names, "allocation": self.allocation}
+
     def required_strata(self) -> Integers:
         if self.strata is None:
             raise MixestError("A stratified design needs strata. Name their column with strata.")

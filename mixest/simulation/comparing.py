@@ -16,7 +16,7 @@ from mixest.estimators.targets import Layout
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 from mixest.options import Seed, as_list, look_up, seed_of, whole_number
 from mixest.simulation.drawing import require_drawable
-from mixest.simulation.experiment import Experiment, Scenario, repeated_survey
+from mixest.simulation.experiment import Experiment, Outcome, Scenario, Task, repeated_survey
 from mixest.simulation.result import Comparison
 from mixest.simulation.running import Progress, run_experiment
 
@@ -150,17 +150,15 @@ def run_comparison(
     request: Request,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    known: dict[Task, Outcome] | None = None,
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
-    outcomes = run_experiment(experiment, executor, progress)
+    outcomes = run_experiment(experiment, executor, progress, known)
     keys = [(scenario.design, scenario.size) for scenario in experiment.scenarios]
     settings = {
-        **inputs.population.settings(),
+        **inputs.settings(),
         "n": list(dict.fromkeys(size for _, size in keys)),
         "design": list(dict.fromkeys(request.designs)),
-        "size": inputs.size_name,
-        "strata": inputs.strata_name,
-        "allocation": inputs.allocation,
         "estimators": list(request.estimators),
         "replications": experiment.replications,
         **request.method.settings(),

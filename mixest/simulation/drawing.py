@@ -65,6 +65,12 @@ def require_drawable(population: Population, scheme: Scheme, keep: str = _KEEP) 
     )
 
 
+def passing_share(population: Population, scheme: Scheme) -> float:
+    """About which share of samples have enough units in every domain."""
+    count = max(min(500, 500_000 // scheme.size), 20)
+    return float(_passes(population, scheme.draw(np.random.default_rng(0), count)).mean())
+
+
 def _passes(population: Population, units: Integers) -> Flags:
     cells = np.arange(len(units))[:, None] * population.domain_count + population.codes[units]
     counts = np.bincount(cells[units >= 0], minlength=len(units) * population.domain_count)

@@ -92,7 +92,7 @@ class Experiment:
         return [
             Task(position, first, min(step, self.replications - first))
             for position, scenario in enumerate(self.scenarios)
-            for step in [self._batch_size(scenario.survey)]
+            for step in [self.batch_size(scenario.survey)]
             for first in range(0, self.replications, step)
         ]
 
@@ -124,7 +124,7 @@ class Experiment:
             batch, _ = self.batch(Task(position, 0, 1))
             evaluate(batch, self.estimators, resample=False)
 
-    def _batch_size(self, survey: Survey) -> int:
+    def batch_size(self, survey: Survey) -> int:
         population = survey.population
         variables = len(population.x_names)
         values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)

@@ -19,21 +19,27 @@ _CALLS_PER_WORKER = 4
 
 
 def run_experiment(
-    experiment: Experiment, executor: Executor | None = None, progress: Progress | None = None
+    experiment: Experiment,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    known: dict[Task, Outcome] | None = None,
 ) -> list[Outcome]:
-    """The outcome of each scenario."""
+    """The outcome of each scenario. `known` keeps batches, for a longer run of the same kind."""
     tasks = experiment.tasks()
-    total, done = sum(task.count for task in tasks), 0
-    outcomes: dict[Task, Outcome] = {}
-    experiment.prepare()
-    with closing(_finished(experiment, tasks, executor)) as finished:
+    outcomes = {} if known is None else known
+    waiting = [task for task in tasks if task not in outcomes]
+    total, done = sum(task.count for task in waiting), 0
+    if waiting:
+        experiment.prepare()
+    with closing(_finished(experiment, waiting, executor)) as finished:
         for task, outcome in finished:
             outcomes[task] = outcome
             done += task.count
             if progress:
                 progress(done, total)
+    take = outcomes.pop if known is None else outcomes.__getitem__
     return [
-        Outcome.joined([outcomes.pop(task) for task in tasks if task.scenario == position])
+        Outcome.joined([take(task) for task in tasks if task.scenario == position])
         for position in range(len(experiment.scenarios))
     ]
 

@@ -10,7 +10,11 @@ import pandas as pd
 
 from mixest.data.reading.cells import type_columns
 from mixest.data.reading.delimited import read_delimited
+from mixest.data.reading.formats import FORMATS, format_of, unpacked
+from mixest.data.reading.limits import MOST_BYTES, require_bytes
 from mixest.data.reading.source import Findings, findings_of
+from mixest.data.reading.typed import read_typed
+from mixest.data.reading.workbooks import read_workbook
 from mixest.errors import MixestError
 from mixest.options import whole_number
 from mixest.wording import quoted
@@ -20,6 +24,7 @@ from mixest.wording import quoted
 class Overrides:
     """What the user states about a file; the rest is detected."""
 
+    sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
     decimal: str | None = None
@@ -36,6 +41,7 @@ class Overrides:
 def read_table(
     path: str | os.PathLike[str],
     *,
+    sheet: str | int | None = None,
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
@@ -44,12 +50,15 @@ def read_table(
 ) -> pd.DataFrame:
     """Read a table with a row for each unit.
 
-    The encoding, separator, decimal mark and header row are detected unless they are given.
+    It may be CSV or other delimited text, Excel, OpenDocument, SPSS, Stata, SAS, Parquet or R. The
+    sheet (a name, or a number from 1), encoding, separator, decimal mark and header row are
+    detected unless they are given.
     `header_row` counts from 1, as a spreadsheet does; 0 means that there is none. `missing` lists
     further codes for a missing value. Whatever needs a second look is raised as a warning.
     """
     codes = [missing] if isinstance(missing, str | int | float) else missing
-    overrides = Overrides(encoding, separator, decimal, header_row, tuple(map(str, codes)))
+    named = None if sheet is None else str(sheet)
+    overrides = Overrides(named, encoding, separator, decimal, header_row, tuple(map(str, codes)))
     table = read_file(path, overrides)
     for message in findings_of(table).warnings:
         warnings.warn(message, stacklevel=2)
@@ -58,24 +67,39 @@ def read_table(
 
 def read_file(path: str | os.PathLike[str], overrides: Overrides) -> pd.DataFrame:
     try:
-        content = Path(path).expanduser().read_bytes()
+        file = Path(path).expanduser()
+        content = file.read_bytes() if (size := file.stat().st_size) <= MOST_BYTES else b""
     except (OSError, TypeError, ValueError) as error:
         reason = getattr(error, "strerror", None) or "not a path"
         raise MixestError(
             f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the name and the folder."
         ) from None
+    require_bytes(size)
     return read_content(content, overrides)
 
 
 def read_content(content: bytes, overrides: Overrides) -> pd.DataFrame:
-    findings = Findings()
-    table = read_delimited(
-        content,
-        findings,
-        encoding=overrides.encoding,
-        separator=overrides.separator,
-        header_row=overrides.header_row,
-    )
+    content = unpacked(content)
+    kind = format_of(content)
+    findings = Findings({"Format": FORMATS[kind]})
+    if kind == "text":
+        table = read_delimited(
+            content,
+            findings,
+            encoding=overrides.encoding,
+            separator=overrides.separator,
+            header_row=overrides.header_row,
+        )
+    elif kind == "workbook":
+        table = read_workbook(
+            content,
+            findings,
+            sheet=overrides.sheet,
+            header_row=overrides.header_row,
+            decimal=overrides.decimal,
+        )
+    else:
+        table = read_typed(content, kind, findings, overrides.encoding)
     table = type_columns(table, findings, decimal=overrides.decimal, missing=overrides.missing)
     findings.attach(table)
     return table

@@ -10,7 +10,8 @@ from itertools import islice, zip_longest
 import pandas as pd
 
 from mixest.data.reading.encoding import decode, find_encoding
-from mixest.data.reading.layout import HEADER_SEARCH_ROWS, cut_table, find_header
+from mixest.data.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
+from mixest.data.reading.limits import require_shape
 from mixest.data.reading.source import Findings, name_rows
 from mixest.errors import MixestError
 from mixest.wording import quoted
@@ -19,7 +20,6 @@ from mixest.wording import quoted
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _CHUNK_CELLS = 500_000
 _GLANCE_CHARACTERS = 500_000
-_BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff"
 
 
 def read_delimited(
@@ -30,6 +30,7 @@ def read_delimited(
     separator: str | None,
     header_row: int | None,
 ) -> pd.DataFrame:
+    require_shape(max(content.count(b"\n"), content.count(b"\r")) - 1, 1)
     if encoding is None:
         encoding, certain = find_encoding(content)
         if not certain:
@@ -46,23 +47,15 @@ def read_delimited(
     findings.detected |= {"Encoding": encoding, "Separator": names.get(separator, separator)}
 
     wanted = max(HEADER_SEARCH_ROWS, header_row or 0)
-    top = [[cell.strip(_BLANKS) for cell in row] for row in islice(_rows(text, separator), wanted)]
-    position, named = (
-        (header_row - 1, header_row > 0) if header_row is not None else find_header(top)
-    )
-    if position >= len(top):
-        raise MixestError(f"The file ends before row {header_row}. Choose an earlier header row.")
-    header = top[position] if named else []
-    start = position + 1 if named else max(position, 0)
-    findings.detected["Header row"] = str(start) if named else "none"
-    if header_row is None and not named:
-        findings.warn("The first row looks like data, so the columns are numbered, not named.")
+    require_shape(1, text.count(separator, 0, max(text.find("\n"), 0)))
+    top = [[cell.strip(BLANKS) for cell in row] for row in islice(_rows(text, separator), wanted)]
+    header, start = locate_header(top, header_row, findings)
     below = [row for row in top[start:] if any(row)]
-    if named and below and all(len(row) == len(header) + 1 for row in below):
+    if header and below and all(len(row) == len(header) + 1 for row in below):
         # R's write.table gives its row names no heading; other programs end rows with a separator.
         header = ["", *header] if any(row[-1] for row in below) else header
     table = cut_table(_grid(islice(_rows(text, separator), start, None), start), header, findings)
-    if named:
+    if header:
         _check_width(table, header, findings)
     return table
 
@@ -113,10 +106,12 @@ def _rows(text: str, separator: str, check: bool = True) -> Iterator[list[str]]:
 def _grid(rows: Iterator[list[str]], skipped: int) -> pd.DataFrame:
     """Gather rows in chunks, so that a large file never exists as Python strings all at once."""
     chunks = []
-    size = 100
+    size, height, width = 100, 0, 1
     while chunk := list(islice(rows, size)):
+        height, width = height + len(chunk), max(width, *map(len, chunk))
+        require_shape(height, width)
         columns = [*zip_longest(*chunk, fillvalue="")] or [("",) * len(chunk)]
-        cells = (pd.Series(column, dtype="str").str.strip(_BLANKS) for column in columns)
+        cells = (pd.Series(column, dtype="str").str.strip(BLANKS) for column in columns)
         chunks.append(pd.DataFrame({key: text.mask(text == "") for key, text in enumerate(cells)}))
         size = max(_CHUNK_CELLS // len(columns), 1)
     if not chunks:

@@ -12,11 +12,25 @@ from mixest.errors import MixestError
 from mixest.wording import counted, quoted
 
 HEADER_SEARCH_ROWS = 200
+BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff"
 _MOST_NOTE_ROWS = 20
 _TOTAL = re.compile(r"(grand )?total:?|sum|suma|summa|razem|ogółem|totalt|gesamt", re.IGNORECASE)
 
 
-def find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
+def locate_header(
+    top: list[list[str]], header_row: int | None, findings: Findings
+) -> tuple[list[str], int]:
+    """The column names, if there are any, and the position of the first row of data."""
+    position, named = _find_header(top) if header_row is None else (header_row - 1, header_row > 0)
+    if position >= len(top):
+        raise MixestError(f"The file ends before row {header_row}. Choose an earlier header row.")
+    findings.detected["Header row"] = str(position + 1) if named else "none"
+    if header_row is None and not named:
+        findings.warn("The first row looks like data, so the columns are numbered, not named.")
+    return (top[position], position + 1) if named else ([], max(position, 0))
+
+
+def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
     """Return the position of the table's first row, and whether that row holds names."""
     filled = [[cell for cell in row if cell] for row in rows]
     width = max(map(len, filled), default=0)

@@ -19,6 +19,10 @@ class Findings:
     detected: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    sheets: list[str] = field(default_factory=list)
+    # For each column: its variable label, and the pairs of a code and its value label.
+    titles: dict[str, str] = field(default_factory=dict)
+    value_labels: dict[str, list[list]] = field(default_factory=dict)
     # From each start on, a row's number in the spreadsheet is its position plus the offset.
     starts: list[int] = field(default_factory=list)
     offsets: list[int] = field(default_factory=list)

@@ -1,0 +1,93 @@
+"""First guesses at which column plays which part. The user can always choose otherwise."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.data.columns import MOST_DOMAINS
+
+_GLANCE = 20_000
+_ID = r"(.*[ _.])?(id|key|label|cds|nr|no|code|row|case)|id[ _.].*|column 1|unnamed.*"
+_WEIGHT = r".*(weight|wgt|waga|vikt).*|(.*[ _.])?(w|wt|pw|dw)"
+_PROBABILITY = r".*(prob|inclusion).*|pik?|π"
+_STRATUM = r".*(strat|warstw).*"
+_DOMAIN = r".*(domain|group|class|type|cat|region|sector|domena|grupa).*"
+
+
+@dataclass(frozen=True)
+class Guess:
+    y: str | None = None
+    x: str | None = None
+    domain: str | None = None
+    weights: str | None = None
+    pi: str | None = None
+    strata: str | None = None
+    id: str | None = None
+
+
+def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
+    """In a `survey`'s file y and the domain are blank outside the sample; else they are full."""
+    glance = _glance(table)
+    numeric = [str(name) for name in glance.select_dtypes("number")]
+    levels, blank = glance.nunique(), table.isna().any()
+    names = [str(name) for name in table]
+    ids = [name for name in names if _is_id(glance[name])]
+    pi = _named([name for name in numeric if glance[name].max() <= 1], _PROBABILITY)
+    weights = _named([name for name in numeric if name != pi], _WEIGHT) if survey else None
+    strata = _named(names, _STRATUM)
+    free = [name for name in names if name not in (*ids, pi, weights) and levels[name] > 1]
+    groups = [name for name in free if levels[name] <= min(MOST_DOMAINS, glance[name].count() / 2)]
+    domain = min(
+        groups,
+        key=lambda name: (
+            blank[name] != survey,
+            not _named([name], _DOMAIN),
+            name == strata,
+            name in numeric,
+            levels[name] > 12,
+        ),
+        default=None,
+    )
+    measures = [name for name in free if name in numeric and name != domain]
+    y, x = _related_pair(glance[measures], blank, survey)
+    return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
+
+
+def _glance(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows with the fewest blanks, which in a survey's file are the sample."""
+    order = np.argsort(table.isna().sum(axis=1).to_numpy(), kind="stable")
+    full = order[: max(int(table.notna().all(axis=1).sum()), _GLANCE)]
+    return table.iloc[np.sort(full[:: len(full) // _GLANCE + 1])]
+
+
+def _named(names: list[str], pattern: str) -> str | None:
+    return next((name for name in names if re.fullmatch(pattern, name, re.IGNORECASE)), None)
+
+
+def _is_id(cells: pd.Series) -> bool:
+    if not cells.is_unique or pd.api.types.is_float_dtype(cells):
+        return False
+    numeric = pd.api.types.is_numeric_dtype(cells)
+    return bool(not numeric or _named([str(cells.name)], _ID) or (cells.diff()[1:] == 1).all())
+
+
+def _related_pair(
+    measures: pd.DataFrame, blank: pd.Series, survey: bool
+) -> tuple[str | None, str | None]:
+    """The best-correlated y and x. y is the larger, as a later measurement tends to be."""
+    measures = measures.iloc[:, :60].replace([np.inf, -np.inf], np.nan)
+    related = measures.rank().corr().abs().fillna(0).round(9)
+    # A perfect match is the same variable again, such as its logarithm.
+    related = related.mask(related == 1, 0)
+    names = [str(name) for name in measures]
+
+    def merit(pair: tuple[str, str]) -> tuple:
+        y, x = pair
+        spelled = (y.lower() == "y") + (x.lower() == "x")
+        fitting = (not blank[x], blank[y] == survey)
+        return (*fitting, spelled, related.loc[y, x], measures[y].median() > measures[x].median())
+
+    pairs = [(y, x) for y in names for x in names if y != x]
+    return max(pairs, key=merit) if pairs else (next(iter(names), None), None)

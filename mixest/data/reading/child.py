@@ -1,0 +1,108 @@
+"""A script that parses one binary file from standard input; see isolation.py.
+
+It imports nothing of mixest, so that it starts quickly, and only the library that it needs.
+"""
+
+import io
+import json
+import os
+import pickle
+import sys
+import warnings
+from contextlib import suppress
+from typing import Any
+
+Answer = dict[str, Any]
+
+
+def read_workbook(content: bytes, request: Answer) -> Answer:
+    import python_calamine as calamine
+
+    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets = [
+        sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet
+    ]
+    answer: Answer = {"sheets": [sheet.name for sheet in sheets]}
+    wanted = request["sheet"]
+    if wanted is None:
+        shown = [
+            sheet.name for sheet in sheets if sheet.visible == calamine.SheetVisibleEnum.Visible
+        ]
+        wanted = _first_table(book, shown or answer["sheets"])
+    elif wanted not in answer["sheets"]:
+        places = {str(place): name for place, name in enumerate(answer["sheets"], start=1)}
+        if (wanted := places.get(wanted)) is None:
+            return answer
+    sheet = book.get_sheet_by_name(wanted)
+    answer |= {"sheet": wanted, "shape": (sheet.total_height + 1, sheet.total_width + 1)}
+    if _fits(answer["shape"], request):
+        answer["rows"] = sheet.to_python(skip_empty_area=False)
+    return answer
+
+
+def read_statistical(content: bytes, request: Answer) -> Answer:
+    import pyreadstat
+
+    reader = getattr(pyreadstat, f"read_{request['format']}")
+
+    def read(**options: bool) -> Any:
+        return reader(io.BytesIO(content), encoding=request["encoding"], **options)
+
+    _, head = read(metadataonly=True)
+    answer: Answer = {"shape": (head.number_rows or 0, head.number_columns or 0)}
+    if not _fits(answer["shape"], request):
+        return answer
+    table, details = read()
+    answer |= {"table": table, "labels": details.variable_value_labels}
+    answer["titles"] = details.column_names_to_labels
+    if request["format"] != "xport" and table.isna().any(axis=None):
+        answer["declared"] = (table.isna() & read(user_missing=True)[0].notna()).sum().to_dict()
+    return answer
+
+
+def read_r(content: bytes, request: Answer) -> Answer:
+    import pandas as pd
+    import rdata
+
+    parsed = rdata.parser.parse_data(content, extension=".rda" if content[:2] == b"RD" else ".rds")
+    found = rdata.conversion.convert(parsed, default_encoding=request["encoding"] or "utf-8")
+    objects = found.values() if isinstance(found, dict) else [found]
+    tables = [table for table in objects if isinstance(table, pd.DataFrame)]
+    return {"table": tables[0], "shape": tables[0].shape} if len(tables) == 1 else {}
+
+
+def _first_table(book: Any, names: list[str]) -> str:
+    """Pass over cover sheets and notes: take the first sheet with several rows of figures."""
+    filled = []
+    for name in names:
+        rows = book.get_sheet_by_name(name).to_python(nrows=300)
+        figures = [[cell for cell in row if str(cell).lstrip("-$ ")[:1].isdigit()] for row in rows]
+        if sum(len(cells) > 1 for cells in figures) > 2:
+            return name
+        filled.append(sum(cell != "" for row in rows for cell in row))
+    return names[filled.index(max(filled))]
+
+
+def _fits(shape: tuple[int, int], request: Answer) -> bool:
+    return bool(shape[0] <= request["rows"] and shape[0] * shape[1] <= request["cells"])
+
+
+def main() -> None:
+    request = json.loads(sys.argv[1])
+    # Libraries print complaints to standard output, which carries the answer.
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    warnings.simplefilter("ignore")
+    # Not every system has these limits.
+    with suppress(ImportError, ValueError, OSError):
+        import resource
+
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
+    read = {"workbook": read_workbook, "r": read_r}.get(request["format"], read_statistical)
+    with channel:
+        pickle.dump(read(sys.stdin.buffer.read(), request), channel)
+
+
+if __name__ == "__main__":
+    main()
