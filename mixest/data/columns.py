@@ -112,7 +112,11 @@ def too_many_groups(name: object, count: int) -> str:
 
 def filled(data: pd.DataFrame, name: object) -> Flags:
     """Which cells of a column are not blank."""
-    return labels(data, name)[0] >= 0
+    cells = column(data, name)
+    known = cells.notna().to_numpy()
+    if pd.api.types.is_numeric_dtype(cells):
+        return known
+    return known & (cells.astype("str").str.strip() != "").to_numpy()
 
 
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:

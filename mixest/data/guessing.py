@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.data.columns import MOST_DOMAINS
+from mixest.data.reading.numbers import readings
 
 _GLANCE = 20_000
 _ID = r"(.*[ _.])?(id|key|label|cds|nr|no|code|row|case)|id[ _.].*|column 1|unnamed.*"
@@ -59,7 +60,13 @@ def _glance(table: pd.DataFrame) -> pd.DataFrame:
     """The rows with the fewest blanks, which in a survey's file are the sample."""
     order = np.argsort(table.isna().sum(axis=1).to_numpy(), kind="stable")
     full = order[: max(int(table.notna().all(axis=1).sum()), _GLANCE)]
-    return table.iloc[np.sort(full[:: len(full) // _GLANCE + 1])]
+    glance = table.iloc[np.sort(full[:: len(full) // _GLANCE + 1])].copy()
+    # A column of numbers with a typing error is still the one meant, and its error is then shown.
+    for name in glance.select_dtypes("str"):
+        reading = readings(glance[name])[0]
+        if reading.values.count() > 4 * reading.bad.sum() and not _named([str(name)], _ID):
+            glance[name] = reading.values
+    return glance
 
 
 def _named(names: list[str], pattern: str) -> str | None:

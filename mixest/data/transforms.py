@@ -1,16 +1,19 @@
-"""Derived columns: logarithms, and classes cut at quantiles."""
+"""What a user may ask to be done to a table: logarithms, classes, dropping incomplete rows."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
+from mixest.arrays import Floats
 from mixest.data import columns
 from mixest.data.columns import MOST_DOMAINS
+from mixest.data.reading.source import name_rows
 from mixest.errors import MixestError
 from mixest.options import whole_number
-from mixest.wording import quoted
+from mixest.wording import counted, quoted
 
 
 def with_logarithm(data: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
@@ -23,6 +26,14 @@ def with_logarithm(data: pd.DataFrame, name: str) -> tuple[pd.DataFrame, str]:
 
 def with_quantile_classes(data: pd.DataFrame, name: str, count: int) -> tuple[pd.DataFrame, str]:
     """Add classes of about equal size. Tied values stay together, so fewer classes may result."""
+    cuts, labels = quantile_classes(data, name, count)
+    values = columns.numbers(data, name)
+    codes = np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
+    return _with_column(data, f"{name} class", pd.Categorical.from_codes(codes, pd.Index(labels)))
+
+
+def quantile_classes(data: pd.DataFrame, name: str, count: int) -> tuple[Floats, list[str]]:
+    """The upper bounds of all classes but the last, and the classes' labels."""
     count = whole_number(count, "The number of classes", least=2, most=MOST_DOMAINS)
     values = columns.numbers(data, name)
     known = values[~np.isnan(values)]
@@ -41,8 +52,19 @@ def with_quantile_classes(data: pd.DataFrame, name: str, count: int) -> tuple[pd
         *(f"{low} to {high}" for low, high in pairwise(texts)),
         f"over {texts[-1]}",
     ]
-    codes = np.where(np.isnan(values), -1, np.searchsorted(cuts, values))
-    return _with_column(data, f"{name} class", pd.Categorical.from_codes(codes, pd.Index(labels)))
+    return cuts, labels
+
+
+def without_incomplete(data: pd.DataFrame, names: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    """Drop the rows with a blank in any of the columns. Returns the table and a note, if any."""
+    blank = np.any([~columns.filled(data, name) for name in names], axis=0)
+    if not blank.any():
+        return data, []
+    count = counted(int(blank.sum()), "row")
+    note = (
+        f"Left out as asked, for a blank cell: {count} of {len(data):,}, {name_rows(data, blank)}."
+    )
+    return data[~blank], [note]
 
 
 def _bound(value: float, digits: int) -> str:

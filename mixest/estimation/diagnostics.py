@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from mixest.arrays import divide
 from mixest.estimators.batch import Batch
@@ -71,9 +70,8 @@ def _component_fit(batch: Batch, users: str, fit: MixtureFit) -> Diagnostic:
         points = ordered[(levels * len(ordered)).astype(int)]
         # The middle of each step, so that tied values do not count as misfit.
         ranks = np.searchsorted(ordered, points) + np.searchsorted(ordered, points, side="right")
-        spread = np.sqrt(np.maximum(components.covariance[0, :, row, row], VARIANCE_FLOOR))
-        fitted = ndtr((points[:, None] - components.mean[0, :, row]) / spread)
-        gaps.append(np.abs(fitted @ components.weight[0] - ranks / (2 * len(ordered))).max())
+        fitted = components.distribution(row, points).sum(axis=1)
+        gaps.append(np.abs(fitted - ranks / (2 * len(ordered))).max())
     gap = max(gaps)
     word = "well" if gap < 0.05 else "roughly" if gap < 0.12 else "poorly"
     return Diagnostic(

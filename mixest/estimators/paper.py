@@ -10,7 +10,7 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.targets import from_means
 from mixest.mixture.em import Fits, run_em
 from mixest.mixture.frame import Frame
-from mixest.mixture.moments import regression_slopes
+from mixest.mixture.moments import Moments, regression_slopes
 
 AUXILIARIES = slice(None, -1)
 
@@ -27,12 +27,14 @@ def paper_fit(batch: Batch) -> Fits:
 
 def em_regression(batch: Batch) -> Floats:
     """ȳ − (V⁻¹ Sxy)′ (x̄ − m), equations 12 and 18."""
-    return _regression(batch, batch.shared(paper_fit).components.covariance)
+    fitted = batch.shared(paper_fit).components
+    return regression_estimates(batch, fitted, fitted.covariance)
 
 
 def em_sample_regression(batch: Batch) -> Floats:
     """ȳ − (Sxx⁻¹ Sxy)′ (x̄ − m), equations 13 and 19."""
-    return _regression(batch, batch.moments.of(AUXILIARIES).covariance)
+    fitted = batch.shared(paper_fit).components
+    return regression_estimates(batch, fitted, batch.moments.of(AUXILIARIES).covariance)
 
 
 def em_ratio(batch: Batch) -> Floats:
@@ -51,8 +53,8 @@ def safe_ratio(known: Floats | float, sampled: Floats, spread: Floats) -> Floats
     return np.where(known == sampled, 1.0, np.where(ratios > 0, ratios, np.nan))
 
 
-def _regression(batch: Batch, covariance: Floats) -> Floats:
-    fitted, sampled = batch.shared(paper_fit).components, batch.moments
+def regression_estimates(batch: Batch, fitted: Moments, covariance: Floats) -> Floats:
+    sampled = batch.moments
     slopes = regression_slopes(covariance, sampled.covariance[..., -1, AUXILIARIES])
     gaps = sampled.mean[..., AUXILIARIES] - fitted.mean
     means = sampled.mean[..., -1] - (slopes * gaps).sum(axis=-1)

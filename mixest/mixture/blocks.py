@@ -46,8 +46,8 @@ class Blocks:
 
 
 def blocked_frame(values: Floats, weights: Floats) -> Frame:
-    """Blocks for `values` (1, N) with `weights` of 0 or more. Several auxiliaries get none."""
-    if len(values) > 1 or not weights.any():
+    """Blocks for `values` (1, N) with `weights` of 0 or more."""
+    if not weights.any():
         return exact_frame(values, weights)
     if weights.min() == weights.max():
         distinct, counts = np.unique(values[0], return_counts=True)

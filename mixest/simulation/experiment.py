@@ -30,8 +30,8 @@ _MOST_TERMS = 30_000_000
 def repeated_survey(population: Population, scheme: Scheme, method: Method) -> Survey:
     """A survey for many samples, whose frame is summed in blocks where that is safe."""
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
-    frame = blocked_frame if scheme.outside_weights.max() <= 20 else exact_frame
-    return Survey(population, scheme, method, frame)
+    safe = len(population.x) == 1 and scheme.outside_weights.max() <= 20
+    return Survey(population, scheme, method, blocked_frame if safe else exact_frame)
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,7 +128,7 @@ class Experiment:
         population = survey.population
         variables = len(population.x_names)
         values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
-        blocked = variables == 1 and survey.frame is blocked_frame
+        blocked = survey.frame is blocked_frame
         terms = 1 if blocked else population.size * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)

@@ -1,6 +1,7 @@
 """The result of `compare`."""
 
-from dataclasses import dataclass, field
+from collections import Counter
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -103,6 +104,26 @@ class Comparison:
         units[self._layout.totals] *= population.size
         units[-1] *= population.size
         return units
+
+    def _draws(self, design: str, size: int, target: int) -> dict[str, summary.Draws]:
+        """Each estimator's estimates of the target at a position."""
+        draws = {}
+        for name in self._estimators:
+            estimates = self._outcomes[design, size].estimates[name]
+            ends = estimates.intervals(self._layout.shares, self._confidence)
+            below, above = (self._errors(end)[:, target] for end in ends)
+            draws[name] = summary.Draws(estimates.values[:, target], below, above)
+        return draws
+
+    def _first(self, count: int) -> "Comparison":
+        """The comparison as it stood after `count` samples."""
+        outcomes = {
+            key: Outcome(
+                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()}, Counter()
+            )
+            for key, outcome in self._outcomes.items()
+        }
+        return replace(self, _outcomes=outcomes)
 
     def _errors(self, values: Floats) -> Floats:
         return summary.errors_of(values, self._truth, self._units)

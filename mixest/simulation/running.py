@@ -44,6 +44,13 @@ def run_experiment(
     ]
 
 
+def stage(progress: Progress | None, position: int, count: int) -> Progress | None:
+    """Report one of `count` equal stages as part of the whole."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(position * 1000 + 1000 * done // total, count * 1000)
+
+
 def core_count() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))

@@ -3,12 +3,27 @@
 Arrays have a row for each replication and a column for each target; NaN marks a failure.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Flags, Floats, divide
 
 # An error below this share of the true value is rounding, as in a census.
 _ROUNDING = 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """One estimator's estimates of one target, and the errors of their intervals' ends."""
+
+    values: Floats
+    below: Floats
+    above: Floats
+
+    @property
+    def missed(self) -> Flags:
+        return (self.below > 0) | (self.above < 0)
 
 
 def errors_of(values: Floats, truth: Floats, spread: Floats) -> Floats:

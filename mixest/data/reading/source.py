@@ -30,6 +30,10 @@ class Findings:
     def warn(self, message: str) -> None:
         self.warnings.append(message)
 
+    def describe(self) -> str:
+        found = "; ".join(f"{name.lower()}: {value}" for name, value in self.detected.items())
+        return f"Read as {found.removeprefix('format: ')}."
+
     def number_rows(self, row_numbers: Integers) -> None:
         offsets = row_numbers - np.arange(len(row_numbers))
         starts = np.flatnonzero(np.diff(offsets, prepend=-1))

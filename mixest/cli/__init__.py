@@ -1,0 +1,27 @@
+"""The command line: arguments in, engine call, table out."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+from mixest.cli.arguments import parser
+from mixest.errors import MixestError
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        options = parser().parse_args(arguments)
+        return int(options.run(options) or 0)
+    except MixestError as error:
+        print(f"mixest: {' '.join(str(error).split())}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("mixest: Out of memory. Use fewer rows, columns or replications.", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("mixest: Cancelled.", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        # The reader has all it wants, as under `head`. Python would complain again at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0

@@ -1,0 +1,78 @@
+"""From a command's arguments to a table and the parts that its columns play."""
+
+from argparse import Namespace
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mixest.data.examples import EXAMPLES, Example, load_example
+from mixest.data.guessing import guess_roles
+from mixest.data.reading import Overrides, read_file
+from mixest.data.reading.source import findings_of
+from mixest.data.transforms import without_incomplete
+from mixest.errors import MixestError
+from mixest.export import require_writable
+from mixest.wording import listed, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Input:
+    table: pd.DataFrame
+    roles: dict[str, Any]
+    example: Example | None
+    notes: list[str]
+
+    @property
+    def titles(self) -> dict[str, str]:
+        return self.example.titles if self.example else findings_of(self.table).titles
+
+    def example_sizes(self) -> list[int]:
+        return list(self.example.sample_sizes) if self.example else []
+
+
+def load(options: Namespace, *, complete: bool) -> Input:
+    """In a `complete` population y and the domain are needed in every row."""
+    check_output(options)
+    example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
+    table = load_example(example.name) if example else read(options.file, options, options.sheet)
+    roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
+    if example:
+        roles = {name: value or getattr(example, name) for name, value in roles.items()}
+    if lacking := [name for name, value in roles.items() if value is None]:
+        guess = guess_roles(table, survey=not complete)
+        hints = [f"--{name} {quoted(found)}" for name in lacking if (found := getattr(guess, name))]
+        hint = f" A guess: {' '.join(hints)}." if hints else ""
+        raise MixestError(
+            f"Name the columns with {listed([f'--{name}' for name in lacking])}.{hint}"
+        )
+    if not isinstance(roles["x"], str):
+        # A comma separates names, unless it is part of one.
+        parts = [[name] if name in table else separated([name]) for name in roles["x"]]
+        roles["x"] = [name for part in parts for name in part or []]
+    findings = findings_of(table)
+    notes = [*findings.warnings, *findings.notes]
+    if options.drop_incomplete:
+        needed = [roles["x"]] if isinstance(roles["x"], str) else [*roles["x"]]
+        if complete:
+            needed += [roles["y"], roles["domain"], *filter(None, [options.size, options.strata])]
+        table, dropped = without_incomplete(table, needed)
+        notes += dropped
+    return Input(table, roles, example, notes)
+
+
+def read(path: str, options: Namespace, sheet: str | None) -> pd.DataFrame:
+    stated = (options.encoding, options.separator, options.decimal, options.header_row)
+    return read_file(path, Overrides(sheet, *stated, tuple(options.missing or ())))
+
+
+def check_output(options: Namespace) -> None:
+    if options.output is not None:
+        names = (getattr(options, name, None) for name in ("file", "sample"))
+        require_writable(options.output, [Path(name).expanduser() for name in names if name])
+
+
+def separated(values: list[str] | None) -> list[str] | None:
+    """A list may be typed with spaces or with commas."""
+    return values and [part.strip() for value in values for part in value.split(",") if part]

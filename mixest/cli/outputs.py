@@ -1,0 +1,59 @@
+"""A command's result goes to standard output or a file; all else goes to standard error."""
+
+import io
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from tqdm import tqdm
+
+from mixest.cli.inputs import Input
+from mixest.compiled import COMPILING, announcing_compilation
+from mixest.data.reading.source import findings_of
+from mixest.export import WRITERS, write_atomically
+from mixest.export.document import Document
+from mixest.export.plain import csv_table, json_table
+from mixest.simulation.running import Progress
+
+
+def emit(document: Document, source: Input | None, options: Namespace) -> None:
+    remarks = list(source.notes) if source else []
+    for_people = options.format == "table" and options.output is None
+    if not for_people:
+        remarks += document.notes
+    if source:
+        settings = {"file": options.file, **document.settings}
+        document = replace(document, settings=settings, notes=(*source.notes, *document.notes))
+        if for_people and not source.example:
+            print(findings_of(source.table).describe(), file=sys.stderr)
+    if options.output is not None:
+        write_atomically(options.output, WRITERS[options.output.suffix.lower()](document))
+    else:
+        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
+            # A pipe on Windows has a code page, which cannot hold every label.
+            sys.stdout.reconfigure(encoding="utf-8")
+        write = {"csv": csv_table, "json": json_table}.get(options.format)
+        print(write(document.table, document.record) if write else f"{document.text}\n", end="")
+    for remark in remarks:
+        print(f"Note: {remark}", file=sys.stderr)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress | None]:
+    """On a terminal, show progress, and say so if the first start has to compile."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    with (
+        tqdm(total=1, leave=False, bar_format=layout) as bar,
+        announcing_compilation(lambda: bar.write(COMPILING, file=sys.stderr)),
+    ):
+
+        def advance(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield advance

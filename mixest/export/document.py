@@ -1,0 +1,41 @@
+"""What every exported result consists of."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from mixest.version import __version__
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    """The first of `tables` is the result. `text` is its form for a terminal.
+
+    `figures` makes Plotly figures by title, and is called only for a report.
+    """
+
+    title: str
+    summary: str
+    text: str
+    tables: Mapping[str, pd.DataFrame]
+    settings: Mapping[str, object]
+    notes: Sequence[str] = ()
+    figures: Callable[[], Mapping[str, Any]] = dict
+
+    @property
+    def table(self) -> pd.DataFrame:
+        return next(iter(self.tables.values()))
+
+    @property
+    def provenance(self) -> dict[str, object]:
+        """The version, the seed and all other settings."""
+        settings = {"seed" if key == "rng" else key: value for key, value in self.settings.items()}
+        return {"mixest version": __version__, **settings}
+
+    @property
+    def record(self) -> str:
+        """The provenance on one line."""
+        return json.dumps(self.provenance, default=str)

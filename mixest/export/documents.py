@@ -1,0 +1,122 @@
+"""Each kind of result as a document."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from plotly.graph_objects import Figure
+
+from mixest import wording
+from mixest.charts.comparison import MEASURES, measure_figure
+from mixest.charts.estimates import MOST_DOMAINS, estimates_figure, panel_rows
+from mixest.charts.mixture import Scene, components_figure
+from mixest.charts.planning import sizes_figure
+from mixest.charts.population import Titles, title_of
+from mixest.designs import DESIGNS
+from mixest.estimation.result import Estimation
+from mixest.estimators import ESTIMATORS, RECOMMENDED
+from mixest.export.document import Document
+from mixest.planning.result import GOALS, Plan
+from mixest.simulation.result import Comparison
+from mixest.simulation.verdict import verdict
+from mixest.studies import Study
+
+
+def estimation_document(result: Estimation, titles: Titles) -> Document:
+    table, population = result.to_frame(), result._batch.population
+
+    def figures() -> dict[str, Figure]:
+        title = title_of(population.y_name, titles, 30)
+        means = estimates_figure(panel_rows(table, "domain_mean"), title)
+        charts = {f"Means with their intervals{_cut(population.domain_count)}": means}
+        if RECOMMENDED.name in set(table["estimator"]):
+            scene = Scene(result._batch, result.assisted_fit, titles)
+            charts["The frame and the fitted components"] = components_figure(scene)
+        return charts
+
+    return Document(
+        f"Estimates of {population.y_name} by {population.domain_name}",
+        _headline(table, result._batch.survey.method.confidence),
+        repr(result),
+        {"Results": table, "Diagnostics": result.diagnostics()},
+        result.settings,
+        (*result.notes, *_own_work(table)),
+        figures,
+    )
+
+
+def comparison_document(result: Comparison) -> Document:
+    table, population = result.to_frame(), result._population
+    design, size = table["design"].iloc[0], int(table["n"].max())
+
+    def figures() -> dict[str, Figure]:
+        charts = {}
+        for name, rows in table.groupby("design", sort=False):
+            parts = panel_rows(rows, "domain_mean")
+            of = f"{DESIGNS[str(name)].label.lower()} sampling{_cut(population.domain_count)}"
+            for measure in ("efficiency", "bias", "coverage"):
+                chart = measure_figure(parts, measure, "n", "Sample size", result._confidence)
+                charts[f"{MEASURES[measure].label} of the means, {of}"] = chart
+        return charts
+
+    return Document(
+        f"Estimators of {population.y_name} by {population.domain_name}, compared",
+        f"For the population mean at n = {size:,}: {verdict(result, design, size, -2)}",
+        repr(result),
+        {"Results": table},
+        result.settings,
+        (*result.notes, *_own_work(table)),
+        figures,
+    )
+
+
+def plan_document(result: Plan) -> Document:
+    table = result.to_frame()
+    return Document(
+        f"Sample sizes for {result.settings['y']} by {result.settings['domain']}",
+        " ".join(map(result._sentence, GOALS)),
+        repr(result),
+        {"Results": table, "Simulations": result._curves.drop(columns="position")},
+        result.settings,
+        (*result.notes, *_own_work(table)),
+        lambda: {"Interviews needed": sizes_figure(table)},
+    )
+
+
+def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, object]) -> Document:
+    shown = table.astype(object).where(table.notna(), "")
+    shown["computed"] = table["computed"].map(wording.number)
+    shown["mcse"] = table["mcse"].map(lambda error: wording.number(error, 2))
+    return Document(
+        "Published and recomputed figures",
+        study.citation,
+        wording.report(study.citation, shown, study.notes),
+        {"Results": table},
+        {"study": study.name, **settings},
+        study.notes,
+    )
+
+
+def _headline(table: pd.DataFrame, confidence: float) -> str:
+    rows = table[table["target"] == "mean"].set_index("estimator")
+    name = RECOMMENDED.name if RECOMMENDED.name in rows.index else rows.index[-1]
+    row, label = rows.loc[name].to_dict(), ESTIMATORS[name].label
+    if pd.isna(row["estimate"]):
+        return f"{label} has no population mean. {row['note']}"
+    value, low, high = (
+        wording.measured(row[column], row["se"]) for column in ("estimate", "ci_low", "ci_high")
+    )
+    if pd.isna(row["se"]):
+        return f"{label} puts the population mean at {value}. {row['note']}"
+    return (
+        f"{label} puts the population mean at {value}, with a {100 * confidence:g}% interval from "
+        f"{low} to {high}."
+    )
+
+
+def _own_work(table: pd.DataFrame) -> list[str]:
+    used = RECOMMENDED.name in set(table["estimator"])
+    return [f"{RECOMMENDED.label} is mixest's own estimator, not the article's."] * used
+
+
+def _cut(domain_count: int) -> str:
+    return f" (the first {MOST_DOMAINS} domains)" * (domain_count > MOST_DOMAINS)

@@ -1,0 +1,33 @@
+"""Python code that reproduces a result through the public interface."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+
+
+class Code(str):
+    """An argument that is code, such as a variable's name, and not text to be quoted."""
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+def call(function: Callable[..., object], first: object, settings: Mapping[str, object]) -> str:
+    """A call of a public function, with the settings that differ from its defaults."""
+    parameters = inspect.signature(function).parameters
+    arguments = [] if first is None else [repr(first)]
+    arguments += [
+        f"{name}={value!r}"
+        for name, value in settings.items()
+        if name in parameters and value != parameters[name].default and value != []
+    ]
+    line = f"mixest.{function.__name__}({', '.join(arguments)})"
+    if len(line) <= 80:
+        return line
+    return f"mixest.{function.__name__}(\n" + "".join(f"    {part},\n" for part in arguments) + ")"
+
+
+def snippet(lines: Sequence[str], table: str = "result.to_frame()") -> str:
+    """The whole script. It leaves the figures in `table` and prints them."""
+    body = "\n".join([*lines, f"table = {table}", "print(table.to_string())"])
+    modules = [("np.", "import numpy as np"), ("pd.", "import pandas as pd"), ("", "import mixest")]
+    return "\n".join(line for prefix, line in modules if prefix in body) + f"\n\n{body}\n"
