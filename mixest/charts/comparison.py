@@ -68,6 +68,7 @@ def measure_figure(
                 "legendgroup": name,
                 "showlegend": name not in listed,
                 "hoverinfo": "y+name",
+                "cliponaxis": False,
             }
             if len(own):
                 panels.add(position, trace)

@@ -47,7 +47,8 @@ def iterations_figure(scene: Scene) -> Figure:
         "shapes": [style.rule("y", 0, "x4", "y4")],
         **_controls([frame["name"] for frame in frames]),
     }
-    return style.figure([*frames[0]["data"], *still_traces(scene)], layout, frames)
+    ahead = [trace | {"opacity": 0.25} for trace in _traces(errors, gains, len(history) - 1)]
+    return style.figure([*frames[0]["data"], *still_traces(scene), *ahead], layout, frames)
 
 
 def _traces(errors: Floats, gains: Floats, step: int) -> list[Spec]:

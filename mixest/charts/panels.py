@@ -19,7 +19,7 @@ class Panels:
         self.count = len(titles)
         self.traces: list[Spec] = []
         self.layout: Spec = {"height": self.height, "annotations": [], "shapes": []}
-        across, down = (0.04 if shared_y else 0.05), 75 / (rows * height)
+        across, down = (0.12 / self.columns if shared_y else 0.05), 75 / (rows * height)
         width, tall = (1 + across) / self.columns, (1 + down) / rows
         for position, title in enumerate(titles):
             row, column = divmod(position, self.columns)

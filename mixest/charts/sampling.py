@@ -48,7 +48,7 @@ def distributions_figure(
         "height": 460,
         "barmode": "overlay",
         "bargap": 0.05,
-        "xaxis": axis(title, range=style.padded(edges, 0.01)),
+        "xaxis": axis(title, range=[truth - 1.02 * reach, truth + 1.35 * reach]),
         "yaxis": axis(**estimator_ticks(list(draws))),
         "shapes": [style.rule("x", truth)],
         "annotations": [
@@ -84,7 +84,7 @@ def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
             }
         )
     layout = {
-        "height": 460,
+        "height": 405,
         "xaxis": axis(title, nticks=5),
         "yaxis": axis("Sample", range=[numbers[0] + LATEST + 1, numbers[0]], showgrid=False),
         "shapes": [style.rule("x", truth)],

@@ -77,7 +77,7 @@ def padded(values: Floats, part: float = 0.05) -> list[float]:
 
 
 def axis(title: str = "", **options: Any) -> Spec:
-    heading = {"text": title, "standoff": 8, "font": {"size": 14}}
+    heading = {"text": title, "standoff": 12, "font": {"size": 14}}
     defaults = {"zeroline": False, "automargin": True, "tickfont": {"size": 13}}
     return {"title": heading, "exponentformat": "power", "minexponent": 7, **defaults, **options}
 

@@ -121,5 +121,6 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> pd.DataFrame:
-    """Load "municipalities", "three_normal", "employees" or "schools"."""
-    return read_table(SAMPLE_DATA / f"{look_up(EXAMPLES, name, 'example').name}.csv")
+    """Load "municipalities", "three_normal", "employees", "schools" or its "schools_sample"."""
+    look_up(dict.fromkeys([*EXAMPLES, "schools_sample"]), name, "example")
+    return read_table(SAMPLE_DATA / f"{name}.csv")

@@ -1,7 +1,7 @@
 """First guesses at which column plays which part. The user can always choose otherwise."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -56,15 +56,36 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
     return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
 
 
+def guess_two_files(frame: pd.DataFrame, sample: pd.DataFrame) -> Guess:
+    """Guess on the sample with the frame's columns beside it."""
+    shared = [str(name) for name in sample if name in frame and frame[name].is_unique]
+    if not shared:
+        return replace(guess_roles(sample, survey=True), x=None, id=None)
+    name = min(shared, key=lambda name: not _named([name], _ID))
+    extra = frame.drop(columns=[other for other in sample if other != name and other in frame])
+    wanted, known = (table[name].astype("str").str.lstrip("0") for table in (frame, sample))
+    answers = sample.drop(columns=name).set_axis(known)[~known.duplicated().to_numpy()]
+    joined = pd.concat([extra, answers.reindex(wanted).set_axis(extra.index)], axis=1)
+    guess = guess_roles(joined, survey=True)
+    return replace(
+        guess,
+        y=guess.y if guess.y in sample else None,
+        x=guess.x if guess.x in frame else None,
+        weights=guess.weights if guess.weights in sample else None,
+        pi=guess.pi if guess.pi in sample else None,
+        id=name,
+    )
+
+
 def _glance(table: pd.DataFrame) -> pd.DataFrame:
     """The rows with the fewest blanks, which in a survey's file are the sample."""
     order = np.argsort(table.isna().sum(axis=1).to_numpy(), kind="stable")
     full = order[: max(int(table.notna().all(axis=1).sum()), _GLANCE)]
     glance = table.iloc[np.sort(full[:: len(full) // _GLANCE + 1])].copy()
     # A column of numbers with a typing error is still the one meant, and its error is then shown.
-    for name in glance.select_dtypes("str"):
+    for name in map(str, glance.select_dtypes("str")):
         reading = readings(glance[name])[0]
-        if reading.values.count() > 4 * reading.bad.sum() and not _named([str(name)], _ID):
+        if reading.values.count() > 4 * reading.bad.sum() and not _named([name], _ID):
             glance[name] = reading.values
     return glance
 

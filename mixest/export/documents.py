@@ -17,7 +17,7 @@ from mixest.estimators import ESTIMATORS, RECOMMENDED
 from mixest.export.document import Document
 from mixest.planning.result import GOALS, Plan
 from mixest.simulation.result import Comparison
-from mixest.simulation.verdict import verdict
+from mixest.simulation.verdict import POPULATION_MEAN, domain_means, verdict
 from mixest.studies import Study
 
 
@@ -39,7 +39,7 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
         repr(result),
         {"Results": table, "Diagnostics": result.diagnostics()},
         result.settings,
-        (*result.notes, *_own_work(table)),
+        (*result.notes, *own_work(table)),
         figures,
     )
 
@@ -47,6 +47,7 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
 def comparison_document(result: Comparison) -> Document:
     table, population = result.to_frame(), result._population
     design, size = table["design"].iloc[0], int(table["n"].max())
+    targets = (domain_means(population.domain_count), POPULATION_MEAN)
 
     def figures() -> dict[str, Figure]:
         charts = {}
@@ -60,11 +61,11 @@ def comparison_document(result: Comparison) -> Document:
 
     return Document(
         f"Estimators of {population.y_name} by {population.domain_name}, compared",
-        f"For the population mean at n = {size:,}: {verdict(result, design, size, -2)}",
+        " ".join(verdict(result, design, size, target) for target in targets),
         repr(result),
         {"Results": table},
         result.settings,
-        (*result.notes, *_own_work(table)),
+        (*result.notes, *own_work(table)),
         figures,
     )
 
@@ -77,7 +78,7 @@ def plan_document(result: Plan) -> Document:
         repr(result),
         {"Results": table, "Simulations": result._curves.drop(columns="position")},
         result.settings,
-        (*result.notes, *_own_work(table)),
+        (*result.notes, *own_work(table)),
         lambda: {"Interviews needed": sizes_figure(table)},
     )
 
@@ -113,7 +114,7 @@ def _headline(table: pd.DataFrame, confidence: float) -> str:
     )
 
 
-def _own_work(table: pd.DataFrame) -> list[str]:
+def own_work(table: pd.DataFrame) -> list[str]:
     used = RECOMMENDED.name in set(table["estimator"])
     return [f"{RECOMMENDED.label} is mixest's own estimator, not the article's."] * used
 

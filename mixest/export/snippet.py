@@ -18,7 +18,7 @@ def call(function: Callable[..., object], first: object, settings: Mapping[str, 
     arguments += [
         f"{name}={value!r}"
         for name, value in settings.items()
-        if name in parameters and value != parameters[name].default and value != []
+        if name in parameters and value != parameters[name].default and value not in ([], ())
     ]
     line = f"mixest.{function.__name__}({', '.join(arguments)})"
     if len(line) <= 80:

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.data.generator import generate_population
+from mixest.estimators import ESTIMATORS
 from mixest.simulation.comparing import compare
 from mixest.simulation.running import Progress
+from mixest.wording import percent
 
 SEPARATIONS = (0.0, 0.5, 1.0, 2.0, 3.0, 4.0, 6.0)
 CORRELATIONS = (0.0, 0.3, 0.5, 0.7, 0.85, 0.95)
@@ -39,3 +41,13 @@ def landscape(size: int, seed: int, progress: Progress | None = None) -> pd.Data
         if progress:
             progress(done, len(cells))
     return pd.concat(parts, ignore_index=True)
+
+
+def landscape_sentence(table: pd.DataFrame, estimator: str) -> str:
+    rows = table[(table["estimator"] == estimator) & (table["target"] == "domain_mean")]
+    neither, both = (percent(rows["efficiency"].iloc[corner]) for corner in (0, -1))
+    return (
+        f"For domain means, {ESTIMATORS[estimator].label} has {both}% of the direct estimator's "
+        f"mean squared error where x separates the domains and predicts y, and {neither}% where it "
+        "does neither."
+    )

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from mixest.data.population import complete_population
+from mixest.arrays import divide
+from mixest.data.population import Population, complete_population
 from mixest.designs.inputs import DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators import DIRECT, chosen_estimators
@@ -72,6 +73,13 @@ class Goal:
     cv: float | None = None
     margin: float | None = None
     largest: int = LARGEST
+
+
+def usual_goal(population: Population, size: int) -> Goal:
+    """Round goals that the direct estimator of the population mean meets at about `size` units."""
+    error = population.y.std() / np.sqrt(size)
+    cv = divide(100 * error, abs(population.y.mean()), fill=1.0)
+    return Goal(float(f"{cv:.1g}"), float(f"{2 * error:.1g}"))
 
 
 def run_plan(

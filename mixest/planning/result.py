@@ -73,6 +73,7 @@ class Plan:
         label = ESTIMATORS[best["estimator"]].label
         known = pd.notna(best["n_high"]) and best["n_low"] < best["n_high"]
         size = f"{best['n']:,}" + (f" ({best['n_low']:,} to {best['n_high']:,})" if known else "")
+        size += " or fewer" * int(best["n"] == self._curves["n"].min() and not known)
         if direct.empty:
             return f"{start} {label} needs {size} interviews."
         return f"{start} {label} gives the precision of {direct.iloc[0]:,} interviews from {size}."

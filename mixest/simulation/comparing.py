@@ -15,7 +15,7 @@ from mixest.estimators.method import CONFIDENCE, Method
 from mixest.estimators.targets import Layout
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 from mixest.options import Seed, as_list, look_up, seed_of, whole_number
-from mixest.simulation.drawing import require_drawable
+from mixest.simulation.drawing import KEEP, require_drawable
 from mixest.simulation.experiment import Experiment, Outcome, Scenario, Task, repeated_survey
 from mixest.simulation.result import Comparison
 from mixest.simulation.running import Progress, run_experiment
@@ -110,6 +110,8 @@ class Request:
     method: Method = field(default_factory=Method)
     redraw: bool = True
     jackknife: bool = False
+    # How a refusal words the option of keeping every sample.
+    keep: str = KEEP
 
 
 def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
@@ -139,7 +141,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     )
     if request.redraw:
         for scenario in scenarios:
-            require_drawable(population, scenario.survey.scheme)
+            require_drawable(population, scenario.survey.scheme, request.keep)
     return Experiment(
         scenarios, request.estimators, replications, request.seed, request.redraw, request.jackknife
     )
@@ -155,21 +157,25 @@ def run_comparison(
     experiment = build_experiment(inputs, request)
     outcomes = run_experiment(experiment, executor, progress, known)
     keys = [(scenario.design, scenario.size) for scenario in experiment.scenarios]
-    settings = {
-        **inputs.settings(),
-        "n": list(dict.fromkeys(size for _, size in keys)),
-        "design": list(dict.fromkeys(request.designs)),
-        "estimators": list(request.estimators),
-        "replications": experiment.replications,
-        **request.method.settings(),
-        "redraw": request.redraw,
-        "jackknife": request.jackknife,
-        "rng": request.seed,
-    }
     return Comparison(
-        settings,
+        request_settings(inputs, request),
         inputs.population,
         request.estimators,
         request.method.confidence,
         dict(zip(keys, outcomes, strict=True)),
     )
+
+
+def request_settings(inputs: DesignInputs, request: Request) -> dict[str, object]:
+    """A checked request as the arguments of `compare`."""
+    return {
+        **inputs.settings(),
+        "n": list(dict.fromkeys(map(int, request.sizes))),
+        "design": list(dict.fromkeys(request.designs)),
+        "estimators": list(request.estimators),
+        "replications": int(request.replications),
+        **request.method.settings(),
+        "redraw": request.redraw,
+        "jackknife": request.jackknife,
+        "rng": request.seed,
+    }

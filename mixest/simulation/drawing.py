@@ -12,7 +12,7 @@ LEAST_IN_DOMAIN = 2
 # A design is refused if fewer than 20 of 2,000 trial samples pass, which is 1%.
 _TRIAL_PASSES = 20
 _TRIAL_SAMPLES = 2_000
-_KEEP = "keep every sample (redraw=False, or --keep-every-sample)"
+KEEP = "keep every sample (redraw=False, or --keep-every-sample)"
 
 
 def draw_samples(
@@ -41,7 +41,7 @@ def draw_samples(
     return Samples.of(np.vstack(padded)), drawn - count
 
 
-def require_drawable(population: Population, scheme: Scheme, keep: str = _KEEP) -> None:
+def require_drawable(population: Population, scheme: Scheme, keep: str) -> None:
     """Refuse where nearly every sample would be drawn again. `keep` words the other remedy."""
     sizes = population.domain_sizes
     if sizes.min() < LEAST_IN_DOMAIN:

@@ -79,3 +79,12 @@ def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataF
     keys = ["table", "population", "measure", "estimator", "target", "domain", "n"]
     table = pd.DataFrame(rows, columns=[*keys, "published", "computed", "mcse"])
     return table.astype({"domain": "Int64"})
+
+
+def agreement(efficiencies: pd.DataFrame) -> str:
+    ratios = efficiencies["computed"] / efficiencies["published"]
+    better, worse = int((ratios < 0.9).sum()), int((ratios > 1.1).sum())
+    return (
+        f"Of the article's {len(ratios)} efficiencies, {len(ratios) - better - worse} come out "
+        f"within a tenth of the published figure, {better} better and {worse} worse."
+    )

@@ -1,0 +1,96 @@
+"""Which estimator is best here, over thousands of samples?"""
+
+from dataclasses import replace
+
+import streamlit as st
+
+import mixest
+from mixest.charts.comparison import ERROR_BARS, MEASURES, measure_figure
+from mixest.export.documents import comparison_document
+from mixest.export.snippet import Code, call, snippet
+from mixest.simulation.comparing import Request, run_comparison
+from mixest.simulation.verdict import best_design, verdict
+from pages.parts import controls, display, settings, work
+from pages.parts.chosen import sidebar_population
+from pages.parts.many_samples import show_distributions
+from pages.parts.running import ensure_navigation
+
+CHARTS = {name: measure.label for name, measure in MEASURES.items()} | {"spread": "Distributions"}
+
+ensure_navigation()
+chosen = sidebar_population()
+population = chosen.population
+
+with st.sidebar:
+    sizes = controls.sizes_control(chosen)
+    designs = settings.select_some("Designs", "designs", controls.DESIGN_NAMES, ["srs"], wrap=True)
+    inputs = controls.design_columns(chosen, designs)
+    count_slot = st.empty()
+    with st.expander("More options"):
+        request = Request(
+            sizes=sizes,
+            designs=designs,
+            method=controls.method_controls(controls.iterations_control()),
+            seed=controls.seed_control(),
+            redraw=controls.redraw_control(),
+            jackknife=settings.checkbox(
+                "Intervals for the article's estimators",
+                "jackknife",
+                help="They need the jackknife, which fits every sample about n times.",
+            ),
+            estimators=controls.estimators_control(),
+            keep=controls.KEEP,
+        )
+    with count_slot:
+        request = replace(request, replications=controls.replications_control(population, request))
+
+result = work.computed(
+    "comparison",
+    (inputs, request),
+    "Drawing samples and estimating",
+    lambda progress: run_comparison(inputs, request, None, progress),
+)
+lines = [*chosen.code, f"result = {call(mixest.compare, Code('data'), result.settings)}"]
+record, table = chosen.settings(result.settings), result.to_frame()
+
+headline = st.empty()
+with st.container(horizontal=True, vertical_alignment="center"):
+    measure = settings.switch("Chart", "chart", CHARTS)
+    kind = controls.kind_control()
+    target = controls.target_control(population, kind, several=measure != "spread")
+    compact = {"label_visibility": "collapsed", "width": 120}
+    size = settings.select("At", "at_n", {n: f"n = {n:,}" for n in sizes}, sizes[-1], **compact)
+    design, across = designs[0], "n"
+    if len(designs) > 1:
+        across = settings.switch("Across", "across", {"design": "By design", "n": "By sample size"})
+        names = {name: controls.DESIGN_NAMES[name] for name in designs}
+        design = settings.select("Design", "at_design", names, design, **compact | {"width": 190})
+
+with headline:
+    by_design = across == "design" and measure != "spread"
+    display.answer(
+        best_design(result, size, target) if by_design else verdict(result, design, size, target)
+    )
+
+if measure == "spread":
+    title = controls.value_title(kind, chosen.y_title)
+    show_distributions(result, design, size, target.positions[0], title)
+else:
+    rows = table[table["n"] == size] if across == "design" else table[table["design"] == design]
+    rows = rows.assign(design=rows["design"].map(controls.DESIGN_NAMES))
+    figure = measure_figure(
+        controls.shown_panels(rows, kind, population.labels),
+        measure,
+        across,
+        "Sample size" if across == "n" else "",
+        request.method.confidence,
+        lines=across == "n",
+    )
+    advice = " To compare designs, see RMSE." * (across == "design" and measure == "efficiency")
+    display.chart(figure, "Comparison", record, f"{MEASURES[measure].help} {ERROR_BARS}{advice}")
+
+document = replace(comparison_document(result), settings=record)
+display.notes([*chosen.notes, *document.notes])
+rows = table[table["target"].isin([kind, kind.removeprefix("domain_")])]
+display.table(rows.drop(columns=["failed", "intervals", "redrawn"]), "Comparison", record)
+display.takeaways(document, "comparison", snippet(lines))

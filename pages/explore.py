@@ -1,0 +1,63 @@
+"""What do these estimators do with one sample?"""
+
+import streamlit as st
+
+from mixest.simulation.comparing import Request
+from pages.parts import controls, display, lessons, many_samples, one_sample, settings, state
+from pages.parts.chosen import sidebar_population
+from pages.parts.generated import MOST_SEED
+from pages.parts.running import ensure_navigation
+
+VIEWS = {"sample": "One sample", "em": "Watch EM", "sampling": "Watch sampling"}
+MOST_SIZE = 1_000
+
+ensure_navigation()
+lessons.lesson_buttons()
+chosen = sidebar_population()
+population = chosen.population
+
+with st.sidebar:
+    most = min(population.size, max(MOST_SIZE, 30 * population.domain_count))
+    size = settings.slider(
+        "Sample size",
+        "n",
+        min(2 * population.domain_count, most),
+        most,
+        chosen.sample_sizes[-1],
+        help="n: the units whose y and domain become known.",
+    )
+    iterations = controls.iterations_control()
+    next_seed = (settings.in_range("seed", 0, MOST_SEED, 1) + 1) % MOST_SEED
+    st.button(
+        "Draw another sample",
+        icon=":material/casino:",
+        type="primary",
+        width="stretch",
+        on_click=state.store,
+        args=("seed", next_seed),
+    )
+    design = controls.design_control()
+    inputs = controls.design_columns(chosen, [design])
+    with st.expander("More options"):
+        request = Request(
+            sizes=(size,),
+            designs=(design,),
+            method=controls.method_controls(iterations),
+            seed=controls.seed_control(),
+            redraw=controls.redraw_control(),
+            estimators=controls.estimators_control(),
+            keep=controls.KEEP,
+        )
+
+headline, toolbar = st.empty(), st.container(horizontal=True, vertical_alignment="center")
+with toolbar:
+    view = settings.switch("View", "view", VIEWS)
+
+if view == "sampling":
+    many_samples.watch_sampling(chosen, inputs, request, headline, toolbar)
+else:
+    show = one_sample.show_iterations if view == "em" else one_sample.show_estimates
+    show(one_sample.draw(chosen, inputs, request), headline, toolbar)
+
+if lesson := lessons.current_lesson():
+    headline.info(f"**{lesson.title}.** {display.literal(lesson.text)}", icon=":material/school:")

@@ -1,0 +1,149 @@
+"""The population that the visitor has chosen: a source, its columns and their transforms."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+import streamlit as st
+
+from mixest.charts.population import title_of
+from mixest.data import transforms
+from mixest.data.population import MOST_AUXILIARIES, Population, complete_population
+from mixest.errors import MixestError
+from pages.parts import settings, state
+from pages.parts.sources import Source, current_source, source_selector
+
+_CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
+
+
+@dataclass(frozen=True)
+class Columns:
+    y: str
+    x: tuple[str, ...]
+    domain: str
+    log_y: bool
+    log_x: bool
+    classes: int
+    drop: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """`code` leaves `table` in a variable called data."""
+
+    source: Source
+    columns: Columns
+    table: pd.DataFrame
+    population: Population
+    titles: dict[str, str]
+    notes: list[str]
+    code: list[str]
+
+    @property
+    def key(self) -> tuple:
+        return self.source.key, self.columns
+
+    @property
+    def y_title(self) -> str:
+        return title_of(self.population.y_name, self.titles, 45)
+
+    @property
+    def sample_sizes(self) -> tuple[int, ...]:
+        """The example's own sizes, or some that give the smallest domain a few units."""
+        population, source = self.population, self.source
+        if source.sample_sizes and population.domain_name == source.guess.domain:
+            return source.sample_sizes
+        usual = max(30, round(6 * population.size / population.domain_sizes.min(), -1))
+        top = min(usual, population.size // 2, 1_000)
+        return tuple(sorted({int(max(top * part, 2)) for part in (0.5, 0.75, 1)}))
+
+    def settings(self, others: dict[str, object]) -> dict[str, object]:
+        return {"data": "; ".join(" ".join(line.split()) for line in self.code), **others}
+
+
+def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
+    return {name: f"{titles[name]} [{name}]" if name in titles else name for name in table.columns}
+
+
+def sidebar_population() -> Chosen:
+    with st.sidebar:
+        source_selector()
+    try:
+        return chosen_population(current_source())
+    except MixestError as error:
+        raise MixestError(f"{error} You can mend this on the Population page.") from None
+
+
+def column_controls(source: Source) -> None:
+    names, columns = column_names(source.table, source.titles), _columns(source)
+    settings.select("Study variable", "y", names, columns.y, help="y: known only in a sample.")
+    settings.select_some(
+        "Auxiliary variables",
+        "x",
+        names,
+        columns.x,
+        max_selections=MOST_AUXILIARIES,
+        help="x: known for every unit.",
+    )
+    settings.select("Domain", "domain", names, columns.domain, help="Known only in a sample.")
+    explanation = "Cut a numeric column at its quantiles into classes of about equal size."
+    settings.select(
+        "Cut the domain's values", "classes", _CLASSES, columns.classes, help=explanation
+    )
+    settings.checkbox("Take the log of y", "log_y")
+    settings.checkbox("Take the log of x", "log_x")
+    if not source.sample_sizes:
+        settings.checkbox("Leave out rows with blanks", "drop")
+
+
+def chosen_population(source: Source) -> Chosen:
+    columns = _columns(source)
+    return state.remember("population", (source.key, columns), lambda: _build(source, columns), 1)
+
+
+def _columns(source: Source) -> Columns:
+    names, guess = list(source.table.columns), source.guess
+    x = guess.x or names[min(1, len(names) - 1)]
+    auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
+    return Columns(
+        settings.one_of("y", names, guess.y or names[0]),
+        auxiliaries,
+        settings.one_of("domain", names, guess.domain or x),
+        settings.flag("log_y"),
+        settings.flag("log_x"),
+        # A table without a column of groups starts with classes of x.
+        settings.one_of("classes", _CLASSES, 0 if guess.domain else 3),
+        settings.flag("drop"),
+    )
+
+
+def _build(source: Source, columns: Columns) -> Chosen:
+    table, titles, code = source.table, dict(source.titles), [source.code]
+    notes: list[str] = []
+    if columns.drop:
+        needed = list(dict.fromkeys([columns.y, *columns.x, columns.domain]))
+        table, notes = transforms.without_incomplete(table, needed)
+        code.append(f"data = data.dropna(subset={needed!r})")
+
+    def logged(name: str) -> str:
+        nonlocal table
+        table, new = transforms.with_logarithm(table, name)
+        titles[new] = f"Log of {titles.get(name, name)}"
+        code.append(f"data[{new!r}] = np.log(data[{name!r}])")
+        return new
+
+    y = logged(columns.y) if columns.log_y else columns.y
+    x = [logged(name) if columns.log_x else name for name in columns.x]
+    if columns.log_y or y.startswith("log_"):
+        notes.append("y is a logarithm, so all means and totals are those of the logs.")
+    domain = columns.domain
+    if columns.classes:
+        cuts, labels = transforms.quantile_classes(table, domain, columns.classes)
+        table, domain = transforms.with_quantile_classes(table, domain, columns.classes)
+        bounds = f"[-np.inf, {', '.join(map(repr, cuts.tolist()))}, np.inf]"
+        code.append(
+            f"data[{domain!r}] = pd.cut(data[{columns.domain!r}], {bounds}, labels={labels!r})"
+        )
+    population = complete_population(table, y=y, x=x, domain=domain)
+    if population.size < 4:
+        raise MixestError("The population has under 4 units, too few to sample from. Add more.")
+    return Chosen(source, columns, table, population, titles, notes, code)

@@ -1,0 +1,173 @@
+"""The sidebar's controls for designs and estimators, and the choice of what to look at."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from mixest.charts.estimates import POPULATION, panel_rows
+from mixest.data.columns import MOST_DOMAINS
+from mixest.data.population import Population
+from mixest.designs import DESIGNS
+from mixest.designs.allocation import ALLOCATIONS
+from mixest.designs.inputs import DesignInputs, design_inputs
+from mixest.estimators import ESTIMATORS, chosen_estimators
+from mixest.estimators.method import Method
+from mixest.mixture.em import Stopping
+from mixest.mixture.family import FAMILIES
+from mixest.simulation.comparing import REPLICATIONS, Request
+from mixest.simulation.verdict import Target
+from mixest.wording import quoted
+from pages.parts import settings, state, work
+from pages.parts.chosen import Chosen, column_names
+from pages.parts.generated import MOST_SEED
+
+DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
+ESTIMATOR_NAMES = {name: estimator.label for name, estimator in ESTIMATORS.items()}
+KINDS = {"domain_mean": "Means", "domain_share": "Shares", "domain_total": "Totals"}
+KEEP = "tick “Keep every sample” under More options"
+_PANELS = 3
+_ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
+_ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
+
+
+def design_control() -> str:
+    current = settings.one_of("design", DESIGNS, "srs")
+    return settings.select(
+        "Design", "design", DESIGN_NAMES, "srs", help=DESIGNS[current].description
+    )
+
+
+def design_columns(chosen: Chosen, designs: Sequence[str]) -> DesignInputs:
+    """Ask for the columns that the designs use."""
+    uses = {column for name in designs for column in DESIGNS[name].uses}
+    table, population = chosen.table, chosen.population
+    names = column_names(table, chosen.titles)
+    size, strata, allocation = None, None, "proportional"
+    if "strata" in uses:
+        groups = state.remember("groups", chosen.key, lambda: _group_columns(table))
+        # Strata must be known for the whole frame, which the domain, in a real survey, is not.
+        usual = next((name for name in groups if name != population.domain_name), groups[0])
+        strata = settings.select("Strata", "strata", {name: names[name] for name in groups}, usual)
+        shares = {name: allocation.label for name, allocation in ALLOCATIONS.items()}
+        allocation = settings.select("Allocation", "allocation", shares, allocation)
+    if "size" in uses:
+        sizes = {name: names[name] for name in table.select_dtypes("number").columns}
+        usual = population.x_names[0]
+        explanation = "Larger units are likelier to be drawn."
+        size = settings.select("Measure of size", "size", sizes or names, usual, help=explanation)
+    return state.remember(
+        "design",
+        (chosen.key, size, strata, allocation),
+        lambda: design_inputs(table, population, size=size, strata=strata, allocation=allocation),
+        most=1,
+    )
+
+
+def sizes_control(chosen: Chosen) -> tuple[int, ...]:
+    total = chosen.population.size
+
+    def parse(values: object) -> tuple[int, ...]:
+        sizes = {str(value).replace(",", "").strip() for value in settings.as_parts(values)}
+        valid = [int(size) for size in sizes if size.isdecimal() and 2 <= int(size) <= total]
+        if len(valid) < len(sizes):
+            if state.is_from_link("sizes"):
+                raise ValueError(values)
+            st.warning(f"A sample size is a whole number from 2 to {total:,}.")
+        return tuple(sorted(set(valid)))
+
+    sizes = state.read("sizes", chosen.sample_sizes, parse)
+    offered = {*sizes, *chosen.sample_sizes, *(n for n in _ROUND_SIZES if n <= total)}
+    st.multiselect(
+        "Sample sizes",
+        list(map(str, sorted(offered))),
+        accept_new_options=True,
+        wrap=True,
+        help="Pick some, or type your own.",
+        **settings.bound("sizes", tuple(map(str, sizes))),
+    )
+    return sizes
+
+
+def replications_control(population: Population, request: Request) -> int:
+    """The default is 10,000 samples, or fewer where that many would take long."""
+    counts = {count: f"{count:,}" for count in _ROUND_COUNTS}
+    quick = work.affordable(population, request) // 3
+    usual = max(count for count in counts if count <= min(max(quick, min(counts)), REPLICATIONS))
+    explanation = "The replications: more of them give smaller Monte Carlo errors."
+    count = settings.select("Samples of each size", "replications", counts, usual, help=explanation)
+    work.require_affordable(population, replace(request, replications=count))
+    return count
+
+
+def iterations_control() -> int:
+    explanation = "EM stops earlier once it has converged. With 0 it uses the sample alone."
+    return settings.slider("Iterations", "iterations", 0, 50, 30, help=explanation)
+
+
+def method_controls(iterations: int) -> Method:
+    explanation = "The shape that EM assisted gives to x in each domain."
+    family = settings.select("Components", "family", FAMILIES, "auto", help=explanation)
+    levels = {level: f"{level:.0%}" for level in (0.8, 0.9, 0.95, 0.99)}
+    confidence = settings.select("Confidence level", "confidence", levels, 0.95)
+    return Method(Stopping(iterations), family, confidence)
+
+
+def estimators_control(key: str = "estimators") -> tuple[str, ...]:
+    names = settings.select_some("Estimators", key, ESTIMATOR_NAMES, ESTIMATORS, wrap=True)
+    chosen_estimators(names)
+    return tuple(name for name in ESTIMATORS if name in names)
+
+
+def seed_control() -> int:
+    return settings.number("Seed", "seed", 0, MOST_SEED, 1, help="The same seed, the same samples.")
+
+
+def redraw_control() -> bool:
+    explanation = "Otherwise a sample with under 2 units in a domain is drawn again."
+    return not settings.checkbox("Keep every sample", "keep", help=explanation)
+
+
+def kind_control() -> str:
+    return settings.switch("What is estimated", "target", KINDS)
+
+
+def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[str, pd.DataFrame]]:
+    """With many domains, the visitor picks those that get a panel."""
+    if len(labels) <= _PANELS + 2:
+        return panel_rows(table, kind)
+    names = {code: str(label) for code, label in enumerate(labels)}
+    codes = settings.select_some("Domains shown", "shown", names, range(_PANELS))
+    return panel_rows(table, kind, [labels[code] for code in codes or range(_PANELS)])
+
+
+def target_control(population: Population, kind: str, several: bool = False) -> Target:
+    """With `several`, all domains together are a choice, and the default."""
+    count, noun = population.domain_count, kind.removeprefix("domain_")
+    first = list(KINDS).index(kind) * count
+    names, targets = {}, {}
+    if several:
+        names[-1] = "All domains"
+        targets[-1] = Target(tuple(range(first, first + count)), f"the domain {noun}s on average")
+    if noun != "share":
+        names[0] = POPULATION
+        targets[0] = Target((3 * count + (noun == "total"),), f"the population {noun}")
+    for code, label in enumerate(population.labels):
+        names[code + 1] = f"Domain {label}"
+        targets[code + 1] = Target((first + code,), f"the {noun} of {quoted(label, 30)}")
+    return targets[
+        settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
+    ]
+
+
+def value_title(kind: str, y_title: str) -> str:
+    titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
+    return titles.get(kind, y_title)
+
+
+def _group_columns(table: pd.DataFrame) -> list[str]:
+    counts = table.iloc[:: len(table) // 50_000 + 1].nunique()
+    usable = counts[(counts <= MOST_DOMAINS) & table.notna().all()]
+    # Few groups first, and one group, which stratifies nothing, last.
+    return sorted(usable.index, key=lambda name: (usable[name] < 2, usable[name]))

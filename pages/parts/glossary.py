@@ -1,0 +1,31 @@
+"""The terms and the literature, for the Method page."""
+
+GLOSSARY = {
+    "Frame": "The register: a list of all N units of the population, with x for each.",
+    "Auxiliary variable, x": "Known for every unit of the frame.",
+    "Study variable, y": "What the survey is about. Known only for the n sampled units.",
+    "Domain": "A part of the population that gets its own estimate. A unit's domain is known only "
+    "if it is sampled.",
+    "Stratum": "A part of the frame that gets its own sample. It is known for every unit.",
+    "Inclusion probability, π": "The chance that a unit is sampled. Its design weight is 1 / π.",
+    "Mixture": "The frame's distribution of x, seen as a sum of one component for each domain.",
+    "Posterior membership, τ": "The probability that a unit is in a domain, given its x.",
+    "EM": "Expectation–maximisation: share the unsampled units among the components, fit the "
+    "components again, and repeat.",
+    "Pseudo-likelihood": "A likelihood in which each unit counts by its weight.",
+    "Efficiency": "An estimator's mean squared error (MSE) in per cent of the direct estimator's, "
+    "on the same samples. Lower is better.",
+    "RMSE": "The root of the mean squared error: the typical distance from the truth.",
+    "Bias ratio": "The absolute bias in per cent of the RMSE.",
+    "CV": "The standard error in per cent of the estimate. In a plan, the RMSE in per cent of the "
+    "truth.",
+    "Design effect": "The variance over that of the direct estimator in a simple random sample of "
+    "the same size.",
+    "Coverage": "The share of samples whose interval holds the truth.",
+    "Monte Carlo error": "The standard error of a simulated figure. Four times the samples halve "
+    "it.",
+}
+BOOKS = (
+    "C.-E. Särndal, B. Swensson and J. Wretman (1992). Model Assisted Survey Sampling. Springer. "
+    "The source of the municipalities, and of the ratio and regression estimators.",
+)

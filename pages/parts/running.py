@@ -1,0 +1,35 @@
+"""What happens round every run of a page."""
+
+import runpy
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from mixest.data.reading.limits import MOST_UPLOAD_BYTES
+from mixest.locations import APP
+from pages.parts import state
+from pages.parts.display import enable_chart_downloads, literal, refusals
+
+# The server would otherwise pass an upload of over 1 MB through a temporary file.
+MultiPartParser.spool_max_size = 2 * MOST_UPLOAD_BYTES
+
+
+def run_page(page: st.Page) -> None:
+    st.set_page_config(f"{page.title} · mixest", layout="wide", initial_sidebar_state=280)
+    state.begin_run()
+    notices = st.empty()
+    with refusals():
+        page.run()
+    if damaged := state.finish_run():
+        notices.warning(
+            f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
+            icon=":material/link_off:",
+        )
+    enable_chart_downloads()
+
+
+def ensure_navigation() -> None:
+    """Until app.py has run once, Streamlit runs a linked page by itself, with a menu of its own."""
+    if not state.started():
+        runpy.run_path(str(APP))
+        st.stop()

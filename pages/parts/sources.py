@@ -1,0 +1,99 @@
+"""Where the population's table comes from: an example, the generator or an upload."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from functools import cache
+
+import pandas as pd
+import streamlit as st
+
+from mixest.data.examples import EXAMPLES, load_example
+from mixest.data.guessing import Guess, guess_roles
+from pages.parts import settings, state
+from pages.parts.generated import current_generator
+from pages.parts.uploads import uploaded
+
+GENERATED, UPLOAD = "generated", "upload"
+_DEFAULT = "municipalities"
+# These settings belong to one population, and come back with it.
+_OWN_KEYS = (
+    *("y", "x", "domain", "log_y", "log_x", "classes", "drop", "size", "strata", "n", "sizes"),
+    *("plotted", "shown", "of", "at_n", "cv", "margin", "draws"),
+)
+example_table = cache(load_example)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`key` stands for the table's content in caches, and `code` is Python that gives it."""
+
+    key: Hashable
+    label: str
+    description: str
+    table: pd.DataFrame
+    guess: Guess
+    code: str
+    titles: dict[str, str] = field(default_factory=dict)
+    sample_sizes: tuple[int, ...] = ()
+
+
+def source_names() -> dict[str, str]:
+    names = {name: example.label for name, example in EXAMPLES.items()}
+    names[GENERATED] = "Generated"
+    if upload := uploaded("population"):
+        names[UPLOAD] = f"My file: {upload.name}"
+    return names
+
+
+def source_name() -> str:
+    return settings.one_of("population", source_names(), _DEFAULT)
+
+
+def source_selector() -> None:
+    names, current = source_names(), source_name()
+    st.selectbox(
+        "Population",
+        list(names),
+        format_func=names.__getitem__,
+        help="It holds on every page. Generate or upload one on the Population page.",
+        **settings.bound("population", current, lambda: _swap_settings(current, source_name())),
+    )
+
+
+def use_new(name: str) -> None:
+    """Switch to a source whose table has just been replaced, with fresh settings."""
+    _swap_settings(source_name(), name)
+    state.forget(_OWN_KEYS)
+    state.store("population", name)
+
+
+def current_source() -> Source:
+    name = source_name()
+    if name == GENERATED:
+        generator = current_generator()
+        table = state.remember("generated", generator, generator.table, most=1)
+        guess = Guess("y", "x", "domain")
+        return Source(generator, "Generated population", "", table, guess, generator.code())
+    if name == UPLOAD and (upload := uploaded("population")):
+        state.keep_private()
+        guess = state.remember("guess", upload.key, lambda: guess_roles(upload.table))
+        code, titles = upload.code("data"), upload.findings.titles
+        return Source(upload.key, upload.name, "", upload.table, guess, code, titles)
+    example = EXAMPLES[name]
+    return Source(
+        name,
+        example.label,
+        example.description,
+        example_table(name),
+        Guess(example.y, example.x, example.domain),
+        f"data = mixest.load_example({name!r})",
+        example.titles,
+        example.sample_sizes,
+    )
+
+
+def _swap_settings(old: str, new: str) -> None:
+    shelf: dict[str, dict] = state.remember("shelf", None, dict)
+    shelf[old] = state.forget(_OWN_KEYS)
+    for key, value in shelf.get(new, {}).items():
+        state.store(key, value)

@@ -1,0 +1,140 @@
+"""A visitor's settings. They hold on every page, and the URL carries those that a page used.
+
+A setting is checked when it is read, against what is valid at that moment. So neither a damaged
+link nor a change of population can put a control out of range.
+"""
+
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from mixest.wording import listed, quoted
+
+Value = TypeVar("Value")
+
+# People keep links on slides, so a name here keeps its meaning in every later release.
+LINK_KEYS = {
+    *("population", "y", "x", "domain", "log_y", "log_x", "classes"),
+    *("domains", "distribution", "outliers", "population_seed"),
+    *("design", "designs", "size", "strata", "allocation", "n", "sizes", "keep"),
+    *("iterations", "family", "estimators", "confidence", "seed", "replications", "jackknife"),
+    *("view", "truth", "plotted", "shown", "draws", "watched", "target", "of"),
+    *("chart", "across", "at_n", "at_design", "question", "goal", "cv", "margin"),
+    *("map_n", "map_estimator", "topic", "table"),
+    *("survey_y", "survey_x", "survey_domain", "survey_weighting", "survey_weights"),
+    *("survey_strata", "survey_id", "survey_estimators"),
+}
+_FOREIGN_PREFIXES = ("utm_", "embed", "fbclid", "gclid")
+
+
+@dataclass
+class _Session:
+    values: dict[str, Any] = field(default_factory=dict)
+    # Keys whose values came from a link and have not been read yet.
+    unchecked: set[str] = field(default_factory=set)
+    damaged: list[str] = field(default_factory=list)
+    used: dict[str, str] = field(default_factory=dict)
+    link: dict[str, str] = field(default_factory=dict)
+    edited: bool = False
+    private: bool = False
+    memories: dict[str, OrderedDict] = field(default_factory=dict)
+
+
+def _session() -> _Session:
+    session: _Session = st.session_state.setdefault("mixest", _Session())
+    return session
+
+
+def started() -> bool:
+    return "mixest" in st.session_state
+
+
+def begin_run() -> None:
+    session, link = _session(), st.query_params.to_dict()
+    # After an edit the browser's URL is merely behind; otherwise it was opened or gone back to.
+    if link and link != session.link and not session.edited:
+        follow(link)
+    session.used, session.private = {}, False
+
+
+def follow(link: Mapping[str, str]) -> None:
+    """Replace the scenario by a link's."""
+    session = _session()
+    forget(LINK_KEYS)
+    session.unchecked = LINK_KEYS & set(link)
+    session.values |= {key: link[key] for key in session.unchecked}
+    unknown = [key for key in link if key not in LINK_KEYS]
+    session.damaged = [key for key in unknown if not key.startswith(_FOREIGN_PREFIXES)]
+    session.edited = True
+
+
+def finish_run() -> str:
+    """Write the URL. Returns the names of what was damaged in a link, if anything was."""
+    session = _session()
+    session.link = {} if session.private else session.used
+    if st.query_params.to_dict() != session.link:
+        st.query_params.from_dict(session.link)
+    damaged, session.damaged, session.edited = session.damaged, [], False
+    return listed([quoted(key, 30) for key in damaged])
+
+
+def keep_private() -> None:
+    """Even the names of a user's columns stay out of the URL."""
+    _session().private = True
+
+
+def read(key: str, default: Value, parse: Callable[[Any], Value]) -> Value:
+    """`parse` takes a widget's value or a link's text, and raises ValueError if it is not valid."""
+    session, value = _session(), default
+    if key in session.values:
+        try:
+            value = parse(session.values[key])
+        except (ValueError, TypeError, OverflowError, RecursionError):
+            if key in session.unchecked:
+                session.damaged.append(key)
+                del session.values[key]
+    session.unchecked.discard(key)
+    if key in LINK_KEYS:
+        session.used[key] = link_text(value)
+    return value
+
+
+def link_text(value: object) -> str:
+    if isinstance(value, tuple | list):
+        return ",".join(map(link_text, value))
+    return str(int(value) if isinstance(value, bool) else "" if value is None else value)
+
+
+def is_from_link(key: str) -> bool:
+    return key in _session().unchecked
+
+
+def shows(link: Mapping[str, str]) -> bool:
+    """Whether this run has used all of a link's settings."""
+    return link.items() <= _session().used.items()
+
+
+def store(key: str, value: object) -> None:
+    session = _session()
+    session.values[key], session.edited = value, True
+    session.unchecked.discard(key)
+
+
+def forget(keys: Iterable[str]) -> dict[str, Any]:
+    """Return the keys to their defaults. Returns what they held."""
+    values = _session().values
+    return {key: values.pop(key) for key in keys if key in values}
+
+
+def remember(name: str, key: Hashable, compute: Callable[[], Value], most: int = 2) -> Value:
+    """Cache the latest `most` results of a kind, for this visitor alone."""
+    memory = _session().memories.setdefault(name, OrderedDict())
+    value: Value = memory[key] if key in memory else compute()
+    memory[key] = value
+    memory.move_to_end(key)
+    while len(memory) > most:
+        memory.popitem(last=False)
+    return value

@@ -1,0 +1,120 @@
+"""Long runs: their bound, their progress, and giving them up."""
+
+import threading
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from mixest.compiled import COMPILING, announcing_compilation
+from mixest.data.population import Population
+from mixest.errors import MixestError
+from mixest.simulation.comparing import Request
+from mixest.simulation.running import Progress
+from pages.parts import state
+
+Value = TypeVar("Value")
+
+# About two minutes of one core; a step is one unit in one domain in one iteration.
+MOST_STEPS = 6e10
+# Replicates stay in the visitor's session, at about 20 bytes each.
+_MOST_KEPT = 20_000_000
+_USUAL_ITERATIONS = 15
+_USUAL_NODES = 200
+_CANCELLED = "cancelled"
+_TOO_MUCH = (
+    "That is more work than one run of the dashboard may take. Ask for less, such as fewer "
+    "auxiliaries, or use the command line, which has no such limit."
+)
+
+
+def steps_per_sample(population: Population, size: int, request: Request) -> float:
+    variables, domains = len(population.x), population.domain_count
+    blocked = variables == 1 and size < 0.95 * population.size
+    frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
+    iterations = min(request.method.stopping.iterations, _USUAL_ITERATIONS) + 1
+    fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
+    fits = 2 + request.jackknife * min(size, 500)
+    return float(fits * fit + 20 * size * domains * variables * len(request.estimators))
+
+
+def affordable(population: Population, request: Request) -> int:
+    """The most replications that one run of the dashboard may take."""
+    if not request.sizes or not request.designs:
+        raise MixestError("Choose at least one sample size and one design.")
+    steps = sum(steps_per_sample(population, size, request) for size in request.sizes)
+    kept = len(request.sizes) * (len(request.estimators) + 1) * (3 * population.domain_count + 2)
+    return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(request.designs))
+
+
+def require_affordable(population: Population, request: Request) -> None:
+    most = affordable(population, request)
+    if request.replications > most:
+        raise MixestError(f"{_TOO_MUCH} With these settings it allows {most:,} samples.")
+
+
+def affordable_plan(population: Population, request: Request, largest: int) -> tuple[Request, int]:
+    """Cut a plan's largest size, and then its replications, until its work is within the bound."""
+    while True:
+        ladder = replace(request, sizes=tuple(largest // 2**step + 1 for step in range(8)) * 2)
+        most = int(MOST_STEPS / sum(steps_per_sample(population, n, ladder) for n in ladder.sizes))
+        if most >= request.replications or largest < 2_000:
+            break
+        largest //= 2
+    request = replace(request, replications=min(request.replications, max(most // 100 * 100, 200)))
+    if request.replications > most:
+        raise MixestError(_TOO_MUCH)
+    return request, largest
+
+
+def require_affordable_estimate(units: int, variables: int) -> None:
+    if units * variables**1.5 > MOST_STEPS / 500:
+        raise MixestError(_TOO_MUCH)
+
+
+def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value:
+    """Do the `work` with a progress bar, unless this visitor's last runs have the result."""
+    # The slot is there either way, so that what follows keeps its place and is not redrawn.
+    slot = st.empty()
+
+    def compute() -> Value:
+        with _working(slot, doing) as progress:
+            return work(progress)
+
+    return state.remember(name, key, compute)
+
+
+@contextmanager
+def _working(slot: DeltaGenerator, doing: str) -> Iterator[Progress]:
+    """Each report of progress lets Streamlit end the run, if a control has moved since."""
+    bar = None
+    thread = threading.current_thread()
+
+    def announce() -> None:
+        # Another visitor's thread may be the one that compiles.
+        if threading.current_thread() is thread:
+            slot.info(COMPILING, icon=":material/hourglass_top:")
+
+    def report(done: int, total: int) -> None:
+        nonlocal bar
+        if bar is None:
+            row = slot.container(horizontal=True, vertical_alignment="bottom")
+            bar = row.empty()
+            row.button(
+                "Cancel", key=f"cancel_{doing}", on_click=state.store, args=(_CANCELLED, True)
+            )
+        bar.progress(done / total, doing)
+
+    if state.forget([_CANCELLED]):
+        st.button("Run again", type="primary")
+        raise MixestError("The run was cancelled. Change a setting, or run it again.")
+    try:
+        with announcing_compilation(announce):
+            yield report
+    except MixestError:
+        slot.empty()
+        raise
+    slot.empty()

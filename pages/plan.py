@@ -1,0 +1,127 @@
+"""How large a sample do I need, and when does the method pay?"""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+import mixest
+from mixest.charts.planning import landscape_figure, sizes_figure
+from mixest.estimators import DIRECT, RECOMMENDED
+from mixest.export.documents import plan_document
+from mixest.export.snippet import Code, call, snippet
+from mixest.planning import landscape
+from mixest.planning.planning import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
+from mixest.planning.result import GOALS
+from mixest.simulation.comparing import Request
+from pages.parts import controls, display, settings, work
+from pages.parts.chosen import sidebar_population
+from pages.parts.running import ensure_navigation
+
+QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
+
+
+def show_sizes() -> None:
+    chosen = sidebar_population()
+    usual = usual_goal(chosen.population, 4 * chosen.sample_sizes[-1])
+    with st.sidebar:
+        kinds = {"cv": "CV", "margin": "Margin of error"}
+        if settings.switch("Goal", "goal", kinds, label_visibility="visible") == "cv":
+            explanation = "The root mean squared error, in per cent of the mean."
+            cv = settings.number(
+                "CV (%)",
+                "cv",
+                0.001,
+                100.0,
+                usual.cv or 1.0,
+                step=0.5,
+                format="%g",
+                help=explanation,
+            )
+            goal = Goal(cv=cv)
+        else:
+            explanation = "Half the width of the interval, in the units of y."
+            start = usual.margin or 1.0
+            goal = Goal(
+                margin=settings.number(
+                    "Margin",
+                    "margin",
+                    1e-30,
+                    1e30,
+                    start,
+                    step=start / 10,
+                    format="%g",
+                    help=explanation,
+                )
+            )
+        design = controls.design_control()
+        inputs = controls.design_columns(chosen, [design])
+        with st.expander("More options"):
+            request = Request(
+                sizes=(),
+                designs=(design,),
+                replications=REPLICATIONS,
+                method=controls.method_controls(controls.iterations_control()),
+                seed=controls.seed_control(),
+                estimators=controls.estimators_control(),
+            )
+    request, largest = work.affordable_plan(chosen.population, request, LARGEST)
+    goal = replace(goal, largest=largest)
+    result = work.computed(
+        "plan",
+        (inputs, request, goal),
+        "Trying ever larger samples",
+        lambda progress: run_plan(inputs, request, goal, None, progress),
+    )
+    for target in GOALS:
+        display.answer(result._sentence(target))
+    record, table = chosen.settings(result.settings), result.to_frame()
+    caption = (
+        f"Found from {request.replications:,} samples of each size. Whiskers show the Monte Carlo "
+        "uncertainty; the upper end is the safe choice."
+    )
+    display.chart(sizes_figure(table), "Interviews needed", record, caption)
+    document = replace(plan_document(result), settings=record)
+    display.notes([*chosen.notes, *document.notes])
+    display.table(table, "Interviews needed", record)
+    lines = [*chosen.code, f"result = {call(mixest.plan, Code('data'), result.settings)}"]
+    display.takeaways(document, "plan", snippet(lines))
+
+
+def show_map() -> None:
+    with st.sidebar:
+        names = {
+            name: label for name, label in controls.ESTIMATOR_NAMES.items() if name != DIRECT.name
+        }
+        estimator = settings.select("Estimator", "map_estimator", names, RECOMMENDED.name)
+        size = settings.select("Sample size", "map_n", {n: str(n) for n in (15, 30, 60, 120)}, 60)
+        seed = controls.seed_control()
+    table: pd.DataFrame = work.computed(
+        "map",
+        (size, seed),
+        "Simulating each cell",
+        lambda progress: landscape.landscape(size, seed, progress),
+    )
+    display.answer(landscape.landscape_sentence(table, estimator))
+    record = {
+        "n": size,
+        "replications": landscape.REPLICATIONS,
+        "estimator": estimator,
+        "rng": seed,
+    }
+    caption = (
+        "Mean squared error in per cent of the direct estimator's: blue is a gain, orange a loss. "
+        f"Each cell has three normal domains of {landscape.DOMAIN_SIZE} units, whose means of y "
+        f"lie {landscape.Y_SEPARATION:g} standard deviations apart, and {landscape.REPLICATIONS} "
+        "samples."
+    )
+    display.chart(landscape_figure(table, estimator), "Where the method pays", record, caption)
+    rows = table[(table["estimator"] == estimator) & ~table["target"].str.endswith("total")]
+    display.table(rows, "Where the method pays", record)
+
+
+ensure_navigation()
+if settings.switch("Question", "question", QUESTIONS) == "map":
+    show_map()
+else:
+    show_sizes()

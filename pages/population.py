@@ -1,0 +1,55 @@
+"""Which data: an example, generated, or mine?"""
+
+import streamlit as st
+
+from mixest.charts.population import population_figure
+from mixest.charts.style import thinning_note
+from mixest.data.summary import domain_summary
+from mixest.wording import counted
+from pages.parts import display, sources
+from pages.parts.chosen import chosen_population, column_controls
+from pages.parts.generated import generator_editor
+from pages.parts.running import ensure_navigation
+from pages.parts.uploads import upload_panel
+
+PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 100
+
+ensure_navigation()
+with st.sidebar:
+    sources.source_selector()
+
+headline = st.empty()
+left, right = st.columns([6, 5])
+with right:
+    upload_panel("population", "Use your own file", lambda: sources.use_new(sources.UPLOAD))
+    if sources.source_name() == sources.GENERATED:
+        generator_editor()
+    else:
+        st.caption(
+            "A what-if needs y and the domain for every unit, as in a past census. For a real "
+            "survey, use the Estimate page. To make up a population, choose “Generated”."
+        )
+
+source = sources.current_source()
+with st.sidebar:
+    column_controls(source)
+
+with left, display.refusals():
+    chosen = chosen_population(source)
+    population = chosen.population
+    record = chosen.settings(population.settings())
+    with headline:
+        display.answer(
+            f"{source.label}: {counted(population.size, 'unit')} in "
+            f"{counted(population.domain_count, 'domain')}. Every page now uses it."
+        )
+    caption = thinning_note(population.size) + source.description
+    display.chart(population_figure(population, chosen.titles), "Population", record, caption)
+    with right:
+        for note in (*chosen.notes, *population.notes):
+            st.info(display.literal(note))
+        display.table(domain_summary(population), "Domains", record)
+
+st.markdown("**The first rows**")
+preview = source.table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]
+st.dataframe(preview, hide_index=True, height=250, placeholder="", alt="The first rows")
