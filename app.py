@@ -6,19 +6,20 @@ from mixest.locations import APP
 from pages.parts.running import run_page
 
 
-def page(name: str, title: str, icon: str) -> st.Page:
+def page(name: str, title: str) -> st.Page:
     script = APP.parent / "pages" / f"{name}.py"
-    return st.Page(script, title=title, icon=f":material/{icon}:", default=name == "explore")
+    # A page's icon would become the browser tab's, which Streamlit fetches from the internet.
+    return st.Page(script, title=title, default=name == "explore")
 
 
 PAGES = {
     "": [
-        page("explore", "Explore", "scatter_plot"),
-        page("population", "Population", "groups"),
-        page("compare", "Compare", "monitoring"),
-        page("plan", "Plan", "straighten"),
-        page("estimate", "Estimate", "calculate"),
-        page("method", "Method", "menu_book"),
+        page("explore", "Explore"),
+        page("population", "Population"),
+        page("compare", "Compare"),
+        page("plan", "Plan"),
+        page("estimate", "Estimate"),
+        page("method", "Method"),
     ],
 }
 

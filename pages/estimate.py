@@ -12,6 +12,7 @@ from mixest.export import WRITERS
 from mixest.export.documents import estimation_document
 from mixest.export.snippet import Code, call, snippet
 from pages.parts import controls, display, survey, work
+from pages.parts.chosen import recipe
 from pages.parts.running import ensure_navigation
 
 
@@ -30,7 +31,7 @@ def show(files: survey.Files) -> None:
         "Estimating",
         lambda _: mixest.estimate(files.frame, sample=sample, **options),
     )
-    record = {"data": "; ".join([*files.code, *dropping]), **result.settings}
+    record = {"data": recipe([*files.code, *dropping]), **result.settings}
     document = replace(estimation_document(result, files.titles), settings=record)
     table, population = result.to_frame(), result._batch.population
 

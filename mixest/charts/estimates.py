@@ -19,9 +19,13 @@ def panel_rows(
     """The title and rows of each panel: the `domains`, by default the first few, and the whole."""
     own = table[table["target"] == target]
     shown = own["domain"].unique()[:MOST_DOMAINS] if domains is None else domains
-    parts = [(style.text(label, 24), own[own["domain"] == label]) for label in shown]
+    parts = [(_title(label), own[own["domain"] == label]) for label in shown]
     whole = table[table["target"] == target.removeprefix("domain_")]
     return [*parts, (POPULATION, whole)] if len(whole) else parts
+
+
+def _title(label: object) -> str:
+    return style.text(label if isinstance(label, str) else f"Domain {label}", 24)
 
 
 def estimator_ticks(names: Sequence[str]) -> style.Spec:
@@ -55,7 +59,8 @@ def estimates_figure(
                 "showlegend": False,
             }
             panels.add(position, trace)
-        ticks = {"showgrid": True, "nticks": 4, "tickangle": 0}
+        wide = columns == 2 and rows["estimate"].abs().max() >= 10_000
+        ticks = {"showgrid": True, "nticks": 3 if wide else 4, "tickangle": 0}
         panels.set_axes(position, ticks, estimator_ticks(list(rows["estimator"])))
         if "truth" in rows:
             panels.rule(position, "x", rows["truth"].iloc[0])

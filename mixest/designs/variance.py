@@ -50,10 +50,13 @@ class DesignVariance:
         return variances
 
     def effective_degrees(self, contributions: Floats) -> Floats:
-        """Satterthwaite's degrees of freedom (B, K) for the variance: 2 (Σ v)² / Σ v²."""
+        """Degrees of freedom (B, K) for the variance, from its terms v: 1.5 (Σ v)² / Σ v².
+
+        Satterthwaite's factor would be 2, but a sample understates how heavy a tail is.
+        """
         terms = self._centred(contributions) ** 2 * self.factors[:, None]
         terms *= divide(1.0, terms.sum(axis=2, keepdims=True), fill=0.0)
-        return divide(2.0, np.einsum("bkn,bkn->bk", terms, terms), fill=np.inf)
+        return divide(1.5, np.einsum("bkn,bkn->bk", terms, terms), fill=np.inf)
 
     def regression(self, contributions: Floats, others: Floats) -> tuple[Floats, Floats]:
         """The covariance (B, K) of two sets of sums, and the variance of those of `others`."""

@@ -1,12 +1,12 @@
 """Find each row of a sample file in the frame, by an id."""
 
-import numpy as np
 import pandas as pd
 
 from mixest.arrays import Integers
 from mixest.data import columns
 from mixest.data.reading.cells import narrowed
 from mixest.errors import MixestError
+from mixest.wording import counted
 
 
 def frame_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Integers:
@@ -22,7 +22,7 @@ def frame_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Int
 
 def matched_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Integers:
     positions = frame_positions(frame, sample, name)
-    problem = f"of the sample has {np.count_nonzero(positions < 0):,} unmatched in the frame,"
+    problem = f"of the sample has {counted(int((positions < 0).sum()), 'unmatched id')}, not in the frame,"
     remedy = "Correct those ids, or remove the rows from the sample."
     columns.refuse_cells(sample, name, positions < 0, problem, remedy)
     return positions

@@ -108,14 +108,15 @@ def best_design(comparison: Comparison, size: int, target: Target) -> str:
     leaders = []
     for design in designs:
         found = [
-            (*(part[0] for part in mean_with_error(errors**2)), name)
+            (float(mse[0]), float(error[0]), name)
             for name, errors in _errors(comparison, design, size, target, designs[0]).items()
             if np.isnan(errors).mean() <= 0.05
+            for mse, error in [mean_with_error(errors**2)]
         ]
         if found:
-            mse, error, name = min(found)
+            least, its_error, name = min(found)
             words = f"{ESTIMATORS[name].label} with the {DESIGNS[design].label.lower()} design"
-            leaders.append((mse, error, words))
+            leaders.append((least, its_error, words))
     start = f"For {target.words} at n = {size:,},"
     if len(leaders) < 2 or not max(leaders)[0] > 0:
         return f"{start} the designs cannot be told apart."

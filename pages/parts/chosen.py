@@ -1,5 +1,6 @@
 """The population that the visitor has chosen: a source, its columns and their transforms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -57,7 +58,12 @@ class Chosen:
         return tuple(sorted({int(max(top * part, 2)) for part in (0.5, 0.75, 1)}))
 
     def settings(self, others: dict[str, object]) -> dict[str, object]:
-        return {"data": "; ".join(" ".join(line.split()) for line in self.code), **others}
+        return {"data": recipe(self.code), **others}
+
+
+def recipe(code: Sequence[str]) -> str:
+    """The code that gives a table, on one line, for the record in an export."""
+    return "; ".join(" ".join(line.split()) for line in code).removeprefix("data = ")
 
 
 def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:

@@ -17,6 +17,7 @@ from mixest.errors import MixestError
 from mixest.export import WRITERS
 from mixest.export.document import Document
 from mixest.export.readable import is_figures, readable
+from pages.parts.state import link_text
 
 # Streamlit turns these into icons, links, arrows and dashes even when they are escaped.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)\.|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==)")
@@ -52,7 +53,11 @@ def refusals() -> Iterator[None]:
 
 def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: str = "") -> None:
     """`name` describes the chart, for screen readers and as the name of its files."""
-    record = html.escape(_document(name, pd.DataFrame(), settings).record)
+    provenance = _document(name, pd.DataFrame(), settings).provenance
+    stated = [
+        f"{key}: {link_text(value)}" for key, value in provenance.items() if value is not None
+    ]
+    record = html.escape("; ".join(stated))
     with st.container(key=f"chart_{_slug(name)}", gap=None):
         config = {**CONFIG, "displayModeBar": False}
         st.plotly_chart(figure, config=config, key=f"figure_{_slug(name)}", alt=name)

@@ -63,11 +63,11 @@ LESSONS = (
     ),
     Lesson(
         "Skewed data",
-        "Without logs a few towns dwarf the rest, and normal components fit x badly. For the small "
-        "municipalities the article's estimators then do worse than the direct one. EM assisted "
-        "switches to lognormal components and still gains.",
+        "Without logs a few towns dwarf the rest, so the direct estimates pile up below the truth, "
+        "and their 95% intervals miss it about twice as often as they should. EM assisted removes "
+        "over 97% of the mean squared error, but its intervals also miss too often.",
         _link("municipalities", "RMT85", "ME84", "value_class", 28)
-        | {"view": "sampling", "draws": "1000", "of": "1"},
+        | {"view": "sampling", "draws": "1000", "of": "0"},
     ),
     Lesson(
         "Unequal probabilities",

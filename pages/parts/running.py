@@ -1,6 +1,7 @@
 """What happens round every run of a page."""
 
 import runpy
+from contextvars import ContextVar
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -13,13 +14,19 @@ from pages.parts.display import enable_chart_downloads, literal, refusals
 # The server would otherwise pass an upload of over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MOST_UPLOAD_BYTES
 
+_NAVIGATED = ContextVar("navigated", default=False)
+
 
 def run_page(page: st.Page) -> None:
-    st.set_page_config(f"{page.title} · mixest", layout="wide", initial_sidebar_state=280)
+    st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
     state.begin_run()
     notices = st.empty()
-    with refusals():
-        page.run()
+    token = _NAVIGATED.set(True)
+    try:
+        with refusals():
+            page.run()
+    finally:
+        _NAVIGATED.reset(token)
     if damaged := state.finish_run():
         notices.warning(
             f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
@@ -30,6 +37,6 @@ def run_page(page: st.Page) -> None:
 
 def ensure_navigation() -> None:
     """Until app.py has run once, Streamlit runs a linked page by itself, with a menu of its own."""
-    if not state.started():
+    if not _NAVIGATED.get():
         runpy.run_path(str(APP))
         st.stop()

@@ -48,10 +48,6 @@ def _session() -> _Session:
     return session
 
 
-def started() -> bool:
-    return "mixest" in st.session_state
-
-
 def begin_run() -> None:
     session, link = _session(), st.query_params.to_dict()
     # After an edit the browser's URL is merely behind; otherwise it was opened or gone back to.

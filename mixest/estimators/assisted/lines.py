@@ -18,8 +18,9 @@ from mixest.mixture.moments import Moments, inverse_covariance, regression_slope
 
 # A domain's slope borrows this many units of the common slope, if its scatter is the average one.
 _SLOPE_BORROWED = 6.0
-# Lines in log x replace those in x where their likelihood is e to this power times as high.
-_LOG_EVIDENCE = 1.0
+# A line in a skewed x extrapolates far into its tail. So it replaces the line in log x only where
+# its log-likelihood is higher by this much.
+_PLAIN_EVIDENCE = 2.0
 _X = slice(None, -1)
 
 
@@ -51,8 +52,8 @@ def assisted_lines(batch: Batch) -> Lines:
     if not batch.survey.shared(survey_family).logged.any():
         return plain
     logged, logged_squares = _shrunken_lines(batch, batch.shared(family_moments))
-    handicap = np.exp(2 * _LOG_EVIDENCE / np.maximum(batch.counts.sum(axis=1), 1))
-    better = logged_squares * handicap < plain_squares
+    handicap = np.exp(2 * _PLAIN_EVIDENCE / np.maximum(batch.counts.sum(axis=1), 1))
+    better = logged_squares < plain_squares * handicap
     return Lines(
         plain.level,
         np.where(better[:, None, None], logged.centre, plain.centre),

@@ -1,0 +1,30 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.browsing import NoChromium, chromium
+
+# The layer under which Numba's own parallel loops would abort the process.
+os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
+os.environ["STREAMLIT_SERVER_ADDRESS"] = "127.0.0.1"
+os.environ["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] = "false"
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    max_examples=25,
+    database=None,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    try:
+        with chromium() as found:
+            yield found
+    except NoChromium as reason:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(str(reason))

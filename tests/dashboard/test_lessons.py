@@ -1,0 +1,97 @@
+"""What each lesson says is true of what it shows."""
+
+import base64
+import json
+
+import numpy as np
+import pytest
+
+import mixest
+from pages.parts.lessons import LESSONS
+from tests.dashboard.driving import change, click, opened, words
+from tests.support import ARTICLE, run_snippet
+
+
+def shown(title):
+    """The page, and its estimates of the means with the intervals' widths."""
+    app = click(opened(), title)
+    assert title in words(app.info)
+    table = run_snippet(app.code[0].value).query("target in ('domain_mean', 'mean')")
+    table = table.assign(
+        width=table["ci_high"] - table["ci_low"], domain=table["domain"].fillna("all")
+    )
+    return app, table.set_index(["domain", "estimator"]).sort_index(
+        key=lambda level: level.astype(str)
+    )
+
+
+def traces(app):
+    return json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
+
+
+def values(array):
+    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+
+
+def memberships(app):
+    return np.array([values(trace["y"]) for trace in traces(app) if trace.get("yaxis") == "y2"])
+
+
+def sampled(app, label):
+    return values(next(trace for trace in traces(app)[::-1] if trace.get("name") == label)["y"])
+
+
+def efficiencies(table, truth):
+    squares = ((table.loc["all"]["estimate"] - truth) ** 2).groupby("estimator").mean()
+    return 100 * squares / squares["direct"]
+
+
+def test_every_lesson_is_tested_and_ends_when_its_scenario_does():
+    assert len(LESSONS) == 6
+    assert not change(click(opened(), LESSONS[0].title), n=20).info
+
+
+def test_separated():
+    app, table = shown("Separated domains")
+    assert (memberships(app).max(axis=0) > 0.99).mean() > 0.8
+    assert table["width"]["all", "em_assisted"] < table["width"]["all", "direct"] / 5
+
+
+def test_overlapping():
+    app, table = shown("Overlapping domains")
+    assert np.ptp(memberships(app), axis=1).max() < 0.3
+    ratios = table["width"].unstack().pipe(lambda widths: widths.div(widths["direct"], axis=0))
+    assert ratios.loc[["H", "M"]].min(axis=None) > 0.85
+    assert ratios.loc["all", "em_assisted"] < 0.3
+
+
+def test_stuck():
+    found = efficiencies(
+        shown("Stuck near 25%")[1], mixest.load_example("three_normal")["y"].mean()
+    )
+    assert found[ARTICLE].between(20, 25).all()
+    assert found["em_assisted"] < 2
+
+
+def test_tiny():
+    app, table = shown("A tiny domain")
+    assert len(sampled(app, "tiny")) in (2, 3)
+    assert (table["width"]["tiny"] > 3 * table["width"]["large"]).all()
+
+
+def test_skewed():
+    table, truth = shown("Skewed data")[1], mixest.load_example("municipalities")["RMT85"].mean()
+    rows = table.loc["all"]
+    missed = ((rows["ci_low"] > truth) | (rows["ci_high"] < truth)).groupby("estimator").mean()
+    assert rows["estimate"]["direct"].median() < truth
+    assert missed["direct"] == pytest.approx(0.1, abs=0.025)
+    assert missed["em_assisted"] > 0.07
+    assert efficiencies(table, truth)["em_assisted"] < 3
+
+
+def test_unequal():
+    app, table = shown("Unequal probabilities")
+    truth, managers = mixest.load_example("employees")["salary"].mean(), sampled(app, "manager")
+    assert len(managers) / 48 > 0.25
+    assert np.append(managers, sampled(app, "clerk")).mean() > 1.1 * truth
+    assert ((table.loc["all"]["ci_low"] < truth) & (truth < table.loc["all"]["ci_high"])).all()

@@ -1,0 +1,235 @@
+"""Each page, through Streamlit's AppTest."""
+
+import json
+import re
+
+import pytest
+from plotly.graph_objects import Figure
+
+from mixest import wording
+from mixest.data.examples import EXAMPLES
+from mixest.designs import DESIGNS
+from tests.dashboard.driving import (
+    PAGES,
+    change,
+    checked,
+    click,
+    control,
+    link_of,
+    opened,
+    upload,
+    words,
+)
+from tests.support import FILES, awkward_population, population, run_snippet, survey
+
+
+def go(app, page):
+    app.query_params = {}
+    return checked(app.switch_page(f"pages/{page}.py").run())
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_every_page_opens_on_an_answer_and_a_chart(page):
+    app = opened(page)
+    assert (bool(app.subheader), words(app.error, app.warning)) == (True, "")
+    assert not re.search(r"em_[a-z]|\bnan\b", words(app.subheader, app.caption))
+    assert app.get("plotly_chart")
+
+
+@pytest.mark.parametrize(
+    ("page", "link"),
+    [
+        *(("explore", {"view": view, "design": "pps"}) for view in ("em", "sampling")),
+        ("explore", {"x": "log_ME84,P75", "truth": "1", "plotted": "1"}),
+        ("explore", {"x": "log_ME84,P75", "view": "em", "iterations": "0"}),
+        (
+            "explore",
+            {"population": "schools", "domain": "cname", "keep": "1", "target": "domain_share"},
+        ),
+        ("explore", {"n": "281"}),
+        ("explore", {"n": "281", "view": "sampling", "draws": "100"}),
+        ("explore", {"n": "6", "keep": "1", "design": "poisson", "view": "sampling", "draws": "1"}),
+        ("explore", {"population": "generated", "domains": '[["one",50,1,2,1,1,0.5]]'}),
+        *(
+            ("compare", {"chart": chart, "replications": "100"})
+            for chart in ("bias", "coverage", "spread")
+        ),
+        ("compare", {"designs": "srs,stratified,pps", "sizes": "40", "replications": "100"}),
+        ("plan", {"goal": "margin", "estimators": "em_assisted"}),
+        ("plan", {"question": "map", "map_n": "15"}),
+        *(("method", {"topic": topic}) for topic in ("estimators", "article", "glossary")),
+    ],
+)
+def test_other_views(page, link):
+    app = opened(page, **link)
+    assert words(app.error, app.warning) == ""
+    assert link.items() <= link_of(app).items()
+    for chart in app.get("plotly_chart"):
+        assert Figure(json.loads(chart.proto.spec)).data
+
+
+def test_the_sliders_and_the_button_change_the_sample():
+    app = opened()
+    seen = {words(app.subheader)}
+    for step in (
+        lambda: change(app, n=60),
+        lambda: change(app, iterations=0),
+        lambda: click(app, "Draw another"),
+    ):
+        seen.add(words(step().subheader))
+    assert len(seen) == 4
+
+
+def test_changing_population_keeps_every_control_in_range():
+    app = change(opened(), population="schools", n=900, design="stratified", strata="awards")
+    for name in EXAMPLES:
+        change(app, population=name)
+        size = control(app, "n")
+        assert size.min <= size.value <= size.max
+    assert (control(app, "n").value, control(app, "strata").value) == (900, "awards")
+
+
+@pytest.mark.parametrize("design", DESIGNS)
+def test_the_code_gives_the_numbers_on_explore(design):
+    link = {
+        "y": "RMT85",
+        "log_y": "1",
+        "domain": "REV84",
+        "classes": "2",
+        "design": design,
+        "n": "40",
+    }
+    app = opened(**link)
+    table = run_snippet(app.code[0].value).query("target in ('domain_mean', 'mean')")
+    shown = app.dataframe[0].value
+    assert list(shown["Estimate"]) == list(map(wording.measured, table["estimate"], table["se"]))
+    assert list(shown["Standard error"]) == list(map(wording.measured, table["se"], table["se"]))
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "heading", "column"),
+    [
+        (
+            "compare",
+            {"population": "generated", "outliers": "2.0", "replications": "500"},
+            "RMSE",
+            "rmse",
+        ),
+        ("plan", {"estimators": "greg"}, "Sample size", "n"),
+        ("estimate", {}, "Estimate", "estimate"),
+    ],
+)
+def test_the_code_gives_the_numbers(page, link, heading, column):
+    app = opened(page, **link)
+    table = run_snippet(app.code[0].value).query("target in ('domain_mean', 'mean')")
+    shown = [float(text.split()[0].replace(",", "")) for text in app.dataframe[0].value[heading]]
+    assert shown == pytest.approx(list(table[column]), rel=6e-4)
+
+
+def test_the_code_reads_an_awkward_upload(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    awkward_population().to_csv('it\'s "mine".csv', index=False)
+    name = next(tmp_path.iterdir())
+    app = change(
+        go(upload(opened("population"), name.name, name.read_bytes()), "compare"), replications=100
+    )
+    assert set(run_snippet(app.code[0].value)["domain"].dropna()) == set(
+        awkward_population().iloc[:, 0]
+    )
+
+
+def test_more_samples_extend_the_earlier_ones():
+    app = opened(view="sampling", draws="1")
+    first = run_snippet(app.code[0].value)
+    assert "1,011 samples drawn" in words(click(click(app, "Draw 10"), "Draw 1,000").subheader)
+    later = run_snippet(app.code[0].value).query("replication == 1")
+    assert list(later["estimate"]) == list(first["estimate"])
+
+
+def test_a_link_brings_back_the_same_numbers():
+    app = change(opened(), population="generated", n=33, design="midzuno", iterations=3, seed=9)
+    again = opened(**link_of(app))
+    assert again.dataframe[0].value.equals(app.dataframe[0].value)
+    assert not again.warning
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        *({"n": text} for text in ("many", "99999", "-1", "1e400", "")),
+        {"population": "upload"},
+        {"estimators": "direct,be"},
+        {"x": "![a](b)"},
+        {"desi": ""},
+    ],
+)
+def test_a_damaged_link_falls_back_with_a_notice(link):
+    app = opened(**link)
+    assert "link is damaged" in words(app.warning)
+    assert words(app.subheader) == words(opened().subheader)
+
+
+@pytest.mark.parametrize(
+    "domains", ["[[", "7", "[[1]]", '[["a",1e99,1,1,1,1,0]]', '[["a",9,1,1,1,1,NaN]]', "[" * 9_999]
+)
+def test_a_damaged_generator_falls_back(domains):
+    app = opened("population", population="generated", domains=domains)
+    assert "link is damaged" in words(app.warning)
+    assert "1,500 units" in words(app.subheader)
+
+
+def test_an_upload_holds_on_every_page_and_stays_out_of_the_url():
+    app = upload(opened("population"), "staff.sav", (FILES / "employees.sav").read_bytes())
+    assert "staff.sav: 474 units in 3 domains" in words(app.subheader)
+    assert "The true mean is 34,420" in words(go(app, "explore").subheader)
+    assert link_of(app) == {}
+    assert "My file: staff.sav" not in control(opened(), "population").options
+
+
+def test_a_failed_upload_changes_nothing():
+    app = change(upload(opened("population"), "good.csv", population().to_csv().encode()), y="z")
+    before = words(app.subheader)
+    upload(app, "bad.xlsx", b"PK\x03\x04 cut short")
+    assert "nothing has changed" in words(app.error)
+    assert (words(app.subheader), control(app, "y").value) == (before, "z")
+
+
+def test_blank_cells_are_refused_until_the_user_drops_them():
+    app = upload(opened("population"), "gaps.csv", survey().to_csv(index=False).encode())
+    assert "is blank in rows 38" in words(change(app, y="y", x=["x"]).error)
+    assert "204 rows of 240" in words(change(app, drop=True).info)
+
+
+def test_an_ambiguous_file_is_asked_about():
+    text = "domain;x;y\n" + "".join(f"{unit % 2};{unit + 1},234;{unit % 7}\n" for unit in range(20))
+    app = upload(opened("population"), "marks.csv", text.encode())
+    assert "ambiguous" in words(app.warning)
+    assert words(change(app, population_decimal=",").warning, app.error) == ""
+
+
+def test_logs_are_said_to_be_logs():
+    app = change(opened("population"), population="employees", log_y=True)
+    assert "those of the logs" in words(app.info)
+
+
+def test_a_survey_in_one_file_and_in_two():
+    one = upload(change(opened("estimate"), survey_form="one"), "a.csv", survey().to_csv().encode())
+    data = population().rename_axis("id")
+    two = upload(
+        change(opened("estimate"), survey_form="two"), "frame.csv", data[["x"]].to_csv().encode()
+    )
+    sample = data[["y", "domain"]][:37].rename(index={36: 999})
+    assert "1 unmatched" in words(upload(two, "sample.csv", sample.to_csv().encode(), 1).error)
+    assert words(change(two, unmatched=True).subheader) == words(one.subheader) != ""
+
+
+def test_too_much_work_is_refused_at_once():
+    app = opened(
+        "compare", population="schools", x="api99,meals,ell", jackknife="1", replications="50000"
+    )
+    assert "more work than one run" in words(app.error)
+
+
+def test_empty_choices_are_explained():
+    assert "at least one" in words(change(opened(), estimators=[]).error)
+    assert "at least one" in words(change(opened("compare", replications="100"), sizes=[]).error)

@@ -1,0 +1,58 @@
+"""How good `em_assisted` must be, and the article's figures against a separate prototype's."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import mixest
+from mixest.studies import STUDIES
+from tests.support import COLUMNS, compare_example, rows_of
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "most", "coverage"),
+    [
+        ("three_normal", {"n": 150}, [88, 45, 12, 1.5], (92, 98)),
+        ("municipalities", {"n": 28}, [42, 78, 52, 1.7], (92, 98)),
+        ("employees", {"n": 48}, [72, 80, 26], (93, 98)),
+        ("schools", {"n": 100}, [32, 100, 100, 5.5], (92, 98)),
+        ("municipalities", {"n": 28, "y": "RMT85", "x": "ME84"}, [60, 82, 33, 1.8], (88, 98)),
+    ],
+)
+def test_the_examples(name, options, most, coverage):
+    table = compare_example(name, estimators="em_assisted", **options).to_frame()
+    rows = rows_of(table, "em_assisted", "domain_mean", "mean")
+    assert (rows["efficiency"] <= most).all()
+    assert rows["coverage"].between(*coverage).all()
+
+
+@pytest.mark.parametrize("distribution", ["normal", "lognormal", "gamma"])
+@pytest.mark.parametrize("outliers", [0, 0.03])
+@pytest.mark.parametrize("correlation", [0, 0.8])
+def test_never_clearly_worse_than_direct(distribution, outliers, correlation):
+    means = np.array([10, 12, 20])
+    domains = pd.DataFrame(
+        {"size": 400, "mean_x": means, "mean_y": means, "correlation": correlation}
+    )
+    domains = domains.assign(sd_x=0.7 * means, sd_y=0.7 * means)
+    data = mixest.generate_population(domains, distribution=distribution, outliers=outliers, rng=1)
+    result = mixest.compare(
+        data, **COLUMNS, n=60, estimators="em_assisted", replications=2_000, rng=1
+    )
+    assert result.to_frame()["efficiency"].max() < 110
+
+
+def test_exact_shares_under_stratification_by_domain_stay_exact():
+    options = {"n": 40, "design": "stratified", "strata": "group", "replications": 50}
+    table = compare_example("employees", **options).to_frame()
+    assert (rows_of(table, "em_assisted", "domain_share")["rmse"] == 0).all()
+
+
+def test_the_articles_tables():
+    table = STUDIES["wywial-2023"].compute(4_000, 1, None)
+    assert table.groupby("table").size().to_dict() == {1: 60, 2: 18, 3: 18}
+    assert table[["published", "computed", "mcse"]].notna().all(axis=None)
+    real = table.query("table > 1 and measure == 'efficiency'")
+    prototype = [46, 32, 24, 27, 24, 21, 35, 30, 26, 45, 45, 39, 48, 45, 37, 38, 36, 33]
+    assert_allclose(real["computed"], prototype, rtol=0.08)
