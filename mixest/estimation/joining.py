@@ -22,7 +22,8 @@ def frame_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Int
 
 def matched_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Integers:
     positions = frame_positions(frame, sample, name)
-    problem = f"of the sample has {counted(int((positions < 0).sum()), 'unmatched id')}, not in the frame,"
+    unmatched = counted(int((positions < 0).sum()), "unmatched id")
+    problem = f"of the sample has {unmatched}, not in the frame,"
     remedy = "Correct those ids, or remove the rows from the sample."
     columns.refuse_cells(sample, name, positions < 0, problem, remedy)
     return positions
