@@ -21,6 +21,9 @@ PAGES = {
         page("estimate", "Estimate"),
         page("method", "Method"),
     ],
+    "More methods": [
+        page("nonresponse", "Nonresponse"),
+    ],
 }
 
 run_page(st.navigation(PAGES, position="top"))

@@ -11,6 +11,7 @@ from mixest.charts.population import title_of
 from mixest.export import WRITERS
 from mixest.export.documents import estimation_document
 from mixest.export.snippet import Code, call, snippet
+from mixest.nonresponse.table import USUAL
 from pages.parts import controls, display, survey, work
 from pages.parts.chosen import recipe
 from pages.parts.running import ensure_navigation
@@ -21,7 +22,11 @@ def show(files: survey.Files) -> None:
         roles = survey.survey_roles(files)
         with st.expander("More options"):
             method = controls.method_controls(controls.iterations_control())
-            estimators = controls.estimators_control("survey_estimators")
+            if roles.nonresponse:
+                offers = {"", "nonresponse", *["follow-up"] * bool(roles.followed)}
+                estimators = controls.estimators_control("survey_adjusted", offers, USUAL)
+            else:
+                estimators = controls.estimators_control("survey_estimators")
     sample, dropping = survey.matched_sample(files, roles)
     work.require_affordable_estimate(len(files.frame), len(roles.x))
     options = {**asdict(roles), "x": list(roles.x), "estimators": estimators, **method.settings()}
@@ -44,7 +49,9 @@ def show(files: survey.Files) -> None:
         sizes = f"{table['n'].max():,} sampled of {population.size:,} units"
         display.notes([f"Domains: {by}. {sizes}."])
     title = controls.value_title(kind, title_of(population.y_name, files.titles, 30))
-    figure = estimates_figure(controls.shown_panels(table, kind, population.labels), title, 3, 260)
+    figure = estimates_figure(
+        controls.shown_panels(table, kind, population.labels), title, 3, 50 + 30 * len(estimators)
+    )
     caption = f"Estimates with {method.confidence:.0%} intervals. Cluster samples are not covered."
     display.chart(figure, "Estimates", record, caption)
 

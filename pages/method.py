@@ -1,5 +1,7 @@
 """How does it work, and does it match the article?"""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 import streamlit as st
@@ -7,7 +9,8 @@ import streamlit as st
 from mixest.charts.population import problem_figure
 from mixest.charts.study import study_figure
 from mixest.data.examples import EXAMPLES
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.table import ESTIMATORS, GENERAL
 from mixest.studies import STUDIES, wywial
 from pages.parts import display, settings
 from pages.parts.glossary import BOOKS, GLOSSARY
@@ -52,7 +55,17 @@ def show_estimators() -> None:
         r"and $S_{xy,h}$ are weighted sample moments, $m_h$ and $V_h$ the fitted component, "
         r"$\tau_{hk}$ the posterior membership, and $\mu_h$ the domain's line."
     )
-    for estimator in reversed(ESTIMATORS.values()):
+    special = [each for each in ESTIMATORS.values() if each.needs]
+    describe(reversed(GENERAL.values()))
+    with st.expander("For nonresponse and for special designs"):
+        st.caption(
+            r"$r$ is the set of the $m$ respondents, and $\rho = 1 / \phi$ the chance of answering."
+        )
+        describe(special)
+
+
+def describe(estimators: Iterable[Estimator]) -> None:
+    for estimator in estimators:
         words, formula = st.container(border=True).columns(2, vertical_alignment="center")
         words.markdown(f"**{estimator.label}** · {estimator.source}  \n{estimator.description}")
         formula.latex(estimator.formula)

@@ -7,7 +7,7 @@ import streamlit as st
 
 import mixest
 from mixest.charts.planning import landscape_figure, sizes_figure
-from mixest.estimators import DIRECT, RECOMMENDED
+from mixest.estimators.table import DIRECT, GENERAL, RECOMMENDED
 from mixest.export.documents import plan_document
 from mixest.export.snippet import Code, call, snippet
 from mixest.planning import landscape
@@ -90,9 +90,7 @@ def show_sizes() -> None:
 
 def show_map() -> None:
     with st.sidebar:
-        names = {
-            name: label for name, label in controls.ESTIMATOR_NAMES.items() if name != DIRECT.name
-        }
+        names = {name: each.label for name, each in GENERAL.items() if each is not DIRECT}
         estimator = settings.select("Estimator", "map_estimator", names, RECOMMENDED.name)
         size = settings.select("Sample size", "map_n", {n: str(n) for n in (15, 30, 60, 120)}, 60)
         seed = controls.seed_control()

@@ -9,7 +9,7 @@ from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.panels import Panels
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,21 @@ ERROR_BARS = "Bars show two Monte Carlo standard errors."
 
 def measure_figure(
     parts: Sequence[tuple[str, pd.DataFrame]],
-    measure: str,
+    measures: str | Sequence[str],
     factor: str,
     title: str,
     confidence: float = 0.95,
     lines: bool = True,
+    height: int = 360,
 ) -> Figure:
-    """`factor` names the column along the x axis, which holds its tick labels."""
-    panels = Panels([name for name, _ in parts], 4, 360 if len(parts) <= 4 else 260, shared_y=False)
-    reference = {"efficiency": 100, "bias": 0, "coverage": 100 * confidence}.get(measure)
+    """One measure for all panels, or one each. `factor` names the column along the x axis."""
+    panels = Panels(
+        [name for name, _ in parts], 4, height if len(parts) <= 4 else 260, shared_y=False
+    )
     listed: set[str] = set()
     for position, (_, rows) in enumerate(parts):
+        measure = measures if isinstance(measures, str) else measures[position]
+        reference = {"efficiency": 100, "bias": 0, "coverage": 100 * confidence}.get(measure)
         levels, names = list(rows[factor].unique()), list(rows["estimator"].unique())
         for place, name in enumerate(names):
             own = rows[rows["estimator"] == name].dropna(subset=measure)
@@ -78,8 +82,8 @@ def measure_figure(
         panels.set_axes(position, across, _scale(measure, rows[measure]))
         if reference is not None:
             panels.rule(position, "y", reference)
-    panels.set_titles(title, MEASURES[measure].title)
-    return panels.figure()
+    panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
+    return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 9 else 2)
 
 
 def _scale(measure: str, values: pd.Series) -> style.Spec:
@@ -87,4 +91,8 @@ def _scale(measure: str, values: pd.Series) -> style.Spec:
         return {}
     # One wild estimator would flatten all the others on a linear scale.
     wild = values.min() > 0 and values.max() > 5 * values.quantile(0.7)
-    return {"type": "log"} if wild else {"rangemode": "tozero"}
+    return (
+        {"type": "log", "dtick": "D2", "exponentformat": "none", "minorloglabels": "complete"}
+        if wild
+        else {"rangemode": "tozero"}
+    )

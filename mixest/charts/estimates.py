@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.panels import Panels
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 
 MOST_DOMAINS = 11
 POPULATION = "Population"

@@ -62,10 +62,10 @@ class Panels:
         """A dashed line across a panel, at `value` on its "x" or its "y" axis."""
         self.layout["shapes"].append(rule(along, value, *self.axes(position)))
 
-    def figure(self, **layout: Any) -> Figure:
+    def figure(self, legend_rows: int = 1, **layout: Any) -> Figure:
         legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
         legend |= {"font": {"size": 14}}
         margin = {"l": 10, "r": 10, "t": 30, "b": 10}
         if any(trace.get("showlegend") for trace in self.traces):
-            margin["t"] = 70
+            margin["t"] = 40 + 30 * legend_rows
         return figure(self.traces, {**self.layout, "legend": legend, "margin": margin, **layout})

@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 from mixest.charts import style
 from mixest.charts.estimates import estimator_ticks
 from mixest.charts.panels import Panels
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 
 _PANELS = {"mean": "Population mean", "domain_mean": "Hardest domain's mean"}
 _MAPS = {"domain_mean": "Domain means", "domain_share": "Domain shares", "mean": "Population mean"}

@@ -8,7 +8,7 @@ from plotly.graph_objects import Figure
 from mixest.charts import style
 from mixest.charts.estimates import estimator_ticks
 from mixest.charts.style import Spec, axis
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 from mixest.simulation.summary import Draws
 
 _BINS = 70

@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.style import axis
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 
 
 def study_figure(table: pd.DataFrame, measure: str) -> Figure:

@@ -8,7 +8,7 @@ import numpy as np
 from plotly.graph_objects import Figure
 
 from mixest.arrays import Floats, Integers
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 
 # Traces and layouts are plain dictionaries.
 Spec: TypeAlias = dict[str, Any]

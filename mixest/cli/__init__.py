@@ -1,5 +1,6 @@
 """The command line: arguments in, engine call, table out."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -9,6 +10,9 @@ from mixest.errors import MixestError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A pipe on Windows has a code page, which cannot hold every label.
+        sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         options = parser().parse_args(arguments)
         return int(options.run(options) or 0)

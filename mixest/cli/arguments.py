@@ -9,11 +9,13 @@ from mixest.data.examples import EXAMPLES
 from mixest.designs import DESIGNS
 from mixest.designs.allocation import ALLOCATIONS
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS
 from mixest.estimators.method import CONFIDENCE
+from mixest.estimators.table import ESTIMATORS
 from mixest.export import WRITERS
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 from mixest.mixture.family import FAMILIES
+from mixest.nonresponse.mechanisms import MECHANISMS, RATE
+from mixest.nonresponse.model import ADJUSTMENTS
 from mixest.planning.planning import LARGEST
 from mixest.studies import STUDIES
 from mixest.version import __version__
@@ -46,11 +48,20 @@ def parser() -> argparse.ArgumentParser:
     estimate = command(commands.estimate, "Estimate from a real survey. No cluster samples.")
     _add_data(estimate)
     _add_survey(estimate)
+    marks = _add_response_model(estimate)
+    marks.add_argument("--sampled", help="the column that marks who was sampled, with 1 or yes")
+    marks.add_argument("--followed", help="the column that marks who answered only on follow-up")
     _add_method(estimate)
 
     compare = command(commands.compare, "Compare estimators over samples from a known population.")
     _add_data(compare)
     _add_design(compare).add_argument("--n", **_SEVERAL, help="one sample size or several")
+    answers = _add_response_model(compare)
+    answers.add_argument("--response", choices=list(MECHANISMS), help="how units decide to answer")
+    answers.add_argument("--response-rate", type=float, help=f"the share that answers ({RATE})")
+    answers.add_argument("--response-strength", type=float, help="log-odds per SD of x (1)")
+    answers.add_argument("--y-strength", type=float, help="log-odds per SD of y (as for x)")
+    answers.add_argument("--follow-up", type=float, help="the share of nonrespondents followed up")
     _add_method(compare)
     runs = _add_simulation(compare)
     runs.add_argument(
@@ -115,6 +126,19 @@ def _add_survey(command: argparse.ArgumentParser) -> None:
     survey.add_argument(
         "--units", action="store_true", help="give each unit's membership and predicted y instead"
     )
+
+
+def _add_response_model(command: argparse.ArgumentParser) -> Any:
+    model = command.add_argument_group("nonresponse")
+    model.add_argument("--response-x", **_SEVERAL, help="the columns that predict who answers (x)")
+    model.add_argument("--groups", help="the column of response groups (quartiles of x)")
+    model.add_argument(
+        "--adjustment", choices=list(ADJUSTMENTS), help="what gives the chances (logit)"
+    )
+    model.add_argument(
+        "--compromise", type=float, help="the weight in lambda_composite (estimated)"
+    )
+    return model
 
 
 def _add_design(command: argparse.ArgumentParser) -> Any:

@@ -47,10 +47,12 @@ def load(options: Namespace, *, complete: bool) -> Input:
         raise MixestError(
             f"Name the columns with {listed([f'--{name}' for name in lacking])}.{hint}"
         )
-    if not isinstance(roles["x"], str):
-        # A comma separates names, unless it is part of one.
-        parts = [[name] if name in table else separated([name]) for name in roles["x"]]
-        roles["x"] = [name for part in parts for name in part or []]
+    roles["response_x"] = getattr(options, "response_x", None)
+    for role, names in roles.items():
+        if isinstance(names, list):
+            # A comma separates names, unless it is part of one.
+            parts = [[name] if name in table else separated([name]) for name in names]
+            roles[role] = [name for part in parts for name in part or []]
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     if options.drop_incomplete:

@@ -1,6 +1,5 @@
 """A command's result goes to standard output or a file; all else goes to standard error."""
 
-import io
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -31,9 +30,6 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
     if options.output is not None:
         write_atomically(options.output, WRITERS[options.output.suffix.lower()](document))
     else:
-        if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-            # A pipe on Windows has a code page, which cannot hold every label.
-            sys.stdout.reconfigure(encoding="utf-8")
         write = {"csv": csv_table, "json": json_table}.get(options.format)
         print(write(document.table, document.record) if write else f"{document.text}\n", end="")
     for remark in remarks:

@@ -18,6 +18,8 @@ from mixest.wording import quoted, quoted_list
 
 # Beyond this, the squares in a variance overflow.
 _LARGEST = 1e100
+_YES = {"1", "true", "yes", "y", "t", "x", "tak", "ja"}
+_NO = {"0", "false", "no", "n", "f", "nie", "nej", "nein"}
 MOST_DOMAINS = 100
 _MOST_LABELS = 50_000
 
@@ -117,6 +119,17 @@ def filled(data: pd.DataFrame, name: object) -> Flags:
     if pd.api.types.is_numeric_dtype(cells):
         return known
     return known & (cells.astype("str").str.strip() != "").to_numpy()
+
+
+def marks(data: pd.DataFrame, name: object) -> Flags:
+    """A column of yes and no, in the usual spellings. A blank is a no."""
+    codes, found = labels(data, name)
+    words = [str(label).casefold() for label in found]
+    yes, no = (
+        np.array([*(word in known for word in words), known is _NO])[codes] for known in (_YES, _NO)
+    )
+    refuse_cells(data, name, ~(yes | no), "is neither yes nor no", "Write 1 for yes and 0 for no.")
+    return yes
 
 
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:

@@ -85,7 +85,7 @@ def build_population(
     known: Flags | None,
 ) -> Population:
     """Check the auxiliaries and the domain. The domain is read only in the `known` rows."""
-    x_names, auxiliaries, notes = _auxiliaries(data, x, y)
+    x_names, auxiliaries, notes = checked_auxiliaries(data, x, y)
     codes, labels = columns.labels(data, domain, known)
     if len(labels) > columns.MOST_DOMAINS:
         raise MixestError(columns.too_many_groups(domain, len(labels)))
@@ -95,9 +95,10 @@ def build_population(
     )
 
 
-def _auxiliaries(
+def checked_auxiliaries(
     data: pd.DataFrame, x: str | Sequence[str], y: str
 ) -> tuple[tuple[str, ...], Floats, list[str]]:
+    """The names and values (q, N) of those that add something, and notes on the others."""
     names = as_list(x)
     if not 1 <= len(names) <= MOST_AUXILIARIES:
         raise MixestError(

@@ -56,5 +56,18 @@ DESIGNS = {
             unequal.midzuno,
             uses=("size",),
         ),
+        Design(
+            "brewer",
+            "Modified Brewer",
+            "Two units in proportion to size and the rest at random, n or n + 1 in all.",
+            unequal.brewer,
+            uses=("size",),
+        ),
+        Design(
+            "informative",
+            "Informative",
+            "Exactly n units, with probabilities that rise with y itself.",
+            unequal.informative,
+        ),
     )
 }

@@ -10,13 +10,17 @@ from mixest.data import columns
 from mixest.data.population import Population
 from mixest.designs.allocation import ALLOCATIONS
 from mixest.errors import MixestError
+from mixest.nonresponse.model import ResponseModel
 from mixest.options import look_up
 from mixest.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
 class DesignInputs:
-    """`sizes` (N) is the measure of size and `strata` (N) the stratum codes, where given."""
+    """`sizes` (N) is the measure of size and `strata` (N) the stratum codes, where given.
+
+    `response` is there if not everyone answers.
+    """
 
     population: Population
     sizes: Floats | None = None
@@ -24,10 +28,12 @@ class DesignInputs:
     allocation: str = "proportional"
     size_name: str | None = None
     strata_name: str | None = None
+    response: ResponseModel | None = None
 
     def settings(self) -> dict[str, object]:
         names = {"size": self.size_name, "strata": self.strata_name}
-        return {**self.population.settings(), **names, "allocation": self.allocation}
+        response = self.response.settings if self.response else {}
+        return {**self.population.settings(), **names, "allocation": self.allocation, **response}
 
     def required_strata(self) -> Integers:
         if self.strata is None:

@@ -13,15 +13,32 @@ CERTAIN = 1 - 1e-9
 
 
 @dataclass(frozen=True, eq=False)
+class Answers:
+    """1 for the sampled units (B, n) that `responded`, and for those that were `followed` up."""
+
+    responded: Floats
+    followed: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class Samples:
     """A batch of samples: `units` (B, n) and the `multipliers` (B, n) of their design weights.
 
     A multiplier is 1 for a drawn unit and 0 where a shorter sample is padded. Only the replicates
-    of a jackknife have other values.
+    of a jackknife have other values. Under nonresponse, invited samples have `answers`, and the
+    samples of their respondents have the `chances` of answering, which multiply π.
     """
 
     units: Integers
     multipliers: Floats
+    answers: Answers | None = None
+    chances: Floats | None = None
+
+    def rows(self, samples: Integers | slice) -> "Samples":
+        answers = self.answers and Answers(
+            self.answers.responded[samples], self.answers.followed[samples]
+        )
+        return Samples(self.units[samples], self.multipliers[samples], answers)
 
     @classmethod
     def of(cls, units: Integers) -> "Samples":
@@ -38,7 +55,8 @@ class Scheme:
     """Inclusion `probabilities` (N), NaN where unknown, and how samples come about.
 
     Every sample lists its units stratum by stratum, and stratum s starts at `stratum_starts[s]`.
-    `size` is the sample size, or its expectation where it is not fixed.
+    `size` is the sample size, or its expectation where units are drawn independently. A design of
+    nearly `fixed_size` states the `size_variance`.
     """
 
     probabilities: Floats
@@ -46,6 +64,7 @@ class Scheme:
     draw: Draw
     stratum_starts: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
     fixed_size: bool = True
+    size_variance: float = 0.0
 
     @cached_property
     def outside_weights(self) -> Floats:

@@ -4,11 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import kernel
 from mixest.designs.equal import draw_within_strata
 from mixest.designs.inputs import DesignInputs
 from mixest.designs.scheme import CERTAIN, Scheme
+from mixest.errors import MixestError
+
+# The chance that Brewer's modified design takes n + 1 units.
+LARGER = 0.5
 
 
 def proportional_probabilities(sizes: Floats, size: int) -> Floats:
@@ -52,6 +56,52 @@ def midzuno(inputs: DesignInputs, size: int) -> Scheme:
     later = (size - 1) / (len(first) - 1)
     draw = partial(_draw_midzuno, np.cumsum(first), size)
     return Scheme(first + (1 - first) * later, size, draw)
+
+
+def brewer(inputs: DesignInputs, size: int) -> Scheme:
+    """Two units by Brewer's method and the rest at random, n or n + 1 in all (Dihidar 2014)."""
+    shares = inputs.required_sizes() / inputs.required_sizes().sum()
+    if shares.max() >= 0.5 or size >= len(shares):
+        raise MixestError(
+            "Brewer's design needs a sample smaller than the frame, and no unit with half the "
+            "total size. Lower the sample size, or choose the pps design."
+        )
+    later = (size - 2 + LARGER) / (len(shares) - 2)
+    first = np.cumsum(shares * (1 - shares) / (1 - 2 * shares))
+    draw = partial(_draw_brewer, first, shares, np.cumsum(shares), size)
+    probabilities = 2 * shares + (1 - 2 * shares) * later
+    return Scheme(probabilities, size, draw, size_variance=LARGER * (1 - LARGER))
+
+
+def informative(inputs: DesignInputs, size: int) -> Scheme:
+    """Probabilities that rise by a factor of √e for each standard deviation of y, up to three."""
+    y = inputs.population.y
+    scores = divide(y - y.mean(), y.std(), fill=0.0).clip(-3, 3)
+    return systematic_scheme(proportional_probabilities(np.exp(scores / 2), size), size)
+
+
+def _draw_brewer(
+    first: Floats,
+    shares: Floats,
+    cumulative: Floats,
+    size: int,
+    generator: np.random.Generator,
+    count: int,
+) -> Integers:
+    places = generator.random((4, count, 1))
+    one = np.searchsorted(first, places[0] * first[-1], side="right")
+    # The second is drawn along the line of sizes with the first one's stretch cut out.
+    along = places[1] * (cumulative[-1] - shares[one])
+    along += shares[one] * (along >= cumulative[one] - shares[one])
+    other = np.searchsorted(cumulative, along, side="right")
+    rest = draw_within_strata(
+        np.array([len(shares) - 2]), np.array([size - 1]), None, generator, count
+    )
+    rest += rest >= np.minimum(one, other)
+    rest += rest >= np.maximum(one, other)
+    # Floyd's order is not random, so the unit to spare is chosen at random.
+    spared = (places[2] * (size - 1)).astype(int) == np.arange(size - 1)
+    return np.hstack([one, other, np.where(spared & (places[3] >= LARGER), -1, rest)])
 
 
 def _draw_poisson(

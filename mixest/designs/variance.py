@@ -22,7 +22,8 @@ class DesignVariance:
 
     @cached_property
     def probabilities(self) -> Floats:
-        return self.scheme.probabilities[self.samples.units]
+        drawn = self.scheme.probabilities[self.samples.units]
+        return drawn if self.samples.chances is None else drawn * self.samples.chances
 
     @cached_property
     def random(self) -> Flags:
@@ -44,6 +45,10 @@ class DesignVariance:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
         centred = self._centred(contributions)
         variances = np.einsum("bkn,bkn,bn->bk", centred, centred, self.factors)
+        if self.scheme.size_variance:
+            variances += (
+                self.scheme.size_variance * (contributions.sum(axis=2) / self.scheme.size) ** 2
+            )
         if self.lonely.any():
             hidden = (np.abs(contributions) * self.lonely[:, None]).max(axis=2)
             variances[hidden > 1e-10 * np.abs(contributions).max(axis=2)] = np.nan

@@ -9,8 +9,8 @@ from mixest.data import columns
 from mixest.estimation.observed import Roles, observed_batch
 from mixest.estimation.result import Estimation
 from mixest.estimation.table import estimates_table
-from mixest.estimators import chosen_estimators
 from mixest.estimators.method import CONFIDENCE, Method
+from mixest.estimators.table import chosen_names
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 
 
@@ -25,6 +25,12 @@ def estimate(
     weights: str | None = None,
     sample: pd.DataFrame | None = None,
     id: str | None = None,
+    sampled: str | None = None,
+    followed: str | None = None,
+    response_x: str | Sequence[str] | None = None,
+    groups: str | None = None,
+    adjustment: str | None = None,
+    compromise: float | None = None,
     estimators: str | Sequence[str] | None = None,
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
@@ -49,8 +55,19 @@ def estimate(
     sample, id
         The sample as a table of its own, and the column that joins it to the frame. It then holds
         y, the domain, and `pi` or `weights`. `id` also labels the rows of the result's `units()`.
+    sampled, followed
+        The columns that mark, with 1 or yes, who was sampled, and who answered only on follow-up.
+        With `sampled`, those without y are nonrespondents, and the estimates adjust for them.
+    response_x, groups
+        The columns that predict who answers: by default x, and the quartiles of the first of them.
+    adjustment
+        What supplies the chances of answering for the general estimators: "logit", the default,
+        "response_groups", "response_rate", "nonignorable" or "hansen_hurwitz". Naming it makes the
+        rows of a separate `sample` that lack y nonrespondents.
+    compromise
+        λ of "lambda_composite"; by default it is estimated.
     estimators
-        Their names; by default all. "em_assisted" is the recommended one.
+        Their names; by default all that apply. "em_assisted" is the recommended one.
     iterations, tolerance
         EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
         spread. `tolerance=0` runs exactly `iterations`.
@@ -59,11 +76,24 @@ def estimate(
     confidence
         The level of the intervals.
     """
-    chosen = chosen_estimators(estimators)
     method = Method.checked(iterations, tolerance, family, confidence)
-    roles = Roles(y, x, domain, pi, weights, strata, id)
+    roles = Roles(
+        y,
+        x,
+        domain,
+        pi,
+        weights,
+        strata,
+        id,
+        sampled,
+        followed,
+        response_x,
+        groups,
+        adjustment,
+        compromise,
+    )
     batch = observed_batch(data, sample, roles, method)
     ids = None if id is None else columns.column(data, id).copy()
-    names = [estimator.name for estimator in chosen]
+    names = list(chosen_names(estimators, [batch.survey]))
     settings = {**asdict(roles), "estimators": names, **method.settings()}
-    return Estimation(settings, batch, estimates_table(batch, chosen, resample=True), ids)
+    return Estimation(settings, batch, estimates_table(batch, names), ids)

@@ -11,12 +11,14 @@ from mixest.arrays import Flags, Integers
 from mixest.data import columns
 from mixest.data.population import Population, build_population
 from mixest.data.reading.source import name_rows
-from mixest.designs.scheme import Samples, Scheme
+from mixest.designs.scheme import Answers, Samples, Scheme
 from mixest.errors import MixestError
 from mixest.estimation import weighting
 from mixest.estimation.joining import matched_positions
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
+from mixest.nonresponse.adjusted import adjustment
+from mixest.nonresponse.model import response_model
 from mixest.wording import counted, quoted
 
 
@@ -31,6 +33,18 @@ class Roles:
     weights: str | None = None
     strata: str | None = None
     id: str | None = None
+    sampled: str | None = None
+    followed: str | None = None
+    response_x: str | Sequence[str] | None = None
+    groups: str | None = None
+    adjustment: str | None = None
+    compromise: float | None = None
+
+    @property
+    def nonresponse(self) -> bool:
+        """Whether the estimates are to be adjusted for those who did not answer."""
+        stated = (self.sampled, self.followed, self.response_x, self.groups, self.adjustment)
+        return any(value is not None for value in stated)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +82,14 @@ def observed_batch(
     source = _source(data, sample, roles.id)
     values = columns.numbers(source.table, roles.y)
     listed = np.ones(len(values), dtype=bool) if sample is not None else ~np.isnan(values)
+    if roles.sampled is not None:
+        listed = columns.marks(source.table, roles.sampled)
+        problem, remedy = "says “not sampled” beside a value of y", "Mark the row, or clear its y."
+        columns.refuse_cells(
+            source.table, roles.sampled, ~listed & ~np.isnan(values), problem, remedy
+        )
+    elif roles.nonresponse and sample is None:
+        raise MixestError("To adjust for nonresponse, name the column that marks who was sampled.")
     stated = weighting.stated_probabilities(source.table, listed, roles.pi, roles.weights)
     probabilities = None if stated is None else source.spread(stated, np.nan)
     values, sampled = source.spread(values, np.nan), source.spread(listed, False)
@@ -78,11 +100,12 @@ def observed_batch(
     used = population.codes >= 0
     if np.count_nonzero(used) < 2:
         raise MixestError(
-            f"The sample is the rows with both {quoted(roles.y)} and {quoted(roles.domain)}, and "
-            f"there {'is only one' if used.any() else 'are none'}. Give at least two."
+            f"The respondents are the rows with both {quoted(roles.y)} and {quoted(roles.domain)}, "
+            f"and there {'is only one' if used.any() else 'are none'}. Give at least two."
         )
-    if sample is None:
+    if sample is None and not roles.nonresponse:
         sampled = sampled | _sampled_without_y(frame, roles.domain, probabilities, sampled)
+    answered, used = used, sampled if roles.nonresponse else used
     strata = _strata(source, roles.strata, sampled if stated is not None else None, used)
     notes = _left_out_notes(source, roles, sampled & ~used)
     if probabilities is None:
@@ -94,7 +117,34 @@ def observed_batch(
     units = _in_order(population, strata, np.flatnonzero(used))
     starts = np.flatnonzero(np.diff(strata[units], prepend=-1))
     scheme = Scheme(probabilities, len(units), _no_draw, starts)
-    return Batch(Survey(population, scheme, method), Samples.of(units[None]))
+    batch = Batch(Survey(population, scheme, method), Samples.of(units[None]))
+    return _with_answers(batch, source, roles, answered) if roles.nonresponse else batch
+
+
+def _with_answers(batch: Batch, source: _Source, roles: Roles, answered: Flags) -> Batch:
+    followed = np.zeros_like(answered)
+    if roles.followed is not None:
+        followed = answered & source.spread(columns.marks(source.table, roles.followed), False)
+    if np.count_nonzero(answered & ~followed) < 2:
+        raise MixestError("Under two units answered at first. Check the column of the follow-up.")
+    model = response_model(
+        source.frame,
+        batch.population,
+        response_x=roles.response_x,
+        groups=roles.groups,
+        adjustment=roles.adjustment or "logit",
+        compromise=roles.compromise,
+        follow_up=bool(followed.any()),
+    )
+    units = batch.samples.units
+    answers = Answers((answered & ~followed)[units] * 1.0, followed[units] * 1.0)
+    invited = Batch(replace(batch.survey, response=model), replace(batch.samples, answers=answers))
+    if not adjustment(invited).weights.any():
+        raise MixestError(
+            "The response model in x and y has no solution: it needs an x that predicts y but not "
+            "the answer. Change the response auxiliaries, or choose another adjustment."
+        )
+    return invited
 
 
 def _source(data: pd.DataFrame, sample: pd.DataFrame | None, name: str | None) -> _Source:

@@ -7,16 +7,19 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
+from mixest.errors import MixestError
 from mixest.estimation.diagnostics import Diagnostic, diagnose
-from mixest.estimators import ESTIMATORS
 from mixest.estimators.assisted.lines import assisted_lines
 from mixest.estimators.assisted.membership import assisted_fit, survey_family
 from mixest.estimators.batch import Batch
 from mixest.estimators.paper import paper_fit
+from mixest.estimators.table import ESTIMATORS
 from mixest.estimators.targets import target_names
 from mixest.mixture.em import Fits
 from mixest.mixture.family import Family, choose_family
 from mixest.mixture.fit import MixtureFit
+from mixest.nonresponse.adjusted import observed_units
+from mixest.nonresponse.diagnostics import diagnose_response, response_measures
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,13 +27,25 @@ class Estimation:
     """Estimates from one sample. `settings` holds all that reproduces them."""
 
     settings: dict[str, object]
-    _batch: Batch
+    _invited: Batch
     _table: pd.DataFrame
     _ids: pd.Series | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each estimator and target. `note` says why a figure is missing."""
         return self._table.copy()
+
+    @property
+    def _batch(self) -> Batch:
+        return observed_units(self._invited)
+
+    def response(self) -> pd.Series:
+        """Under nonresponse: the response rate, and Eideh's (2019) measures of ignorability."""
+        if self._invited.survey.response is None:
+            raise MixestError(
+                "No nonresponse was stated. Name the column that marks who was sampled."
+            )
+        return pd.Series(response_measures(self._invited))
 
     @cached_property
     def fit(self) -> MixtureFit:
@@ -54,7 +69,7 @@ class Estimation:
         for domain, level in enumerate(lines.level[0] - (lines.slopes * lines.centre)[0].sum(1)):
             predicted += posterior[domain] * (level + lines.slopes[0, domain] @ scale.values)
         sampled = np.zeros(population.size, dtype=bool)
-        sampled[self._batch.samples.units[0, self._batch.weights[0] > 0]] = True
+        sampled[self._invited.samples.units[0, self._invited.weights[0] > 0]] = True
         likeliest = pd.Categorical.from_codes(posterior.argmax(axis=0), pd.Index(population.labels))
         columns = {
             "sampled": sampled,
@@ -115,11 +130,12 @@ class Estimation:
             fits["EM assisted"] = self.assisted_fit
         if paper_fit in used:
             fits["the article's estimators"] = self.fit
-        return tuple(diagnose(self._batch, fits, ratio=bool(names & {"ratio", "em_ratio"})))
+        response = diagnose_response(self._invited) if self._invited.survey.response else ()
+        return (*response, *diagnose(self._batch, fits, ratio=bool(names & {"ratio", "em_ratio"})))
 
     def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
         batch = self._batch
         drawn = batch.weights[0] > 0
         units, weights = batch.samples.units[0, drawn], batch.weights[0, drawn]
-        outside = batch.survey.scheme.outside_weights
+        outside = batch.survey.outside_weights * batch.outside_factor[0]
         return MixtureFit(batch.population, family, fits, units, weights, outside)

@@ -6,21 +6,23 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Floats, divide
-from mixest.estimators import Estimator
 from mixest.estimators.batch import Batch
 from mixest.estimators.classical import direct_residuals
-from mixest.estimators.evaluation import Estimates, Information, evaluate
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.evaluation import Estimates, Information, evaluate, information_for
+from mixest.estimators.table import estimators_for
 from mixest.estimators.targets import target_columns
+from mixest.nonresponse.adjusted import observed_units
 
 
-def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: bool) -> pd.DataFrame:
-    survey = batch.survey
-    reference = _simple_random_variances(batch)
-    information = Information(batch)
+def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
+    survey, estimators = batch.survey, estimators_for(batch.survey, names)
+    reference = _simple_random_variances(observed_units(batch))
     parts = []
     for estimator, found in zip(
-        estimators, evaluate(batch, estimators, resample=resample), strict=True
+        estimators, evaluate(batch, estimators, resample=True), strict=True
     ):
+        information = information_for(batch, estimator)
         low, high = found.intervals(survey.layout.shares, survey.method.confidence)
         values, errors = found.values[0], found.errors[0]
         columns = {
@@ -34,7 +36,7 @@ def estimates_table(batch: Batch, estimators: Sequence[Estimator], resample: boo
             "cv": 100 * divide(errors, np.abs(values)),
             "design_effect": divide(errors**2, reference),
             "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
-            "note": _reasons(information, estimator, found, resample),
+            "note": _reasons(batch, information, estimator, found),
         }
         parts.append(pd.DataFrame(columns))
     return pd.concat(parts, ignore_index=True)
@@ -49,14 +51,15 @@ def _simple_random_variances(batch: Batch) -> Floats:
 
 
 def _reasons(
-    information: Information, estimator: Estimator, found: Estimates, resample: bool
+    batch: Batch, information: Information, estimator: Estimator, found: Estimates
 ) -> list[str]:
     lacking = np.isnan(found.errors[0])
     cases = {
         "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
         & (information.counts[0] == 0),
         f"No estimate: {estimator.failure or 'the fit failed'}.": np.isnan(found.values[0]),
-        "": ~lacking | (estimator.linearised is None and not resample),
+        "": ~lacking,
+        f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
         "No interval can be given: the domain has only one unit drawn at random, or none.": (
             information.too_few[0]
         ),
@@ -64,7 +67,7 @@ def _reasons(
             0
         ],
         "No interval can be given: a stratum has only one unit drawn at random. Merge it with a "
-        "similar stratum.": lacking & information.batch.variance.lonely.any(),
+        "similar stratum.": lacking & batch.variance.lonely.any(),
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }
     return np.select(list(cases.values()), list(cases), "").tolist()

@@ -18,6 +18,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.targets import Layout
 from mixest.mixture.frame import Frame, Points, exact_frame
 from mixest.mixture.moments import Moments, domain_moments
+from mixest.nonresponse.model import ResponseModel
 
 Value = TypeVar("Value")
 
@@ -33,6 +34,13 @@ class Sharing:
             self._shared[key] = function(self, *arguments)
         return self._shared[key]
 
+    def release(self) -> None:
+        """Free the shared results now: some refer back to this object, and so would linger."""
+        for value in self._shared.values():
+            if isinstance(value, Sharing):
+                value.release()
+        self._shared.clear()
+
 
 @dataclass(frozen=True, eq=False)
 class Survey(Sharing):
@@ -42,6 +50,22 @@ class Survey(Sharing):
     scheme: Scheme
     method: Method = field(default_factory=Method)
     frame: Callable[[Floats, Floats], Frame] = exact_frame
+    response: ResponseModel | None = None
+
+    @cached_property
+    def outside_weights(self) -> Floats:
+        """Each unit's weight when it is not sampled, but for `Batch.outside_factor`."""
+        return (
+            self.scheme.outside_weights if self.response is None else np.ones(self.population.size)
+        )
+
+    @cached_property
+    def offers(self) -> set[str]:
+        """What an estimator may need of a survey."""
+        if self.response is None:
+            return {""}
+        positive = {"nonresponse and positive x"} if self.population.x[0].min() > 0 else set()
+        return {"", "nonresponse", *positive, *["follow-up"] * self.response.follow_up}
 
     @property
     def layout(self) -> Layout:
@@ -68,8 +92,22 @@ class Batch(Sharing):
         return divide(self.samples.multipliers, self.variance.probabilities, fill=0.0)
 
     @cached_property
+    def known(self) -> Flags:
+        """The units whose y and domain are known."""
+        drawn, answers = self.samples.multipliers > 0, self.samples.answers
+        return drawn if answers is None else drawn & (answers.responded + answers.followed > 0)
+
+    @cached_property
+    def outside_factor(self) -> Floats:
+        """Under nonresponse, N / (N − m) for m respondents; (B)."""
+        if self.survey.response is None:
+            return np.ones(len(self.known))
+        size = self.population.size
+        return divide(size, size - self.samples.multipliers.sum(axis=1), fill=0.0)
+
+    @cached_property
     def y(self) -> Floats:
-        return self.population.y[self.samples.units]
+        return np.where(self.known, self.population.y[self.samples.units], 0.0)
 
     @cached_property
     def x(self) -> Floats:
@@ -78,13 +116,13 @@ class Batch(Sharing):
 
     @cached_property
     def codes(self) -> Integers:
-        return self.population.codes[self.samples.units]
+        return self.population.codes[self.samples.units] * self.known
 
     @cached_property
     def members(self) -> Flags:
         """Whether each unit is in each domain, (B, H, n)."""
         domains = np.arange(self.population.domain_count, dtype=self.codes.dtype)
-        return (self.codes[:, None] == domains[:, None]) & (self.samples.multipliers > 0)[:, None]
+        return (self.codes[:, None] == domains[:, None]) & self.known[:, None]
 
     @cached_property
     def counts(self) -> Integers:
@@ -97,7 +135,9 @@ class Batch(Sharing):
         return self.moments_of(np.concatenate([self.x, self.y[:, None]], axis=1))
 
     def moments_of(self, values: Floats) -> Moments:
-        return domain_moments(values, self.codes, self.weights, self.population.domain_count)
+        return domain_moments(
+            values, self.codes, self.weights * self.known, self.population.domain_count
+        )
 
     def gather(self, values: Floats) -> Floats:
         """The sampled units' part, (B, q, n), of `values` (q, N)."""
@@ -105,5 +145,10 @@ class Batch(Sharing):
 
     def removed(self, values: Floats) -> Points:
         """What takes the sampled units, at `values` (B, q, n), out of a sum over the frame."""
-        outside = self.survey.scheme.outside_weights[self.samples.units]
-        return Points(values, -self.samples.multipliers * outside)
+        multipliers = self.samples.multipliers
+        if self.survey.response is None:
+            return Points(values, -multipliers * self.survey.outside_weights[self.samples.units])
+        # Taking the m respondents out in proportion to their weights leaves the rest unbiased,
+        # as 1 / (1 − πρ) would if it were known for all.
+        scale = divide(multipliers.sum(axis=1), self.weights.sum(axis=1), fill=0.0)
+        return Points(values, -self.weights * scale[:, None])

@@ -23,6 +23,11 @@ class Linearised:
     fitted: int = 0
     tail_aware: bool = False
     floor: Floats | float = 0.0
+    extra: Floats | float = 0.0
+
+    def variances(self, batch: Batch) -> Floats:
+        """The design's, and any `extra` from nonresponse."""
+        return np.maximum(batch.variance.of_totals(self.contributions) + self.extra, self.floor)
 
 
 def direct(batch: Batch) -> Floats:
@@ -38,7 +43,7 @@ def direct_linearised(batch: Batch) -> Linearised:
 
 def direct_residuals(batch: Batch) -> Floats:
     """Each unit's influence on each direct estimate, (B, K, n), before weighting."""
-    return _influence(batch, batch.shared(direct))
+    return influence(batch, batch.shared(direct))
 
 
 def ratio(batch: Batch) -> Floats:
@@ -60,7 +65,12 @@ def ratio_linearised(batch: Batch) -> Linearised:
 
 def greg(batch: Batch) -> Floats:
     """Weighted means, shares and totals, with weights calibrated to N and the totals of x."""
-    weights, size = batch.shared(_calibration).weights, batch.population.size
+    return weighted_targets(batch, batch.shared(_calibration).weights)
+
+
+def weighted_targets(batch: Batch, weights: Floats) -> Floats:
+    """All targets (B, K) from final `weights` (B, n)."""
+    size = batch.population.size
     # Centring keeps a domain's mean exact where y is huge beside its spread.
     centres = batch.moments.mean[..., -1]
     gaps = batch.y - np.take_along_axis(centres, batch.codes, axis=1)
@@ -71,16 +81,16 @@ def greg(batch: Batch) -> Floats:
 
 def greg_linearised(batch: Batch) -> Linearised:
     calibration = batch.shared(_calibration)
-    influence = _influence(batch, batch.shared(greg))
+    residuals = influence(batch, batch.shared(greg))
     shares = _scaled_weights(batch)[:, None] / batch.population.size
-    influence -= influence @ shares.mT
-    products = influence @ (calibration.centred * shares).mT
+    residuals -= residuals @ shares.mT
+    products = residuals @ (calibration.centred * shares).mT
     slopes = regression_slopes(calibration.covariance[:, None], np.nan_to_num(products))
-    influence -= slopes @ calibration.centred
+    residuals -= slopes @ calibration.centred
     # With no more units than coefficients, every residual is zero and tells nothing.
     exact = batch.counts.sum(axis=1) <= calibration.centred.shape[1] + 1
-    influence[exact & batch.variance.random.any(axis=1)] = np.nan
-    return Linearised(influence * calibration.weights[:, None])
+    residuals[exact & batch.variance.random.any(axis=1)] = np.nan
+    return Linearised(residuals * calibration.weights[:, None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,12 +104,12 @@ def _calibration(batch: Batch) -> _Calibration:
     whole = domain_moments(batch.x, np.zeros_like(batch.codes), batch.weights, 1)
     mean, covariance = whole.mean[:, 0], whole.covariance[:, 0]
     centred = batch.x - mean[..., None]
-    slopes = regression_slopes(covariance, batch.survey.shared(_frame_mean) - mean)
+    slopes = regression_slopes(covariance, batch.survey.shared(frame_mean) - mean)
     adjustments = 1 + np.einsum("bq,bqn->bn", slopes, centred)
     return _Calibration(_scaled_weights(batch) * adjustments, centred, covariance)
 
 
-def _frame_mean(survey: Survey) -> Floats:
+def frame_mean(survey: Survey) -> Floats:
     return survey.population.standardised.values.mean(axis=1)
 
 
@@ -108,8 +118,11 @@ def _scaled_weights(batch: Batch) -> Floats:
     return batch.weights * divide(batch.population.size, batch.weights.sum(axis=1, keepdims=True))
 
 
-def _influence(batch: Batch, values: Floats) -> Floats:
-    """The variables (B, K, n) whose estimated totals move as the estimates `values` (B, K) do."""
+def influence(batch: Batch, values: Floats, centred: bool = True) -> Floats:
+    """The variables (B, K, n) whose estimated totals move as the estimates `values` (B, K) do.
+
+    They are `centred` for an estimator whose weights are scaled to sum to N.
+    """
     layout, size = batch.survey.layout, batch.population.size
     members, y = batch.members, batch.y[:, None]
     means, shares, totals = (
@@ -117,8 +130,8 @@ def _influence(batch: Batch, values: Floats) -> Floats:
     )
     return stack_targets(
         members * ((y - means) * divide(1.0, size * shares)),
-        (members - shares) / size,
-        members * y - totals / size,
+        (members - shares * centred) / size,
+        members * y - totals * centred / size,
         size,
     )
 
@@ -133,5 +146,5 @@ def _first_auxiliary(batch: Batch) -> tuple[Floats, Floats]:
 def _ratio_factor(batch: Batch) -> Floats:
     scaling = batch.population.standardised
     x, mean = _first_auxiliary(batch)
-    known = batch.survey.shared(_frame_mean)[0] + scaling.centre[0] / scaling.scale[0]
+    known = batch.survey.shared(frame_mean)[0] + scaling.centre[0] / scaling.scale[0]
     return safe_ratio(known, mean, x.std(axis=1, keepdims=True))

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.estimators import Estimator
 from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import Estimator
 from mixest.estimators.jackknife import jackknife_variances
+from mixest.nonresponse.adjusted import informants
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,25 +89,33 @@ class Information:
         return self.counts[:, -1:] < self.batch.population.size
 
 
+def information_for(batch: Batch, estimator: Estimator) -> Information:
+    """Under nonresponse, only the units that answered this estimator count."""
+    model = batch.survey.response
+    if model is None:
+        return batch.shared(Information)
+    by_follow_up = model.adjustment == "hansen_hurwitz" and not estimator.needs
+    return batch.shared(informants, by_follow_up or estimator.needs == "follow-up").shared(
+        Information
+    )
+
+
 def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Estimates]:
     """Without `resample`, estimators that need the jackknife get no standard errors."""
-    information = Information(batch)
-    refitted = [estimator for estimator in estimators if estimator.linearised is None]
+    refitted = [estimator for estimator in estimators if estimator.needs_jackknife]
     variances = {}
     if resample and refitted:
         found = jackknife_variances(batch, [estimator.function for estimator in refitted])
         variances = dict(zip(refitted, found, strict=True))
     results = []
     for estimator in estimators:
-        values = batch.shared(estimator.function)
+        values, information = batch.shared(estimator.function), information_for(batch, estimator)
         if estimator.linearised is None:
             variance = variances.get(estimator, np.full(values.shape, np.nan))
             degrees = information.degrees - len(batch.population.x_names)
         else:
             linearised = estimator.linearised(batch)
-            variance = batch.variance.of_totals(linearised.contributions)
-            variance = np.maximum(variance, linearised.floor)
-            degrees = information.degrees - linearised.fitted
+            variance, degrees = linearised.variances(batch), information.degrees - linearised.fitted
             if linearised.tail_aware:
                 effective = batch.variance.effective_degrees(linearised.contributions)
                 degrees = np.fmin(degrees, np.rint(effective)).astype(np.int64)

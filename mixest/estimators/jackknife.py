@@ -6,10 +6,11 @@ from functools import partial
 
 import numpy as np
 
-from mixest.arrays import Floats
-from mixest.designs.scheme import Samples
+from mixest.arrays import Flags, Floats, Integers
+from mixest.designs.scheme import Answers, Samples
 from mixest.estimators.batch import Batch
 from mixest.mixture.frame import exact_frame, thinned_frame
+from mixest.nonresponse.adjusted import adjustment
 
 # Larger samples are split at random into this many groups, which adds about 3% of noise to an
 # error and bounds the work.
@@ -22,7 +23,7 @@ _FRAME = 20_000
 
 def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floats]]) -> Floats:
     """The variances (functions, B, K) of the estimates that `functions` give."""
-    samples, design = batch.samples, batch.variance
+    samples = batch.samples
     count, size = samples.units.shape
     if batch.survey.frame is exact_frame and count == 1 and batch.population.size > size + _FRAME:
         # A variance needs only the differences between fits, which part of the frame gives well.
@@ -33,15 +34,29 @@ def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floa
     centres = np.array([batch.shared(function) for function in functions])
     variances = np.zeros_like(centres)
     step = max(_CHUNK_VALUES // size, 1)
-    for start in range(0, count * replicates, step):
-        pairs = np.arange(start, min(start + step, count * replicates))
-        rows, chosen = np.divmod(pairs, replicates)
-        changes = _STEP * design.perturbations(rows, groups == chosen[:, None])
-        multipliers = np.maximum(
-            samples.multipliers[rows] - changes, samples.multipliers[rows] / 100
-        )
-        refit = Batch(batch.survey, Samples(samples.units[rows], multipliers))
-        for variance, centre, function in zip(variances, centres, functions, strict=True):
-            np.add.at(variance, rows, ((function(refit) - centre[rows]) / _STEP) ** 2)
-    variances[:, design.lonely.any(axis=1)] = np.nan
+    for disturb in (_fewer_drawn, *[_fewer_answering] * (samples.answers is not None)):
+        for start in range(0, count * replicates, step):
+            pairs = np.arange(start, min(start + step, count * replicates))
+            rows, chosen = np.divmod(pairs, replicates)
+            refit = Batch(batch.survey, disturb(batch, rows, groups == chosen[:, None]))
+            for variance, centre, function in zip(variances, centres, functions, strict=True):
+                np.add.at(variance, rows, ((function(refit) - centre[rows]) / _STEP) ** 2)
+            refit.release()
+    variances[:, batch.variance.lonely.any(axis=1)] = np.nan
     return variances
+
+
+def _fewer_drawn(batch: Batch, rows: Integers, chosen: Flags) -> Samples:
+    samples = batch.samples.rows(rows)
+    lowered = samples.multipliers - _STEP * batch.variance.perturbations(rows, chosen)
+    return replace(samples, multipliers=np.maximum(lowered, samples.multipliers / 100))
+
+
+def _fewer_answering(batch: Batch, rows: Integers, chosen: Flags) -> Samples:
+    """Weight answers down, for the part π (1 − ρ) of their variance that the design's misses."""
+    samples = batch.samples.rows(rows)
+    assert samples.answers is not None
+    factors = batch.variance.probabilities * (1 - adjustment(batch).chances.clip(0, 1))
+    kept = 1 - _STEP * np.sqrt(factors[rows]) * chosen
+    answers = Answers(samples.answers.responded * kept, samples.answers.followed * kept)
+    return replace(samples, answers=answers)

@@ -16,13 +16,15 @@ AUXILIARIES = slice(None, -1)
 
 
 def paper_frame(survey: Survey) -> Frame:
-    return survey.frame(survey.population.standardised.values, survey.scheme.outside_weights)
+    return survey.frame(survey.population.standardised.values, survey.outside_weights)
 
 
 def paper_fit(batch: Batch) -> Fits:
     frame = batch.survey.shared(paper_frame)
     sampled = batch.moments.of(AUXILIARIES)
-    return run_em(sampled, frame, batch.removed(batch.x), batch.survey.method.stopping)
+    return run_em(
+        sampled, frame, batch.removed(batch.x), batch.outside_factor, batch.survey.method.stopping
+    )
 
 
 def em_regression(batch: Batch) -> Floats:

@@ -13,7 +13,7 @@ from mixest.charts.planning import sizes_figure
 from mixest.charts.population import Titles, title_of
 from mixest.designs import DESIGNS
 from mixest.estimation.result import Estimation
-from mixest.estimators import ESTIMATORS, RECOMMENDED
+from mixest.estimators.table import ESTIMATORS, RECOMMENDED
 from mixest.export.document import Document
 from mixest.planning.result import GOALS, Plan
 from mixest.simulation.result import Comparison
@@ -85,8 +85,9 @@ def plan_document(result: Plan) -> Document:
 
 def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, object]) -> Document:
     shown = table.astype(object).where(table.notna(), "")
-    shown["computed"] = table["computed"].map(wording.number)
-    shown["mcse"] = table["mcse"].map(lambda error: wording.number(error, 2))
+    for name in table.select_dtypes("float").drop(columns="published"):
+        digits = 2 if name == "mcse" else 4
+        shown[name] = [wording.number(value, digits) for value in table[name]]
     return Document(
         "Published and recomputed figures",
         study.citation,

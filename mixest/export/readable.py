@@ -7,7 +7,7 @@ import pandas as pd
 from mixest import wording
 from mixest.data.examples import EXAMPLES
 from mixest.designs import DESIGNS
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 from mixest.estimators.targets import TARGETS
 
 HEADINGS = {
@@ -23,6 +23,7 @@ HEADINGS = {
     "mean_y": "Mean of y",
     "sd_x": "SD of x",
     "sd_y": "SD of y",
+    "y_strength": "Dependence on y",
     "truth": "True value",
     "efficiency": "Efficiency (%)",
     "bias_ratio": "Bias ratio (%)",

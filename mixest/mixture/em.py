@@ -61,12 +61,18 @@ def paper_step(sampled: Moments, unsampled: Moments, _rows: Integers | None = No
 
 
 def run_em(
-    sampled: Moments, frame: Frame, removed: Points, stopping: Stopping, step: MStep = paper_step
+    sampled: Moments,
+    frame: Frame,
+    removed: Points,
+    factors: Floats,
+    stopping: Stopping,
+    step: MStep = paper_step,
 ) -> Fits:
     """Fit the mixture to each sample, starting from the sample alone.
 
     The sum over a sample's unsampled units is the sum over the whole `frame` plus that over
-    `removed`, its own units with negative weights. So all samples share one frame.
+    `removed`, its own units with negative weights. So all samples share one frame. Each sample's
+    sum is then multiplied by its entry of `factors` (B).
     """
     batch = len(sampled.weight)
     active = np.arange(batch)
@@ -78,6 +84,7 @@ def run_em(
     change = np.full(batch, np.inf)
     for iteration in range(1, stopping.iterations + 1):
         sums = posterior_sums(densities(current), frame, removed)
+        sums *= factors[active, None, None, None]
         updated = step(sampled, _unsampled_moments(sums, current.mean, sampled.weight), active)
         change[active] = _largest_change(current, updated)
         iterations[active] = iteration

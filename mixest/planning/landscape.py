@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.data.generator import generate_population
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
 from mixest.simulation.comparing import compare
 from mixest.simulation.running import Progress
 from mixest.wording import percent

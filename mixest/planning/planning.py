@@ -12,11 +12,11 @@ from mixest.arrays import divide
 from mixest.data.population import Population, complete_population
 from mixest.designs.inputs import DesignInputs, design_inputs
 from mixest.errors import MixestError
-from mixest.estimators import DIRECT, chosen_estimators
 from mixest.estimators.method import CONFIDENCE, Method
+from mixest.estimators.table import DIRECT, GENERAL
 from mixest.estimators.targets import true_values
 from mixest.mixture.em import ITERATIONS, TOLERANCE
-from mixest.options import Seed, number_between, seed_of, whole_number
+from mixest.options import Seed, as_list, number_between, seed_of, whole_number
 from mixest.planning.ladder import climb
 from mixest.planning.result import Plan
 from mixest.simulation.comparing import Request
@@ -60,7 +60,7 @@ def plan(
     request = Request(
         sizes=(),
         designs=(design,),
-        estimators=tuple(estimator.name for estimator in chosen_estimators(estimators)),
+        estimators=None if estimators is None else tuple(as_list(estimators)),
         replications=replications,
         method=Method.checked(iterations, tolerance, family, confidence),
         seed=seed_of(rng),
@@ -103,13 +103,17 @@ def run_plan(
         if np.abs(truth).min() <= 1e-9 * population.y.std():
             raise MixestError("A true mean is zero, so a CV has no meaning. Give a margin instead.")
         allowed, words = cv / 100 * np.abs(truth), f"a CV of {cv:g}%"
-    names = tuple(dict.fromkeys([DIRECT.name, *request.estimators]))
+    names = tuple(
+        dict.fromkeys(
+            [DIRECT.name, *(GENERAL if request.estimators is None else request.estimators)]
+        )
+    )
     curves = climb(inputs, replace(request, estimators=names), allowed, largest, executor, progress)
     settings = {
         **inputs.settings(),
         **asdict(goal),
         "design": request.designs[0],
-        "estimators": list(request.estimators),
+        "estimators": list(names),
         "replications": request.replications,
         **request.method.settings(),
         "rng": request.seed,

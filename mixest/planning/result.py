@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.estimators import DIRECT, ESTIMATORS
+from mixest.estimators.table import DIRECT, ESTIMATORS
 from mixest.planning.ladder import ERRORS, USABLE, needed_size
 from mixest.simulation.drawing import LEAST_IN_DOMAIN
 

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -10,10 +11,12 @@ from mixest.data.population import complete_population
 from mixest.designs import DESIGNS
 from mixest.designs.inputs import DesignInputs, design_inputs
 from mixest.errors import MixestError
-from mixest.estimators import chosen_estimators
 from mixest.estimators.method import CONFIDENCE, Method
+from mixest.estimators.table import chosen_names
 from mixest.estimators.targets import Layout
 from mixest.mixture.em import ITERATIONS, TOLERANCE
+from mixest.nonresponse.mechanisms import RATE, Mechanism, Responding
+from mixest.nonresponse.model import response_model
 from mixest.options import Seed, as_list, look_up, seed_of, whole_number
 from mixest.simulation.drawing import KEEP, require_drawable
 from mixest.simulation.experiment import Experiment, Outcome, Scenario, Task, repeated_survey
@@ -36,6 +39,15 @@ def compare(
     size: str | None = None,
     strata: str | None = None,
     allocation: str = "proportional",
+    response: str | None = None,
+    response_rate: float = RATE,
+    response_strength: float = 1.0,
+    y_strength: float | None = None,
+    follow_up: float = 0.0,
+    response_x: str | Sequence[str] | None = None,
+    groups: str | None = None,
+    adjustment: str = "logit",
+    compromise: float | None = None,
     estimators: str | Sequence[str] | None = None,
     replications: int = REPLICATIONS,
     iterations: int = ITERATIONS,
@@ -65,8 +77,18 @@ def compare(
         "poisson" has equal probabilities.
     strata, allocation
         The column of strata, and "proportional", "equal" or "neyman" (on the first x).
+    response, response_rate
+        How sampled units decide to answer: "uniform", by "groups", logistic in "x", or in "xy";
+        and the share that does. By default all answer.
+    response_strength, y_strength
+        The change in the log-odds of answering for one standard deviation of each `response_x`,
+        or of the group's number; and of y, if that differs.
+    follow_up
+        The share of nonrespondents that is followed up, and then answers.
+    response_x, groups, adjustment, compromise
+        As in `estimate`. The mechanism uses the same `response_x` and `groups`.
     estimators
-        Their names; by default all. Each gets the same samples.
+        Their names; by default all that apply. Each gets the same samples.
     iterations, tolerance
         EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
         spread. `tolerance=0` runs exactly `iterations`.
@@ -85,10 +107,23 @@ def compare(
     """
     population = complete_population(data, y=y, x=x, domain=domain)
     inputs = design_inputs(data, population, size=size, strata=strata, allocation=allocation)
+    mechanism = None
+    modelling: dict[str, Any] = {"response_x": response_x, "groups": groups}
+    modelling |= {"adjustment": adjustment, "compromise": compromise}
+    behaviour = (response_rate, response_strength, y_strength, follow_up)
+    if response is not None:
+        mechanism = Mechanism(response, *behaviour)
+        model = response_model(data, population, follow_up=follow_up > 0, **modelling)
+        inputs = replace(inputs, response=model)
+    elif (*behaviour, *modelling.values()) != (RATE, 1.0, None, 0.0, None, None, "logit", None):
+        raise MixestError(
+            'Those options describe nonresponse. Name its mechanism, as in response="x".'
+        )
     request = Request(
+        mechanism=mechanism,
         sizes=tuple(as_list(n)),
         designs=tuple(as_list(design)),
-        estimators=tuple(estimator.name for estimator in chosen_estimators(estimators)),
+        estimators=None if estimators is None else tuple(as_list(estimators)),
         replications=replications,
         method=Method.checked(iterations, tolerance, family, confidence),
         redraw=bool(redraw),
@@ -103,13 +138,14 @@ class Request:
     """The options of a comparison. It is hashable, so the dashboard caches on it."""
 
     sizes: tuple[int, ...]
-    estimators: tuple[str, ...]
+    estimators: tuple[str, ...] | None
     seed: int
     designs: tuple[str, ...] = ("srs",)
     replications: int = REPLICATIONS
     method: Method = field(default_factory=Method)
     redraw: bool = True
     jackknife: bool = False
+    mechanism: Mechanism | None = None
     # How a refusal words the option of keeping every sample.
     keep: str = KEEP
 
@@ -128,23 +164,27 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
             users = " or ".join(design.name for design in DESIGNS.values() if column in design.uses)
             raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
     replications = whole_number(request.replications, "The number of replications", least=2)
-    kept = replications * len(designs) * len(sizes) * (len(request.estimators) + 1)
+    scenarios = tuple(
+        Scenario(name, repeated_survey(inputs, design.apply(inputs, size), request.method))
+        for name, design in designs.items()
+        for size in dict.fromkeys(sizes)
+    )
+    names = chosen_names(request.estimators, [scenario.survey for scenario in scenarios])
+    kept = replications * len(designs) * len(sizes) * (len(names) + 1)
     if kept * Layout(population.domain_count).count > _MOST_KEPT:
         raise MixestError(
             f"That would keep over {_MOST_KEPT:,} estimates in memory. Ask for fewer replications, "
             "sample sizes or estimators."
         )
-    scenarios = tuple(
-        Scenario(name, repeated_survey(population, design.apply(inputs, size), request.method))
-        for name, design in designs.items()
-        for size in dict.fromkeys(sizes)
-    )
     if request.redraw:
         for scenario in scenarios:
             require_drawable(population, scenario.survey.scheme, request.keep)
-    return Experiment(
-        scenarios, request.estimators, replications, request.seed, request.redraw, request.jackknife
-    )
+    responding = None
+    if request.mechanism and inputs.response:
+        chances = request.mechanism.chances(population, inputs.response)
+        responding = Responding(chances, request.mechanism.follow_up)
+    options = (request.seed, request.redraw, request.jackknife, responding)
+    return Experiment(scenarios, names, replications, *options)
 
 
 def run_comparison(
@@ -158,9 +198,9 @@ def run_comparison(
     outcomes = run_experiment(experiment, executor, progress, known)
     keys = [(scenario.design, scenario.size) for scenario in experiment.scenarios]
     return Comparison(
-        request_settings(inputs, request),
+        request_settings(inputs, replace(request, estimators=experiment.estimator_names)),
         inputs.population,
-        request.estimators,
+        experiment.estimator_names,
         request.method.confidence,
         dict(zip(keys, outcomes, strict=True)),
     )
@@ -172,7 +212,8 @@ def request_settings(inputs: DesignInputs, request: Request) -> dict[str, object
         **inputs.settings(),
         "n": list(dict.fromkeys(map(int, request.sizes))),
         "design": list(dict.fromkeys(request.designs)),
-        "estimators": list(request.estimators),
+        **(request.mechanism.settings() if request.mechanism else {}),
+        "estimators": request.estimators and list(request.estimators),
         "replications": int(request.replications),
         **request.method.settings(),
         "redraw": request.redraw,

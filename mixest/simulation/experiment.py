@@ -11,14 +11,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.data.population import Population
+from mixest.designs.inputs import DesignInputs
 from mixest.designs.scheme import Scheme
-from mixest.estimators import DIRECT, ESTIMATORS, Estimator
 from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.declaration import Estimator
 from mixest.estimators.evaluation import Estimates, evaluate
 from mixest.estimators.method import Method
+from mixest.estimators.table import DIRECT, estimators_for
 from mixest.mixture.blocks import blocked_frame
 from mixest.mixture.frame import exact_frame
+from mixest.nonresponse.mechanisms import Responding
 from mixest.simulation.drawing import draw_samples
 
 _MOST_SAMPLES = 1_000
@@ -27,11 +29,15 @@ _MOST_VALUES = 500_000
 _MOST_TERMS = 30_000_000
 
 
-def repeated_survey(population: Population, scheme: Scheme, method: Method) -> Survey:
+def repeated_survey(inputs: DesignInputs, scheme: Scheme, method: Method) -> Survey:
     """A survey for many samples, whose frame is summed in blocks where that is safe."""
+    population = inputs.population
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
     safe = len(population.x) == 1 and scheme.outside_weights.max() <= 20
-    return Survey(population, scheme, method, blocked_frame if safe else exact_frame)
+    safe &= scheme.size < 0.95 * population.size
+    return Survey(
+        population, scheme, method, blocked_frame if safe else exact_frame, inputs.response
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,11 +88,11 @@ class Experiment:
     seed: int
     redraw: bool
     jackknife: bool
+    responding: Responding | None = None
 
-    @property
-    def estimators(self) -> list[Estimator]:
+    def estimators(self, survey: Survey) -> list[Estimator]:
         """Those asked for, and the direct estimator, against which all are measured."""
-        return [ESTIMATORS[name] for name in dict.fromkeys([*self.estimator_names, DIRECT.name])]
+        return estimators_for(survey, list(dict.fromkeys([*self.estimator_names, DIRECT.name])))
 
     def tasks(self) -> list[Task]:
         return [
@@ -105,24 +111,29 @@ class Experiment:
         samples, redrawn = draw_samples(
             survey.population, survey.scheme, generator, task.count, redraw=self.redraw
         )
+        if self.responding:
+            samples = self.responding.answer(samples, generator)
         return Batch(survey, samples), redrawn
 
     def run(self, task: Task) -> Outcome:
         batch, redrawn = self.batch(task)
-        estimates = evaluate(batch, self.estimators, resample=self.jackknife)
+        estimators = self.estimators(batch.survey)
+        estimates = evaluate(batch, estimators, resample=self.jackknife)
         events: Counter[tuple[str, str | None]] = Counter({("redrawn", None): redrawn})
-        for estimator in self.estimators:
+        for estimator in estimators:
             if estimator.fit:
                 unconverged = ~batch.shared(estimator.fit).converged
                 events["unconverged", estimator.name] = int(unconverged.sum())
-        names = (estimator.name for estimator in self.estimators)
+        names = (estimator.name for estimator in estimators)
+        batch.release()
         return Outcome(dict(zip(names, estimates, strict=True)), events)
 
     def prepare(self) -> None:
         """Compile kernels and build what batches share, before several threads would each do so."""
         for position in range(len(self.scenarios)):
             batch, _ = self.batch(Task(position, 0, 1))
-            evaluate(batch, self.estimators, resample=False)
+            evaluate(batch, self.estimators(batch.survey), resample=False)
+            batch.release()
 
     def batch_size(self, survey: Survey) -> int:
         population = survey.population

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 import pandas as pd
 
 from mixest.designs import DESIGNS
-from mixest.estimators import ESTIMATORS
+from mixest.estimators.table import ESTIMATORS
+from mixest.nonresponse.model import ADJUSTMENTS
 from mixest.simulation.drawing import LEAST_IN_DOMAIN
 from mixest.wording import counted, listed
 
@@ -24,23 +25,39 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         yield f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
     for found, names in _grouped(table, lambda rows: worst(rows["failed"])).items():
         reasons = [ESTIMATORS[name].failure for name in names if ESTIMATORS[name].failure]
-        if not settings["redraw"]:
+        if settings.get("response"):
+            reasons.insert(0, "no one answers in a domain")
+        elif not settings["redraw"]:
             reasons.insert(0, "the sample misses the domain")
         yield (
             f"{_labels(names)} gave no estimate of some target in this many samples: {found}. "
             f"That happens where {', or where '.join(dict.fromkeys(reasons)) or 'the fit fails'}. "
             "The figures rest on the usable samples."
         )
-    if settings["iterations"] and settings["tolerance"]:
-        for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
+    if settings.get("response"):
+        yield (
+            "The direct, ratio, regression and mixture estimators multiply π by the chance of "
+            f"answering from: {ADJUSTMENTS[str(settings['adjustment'])].lower()}."
+        )
+    for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
+        if ESTIMATORS[names[0]].needs:
+            yield f"Logits without a maximum, since x separated who answers: {found}."
+        elif settings["iterations"] and settings["tolerance"]:
             yield (
                 f"Fits behind {_labels(names)} that had not converged after "
                 f"{counted(int(str(settings['iterations'])), 'iteration')}: {found}. They are used "
                 "as they stood."
             )
-    refitted = table["estimator"].map(lambda name: ESTIMATORS[name].linearised is None)
+    reason = table["estimator"].map(lambda name: ESTIMATORS[name].no_error)
+    for why, lacking_names in (
+        table["estimator"].groupby(reason).unique().drop("", errors="ignore").items()
+    ):
+        yield f"There are no intervals for {_labels(list(lacking_names))}: {why}."
+    refitted = table["estimator"].map(lambda name: ESTIMATORS[name].needs_jackknife)
     skipped = refitted & (not settings["jackknife"])
-    lacking = _grouped(table[~skipped], lambda rows: worst(rows["usable"] - rows["intervals"]))
+    lacking = _grouped(
+        table[~skipped & (reason == "")], lambda rows: worst(rows["usable"] - rows["intervals"])
+    )
     for found, names in lacking.items():
         yield (
             f"{_labels(names)} gave no interval for some target in this many samples: {found}. "

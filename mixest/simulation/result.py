@@ -11,7 +11,7 @@ import pandas as pd
 from mixest import wording
 from mixest.arrays import Floats
 from mixest.data.population import Population
-from mixest.estimators import DIRECT
+from mixest.estimators.table import DIRECT
 from mixest.estimators.targets import Layout, target_columns, target_names, true_values
 from mixest.simulation import summary
 from mixest.simulation.experiment import Outcome
@@ -38,7 +38,7 @@ class Comparison:
         parts = []
         targets = pd.DataFrame(target_columns(self._population.labels))
         for (design, size), outcome in self._outcomes.items():
-            for name in self._estimators:
+            for name in self._names(outcome):
                 estimates = outcome.estimates[name]
                 count = len(estimates.values)
                 low, high = estimates.intervals(self._layout.shares, self._confidence)
@@ -108,7 +108,7 @@ class Comparison:
     def _draws(self, design: str, size: int, target: int) -> dict[str, summary.Draws]:
         """Each estimator's estimates of the target at a position."""
         draws = {}
-        for name in self._estimators:
+        for name in self._names(self._outcomes[design, size]):
             estimates = self._outcomes[design, size].estimates[name]
             ends = estimates.intervals(self._layout.shares, self._confidence)
             below, above = (self._errors(end)[:, target] for end in ends)
@@ -125,6 +125,10 @@ class Comparison:
         }
         return replace(self, _outcomes=outcomes)
 
+    def _names(self, outcome: Outcome) -> list[str]:
+        """Not every estimator applies under every design."""
+        return [name for name in self._estimators if name in outcome.estimates]
+
     def _errors(self, values: Floats) -> Floats:
         return summary.errors_of(values, self._truth, self._units)
 
@@ -134,7 +138,7 @@ class Comparison:
         targets = target_columns(self._population.labels)
         for (design, size), outcome in self._outcomes.items():
             baseline = self._errors(outcome.estimates[DIRECT.name].values)
-            for name in self._estimators:
+            for name in self._names(outcome):
                 estimates = outcome.estimates[name]
                 given = slice(0 if np.isnan(estimates.errors).all() else None)
                 ends = estimates.rows(given).intervals(self._layout.shares, self._confidence)

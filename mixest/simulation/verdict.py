@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.designs import DESIGNS
-from mixest.estimators import DIRECT, ESTIMATORS
+from mixest.estimators.table import DIRECT, ESTIMATORS
 from mixest.simulation.result import Comparison
 from mixest.simulation.summary import mean_with_error, mse_ratio
 from mixest.wording import listed, number, percent

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mixest.simulation.running import Progress
-from mixest.studies import wywial
+from mixest.studies import dihidar, gamrot, wywial
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,22 @@ STUDIES = {
             "Means. Journal of Statistical Theory and Practice 17:40.",
             wywial.compute,
             wywial.NOTES,
+        ),
+        Study(
+            "gamrot-2009",
+            "W. Gamrot (2009). On Composite Estimation Utilizing Regression and Classification "
+            "Methods.",
+            gamrot.compute,
+            gamrot.NOTES,
+            replications=4_000,
+        ),
+        Study(
+            "dihidar-2014",
+            "K. Dihidar (2014). Estimating Population Mean with Missing Data in Unequal "
+            "Probability Sampling.",
+            dihidar.compute,
+            dihidar.NOTES,
+            replications=4_000,
         ),
     )
 }

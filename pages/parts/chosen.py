@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import pandas as pd
 import streamlit as st
 
 from mixest.charts.population import title_of
 from mixest.data import transforms
+from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import MOST_AUXILIARIES, Population, complete_population
 from mixest.errors import MixestError
 from pages.parts import settings, state
@@ -56,6 +58,22 @@ class Chosen:
         usual = max(30, round(6 * population.size / population.domain_sizes.min(), -1))
         top = min(usual, population.size // 2, 1_000)
         return tuple(sorted({int(max(top * part, 2)) for part in (0.5, 0.75, 1)}))
+
+    @cached_property
+    def measures(self) -> dict[str, str]:
+        """The columns of numbers, in words."""
+        numeric = {*self.table.select_dtypes("number"), *self.population.x_names}
+        names = column_names(self.table, self.titles)
+        return {name: words for name, words in names.items() if name in numeric}
+
+    @cached_property
+    def group_columns(self) -> dict[str, str]:
+        """The complete columns of few values, in words: fewest first, but a constant one last."""
+        counts = self.table.iloc[:: len(self.table) // 50_000 + 1].nunique()
+        usable = counts[(counts <= MOST_DOMAINS) & self.table.notna().all()]
+        names = column_names(self.table, self.titles)
+        ordered = sorted(usable.index, key=lambda name: (usable[name] < 2, usable[name]))
+        return {name: names[name] for name in ordered}
 
     def settings(self, others: dict[str, object]) -> dict[str, object]:
         return {"data": recipe(self.code), **others}

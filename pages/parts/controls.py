@@ -1,26 +1,28 @@
 """The sidebar's controls for designs and estimators, and the choice of what to look at."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from mixest.charts.estimates import POPULATION, panel_rows
-from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
 from mixest.designs import DESIGNS
 from mixest.designs.allocation import ALLOCATIONS
 from mixest.designs.inputs import DesignInputs, design_inputs
-from mixest.estimators import ESTIMATORS, chosen_estimators
+from mixest.errors import MixestError
 from mixest.estimators.method import Method
+from mixest.estimators.table import ESTIMATORS, GENERAL
 from mixest.mixture.em import Stopping
 from mixest.mixture.family import FAMILIES
+from mixest.nonresponse.model import ADJUSTMENTS
 from mixest.simulation.comparing import REPLICATIONS, Request
 from mixest.simulation.verdict import Target
 from mixest.wording import quoted
 from pages.parts import settings, state, work
-from pages.parts.chosen import Chosen, column_names
+from pages.parts.chosen import Chosen
 from pages.parts.generated import MOST_SEED
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
@@ -43,20 +45,19 @@ def design_columns(chosen: Chosen, designs: Sequence[str]) -> DesignInputs:
     """Ask for the columns that the designs use."""
     uses = {column for name in designs for column in DESIGNS[name].uses}
     table, population = chosen.table, chosen.population
-    names = column_names(table, chosen.titles)
     size, strata, allocation = None, None, "proportional"
     if "strata" in uses:
-        groups = state.remember("groups", chosen.key, lambda: _group_columns(table))
+        groups = chosen.group_columns
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
-        usual = next((name for name in groups if name != population.domain_name), groups[0])
-        strata = settings.select("Strata", "strata", {name: names[name] for name in groups}, usual)
+        usual = min(groups, key=lambda name: name == population.domain_name)
+        strata = settings.select("Strata", "strata", groups, usual)
         shares = {name: allocation.label for name, allocation in ALLOCATIONS.items()}
         allocation = settings.select("Allocation", "allocation", shares, allocation)
     if "size" in uses:
-        sizes = {name: names[name] for name in table.select_dtypes("number").columns}
+        sizes = chosen.measures
         usual = population.x_names[0]
         explanation = "Larger units are likelier to be drawn."
-        size = settings.select("Measure of size", "size", sizes or names, usual, help=explanation)
+        size = settings.select("Measure of size", "size", sizes, usual, help=explanation)
     return state.remember(
         "design",
         (chosen.key, size, strata, allocation),
@@ -114,10 +115,42 @@ def method_controls(iterations: int) -> Method:
     return Method(Stopping(iterations), family, confidence)
 
 
-def estimators_control(key: str = "estimators") -> tuple[str, ...]:
-    names = settings.select_some("Estimators", key, ESTIMATOR_NAMES, ESTIMATORS, wrap=True)
-    chosen_estimators(names)
-    return tuple(name for name in ESTIMATORS if name in names)
+def estimators_control(
+    key: str = "estimators", offers: Set[str] = frozenset({""}), usual: Iterable[str] = GENERAL
+) -> tuple[str, ...]:
+    """Only the estimators whose needs the scenario `offers` can be chosen."""
+    offered = {name: each.label for name, each in ESTIMATORS.items() if each.needs in offers}
+    usual = [name for name in usual if name in offered]
+    names = settings.select_some("Estimators", key, offered, usual, wrap=True)
+    if not names:
+        raise MixestError("No estimator is chosen. Choose at least one.")
+    return tuple(name for name in offered if name in names)
+
+
+def response_controls(
+    measures: dict[str, str], groups: dict[str, str], follow_up: bool, prefix: str = ""
+) -> dict[str, Any]:
+    """The arguments of a response model, given the columns that may serve in it."""
+    adjustments = {
+        name: words for name, words in ADJUSTMENTS.items() if follow_up or name != "hansen_hurwitz"
+    }
+    explanation = "By default the auxiliaries; but then the model with y leaves out the first."
+    chosen = settings.select_some(
+        "What predicts answering",
+        f"{prefix}response_x",
+        measures,
+        [],
+        help=explanation,
+        placeholder="The auxiliaries",
+    )
+    column = settings.select(
+        "Response groups", f"{prefix}groups", {"": "Quartiles of x"} | groups, ""
+    )
+    explanation = "It multiplies π in the direct, ratio, regression and mixture estimators."
+    adjustment = settings.select(
+        "Chance of answering from", f"{prefix}adjustment", adjustments, "logit", help=explanation
+    )
+    return {"response_x": chosen or None, "groups": column or None, "adjustment": adjustment}
 
 
 def seed_control() -> int:
@@ -164,10 +197,3 @@ def target_control(population: Population, kind: str, several: bool = False) -> 
 def value_title(kind: str, y_title: str) -> str:
     titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
     return titles.get(kind, y_title)
-
-
-def _group_columns(table: pd.DataFrame) -> list[str]:
-    counts = table.iloc[:: len(table) // 50_000 + 1].nunique()
-    usable = counts[(counts <= MOST_DOMAINS) & table.notna().all()]
-    # Few groups first, and one group, which stratifies nothing, last.
-    return sorted(usable.index, key=lambda name: (usable[name] < 2, usable[name]))

@@ -14,12 +14,11 @@ from mixest.charts.estimates import estimates_figure
 from mixest.charts.iterations import iterations_figure
 from mixest.charts.mixture import Scene, mixture_figure
 from mixest.designs.inputs import DesignInputs
-from mixest.designs.scheme import Samples
 from mixest.errors import MixestError
 from mixest.estimation.result import Estimation
 from mixest.estimation.table import estimates_table
-from mixest.estimators import DIRECT, ESTIMATORS, chosen_estimators
 from mixest.estimators.batch import Batch
+from mixest.estimators.table import DIRECT, ESTIMATORS
 from mixest.estimators.targets import true_values
 from mixest.export.documents import estimation_document, own_work
 from mixest.export.snippet import Code, call, snippet
@@ -49,11 +48,11 @@ def draw(chosen: Chosen, inputs: DesignInputs, request: Request) -> Drawn:
         work.require_affordable(chosen.population, replace(request, jackknife=False))
         experiment = build_experiment(inputs, request)
         both, _ = experiment.batch(experiment.tasks()[0])
-        batch = Batch(both.survey, Samples(both.samples.units[:1], both.samples.multipliers[:1]))
+        batch = Batch(both.survey, both.samples.rows(slice(1)))
         if not batch.counts.any():
             raise MixestError("This sample happens to be empty. Draw another, or a larger one.")
-        table = estimates_table(batch, chosen_estimators(request.estimators), resample=True)
-        truth = np.tile(true_values(chosen.population), len(request.estimators))
+        table = estimates_table(batch, experiment.estimator_names)
+        truth = np.tile(true_values(chosen.population), len(experiment.estimator_names))
         table.insert(list(table).index("estimate"), "truth", truth)
         arguments = request_settings(inputs, request)
         lines = [*chosen.code, f"result = {call(mixest.compare, Code('data'), arguments)}"]

@@ -18,7 +18,7 @@ _DEFAULT = "municipalities"
 # These settings belong to one population, and come back with it.
 _OWN_KEYS = (
     *("y", "x", "domain", "log_y", "log_x", "classes", "drop", "size", "strata", "n", "sizes"),
-    *("plotted", "shown", "of", "at_n", "cv", "margin", "draws"),
+    *("plotted", "shown", "of", "at_n", "cv", "margin", "draws", "invited", "response_x", "groups"),
 )
 example_table = cache(load_example)
 

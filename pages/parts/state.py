@@ -25,7 +25,10 @@ LINK_KEYS = {
     *("chart", "across", "at_n", "at_design", "question", "goal", "cv", "margin"),
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_y", "survey_x", "survey_domain", "survey_weighting", "survey_weights"),
-    *("survey_strata", "survey_id", "survey_estimators"),
+    *("survey_strata", "survey_id", "survey_estimators", "survey_adjust", "survey_adjusted"),
+    *("survey_followed", "survey_response_x", "survey_groups", "survey_adjustment"),
+    *("response", "rate", "strength", "y_strength", "follow_up", "everyone", "sweep", "invited"),
+    *("response_x", "groups", "adjustment", "adjusters"),
 }
 _FOREIGN_PREFIXES = ("utm_", "embed", "fbclid", "gclid")
 

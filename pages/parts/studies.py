@@ -1,10 +1,11 @@
 """Published studies, recomputed once for all visitors: they hold no one's data."""
 
 import pandas as pd
+import streamlit as st
 
 from mixest.simulation.running import Progress
 from mixest.studies import SEED, Study
-from pages.parts import work
+from pages.parts import display, work
 
 _TABLES: dict[str, pd.DataFrame] = {}
 
@@ -19,3 +20,12 @@ def recomputed(study: Study) -> tuple[pd.DataFrame, dict[str, object]]:
 
     table = work.computed("study", study.name, "Recomputing the article's tables", compute)
     return table, {"study": study.name, "replications": study.replications, "rng": SEED}
+
+
+def show_study(study: Study, label: str) -> None:
+    """It is computed only once its expander is opened."""
+    with st.expander(label, key=f"study_{study.name}", on_change="rerun") as expander:
+        if expander.open:
+            table, record = recomputed(study)
+            display.notes([study.citation, *study.notes])
+            display.table(table, study.name, record)

@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -13,7 +14,7 @@ from mixest.data.population import MOST_AUXILIARIES
 from mixest.estimation.joining import frame_positions
 from mixest.estimation.observed import Roles
 from mixest.wording import counted
-from pages.parts import display, settings, state
+from pages.parts import controls, display, settings, state
 from pages.parts.chosen import column_names
 from pages.parts.sources import example_table
 from pages.parts.uploads import upload_panel
@@ -25,7 +26,8 @@ FORMS = {
 }
 _WEIGHTING = {"weights": "Weights", "pi": "Inclusion probabilities", "none": "Equal, within strata"}
 _KEYS = tuple(
-    f"survey_{name}" for name in ("y", "x", "domain", "weighting", "weights", "strata", "id")
+    f"survey_{name}"
+    for name in ("y", "x", "domain", "weighting", "weights", "strata", "id", "adjust")
 )
 
 
@@ -87,14 +89,38 @@ def survey_roles(files: Files) -> Roles:
     domain = settings.select("Domain", "survey_domain", either, guess.domain or next(iter(own)))
     kind = "pi" if guess.pi else "weights" if guess.weights else "none"
     kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, kind)
-    stated = {}
+    stated: dict[str, Any] = {}
     if kind != "none":
         column = guess.pi or guess.weights or next(iter(own))
         stated[kind] = settings.select(_WEIGHTING[kind], "survey_weights", own, column)
     strata = settings.select("Strata", "survey_strata", nothing | either, guess.strata or "")
     ids = nothing | {name: words for name, words in frame.items() if name in own}
     name = settings.select("Id", "survey_id", ids, guess.id or "", help="It names each unit.")
+    with st.expander("Nonresponse"):
+        stated |= _nonresponse_roles(own, frame, separate=files.sample is not None)
     return Roles(y, x, domain, strata=strata or None, id=name or None, **stated)
+
+
+def _nonresponse_roles(
+    own: dict[str, str], frame: dict[str, str], separate: bool
+) -> dict[str, Any]:
+    """In a `separate` sample file every row was sampled, so no column has to say so."""
+    nothing, roles = {"": "None"}, {}
+    if not settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
+        return {}
+    if not separate:
+        explanation = "1 or yes for every unit that was invited, whether it answered or not."
+        usual = next((name for name in own if "sampl" in name.lower()), next(iter(own)))
+        roles["sampled"] = settings.select(
+            "Was sampled", "survey_sampled", own, usual, help=explanation
+        )
+    explanation = "1 or yes for the nonrespondents who answered when they were followed up."
+    roles["followed"] = settings.select(
+        "Was followed up", "survey_followed", nothing | own, "", help=explanation
+    )
+    return {name: value or None for name, value in roles.items()} | controls.response_controls(
+        frame, frame, bool(roles["followed"]), "survey_"
+    )
 
 
 def matched_sample(files: Files, roles: Roles) -> tuple[pd.DataFrame | None, list[str]]:

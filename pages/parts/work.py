@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
+from uuid import uuid4
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -12,6 +13,7 @@ from streamlit.delta_generator import DeltaGenerator
 from mixest.compiled import COMPILING, announcing_compilation
 from mixest.data.population import Population
 from mixest.errors import MixestError
+from mixest.estimators.table import ESTIMATORS
 from mixest.simulation.comparing import Request
 from mixest.simulation.running import Progress
 from pages.parts import state
@@ -38,7 +40,9 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     iterations = min(request.method.stopping.iterations, _USUAL_ITERATIONS) + 1
     fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
     fits = 2 + request.jackknife * min(size, 500)
-    return float(fits * fit + 20 * size * domains * variables * len(request.estimators))
+    return float(
+        fits * fit + 20 * size * domains * variables * len(request.estimators or ESTIMATORS)
+    )
 
 
 def affordable(population: Population, request: Request) -> int:
@@ -46,7 +50,11 @@ def affordable(population: Population, request: Request) -> int:
     if not request.sizes or not request.designs:
         raise MixestError("Choose at least one sample size and one design.")
     steps = sum(steps_per_sample(population, size, request) for size in request.sizes)
-    kept = len(request.sizes) * (len(request.estimators) + 1) * (3 * population.domain_count + 2)
+    kept = (
+        len(request.sizes)
+        * (len(request.estimators or ESTIMATORS) + 1)
+        * (3 * population.domain_count + 2)
+    )
     return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(request.designs))
 
 
@@ -104,7 +112,7 @@ def _working(slot: DeltaGenerator, doing: str) -> Iterator[Progress]:
             row = slot.container(horizontal=True, vertical_alignment="bottom")
             bar = row.empty()
             row.button(
-                "Cancel", key=f"cancel_{doing}", on_click=state.store, args=(_CANCELLED, True)
+                "Cancel", key=f"cancel_{uuid4().hex}", on_click=state.store, args=(_CANCELLED, True)
             )
         bar.progress(done / total, doing)
 

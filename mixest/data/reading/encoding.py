@@ -43,7 +43,8 @@ def find_encoding(content: bytes) -> tuple[str, bool]:
         return ("utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"), True
     try:
         content.decode("utf-8")
-    except UnicodeDecodeError:
+    except UnicodeDecodeError as error:
+        _refuse_broken_unicode(content, error.start)
         return _likeliest_code_page(content), False
     return "utf-8", True
 
@@ -64,6 +65,18 @@ def decode(content: bytes, encoding: str) -> str:
     if re.search("[\0-\x08\ud800-\udfff]", text[:_SAMPLE_BYTES]):
         raise MixestError("The file is not a table that mixest can read. Save it as CSV UTF-8.")
     return text
+
+
+def _refuse_broken_unicode(content: bytes, place: int) -> None:
+    """Mostly valid UTF-8 is UTF-8 with a stray byte, and a code page would garble all of it."""
+    text = content[:_SAMPLE_BYTES].decode("utf-8", errors="replace")
+    stray = text.count("\ufffd")
+    if len(re.findall("[^\0-\x7f]", text)) > 4 * stray:
+        line = content.count(b"\n", 0, place) + 1
+        raise MixestError(
+            f"The file is UTF-8 text, but line {line} has a character in another encoding. Type "
+            "that line's special letters again, or name the encoding."
+        )
 
 
 def _likeliest_code_page(content: bytes) -> str:

@@ -63,7 +63,14 @@ def assisted_fit(batch: Batch) -> Fits:
         )
 
     removed = batch.removed(batch.shared(family_points))
-    return run_em(sampled, batch.survey.shared(_frame), removed, batch.survey.method.stopping, step)
+    return run_em(
+        sampled,
+        batch.survey.shared(_frame),
+        removed,
+        batch.outside_factor,
+        batch.survey.method.stopping,
+        step,
+    )
 
 
 def assisted_densities(batch: Batch) -> Densities:
@@ -71,4 +78,4 @@ def assisted_densities(batch: Batch) -> Densities:
 
 
 def _frame(survey: Survey) -> Frame:
-    return survey.frame(survey.shared(survey_family).scale.values, survey.scheme.outside_weights)
+    return survey.frame(survey.shared(survey_family).scale.values, survey.outside_weights)

@@ -1,0 +1,42 @@
+"""What is declared about an estimator."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from mixest.arrays import Flags, Floats
+from mixest.estimators.batch import Batch
+from mixest.estimators.classical import Linearised
+
+
+class Converging(Protocol):
+    @property
+    def converged(self) -> Flags: ...
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """`function` gives the estimates (B, K), with NaN where it fails for the reason in `failure`.
+
+    Without `linearised`, standard errors come from the jackknife, unless `no_error` says why there
+    are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
+    `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol.
+    """
+
+    name: str
+    label: str
+    source: str
+    description: str
+    formula: str
+    colour: str
+    marker: str
+    function: Callable[[Batch], Floats]
+    linearised: Callable[[Batch], Linearised] | None = None
+    fit: Callable[[Batch], Converging] | None = None
+    failure: str = ""
+    no_error: str = ""
+    needs: str = ""
+
+    @property
+    def needs_jackknife(self) -> bool:
+        return self.linearised is None and not self.no_error

@@ -1,0 +1,1 @@
+"""Nonresponse: one more step between drawing a sample and estimating from it."""

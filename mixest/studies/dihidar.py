@@ -1,0 +1,65 @@
+"""How much the plug-in variances of Dihidar (2014) overstate, and how much mixest's do."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, divide
+from mixest.data.examples import EXAMPLES, load_example
+from mixest.designs.inputs import design_inputs
+from mixest.estimators.evaluation import evaluate
+from mixest.estimators.table import ESTIMATORS
+from mixest.nonresponse.mechanisms import Mechanism
+from mixest.nonresponse.model import response_model
+from mixest.nonresponse.plug_in import plug_in_variance
+from mixest.nonresponse.table import WEIGHTINGS
+from mixest.simulation.comparing import Request, build_experiment
+from mixest.simulation.running import Progress
+from mixest.simulation.summary import mean_with_error
+
+NOTES = (
+    "Each figure is the bias of a variance estimator, in per cent of the true variance. "
+    "“Published” and “computed” are for the article's, which takes the estimated chances of "
+    "answering as known. “Corrected” is for mixest's, which allows for their estimation.",
+    "The article's data are not to hand, so the figures are not expected to agree. These are for "
+    "15% samples of the employees, of whom 60% answer, by a logit in the starting salary.",
+)
+# The last columns of its tables 1 and 3.
+_PUBLISHED = {
+    "midzuno": {"response_rate": 131.99, "logit": 136.56, "bethlehem": 195.54},
+    "brewer": {"response_rate": 137.28, "logit": 182.50, "bethlehem": 219.12},
+}
+
+
+def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataFrame:
+    data, population = load_example("employees"), EXAMPLES["employees"].population()
+    inputs = replace(design_inputs(data, population), response=response_model(data, population))
+    size, rows = round(0.15 * population.size), []
+    for done, (design, published) in enumerate(_PUBLISHED.items(), start=1):
+        request = Request((size,), tuple(published), seed, (design,), replications, redraw=False)
+        experiment = build_experiment(inputs, replace(request, mechanism=Mechanism("x", 0.6, -0.3)))
+        figures: dict[str, list[Floats]] = {name: [] for name in published}
+        for task in experiment.tasks():
+            batch, _ = experiment.batch(task)
+            units = np.where(batch.samples.multipliers > 0, batch.samples.units, -1)
+            for name, parts in figures.items():
+                (found,) = evaluate(batch, [ESTIMATORS[name]], resample=False)
+                chances = batch.shared(WEIGHTINGS[name]).chances
+                values = divide(batch.y, chances, fill=0.0)
+                plugged = plug_in_variance(design, population.x[0], size, units, values, chances)
+                parts.append(
+                    np.column_stack([found.values[:, -2], plugged, found.errors[:, -2] ** 2])
+                )
+            batch.release()
+        for name, parts in figures.items():
+            estimates, variances = np.split(np.vstack(parts), [1], axis=1)
+            truth, error = mean_with_error((estimates - estimates.mean()) ** 2)
+            ratios = 100 * variances.mean(axis=0) / truth
+            noise = (ratios[0] * error / truth)[0]
+            rows.append((design, name, published[name], ratios[0] - 100, noise, ratios[1] - 100))
+        if progress:
+            progress(done, len(_PUBLISHED))
+    return pd.DataFrame(
+        rows, columns=["design", "estimator", "published", "computed", "mcse", "corrected"]
+    )

@@ -1,0 +1,84 @@
+"""What if people don't answer?"""
+
+import streamlit as st
+
+from mixest import wording
+from mixest.charts.comparison import ERROR_BARS, measure_figure
+from mixest.charts.response import answers_figure
+from mixest.charts.style import thinning_note
+from mixest.export.document import Document
+from mixest.export.documents import own_work
+from mixest.nonresponse.holding_up import CRITERION, holding_up
+from mixest.simulation.comparing import build_experiment
+from mixest.simulation.experiment import Task
+from mixest.studies import STUDIES
+from pages.parts import controls, display, settings, sweeps
+from pages.parts.chosen import sidebar_population
+from pages.parts.running import ensure_navigation
+from pages.parts.studies import show_study
+
+PANELS = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage (%)"}
+
+ensure_navigation()
+chosen = sidebar_population()
+population = chosen.population
+with st.sidebar:
+    inputs, request = sweeps.scenario_controls(chosen)
+
+headline = st.empty()
+with st.container(horizontal=True, vertical_alignment="center"):
+    views = {name: f"As the {sweep.label.lower()} changes" for name, sweep in sweeps.SWEEPS.items()}
+    sweep = sweeps.SWEEPS[settings.switch("Sweep", "sweep", views)]
+    kind = controls.kind_control()
+    target = controls.target_control(population, kind)
+
+results = sweeps.run_sweep(inputs, request, sweep)
+table = sweeps.sweep_table(results, sweep)
+rows = table[table.index % results[0]._layout.count == target.positions[0]]
+record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
+summary = holding_up(rows, request.method.confidence)
+with headline:
+    display.answer(summary)
+
+batch, _ = build_experiment(inputs, request).batch(Task(0, 0, 1))
+ticked = rows.assign(tick=rows[sweep.argument].map(sweep.ticks.format))
+figures = {
+    "Who answers": answers_figure(batch, chosen.titles),
+    "Bias, RMSE and coverage": measure_figure(
+        [(title, ticked) for title in PANELS.values()],
+        list(PANELS),
+        "tick",
+        sweep.label,
+        request.method.confidence,
+        height=380,
+    ),
+}
+captions = (
+    f"{thinning_note(request.sizes[0])}One sample at the sidebar's settings. The dashed line is "
+    "the true mean.",
+    f"For {target.words}, from {request.replications:,} samples at each point. {ERROR_BARS}"
+    + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
+)
+for place, (name, figure), caption in zip(
+    st.columns([1, 2]), figures.items(), captions, strict=True
+):
+    with place:
+        display.chart(figure, name, record, caption)
+
+hardest = f"The following is for the last point, {sweep.ticks.format(sweep.values[-1])}."
+notes = [
+    CRITERION,
+    *own_work(table),
+    *sweeps.identification_notes(inputs, request),
+    hardest,
+    *results[-1].notes,
+]
+display.notes([*chosen.notes, *notes])
+shown = [sweep.argument, "estimator", *(f"{name}{end}" for name in PANELS for end in ("", "_mcse"))]
+display.table(rows[[*shown, "usable"]], "Nonresponse", record)
+title = f"Nonresponse and the estimators of {population.y_name}"
+text = wording.report(summary, rows)
+document = Document(title, summary, text, {"Results": table}, record, notes, lambda: figures)
+display.takeaways(document, "nonresponse", sweeps.sweep_code(chosen, results, sweep))
+show_study(STUDIES["dihidar-2014"], "Why a plug-in variance is too large")
+show_study(STUDIES["gamrot-2009"], "Gamrot's tables, recomputed")
