@@ -23,6 +23,8 @@ PAGES = {
     ],
     "More methods": [
         page("nonresponse", "Nonresponse"),
+        page("overlapping_domains", "Overlapping domains"),
+        page("two_phase_planning", "Two-phase planning"),
     ],
 }
 

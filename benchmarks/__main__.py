@@ -2,7 +2,7 @@
 
 import sys
 
-from benchmarks import engine
+from benchmarks import accuracy, browser, engine
 from benchmarks.measuring import hardware
 
 BENCHMARKS = {
@@ -10,6 +10,11 @@ BENCHMARKS = {
     "r": engine.rivals,
     "drawing": engine.drawing,
     "estimate": engine.single_estimates,
+    "nonresponse": engine.nonresponse,
+    "browser": browser.slider_moves,
+    "examples": accuracy.examples,
+    "hard": accuracy.hard_populations,
+    "synthetic": accuracy.synthetic_populations,
 }
 
 

@@ -19,6 +19,7 @@ from mixest.data.population import complete_population
 from mixest.designs import DESIGNS
 from mixest.designs.inputs import design_inputs
 from mixest.locations import SAMPLE_DATA
+from mixest.nonresponse.table import USUAL
 
 ITERATIONS = 10
 ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]
@@ -97,7 +98,7 @@ def rivals() -> Iterator[Row]:
 
 def drawing() -> Iterator[Row]:
     frames = [population(units) for units in (100_000, 1_000_000)]
-    for design in DESIGNS.values():
+    for design in (each for each in DESIGNS.values() if not each.topic):
         times = []
         for data in frames:
             checked = complete_population(data, y="y", x="x", domain="domain")
@@ -121,6 +122,18 @@ def single_estimates() -> Iterator[Row]:
             "`estimate`": f"{time:.1f} s",
             "Ratio": f"{time / first:.1f}",
             "Peak memory": f"{memory:,.0f} MB",
+        }
+
+
+def nonresponse() -> Iterator[Row]:
+    plain = _compare_seconds(Case("", 1_500, 75, 10_000, 0, {"estimators": None}))
+    for name, estimators in (("The page's seven", USUAL), ("All 22", None)):
+        options = {"estimators": estimators, "response": "x", "follow_up": 0.3}
+        own = _compare_seconds(Case(name, 1_500, 75, 10_000, 0, options))
+        yield {
+            "Estimators": name,
+            "`compare`": f"{own:.1f} s",
+            "Ratio to full response": f"{own / plain:.1f}",
         }
 
 

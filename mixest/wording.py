@@ -16,7 +16,7 @@ def number(value: float, digits: int = 4) -> str:
     if value == 0 or math.isinf(value):
         return f"{value:g}"
     magnitude = math.floor(math.log10(abs(value)))
-    if not -5 < magnitude < 15:
+    if not -7 < magnitude < 15:
         return f"{value:.{digits - 1}e}"
     return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
 
@@ -56,6 +56,14 @@ def listed(items: Sequence[object], most: int = 6) -> str:
 
 def quoted_list(items: Iterable[object], most: int = 6) -> str:
     return listed([quoted(item) for item in items], most)
+
+
+def rounded(table: pd.DataFrame) -> pd.DataFrame:
+    """A table for a terminal: four digits, but two for a Monte Carlo error."""
+    shown = table.astype(object).where(table.notna(), "")
+    for name, cells in table.select_dtypes("float").items():
+        shown[name] = [number(cell, 2 if str(name).endswith("mcse") else 4) for cell in cells]
+    return shown
 
 
 def report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:

@@ -6,16 +6,23 @@ import streamlit as st
 
 import mixest
 from mixest.charts.comparison import ERROR_BARS, MEASURES, measure_figure
+from mixest.designs import DESIGNS
+from mixest.estimators.table import DESIGN_RATIO
 from mixest.export.documents import comparison_document
 from mixest.export.snippet import Code, call, snippet
 from mixest.simulation.comparing import Request, run_comparison
 from mixest.simulation.verdict import best_design, verdict
-from pages.parts import controls, display, settings, work
+from pages.parts import controls, display, settings, state, work
 from pages.parts.chosen import sidebar_population
 from pages.parts.many_samples import show_distributions
 from pages.parts.running import ensure_navigation
 
 CHARTS = {name: measure.label for name, measure in MEASURES.items()} | {"spread": "Distributions"}
+ORDER_EXAMPLE = {
+    **{"population": "municipalities", "y": "RMT85", "x": "ME84", "sizes": "14", "chart": "rmse"},
+    "designs": "srs,order_statistic,order_difference,l_moment,spread_product,lahiri",
+    "estimators": "direct,em_assisted",
+}
 
 ensure_navigation()
 chosen = sidebar_population()
@@ -25,6 +32,7 @@ with st.sidebar:
     sizes = controls.sizes_control(chosen)
     designs = settings.select_some("Designs", "designs", controls.DESIGN_NAMES, ["srs"], wrap=True)
     inputs = controls.design_columns(chosen, designs)
+    ordered = any(DESIGNS[name].topic == "order statistics" for name in designs)
     count_slot = st.empty()
     with st.expander("More options"):
         request = Request(
@@ -38,9 +46,10 @@ with st.sidebar:
                 "jackknife",
                 help="They need the jackknife, which fits every sample about n times.",
             ),
-            estimators=controls.estimators_control(),
+            estimators=(*controls.estimators_control(), *[DESIGN_RATIO.name] * ordered),
             keep=controls.KEEP,
         )
+        st.button("Example: order-statistic designs", on_click=state.follow, args=(ORDER_EXAMPLE,))
     with count_slot:
         request = replace(request, replications=controls.replications_control(population, request))
 
@@ -58,11 +67,12 @@ with st.container(horizontal=True, vertical_alignment="center"):
     measure = settings.switch("Chart", "chart", CHARTS)
     kind = controls.kind_control()
     target = controls.target_control(population, kind, several=measure != "spread")
-    compact = {"label_visibility": "collapsed", "width": 120}
+    compact = {"label_visibility": "collapsed", "width": 110}
     size = settings.select("At", "at_n", {n: f"n = {n:,}" for n in sizes}, sizes[-1], **compact)
     design, across = designs[0], "n"
     if len(designs) > 1:
         across = settings.switch("Across", "across", {"design": "By design", "n": "By sample size"})
+    if len(designs) > 1 and (across == "n" or measure == "spread"):
         names = {name: controls.DESIGN_NAMES[name] for name in designs}
         design = settings.select("Design", "at_design", names, design, **compact | {"width": 190})
 

@@ -13,7 +13,7 @@ from mixest.estimators.declaration import Estimator
 from mixest.estimators.table import ESTIMATORS, GENERAL
 from mixest.studies import STUDIES, wywial
 from pages.parts import display, settings
-from pages.parts.glossary import BOOKS, GLOSSARY
+from pages.parts.glossary import GLOSSARY, OTHER_SOURCES
 from pages.parts.running import ensure_navigation
 from pages.parts.studies import recomputed
 
@@ -95,7 +95,7 @@ def show_glossary() -> None:
     terms.subheader("Glossary", anchor=False)
     terms.markdown("\n".join(f"- **{term}.** {meaning}" for term, meaning in GLOSSARY.items()))
     literature.subheader("Sources", anchor=False)
-    for citation in (*(study.citation for study in STUDIES.values()), *BOOKS):
+    for citation in (*(study.citation for study in STUDIES.values()), *OTHER_SOURCES):
         literature.markdown(display.literal(citation))
     for example in EXAMPLES.values():
         literature.caption(f"**{example.label}.** {display.literal(example.description)}")

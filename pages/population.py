@@ -9,6 +9,7 @@ from mixest.wording import counted
 from pages.parts import display, sources
 from pages.parts.chosen import chosen_population, column_controls
 from pages.parts.generated import generator_editor
+from pages.parts.pilots import pilot_controls, show_synthesis
 from pages.parts.running import ensure_navigation
 from pages.parts.uploads import upload_panel
 
@@ -21,13 +22,17 @@ with st.sidebar:
 headline = st.empty()
 left, right = st.columns([6, 5])
 with right:
-    upload_panel("population", "Use your own file", lambda: sources.use_new(sources.UPLOAD))
+    if sources.source_name() == sources.SYNTHETIC:
+        pilot_controls(lambda: sources.use_new(sources.SYNTHETIC))
+    else:
+        upload_panel("population", "Use your own file", lambda: sources.use_new(sources.UPLOAD))
     if sources.source_name() == sources.GENERATED:
         generator_editor()
-    else:
+    elif sources.source_name() != sources.SYNTHETIC:
         st.caption(
-            "A what-if needs y and the domain for every unit, as in a past census. For a real "
-            "survey, use the Estimate page. To make up a population, choose “Generated”."
+            "A what-if needs y and the domain for every unit, as in a past census. Without that, "
+            "choose “Generated” or “Built from a pilot sample” as the population. For the results "
+            "of a real survey, use the Estimate page."
         )
 
 source = sources.current_source()
@@ -49,6 +54,9 @@ with left, display.refusals():
         for note in (*chosen.notes, *population.notes):
             st.info(display.literal(note))
         display.table(domain_summary(population), "Domains", record)
+
+if sources.source_name() == sources.SYNTHETIC:
+    show_synthesis()
 
 st.markdown("**The first rows**")
 preview = source.table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]

@@ -12,6 +12,10 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 SCREEN = {"width": 1366, "height": 768}
+TITLES = (
+    *("Explore", "Population", "Compare", "Plan", "Estimate", "Method"),
+    *("Nonresponse", "Overlapping domains", "Two-phase planning"),
+)
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
@@ -76,4 +80,12 @@ def visit(window, address):
     """A new tab, which Streamlit treats as a new visitor."""
     page = window.new_page()
     page.goto(address)
+    return settle(page)
+
+
+def navigate(page, title):
+    if TITLES.index(title) >= TITLES.index("Nonresponse"):
+        page.get_by_text("More methods").first.click()
+    page.get_by_role("link", name=title, exact=True).first.click()
+    page.wait_for_function("title => document.title.startsWith(title)", arg=title)
     return settle(page)

@@ -86,9 +86,11 @@ def test_the_commands_run_outside_the_checkout(installed, browser, tmp_path):
     where = run(sys.executable, "-c", "from mixest.locations import APP; print(APP)", **options)
     assert where.startswith(str(target))
     command = shutil.which("mixest", path=target / "bin")
-    run(command, "compare", "employees", "--replications", "50", "--output", "out.html", **options)
+    run(
+        command, "compare", "employees", "--estimators", "direct", "--output", "out.html", **options
+    )
     assert "Efficiency" in (tmp_path / "out.html").read_text(encoding="utf-8")
     with server([command, "app", "--no-browser", "--port"], **options) as address:
-        page = visit(browser, address)
-        assert "The true mean is 4.850" in page.locator("h3").inner_text()
+        page = visit(browser, f"{address}/population")
+        assert "281 units" in page.locator("h3").inner_text()
         assert page.evaluate("getComputedStyle(document.documentElement).fontSize") == "15px"

@@ -58,7 +58,11 @@ def measure_figure(
         for place, name in enumerate(names):
             own = rows[rows["estimator"] == name].dropna(subset=measure)
             # Side by side, so that equal figures do not hide each other.
-            shift = (place - (len(names) - 1) / 2) * (0.3 if lines else 0.7) / len(names)
+            shift = (
+                (place - (len(names) - 1) / 2)
+                * (0.3 if lines else min(0.15 * len(names), 0.7))
+                / len(names)
+            )
             colour = ESTIMATORS[name].colour
             errors = 2 * own[f"{measure}_mcse"].to_numpy()
             trace = {
@@ -79,6 +83,7 @@ def measure_figure(
                 listed.add(name)
         ticks = [f"{level:,}" if isinstance(level, np.integer) else level for level in levels]
         across = {**style.named_ticks(ticks), "range": [-0.45, len(levels) - 0.55]}
+        across["showgrid"] = not lines
         panels.set_axes(position, across, _scale(measure, rows[measure]))
         if reference is not None:
             panels.rule(position, "y", reference)

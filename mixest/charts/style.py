@@ -89,7 +89,7 @@ def named_ticks(names: Sequence[str]) -> Spec:
 def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Figure:
     """Plotly's validation is skipped, since it takes longer than the fit. The tests run it."""
     defaults = {
-        "margin": {"l": 10, "r": 10, "t": 30, "b": 10},
+        "margin": {"l": 55, "r": 10, "t": 30, "b": 10},
         "legend": {
             **{"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 14}},
             "itemsizing": "constant",

@@ -55,7 +55,11 @@ def parser() -> argparse.ArgumentParser:
 
     compare = command(commands.compare, "Compare estimators over samples from a known population.")
     _add_data(compare)
-    _add_design(compare).add_argument("--n", **_SEVERAL, help="one sample size or several")
+    design = _add_design(compare)
+    design.add_argument("--n", **_SEVERAL, help="one sample size or several")
+    design.add_argument(
+        "--quantiles", nargs=3, type=float, metavar="Q", help="of the order-statistic designs"
+    )
     answers = _add_response_model(compare)
     answers.add_argument("--response", choices=list(MECHANISMS), help="how units decide to answer")
     answers.add_argument("--response-rate", type=float, help=f"the share that answers ({RATE})")

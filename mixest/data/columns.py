@@ -76,6 +76,14 @@ def numbers(data: pd.DataFrame, name: object) -> Floats:
     return values
 
 
+def complete_numbers(
+    data: pd.DataFrame, name: object, remedy: str = "Fill in or remove those rows."
+) -> Floats:
+    values = numbers(data, name)
+    refuse_cells(data, name, np.isnan(values), "is blank", remedy)
+    return values
+
+
 def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple[Integers, tuple]:
     """Code a column as 0, 1, … in the order of its labels; -1 is a blank or a row left out."""
     cells = column(data, name)

@@ -1,6 +1,7 @@
 """The example populations in sample_data/."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import pandas as pd
 
@@ -124,3 +125,7 @@ def load_example(name: str) -> pd.DataFrame:
     """Load "municipalities", "three_normal", "employees", "schools" or its "schools_sample"."""
     look_up(dict.fromkeys([*EXAMPLES, "schools_sample"]), name, "example")
     return read_table(SAMPLE_DATA / f"{name}.csv")
+
+
+# One copy for all who only read it.
+example_table = cache(load_example)

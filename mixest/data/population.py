@@ -67,9 +67,8 @@ def complete_population(
 ) -> Population:
     """Check a table in which y and the domain are known for every unit."""
     columns.require_table(data)
-    values = columns.numbers(data, y)
     remedy = "A comparison needs the truth for every unit: fill in or remove those rows."
-    columns.refuse_cells(data, y, np.isnan(values), "is blank", remedy)
+    values = columns.complete_numbers(data, y, remedy)
     population = build_population(data, y=y, x=x, domain=domain, values=values, known=None)
     columns.refuse_cells(data, domain, population.codes < 0, "is blank", remedy)
     return population
@@ -107,9 +106,8 @@ def checked_auxiliaries(
         )
     values = np.empty((len(names), len(data)))
     for row, name in zip(values, names, strict=True):
-        row[:] = columns.numbers(data, name)
         remedy = "An auxiliary must be known for every unit: fill in or remove those rows."
-        columns.refuse_cells(data, name, np.isnan(row), "is blank", remedy)
+        row[:] = columns.complete_numbers(data, name, remedy)
     if y in names:
         raise MixestError(f"{quoted(y)} is both y and an auxiliary. Choose another column for one.")
     kept = independent_rows(values)

@@ -3,20 +3,24 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mixest.designs import equal, unequal
+from mixest.designs import equal, ordered, unequal
 from mixest.designs.inputs import DesignInputs
 from mixest.designs.scheme import Scheme
 
 
 @dataclass(frozen=True)
 class Design:
-    """`uses` names the columns that it reads, and `apply` takes them and the sample size."""
+    """`uses` names the columns that it reads, and `apply` takes them and the sample size.
+
+    A design with a `topic` is offered only on the pages that deal with it.
+    """
 
     name: str
     label: str
     description: str
     apply: Callable[[DesignInputs, int], Scheme]
     uses: tuple[str, ...] = ()
+    topic: str = ""
 
 
 DESIGNS = {
@@ -62,12 +66,54 @@ DESIGNS = {
             "Two units in proportion to size and the rest at random, n or n + 1 in all.",
             unequal.brewer,
             uses=("size",),
+            topic="nonresponse",
         ),
         Design(
             "informative",
             "Informative",
             "Exactly n units, with probabilities that rise with y itself.",
             unequal.informative,
+            topic="nonresponse",
+        ),
+        Design(
+            "order_statistic",
+            "Order statistic",
+            "A sample is as likely as its upper quartile of size is large.",
+            ordered.order_statistic,
+            uses=("size",),
+            topic="order statistics",
+        ),
+        Design(
+            "order_difference",
+            "Quantile difference",
+            "A sample is as likely as its interquartile range of size is large.",
+            ordered.order_difference,
+            uses=("size",),
+            topic="order statistics",
+        ),
+        Design(
+            "l_moment",
+            "L-moment",
+            "A sample is as likely as its second L-moment of size is large.",
+            ordered.l_moment,
+            uses=("size",),
+            topic="order statistics",
+        ),
+        Design(
+            "spread_product",
+            "Product of spreads",
+            "A sample is as likely as the product of its two inner quartile gaps.",
+            ordered.spread_product,
+            uses=("size",),
+            topic="order statistics",
+        ),
+        Design(
+            "lahiri",
+            "Lahiri",
+            "A sample is as likely as its mean size is large.",
+            ordered.lahiri,
+            uses=("size",),
+            topic="order statistics",
         ),
     )
 }

@@ -34,8 +34,25 @@ def draw_within_strata(
     count: int,
 ) -> Integers:
     """Draw `sizes` of the `counts` units of each stratum; `order` lists the units by stratum."""
-    positions = _floyd(counts, sizes, generator.random((count, sizes.sum())))
+    positions = draw_in_segments(counts[None], sizes[None], generator, count)
     return positions if order is None else order[positions]
+
+
+def draw_in_segments(
+    counts: Integers, sizes: Integers, generator: np.random.Generator, count: int
+) -> Integers:
+    """Draw `sizes` positions from consecutive runs of `counts`; both are (1 or count, runs)."""
+    uniforms = generator.random((count, sizes[0].sum()))
+    return _floyd(np.ascontiguousarray(counts), np.ascontiguousarray(sizes), uniforms)
+
+
+def draw_others(taken: Integers, total: int, size: int, generator: np.random.Generator) -> Integers:
+    """For each row of `taken`, a simple random sample of `size` from the other units."""
+    left = np.array([[total - taken.shape[1]]])
+    others = draw_in_segments(left, np.array([[size]]), generator, len(taken))
+    for skipped in np.sort(taken, axis=1).T:
+        others += others >= skipped[:, None]
+    return others
 
 
 @kernel
@@ -49,8 +66,9 @@ def _floyd(counts: Integers, sizes: Integers, uniforms: Floats) -> Integers:
     for sample in range(len(drawn)):
         table[:] = -1
         first, filled = 0, 0
-        for stratum in range(len(counts)):
-            for last in range(counts[stratum] - sizes[stratum], counts[stratum]):
+        for run in range(counts.shape[1]):
+            count = counts[sample % len(counts), run]
+            for last in range(count - sizes[sample % len(sizes), run], count):
                 for unit in (first + int(uniforms[sample, filled] * (last + 1)), first + last):
                     slot = (unit * 2654435761 >> 7) & (slots - 1)
                     while table[slot] != -1 and table[slot] != unit:
@@ -59,5 +77,5 @@ def _floyd(counts: Integers, sizes: Integers, uniforms: Floats) -> Integers:
                         table[slot] = drawn[sample, filled] = unit
                         break
                 filled += 1
-            first += counts[stratum]
+            first += count
     return drawn

@@ -1,5 +1,6 @@
 """The checked columns that designs draw on."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,8 +12,11 @@ from mixest.data.population import Population
 from mixest.designs.allocation import ALLOCATIONS
 from mixest.errors import MixestError
 from mixest.nonresponse.model import ResponseModel
-from mixest.options import look_up
+from mixest.options import as_list, look_up, number_between
 from mixest.wording import quoted
+
+# The lower, middle and upper quantile of the designs proportional to order statistics.
+QUANTILES = (0.25, 0.5, 0.75)
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +33,22 @@ class DesignInputs:
     size_name: str | None = None
     strata_name: str | None = None
     response: ResponseModel | None = None
+    quantiles: tuple[float, ...] = QUANTILES
 
     def settings(self) -> dict[str, object]:
-        names = {"size": self.size_name, "strata": self.strata_name}
+        names: dict[str, object] = {"size": self.size_name, "strata": self.strata_name}
         response = self.response.settings if self.response else {}
+        names |= {} if self.quantiles == QUANTILES else {"quantiles": list(self.quantiles)}
         return {**self.population.settings(), **names, "allocation": self.allocation, **response}
 
     def required_strata(self) -> Integers:
         if self.strata is None:
             raise MixestError("A stratified design needs strata. Name their column with strata.")
         return self.strata
+
+    def any_sizes(self) -> Floats:
+        """The measure of size, for a design that needs only its spread."""
+        return self.population.x[0] if self.sizes is None else self.sizes
 
     def required_sizes(self) -> Floats:
         """The measure of size; the first auxiliary unless another was named."""
@@ -59,7 +69,11 @@ def design_inputs(
     size: str | None = None,
     strata: str | None = None,
     allocation: str = "proportional",
+    quantiles: Sequence[float] = QUANTILES,
 ) -> DesignInputs:
+    levels = tuple(number_between(level, "A quantile", 0, 1) for level in as_list(quantiles))
+    if len(levels) != 3 or list(levels) != sorted(levels):
+        raise MixestError("Give three quantiles in rising order, such as 0.25, 0.5 and 0.75.")
     look_up(ALLOCATIONS, allocation, "allocation")
     sizes = codes = None
     if size is not None:
@@ -71,4 +85,4 @@ def design_inputs(
     if strata is not None:
         codes, _ = columns.labels(data, strata)
         columns.refuse_cells(data, strata, codes < 0, "is blank", "Give every unit a stratum.")
-    return DesignInputs(population, sizes, codes, allocation, size, strata)
+    return DesignInputs(population, sizes, codes, allocation, size, strata, quantiles=levels)

@@ -65,6 +65,8 @@ class Scheme:
     stratum_starts: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
     fixed_size: bool = True
     size_variance: float = 0.0
+    # Where a sample is as likely as a statistic W of it: E[W] / W for rows of unit numbers.
+    ratios: Callable[[Integers], Floats] | None = None
 
     @cached_property
     def outside_weights(self) -> Floats:
@@ -73,3 +75,8 @@ class Scheme:
         probabilities = np.where(np.isnan(self.probabilities), average, self.probabilities)
         weights = np.zeros(len(probabilities))
         return np.divide(1, 1 - probabilities, out=weights, where=probabilities < CERTAIN)
+
+
+def pick(cumulative: Floats, generator: np.random.Generator, count: int) -> Integers:
+    """Draw `count` positions, (count, 1), in proportion to the steps of `cumulative`."""
+    return np.searchsorted(cumulative, generator.random((count, 1)) * cumulative[-1], side="right")

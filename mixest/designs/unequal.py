@@ -6,9 +6,9 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import kernel
-from mixest.designs.equal import draw_within_strata
+from mixest.designs.equal import draw_others
 from mixest.designs.inputs import DesignInputs
-from mixest.designs.scheme import CERTAIN, Scheme
+from mixest.designs.scheme import CERTAIN, Scheme, pick
 from mixest.errors import MixestError
 
 # The chance that Brewer's modified design takes n + 1 units.
@@ -88,20 +88,15 @@ def _draw_brewer(
     generator: np.random.Generator,
     count: int,
 ) -> Integers:
-    places = generator.random((4, count, 1))
-    one = np.searchsorted(first, places[0] * first[-1], side="right")
+    one, places = pick(first, generator, count), generator.random((3, count, 1))
     # The second is drawn along the line of sizes with the first one's stretch cut out.
-    along = places[1] * (cumulative[-1] - shares[one])
+    along = places[0] * (cumulative[-1] - shares[one])
     along += shares[one] * (along >= cumulative[one] - shares[one])
     other = np.searchsorted(cumulative, along, side="right")
-    rest = draw_within_strata(
-        np.array([len(shares) - 2]), np.array([size - 1]), None, generator, count
-    )
-    rest += rest >= np.minimum(one, other)
-    rest += rest >= np.maximum(one, other)
+    rest = draw_others(np.hstack([one, other]), len(shares), size - 1, generator)
     # Floyd's order is not random, so the unit to spare is chosen at random.
-    spared = (places[2] * (size - 1)).astype(int) == np.arange(size - 1)
-    return np.hstack([one, other, np.where(spared & (places[3] >= LARGER), -1, rest)])
+    spared = (places[1] * (size - 1)).astype(int) == np.arange(size - 1)
+    return np.hstack([one, other, np.where(spared & (places[2] >= LARGER), -1, rest)])
 
 
 def _draw_poisson(
@@ -125,10 +120,8 @@ def _draw_poisson(
 def _draw_midzuno(
     cumulative: Floats, size: int, generator: np.random.Generator, count: int
 ) -> Integers:
-    first = np.searchsorted(cumulative, generator.random((count, 1)) * cumulative[-1], side="right")
-    others = np.array([len(cumulative) - 1]), np.array([size - 1])
-    rest = draw_within_strata(*others, None, generator, count)
-    return np.hstack([first, rest + (rest >= first)])
+    first = pick(cumulative, generator, count)
+    return np.hstack([first, draw_others(first, len(cumulative), size - 1, generator)])
 
 
 def _draw_systematic(

@@ -63,7 +63,7 @@ class Survey(Sharing):
     def offers(self) -> set[str]:
         """What an estimator may need of a survey."""
         if self.response is None:
-            return {""}
+            return {"", "an order-statistic design"} if self.scheme.ratios else {""}
         positive = {"nonresponse and positive x"} if self.population.x[0].min() > 0 else set()
         return {"", "nonresponse", *positive, *["follow-up"] * self.response.follow_up}
 

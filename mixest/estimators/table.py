@@ -7,6 +7,7 @@ from mixest.estimators import classical, paper
 from mixest.estimators.assisted import correction, membership, precision
 from mixest.estimators.batch import Survey
 from mixest.estimators.declaration import Estimator
+from mixest.estimators.design_ratio import design_ratio
 from mixest.nonresponse import table as nonresponse
 from mixest.nonresponse.adjusted import adjusted
 from mixest.options import as_list, look_up
@@ -110,7 +111,20 @@ GENERAL = {
         ),
     )
 }
-ESTIMATORS = GENERAL | {estimator.name: estimator for estimator in nonresponse.ESTIMATORS}
+DESIGN_RATIO = Estimator(
+    "design_ratio",
+    "Design's ratio",
+    "Wywiał (2009)",
+    "Scales the plain mean by the expected over the observed statistic W of its design. It is "
+    "exactly unbiased for totals and the population mean, if ties never make W zero.",
+    r"\bar y \, \mathrm{E}[W] / W",
+    "#CC79A7",
+    "hexagram",
+    design_ratio,
+    no_error="an order statistic is too rough for linearisation or a jackknife",
+    needs="an order-statistic design",
+)
+ESTIMATORS = GENERAL | {each.name: each for each in (*nonresponse.ESTIMATORS, DESIGN_RATIO)}
 DIRECT = ESTIMATORS["direct"]
 RECOMMENDED = ESTIMATORS["em_assisted"]
 

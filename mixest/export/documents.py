@@ -16,6 +16,7 @@ from mixest.estimation.result import Estimation
 from mixest.estimators.table import ESTIMATORS, RECOMMENDED
 from mixest.export.document import Document
 from mixest.planning.result import GOALS, Plan
+from mixest.results import TableResult
 from mixest.simulation.result import Comparison
 from mixest.simulation.verdict import POPULATION_MEAN, domain_means, verdict
 from mixest.studies import Study
@@ -53,7 +54,7 @@ def comparison_document(result: Comparison) -> Document:
         charts = {}
         for name, rows in table.groupby("design", sort=False):
             parts = panel_rows(rows, "domain_mean")
-            of = f"{DESIGNS[str(name)].label.lower()} sampling{_cut(population.domain_count)}"
+            of = f"design “{DESIGNS[str(name)].label}”{_cut(population.domain_count)}"
             for measure in ("efficiency", "bias", "coverage"):
                 chart = measure_figure(parts, measure, "n", "Sample size", result._confidence)
                 charts[f"{MEASURES[measure].label} of the means, {of}"] = chart
@@ -83,11 +84,18 @@ def plan_document(result: Plan) -> Document:
     )
 
 
+def table_document(title: str, result: TableResult, figures: Mapping[str, Figure]) -> Document:
+    tables = {"Results": result.to_frame()}
+    return Document(
+        title, result.summary, repr(result), tables, result.settings, result.notes, lambda: figures
+    )
+
+
 def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, object]) -> Document:
-    shown = table.astype(object).where(table.notna(), "")
-    for name in table.select_dtypes("float").drop(columns="published"):
-        digits = 2 if name == "mcse" else 4
-        shown[name] = [wording.number(value, digits) for value in table[name]]
+    shown = wording.rounded(table)
+    shown["published"] = [
+        wording.MISSING if pd.isna(cell) else f"{cell:g}" for cell in table["published"]
+    ]
     return Document(
         "Published and recomputed figures",
         study.citation,

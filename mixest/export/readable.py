@@ -9,6 +9,7 @@ from mixest.data.examples import EXAMPLES
 from mixest.designs import DESIGNS
 from mixest.estimators.table import ESTIMATORS
 from mixest.estimators.targets import TARGETS
+from mixest.overlapping.simulating import MEASURES, TOTALS
 
 HEADINGS = {
     "se": "Standard error",
@@ -24,6 +25,13 @@ HEADINGS = {
     "sd_x": "SD of x",
     "sd_y": "SD of y",
     "y_strength": "Dependence on y",
+    "naive_rmse": "Naive RMSE",
+    "bootstrap_rmse": "Bootstrap RMSE",
+    "simulated_rmse": "Simulated RMSE",
+    "first_phase": "First phase, n′",
+    "second_phase": "Second phase, n",
+    "k": "k",
+    "percent": "Per cent of the total",
     "truth": "True value",
     "efficiency": "Efficiency (%)",
     "bias_ratio": "Bias ratio (%)",
@@ -44,7 +52,8 @@ _LABELS: dict[str, Mapping[str, str]] = {
     "design": {name: design.label for name, design in DESIGNS.items()},
     "population": {name: example.label for name, example in EXAMPLES.items()},
     "target": TARGETS,
-    "measure": HEADINGS,
+    "total": TOTALS,
+    "measure": HEADINGS | MEASURES,
 }
 
 
@@ -83,7 +92,7 @@ def _texts(table: pd.DataFrame, name: str) -> list[str]:
     write: Callable[..., str] = str
     if name in _LABELS:
         write = lambda cell: _LABELS[name].get(cell, cell)  # noqa: E731
-    elif name == "domain":
+    elif name in ("domain", "area"):
         return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
     elif pd.api.types.is_bool_dtype(cells):
         write = {True: "yes", False: "no"}.__getitem__

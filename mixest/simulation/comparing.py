@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixest.data.population import complete_population
 from mixest.designs import DESIGNS
-from mixest.designs.inputs import DesignInputs, design_inputs
+from mixest.designs.inputs import QUANTILES, DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, Method
 from mixest.estimators.table import chosen_names
@@ -39,6 +39,7 @@ def compare(
     size: str | None = None,
     strata: str | None = None,
     allocation: str = "proportional",
+    quantiles: Sequence[float] = QUANTILES,
     response: str | None = None,
     response_rate: float = RATE,
     response_strength: float = 1.0,
@@ -71,12 +72,17 @@ def compare(
     n
         The sample size, or several.
     design
-        "srs", "stratified", "poisson", "pps" or "midzuno", or several of them.
+        "srs", "stratified", "poisson", "pps", "midzuno", "brewer" or "informative"; or, in
+        proportion to a statistic of the sample's sizes, "order_statistic", "order_difference",
+        "l_moment", "spread_product" or "lahiri". Several may be given.
     size
-        The column that probabilities follow. Without it "pps" and "midzuno" use the first x, and
-        "poisson" has equal probabilities.
+        The column that probabilities follow. Without it "poisson" has equal probabilities, and
+        the others use the first x.
     strata, allocation
         The column of strata, and "proportional", "equal" or "neyman" (on the first x).
+    quantiles
+        The lower, middle and upper one. "order_statistic" uses the last, "order_difference" the
+        outer two, and "spread_product" all three.
     response, response_rate
         How sampled units decide to answer: "uniform", by "groups", logistic in "x", or in "xy";
         and the share that does. By default all answer.
@@ -106,7 +112,9 @@ def compare(
         Called with the samples done and their total. An exception from it cancels the run.
     """
     population = complete_population(data, y=y, x=x, domain=domain)
-    inputs = design_inputs(data, population, size=size, strata=strata, allocation=allocation)
+    inputs = design_inputs(
+        data, population, size=size, strata=strata, allocation=allocation, quantiles=quantiles
+    )
     mechanism = None
     modelling: dict[str, Any] = {"response_x": response_x, "groups": groups}
     modelling |= {"adjustment": adjustment, "compromise": compromise}

@@ -15,7 +15,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
     several = table["design"].nunique() > 1
     place = "n = " + table["n"].map("{:,}".format)
     if several:
-        place += table["design"].map(lambda name: f" ({DESIGNS[name].label.lower()})")
+        place += table["design"].map(lambda name: f" ({DESIGNS[name].label})")
 
     def worst(counts: pd.Series) -> str:
         largest = counts.groupby(place[counts.index], sort=False).max()

@@ -115,7 +115,7 @@ def best_design(comparison: Comparison, size: int, target: Target) -> str:
         ]
         if found:
             least, its_error, name = min(found)
-            words = f"{ESTIMATORS[name].label} with the {DESIGNS[design].label.lower()} design"
+            words = f"{ESTIMATORS[name].label} under “{DESIGNS[design].label}”"
             leaders.append((least, its_error, words))
     start = f"For {target.words} at n = {size:,},"
     if len(leaders) < 2 or not max(leaders)[0] > 0:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from mixest.simulation.running import Progress
-from mixest.studies import dihidar, gamrot, wywial
+from mixest.studies import dihidar, gamrot, khare, wywial, zadlo
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,20 @@ STUDIES = {
             dihidar.compute,
             dihidar.NOTES,
             replications=4_000,
+        ),
+        Study(
+            "zadlo-2009",
+            "T. Żądło (2009). On Prediction of Totals for Domains Defined by Random Attributes.",
+            zadlo.compute,
+            zadlo.NOTES,
+        ),
+        Study(
+            "khare-sinha-2014",
+            "B. B. Khare and R. R. Sinha (2014). A Class of Two Phase Sampling Estimators for "
+            "Ratio of Two Population Means Using Multi-Auxiliary Characters in the Presence of "
+            "Non-Response.",
+            khare.compute,
+            khare.NOTES,
         ),
     )
 }

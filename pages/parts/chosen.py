@@ -13,6 +13,7 @@ from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import MOST_AUXILIARIES, Population, complete_population
 from mixest.errors import MixestError
 from pages.parts import settings, state
+from pages.parts.display import column_names
 from pages.parts.sources import Source, current_source, source_selector
 
 _CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
@@ -82,10 +83,6 @@ class Chosen:
 def recipe(code: Sequence[str]) -> str:
     """The code that gives a table, on one line, for the record in an export."""
     return "; ".join(" ".join(line.split()) for line in code).removeprefix("data = ")
-
-
-def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
-    return {name: f"{titles[name]} [{name}]" if name in titles else name for name in table.columns}
 
 
 def sidebar_population() -> Chosen:

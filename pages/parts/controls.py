@@ -11,7 +11,7 @@ from mixest.charts.estimates import POPULATION, panel_rows
 from mixest.data.population import Population
 from mixest.designs import DESIGNS
 from mixest.designs.allocation import ALLOCATIONS
-from mixest.designs.inputs import DesignInputs, design_inputs
+from mixest.designs.inputs import QUANTILES, DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators.method import Method
 from mixest.estimators.table import ESTIMATORS, GENERAL
@@ -34,11 +34,10 @@ _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
 _ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
 
 
-def design_control() -> str:
-    current = settings.one_of("design", DESIGNS, "srs")
-    return settings.select(
-        "Design", "design", DESIGN_NAMES, "srs", help=DESIGNS[current].description
-    )
+def design_control(topic: str = "") -> str:
+    names = {name: each.label for name, each in DESIGNS.items() if each.topic in ("", topic)}
+    current = settings.one_of("design", names, "srs")
+    return settings.select("Design", "design", names, "srs", help=DESIGNS[current].description)
 
 
 def design_columns(chosen: Chosen, designs: Sequence[str]) -> DesignInputs:
@@ -58,10 +57,18 @@ def design_columns(chosen: Chosen, designs: Sequence[str]) -> DesignInputs:
         usual = population.x_names[0]
         explanation = "Larger units are likelier to be drawn."
         size = settings.select("Measure of size", "size", sizes, usual, help=explanation)
+    quantiles: tuple[float, ...] = QUANTILES
+    if any(DESIGNS[name].topic == "order statistics" for name in designs):
+        levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
+        explanation = "The order statistic is the upper one; the difference is of the outer two."
+        low = settings.select("Quantiles", "quantiles", levels, QUANTILES[0], help=explanation)
+        quantiles = (low, 0.5, round(1 - low, 2))
     return state.remember(
         "design",
-        (chosen.key, size, strata, allocation),
-        lambda: design_inputs(table, population, size=size, strata=strata, allocation=allocation),
+        (chosen.key, size, strata, allocation, quantiles),
+        lambda: design_inputs(
+            table, population, size=size, strata=strata, allocation=allocation, quantiles=quantiles
+        ),
         most=1,
     )
 

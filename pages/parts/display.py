@@ -30,6 +30,10 @@ def literal(text: object) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", broken)
 
 
+def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
+    return {name: f"{titles[name]} [{name}]" if name in titles else name for name in table.columns}
+
+
 def answer(sentence: str) -> None:
     """The sentence that a page leads with."""
     st.subheader(literal(sentence), anchor=False)
@@ -109,7 +113,7 @@ def takeaways(document: Document, name: str, code: str) -> None:
         download("Excel workbook", document, name, ".xlsx")
         download("Report", document, name, ".html")
     with st.expander("Show the code", icon=":material/code:"):
-        st.code(code, language="python")
+        st.code(code, language="python", height=400 if code.count("\n") > 25 else "content")
 
 
 def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:

@@ -8,12 +8,12 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.data.columns import MOST_DOMAINS
 from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.generator import DISTRIBUTIONS, FIELDS
 from mixest.errors import MixestError
 from mixest.export.snippet import call
 from pages.parts import settings, state
+from pages.parts.editing import as_json, checked_rows, table_editor
 
 MOST_SEED = 2**31
 _MOST_UNITS = 2_000_000
@@ -56,7 +56,7 @@ class Generator:
 
 def current_generator() -> Generator:
     return Generator(
-        state.read("domains", _as_json(THREE_NORMAL_DOMAINS), _checked),
+        state.read("domains", as_json(THREE_NORMAL_DOMAINS), _checked),
         settings.one_of("distribution", DISTRIBUTIONS, "normal"),
         settings.in_range("outliers", 0.0, 20.0, 0.0),
         settings.in_range("population_seed", 0, MOST_SEED, 1),
@@ -64,26 +64,10 @@ def current_generator() -> Generator:
 
 
 def generator_editor() -> None:
-    generator = current_generator()
-    # The editor keeps its edits apart from the table that it started with, for as long as it lives.
-    start, latest = st.session_state.get("generator_rows", (None, None))
-    if "generator_table" not in st.session_state or latest != generator.rows:
-        start = generator.rows
-        st.session_state.pop("generator_table", None)
-    table = pd.DataFrame(json.loads(start), columns=_COLUMNS).astype(dict.fromkeys(FIELDS, float))
     columns: dict[str, Any] = {"domain": st.column_config.TextColumn("Domain")}
     for name, heading, usual in zip(FIELDS, _HEADINGS, (500, 10, 10, 1, 1, 0.5), strict=True):
         columns[name] = st.column_config.NumberColumn(heading, default=usual, required=True)
-    edited = st.data_editor(
-        table.astype({"domain": "str"}),
-        key="generator_table",
-        num_rows="dynamic",
-        hide_index=True,
-        column_config=columns,
-    )
-    rows = _as_json(edited)
-    st.session_state["generator_rows"] = (start, rows)
-    state.store("domains", rows)
+    table_editor("domains", current_generator().rows, columns)
     with st.container(horizontal=True):
         shapes = {name: shape.label for name, shape in DISTRIBUTIONS.items()}
         settings.select("Distribution", "distribution", shapes, "normal")
@@ -92,30 +76,9 @@ def generator_editor() -> None:
         settings.number("Seed of the population", "population_seed", 0, MOST_SEED, 1)
 
 
-def _as_json(table: pd.DataFrame) -> str:
-    cells = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    rows = [
-        [int(cell) if isinstance(cell, float) and cell.is_integer() else cell for cell in row]
-        for row in cells
-    ]
-    return json.dumps(rows, separators=(",", ":"), ensure_ascii=False)
-
-
 def _checked(text: str) -> str:
-    rows = json.loads(text)
-    shaped = isinstance(rows, list) and len(rows) <= 2 * MOST_DOMAINS
-    if not shaped or not all(_is_row(row) for row in rows):
-        raise ValueError(text)
+    checked_rows(text, len(_COLUMNS))
     if state.is_from_link("domains"):
         # A link's table must also be one that can be generated; a user's edit gets the refusal.
         Generator(text, "normal", 0, 0).table()
     return text
-
-
-def _is_row(row: object) -> bool:
-    return (
-        isinstance(row, list)
-        and len(row) == len(_COLUMNS)
-        and isinstance(row[0], str | None)
-        and all(isinstance(cell, int | float | None) for cell in row[1:])
-    )

@@ -25,7 +25,14 @@ GLOSSARY = {
     "Monte Carlo error": "The standard error of a simulated figure. Four times the samples halve "
     "it.",
 }
-BOOKS = (
+OTHER_SOURCES = (
     "C.-E. Särndal, B. Swensson and J. Wretman (1992). Model Assisted Survey Sampling. Springer. "
     "The source of the municipalities, and of the ratio and regression estimators.",
+    "J. L. Wywiał (2009). On Application of Non Response Model in Internet Survey Sampling.",
+    "J. L. Wywiał (2009). Sampling Design Proportional to Positive Function of Order Statistics of "
+    "Auxiliary Variable.",
+    "J. W. Sakshaug and T. E. Raghunathan (2014). Generating Synthetic Microdata to Estimate Small "
+    "Area Statistics in the American Community Survey.",
+    "A. A. A. Eideh (2019). Parametric Estimation and Prediction under Informative Sampling and "
+    "Nonignorable Nonresponse. Slides, ITACOSM, Florence.",
 )

@@ -1,26 +1,26 @@
-"""Where the population's table comes from: an example, the generator or an upload."""
+"""Where the population's table comes from: an example, the generator, a pilot or an upload."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from functools import cache
 
 import pandas as pd
 import streamlit as st
 
-from mixest.data.examples import EXAMPLES, load_example
+from mixest.data.examples import EXAMPLES, example_table
 from mixest.data.guessing import Guess, guess_roles
 from pages.parts import settings, state
 from pages.parts.generated import current_generator
+from pages.parts.pilots import current_pilot, synthetic_population
 from pages.parts.uploads import uploaded
 
-GENERATED, UPLOAD = "generated", "upload"
+GENERATED, SYNTHETIC, UPLOAD = "generated", "synthetic", "upload"
 _DEFAULT = "municipalities"
 # These settings belong to one population, and come back with it.
 _OWN_KEYS = (
     *("y", "x", "domain", "log_y", "log_x", "classes", "drop", "size", "strata", "n", "sizes"),
     *("plotted", "shown", "of", "at_n", "cv", "margin", "draws", "invited", "response_x", "groups"),
+    *("phase_y1", "phase_y2", "phase_x", "phase_marks", "phase_rmse"),
 )
-example_table = cache(load_example)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +39,7 @@ class Source:
 
 def source_names() -> dict[str, str]:
     names = {name: example.label for name, example in EXAMPLES.items()}
-    names[GENERATED] = "Generated"
+    names |= {GENERATED: "Generated", SYNTHETIC: "Built from a pilot sample"}
     if upload := uploaded("population"):
         names[UPLOAD] = f"My file: {upload.name}"
     return names
@@ -74,6 +74,12 @@ def current_source() -> Source:
         table = state.remember("generated", generator, generator.table, most=1)
         guess = Guess("y", "x", "domain")
         return Source(generator, "Generated population", "", table, guess, generator.code())
+    if name == SYNTHETIC:
+        pilot = current_pilot()
+        table, guess = state.remember(
+            "synthetic", pilot, lambda: synthetic_population(pilot), most=1
+        )
+        return Source(pilot, "Synthetic population", "", table, guess, pilot.code(), pilot.titles)
     if name == UPLOAD and (upload := uploaded("population")):
         state.keep_private()
         guess = state.remember("guess", upload.key, lambda: guess_roles(upload.table))

@@ -28,7 +28,21 @@ LINK_KEYS = {
     *("survey_strata", "survey_id", "survey_estimators", "survey_adjust", "survey_adjusted"),
     *("survey_followed", "survey_response_x", "survey_groups", "survey_adjustment"),
     *("response", "rate", "strength", "y_strength", "follow_up", "everyone", "sweep", "invited"),
-    *("response_x", "groups", "adjustment", "adjusters"),
+    *("response_x", "groups", "adjustment", "adjusters", "quantiles"),
+    *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
+    *("overlap_units", "overlap_n", "overlap_effect", "overlap_error"),
+    *(f"overlap_chance_{number}" for number in range(1, 4)),
+    *(
+        "phase_source",
+        "phase_y1",
+        "phase_y2",
+        "phase_x",
+        "phase_marks",
+        "phase_share",
+        "phase_goal",
+    ),
+    *("phase_budget", "phase_rmse", "phase_figures", "phase_units", "phase_own_1", "phase_own_2"),
+    *("phase_own_correlation", *(f"phase_cost_{number}" for number in range(1, 5))),
 }
 _FOREIGN_PREFIXES = ("utm_", "embed", "fbclid", "gclid")
 

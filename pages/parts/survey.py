@@ -8,15 +8,14 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixest.data.examples import EXAMPLES
+from mixest.data.examples import EXAMPLES, example_table
 from mixest.data.guessing import Guess, guess_roles, guess_two_files
 from mixest.data.population import MOST_AUXILIARIES
 from mixest.estimation.joining import frame_positions
 from mixest.estimation.observed import Roles
 from mixest.wording import counted
 from pages.parts import controls, display, settings, state
-from pages.parts.chosen import column_names
-from pages.parts.sources import example_table
+from pages.parts.display import column_names
 from pages.parts.uploads import upload_panel
 
 FORMS = {

@@ -49,7 +49,7 @@ def scenario_controls(chosen: Chosen) -> tuple[DesignInputs, Request]:
     )
     mechanism = _mechanism_controls()
     with st.expander("More options"):
-        design = "srs" if everyone else controls.design_control()
+        design = "srs" if everyone else controls.design_control("nonresponse")
         inputs = controls.design_columns(chosen, [design])
         measures = {
             name: words for name, words in chosen.measures.items() if name != population.y_name

@@ -11,8 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mixest import wording
-from tests.browsing import server, settle, visit
-from tests.dashboard.driving import PAGES
+from tests.browsing import TITLES, navigate, server, settle, visit
 from tests.support import AWKWARD, ROOT, awkward_population, compare_example, population, rows_of
 
 expect.set_options(timeout=90_000)
@@ -24,9 +23,22 @@ def temporary(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def address(browser, temporary):
-    with server(cwd=temporary, env={**os.environ, "TMPDIR": str(temporary)}) as found:
-        yield found
+def started(browser, temporary):
+    """A server's address, and the page that was its very first request."""
+    command = [sys.executable, "-m", "streamlit", "run", ROOT / "app.py", "--server.headless=true"]
+    options = {"cwd": temporary, "env": {**os.environ, "TMPDIR": str(temporary)}}
+    with server([*command, "--server.port"], **options) as found:
+        page = visit(browser, f"{found}/compare?population=employees&sizes=30&replications=500")
+        yield (
+            found,
+            answer(page).inner_text(),
+            page.locator("header a, nav a, li a").all_inner_texts(),
+        )
+
+
+@pytest.fixture
+def address(started):
+    return started[0]
 
 
 @pytest.fixture(autouse=True)
@@ -40,12 +52,6 @@ def answer(page):
     return page.locator("h3").first
 
 
-def navigate(page, title):
-    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
-    expect(page).to_have_title(f"{title} · mixest")
-    return settle(page)
-
-
 def send(page, name, table):
     file = {"name": name, "mimeType": "text/csv", "buffer": table.to_csv(index=False).encode()}
     page.locator("input[type=file]").set_input_files(file)
@@ -57,31 +63,21 @@ def download(page, name):
     return started.value.path().read_bytes()
 
 
-def test_a_link_to_an_inner_page_as_the_very_first_request(browser):
-    command = [
-        sys.executable,
-        "-m",
-        "streamlit",
-        "run",
-        "app.py",
-        "--server.headless=true",
-        "--server.port",
-    ]
-    with server(command, cwd=ROOT) as fresh:
-        page = visit(browser, f"{fresh}/compare?population=employees&sizes=30&replications=500")
-        expect(answer(page)).to_contain_text("at n = 30")
-        expect(page.get_by_test_id("stSidebarNav")).to_have_count(0)
-        assert "true mean is 34,420" in answer(navigate(page, "Explore")).inner_text()
+def test_a_link_to_an_inner_page_as_the_very_first_request(started):
+    _, sentence, menu = started
+    assert "at n = 30" in sentence
+    assert ("Explore" in menu, "app" in menu) == (True, False)
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_the_chart_is_on_the_first_screen_and_nothing_leaves_the_server(browser, address, name):
+def test_charts_are_on_the_first_screen_and_nothing_leaves_the_server(browser, address):
     requests, errors, page = [], [], browser.new_page()
     page.on("request", lambda request: requests.append(request.url))
     page.on("pageerror", lambda error: errors.append(error))
-    page.goto(f"{address}/{name.removeprefix('explore')}")
-    box = settle(page).locator(".js-plotly-plot").first.bounding_box()
-    assert box["y"] + box["height"] <= 768
+    page.goto(f"{address}/method?topic=estimators&replications=500&adjusters=logit")
+    settle(page).get_by_text("The problem").click()
+    for title in TITLES:
+        box = navigate(page, title).locator(".js-plotly-plot").first.bounding_box()
+        assert box["y"] + box["height"] <= 768, title
     assert {urlsplit(url).netloc for url in requests} - {""} == {urlsplit(address).netloc}
     assert not errors
 

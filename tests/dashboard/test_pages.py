@@ -20,7 +20,7 @@ from tests.dashboard.driving import (
     upload,
     words,
 )
-from tests.support import FILES, awkward_population, population, run_snippet, survey
+from tests.support import FILES, awkward_population, observed, population, run_snippet, survey
 
 
 def go(app, page):
@@ -57,6 +57,11 @@ def test_every_page_opens_on_an_answer_and_a_chart(page):
         ("compare", {"designs": "srs,stratified,pps", "sizes": "40", "replications": "100"}),
         ("plan", {"goal": "margin", "estimators": "em_assisted"}),
         ("plan", {"question": "map", "map_n": "15"}),
+        ("population", {"population": "synthetic", "pilot_shown": "stype = H"}),
+        ("estimate", {"survey_adjust": "1"}),
+        ("nonresponse", {"sweep": "y", "adjusters": "nonignorable", "invited": "40"}),
+        ("nonresponse", {"everyone": "1", "rate": "100", "adjusters": "logit", "follow_up": "0"}),
+        ("two_phase_planning", {"phase_source": "population", "phase_goal": "rmse"}),
         *(("method", {"topic": topic}) for topic in ("estimators", "article", "glossary")),
     ],
 )
@@ -89,7 +94,7 @@ def test_changing_population_keeps_every_control_in_range():
     assert (control(app, "n").value, control(app, "strata").value) == (900, "awards")
 
 
-@pytest.mark.parametrize("design", DESIGNS)
+@pytest.mark.parametrize("design", [name for name in DESIGNS if not DESIGNS[name].topic])
 def test_the_code_gives_the_numbers_on_explore(design):
     link = {
         "y": "RMT85",
@@ -130,16 +135,14 @@ def test_the_code_reads_an_awkward_upload(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     awkward_population().to_csv('it\'s "mine".csv', index=False)
     name = next(tmp_path.iterdir())
-    app = change(
-        go(upload(opened("population"), name.name, name.read_bytes()), "compare"), replications=100
-    )
+    app = go(upload(opened("population"), name.name, name.read_bytes()), "explore")
     assert set(run_snippet(app.code[0].value)["domain"].dropna()) == set(
         awkward_population().iloc[:, 0]
     )
 
 
 def test_more_samples_extend_the_earlier_ones():
-    app = opened(view="sampling", draws="1")
+    app = opened(view="sampling", draws="1", estimators="em_assisted")
     first = run_snippet(app.code[0].value)
     assert "1,011 samples drawn" in words(click(click(app, "Draw 10"), "Draw 1,000").subheader)
     later = run_snippet(app.code[0].value).query("replication == 1")
@@ -233,3 +236,71 @@ def test_too_much_work_is_refused_at_once():
 def test_empty_choices_are_explained():
     assert "at least one" in words(change(opened(), estimators=[]).error)
     assert "at least one" in words(change(opened("compare", replications="100"), sizes=[]).error)
+
+
+@pytest.mark.parametrize(
+    ("page", "link", "position", "heading", "figures"),
+    [
+        (
+            "nonresponse",
+            {"adjusters": "logit"},
+            0,
+            "RMSE",
+            lambda table: table.query("target == 'mean'")["rmse"],
+        ),
+        (
+            "overlapping_domains",
+            {"overlap_units": "500"},
+            1,
+            "Bootstrap RMSE",
+            lambda table: table["bootstrap_rmse"],
+        ),
+        ("two_phase_planning", {}, 0, "RMSE", lambda table: table["rmse"]),
+        (
+            "population",
+            {"population": "synthetic"},
+            1,
+            "Estimate",
+            lambda table: table.query("variable == 'api00'")["estimate"],
+        ),
+    ],
+)
+def test_the_code_gives_the_numbers_of_the_other_methods(page, link, position, heading, figures):
+    app = opened(page, **link)
+    shown = [
+        float(text.split()[0].replace(",", "")) for text in app.dataframe[position].value[heading]
+    ]
+    assert shown == pytest.approx(list(figures(run_snippet(app.code[0].value))), rel=6e-4)
+
+
+def test_only_the_estimators_that_apply_are_offered():
+    app = opened("nonresponse", adjusters="logit", invited="20")
+    assert "Hansen–Hurwitz" in control(app, "adjusters").options
+    assert "Hansen–Hurwitz" not in control(change(app, follow_up=0), "adjusters").options
+    assert "Logit weighting" not in control(opened(), "estimators").options
+
+
+def test_the_example_of_order_statistic_designs():
+    app = click(opened("compare", replications="100"), "order-statistic designs")
+    assert "Design's ratio" in set(app.dataframe[0].value["Estimator"])
+    assert app.dataframe[0].value["Design"].nunique() == 6
+
+
+def test_a_survey_with_nonresponse():
+    data = survey(sampled=60).assign(sampled=(population().index < 90) * 1)
+    app = upload(change(opened("estimate"), survey_form="one"), "a.csv", data.to_csv().encode())
+    assert "60 of 90 sampled units answered" in words(change(app, survey_adjust=True).markdown)
+
+
+def test_a_file_of_attributes_and_a_pilot():
+    data = population().assign(a=lambda data: (data["x"] > 12) * 1, b=lambda data: data.index % 2)
+    content = observed(data, range(80), ["y", "a", "b"]).to_csv(index=False).encode()
+    app = upload(change(opened("overlapping_domains"), overlap_source="file"), "a.csv", content)
+    assert "total of “y” for “a”" in words(
+        change(app, overlap_x=["x"], overlap_classes=3).subheader
+    )
+    app = upload(
+        opened("population", population="synthetic"), "pilot.csv", data.to_csv(index=False).encode()
+    )
+    assert "Synthetic population: 2,400 units" in words(app.subheader)
+    assert link_of(go(app, "explore")) == {}

@@ -119,7 +119,7 @@ def test_intervals_by_jackknife_are_opt_in():
 def test_verdicts():
     result = compare_example("three_normal", n=75, replications=1_000, design=["srs", "pps"])
     assert "EM assisted is best" in verdict(result, "srs", 75, domain_means(3))
-    assert "EM assisted with the" in best_design(result, 75, POPULATION_MEAN)
+    assert "EM assisted under" in best_design(result, 75, POPULATION_MEAN)
     twins = compared(estimators=["direct", "ratio"])
     assert "nothing beats the direct estimator" in verdict(twins, "srs", 30, domain_means(3))
     census = compared(n=240, replications=2)

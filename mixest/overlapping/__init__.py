@@ -1,0 +1,1 @@
+"""Totals of domains that overlap and are random (Żądło 2009)."""

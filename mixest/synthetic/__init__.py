@@ -1,0 +1,1 @@
+"""Populations built from a sample (Sakshaug and Raghunathan 2014)."""

@@ -1,0 +1,1 @@
+"""The ratio of two means in two-phase sampling with follow-up (Khare and Sinha 2014)."""

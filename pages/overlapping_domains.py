@@ -1,0 +1,155 @@
+"""What is a domain's total, if a unit may be in several domains or in none?"""
+
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+import mixest
+from mixest.charts.companions import roots_figure
+from mixest.export.documents import table_document
+from mixest.export.snippet import Code, call, snippet
+from mixest.overlapping.predicting import MOST_ATTRIBUTES
+from mixest.overlapping.simulating import Scenario, bootstrap_sentence, one_survey, simulate
+from mixest.results import TableResult
+from mixest.studies import STUDIES
+from pages.parts import controls, display, settings, state, work
+from pages.parts.running import ensure_navigation
+from pages.parts.studies import show_study
+from pages.parts.uploads import upload_panel
+
+SOURCES = {"generated": "Generated", "file": "My file"}
+KEYS = [f"overlap_{name}" for name in ("y", "attributes", "x", "classes")]
+REPLICATIONS = 2_000
+TOTALS = (
+    "The realised total is that of the units which have the attribute. The expected total weights "
+    "every unit by its probability of having it."
+)
+
+
+def show_generated() -> None:
+    usual = Scenario()
+    with st.sidebar:
+        units = settings.slider(
+            "Population size", "overlap_units", 500, 5_000, usual.units, step=100
+        )
+        size = settings.slider("Sample size", "overlap_n", 20, 500, usual.size, step=10)
+        chances = tuple(
+            settings.slider(
+                f"Probability of attribute {number}",
+                f"overlap_chance_{number}",
+                0.2,
+                0.95,
+                chance,
+                step=0.05,
+            )
+            for number, chance in enumerate(usual.chances, start=1)
+        )
+        with st.expander("More options"):
+            effect = settings.slider(
+                "SD of the attributes' effects",
+                "overlap_effect",
+                0.0,
+                30.0,
+                usual.effect_sd,
+                step=1.0,
+            )
+            error = settings.slider(
+                "SD of the errors", "overlap_error", 1.0, 30.0, usual.error_sd, step=1.0
+            )
+            seed = controls.seed_control()
+    scenario = Scenario(units, size, chances, usual.mean, effect, error)
+    table = work.computed(
+        "overlap", (scenario, seed), "Simulating", partial(simulate, scenario, REPLICATIONS, seed)
+    )
+    record = {**asdict(scenario), "replications": REPLICATIONS, "rng": seed}
+    display.answer(bootstrap_sentence(table))
+    st.caption(
+        "A unit may have several attributes or none, and only a sample tells which. The EBLUP "
+        "predicts the total of y for each attribute. How large is its error?"
+    )
+    roots = table[table["predictor"] == "EBLUP"].rename(columns={"percent": "value"})
+    figure = roots_figure(roots, "RMSE, % of the total")
+    display.chart(
+        figure,
+        "True and estimated errors",
+        record,
+        f"From {REPLICATIONS:,} populations and samples. {TOTALS}",
+    )
+    rows = table[~table["measure"].isin(["bias", "deviation"])].rename(
+        columns={"mcse": "percent_mcse"}
+    )
+    display.table(rows, "True and estimated errors", record)
+
+    data = one_survey(scenario, seed)
+    options = {"y": "y", "attributes": list(data.columns[:-1]), "rng": seed}
+    result = predicted((scenario, seed), data, options)
+    display.answer(f"One such survey. {result.summary}")
+    source = f"data = pd.DataFrame({data[:size].to_dict('list')}).reindex(range({units}))"
+    show_result(result, record, source, figure)
+
+
+def show_file() -> None:
+    state.keep_private()
+    label = "A row for every unit, with y and the 0/1 attributes filled in for the sample"
+    if (upload := upload_panel("overlap", label, partial(state.forget, KEYS))) is None:
+        return
+    data, names = upload.table, display.column_names(upload.table, upload.findings.titles)
+    levels = state.remember("overlap_levels", upload.key, data.nunique)
+    binary = [name for name in names if levels[name] == 2]
+    usual = max(names, key=lambda name: (name not in binary, data[name].hasnans, levels[name]))
+    with st.sidebar:
+        options: dict[str, Any] = {
+            "y": settings.select("Study variable", "overlap_y", names, usual),
+            "attributes": list(
+                settings.select_some(
+                    "Attributes", "overlap_attributes", names, binary[:MOST_ATTRIBUTES], wrap=True
+                )
+            ),
+            "x": list(
+                settings.select_some(
+                    "Regressors", "overlap_x", names, [], help="None gives the special case."
+                )
+            )
+            or None,
+        }
+        if options["x"]:
+            explanation = "The attributes' probabilities may differ by class of the first x."
+            options["classes"] = settings.slider(
+                "Classes", "overlap_classes", 1, 10, 1, help=explanation
+            )
+        options["rng"] = controls.seed_control()
+    work.require_affordable_estimate(len(data) * len(options["attributes"]), 25)
+    result = predicted(upload.key, data, options)
+    display.answer(result.summary)
+    table = result.to_frame().rename(columns={"naive_rmse": "naive", "bootstrap_rmse": "bootstrap"})
+    figure = roots_figure(
+        table.melt(["total", "attribute"], ["naive", "bootstrap"], "measure"), "RMSE"
+    )
+    display.chart(figure, "Estimated errors", result.settings, TOTALS)
+    show_result(result, {"data": upload.name}, upload.code("data"), figure)
+
+
+def predicted(key: object, data: pd.DataFrame, options: dict[str, Any]) -> TableResult:
+    def predict(progress: Any) -> TableResult:
+        return mixest.predict_overlapping(data, **options, progress=progress)
+
+    return work.computed("overlap_survey", (key, repr(options)), "Bootstrapping", predict)
+
+
+def show_result(result: TableResult, record: dict[str, Any], source: str, figure: Any) -> None:
+    document = table_document("Totals of overlapping domains", result, {"Errors": figure})
+    document = replace(document, settings=record | result.settings)
+    display.notes(result.notes)
+    display.table(result.to_frame(), "Domain totals", document.settings)
+    lines = [source, f"result = {call(mixest.predict_overlapping, Code('data'), result.settings)}"]
+    display.takeaways(document, "overlapping domains", snippet(lines))
+
+
+ensure_navigation()
+with st.sidebar:
+    source = settings.switch("Data", "overlap_source", SOURCES, label_visibility="visible")
+(show_file if source == "file" else show_generated)()
+show_study(STUDIES["zadlo-2009"], "Żądło's table, recomputed")
