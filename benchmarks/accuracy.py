@@ -10,7 +10,7 @@ from mixest.data.examples import EXAMPLES
 from mixest.estimators.table import GENERAL
 
 Row = dict[str, str]
-CASES = (
+CASES: tuple[tuple[str, int, dict[str, str]], ...] = (
     ("three_normal", 150, {}),
     ("three_normal", 15, {}),
     ("municipalities", 28, {}),

@@ -6,14 +6,19 @@ from statistics import median
 from mixest.data.examples import EXAMPLES
 from tests.browsing import NoChromium, chromium, server, settle, visit
 
-# Resolves with the milliseconds from the next key press until both charts have been drawn again.
-_STOPWATCH = """() => { window.redrawn = new Promise((resolve) => {
-  const charts = [...document.querySelectorAll(".js-plotly-plot")];
-  let start;
-  const pressed = () => { start = performance.now(); };
-  document.addEventListener("keydown", pressed, { once: true, capture: true });
-  Promise.all(charts.map((chart) => new Promise((drawn) => chart.once("plotly_afterplot", drawn))))
-    .then(() => requestAnimationFrame(() => resolve(performance.now() - start)));
+# Resolves with the milliseconds from the next key press until both charts show something new.
+_STOPWATCH = """() => { window.redrawn = new Promise((resolve, reject) => {
+  const place = (point) => point.getAttribute("transform");
+  const drawn = () => [...document.querySelectorAll(".js-plotly-plot")].map(
+    (chart) => [...chart.querySelectorAll(".scatterlayer .point")].slice(-9).map(place).join());
+  const before = drawn();
+  const look = (start) => requestAnimationFrame(() => {
+    const now = drawn(), passed = performance.now() - start;
+    if (before.every((old, chart) => now[chart] && now[chart] !== old)) resolve(passed);
+    else if (passed > 30000) reject(new Error("The charts did not change."));
+    else look(start);
+  });
+  document.addEventListener("keydown", () => look(performance.now()), {once: true, capture: true});
 }); }"""
 
 

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from mixest import wording
 from mixest.charts.comparison import ERROR_BARS, measure_figure
 from mixest.charts.response import answers_figure
 from mixest.charts.style import thinning_note
@@ -77,8 +76,7 @@ display.notes([*chosen.notes, *notes])
 shown = [sweep.argument, "estimator", *(f"{name}{end}" for name in PANELS for end in ("", "_mcse"))]
 display.table(rows[[*shown, "usable"]], "Nonresponse", record)
 title = f"Nonresponse and the estimators of {population.y_name}"
-text = wording.report(summary, rows)
-document = Document(title, summary, text, {"Results": table}, record, notes, lambda: figures)
+document = Document(title, summary, str, {"Results": table}, record, notes, lambda: figures)
 display.takeaways(document, "nonresponse", sweeps.sweep_code(chosen, results, sweep))
 show_study(STUDIES["dihidar-2014"], "Why a plug-in variance is too large")
 show_study(STUDIES["gamrot-2009"], "Gamrot's tables, recomputed")

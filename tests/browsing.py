@@ -61,7 +61,7 @@ def chromium(**options):
             raise NoChromium("No Chromium is on the PATH. Install it, or set CHROMIUM to its path.")
         options = {"executable_path": path, "args": _QUIET, "viewport": SCREEN, **options}
         with playwright.chromium.launch_persistent_context("", **options) as window:
-            window.set_default_timeout(120_000)
+            window.set_default_timeout(90_000)
             yield window
 
 
@@ -86,6 +86,6 @@ def visit(window, address):
 def navigate(page, title):
     if TITLES.index(title) >= TITLES.index("Nonresponse"):
         page.get_by_text("More methods").first.click()
-    page.get_by_role("link", name=title, exact=True).first.click()
+    page.locator("a").get_by_text(title, exact=True).locator("visible=true").first.click()
     page.wait_for_function("title => document.title.startsWith(title)", arg=title)
     return settle(page)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 from plotly.graph_objects import Figure
 
@@ -40,29 +41,25 @@ def estimates_figure(
     """A dashed line marks the `truth`, where the table has it."""
     panels = Panels([name for name, _ in parts], columns, height, shared_y=True)
     for position, (_, rows) in enumerate(parts):
-        for place, row in enumerate(rows.to_dict("records")):
-            estimator = ESTIMATORS[row["estimator"]]
-            interval = {
-                "array": [row["ci_high"] - row["estimate"]],
-                "arrayminus": [row["estimate"] - row["ci_low"]],
-                "color": estimator.colour,
-                "width": 0,
-            }
-            trace = {
-                "x": [row["estimate"]],
-                "y": [place],
-                "mode": "markers",
-                "name": estimator.label,
-                "marker": style.estimator_marker(estimator.name),
-                "error_x": interval,
-                "hoverinfo": "x+name",
-                "showlegend": False,
-            }
-            panels.add(position, trace)
+        names, places = list(rows["estimator"]), np.arange(len(rows))
+        markers = [style.estimator_marker(name) for name in names]
+        marker = {key: [each[key] for each in markers] for key in ("color", "symbol", "size")}
+        edges = {"width": [each["line"]["width"] for each in markers], "color": marker["color"]}
+        low, high = rows["ci_low"].to_numpy(), rows["ci_high"].to_numpy()
+        # Thin bars, since error bars could have only one colour in a trace.
+        intervals = {"type": "bar", "orientation": "h", "x": high - low, "base": low, "width": 0.1}
+        look = {"marker": {"color": marker["color"], "line": {"width": 0}}, "hoverinfo": "skip"}
+        points = {"x": rows["estimate"].to_numpy(), "mode": "markers", "hoverinfo": "x"}
+        panels.add(position, {**intervals, **look, "y": places})
+        panels.add(
+            position, {**points, "marker": {**marker, "line": edges, "opacity": 1}, "y": places}
+        )
+        shown = rows.filter(["estimate", "ci_low", "ci_high", "truth"]).to_numpy()
         wide = columns == 2 and rows["estimate"].abs().max() >= 10_000
         ticks = {"showgrid": True, "nticks": 3 if wide else 4, "tickangle": 0}
-        panels.set_axes(position, ticks, estimator_ticks(list(rows["estimator"])))
+        reach = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}
+        panels.set_axes(position, ticks | reach, estimator_ticks(names))
         if "truth" in rows:
             panels.rule(position, "x", rows["truth"].iloc[0])
     panels.set_titles(title, "")
-    return panels.figure()
+    return panels.figure(showlegend=False)

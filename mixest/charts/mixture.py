@@ -147,10 +147,7 @@ def _unsampled(scene: Scene, posterior: Floats | None) -> list[Spec]:
     population, others = scene.batch.population, scene.others
     colours = None if posterior is None else np.array(style.blended(posterior, 1))
     if not scene.truth:
-        height = scene.heights[0] + 0.03 * (scene.heights[1] - scene.heights[0])
-        return [
-            rug(scene.x[others], height, style.NEUTRAL if colours is None else colours.tolist())
-        ]
+        return [rug(scene.x[others], scene.heights, None if colours is None else colours.tolist())]
     marker = {"size": 5, "opacity": 0.5}
     traces = domain_points(population, others, scene.auxiliary, marker, showlegend=False)
     if colours is not None:

@@ -1,11 +1,11 @@
 """A population's units as a scatterplot."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from plotly.graph_objects import Figure
 
-from mixest.arrays import Integers
+from mixest.arrays import Floats, Integers
 from mixest.charts.panels import Panels
 from mixest.charts.style import (
     NEUTRAL,
@@ -48,17 +48,22 @@ def domain_points(
     ]
 
 
-def rug(x: np.ndarray, height: float, colour: str | list[str] = NEUTRAL) -> Spec:
-    """Units of which only x is known."""
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": x,
-        "y": np.full(len(x), height),
-        "name": "Not sampled: x only",
-        "hoverinfo": "x",
-        "marker": {"symbol": "line-ns-open", "size": 12, "color": colour, "opacity": 0.6},
-    }
+def rug(x: Floats, heights: Sequence[float], colours: list[str] | None = None) -> Spec:
+    """Units of which only x is known, as ticks along the bottom of an axis with these `heights`."""
+    low, high = (heights[0] + part * (heights[1] - heights[0]) for part in (0.005, 0.05))
+    trace = {"type": "scatter", "name": "Not sampled: x only", "hoverinfo": "skip"}
+    if colours is not None:
+        marker = {"symbol": "line-ns-open", "size": 12, "color": colours, "opacity": 0.6}
+        return trace | {
+            "mode": "markers",
+            "x": x,
+            "y": np.full(len(x), (low + high) / 2),
+            "marker": marker,
+        }
+    # One broken line draws much faster than thousands of markers.
+    places = np.unique(x)
+    ticks = {"x": np.repeat(places, 3), "y": np.tile([low, high, np.nan], len(places))}
+    return trace | ticks | {"mode": "lines", "line": {"color": NEUTRAL, "width": 0.6}}
 
 
 def population_figure(population: Population, titles: Titles) -> Figure:
@@ -78,7 +83,7 @@ def problem_figure(population: Population, sample: Integers) -> Figure:
     panels = Panels(names, 3, 250, shared_y=True)
     everyone, heights = thinned(population.size), padded(population.y, 0.1)
     for position in (0, 1):
-        panels.add(position, rug(population.x[0, everyone], padded(population.y)[0]))
+        panels.add(position, rug(population.x[0, everyone], heights))
     for trace in domain_points(population, sample, 0, {"size": 9}):
         panels.add(1, trace)
     for trace in domain_points(population, everyone, 0, {"size": 4, "opacity": 0.2}):

@@ -31,7 +31,7 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
         write_atomically(options.output, WRITERS[options.output.suffix.lower()](document))
     else:
         write = {"csv": csv_table, "json": json_table}.get(options.format)
-        print(write(document.table, document.record) if write else f"{document.text}\n", end="")
+        print(write(document.table, document.record) if write else f"{document.text()}\n", end="")
     for remark in remarks:
         print(f"Note: {remark}", file=sys.stderr)
 

@@ -56,7 +56,9 @@ def from_means(means: Floats, shares: Floats, size: int) -> Floats:
     """All targets (B, K) from means and shares (B, H). A domain of share 0 has no mean."""
     absent = shares == 0
     totals = np.where(absent, 0.0, size * shares * means)
-    return stack_targets(np.where(absent, np.nan, means), shares, totals, size)
+    values = stack_targets(np.where(absent, np.nan, means), shares, totals, size)
+    values[absent.all(axis=1)] = np.nan
+    return values
 
 
 def true_values(population: Population) -> Floats:

@@ -20,7 +20,7 @@ WRITERS: dict[str, Callable[[Document], bytes]] = {
     ".tex": lambda document: latex_table(document.table, document.record).encode(),
     ".xlsx": workbook,
     ".html": lambda document: html_report(document).encode(),
-    ".txt": lambda document: f"{document.text}\n\n{document.record}\n".encode(),
+    ".txt": lambda document: f"{document.text()}\n\n{document.record}\n".encode(),
 }
 
 

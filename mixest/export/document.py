@@ -12,14 +12,13 @@ from mixest.version import __version__
 
 @dataclass(frozen=True, eq=False)
 class Document:
-    """The first of `tables` is the result. `text` is its form for a terminal.
-
-    `figures` makes Plotly figures by title, and is called only for a report.
+    """The first of `tables` is the result. `text` makes its form for a terminal, and `figures` the
+    Plotly figures by title for a report; a page needs neither.
     """
 
     title: str
     summary: str
-    text: str
+    text: Callable[[], str]
     tables: Mapping[str, pd.DataFrame]
     settings: Mapping[str, object]
     notes: Sequence[str] = ()

@@ -37,7 +37,7 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
     return Document(
         f"Estimates of {population.y_name} by {population.domain_name}",
         _headline(table, result._batch.survey.method.confidence),
-        repr(result),
+        result.__repr__,
         {"Results": table, "Diagnostics": result.diagnostics()},
         result.settings,
         (*result.notes, *own_work(table)),
@@ -63,7 +63,7 @@ def comparison_document(result: Comparison) -> Document:
     return Document(
         f"Estimators of {population.y_name} by {population.domain_name}, compared",
         " ".join(verdict(result, design, size, target) for target in targets),
-        repr(result),
+        result.__repr__,
         {"Results": table},
         result.settings,
         (*result.notes, *own_work(table)),
@@ -76,7 +76,7 @@ def plan_document(result: Plan) -> Document:
     return Document(
         f"Sample sizes for {result.settings['y']} by {result.settings['domain']}",
         " ".join(map(result._sentence, GOALS)),
-        repr(result),
+        result.__repr__,
         {"Results": table, "Simulations": result._curves.drop(columns="position")},
         result.settings,
         (*result.notes, *own_work(table)),
@@ -87,7 +87,13 @@ def plan_document(result: Plan) -> Document:
 def table_document(title: str, result: TableResult, figures: Mapping[str, Figure]) -> Document:
     tables = {"Results": result.to_frame()}
     return Document(
-        title, result.summary, repr(result), tables, result.settings, result.notes, lambda: figures
+        title,
+        result.summary,
+        result.__repr__,
+        tables,
+        result.settings,
+        result.notes,
+        lambda: figures,
     )
 
 
@@ -99,7 +105,7 @@ def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, obj
     return Document(
         "Published and recomputed figures",
         study.citation,
-        wording.report(study.citation, shown, study.notes),
+        lambda: wording.report(study.citation, shown, study.notes),
         {"Results": table},
         {"study": study.name, **settings},
         study.notes,

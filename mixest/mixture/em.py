@@ -54,7 +54,7 @@ def paper_step(sampled: Moments, unsampled: Moments, _rows: Integers | None = No
     weight = sampled.weight + unsampled.weight
     part = divide(unsampled.weight, weight, fill=0.0)[..., None]
     return Moments(
-        weight / weight.sum(axis=1, keepdims=True),
+        divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
         sampled.mean + part * (unsampled.mean - sampled.mean),
         sampled.covariance + part[..., None] * (unsampled.covariance - sampled.covariance),
     )

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import divide
 from mixest.designs.scheme import Samples
 from mixest.estimators.batch import Batch, Value
 from mixest.estimators.classical import Linearised
@@ -27,7 +27,7 @@ def adjusted(estimator: Estimator) -> Estimator:
         return estimator
     return replace(
         estimator,
-        function=partial(_values, estimator.function),
+        function=partial(_of_respondents, estimator.function),
         linearised=estimator.linearised and partial(_linearised, estimator.linearised),
         fit=estimator.fit and partial(_of_respondents, estimator.fit),
         failure=", or where ".join(
@@ -66,14 +66,9 @@ def _of_respondents(function: Callable[[Batch], Value], batch: Batch) -> Value:
     return batch.shared(respondents).shared(function)
 
 
-def _values(function: Callable[[Batch], Floats], batch: Batch) -> Floats:
-    someone = adjustment(batch).weights.any(axis=1, keepdims=True)
-    return np.where(someone, _of_respondents(function, batch), np.nan)
-
-
 def _linearised(linearise: Callable[[Batch], Linearised], batch: Batch) -> Linearised:
     inner = batch.shared(respondents)
     given = linearise(inner)
     variables = given.contributions * divide(1.0, inner.weights, fill=0.0)[:, None]
     whole = linearised_sums(batch, adjustment(batch), variables)
-    return replace(given, contributions=whole.contributions, extra=whole.extra, tail_aware=False)
+    return replace(whole, fitted=given.fitted, floor=given.floor)

@@ -12,6 +12,7 @@ from mixest.nonresponse.weighting import (
     answers_of,
     model_of,
     residual_factor,
+    respondent_count,
     weighted_estimates,
     weighted_linearised,
 )
@@ -22,6 +23,7 @@ class Regression:
 
     def __init__(self, batch: Batch) -> None:
         self.seen = batch.weights * answers_of(batch).responded
+        self.count = respondent_count(batch)
         self.total = batch.weights.sum(axis=1, keepdims=True)
         self.parts = divide(self.seen, self.seen.sum(axis=1, keepdims=True), fill=0.0)
         moments = domain_moments(batch.x, np.zeros_like(batch.codes), self.seen, 1)
@@ -39,7 +41,12 @@ class Regression:
         return weighted.sum(axis=2, keepdims=True) + slopes @ self.centred
 
     def own(self, residuals: Floats, weights: Floats) -> Floats:
-        return residuals * weights[:, None] * residual_factor(self.seen, self.mean.shape[1] + 1)
+        chances = divide(self.seen, weights, fill=0.0)
+        return (
+            residuals
+            * weights[:, None]
+            * residual_factor(self.count, self.mean.shape[1] + 1, chances)
+        )
 
 
 def response_regression(batch: Batch) -> Weighting:

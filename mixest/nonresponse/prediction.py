@@ -9,7 +9,13 @@ import numpy as np
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch
 from mixest.nonresponse.nonignorable import OutcomeModel, outcome_model
-from mixest.nonresponse.weighting import Weighting, answers_of, residual_factor, response_share
+from mixest.nonresponse.weighting import (
+    Weighting,
+    answers_of,
+    residual_factor,
+    respondent_count,
+    response_share,
+)
 
 
 def nonignorable(batch: Batch) -> Weighting:
@@ -66,10 +72,11 @@ def _predictor(
         ]
         own = (variables - fits[0]) * answered[:, None] + moves[0] + moves[1]
         common = (fits[0] - fits[1]) * counts[:, None]
+        count = respondent_count(batch)
         if model is None:
-            return own * residual_factor(answered, 1), common
+            return own * residual_factor(count, 1, chances), common
         slopes = -(moves[0] + moves[1] * (1 - chances)[:, None]) @ model.terms.mT
-        own = (own + slopes @ model.own) * residual_factor(answered, model.terms.shape[1])
+        own = (own + slopes @ model.own) * residual_factor(count, model.terms.shape[1], chances)
         return own, common + slopes @ model.common
 
     return Weighting(np.where(failed, 0.0, weights), chances, split, scaled=False)

@@ -11,6 +11,7 @@ from mixest.nonresponse.weighting import (
     answers_of,
     model_of,
     residual_factor,
+    respondent_count,
     response_share,
 )
 
@@ -41,8 +42,8 @@ def within_groups(batch: Batch, codes: Integers, observed: Floats) -> Weighting:
 
     def split(variables: Floats) -> tuple[Floats, Floats]:
         means = of_group(variables * divide(seen, seen_weight, fill=0.0)[:, None])
-        scaled = weights * np.sqrt(divide(count, np.maximum(count - 1, 0), fill=1.0))
-        return (variables - means) * scaled[:, None], means * batch.weights[:, None]
+        scaled = weights[:, None] * residual_factor(np.maximum(count, 2), 1, chances)
+        return (variables - means) * scaled, means * batch.weights[:, None]
 
     return Weighting(weights, chances, split)
 
@@ -79,6 +80,8 @@ def _by_likelihood(batch: Batch, x: Floats, chances: Floats) -> Weighting:
         slopes = solve(information, (x * (weights * (1 - chances))[:, None]) @ variables.mT)
         explained = slopes.mT @ x * counts[:, None]
         own = variables * weights[:, None] - explained * responded[:, None]
-        return own * residual_factor(weights, x.shape[1]), explained * chances[:, None]
+        return own * residual_factor(
+            respondent_count(batch), x.shape[1], chances
+        ), explained * chances[:, None]
 
     return Weighting(weights, chances, split, scaled=False)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Floats, Integers, divide
 from mixest.designs.scheme import Answers
 from mixest.estimators.batch import Batch
 from mixest.estimators.classical import Linearised, influence, weighted_targets
@@ -51,9 +51,7 @@ def response_share(batch: Batch) -> Floats:
 
 def weighted_estimates(adjust: Adjust, batch: Batch) -> Floats:
     weighting = batch.shared(adjust)
-    values = weighted_targets(batch, weighting.weights * _scale(batch, weighting))
-    values[~weighting.weights.any(axis=1)] = np.nan
-    return values
+    return weighted_targets(batch, weighting.weights * _scale(batch, weighting))
 
 
 def weighted_linearised(adjust: Adjust, batch: Batch) -> Linearised:
@@ -70,13 +68,21 @@ def linearised_sums(batch: Batch, weighting: Weighting, variables: Floats) -> Li
     assert weighting.split is not None
     own, common = weighting.split(variables)
     factors = batch.variance.probabilities * (1 - weighting.chances.clip(0, 1))
-    return Linearised(own + common, extra=np.einsum("bkn,bkn,bn->bk", own, own, factors))
+    extra = np.einsum("bkn,bkn,bn->bk", own, own, factors)
+    return Linearised(own + common, tail_aware=True, extra=extra)
 
 
-def residual_factor(observed: Floats, parameters: int) -> Floats:
-    """Makes up, (B, 1, 1), for the `parameters` fitted to the `observed` (B, n) units."""
-    count = np.count_nonzero(observed, axis=1)
-    return np.sqrt(divide(count, np.maximum(count - parameters, 0)))[:, None, None]
+def residual_factor(count: Floats | Integers, parameters: int, chances: Floats) -> Floats:
+    """Makes up, (B, 1, n), for fitting `parameters` to `count` (B, 1 or n) respondents.
+
+    It widens only the part 1 − ρ of a residual's variance, which is due to the nonresponse.
+    """
+    excess = divide(parameters, np.maximum(count - parameters, 0))
+    return np.sqrt(1 + excess * (1 - chances.clip(0, 1)))[:, None]
+
+
+def respondent_count(batch: Batch) -> Integers:
+    return np.count_nonzero(answers_of(batch).responded, axis=1, keepdims=True)
 
 
 def _scale(batch: Batch, weighting: Weighting) -> Floats:

@@ -117,7 +117,7 @@ def takeaways(document: Document, name: str, code: str) -> None:
 
 
 def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:
-    return Document(name, "", "", {name: rows}, settings)
+    return Document(name, "", str, {name: rows}, settings)
 
 
 def _slug(name: str) -> str:

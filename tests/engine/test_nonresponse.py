@@ -21,6 +21,7 @@ from mixest.nonresponse.model import response_model
 from mixest.nonresponse.nonignorable import outcome_model
 from mixest.nonresponse.plug_in import plug_in_variance
 from mixest.nonresponse.propensity import logit_fit
+from mixest.nonresponse.table import WEIGHTINGS
 from mixest.studies import STUDIES
 from tests.support import COLUMNS, estimates, observed, population, rows_of
 
@@ -178,17 +179,20 @@ def test_the_wald_test_keeps_its_level_and_has_power(strength, least, most):
 
 @pytest.mark.parametrize("invited", [200, 400])
 def test_linearisation_agrees_with_the_jackknife(invited, monkeypatch):
-    monkeypatch.setattr("mixest.estimators.jackknife._STEP", 0.01)
-    monkeypatch.setattr("mixest.estimators.jackknife.MOST_REPLICATES", 10**4)
+    monkeypatch.setattr("mixest.estimators.jackknife._STEP", 0.001)
+    # With small steps, and without the allowance for small samples, the two are the same thing.
+    for module in ("propensity", "calibration", "prediction"):
+        monkeypatch.setattr(f"mixest.nonresponse.{module}.residual_factor", lambda *_: 1.0)
     data = survey_with_gaps(400, invited)
     batch = adjusted(data, estimators="logit", compromise=0.5)._invited
-    for estimator in ESTIMATORS.values():
-        if estimator.needs.startswith(("nonresponse", "follow")) and estimator.linearised:
+    for name, adjust in WEIGHTINGS.items():
+        if (estimator := ESTIMATORS[name]).linearised:
+            monkeypatch.setattr("mixest.estimators.jackknife.adjustment", adjust)
             (numerical,) = jackknife_variances(batch, [estimator.function])
             assert_allclose(
                 estimator.linearised(batch).variances(batch),
                 numerical,
-                rtol=0.04,
+                rtol=0.005,
                 err_msg=estimator.name,
             )
 
@@ -333,7 +337,7 @@ def test_without_nonrespondents_nothing_changes():
     [
         (lambda data: data["w"] > 0, {}, "x separates the respondents"),
         (
-            lambda data: (data["w"] > -0.6) & (data.index % 4 > 0),
+            lambda data: (data["w"] > data["w"].quantile(0.25)) & (data.index % 4 > 0),
             {},
             "No one answered in 1 response group",
         ),
