@@ -14,7 +14,9 @@ _STOPWATCH = """() => { window.redrawn = new Promise((resolve, reject) => {
   const before = drawn();
   const look = (start) => requestAnimationFrame(() => {
     const now = drawn(), passed = performance.now() - start;
-    if (before.every((old, chart) => now[chart] && now[chart] !== old)) resolve(passed);
+    const idle = document.querySelector("[data-test-script-state=notRunning]");
+    const changed = before.every((old, chart) => now[chart] && now[chart] !== old);
+    if (idle && changed) resolve(passed);
     else if (passed > 30000) reject(new Error("The charts did not change."));
     else look(start);
   });

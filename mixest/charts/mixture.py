@@ -62,7 +62,12 @@ class Scene:
 
 
 def mixture_figure(scene: Scene) -> Figure:
-    return style.figure([*moving_traces(scene, -1), *still_traces(scene)], mixture_layout(scene))
+    drawn = style.figure([*moving_traces(scene, -1), *still_traces(scene)], mixture_layout(scene))
+    labels = scene.batch.population.labels
+    if sum(len(str(label)) + 8 for label in labels) > 45:
+        return drawn
+    digits = len(f"{max(*np.abs(scene.heights), scene.histogram[0].max()):,.0f}")
+    return style.with_fixed_margins(drawn, 56 + 7 * min(digits, 9), 30, 56)
 
 
 def components_figure(scene: Scene) -> Figure:

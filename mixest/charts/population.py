@@ -20,6 +20,8 @@ from mixest.charts.style import (
 )
 from mixest.data.population import Population
 
+# About one for each pixel.
+_RUG_TICKS = 500
 # Puts column names into words.
 Titles = Mapping[str, str]
 
@@ -62,6 +64,9 @@ def rug(x: Floats, heights: Sequence[float], colours: list[str] | None = None) -
         }
     # One broken line draws much faster than thousands of markers.
     places = np.unique(x)
+    if len(places) > _RUG_TICKS:
+        columns = ((places - places[0]) / np.ptp(places) * _RUG_TICKS).astype(int)
+        places = places[np.unique(columns, return_index=True)[1]]
     ticks = {"x": np.repeat(places, 3), "y": np.tile([low, high, np.nan], len(places))}
     return trace | ticks | {"mode": "lines", "line": {"color": NEUTRAL, "width": 0.6}}
 

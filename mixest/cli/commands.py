@@ -5,7 +5,6 @@ from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -29,8 +28,8 @@ def estimate(options: Namespace) -> None:
         document = documents.estimation_document(result, source.titles)
     if options.units:
         units: pd.DataFrame = result.units()
-        text = partial(units.to_string, index=False, max_rows=60)
-        document = replace(document, tables={"Units": units, **document.tables}, text=text)
+        text = units.to_string(index=False, max_rows=60)
+        document = replace(document, tables={"Units": units, **document.tables}, text=lambda: text)
     emit(document, source, options)
 
 
