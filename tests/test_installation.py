@@ -25,7 +25,9 @@ def run(*command, **options):
 )
 def test_the_docs_examples_and_links(path):
     text = path.read_text(encoding="utf-8")
-    examples = doctest.DocTestParser().get_doctest(text.replace("```", ""), {}, path.name, None, 0)
+    sessions = re.findall(r"```pycon\n(.*?)```", text, re.DOTALL)
+    script = "\n".join(session.replace("\n\n", "\n<BLANKLINE>\n") for session in sessions)
+    examples = doctest.DocTestParser().get_doctest(script, {}, path.name, None, 0)
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
     links = re.findall(r"\]\((?!http|#|b\))([^)#]+)", text)
     assert [link for link in links if not (path.parent / link).exists()] == []
