@@ -16,5 +16,5 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -> Floats:
     """Divide, giving `fill` where the denominator is zero."""
-    result = np.full(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)), fill)
+    result = np.full(np.broadcast(numerator, denominator).shape, fill)
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)

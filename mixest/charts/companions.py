@@ -2,11 +2,10 @@
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.panels import Panels
-from mixest.charts.style import axis, domain_colour, domain_marker
+from mixest.charts.style import Figure, axis, domain_colour, domain_marker
 from mixest.overlapping.simulating import MEASURES, TOTALS
 
 _ROOT_COLOURS = {"simulated": style.NEUTRAL, "naive": "#E69F00", "bootstrap": "#0072B2"}

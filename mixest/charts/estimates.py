@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.panels import Panels
+from mixest.charts.style import Figure
 from mixest.estimators.table import ESTIMATORS
 
 MOST_DOMAINS = 11

@@ -1,12 +1,11 @@
 """EM as an animation that plays in the browser."""
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.arrays import Floats
 from mixest.charts import style
 from mixest.charts.mixture import Scene, mixture_layout, moving_traces, still_traces
-from mixest.charts.style import Spec, axis
+from mixest.charts.style import Figure, Spec, axis
 from mixest.estimators.paper import regression_estimates
 from mixest.estimators.targets import true_values
 

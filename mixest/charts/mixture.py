@@ -4,12 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.charts import style
 from mixest.charts.population import Titles, domain_points, rug, title_of
-from mixest.charts.style import Spec, axis, domain_colour
+from mixest.charts.style import Figure, Spec, axis, domain_colour
 from mixest.estimators.batch import Batch
 from mixest.mixture.fit import MixtureFit
 from mixest.mixture.moments import regression_slopes

@@ -4,9 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from plotly.graph_objects import Figure
-
-from mixest.charts.style import Spec, axis, figure, rule
+from mixest.charts.style import Figure, Spec, axis, figure, rule
 
 
 class Panels:

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.estimates import estimator_ticks
 from mixest.charts.panels import Panels
+from mixest.charts.style import Figure
 from mixest.estimators.table import ESTIMATORS
 
 _PANELS = {"mean": "Population mean", "domain_mean": "Hardest domain's mean"}

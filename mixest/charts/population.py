@@ -3,12 +3,12 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.arrays import Floats, Integers
 from mixest.charts.panels import Panels
 from mixest.charts.style import (
     NEUTRAL,
+    Figure,
     Spec,
     axis,
     domain_colour,

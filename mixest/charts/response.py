@@ -1,11 +1,10 @@
 """Who answers."""
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.population import Titles, title_of
-from mixest.charts.style import axis
+from mixest.charts.style import Figure, axis
 from mixest.estimators.batch import Batch
 from mixest.nonresponse.weighting import answers_of
 

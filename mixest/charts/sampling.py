@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
 from mixest.charts.estimates import estimator_ticks
-from mixest.charts.style import Spec, axis
+from mixest.charts.style import Figure, Spec, axis
 from mixest.estimators.table import ESTIMATORS
 from mixest.simulation.summary import Draws
 

@@ -1,10 +1,9 @@
 """A study's published figures against the recomputed ones."""
 
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from mixest.charts import style
-from mixest.charts.style import axis
+from mixest.charts.style import Figure, axis
 from mixest.estimators.table import ESTIMATORS
 
 

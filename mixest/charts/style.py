@@ -5,13 +5,14 @@ from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from plotly.graph_objects import Figure
 
 from mixest.arrays import Floats, Integers
 from mixest.estimators.table import ESTIMATORS
 
-# Traces and layouts are plain dictionaries.
+# Figures, traces and layouts are plain dictionaries in Plotly's schema. Its own classes take longer
+# to build than the fit does, so only the tests use them, to validate.
 Spec: TypeAlias = dict[str, Any]
+Figure: TypeAlias = Spec
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart, with a darker yellow.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#A89B00", "#8A8A8A")
@@ -87,8 +88,8 @@ def named_ticks(names: Sequence[str]) -> Spec:
 
 
 def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Figure:
-    """Plotly's validation is skipped, since it takes longer than the fit. The tests run it."""
     defaults = {
+        "height": 450,
         "margin": {"l": 55, "r": 10, "t": 30, "b": 10},
         "legend": {
             **{"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 14}},
@@ -97,14 +98,12 @@ def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Fig
         "hovermode": "closest",
         "font": {"size": 14},
     }
-    return Figure(
-        {"data": traces, "layout": defaults | layout, "frames": list(frames)}, _validate=False
-    )
+    return {"data": traces, "layout": defaults | layout, "frames": list(frames)}
 
 
 def with_fixed_margins(drawn: Figure, left: int, top: int, bottom: int) -> Figure:
     """Measuring its margins makes Plotly draw a chart several times, which a slider would feel."""
-    drawn.layout["margin"] = {"l": left, "r": 14, "t": top, "b": bottom, "autoexpand": False}
+    drawn["layout"]["margin"] = {"l": left, "r": 14, "t": top, "b": bottom, "autoexpand": False}
     return drawn
 
 

@@ -92,11 +92,15 @@ class Estimation:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the table should be read with: units left out, gaps and warnings."""
-        gaps = self._table.assign(name=target_names(self._table, "")).query("note != ''")
-        gaps["name"] = [wording.quoted(name) if name else "the population" for name in gaps["name"]]
+        affected: dict[str, dict[str, None]] = {}
+        for note, name in zip(self._table["note"], target_names(self._table, ""), strict=True):
+            if note:
+                affected.setdefault(note, {})[
+                    wording.quoted(name) if name else "the population"
+                ] = None
         reasons = [
-            f"{note} This affects {wording.listed(list(rows['name'].unique()))}."
-            for note, rows in gaps.groupby("note", sort=False)
+            f"{note} This affects {wording.listed(list(names))}."
+            for note, names in affected.items()
         ]
         warnings = [found.finding for found in self._diagnostics if found.warning]
         return (*self._batch.population.notes, *reasons, *warnings)

@@ -1,6 +1,7 @@
 """The table of one sample's estimates, with the reason for each gap in it."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ from mixest.nonresponse.adjusted import observed_units
 def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
     survey, estimators = batch.survey, estimators_for(batch.survey, names)
     reference = _simple_random_variances(observed_units(batch))
-    parts = []
+    parts: list[dict[str, Any]] = []
     for estimator, found in zip(
         estimators, evaluate(batch, estimators, resample=True), strict=True
     ):
@@ -26,8 +27,6 @@ def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
         low, high = found.intervals(survey.layout.shares, survey.method.confidence)
         values, errors = found.values[0], found.errors[0]
         columns = {
-            "estimator": estimator.name,
-            **target_columns(batch.population.labels),
             "n": information.counts[0],
             "estimate": values,
             "se": errors,
@@ -38,8 +37,18 @@ def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
             "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
             "note": _reasons(batch, information, estimator, found),
         }
-        parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)
+        parts.append(columns)
+    targets = target_columns(batch.population.labels)
+    return pd.DataFrame(
+        {
+            "estimator": np.repeat([each.name for each in estimators], survey.layout.count),
+            **{
+                name: pd.concat([cells] * len(parts), ignore_index=True)
+                for name, cells in targets.items()
+            },
+            **{name: np.concatenate([part[name] for part in parts]) for name in parts[0]},
+        }
+    )
 
 
 def _simple_random_variances(batch: Batch) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
+from mixest.data.scaling import Standardised
 from mixest.designs.scheme import Samples, Scheme
 from mixest.designs.variance import DesignVariance
 from mixest.estimators.method import Method
@@ -44,12 +45,12 @@ class Sharing:
 
 @dataclass(frozen=True, eq=False)
 class Survey(Sharing):
-    """`frame` prepares all units, at values (q, N) with weights (N), for the E-step to sum over."""
+    """`frame` prepares all units, at their x and with weights (N), for the E-step to sum over."""
 
     population: Population
     scheme: Scheme
     method: Method = field(default_factory=Method)
-    frame: Callable[[Floats, Floats], Frame] = exact_frame
+    frame: Callable[[Standardised, Floats], Frame] = exact_frame
     response: ResponseModel | None = None
 
     @cached_property

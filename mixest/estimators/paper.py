@@ -16,7 +16,7 @@ AUXILIARIES = slice(None, -1)
 
 
 def paper_frame(survey: Survey) -> Frame:
-    return survey.frame(survey.population.standardised.values, survey.outside_weights)
+    return survey.frame(survey.population.standardised, survey.outside_weights)
 
 
 def paper_fit(batch: Batch) -> Fits:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 
 import pandas as pd
-from plotly.graph_objects import Figure
 
 from mixest import wording
 from mixest.charts.comparison import MEASURES, measure_figure
@@ -11,6 +10,7 @@ from mixest.charts.estimates import MOST_DOMAINS, estimates_figure, panel_rows
 from mixest.charts.mixture import Scene, components_figure
 from mixest.charts.planning import sizes_figure
 from mixest.charts.population import Titles, title_of
+from mixest.charts.style import Figure
 from mixest.designs import DESIGNS
 from mixest.estimation.result import Estimation
 from mixest.estimators.table import ESTIMATORS, RECOMMENDED

@@ -62,7 +62,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     columns = {}
     for name, cells in table.items():
         name = str(name)
-        if name.endswith("_mcse") or (cells.isna() | (cells.astype(object) == "")).all():
+        if name.endswith("_mcse") or all(pd.isna(cell) or cell == "" for cell in cells.tolist()):
             continue
         texts = _texts(table, name)
         if f"{name}_mcse" in table:
@@ -82,7 +82,7 @@ def heading(name: str) -> str:
 
 def is_figures(texts: pd.Series) -> bool:
     """Whether a readable column is set flush right."""
-    return bool(texts.str.fullmatch(r"[-–+±0-9.,e ]*").all())
+    return set("".join(texts.tolist())) <= set("-–+±0123456789.,e ")
 
 
 def _texts(table: pd.DataFrame, name: str) -> list[str]:

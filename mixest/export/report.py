@@ -12,9 +12,7 @@ def html_report(document: Document) -> str:
     from jinja2 import Environment, FileSystemLoader
     from plotly import io
 
-    # The dashboard's template holds stand-ins for colours, which only its own page fills in.
     template = io.templates["plotly_white"].to_plotly_json()
-    figures = {title: figure.to_dict() for title, figure in document.figures().items()}
     charts = {
         title: io.to_html(
             {"data": figure["data"], "layout": figure["layout"] | {"template": template}},
@@ -24,7 +22,7 @@ def html_report(document: Document) -> str:
             div_id=f"chart-{position}",
             config=CONFIG,
         )
-        for position, (title, figure) in enumerate(figures.items())
+        for position, (title, figure) in enumerate(document.figures().items())
     }
     environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
     tables = {title: readable(table) for title, table in document.tables.items()}

@@ -5,11 +5,13 @@ exactly. An E-step uses a block only where the posterior of that very fit is pro
 it. Elsewhere it descends to smaller blocks, and in the end to the units themselves.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
+from mixest.data.scaling import Standardised
 from mixest.mixture import kernels
 from mixest.mixture.components import Densities
 from mixest.mixture.frame import Frame, exact_frame
@@ -45,16 +47,25 @@ class Blocks:
         )
 
 
-def blocked_frame(values: Floats, weights: Floats) -> Frame:
-    """Blocks for `values` (1, N) with `weights` of 0 or more."""
+# Under equal probabilities the blocks are the same for every sample size, but for a factor.
+_EVEN_BLOCKS: WeakKeyDictionary[Standardised, Blocks] = WeakKeyDictionary()
+
+
+def blocked_frame(x: Standardised, weights: Floats) -> Frame:
+    """Blocks for one auxiliary with `weights` (N) of 0 or more."""
     if not weights.any():
-        return exact_frame(values, weights)
-    if weights.min() == weights.max():
-        distinct, counts = np.unique(values[0], return_counts=True)
-        masses = counts * weights[0]
-    else:
-        distinct, places = np.unique(values[0, weights > 0], return_inverse=True)
-        masses = np.bincount(places, weights[weights > 0])
+        return exact_frame(x, weights)
+    if weights.min() < weights.max():
+        distinct, places = np.unique(x.values[0, weights > 0], return_inverse=True)
+        return _blocks(distinct, np.bincount(places, weights[weights > 0]).astype(float))
+    if x not in _EVEN_BLOCKS:
+        distinct, counts = np.unique(x.values[0], return_counts=True)
+        _EVEN_BLOCKS[x] = _blocks(distinct, counts.astype(float))
+    even, factor = _EVEN_BLOCKS[x], weights[0]
+    return replace(even, weights=even.weights * factor, nodes=even.nodes * [[1.0], [factor]])
+
+
+def _blocks(distinct: Floats, masses: Floats) -> Blocks:
     spans = _split(distinct, max(2 * NODES, len(distinct) // _ABOUT_LEAVES))
     return Blocks(distinct, masses, spans, _gauss_nodes(distinct, masses, spans))
 

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from mixest.arrays import Floats, Integers
+from mixest.data.scaling import Standardised
 from mixest.mixture import kernels
 from mixest.mixture.components import Densities
 
@@ -37,17 +38,17 @@ class Points:
         )
 
 
-def exact_frame(values: Floats, weights: Floats) -> Frame:
-    return Points(values[None], weights[None])
+def exact_frame(x: Standardised, weights: Floats) -> Frame:
+    return Points(x.values[None], weights[None])
 
 
-def thinned_frame(sampled: Integers, most: int, values: Floats, weights: Floats) -> Frame:
+def thinned_frame(sampled: Integers, most: int, x: Standardised, weights: Floats) -> Frame:
     """The `sampled` units, and `most` of the others at random, weighted up to stand for all."""
     others = np.delete(np.arange(len(weights)), sampled)
     kept = np.random.default_rng(0).choice(others, min(most, len(others)), replace=False)
     factors = np.repeat([1.0, len(others) / max(len(kept), 1)], [len(sampled), len(kept)])
     units = np.concatenate([sampled, kept])
-    return exact_frame(np.ascontiguousarray(values[:, units]), weights[units] * factors)
+    return Points(np.ascontiguousarray(x.values[None, :, units]), weights[None, units] * factors)
 
 
 def posterior_sums(components: Densities, *parts: Frame) -> Floats:

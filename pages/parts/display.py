@@ -1,27 +1,24 @@
 """Sentences, charts and tables, each with its downloads."""
 
-import html
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import streamlit as st
-from plotly.graph_objects import Figure
 
-from mixest.charts.style import CONFIG
+from mixest.charts.style import Figure
 from mixest.errors import MixestError
 from mixest.export import WRITERS
 from mixest.export.document import Document
 from mixest.export.readable import is_figures, readable
+from pages.parts.plotting import plot
 from pages.parts.state import link_text
 
 # Streamlit turns these into icons, links, arrows and dashes even when they are escaped.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)\.|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==)")
-_DOWNLOADS = Path(__file__).with_name("downloads.html").read_text(encoding="utf-8")
 
 
 def literal(text: object) -> str:
@@ -61,22 +58,7 @@ def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: st
     stated = [
         f"{key}: {link_text(value)}" for key, value in provenance.items() if value is not None
     ]
-    record = html.escape("; ".join(stated))
-    with st.container(key=f"chart_{_slug(name)}", gap=None):
-        config = {**CONFIG, "displayModeBar": False}
-        st.plotly_chart(figure, config=config, key=f"figure_{_slug(name)}", alt=name)
-        with st.container(horizontal=True, wrap=False, vertical_alignment="top"):
-            st.caption(literal(caption) or "&nbsp;")
-            buttons = "".join(
-                f'<button data-image="{kind}" title="Download this chart">{kind.upper()}</button>'
-                for kind in ("png", "svg")
-            )
-            attributes = f'class="images" data-name="{_slug(name)}" data-record="{record}"'
-            st.html(f"<span {attributes}>{buttons}</span>", width="content")
-
-
-def enable_chart_downloads() -> None:
-    st.html(_DOWNLOADS, unsafe_allow_javascript=True)
+    plot(figure, name=name, file=f"mixest-{_slug(name)}", caption=caption, record="; ".join(stated))
 
 
 def table(rows: pd.DataFrame, name: str, settings: Mapping[str, object]) -> None:

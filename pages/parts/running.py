@@ -2,6 +2,7 @@
 
 import runpy
 from contextvars import ContextVar
+from pathlib import Path
 
 import streamlit as st
 from starlette.formparsers import MultiPartParser
@@ -9,16 +10,18 @@ from starlette.formparsers import MultiPartParser
 from mixest.data.reading.limits import MOST_UPLOAD_BYTES
 from mixest.locations import APP
 from pages.parts import state
-from pages.parts.display import enable_chart_downloads, literal, refusals
+from pages.parts.display import literal, refusals
 
 # The server would otherwise pass an upload of over 1 MB through a temporary file.
 MultiPartParser.spool_max_size = 2 * MOST_UPLOAD_BYTES
 
+_STYLES = Path(__file__).with_name("page.css")
 _NAVIGATED = ContextVar("navigated", default=False)
 
 
 def run_page(page: st.Page) -> None:
     st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
+    st.html(_STYLES)
     state.begin_run()
     notices = st.empty()
     token = _NAVIGATED.set(True)
@@ -32,7 +35,6 @@ def run_page(page: st.Page) -> None:
             f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
             icon=":material/link_off:",
         )
-    enable_chart_downloads()
 
 
 def ensure_navigation() -> None:

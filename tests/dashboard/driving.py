@@ -1,5 +1,7 @@
 """Run the dashboard without a browser."""
 
+import json
+
 from streamlit.testing.v1 import AppTest
 
 from mixest.locations import APP
@@ -48,3 +50,9 @@ def link_of(app):
 
 def upload(app, name, content, position=0):
     return checked(app.file_uploader[position].set_value((name, content, "text/csv")).run())
+
+
+def charts(app):
+    """What each chart is given, with its `figure` parsed."""
+    given = [json.loads(element.proto.json) for element in app.get("bidi_component")]
+    return [chart | {"figure": json.loads(chart["figure"])} for chart in given]

@@ -1,14 +1,11 @@
 """What each lesson says is true of what it shows."""
 
-import base64
-import json
-
 import numpy as np
 import pytest
 
 import mixest
 from pages.parts.lessons import LESSONS
-from tests.dashboard.driving import change, click, opened, words
+from tests.dashboard.driving import change, charts, click, opened, words
 from tests.support import ARTICLE, run_snippet
 
 
@@ -26,19 +23,15 @@ def shown(title):
 
 
 def traces(app):
-    return json.loads(app.get("plotly_chart")[0].proto.spec)["data"]
-
-
-def values(array):
-    return np.frombuffer(base64.b64decode(array["bdata"]), array["dtype"])
+    return charts(app)[0]["figure"]["data"]
 
 
 def memberships(app):
-    return np.array([values(trace["y"]) for trace in traces(app) if trace.get("yaxis") == "y2"])
+    return np.array([trace["y"] for trace in traces(app) if trace.get("yaxis") == "y2"])
 
 
 def sampled(app, label):
-    return values(next(trace for trace in traces(app)[::-1] if trace.get("name") == label)["y"])
+    return np.array(next(trace for trace in traces(app)[::-1] if trace.get("name") == label)["y"])
 
 
 def efficiencies(table, truth):

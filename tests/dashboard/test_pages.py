@@ -1,6 +1,5 @@
 """Each page, through Streamlit's AppTest."""
 
-import json
 import re
 
 import pytest
@@ -12,6 +11,7 @@ from mixest.designs import DESIGNS
 from tests.dashboard.driving import (
     PAGES,
     change,
+    charts,
     checked,
     click,
     control,
@@ -32,8 +32,10 @@ def go(app, page):
 def test_every_page_opens_on_an_answer_and_a_chart(page):
     app = opened(page)
     assert (bool(app.subheader), words(app.error, app.warning)) == (True, "")
-    assert not re.search(r"em_[a-z]|\bnan\b", words(app.subheader, app.caption))
-    assert app.get("plotly_chart")
+    captions = " ".join(chart["caption"] for chart in charts(app))
+    assert not re.search(r"em_[a-z]|\bnan\b", words(app.subheader, app.caption) + captions)
+    assert all(Figure(chart["figure"]).data for chart in charts(app))
+    assert charts(app)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +71,8 @@ def test_other_views(page, link):
     app = opened(page, **link)
     assert words(app.error, app.warning) == ""
     assert link.items() <= link_of(app).items()
-    for chart in app.get("plotly_chart"):
-        assert Figure(json.loads(chart.proto.spec)).data
+    for chart in charts(app):
+        assert Figure(chart["figure"]).data
 
 
 def test_the_sliders_and_the_button_change_the_sample():

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
+from mixest.data.scaling import Standardised
 from mixest.mixture import kernels
 from mixest.mixture.blocks import blocked_frame
 from mixest.mixture.components import Densities
@@ -77,7 +78,8 @@ def test_blocks_sum_any_components():
     x, weights = draw.standard_t(3, (1, 30_000)), draw.uniform(0, 2, 30_000)
     whitening = 10 ** draw.uniform(-1, 3, (200, 5, 1, 1))
     components = Densities(np.log(whitening[..., 0, 0]), whitening, draw.normal(size=(200, 5, 1)))
+    scaled = Standardised(x, np.zeros(1), np.ones(1))
     quick, exact = (
-        posterior_sums(components, make(x, weights)) for make in (blocked_frame, exact_frame)
+        posterior_sums(components, make(scaled, weights)) for make in (blocked_frame, exact_frame)
     )
     assert_allclose(quick, exact, rtol=1e-7, atol=1e-9 * weights.sum())

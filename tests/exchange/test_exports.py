@@ -99,7 +99,7 @@ def test_report(document):
 def test_figures_are_valid_plotly(document):
     figures = document.figures().values()
     assert figures
-    assert all(Figure(figure.to_dict()).data for figure in figures)
+    assert all(Figure(figure).data for figure in figures)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

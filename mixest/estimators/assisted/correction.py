@@ -135,4 +135,4 @@ def _weighted_frame(survey: Survey, auxiliary: int | None) -> Frame:
     """The frame with weights of 1, or of one auxiliary's values, so that its mass is their sum."""
     population = survey.population
     weights = np.ones(population.size) if auxiliary is None else population.x[auxiliary]
-    return survey.frame(survey.shared(survey_family).scale.values, weights)
+    return survey.frame(survey.shared(survey_family).scale, weights)

@@ -78,4 +78,4 @@ def assisted_densities(batch: Batch) -> Densities:
 
 
 def _frame(survey: Survey) -> Frame:
-    return survey.frame(survey.shared(survey_family).scale.values, survey.outside_weights)
+    return survey.frame(survey.shared(survey_family).scale, survey.outside_weights)

@@ -1,0 +1,96 @@
+// Streamlit's own Plotly element builds a changed chart anew, which a slider would feel.
+// This one keeps the chart and redraws it in place.
+
+const FOOTER_LINE = 12;
+
+function loadPlotly(address) {
+  window.mixestPlotly ??= new Promise((resolve, reject) => {
+    const script = Object.assign(document.createElement("script"), { src: address });
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      delete window.mixestPlotly;
+      reject(new Error("The chart could not be loaded. Reload the page."));
+    };
+    document.head.append(script);
+  });
+  return window.mixestPlotly;
+}
+
+function themeTemplate(element) {
+  const style = getComputedStyle(element);
+  const theme = (name) => style.getPropertyValue(`--st-${name}`).trim();
+  const background = theme("background-color");
+  const axis = { gridcolor: "#80889133", zerolinecolor: "#80889166", ticklabelstandoff: 4 };
+  const layout = {
+    font: { family: theme("font"), color: theme("text-color") },
+    paper_bgcolor: background,
+    plot_bgcolor: background,
+    legend: { bgcolor: "rgba(0,0,0,0)" },
+    hoverlabel: { bgcolor: background, font: { color: theme("text-color") } },
+    xaxis: { ...axis, showgrid: false },
+    yaxis: axis,
+  };
+  return { layout };
+}
+
+async function draw(root, plot) {
+  const { library, figure, config } = root.shown;
+  const Plotly = await loadPlotly(library);
+  // A newer figure may have come, or the page been left, while Plotly was loading.
+  if (figure !== root.shown.figure || !root.offsetWidth) return;
+  const { data, layout, frames } = JSON.parse(figure);
+  // An animation's frames would outlive it, and so would its playing.
+  if (plot.animated) Plotly.purge(plot);
+  plot.animated = frames.length > 0;
+  Object.assign(layout, { width: root.offsetWidth, template: themeTemplate(root) });
+  await Plotly.react(plot, { data, layout, config, ...(plot.animated && { frames }) });
+}
+
+// The browser has the chart already, so it makes the image; the server would need a browser too.
+async function download(plot, format, { library, file, record }) {
+  const width = plot.layout.width;
+  const lines = record.match(new RegExp(`.{1,${Math.floor(width / 4.8)}}( |$)|.{40}`, "g"));
+  const footer = FOOTER_LINE * lines.length + 10;
+  const height = plot.layout.height + footer;
+  const asText = (line) => line.replaceAll("&", "&amp;").replaceAll("<", "&lt;");
+  const layout = {
+    ...plot.layout,
+    margin: { ...plot.layout.margin, b: plot._fullLayout._size.b + footer },
+    title: {
+      text: lines.map(asText).join("<br>"),
+      font: { size: 9, color: "#808891" },
+      ...{ xref: "container", x: 0.01, xanchor: "left" },
+      ...{ yref: "container", y: (footer - 14) / height, yanchor: "bottom" },
+    },
+  };
+  const options = { format, width, height, scale: format === "png" ? 2 : 1 };
+  const Plotly = await loadPlotly(library);
+  const href = await Plotly.toImage({ data: plot.data, layout }, options);
+  Object.assign(document.createElement("a"), { href, download: `${file}.${format}` }).click();
+}
+
+export default function ({ data, parentElement }) {
+  const root = parentElement.querySelector(".chart");
+  const plot = root.querySelector("[role=figure]");
+  const caption = root.querySelector("p");
+  const redraw = () => draw(root, plot).catch((error) => (caption.textContent = error.message));
+  root.shown = data;
+  plot.ariaLabel = data.name;
+  plot.style.height = `${data.height}px`;
+  caption.textContent = data.caption;
+  for (const button of root.querySelectorAll("button")) {
+    button.onclick = () => plot.layout && download(plot, button.value, data);
+  }
+  if (root.resizing) {
+    redraw();
+  } else {
+    // It also reports the first width, and so makes the first drawing.
+    root.resizing = new ResizeObserver(() => plot.layout?.width !== root.offsetWidth && redraw());
+    root.resizing.observe(root);
+  }
+  return () => {
+    root.resizing.disconnect();
+    delete root.resizing;
+    window.Plotly?.purge(plot);
+  };
+}
