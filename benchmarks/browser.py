@@ -6,6 +6,7 @@ from statistics import median
 from mixest.data.examples import EXAMPLES
 from tests.browsing import NoChromium, chromium, server, settle, visit
 
+_MOVES = 21
 # Resolves with the milliseconds from the next key press until both charts show something new.
 _STOPWATCH = """() => { window.redrawn = new Promise((resolve, reject) => {
   const place = (point) => point.getAttribute("transform");
@@ -29,12 +30,15 @@ def slider_moves() -> Iterator[dict[str, str]]:
         with chromium() as window, server() as address:
             for name in EXAMPLES:
                 page, times = visit(window, f"{address}/?population={name}"), []
-                for _ in range(9):
+                for _ in range(_MOVES):
                     page.evaluate(_STOPWATCH)
                     page.get_by_role("slider", name="Sample size").press("ArrowRight")
                     times.append(page.evaluate("window.redrawn"))
                     settle(page)
                 page.close()
-                yield {"Example": f"`{name}`", "Median of 9 moves": f"{median(times) / 1000:.2f} s"}
+                yield {
+                    "Example": f"`{name}`",
+                    f"Median of {_MOVES} moves": f"{median(times) / 1000:.2f} s",
+                }
     except NoChromium:
         return

@@ -20,7 +20,8 @@ with st.sidebar:
     sources.source_selector()
 
 headline = st.empty()
-left, right = st.columns([6, 5])
+# The generator's table needs the room.
+left, right = st.columns([5, 11] if sources.source_name() == sources.GENERATED else [6, 5])
 with right:
     if sources.source_name() == sources.SYNTHETIC:
         pilot_controls(lambda: sources.use_new(sources.SYNTHETIC))

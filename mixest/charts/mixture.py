@@ -61,12 +61,7 @@ class Scene:
 
 
 def mixture_figure(scene: Scene) -> Figure:
-    drawn = style.figure([*moving_traces(scene, -1), *still_traces(scene)], mixture_layout(scene))
-    labels = scene.batch.population.labels
-    if sum(len(str(label)) + 8 for label in labels) > 45:
-        return drawn
-    digits = len(f"{max(*np.abs(scene.heights), scene.histogram[0].max()):,.0f}")
-    return style.with_fixed_margins(drawn, 56 + 7 * min(digits, 9), 30, 56)
+    return style.figure([*moving_traces(scene, -1), *still_traces(scene)], mixture_layout(scene))
 
 
 def components_figure(scene: Scene) -> Figure:

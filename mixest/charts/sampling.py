@@ -12,8 +12,8 @@ from mixest.simulation.summary import Draws
 
 _BINS = 70
 LATEST = 50
-# Dark with a light edge, so that it shows on both themes.
-_MISSED: Spec = {"color": "#1F2933", "line": {"color": "#C5CBD3", "width": 0.7}}
+# With no colour of its own, it gets that of the text, which stands out on both themes.
+_MISSED: Spec = {"line": {"width": 0}}
 
 
 def distributions_figure(
@@ -65,10 +65,10 @@ def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
     traces = []
     for missed, label in ((False, "Holds the truth"), (True, "Misses")):
         rows = numbers[own.missed[numbers] == missed]
-        colour = _MISSED["color"] if missed else ESTIMATORS[name].colour
+        colour = {} if missed else {"color": ESTIMATORS[name].colour}
         errors = own.values[rows] - truth
         interval = {"array": own.above[rows] - errors, "arrayminus": errors - own.below[rows]}
-        marker = _MISSED | {"symbol": "x", "size": 11} if missed else {"color": colour, "size": 5}
+        marker = _MISSED | {"symbol": "x", "size": 11} if missed else colour | {"size": 5}
         traces.append(
             {
                 "type": "scatter",
@@ -78,8 +78,8 @@ def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
                 "name": label,
                 "showlegend": True,
                 "marker": marker,
-                "opacity": 1 if missed else 0.6,
-                "error_x": interval | {"color": style.NEUTRAL if missed else colour, "width": 0},
+                "opacity": 1 if missed else 0.5,
+                "error_x": interval | colour | {"width": 0},
             }
         )
     layout = {

@@ -101,12 +101,6 @@ def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Fig
     return {"data": traces, "layout": defaults | layout, "frames": list(frames)}
 
 
-def with_fixed_margins(drawn: Figure, left: int, top: int, bottom: int) -> Figure:
-    """Measuring its margins makes Plotly draw a chart several times, which a slider would feel."""
-    drawn["layout"]["margin"] = {"l": left, "r": 14, "t": top, "b": bottom, "autoexpand": False}
-    return drawn
-
-
 def rule(along: str, value: float, x: str = "x", y: str = "y") -> Spec:
     line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dash", "width": 2}}
     if along == "x":

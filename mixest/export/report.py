@@ -13,6 +13,8 @@ def html_report(document: Document) -> str:
     from plotly import io
 
     template = io.templates["plotly_white"].to_plotly_json()
+    # As on the dashboard, a trace with no colour of its own gets that of the text.
+    template["layout"]["colorway"] = [template["layout"]["font"]["color"]]
     charts = {
         title: io.to_html(
             {"data": figure["data"], "layout": figure["layout"] | {"template": template}},

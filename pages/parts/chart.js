@@ -20,9 +20,10 @@ function themeTemplate(element) {
   const style = getComputedStyle(element);
   const theme = (name) => style.getPropertyValue(`--st-${name}`).trim();
   const background = theme("background-color");
-  const axis = { gridcolor: "#80889133", zerolinecolor: "#80889166", ticklabelstandoff: 4 };
+  const axis = { gridcolor: "#80889133", zerolinecolor: "#80889166", ticks: "", ticklabelstandoff: 4 };
   const layout = {
     font: { family: theme("font"), color: theme("text-color") },
+    colorway: [theme("text-color")],
     paper_bgcolor: background,
     plot_bgcolor: background,
     legend: { bgcolor: "rgba(0,0,0,0)" },

@@ -13,7 +13,6 @@ from mixest.charts import style
 from mixest.charts.estimates import estimates_figure
 from mixest.charts.iterations import iterations_figure
 from mixest.charts.mixture import Scene, mixture_figure
-from mixest.charts.style import with_fixed_margins
 from mixest.designs.inputs import DesignInputs
 from mixest.errors import MixestError
 from mixest.estimation.result import Estimation
@@ -78,7 +77,6 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         figure = estimates_figure(
             parts, "", 2, 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
         )
-        with_fixed_margins(figure, 145, 24, 30)
         level = f"{result._batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
         display.chart(figure, "Estimates and the truth", drawn.settings, caption)

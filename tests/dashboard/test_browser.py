@@ -147,6 +147,21 @@ def test_em_plays_in_the_browser(browser, address):
     assert page.evaluate(f"[{state}.xaxis.range, {state}.yaxis.range]") == axes
 
 
+def test_a_chart_is_redrawn_in_place_and_follows_the_window(browser, address):
+    page = visit(browser, address)
+    chart = page.get_by_role("figure", name="Sample and mixture")
+    expect(chart.locator(".scatterlayer .point")).to_have_count(28)
+    drawing = chart.locator(".main-svg").first.element_handle()
+    page.get_by_role("slider", name="Sample size").press("ArrowRight")
+    expect(chart.locator(".scatterlayer .point")).to_have_count(29)
+    assert drawing.evaluate("drawing => drawing.isConnected")
+    wide = drawing.bounding_box()["width"]
+    page.set_viewport_size({"width": 820, "height": 1180})
+    page.wait_for_function("([drawing, wide]) => drawing.clientWidth < wide", arg=[drawing, wide])
+    box = drawing.bounding_box()
+    assert box["x"] + box["width"] <= 820
+
+
 def test_a_run_can_be_cancelled_or_abandoned(browser, address):
     page = browser.new_page()
     page.goto(f"{address}/compare?population=schools&x=api99,meals&replications=20000")
