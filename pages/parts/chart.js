@@ -3,15 +3,21 @@
 
 const FOOTER_LINE = 12;
 
+async function fetchPlotly(address) {
+  // The server does not say how long the file keeps, but the address holds its version.
+  const response = await fetch(address, { cache: "force-cache" });
+  if (!response.ok) throw new Error(response.statusText);
+  const src = URL.createObjectURL(await response.blob());
+  await new Promise((onload, onerror) =>
+    document.head.append(Object.assign(document.createElement("script"), { src, onload, onerror })),
+  );
+  return window.Plotly;
+}
+
 function loadPlotly(address) {
-  window.mixestPlotly ??= new Promise((resolve, reject) => {
-    const script = Object.assign(document.createElement("script"), { src: address });
-    script.onload = () => resolve(window.Plotly);
-    script.onerror = () => {
-      delete window.mixestPlotly;
-      reject(new Error("The chart could not be loaded. Reload the page."));
-    };
-    document.head.append(script);
+  window.mixestPlotly ??= fetchPlotly(address).catch(() => {
+    delete window.mixestPlotly;
+    throw new Error("The chart could not be loaded. Reload the page.");
   });
   return window.mixestPlotly;
 }

@@ -40,7 +40,7 @@ def test_goals_out_of_reach_or_already_met_are_explained():
         mixest.plan(population(), **options)
 
 
-def test_the_map_approaches_theory_where_domains_are_separate():
-    table = landscape(60, 1).query("estimator == 'em_assisted' and target == 'domain_mean'")
-    separate = table[table["separation"] == 6]
+def test_the_map_approaches_theory_where_domains_are_separate(monkeypatch):
+    monkeypatch.setattr("mixest.planning.landscape.SEPARATIONS", (6.0,))
+    separate = landscape(60, 1).query("estimator == 'em_assisted' and target == 'domain_mean'")
     assert np.abs(separate["efficiency"] - 100 * (1 - separate["correlation"] ** 2)).max() < 10
