@@ -56,3 +56,17 @@ def test_the_articles_tables():
     real = table.query("table > 1 and measure == 'efficiency'")
     prototype = [46, 32, 24, 27, 24, 21, 35, 30, 26, 45, 45, 39, 48, 45, 37, 38, 36, 33]
     assert_allclose(real["computed"], prototype, rtol=0.08)
+
+
+@pytest.mark.parametrize("scaled", [["x", "y"], ["y"]])
+def test_a_domain_on_a_far_smaller_scale_borrows_no_harm(scaled):
+    draw = np.random.default_rng(1)
+    x = np.append(draw.normal(1, 1, 400), draw.lognormal(0, 1, 400))
+    data = pd.DataFrame(
+        {"x": x, "y": x + draw.normal(0, 0.3, 800), "domain": np.arange(800) // 400}
+    )
+    data.loc[400:, scaled] *= 1e6
+    result = mixest.compare(
+        data, **COLUMNS, n=40, estimators="em_assisted", replications=1_000, rng=1
+    )
+    assert result.to_frame()["efficiency"].max() < 110

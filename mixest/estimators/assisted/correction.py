@@ -1,14 +1,11 @@
-"""Sum the predictions over the frame, and correct them with the weighted sample.
+"""Sum the predictions over the frame, and correct them with the weighted sample."""
 
-Each estimate is direct + β (corrected − direct), where β, from 0 to 1, minimises the estimated
-design variance. So where the mixture or the lines are of no use, the direct estimate remains.
-"""
-
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from mixest.arrays import Floats, divide
+from mixest.estimators.assisted.fallback import Corrected, blended_means, blended_shares
 from mixest.estimators.assisted.lines import assisted_lines, sample_regressors
 from mixest.estimators.assisted.membership import (
     assisted_densities,
@@ -19,15 +16,6 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.classical import direct
 from mixest.estimators.targets import from_means
 from mixest.mixture.frame import Frame, posterior_sums
-
-
-@dataclass(frozen=True, eq=False)
-class Corrected:
-    """Estimates (B, G), the variable (B, G, n) whose weighted sum has their error, and β."""
-
-    values: Floats
-    residuals: Floats
-    part: Floats | float = 0.0
 
 
 def em_assisted(batch: Batch) -> Floats:
@@ -55,20 +43,20 @@ def corrected_parts(batch: Batch) -> tuple[Corrected, Corrected]:
     model_sizes = mass + total(surprise, batch.samples.multipliers)
     anchor = divide(rise + total(miss, batch.samples.multipliers), model_sizes, fill=0.0)
     inverse = divide(1.0, np.maximum(sizes, model_sizes), fill=0.0)
-    means = _blend(
+    means = blended_means(
         batch,
+        layout.means,
         Corrected(lines.level, (observed - anchor[..., None] * batch.members) * inverse[..., None]),
         anchor + (rises - anchor * sizes) * inverse,
         (predicted - anchor[..., None] * posterior) * inverse[..., None],
     )
 
     direct_shares = plain[:, layout.shares]
-    shares = _blend(
+    shares = blended_shares(
         batch,
         Corrected(direct_shares, (batch.members - direct_shares[..., None]) / size),
         sizes / size - direct_shares,
         (posterior - direct_shares[..., None]) / size,
-        together=True,
     )
     # The sampled units themselves are known to be in their domains.
     kept = np.maximum(shares.values, batch.counts / size)
@@ -78,27 +66,14 @@ def corrected_parts(batch: Batch) -> tuple[Corrected, Corrected]:
     levels = np.where(batch.counts > 0, lines.level - overall, 0.0)
     fitted = (predicted + posterior * levels[..., None]).sum(axis=1, keepdims=True)
     change = (rises + levels * sizes).sum(axis=1, keepdims=True) / size
-    population = _blend(
+    population = blended_means(
         batch,
+        slice(-2, -1),
         Corrected(overall, (batch.y - overall - change)[:, None] / size),
         change,
         (fitted - change[..., None]) / size,
     )
     return _benchmarked(batch, means, shares, population), shares
-
-
-def _blend(
-    batch: Batch, plain: Corrected, change: Floats, predicted: Floats, together: bool = False
-) -> Corrected:
-    """Move the direct estimates by the best part of `change`; `together` takes one part for all."""
-    weights = batch.weights[:, None]
-    covariance, variance = batch.variance.regression(plain.residuals * weights, predicted * weights)
-    if together:
-        covariance, variance = (part.sum(axis=1, keepdims=True) for part in (covariance, variance))
-    part = np.clip(divide(covariance, variance, fill=0.0), 0, 1)
-    return Corrected(
-        plain.values + part * change, plain.residuals - part[..., None] * predicted, part
-    )
 
 
 def _benchmarked(

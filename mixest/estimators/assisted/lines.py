@@ -10,6 +10,7 @@ from mixest.estimators.assisted.membership import (
     family_moments,
     family_points,
     pooled_covariance,
+    spread_bound,
     survey_family,
     unit_scale,
 )
@@ -74,15 +75,17 @@ def _shrunken_lines(batch: Batch, moments: Moments) -> tuple[Lines, Floats]:
     """
     counts = moments.weight * batch.shared(unit_scale)
     within = counts[..., None, None] * moments.covariance
-    pooled = pooled_covariance(batch, moments)[:, _X, _X]
+    covariance = pooled_covariance(batch, moments)
+    pooled = covariance[:, _X, _X]
     shares = divide(counts, counts.sum(axis=1, keepdims=True), fill=0.0)
     gaps = moments.mean - np.einsum("bh,bhi->bi", shares, moments.mean)[:, None]
     whole = within.sum(axis=1) + np.einsum("bh,bhi,bhj->bij", counts, gaps, gaps)
     overall = regression_slopes(whole[:, _X, _X], whole[:, -1, _X])
     common, _ = _towards(within.sum(axis=1), BORROWED * pooled, overall)
     borrowed = _SLOPE_BORROWED * _relative_scatter(batch, within)
+    bound = spread_bound(batch, moments.covariance[..., -1, -1:], covariance[:, -1, -1:])
     slopes, precision = _towards(
-        within, borrowed[..., None, None] * pooled[:, None], common[:, None]
+        within, borrowed[..., None, None] * pooled[:, None], common[:, None] * bound
     )
     on_logs = np.zeros(len(counts), dtype=bool)
     lines = Lines(moments.mean[..., -1], moments.mean[..., _X], slopes, precision, on_logs)

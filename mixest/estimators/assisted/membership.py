@@ -1,6 +1,7 @@
 """The mixture behind `em_assisted`, which predicts each unit's domain from its x."""
 
 import numpy as np
+from scipy.special import chdtri
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.estimators.batch import Batch, Survey
@@ -12,6 +13,9 @@ from mixest.mixture.moments import Moments
 
 # κ: how many units' worth of the pooled covariance each component borrows.
 BORROWED = 3.0
+# A sample understates its domain's variance by more than a normal one does with this probability,
+# and by this factor on top, too seldom to matter.
+_UNLUCKY, _HEAVY_TAILS = 0.001, 2.0
 
 
 def survey_family(survey: Survey) -> Family:
@@ -43,10 +47,27 @@ def pooled_covariance(batch: Batch, moments: Moments) -> Floats:
     return sums / np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None]
 
 
+def spread_bound(batch: Batch, own: Floats, pooled: Floats) -> Floats:
+    """The largest part (B, H, p) of the pooled standard deviation that a domain plausibly has.
+
+    It is 1 unless the domain's `own` variance is so small that it must be on another scale, as
+    farms are beside factories. What it borrows from the others is then scaled down to match.
+    """
+    degrees = np.maximum(batch.counts - 1, 1)
+    unlucky = chdtri(np.arange(1, degrees.max() + 1), 1 - _UNLUCKY)[degrees - 1]
+    largest = _HEAVY_TAILS * own * (batch.counts / unlucky)[..., None]
+    parts = np.minimum(divide(largest, pooled[:, None], fill=1.0), 1)
+    return np.sqrt(np.where(batch.counts[..., None] > 1, parts, 1.0))
+
+
 def assisted_fit(batch: Batch) -> Fits:
     """EM with the article's weights, an exact M-step and covariances drawn towards the pooled."""
     sampled = batch.shared(family_moments).of(slice(None, -1))
-    prior = BORROWED * pooled_covariance(batch, sampled)[:, None]
+    pooled = pooled_covariance(batch, sampled)
+    own = np.diagonal(sampled.covariance, axis1=2, axis2=3)
+    # Tied values of x tell nothing of the scale.
+    bound = np.where(own > 0, spread_bound(batch, own, np.diagonal(pooled, axis1=1, axis2=2)), 1.0)
+    prior = BORROWED * pooled[:, None] * bound[..., None] * bound[..., None, :]
     scale = batch.shared(unit_scale)
 
     def step(own: Moments, others: Moments, rows: Integers) -> Moments:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from mixest.arrays import Floats, divide
-from mixest.estimators.assisted.correction import Corrected, corrected_parts
+from mixest.estimators.assisted.correction import corrected_parts
+from mixest.estimators.assisted.fallback import Corrected
 from mixest.estimators.assisted.lines import assisted_lines, sample_regressors
 from mixest.estimators.assisted.membership import unit_scale
 from mixest.estimators.batch import Batch
