@@ -17,6 +17,9 @@ TITLES = (
     *("Nonresponse", "Overlapping domains", "Two-phase planning"),
 )
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# Charts draw themselves after the server has finished, and only where they can be seen.
+_CHARTS_DRAWN = """() => [...document.querySelectorAll("[class*=st-key-chart_]")].every(
+  (chart) => !chart.offsetWidth || chart.querySelector("[aria-busy=false]"))"""
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 
 
@@ -66,13 +69,14 @@ def chromium(**options):
 
 
 def settle(page):
-    """Wait until the page has an answer and the server has been idle for a moment."""
+    """Wait until the page has an answer, the server is idle and the charts are drawn."""
     idle = "[data-testid=stApp][data-test-script-state=notRunning]"
     page.locator("h3, [data-testid=stAlert], [data-testid=stFileUploader]").first.wait_for()
     while True:
         page.locator(idle).wait_for()
         page.wait_for_timeout(500)
         if page.locator(idle).count() and not page.locator("[data-testid=stSkeleton]").count():
+            page.wait_for_function(_CHARTS_DRAWN)
             return page
 
 

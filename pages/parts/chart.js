@@ -51,6 +51,7 @@ async function draw(root, plot) {
   plot.animated = frames.length > 0;
   Object.assign(layout, { width: root.offsetWidth, template: themeTemplate(root) });
   await Plotly.react(plot, { data, layout, config, ...(plot.animated && { frames }) });
+  plot.ariaBusy = figure !== root.shown.figure;
 }
 
 // The browser has the chart already, so it makes the image; the server would need a browser too.
@@ -83,6 +84,7 @@ export default function ({ data, parentElement }) {
   const redraw = () => draw(root, plot).catch((error) => (caption.textContent = error.message));
   root.shown = data;
   plot.ariaLabel = data.name;
+  plot.ariaBusy = true;
   plot.style.height = `${data.height}px`;
   caption.textContent = data.caption;
   for (const button of root.querySelectorAll("button")) {
