@@ -12,7 +12,7 @@ from mixest.export.documents import comparison_document
 from mixest.export.snippet import Code, call, snippet
 from mixest.simulation.comparing import Request, run_comparison
 from mixest.simulation.verdict import best_design, verdict
-from pages.parts import controls, display, settings, state, work
+from pages.parts import controls, display, settings, state, targets, work
 from pages.parts.chosen import sidebar_population
 from pages.parts.many_samples import show_distributions
 from pages.parts.running import ensure_navigation
@@ -65,8 +65,8 @@ record, table = chosen.settings(result.settings), result.to_frame()
 headline = st.empty()
 with st.container(horizontal=True, vertical_alignment="center"):
     measure = settings.switch("Chart", "chart", CHARTS)
-    kind = controls.kind_control()
-    target = controls.target_control(population, kind, several=measure != "spread")
+    kind = targets.kind_control()
+    target = targets.target_control(population, kind, several=measure != "spread")
     compact = {"label_visibility": "collapsed", "width": 110}
     size = settings.select("At", "at_n", {n: f"n = {n:,}" for n in sizes}, sizes[-1], **compact)
     design, across = designs[0], "n"
@@ -83,13 +83,13 @@ with headline:
     )
 
 if measure == "spread":
-    title = controls.value_title(kind, chosen.y_title)
+    title = targets.value_title(kind, chosen.y_title)
     show_distributions(result, design, size, target.positions[0], title)
 else:
     rows = table[table["n"] == size] if across == "design" else table[table["design"] == design]
     rows = rows.assign(design=rows["design"].map(controls.DESIGN_NAMES))
     figure = measure_figure(
-        controls.shown_panels(rows, kind, population.labels),
+        targets.shown_panels(rows, kind, population.labels),
         measure,
         across,
         "Sample size" if across == "n" else "",

@@ -12,7 +12,7 @@ from mixest.export import WRITERS
 from mixest.export.documents import estimation_document
 from mixest.export.snippet import Code, call, snippet
 from mixest.nonresponse.table import USUAL
-from pages.parts import controls, display, survey, work
+from pages.parts import controls, display, survey, targets, work
 from pages.parts.chosen import recipe
 from pages.parts.running import ensure_navigation
 
@@ -44,13 +44,13 @@ def show(files: survey.Files) -> None:
     for note in population.notes:
         st.warning(display.literal(note))
     with st.container(horizontal=True, vertical_alignment="center"):
-        kind = controls.kind_control()
+        kind = targets.kind_control()
         by = files.titles.get(population.domain_name, population.domain_name)
         sizes = f"{table['n'].max():,} sampled of {population.size:,} units"
         display.notes([f"Domains: {by}. {sizes}."])
-    title = controls.value_title(kind, title_of(population.y_name, files.titles, 30))
+    title = targets.value_title(kind, title_of(population.y_name, files.titles, 30))
     figure = estimates_figure(
-        controls.shown_panels(table, kind, population.labels), title, 3, 50 + 30 * len(estimators)
+        targets.shown_panels(table, kind, population.labels), title, 3, 50 + 30 * len(estimators)
     )
     caption = f"Estimates with {method.confidence:.0%} intervals. Cluster samples are not covered."
     display.chart(figure, "Estimates", record, caption)

@@ -11,7 +11,7 @@ from mixest.nonresponse.holding_up import CRITERION, holding_up
 from mixest.simulation.comparing import build_experiment
 from mixest.simulation.experiment import Task
 from mixest.studies import STUDIES
-from pages.parts import controls, display, settings, sweeps
+from pages.parts import display, settings, sweeps, targets
 from pages.parts.chosen import sidebar_population
 from pages.parts.running import ensure_navigation
 from pages.parts.studies import show_study
@@ -28,8 +28,8 @@ headline = st.empty()
 with st.container(horizontal=True, vertical_alignment="center"):
     views = {name: f"As the {sweep.label.lower()} changes" for name, sweep in sweeps.SWEEPS.items()}
     sweep = sweeps.SWEEPS[settings.switch("Sweep", "sweep", views)]
-    kind = controls.kind_control()
-    target = controls.target_control(population, kind)
+    kind = targets.kind_control()
+    target = targets.target_control(population, kind)
 
 results = sweeps.run_sweep(inputs, request, sweep)
 table = sweeps.sweep_table(results, sweep)

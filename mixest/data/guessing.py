@@ -10,6 +10,9 @@ from mixest.data.columns import MOST_DOMAINS
 from mixest.data.reading.numbers import readings
 
 _GLANCE = 20_000
+_FEW_LEVELS = 12
+# A domain with a smaller share, or fewer units, is missed by most samples.
+_LEAST_SHARE, _LEAST_UNITS = 0.002, 3
 _ID = r"(.*[ _.])?(id|key|label|cds|nr|no|code|row|case)|id[ _.].*|column 1|unnamed.*"
 _WEIGHT = r".*(weight|wgt|waga|vikt).*|(.*[ _.])?(w|wt|pw|dw)"
 _PROBABILITY = r".*(prob|inclusion).*|pik?|π"
@@ -41,13 +44,17 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
     free = [name for name in names if name not in (*ids, pi, weights) and levels[name] > 1]
     groups = [name for name in free if levels[name] <= min(MOST_DOMAINS, glance[name].count() / 2)]
     domain = min(
-        groups,
+        (
+            name
+            for name in groups
+            if survey or _named([name], _DOMAIN) or _can_be_sampled(glance[name])
+        ),
         key=lambda name: (
             blank[name] != survey,
             not _named([name], _DOMAIN),
             name == strata,
             name in numeric,
-            levels[name] > 12,
+            levels[name] > _FEW_LEVELS,
         ),
         default=None,
     )
@@ -99,6 +106,13 @@ def _is_id(cells: pd.Series) -> bool:
         return False
     numeric = pd.api.types.is_numeric_dtype(cells)
     return bool(not numeric or _named([str(cells.name)], _ID) or (cells.diff()[1:] == 1).all())
+
+
+def _can_be_sampled(cells: pd.Series) -> bool:
+    """Whether these look like domains: no rounded measurement, and no value that is rare."""
+    counts = cells.value_counts().loc[lambda counts: counts > 0]
+    measured = pd.api.types.is_numeric_dtype(cells) and len(counts) > _FEW_LEVELS
+    return bool(not measured and counts.min() >= max(_LEAST_SHARE * len(cells), _LEAST_UNITS))
 
 
 def _related_pair(

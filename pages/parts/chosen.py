@@ -17,6 +17,7 @@ from pages.parts.display import column_names
 from pages.parts.sources import Source, current_source, source_selector
 
 _CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
+_TOO_FEW_NUMBERS = "y and x each need a column of numbers, and two were not found."
 
 
 @dataclass(frozen=True)
@@ -118,21 +119,29 @@ def column_controls(source: Source) -> None:
 
 def chosen_population(source: Source) -> Chosen:
     columns = _columns(source)
-    return state.remember("population", (source.key, columns), lambda: _build(source, columns), 1)
+    try:
+        return state.remember(
+            "population", (source.key, columns), lambda: _build(source, columns), 1
+        )
+    except MixestError as error:
+        if source.guess.x:
+            raise
+        raise MixestError(f"{_TOO_FEW_NUMBERS} {error}") from None
 
 
 def _columns(source: Source) -> Columns:
     names, guess = list(source.table.columns), source.guess
     x = guess.x or names[min(1, len(names) - 1)]
     auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
+    domain = settings.one_of("domain", names, guess.domain or x)
     return Columns(
         settings.one_of("y", names, guess.y or names[0]),
         auxiliaries,
-        settings.one_of("domain", names, guess.domain or x),
+        domain,
         settings.flag("log_y"),
         settings.flag("log_x"),
         # A table without a column of groups starts with classes of x.
-        settings.one_of("classes", _CLASSES, 0 if guess.domain else 3),
+        settings.one_of("classes", _CLASSES, 0 if guess.domain or domain != x else 3),
         settings.flag("drop"),
     )
 

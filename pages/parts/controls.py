@@ -1,13 +1,11 @@
-"""The sidebar's controls for designs and estimators, and the choice of what to look at."""
+"""The sidebar's controls for designs and estimators."""
 
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
-from mixest.charts.estimates import POPULATION, panel_rows
 from mixest.data.population import Population
 from mixest.designs import DESIGNS
 from mixest.designs.allocation import ALLOCATIONS
@@ -19,17 +17,13 @@ from mixest.mixture.em import Stopping
 from mixest.mixture.family import FAMILIES
 from mixest.nonresponse.model import ADJUSTMENTS
 from mixest.simulation.comparing import REPLICATIONS, Request
-from mixest.simulation.verdict import Target
-from mixest.wording import quoted
 from pages.parts import settings, state, work
 from pages.parts.chosen import Chosen
 from pages.parts.generated import MOST_SEED
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
 ESTIMATOR_NAMES = {name: estimator.label for name, estimator in ESTIMATORS.items()}
-KINDS = {"domain_mean": "Means", "domain_share": "Shares", "domain_total": "Totals"}
 KEEP = "tick “Keep every sample” under More options"
-_PANELS = 3
 _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
 _ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
 
@@ -167,40 +161,3 @@ def seed_control() -> int:
 def redraw_control() -> bool:
     explanation = "Otherwise a sample with under 2 units in a domain is drawn again."
     return not settings.checkbox("Keep every sample", "keep", help=explanation)
-
-
-def kind_control() -> str:
-    return settings.switch("What is estimated", "target", KINDS)
-
-
-def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[str, pd.DataFrame]]:
-    """With many domains, the visitor picks those that get a panel."""
-    if len(labels) <= _PANELS + 2:
-        return panel_rows(table, kind)
-    names = {code: str(label) for code, label in enumerate(labels)}
-    codes = settings.select_some("Domains shown", "shown", names, range(_PANELS))
-    return panel_rows(table, kind, [labels[code] for code in codes or range(_PANELS)])
-
-
-def target_control(population: Population, kind: str, several: bool = False) -> Target:
-    """With `several`, all domains together are a choice, and the default."""
-    count, noun = population.domain_count, kind.removeprefix("domain_")
-    first = list(KINDS).index(kind) * count
-    names, targets = {}, {}
-    if several:
-        names[-1] = "All domains"
-        targets[-1] = Target(tuple(range(first, first + count)), f"the domain {noun}s on average")
-    if noun != "share":
-        names[0] = POPULATION
-        targets[0] = Target((3 * count + (noun == "total"),), f"the population {noun}")
-    for code, label in enumerate(population.labels):
-        names[code + 1] = f"Domain {label}"
-        targets[code + 1] = Target((first + code,), f"the {noun} of {quoted(label, 30)}")
-    return targets[
-        settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
-    ]
-
-
-def value_title(kind: str, y_title: str) -> str:
-    titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
-    return titles.get(kind, y_title)

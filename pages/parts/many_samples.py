@@ -15,7 +15,7 @@ from mixest.export.snippet import Code, call, snippet
 from mixest.simulation.comparing import Request, build_experiment, run_comparison
 from mixest.simulation.result import Comparison
 from mixest.simulation.verdict import verdict
-from pages.parts import controls, display, settings, state, work
+from pages.parts import controls, display, settings, state, targets, work
 from pages.parts.chosen import Chosen
 
 _MOST_DRAWS = 20_000
@@ -70,8 +70,8 @@ def watch_sampling(
                 disabled=count == most,
             )
         st.button("Start again", on_click=state.store, args=("draws", 1), type="tertiary")
-        kind = controls.kind_control()
-        target = controls.target_control(population, kind)
+        kind = targets.kind_control()
+        target = targets.target_control(population, kind)
     whole = _run(inputs, request, max(count, min(_AXIS_DRAWS, most)))
     result = replace(
         whole._first(count), settings=chosen.settings(whole.settings | {"shown": count})
@@ -84,7 +84,7 @@ def watch_sampling(
             )
         else:
             display.answer(f"{start} drawn. {verdict(result, design, size, target)}")
-    title = controls.value_title(kind, chosen.y_title)
+    title = targets.value_title(kind, chosen.y_title)
     left, right = st.columns([2, 1])
     with left:
         show_distributions(

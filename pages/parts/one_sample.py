@@ -23,7 +23,7 @@ from mixest.estimators.targets import true_values
 from mixest.export.documents import estimation_document, own_work
 from mixest.export.snippet import Code, call, snippet
 from mixest.simulation.comparing import Request, build_experiment, request_settings
-from pages.parts import controls, display, settings, work
+from pages.parts import display, settings, targets, work
 from pages.parts.chosen import Chosen
 
 _SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
@@ -66,14 +66,14 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     result, chosen = drawn.result, drawn.chosen
     table, labels = result.to_frame(), chosen.population.labels
     with toolbar:
-        scene, kind = _scene(drawn), controls.kind_control()
+        scene, kind = _scene(drawn), targets.kind_control()
     with headline:
         display.answer(_headline(table))
     left, right = st.columns([6, 5])
     with left:
         display.chart(mixture_figure(scene), "Sample and mixture", drawn.settings, _caption(scene))
     with right:
-        parts = controls.shown_panels(table, kind, labels)
+        parts = targets.shown_panels(table, kind, labels)
         figure = estimates_figure(
             parts, "", 2, 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
         )

@@ -26,7 +26,6 @@ MOST_STEPS = 6e10
 _MOST_KEPT = 20_000_000
 _USUAL_ITERATIONS = 15
 _USUAL_NODES = 200
-_CANCELLED = "cancelled"
 _TOO_MUCH = (
     "That is more work than one run of the dashboard may take. Ask for less, such as fewer "
     "auxiliaries, or use the command line, which has no such limit."
@@ -87,16 +86,22 @@ def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Va
     """Do the `work` with a progress bar, unless this visitor's last runs have the result."""
     # The slot is there either way, so that what follows keeps its place and is not redrawn.
     slot = st.empty()
+    # It is cleared even if the run finished first, or it would cancel the next one.
+    flag = f"cancelled_{name}"
+    cancelled = state.forget([flag])
 
     def compute() -> Value:
-        with _working(slot, doing) as progress:
+        if cancelled:
+            st.button("Run again", type="primary")
+            raise MixestError("The run was cancelled. Change a setting, or run it again.")
+        with _working(slot, doing, lambda: state.store(flag, True)) as progress:
             return work(progress)
 
     return state.remember(name, key, compute)
 
 
 @contextmanager
-def _working(slot: DeltaGenerator, doing: str) -> Iterator[Progress]:
+def _working(slot: DeltaGenerator, doing: str, cancel: Callable[[], None]) -> Iterator[Progress]:
     """Each report of progress lets Streamlit end the run, if a control has moved since."""
     bar = None
     thread = threading.current_thread()
@@ -111,14 +116,9 @@ def _working(slot: DeltaGenerator, doing: str) -> Iterator[Progress]:
         if bar is None:
             row = slot.container(horizontal=True, vertical_alignment="bottom")
             bar = row.empty()
-            row.button(
-                "Cancel", key=f"cancel_{uuid4().hex}", on_click=state.store, args=(_CANCELLED, True)
-            )
+            row.button("Cancel", key=f"cancel_{uuid4().hex}", on_click=cancel)
         bar.progress(done / total, doing)
 
-    if state.forget([_CANCELLED]):
-        st.button("Run again", type="primary")
-        raise MixestError("The run was cancelled. Change a setting, or run it again.")
     try:
         with announcing_compilation(announce):
             yield report

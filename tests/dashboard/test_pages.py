@@ -205,6 +205,15 @@ def test_blank_cells_are_refused_until_the_user_drops_them():
     assert "204 rows of 240" in words(change(app, drop=True).info)
 
 
+def test_a_file_without_groups_opens_on_classes_of_x():
+    data = population().assign(town=["alone"] + ["a"] * 239)[["x", "y", "town"]]
+    app = upload(opened("population"), "plain.csv", data.to_csv(index=False).encode())
+    assert "in 3 domains" in words(app.subheader)
+    assert "in 2 domains" in words(change(app, domain="town").subheader)
+    upload(app, "words.csv", data[["town", "y"]].to_csv(index=False).encode())
+    assert "each need a column of numbers" in words(app.error)
+
+
 def test_an_ambiguous_file_is_asked_about():
     text = "domain;x;y\n" + "".join(f"{unit % 2};{unit + 1},234;{unit % 7}\n" for unit in range(20))
     app = upload(opened("population"), "marks.csv", text.encode())

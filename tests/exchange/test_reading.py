@@ -181,6 +181,13 @@ def test_guesses_for_a_survey():
     assert guess_two_files(frame, sample) == expected
 
 
+def test_the_guessed_domain_is_one_that_can_be_sampled():
+    data = population(200).rename(columns={"domain": "sex"})
+    data = data.assign(team=["alone"] + ["a", "b"] * 99 + ["a"], age=np.arange(200) % 20)
+    assert guess_roles(data[["team", "age", "sex", "x", "y"]]).domain == "sex"
+    assert guess_roles(data[["team", "age", "x", "y"]]).domain is None
+
+
 def test_limits(monkeypatch):
     with pytest.raises(mixest.MixestError, match="20 million rows"):
         read(b"a\n" * 20_000_002)
