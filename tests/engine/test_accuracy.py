@@ -70,3 +70,13 @@ def test_a_domain_on_a_far_smaller_scale_borrows_no_harm(scaled):
         data, **COLUMNS, n=40, estimators="em_assisted", replications=1_000, rng=1
     )
     assert result.to_frame()["efficiency"].max() < 110
+
+
+def test_useless_auxiliaries_cost_the_shares_little():
+    draw = np.random.default_rng(1)
+    data = pd.DataFrame(draw.normal(10, 1, (900, 4)), columns=[*"abcy"])
+    options = {"n": 60, "estimators": "em_assisted", "replications": 2_000, "rng": 1}
+    result = mixest.compare(
+        data.assign(domain=data.index % 3), y="y", x=[*"abc"], domain="domain", **options
+    )
+    assert rows_of(result.to_frame(), "em_assisted", "domain_share")["efficiency"].max() < 105

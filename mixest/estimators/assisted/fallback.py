@@ -26,10 +26,22 @@ class Corrected:
 
 
 def blended_shares(batch: Batch, plain: Corrected, change: Floats, predicted: Floats) -> Corrected:
-    """One β serves all shares, so that they still add up to 1."""
-    covariance, variance = _regression(batch, plain.residuals, predicted)
-    part = divide(covariance.sum(axis=1), variance.sum(axis=1), fill=0.0).clip(0, 1)
-    return _moved(plain, change, predicted, part[:, None])
+    """One β serves all shares, so that they still add up to 1.
+
+    The components were fitted to this sample, and so explain some of it by chance. β is scaled
+    by 1 − 1/F, where F sets the gain per parameter against what is left per degree of freedom.
+    """
+    covariance, variance = (
+        sums.sum(axis=1) for sums in _regression(batch, plain.residuals, predicted)
+    )
+    before = _regression(batch, plain.residuals, plain.residuals)[1].sum(axis=1)
+    part = divide(covariance, variance, fill=0.0).clip(0, 1)
+    gain = part * (2 * covariance - part * variance)
+    auxiliaries = len(batch.population.x)
+    parameters = auxiliaries * (auxiliaries + 3) / 2
+    degrees = np.maximum(batch.counts.sum(axis=1) - parameters, 1)
+    chance = divide(parameters * (before - gain), degrees * gain, fill=1.0).clip(0, 1)
+    return _moved(plain, change, predicted, (part * (1 - chance))[:, None])
 
 
 def blended_means(
