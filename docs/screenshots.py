@@ -11,7 +11,6 @@ def main() -> None:
     with chromium() as window, server() as address:
         for name in PAGES:
             page = visit(window, f"{address}/{name.removeprefix('explore')}")
-            page.wait_for_timeout(1_500)
             page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
             page.close()
 
