@@ -9,7 +9,7 @@ from mixest.charts.comparison import ERROR_BARS, MEASURES, measure_figure
 from mixest.designs import DESIGNS
 from mixest.estimators.table import DESIGN_RATIO
 from mixest.export.documents import comparison_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.simulation.comparing import Request, run_comparison
 from mixest.simulation.verdict import best_design, verdict
 from pages.parts import controls, display, settings, state, targets, work
@@ -59,7 +59,7 @@ result = work.computed(
     "Drawing samples and estimating",
     lambda progress: run_comparison(inputs, request, None, progress),
 )
-lines = [*chosen.code, f"result = {call(mixest.compare, Code('data'), result.settings)}"]
+lines = [*chosen.code, result_line(mixest.compare, result.settings)]
 record, table = chosen.settings(result.settings), result.to_frame()
 
 headline = st.empty()
@@ -101,6 +101,6 @@ else:
 
 document = replace(comparison_document(result), settings=record)
 display.notes([*chosen.notes, *document.notes])
-rows = table[table["target"].isin([kind, kind.removeprefix("domain_")])]
+rows = targets.rows_of(table, kind)
 display.table(rows.drop(columns=["failed", "intervals", "redrawn"]), "Comparison", record)
 display.takeaways(document, "comparison", snippet(lines))

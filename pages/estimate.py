@@ -10,7 +10,8 @@ from mixest.charts.mixture import Scene, components_figure
 from mixest.charts.population import title_of
 from mixest.export import WRITERS
 from mixest.export.documents import estimation_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import Code, result_line, snippet
+from mixest.nonresponse.model import response_offers
 from mixest.nonresponse.table import USUAL
 from pages.parts import controls, display, survey, targets, work
 from pages.parts.chosen import recipe
@@ -23,7 +24,7 @@ def show(files: survey.Files) -> None:
         with st.expander("More options"):
             method = controls.method_controls(controls.iterations_control())
             if roles.nonresponse:
-                offers = {"", "nonresponse", *["follow-up"] * bool(roles.followed)}
+                offers = response_offers(follow_up=bool(roles.followed), positive_x=False)
                 estimators = controls.estimators_control("survey_adjusted", offers, USUAL)
             else:
                 estimators = controls.estimators_control("survey_estimators")
@@ -68,9 +69,7 @@ def show(files: survey.Files) -> None:
 
     said = {*population.notes, *(found.finding for found in result._diagnostics)}
     display.notes(note for note in document.notes if note not in said)
-    display.table(
-        table[table["target"].isin([kind, kind.removeprefix("domain_")])], "Estimates", record
-    )
+    display.table(targets.rows_of(table, kind), "Estimates", record)
     st.download_button(
         "Each unit's membership and predicted y",
         lambda: WRITERS[".csv"](replace(document, tables={"Units": result.units()})),
@@ -79,7 +78,7 @@ def show(files: survey.Files) -> None:
         icon=":material/download:",
     )
     arguments = {"sample": None if sample is None else Code("sample"), **result.settings}
-    lines = [*files.code, *dropping, f"result = {call(mixest.estimate, Code('data'), arguments)}"]
+    lines = [*files.code, *dropping, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
 
 

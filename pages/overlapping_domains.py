@@ -10,7 +10,7 @@ import streamlit as st
 import mixest
 from mixest.charts.companions import roots_figure
 from mixest.export.documents import table_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.overlapping.predicting import MOST_ATTRIBUTES
 from mixest.overlapping.simulating import Scenario, bootstrap_sentence, one_survey, simulate
 from mixest.results import TableResult
@@ -144,7 +144,7 @@ def show_result(result: TableResult, record: dict[str, Any], source: str, figure
     document = replace(document, settings=record | result.settings)
     display.notes(result.notes)
     display.table(result.to_frame(), "Domain totals", document.settings)
-    lines = [source, f"result = {call(mixest.predict_overlapping, Code('data'), result.settings)}"]
+    lines = [source, result_line(mixest.predict_overlapping, result.settings)]
     display.takeaways(document, "overlapping domains", snippet(lines))
 
 

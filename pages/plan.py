@@ -9,7 +9,7 @@ import mixest
 from mixest.charts.planning import landscape_figure, sizes_figure
 from mixest.estimators.table import DIRECT, GENERAL, RECOMMENDED
 from mixest.export.documents import plan_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.planning import landscape
 from mixest.planning.planning import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
 from mixest.planning.result import GOALS
@@ -84,7 +84,7 @@ def show_sizes() -> None:
     document = replace(plan_document(result), settings=record)
     display.notes([*chosen.notes, *document.notes])
     display.table(table, "Interviews needed", record)
-    lines = [*chosen.code, f"result = {call(mixest.plan, Code('data'), result.settings)}"]
+    lines = [*chosen.code, result_line(mixest.plan, result.settings)]
     display.takeaways(document, "plan", snippet(lines))
 
 

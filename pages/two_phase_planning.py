@@ -8,7 +8,7 @@ import streamlit as st
 import mixest
 from mixest.charts.companions import cost_figure
 from mixest.export.documents import table_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.studies import STUDIES, khare
 from pages.parts import display, settings, state, work
 from pages.parts.chosen import recipe
@@ -64,6 +64,6 @@ with results, display.refusals():
     document = replace(
         table_document("A two-phase plan", result, {"Cost and precision": figure}), settings=record
     )
-    lines = [*start.code, f"result = {call(mixest.plan_two_phase, Code('data'), result.settings)}"]
+    lines = [*start.code, result_line(mixest.plan_two_phase, result.settings)]
     display.takeaways(document, "two-phase plan", snippet(lines))
 show_study(STUDIES["khare-sinha-2014"], "Khare and Sinha's table, recomputed")

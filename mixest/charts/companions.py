@@ -97,7 +97,7 @@ def synthetic_figure(rows: pd.DataFrame, observed: pd.Series, synthetic: pd.Seri
         else:
             reach = (min(observed.min(), synthetic.min()), max(observed.max(), synthetic.max()))
             counts, edges = np.histogram(values, 20, reach)
-            places = (edges[1:] + edges[:-1]) / 2
+            places = style.middles(edges)
         bars = {
             "type": "bar",
             "x": places,

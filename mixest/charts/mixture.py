@@ -41,7 +41,7 @@ class Scene:
 
     @cached_property
     def grid(self) -> Floats:
-        return (self.edges[1:] + self.edges[:-1]) / 2
+        return style.middles(self.edges)
 
     @cached_property
     def others(self) -> Integers:
@@ -119,7 +119,7 @@ def _bars(scene: Scene) -> Spec:
     counts, edges = scene.histogram
     return {
         "type": "bar",
-        "x": (edges[1:] + edges[:-1]) / 2,
+        "x": style.middles(edges),
         "y": counts,
         "yaxis": "y3",
         "name": "Frame",
@@ -160,7 +160,7 @@ def _binned(scene: Scene, posterior: Floats) -> tuple[Floats, Floats]:
     x, edges = scene.x[scene.others], scene.histogram[1]
     counts = np.histogram(x, edges)[0]
     sums = np.array([np.histogram(x, edges, weights=row)[0] for row in posterior])
-    return ((edges[1:] + edges[:-1]) / 2)[counts > 0], divide(sums, counts)[:, counts > 0]
+    return style.middles(edges)[counts > 0], divide(sums, counts)[:, counts > 0]
 
 
 def _outlines(scene: Scene, iteration: int) -> list[Spec]:

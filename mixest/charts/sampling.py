@@ -32,7 +32,7 @@ def distributions_figure(
         hits, misses = (np.histogram(values[part], edges)[0] for part in (~own.missed, own.missed))
         # The axis runs downwards, so bars rise by negative amounts.
         unit = -0.85 / max((hits + misses).max(), 5)
-        bar = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "hoverinfo": "skip"}
+        bar = {"type": "bar", "x": style.middles(edges), "hoverinfo": "skip"}
         colour, floor = ESTIMATORS[name].colour, np.full(_BINS, place + 0.4)
         pale = {"color": colour, "line": {"width": 0}, "opacity": 0.55}
         held = {"y": hits * unit, "base": floor + misses * unit, "marker": pale}

@@ -77,6 +77,10 @@ def padded(values: Floats, part: float = 0.05) -> list[float]:
     return [low - room, high + room]
 
 
+def middles(edges: Floats) -> Floats:
+    return (edges[1:] + edges[:-1]) / 2
+
+
 def axis(title: str = "", **options: Any) -> Spec:
     heading = {"text": title, "standoff": 12, "font": {"size": 14}}
     defaults = {"zeroline": False, "automargin": True, "tickfont": {"size": 13}}

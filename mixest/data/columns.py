@@ -112,6 +112,12 @@ def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple
     return all_codes, tuple(distinct)
 
 
+def complete_labels(data: pd.DataFrame, name: object, remedy: str) -> tuple[Integers, tuple]:
+    codes, found = labels(data, name)
+    refuse_cells(data, name, codes < 0, "is blank", remedy)
+    return codes, found
+
+
 def too_many_groups(name: object, count: int) -> str:
     return (
         f"Column {quoted(name)} has {count:,} different values, and the limits are {MOST_DOMAINS} "

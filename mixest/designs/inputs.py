@@ -83,6 +83,5 @@ def design_inputs(
             data, size, ~np.greater(sizes, 0), "is blank, zero or negative", remedy
         )
     if strata is not None:
-        codes, _ = columns.labels(data, strata)
-        columns.refuse_cells(data, strata, codes < 0, "is blank", "Give every unit a stratum.")
+        codes, _ = columns.complete_labels(data, strata, "Give every unit a stratum.")
     return DesignInputs(population, sizes, codes, allocation, size, strata, quantiles=levels)

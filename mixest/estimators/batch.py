@@ -19,7 +19,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.targets import Layout
 from mixest.mixture.frame import Frame, Points, exact_frame
 from mixest.mixture.moments import Moments, domain_moments
-from mixest.nonresponse.model import ResponseModel
+from mixest.nonresponse.model import ResponseModel, response_offers
 
 Value = TypeVar("Value")
 
@@ -65,8 +65,8 @@ class Survey(Sharing):
         """What an estimator may need of a survey."""
         if self.response is None:
             return {"", "an order-statistic design"} if self.scheme.ratios else {""}
-        positive = {"nonresponse and positive x"} if self.population.x[0].min() > 0 else set()
-        return {"", "nonresponse", *positive, *["follow-up"] * self.response.follow_up}
+        positive = self.population.x[0].min() > 0
+        return response_offers(follow_up=self.response.follow_up, positive_x=positive)
 
     @property
     def layout(self) -> Layout:

@@ -26,6 +26,13 @@ def call(function: Callable[..., object], first: object, settings: Mapping[str, 
     return f"mixest.{function.__name__}(\n" + "".join(f"    {part},\n" for part in arguments) + ")"
 
 
+def result_line(
+    function: Callable[..., object], settings: Mapping[str, object], table: str = "data"
+) -> str:
+    """The call on the variable `table`, which leaves the result where `snippet` expects it."""
+    return f"result = {call(function, Code(table), settings)}"
+
+
 def snippet(lines: Sequence[str], table: str = "result.to_frame()") -> str:
     """The whole script. It leaves the figures in `table` and prints them."""
     body = "\n".join([*lines, f"table = {table}", "print(table.to_string())"])

@@ -10,7 +10,7 @@ from mixest.estimation.diagnostics import Diagnostic
 from mixest.estimators.batch import Batch
 from mixest.estimators.classical import Linearised
 from mixest.nonresponse import calibration, propensity
-from mixest.nonresponse.model import ADJUSTMENTS
+from mixest.nonresponse.model import adjustment_sentence
 from mixest.nonresponse.nonignorable import outcome_model, predictors_of_y
 from mixest.nonresponse.weighting import answers_of, model_of
 from mixest.wording import counted, number, quoted_list
@@ -57,9 +57,8 @@ def diagnose_response(batch: Batch) -> Iterator[Diagnostic]:
     followed = f", and {int(answers.followed.sum()):,} more on follow-up" * model.follow_up
     yield Diagnostic(
         "Response",
-        f"{answered.sum():,} of {len(answered):,} sampled units answered{followed}. The direct, "
-        "ratio, regression and mixture estimators multiply π by the chance of answering from: "
-        f"{ADJUSTMENTS[model.adjustment].lower()}.",
+        f"{answered.sum():,} of {len(answered):,} sampled units answered{followed}. "
+        f"{adjustment_sentence(model.adjustment)}",
     )
     if not answered.all():
         yield from _troubles(batch)

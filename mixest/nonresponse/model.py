@@ -79,12 +79,29 @@ def response_model(
     )
 
 
+def response_offers(*, follow_up: bool, positive_x: bool) -> set[str]:
+    """Which of the estimators' needs a survey with nonresponse meets."""
+    met = {
+        "": True,
+        "nonresponse": True,
+        "follow-up": follow_up,
+        "nonresponse and positive x": positive_x,
+    }
+    return {need for need, is_met in met.items() if is_met}
+
+
+def adjustment_sentence(adjustment: str) -> str:
+    return (
+        "The direct, ratio, regression and mixture estimators multiply π by the chance of "
+        f"answering from: {ADJUSTMENTS[adjustment].lower()}."
+    )
+
+
 def _group_codes(data: pd.DataFrame, name: str | None, x: Floats) -> Integers:
     if name is None:
         cuts = np.unique(np.quantile(x, np.arange(1, _USUAL_GROUPS) / _USUAL_GROUPS))
         return np.searchsorted(cuts, x)
-    codes, labels = columns.labels(data, name)
-    columns.refuse_cells(data, name, codes < 0, "is blank", "Give every unit a response group.")
+    codes, labels = columns.complete_labels(data, name, "Give every unit a response group.")
     if len(labels) > columns.MOST_DOMAINS:
         raise MixestError(columns.too_many_groups(name, len(labels)))
     return codes

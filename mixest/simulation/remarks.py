@@ -6,7 +6,7 @@ import pandas as pd
 
 from mixest.designs import DESIGNS
 from mixest.estimators.table import ESTIMATORS
-from mixest.nonresponse.model import ADJUSTMENTS
+from mixest.nonresponse.model import adjustment_sentence
 from mixest.simulation.drawing import LEAST_IN_DOMAIN
 from mixest.wording import counted, listed
 
@@ -35,10 +35,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
             "The figures rest on the usable samples."
         )
     if settings.get("response"):
-        yield (
-            "The direct, ratio, regression and mixture estimators multiply π by the chance of "
-            f"answering from: {ADJUSTMENTS[str(settings['adjustment'])].lower()}."
-        )
+        yield adjustment_sentence(str(settings["adjustment"]))
     for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
         if ESTIMATORS[names[0]].needs:
             yield f"Logits without a maximum, since x separated who answers: {found}."

@@ -144,8 +144,7 @@ def synthesize(
 
 
 def _areas(data: pd.DataFrame, area: str, units: object) -> tuple[Integers, tuple, Integers]:
-    codes, labels = columns.labels(data, area)
-    columns.refuse_cells(data, area, codes < 0, "is blank", "Give every unit an area.")
+    codes, labels = columns.complete_labels(data, area, "Give every unit an area.")
     if isinstance(units, abc.Mapping | pd.Series):
         known = {
             label: whole_number(size, "An area's size", least=1, most=MOST_ROWS)

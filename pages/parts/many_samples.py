@@ -11,7 +11,7 @@ from mixest import wording
 from mixest.charts.sampling import LATEST, distributions_figure, intervals_figure, reach_of
 from mixest.designs.inputs import DesignInputs
 from mixest.export.documents import comparison_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.simulation.comparing import Request, build_experiment, run_comparison
 from mixest.simulation.result import Comparison
 from mixest.simulation.verdict import verdict
@@ -93,7 +93,7 @@ def watch_sampling(
     with right:
         _show_intervals(result, design, size, target.positions[0])
     display.notes(chosen.notes)
-    lines = [*chosen.code, f"result = {call(mixest.compare, Code('data'), whole.settings)}"]
+    lines = [*chosen.code, result_line(mixest.compare, whole.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
     display.takeaways(comparison_document(result), "samples", code)
 

@@ -21,7 +21,7 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.table import DIRECT, ESTIMATORS
 from mixest.estimators.targets import true_values
 from mixest.export.documents import estimation_document, own_work
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.simulation.comparing import Request, build_experiment, request_settings
 from pages.parts import display, settings, targets, work
 from pages.parts.chosen import Chosen
@@ -55,7 +55,7 @@ def draw(chosen: Chosen, inputs: DesignInputs, request: Request) -> Drawn:
         truth = np.tile(true_values(chosen.population), len(experiment.estimator_names))
         table.insert(list(table).index("estimate"), "truth", truth)
         arguments = request_settings(inputs, request)
-        lines = [*chosen.code, f"result = {call(mixest.compare, Code('data'), arguments)}"]
+        lines = [*chosen.code, result_line(mixest.compare, arguments)]
         code = snippet(lines, 'result.replicates().query("replication == 1")')
         return Drawn(chosen, Estimation(chosen.settings(arguments), batch, table), code)
 
@@ -81,7 +81,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
         display.chart(figure, "Estimates and the truth", drawn.settings, caption)
     display.notes([*chosen.notes, *result.notes, *own_work(table)])
-    rows = table[table["target"].isin([kind, kind.removeprefix("domain_")])]
+    rows = targets.rows_of(table, kind)
     display.table(rows.drop(columns=["df", "design_effect"]), "Estimates", drawn.settings)
     document = estimation_document(result, chosen.titles)
     charts = document.figures

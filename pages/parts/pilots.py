@@ -12,7 +12,7 @@ from mixest.charts.companions import synthetic_figure
 from mixest.data.examples import EXAMPLES, example_table
 from mixest.data.guessing import Guess, guess_roles
 from mixest.export.documents import table_document
-from mixest.export.snippet import Code, call, snippet
+from mixest.export.snippet import result_line, snippet
 from mixest.synthetic.synthesising import MOST_VARIABLES, POPULATIONS, Synthesis
 from pages.parts import display, settings, state
 from pages.parts.uploads import upload_panel, uploaded
@@ -46,7 +46,7 @@ class Pilot:
         )
 
     def lines(self) -> list[str]:
-        return [self.source, f"result = {call(mixest.synthesize, Code('pilot'), self.options)}"]
+        return [self.source, result_line(mixest.synthesize, self.options, "pilot")]
 
     def code(self) -> str:
         return "\n".join([*self.lines(), f"data = result.population({self.number})"])

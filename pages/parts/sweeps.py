@@ -10,7 +10,7 @@ import mixest
 from mixest.designs.inputs import DesignInputs
 from mixest.export.snippet import Code, call, snippet
 from mixest.nonresponse.mechanisms import MECHANISMS, RATE, Mechanism
-from mixest.nonresponse.model import response_model
+from mixest.nonresponse.model import response_model, response_offers
 from mixest.nonresponse.table import USUAL
 from mixest.simulation.comparing import Request, run_comparison
 from mixest.simulation.result import Comparison
@@ -63,8 +63,9 @@ def scenario_controls(chosen: Chosen) -> tuple[DesignInputs, Request]:
             (inputs, *options.items()),
             lambda: replace(inputs, response=response_model(chosen.table, population, **options)),
         )
-        offers = {"", "nonresponse", *["follow-up"] * options["follow_up"]}
-        offers |= {"nonresponse and positive x"} if population.x[0].min() > 0 else set()
+        offers = response_offers(
+            follow_up=options["follow_up"], positive_x=population.x[0].min() > 0
+        )
         request = Request(
             sizes=(size,),
             designs=(design,),

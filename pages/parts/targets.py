@@ -16,6 +16,11 @@ def kind_control() -> str:
     return settings.switch("What is estimated", "target", KINDS)
 
 
+def rows_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:
+    """The domains' rows of this kind, and the population's."""
+    return table[table["target"].isin([kind, kind.removeprefix("domain_")])]
+
+
 def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[str, pd.DataFrame]]:
     """With many domains, the visitor picks those that get a panel."""
     if len(labels) <= _PANELS + 2:

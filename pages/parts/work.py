@@ -14,6 +14,7 @@ from mixest.compiled import COMPILING, announcing_compilation
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.estimators.table import ESTIMATORS
+from mixest.estimators.targets import Layout
 from mixest.simulation.comparing import Request
 from mixest.simulation.running import Progress
 from pages.parts import state
@@ -52,7 +53,7 @@ def affordable(population: Population, request: Request) -> int:
     kept = (
         len(request.sizes)
         * (len(request.estimators or ESTIMATORS) + 1)
-        * (3 * population.domain_count + 2)
+        * Layout(population.domain_count).count
     )
     return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(request.designs))
 

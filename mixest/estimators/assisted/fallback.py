@@ -34,7 +34,7 @@ def blended_shares(batch: Batch, plain: Corrected, change: Floats, predicted: Fl
     covariance, variance = (
         sums.sum(axis=1) for sums in _regression(batch, plain.residuals, predicted)
     )
-    before = _regression(batch, plain.residuals, plain.residuals)[1].sum(axis=1)
+    before = _variance(batch, plain.residuals).sum(axis=1)
     part = divide(covariance, variance, fill=0.0).clip(0, 1)
     gain = part * (2 * covariance - part * variance)
     auxiliaries = len(batch.population.x)
@@ -54,7 +54,7 @@ def blended_means(
     part = divide(*_regression(batch, plain.residuals, predicted), fill=0.0).clip(0, 1)
     left = plain.residuals - part[..., None] * predicted
     direct = np.nan_to_num(batch.shared(direct_residuals)[:, targets])
-    before, after = (_regression(batch, each, each)[1] for each in (direct, left))
+    before, after = _variance(batch, direct), _variance(batch, left)
     explained = (1 - divide(after, before, fill=1.0)).clip(0, 1)
     surprise = divide((part * change / _USUAL_CHANGE) ** 2, before, fill=0.0)
     return _moved(plain, change, predicted, part * explained ** np.maximum(surprise - 1, 0))
@@ -63,6 +63,11 @@ def blended_means(
 def _regression(batch: Batch, residuals: Floats, others: Floats) -> tuple[Floats, Floats]:
     weights = batch.weights[:, None]
     return batch.variance.regression(residuals * weights, others * weights)
+
+
+def _variance(batch: Batch, residuals: Floats) -> Floats:
+    weighted = residuals * batch.weights[:, None]
+    return batch.variance.regression(weighted, weighted)[1]
 
 
 def _moved(plain: Corrected, change: Floats, predicted: Floats, part: Floats) -> Corrected:
