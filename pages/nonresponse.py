@@ -11,7 +11,7 @@ from mixest.nonresponse.holding_up import CRITERION, holding_up
 from mixest.simulation.comparing import build_experiment
 from mixest.simulation.experiment import Task
 from mixest.studies import STUDIES
-from pages.parts import display, settings, sweeps, targets
+from pages.parts import display, settings, state, sweeps, targets
 from pages.parts.chosen import sidebar_population
 from pages.parts.running import ensure_navigation
 from pages.parts.studies import show_study
@@ -39,7 +39,9 @@ summary = holding_up(rows, request.method.confidence)
 with headline:
     display.answer(summary)
 
-batch, _ = build_experiment(inputs, request).batch(Task(0, 0, 1))
+batch, _ = state.remember(
+    "answers", (inputs, request), lambda: build_experiment(inputs, request).batch(Task(0, 0, 1)), 1
+)
 ticked = rows.assign(tick=rows[sweep.argument].map(sweep.ticks.format))
 figures = {
     "Who answers": answers_figure(batch, chosen.titles),

@@ -57,7 +57,7 @@ with left, display.refusals():
         display.table(domain_summary(population), "Domains", record)
 
 if sources.source_name() == sources.SYNTHETIC:
-    show_synthesis()
+    show_synthesis(source.table)
 
 st.markdown("**The first rows**")
 preview = source.table.iloc[:PREVIEW_ROWS, :PREVIEW_COLUMNS]

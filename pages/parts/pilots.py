@@ -108,23 +108,21 @@ def pilot_controls(on_change: Callable[[], None]) -> None:
         settings.number("Which population", "pilot_number", 1, POPULATIONS, 1, help=explanation)
 
 
-def show_synthesis() -> None:
+def show_synthesis(population: pd.DataFrame) -> None:
+    """`population` is the synthetic one in use."""
     pilot = current_pilot()
     result = pilot.synthesis()
     table, record = result.to_frame(), {"data": pilot.source, **result.settings}
     display.answer(f"Synthetic against observed. {result.summary}")
     owners = {
-        measure: variable.name
+        measure: variable
         for variable in result._builder.sequence.variables
         for measure in variable.measures(variable.values)
     }
     names = {measure: pilot.titles.get(measure, measure) for measure in owners}
     measure = settings.select("Variable", "pilot_shown", names, list(names)[-1], width=320)
-    rows, name = table[table["variable"] == measure], owners[measure]
-    variable = next(each for each in result._builder.sequence.variables if each.name == name)
-    figure = synthetic_figure(
-        rows, variable.column(variable.values), result.population(pilot.number)[name]
-    )
+    rows, variable = table[table["variable"] == measure], owners[measure]
+    figure = synthetic_figure(rows, variable.column(variable.values), population[variable.name])
     caption = (
         "Larger points are areas with more sampled units. Small ones are drawn towards the others."
     )
@@ -135,6 +133,6 @@ def show_synthesis() -> None:
         "Synthetic populations", result, {"Synthetic against observed": figure}
     )
     document = replace(document, settings=record)
-    built = replace(document, tables={"Population": result.population(pilot.number)})
+    built = replace(document, tables={"Population": population})
     display.download("This synthetic population", built, "synthetic population", ".csv")
     display.takeaways(document, "synthesis", snippet(pilot.lines()))
