@@ -18,7 +18,7 @@ def recomputed(study: Study) -> tuple[pd.DataFrame, dict[str, object]]:
             _TABLES[study.name] = study.compute(study.replications, SEED, progress)
         return _TABLES[study.name]
 
-    table = work.computed("study", study.name, "Recomputing the article's tables", compute)
+    table = work.computed(study.name, None, "Recomputing the article's tables", compute)
     return table, {"study": study.name, "replications": study.replications, "rng": SEED}
 
 

@@ -84,7 +84,10 @@ def require_affordable_estimate(units: int, variables: int) -> None:
 
 
 def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value:
-    """Do the `work` with a progress bar, unless this visitor's last runs have the result."""
+    """Do the `work` with a progress bar, unless this visitor's last runs have the result.
+
+    No two runs on a page share a `name`, since Cancel goes by it.
+    """
     # The slot is there either way, so that what follows keeps its place and is not redrawn.
     slot = st.empty()
     # It is cleared even if the run finished first, or it would cancel the next one.
