@@ -70,7 +70,7 @@ hardest = f"The following is for the last point, {sweep.ticks.format(sweep.value
 notes = [
     CRITERION,
     *own_work(table),
-    *sweeps.identification_notes(inputs, request),
+    *sweeps.identification_notes(inputs, request, chosen.titles),
     hardest,
     *results[-1].notes,
 ]

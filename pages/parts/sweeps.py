@@ -134,7 +134,9 @@ def sweep_code(chosen: Chosen, results: list[Comparison], sweep: Sweep) -> str:
     return snippet([*chosen.code, *loop], "pd.concat(tables)")
 
 
-def identification_notes(inputs: DesignInputs, request: Request) -> list[str]:
+def identification_notes(
+    inputs: DesignInputs, request: Request, titles: dict[str, str]
+) -> list[str]:
     """Say what the response model with y assumes, where an estimator rests on it."""
     model = inputs.response
     users = {"nonignorable", "nonignorable_unweighted", "ratio_predictor"}
@@ -142,7 +144,8 @@ def identification_notes(inputs: DesignInputs, request: Request) -> list[str]:
         return []
     if not model.other_names:
         return ["The response model with y is not identified: every x also predicts answering."]
+    names = quoted_list(titles.get(name, name) for name in model.other_names)
     return [
-        f"The response model with y assumes that {quoted_list(model.other_names)} predicts y but "
+        f"The response model with y assumes that {names} predicts y but "
         "has no effect of its own on answering. Without such an x it is only weakly identified."
     ]
