@@ -1,0 +1,161 @@
+"""What a program or a stored link can see of mixest, through its public interface alone.
+
+To record a release, put its checkout first on the path and run, from this folder:
+
+    PYTHONPATH=CHECKOUT python surface.py > COMMIT.json
+"""
+
+import contextlib
+import inspect
+import io
+import json
+import re
+from functools import cache
+
+import numpy as np
+
+import mixest
+from mixest.cli import main
+
+COMMANDS = ["app", "estimate", "compare", "plan", "reproduce"]
+EMPLOYEES = {"y": "salary", "x": "salbegin", "domain": "group"}
+SCHOOLS = {"y": "api00", "x": "api99", "domain": "awards", "id": "cds"}
+FIGURES = ["estimate", "se", "df", "bias", "rmse", "coverage", "usable", "redrawn", "n"]
+DESIGNS = [
+    *("srs", "stratified", "poisson", "pps", "midzuno", "brewer", "informative", "lahiri"),
+    *("order_statistic", "order_difference", "l_moment", "spread_product"),
+]
+
+
+def example(name):
+    return mixest.load_example(name)
+
+
+def compared(**options):
+    usual = {**EMPLOYEES, "n": 48, "replications": 40, "rng": 1}
+    return mixest.compare(example("employees"), **usual | options)
+
+
+def schools(**options):
+    sample = example("schools_sample")
+    if "adjustment" in options:
+        sample["api00"] = sample["api00"].mask(sample.index % 4 == 0)
+    return mixest.estimate(example("schools"), sample=sample, **SCHOOLS | options)
+
+
+def towns():
+    data = example("municipalities")
+    return data.assign(
+        y=data["RMT85"].where(data.index % 4 == 0),
+        left=(data["SS82"] > 22) * 1.0,
+        right=(data["CS82"] > 8) * 1.0,
+    )
+
+
+def two_phases():
+    data = example("municipalities")[::2].reset_index(drop=True)
+    data["asked"] = data.index % 3 == 0
+    for name in ("RMT85", "P85"):
+        data[name] = data[name].where(data["asked"])
+    marks = {"sampled": "asked", "followed": "late"}
+    data["late"] = data.index % 15 == 0
+    return mixest.estimate_two_phase(data, y=["RMT85", "P85"], x="ME84", **marks, units=281)
+
+
+CALLS = {
+    "estimate": lambda: schools(weights="pw", strata="stype"),
+    "estimate, two auxiliaries": lambda: schools(x=["api99", "meals"]),
+    "estimate, nonresponse": lambda: schools(weights="pw", strata="stype", adjustment="logit"),
+    "compare, designs": lambda: compared(design=DESIGNS, strata="jobcat"),
+    "compare, several batches": lambda: compared(x=["salbegin", "educ"], replications=1_500),
+    "compare, jackknife": lambda: compared(n=20, jackknife=True, redraw=False),
+    "compare, nonresponse": lambda: compared(n=120, response="x", follow_up=0.4),
+    "compare, nonignorable": lambda: compared(
+        n=120, x=["salbegin", "educ"], response="xy", response_x="educ", adjustment="nonignorable"
+    ),
+    "plan": lambda: mixest.plan(
+        example("employees"), **EMPLOYEES, cv=5, estimators="greg", replications=200, rng=1
+    ),
+    "predict_overlapping": lambda: mixest.predict_overlapping(
+        towns(), y="y", attributes=["left", "right"], x="ME84", replications=20, rng=1
+    ),
+    "plan_two_phase": lambda: mixest.plan_two_phase(
+        example("municipalities"),
+        y=["RMT85", "P85"],
+        x="ME84",
+        costs=(0.15, 5, 25, 65),
+        budget=2000,
+        replications=50,
+        rng=1,
+    ),
+    "estimate_two_phase": two_phases,
+    "synthesize": lambda: mixest.synthesize(
+        example("schools_sample"), area="stype", variables=["api00", "awards"], units=600, rng=1
+    ),
+}
+
+
+@cache
+def result_of(call):
+    return CALLS[call]()
+
+
+def arguments():
+    """Each public function's parameters in order, with how they are passed and their defaults."""
+    functions = {name: getattr(mixest, name) for name in mixest.__all__}
+    return {
+        name: [
+            [each.name, each.kind.name, repr(each.default)]
+            for each in inspect.signature(function).parameters.values()
+        ]
+        for name, function in functions.items()
+        if inspect.isfunction(function)
+    }
+
+
+def flags(command):
+    """The flags in a command's help, and the choices of those that list them."""
+    text = io.StringIO()
+    with contextlib.redirect_stdout(text), contextlib.suppress(SystemExit):
+        main([command, "--help"])
+    found = re.findall(r"^  (--[a-z-]+)(?: \{(.*?)\})?", text.getvalue(), re.MULTILINE)
+    return {flag: choices.split(",") for flag, choices in found}
+
+
+def shape(call):
+    """The names in a result, and the estimators that the call runs."""
+    result = result_of(call)
+    table = result.to_frame()
+    return {
+        "attributes": [name for name in dir(result) if not name.startswith("_")],
+        "settings": list(result.settings),
+        "columns": list(table),
+        "rows": len(table),
+        "estimators": list(dict.fromkeys(table.get("estimator", []))),
+    }
+
+
+def numbers(call):
+    """The figures of every estimator but `em_assisted`, whose released ones were wrong."""
+    table = result_of(call).to_frame()
+    if "estimator" not in table:
+        return {name: _rounded(column) for name, column in table.select_dtypes("number").items()}
+    table = table[table["estimator"] != "em_assisted"]
+    if "bias" in table:
+        table = table[table["target"].isin(["domain_mean", "total"])]
+    return {name: _rounded(table[name]) for name in FIGURES if name in table}
+
+
+def _rounded(column):
+    return [None if np.isnan(value) else float(f"{value:.10g}") for value in column.astype(float)]
+
+
+if __name__ == "__main__":
+    record = {
+        "names": mixest.__all__,
+        "arguments": arguments(),
+        "flags": {command: flags(command) for command in COMMANDS},
+        "shapes": {call: shape(call) for call in CALLS},
+        "numbers": {call: numbers(call) for call in CALLS},
+    }
+    print(json.dumps(record, separators=(",", ":")))
