@@ -26,8 +26,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing, and so need not count references to its arrays."""
-    return _compiled(function, _nrt=False)
+    """A kernel for other kernels to call. It allocates nothing, and so counts no references.
+
+    It is always inlined. Otherwise each caller would carry a copy, optimised in its own way, and
+    all would run whichever was loaded first: fresh and cached code would round differently.
+    """
+    return _compiled(function, _nrt=False, forceinline=True)
 
 
 def _compiled(function: Function, **extra: bool) -> Function:

@@ -31,7 +31,7 @@ def _shifted_into_exponent(_context: Any, _value: Any) -> Any:
     return types.float64(types.float64), generate
 
 
-@kernel
+@inner_kernel
 def exponential(value: float) -> float:
     """exp(value) for value ≤ 0, to about 1e-13. Unlike the C library's, it vectorises."""
     bounded = max(value, _LEAST_LOG)

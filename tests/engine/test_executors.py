@@ -90,20 +90,30 @@ def test_a_run_can_be_cancelled(monkeypatch):
     assert len(started) < 20
 
 
-def test_compiled_code_is_cached_and_help_compiles_nothing(tmp_path):
+SEEDED_RUNS = """
+import hashlib, mixest
+from mixest.compiled import announcing_compilation
+
+data, digest = mixest.load_example("employees"), hashlib.sha256()
+with announcing_compilation(lambda: print("compiling")):
+    for x in ("salbegin", ["salbegin", "educ"]):
+        options = {"n": 30, "design": ["srs", "pps"], "replications": 200, "rng": 1}
+        result = mixest.compare(data, y="salary", x=x, domain="group", **options)
+        digest.update(result.replicates()[["estimate", "se"]].to_numpy().tobytes())
+print(digest.hexdigest())
+"""
+
+
+def test_fresh_and_cached_code_give_the_same_bits_and_help_compiles_nothing(tmp_path):
     def python(*arguments):
         environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}
         command = [sys.executable, *arguments]
-        return subprocess.run(command, env=environment, capture_output=True, text=True, check=True)
+        return subprocess.check_output(command, env=environment, text=True)
 
-    assert "reproduce" in python("-m", "mixest", "--help").stdout
+    assert "reproduce" in python("-m", "mixest", "--help")
     assert not list(tmp_path.rglob("*.nbi"))
-    script = (
-        "from mixest.compiled import announcing_compilation as announcing\n"
-        "from mixest.mixture.kernels import exponential\n"
-        "with announcing(lambda: print('compiling')): exponential(-1.0)"
-    )
-    assert [python("-c", script).stdout.strip() for _ in range(2)] == ["compiling", ""]
+    fresh, cached = (python("-c", SEEDED_RUNS).split() for _ in range(2))
+    assert fresh == ["compiling", *cached]
 
 
 def test_the_engine_does_not_import_streamlit():
