@@ -46,7 +46,10 @@ with st.sidebar:
                 "jackknife",
                 help="They need the jackknife, which fits every sample about n times.",
             ),
-            estimators=(*controls.estimators_control(), *[DESIGN_RATIO.name] * ordered),
+            estimators=(
+                *controls.design_estimators_control(designs),
+                *[DESIGN_RATIO.name] * ordered,
+            ),
             keep=controls.KEEP,
         )
         st.button("Example: order-statistic designs", on_click=state.follow, args=(ORDER_EXAMPLE,))

@@ -27,7 +27,9 @@ def show(files: survey.Files) -> None:
                 offers = response_offers(follow_up=bool(roles.followed), positive_x=False)
                 estimators = controls.estimators_control("survey_adjusted", offers, USUAL)
             else:
-                estimators = controls.estimators_control("survey_estimators")
+                unequal = bool(roles.pi or roles.weights) and not roles.strata
+                usual = controls.usual_estimators(unequal)
+                estimators = controls.estimators_control("survey_estimators", usual=usual)
     sample, dropping = survey.matched_sample(files, roles)
     work.require_affordable_estimate(len(files.frame), len(roles.x))
     options = {**asdict(roles), "x": list(roles.x), "estimators": estimators, **method.settings()}

@@ -45,7 +45,7 @@ with st.sidebar:
             method=controls.method_controls(iterations),
             seed=controls.seed_control(),
             redraw=controls.redraw_control(),
-            estimators=controls.estimators_control(),
+            estimators=controls.design_estimators_control([design]),
             keep=controls.KEEP,
         )
 

@@ -63,7 +63,7 @@ def show_sizes() -> None:
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
                 seed=controls.seed_control(),
-                estimators=controls.estimators_control(),
+                estimators=controls.design_estimators_control([design]),
             )
     request, largest = work.affordable_plan(chosen.population, request, LARGEST)
     goal = replace(goal, largest=largest)

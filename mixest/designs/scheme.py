@@ -56,7 +56,8 @@ class Scheme:
 
     Every sample lists its units stratum by stratum, and stratum s starts at `stratum_starts[s]`.
     `size` is the sample size, or its expectation where units are drawn independently. A design of
-    nearly `fixed_size` states the `size_variance`.
+    nearly `fixed_size` states the `size_variance`. Where a real sample's weights miss N by more
+    than chance, `stretch` is the factor on each w − 1 that mends that.
     """
 
     probabilities: Floats
@@ -67,6 +68,7 @@ class Scheme:
     size_variance: float = 0.0
     # Where a sample is as likely as a statistic W of it: E[W] / W for rows of unit numbers.
     ratios: Callable[[Integers], Floats] | None = None
+    stretch: float = 1.0
 
     @cached_property
     def outside_weights(self) -> Floats:

@@ -67,7 +67,8 @@ def estimate(
     compromise
         λ of "lambda_composite"; by default it is estimated.
     estimators
-        Their names; by default all that apply. "em_assisted" is the recommended one.
+        Their names; by default all that apply, but for "horvitz_thompson" and "logistic_greg".
+        "em_assisted" is the recommended one.
     iterations, tolerance
         EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
         spread. `tolerance=0` runs exactly `iterations`.
@@ -93,7 +94,7 @@ def estimate(
         compromise,
     )
     batch = observed_batch(data, sample, roles, method)
-    ids = None if id is None else columns.column(data, id).copy()
+    rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
     names = list(chosen_names(estimators, [batch.survey]))
     settings = {**asdict(roles), "estimators": names, **method.settings()}
-    return Estimation(settings, batch, estimates_table(batch, names), ids)
+    return Estimation(settings, batch, estimates_table(batch, names), rows)

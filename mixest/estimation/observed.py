@@ -112,11 +112,11 @@ def observed_batch(
         probabilities = weighting.equal_probabilities(strata, used)
     elif notes:
         probabilities = weighting.reweighted(probabilities, strata, sampled, used)
-    notes += weighting.coverage_notes(probabilities[used], population.size)
-    population = replace(population, notes=(*population.notes, *notes))
+    stretch, missed = weighting.coverage(probabilities[used], strata[used], population.size)
+    population = replace(population, notes=(*population.notes, *notes, *missed))
     units = _in_order(population, strata, np.flatnonzero(used))
     starts = np.flatnonzero(np.diff(strata[units], prepend=-1))
-    scheme = Scheme(probabilities, len(units), _no_draw, starts)
+    scheme = Scheme(probabilities, len(units), _no_draw, starts, stretch=stretch)
     batch = Batch(Survey(population, scheme, method), Samples.of(units[None]))
     return _with_answers(batch, source, roles, answered) if roles.nonresponse else batch
 

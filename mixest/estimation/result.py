@@ -9,8 +9,9 @@ import pandas as pd
 from mixest import wording
 from mixest.errors import MixestError
 from mixest.estimation.diagnostics import Diagnostic, diagnose
-from mixest.estimators.assisted.lines import assisted_lines
-from mixest.estimators.assisted.membership import assisted_fit, survey_family
+from mixest.estimation.giants import diagnose_giants
+from mixest.estimators.assisted.mixture import assisted_fit, survey_family
+from mixest.estimators.assisted.predictions import frame_predictions
 from mixest.estimators.batch import Batch
 from mixest.estimators.paper import paper_fit
 from mixest.estimators.table import ESTIMATORS
@@ -29,7 +30,8 @@ class Estimation:
     settings: dict[str, object]
     _invited: Batch
     _table: pd.DataFrame
-    _ids: pd.Series | None = None
+    # The frame with its id column alone, or with none.
+    _rows: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each estimator and target. `note` says why a figure is missing."""
@@ -61,13 +63,10 @@ class Estimation:
 
     def units(self) -> pd.DataFrame:
         """Each unit's posterior membership and predicted y under `em_assisted`, given its x."""
-        population, fit = self._batch.population, self.assisted_fit
-        lines = self._batch.shared(assisted_lines)
-        scale = fit._family.scale if lines.on_logs[0] else population.standardised
-        posterior = fit.posterior.to_numpy().T
-        predicted = np.zeros(population.size)
-        for domain, level in enumerate(lines.level[0] - (lines.slopes * lines.centre)[0].sum(1)):
-            predicted += posterior[domain] * (level + lines.slopes[0, domain] @ scale.values)
+        population, direct = self._batch.population, self._batch.moments.mean[0, :, -1:]
+        parts = [(each.posterior[0], each.rises[0]) for each in frame_predictions(self._batch)]
+        posterior = np.hstack([own for own, _ in parts])
+        predicted = np.hstack([(own * (direct + rises)).sum(axis=0) for own, rises in parts])
         sampled = np.zeros(population.size, dtype=bool)
         sampled[self._invited.samples.units[0, self._invited.weights[0] > 0]] = True
         likeliest = pd.Categorical.from_codes(posterior.argmax(axis=0), pd.Index(population.labels))
@@ -81,8 +80,8 @@ class Estimation:
             },
         }
         table = pd.DataFrame(columns, index=population.index)
-        if self._ids is not None:
-            table.insert(0, self._ids.name, self._ids.array, allow_duplicates=True)
+        for name, ids in self._rows.items():
+            table.insert(0, name, ids.array, allow_duplicates=True)
         return table
 
     def diagnostics(self) -> pd.DataFrame:
@@ -135,7 +134,9 @@ class Estimation:
         if paper_fit in used:
             fits["the article's estimators"] = self.fit
         response = diagnose_response(self._invited) if self._invited.survey.response else ()
-        return (*response, *diagnose(self._batch, fits, ratio=bool(names & {"ratio", "em_ratio"})))
+        giants = diagnose_giants(self._batch, self._rows) if assisted_fit in used else ()
+        ratio = bool(names & {"ratio", "em_ratio"})
+        return (*response, *giants, *diagnose(self._batch, fits, ratio=ratio))
 
     def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
         batch = self._batch

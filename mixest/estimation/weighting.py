@@ -64,13 +64,16 @@ def require_every_stratum(strata: Integers, used: Flags, name: str, labels: tupl
         )
 
 
-def coverage_notes(probabilities: Floats, size: int) -> list[str]:
-    """Warn where the weights of the sample, whose `probabilities` these are, miss N by far."""
-    weights = 1 / probabilities
-    error = np.sqrt(np.sum(weights * (weights - 1)))
-    if abs(weights.sum() - size) <= max(0.1 * size, 3 * min(error, 0.2 * size)):
-        return []
-    return [
-        f"The weights add up to {number(weights.sum())}, but the frame has {size:,} units. Check "
+def coverage(probabilities: Floats, strata: Integers, size: int) -> tuple[float, list[str]]:
+    """`Scheme.stretch` for the sample with these `probabilities` and `strata`, and a note on it."""
+    others = 1 / probabilities - 1
+    codes = np.unique(np.where(others > 0, strata, -1), return_inverse=True)[1]
+    gaps = others - (np.bincount(codes, others) / np.bincount(codes))[codes]
+    missing = size - len(others) - others.sum()
+    # Unequal weights miss N by chance, and rounded ones by a little.
+    if abs(missing) <= max(3 * np.sqrt(gaps @ gaps), 0.02 * size):
+        return 1.0, []
+    return float(divide(size - len(others), others.sum(), fill=1.0)), [
+        f"The weights add up to {number(size - missing)}, but the frame has {size:,} units. Check "
         "that the frame lists the whole population: every estimate rests on that."
     ]

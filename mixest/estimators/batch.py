@@ -153,3 +153,9 @@ class Batch(Sharing):
         # as 1 / (1 − πρ) would if it were known for all.
         scale = divide(multipliers.sum(axis=1), self.weights.sum(axis=1), fill=0.0)
         return Points(values, -self.weights * scale[:, None])
+
+
+def unit_scale(batch: Batch) -> Floats:
+    """The factor (B, 1) that makes the design weights sum to the sample size."""
+    sizes = batch.counts.sum(axis=1, keepdims=True)
+    return divide(sizes, batch.weights.sum(axis=1, keepdims=True), fill=0.0)

@@ -46,6 +46,17 @@ def direct_residuals(batch: Batch) -> Floats:
     return influence(batch, batch.shared(direct))
 
 
+def horvitz_thompson(batch: Batch) -> Floats:
+    """Weighted sums, over N for shares and the population's mean. A domain's mean is a ratio."""
+    size = batch.population.size
+    return from_means(batch.moments.mean[..., -1], batch.moments.weight / size, size)
+
+
+def horvitz_thompson_linearised(batch: Batch) -> Linearised:
+    residuals = influence(batch, batch.shared(horvitz_thompson), centred=False)
+    return Linearised(residuals * batch.weights[:, None])
+
+
 def ratio(batch: Batch) -> Floats:
     """The direct weights times X / X̂, which cancels in a domain's mean or share."""
     values, layout = batch.shared(direct).copy(), batch.survey.layout

@@ -20,7 +20,8 @@ class Estimator:
 
     Without `linearised`, standard errors come from the jackknife, unless `no_error` says why there
     are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
-    `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol.
+    `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
+    runs only when it is named.
     """
 
     name: str
@@ -36,6 +37,7 @@ class Estimator:
     failure: str = ""
     no_error: str = ""
     needs: str = ""
+    usual: bool = True
 
     @property
     def needs_jackknife(self) -> bool:

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from mixest.errors import MixestError
 from mixest.estimators import classical, paper
-from mixest.estimators.assisted import correction, membership, precision
+from mixest.estimators.assisted import balancing, mixture, precision
 from mixest.estimators.batch import Survey
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.design_ratio import design_ratio
+from mixest.estimators.logistic_greg import logistic_greg, logistic_greg_linearised
 from mixest.nonresponse import table as nonresponse
 from mixest.nonresponse.adjusted import adjusted
 from mixest.options import as_list, look_up
@@ -30,6 +31,19 @@ GENERAL = {
             "circle-open",
             classical.direct,
             classical.direct_linearised,
+        ),
+        Estimator(
+            "horvitz_thompson",
+            "Horvitz–Thompson",
+            "Horvitz and Thompson (1952)",
+            "Sums y / π, without scaling the weights to N. It is unbiased for totals and shares, "
+            "and hard to beat where π follows y. Domain means are the direct ones.",
+            r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
+            "#333333",
+            "cross-open",
+            classical.horvitz_thompson,
+            classical.horvitz_thompson_linearised,
+            usual=False,
         ),
         Estimator(
             "ratio",
@@ -57,6 +71,21 @@ GENERAL = {
             classical.greg,
             classical.greg_linearised,
             failure="the calibrated weights of the domain add up to zero",
+        ),
+        Estimator(
+            "logistic_greg",
+            "Logistic GREG",
+            "Lehtonen and Veijanen (1998)",
+            "Predicts each unit's domain by a multinomial logit and its y by the domain's line, "
+            "and corrects with the weighted sample. It is sound in large samples.",
+            r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
+            r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}, \qquad "
+            r"\tau_{hk} \propto e^{a_h + b_h' x_k}",
+            "#56B4E9",
+            "pentagon-open",
+            logistic_greg,
+            logistic_greg_linearised,
+            usual=False,
         ),
         Estimator(
             "em_regression",
@@ -99,15 +128,15 @@ GENERAL = {
             "em_assisted",
             "EM assisted",
             "mixest's own",
-            "Predicts every unit's domain and y from the mixture, and corrects the predictions "
+            "Predicts every unit's domain and y from the mixture and regressions, and corrects "
             "with the weighted sample. A poor model costs precision, not validity. Recommended.",
             r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
             r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
             "#D1342F",
             "star",
-            correction.em_assisted,
+            balancing.em_assisted,
             precision.em_assisted_linearised,
-            fit=membership.assisted_fit,
+            fit=mixture.assisted_fit,
         ),
     )
 }
@@ -125,15 +154,18 @@ DESIGN_RATIO = Estimator(
     needs="an order-statistic design",
 )
 ESTIMATORS = GENERAL | {each.name: each for each in (*nonresponse.ESTIMATORS, DESIGN_RATIO)}
+USUAL = tuple(name for name, each in GENERAL.items() if each.usual)
 DIRECT = ESTIMATORS["direct"]
 RECOMMENDED = ESTIMATORS["em_assisted"]
 
 
 def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:
-    """Check the names against the surveys. By default: all that apply to any of them."""
+    """Check the names against the surveys. By default: the usual ones that apply to any."""
     offers = set().union(*(survey.offers for survey in surveys))
     if names is None:
-        return tuple(name for name, estimator in ESTIMATORS.items() if estimator.needs in offers)
+        return tuple(
+            name for name, each in ESTIMATORS.items() if each.usual and each.needs in offers
+        )
     chosen = [look_up(ESTIMATORS, name, "estimator") for name in as_list(names)]
     if not chosen:
         raise MixestError("No estimator is chosen. Name at least one.")

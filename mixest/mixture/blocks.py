@@ -95,16 +95,16 @@ def _gauss_nodes(values: Floats, weights: Floats, spans: Integers) -> Floats:
         places = starts[leaves, None] + np.arange(width)
         inside = places < ends[leaves, None]
         places = np.minimum(places, ends[leaves, None] - 1)
-        nodes[leaves] = _quadrature(values[places], weights[places] * inside)
+        nodes[leaves] = quadrature(values[places], weights[places] * inside)
     while not ready.all():
         blocks = np.flatnonzero(~ready)
         blocks = blocks[ready[blocks + 1] & ready[after[blocks + 1]]]
         halves = np.concatenate([nodes[blocks + 1], nodes[after[blocks + 1]]], axis=2)
-        nodes[blocks], ready[blocks] = _quadrature(halves[:, 0], halves[:, 1]), True
+        nodes[blocks], ready[blocks] = quadrature(halves[:, 0], halves[:, 1]), True
     return nodes
 
 
-def _quadrature(points: Floats, weights: Floats) -> Floats:
+def quadrature(points: Floats, weights: Floats) -> Floats:
     """Gauss nodes (G, 2, 8) for each row of weighted points (Golub and Welsch 1969)."""
     low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
     middle, half = (low + high) / 2, (high - low) / 2

@@ -40,6 +40,18 @@ def densities(components: Moments) -> Densities:
     return Densities(offset, whitening, np.ascontiguousarray(components.mean))
 
 
+def linear_densities(coefficients: Floats) -> Densities:
+    """Components of equal spread whose posterior is the logit with `coefficients` (B, H, 1 + q)."""
+    slopes = coefficients[..., 1:]
+    # Any spread would do. This one keeps the squares, which cancel, from costing digits.
+    precision = np.abs(slopes).max(axis=1, keepdims=True) / 100 + 1e-30
+    whitening = np.sqrt(np.broadcast_to(precision, slopes.shape))[..., None] * np.eye(
+        slopes.shape[2]
+    )
+    offset = coefficients[..., 0] + (slopes**2 / (4 * precision)).sum(axis=2)
+    return Densities(offset, whitening, slopes / (2 * precision))
+
+
 @kernel
 def _factorise(share: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     """Invert each Cholesky factor. A pivot is raised only where the covariance is singular."""

@@ -13,7 +13,7 @@ from mixest.data.population import Population, complete_population
 from mixest.designs.inputs import DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, Method
-from mixest.estimators.table import DIRECT, GENERAL
+from mixest.estimators.table import DIRECT, USUAL
 from mixest.estimators.targets import true_values
 from mixest.mixture.em import ITERATIONS, TOLERANCE
 from mixest.options import Seed, as_list, number_between, seed_of, whole_number
@@ -104,9 +104,7 @@ def run_plan(
             raise MixestError("A true mean is zero, so a CV has no meaning. Give a margin instead.")
         allowed, words = cv / 100 * np.abs(truth), f"a CV of {cv:g}%"
     names = tuple(
-        dict.fromkeys(
-            [DIRECT.name, *(GENERAL if request.estimators is None else request.estimators)]
-        )
+        dict.fromkeys([DIRECT.name, *(USUAL if request.estimators is None else request.estimators)])
     )
     curves = climb(inputs, replace(request, estimators=names), allowed, largest, executor, progress)
     settings = {

@@ -94,7 +94,7 @@ def compare(
     response_x, groups, adjustment, compromise
         As in `estimate`. The mechanism uses the same `response_x` and `groups`.
     estimators
-        Their names; by default all that apply. Each gets the same samples.
+        Their names; by default as in `estimate`. Each gets the same samples.
     iterations, tolerance
         EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
         spread. `tolerance=0` runs exactly `iterations`.

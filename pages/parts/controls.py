@@ -12,7 +12,7 @@ from mixest.designs.allocation import ALLOCATIONS
 from mixest.designs.inputs import QUANTILES, DesignInputs, design_inputs
 from mixest.errors import MixestError
 from mixest.estimators.method import Method
-from mixest.estimators.table import ESTIMATORS, GENERAL
+from mixest.estimators.table import ESTIMATORS, USUAL
 from mixest.mixture.em import Stopping
 from mixest.mixture.family import FAMILIES
 from mixest.nonresponse.model import ADJUSTMENTS
@@ -116,8 +116,18 @@ def method_controls(iterations: int) -> Method:
     return Method(Stopping(iterations), family, confidence)
 
 
+def usual_estimators(unequal: bool) -> tuple[str, ...]:
+    """Under `unequal` probabilities the direct estimator is a weak baseline, and needs a second."""
+    return (*USUAL, *["horvitz_thompson"] * unequal)
+
+
+def design_estimators_control(designs: Sequence[str]) -> tuple[str, ...]:
+    unequal = any(name not in ("srs", "stratified") for name in designs)
+    return estimators_control(usual=usual_estimators(unequal))
+
+
 def estimators_control(
-    key: str = "estimators", offers: Set[str] = frozenset({""}), usual: Iterable[str] = GENERAL
+    key: str = "estimators", offers: Set[str] = frozenset({""}), usual: Iterable[str] = USUAL
 ) -> tuple[str, ...]:
     """Only the estimators whose needs the scenario `offers` can be chosen."""
     offered = {name: each.label for name, each in ESTIMATORS.items() if each.needs in offers}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
+from mixest.estimators.table import USUAL
 from pages.parts import state
 
 
@@ -20,13 +21,12 @@ def _link(population: str, y: str, x: str, domain: str, n: int, **more: str) -> 
     columns = {"y": y, "x": x, "domain": domain, "log_y": "0", "log_x": "0", "classes": "0"}
     sampling = {"design": "srs", "n": str(n), "seed": "1", "keep": "0", "view": "sample"}
     method = {"iterations": "30", "family": "auto", "confidence": "0.95", "target": "domain_mean"}
-    estimators = "direct,ratio,greg,em_regression,em_sample_regression,em_ratio,em_assisted"
     return {
         "population": population,
         **columns,
         **sampling,
         **method,
-        "estimators": estimators,
+        "estimators": ",".join(USUAL),
     } | more
 
 
@@ -65,7 +65,7 @@ LESSONS = (
         "Skewed data",
         "Without logs a few towns dwarf the rest, so the direct estimates pile up below the truth, "
         "and their 95% intervals miss it about twice as often as they should. EM assisted removes "
-        "over 97% of the mean squared error, but its intervals also miss too often.",
+        "over 97% of the mean squared error, and its intervals hold.",
         _link("municipalities", "RMT85", "ME84", "value_class", 28)
         | {"view": "sampling", "draws": "1000", "of": "0"},
     ),
@@ -74,7 +74,8 @@ LESSONS = (
         "Employees are drawn in proportion to starting salary, so managers make up more of the "
         "sample than their 18% of the staff. Weights of 1 / π undo that: every interval for the "
         "population mean holds the truth, although the plain sample mean is too high.",
-        _link("employees", "salary", "salbegin", "group", 48, design="pps", size="salbegin"),
+        _link("employees", "salary", "salbegin", "group", 48, design="pps", size="salbegin")
+        | {"estimators": ",".join([*USUAL, "horvitz_thompson"])},
     ),
 )
 

@@ -57,7 +57,8 @@ def draw(chosen: Chosen, inputs: DesignInputs, request: Request) -> Drawn:
         arguments = request_settings(inputs, request)
         lines = [*chosen.code, result_line(mixest.compare, arguments)]
         code = snippet(lines, 'result.replicates().query("replication == 1")')
-        return Drawn(chosen, Estimation(chosen.settings(arguments), batch, table), code)
+        rows = chosen.table.iloc[:, :0]
+        return Drawn(chosen, Estimation(chosen.settings(arguments), batch, table, rows), code)
 
     return work.computed("sample", (inputs, request), "Fitting", compute)
 

@@ -1,118 +1,139 @@
-"""The lines μ_h(x) with which `em_assisted` predicts y in each domain."""
+"""Step 2: the mean μ_h(x) and the variance σ²_h(x) of y in each domain."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
-from mixest.estimators.assisted.membership import (
-    BORROWED,
-    family_moments,
-    family_points,
-    pooled_covariance,
-    spread_bound,
-    survey_family,
-    unit_scale,
-)
-from mixest.estimators.batch import Batch
-from mixest.mixture.moments import Moments, inverse_covariance, regression_slopes
+from mixest.arrays import Floats, divide
+from mixest.estimators.assisted.places import Places, sample_places
+from mixest.estimators.batch import Batch, unit_scale
+from mixest.mixture.moments import domain_moments, inverse_covariance
+from mixest.models.multinomial import MOST_LEVERAGE, probabilities
 
-# A domain's slope borrows this many units of the common slope, if its scatter is the average one.
-_SLOPE_BORROWED = 6.0
-# A line in a skewed x extrapolates far into its tail. So it replaces the line in log x only where
-# its log-likelihood is higher by this much.
-_PLAIN_EVIDENCE = 2.0
-_X = slice(None, -1)
+# In sampled units: the pull of the common slope to 0, and of each domain's slope to the common
+# one. The candidates suit slopes that are alike, unrelated, and weak.
+PULLS = ((0.01, 4.0), (np.inf, 1.0), (20.0, 20.0))
+# What a pull adds to the variances of x, so that auxiliaries that nearly coincide share a slope.
+DIAGONAL = 0.3
+# The ridge penalty on the growth of log σ², which a few large residuals would otherwise set.
+SCATTER_PENALTY = 4.0
+_SCATTER_STEPS = 4
+# exp of this is far beyond any real ratio of variances, and still safe to multiply.
+MOST_GROWTH = 60.0
 
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """μ_h = `level` + `slopes`′ (u − `centre`), where u is the standardised x.
+    """μ_h = ȳ_h + `offset` + `slopes`′ x, for `offset` (B, H) and `slopes` (B, H, q).
 
-    In the samples `on_logs` (B), u is on the family's scale instead. `precision` (B, H, q, q)
-    turns a domain's sums of products into its slopes.
+    y is measured from the direct mean ȳ_h throughout, which keeps a huge y from costing digits.
     """
+
+    offset: Floats
+    slopes: Floats
+
+    def rises(self, places: Places) -> Floats:
+        """μ_h − ȳ_h, (B, H, M)."""
+        return self.offset[..., None] + self.slopes @ places.x
+
+
+@dataclass(frozen=True, eq=False)
+class Scatter:
+    """σ²_h = `level`_h · exp(`growth`′ t), for `level` (B, H) and `growth` (B, 1, q)."""
 
     level: Floats
-    centre: Floats
-    slopes: Floats
-    precision: Floats
-    on_logs: Flags
+    growth: Floats
 
-    def regressors(self, plain: Floats, logged: Floats) -> Floats:
-        """u, from its two versions; the first axis is the batch."""
-        return np.where(self.on_logs[:, None, None], logged, plain) if self.on_logs.any() else plain
-
-    def rises(self, regressors: Floats) -> Floats:
-        """μ_h less the level, (B, H, M), at `regressors` (B, q, M)."""
-        return self.slopes @ regressors - (self.slopes * self.centre).sum(axis=2, keepdims=True)
+    def factors(self, places: Places) -> Floats:
+        """σ² over the level, (B, 1, M)."""
+        return np.exp((self.growth @ places.t).clip(-MOST_GROWTH, MOST_GROWTH))
 
 
-def assisted_lines(batch: Batch) -> Lines:
-    plain, plain_squares = _shrunken_lines(batch, batch.moments)
-    if not batch.survey.shared(survey_family).logged.any():
-        return plain
-    logged, logged_squares = _shrunken_lines(batch, batch.shared(family_moments))
-    handicap = np.exp(2 * _PLAIN_EVIDENCE / np.maximum(batch.counts.sum(axis=1), 1))
-    better = logged_squares < plain_squares * handicap
-    return Lines(
-        plain.level,
-        np.where(better[:, None, None], logged.centre, plain.centre),
-        np.where(better[:, None, None], logged.slopes, plain.slopes),
-        np.where(better[:, None, None, None], logged.precision, plain.precision),
-        better,
-    )
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """`left_out` (B, n) is each sampled unit's residual from the fit without it."""
+
+    lines: Lines
+    scatter: Scatter
+    left_out: Floats
 
 
-def sample_regressors(batch: Batch) -> Floats:
-    return batch.shared(assisted_lines).regressors(batch.x, batch.shared(family_points))
+def centred_y(batch: Batch) -> Floats:
+    """y − ȳ_h, (B, n)."""
+    return (batch.y - _own(batch, batch.moments.mean[..., -1])) * batch.known
 
 
-def _shrunken_lines(batch: Batch, moments: Moments) -> tuple[Lines, Floats]:
-    """Shrink from the whole sample's slope to the common one within domains, then to each one's.
-
-    Also returns the residual sum of squares (B).
-    """
-    counts = moments.weight * batch.shared(unit_scale)
-    within = counts[..., None, None] * moments.covariance
-    covariance = pooled_covariance(batch, moments)
-    pooled = covariance[:, _X, _X]
-    shares = divide(counts, counts.sum(axis=1, keepdims=True), fill=0.0)
-    gaps = moments.mean - np.einsum("bh,bhi->bi", shares, moments.mean)[:, None]
-    whole = within.sum(axis=1) + np.einsum("bh,bhi,bhj->bij", counts, gaps, gaps)
-    overall = regression_slopes(whole[:, _X, _X], whole[:, -1, _X])
-    common, _ = _towards(within.sum(axis=1), BORROWED * pooled, overall)
-    borrowed = _SLOPE_BORROWED * _relative_scatter(batch, within)
-    bound = spread_bound(batch, moments.covariance[..., -1, -1:], covariance[:, -1, -1:])
-    slopes, precision = _towards(
-        within, borrowed[..., None, None] * pooled[:, None], common[:, None] * bound
-    )
-    on_logs = np.zeros(len(counts), dtype=bool)
-    lines = Lines(moments.mean[..., -1], moments.mean[..., _X], slopes, precision, on_logs)
-    return lines, _residual_squares(within, slopes).sum(axis=1)
+def fit_regression(batch: Batch) -> Regression:
+    """Fit with the design weights w, and then with w / σ², so that noisy units count less."""
+    weights = batch.weights * batch.shared(unit_scale)
+    scatter = _scatter(batch, weights, _averaged_lines(batch, weights)[1])
+    # A domain that its line fits exactly must not take all the weight.
+    levels = divide(scatter.level, scatter.level.max(axis=1, keepdims=True), fill=1.0) + 1e-6
+    precisions = weights / _own(batch, levels) / scatter.factors(batch.shared(sample_places))[:, 0]
+    precisions *= divide(weights.sum(axis=1), precisions.sum(axis=1), fill=0.0)[:, None]
+    lines, left_out = _averaged_lines(batch, precisions)
+    return Regression(lines, _scatter(batch, weights, left_out), left_out)
 
 
-def _towards(sums: Floats, prior: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """Regress on `sums` of squares, with `prior` sums of squares of x that follow `slopes`."""
-    precision = inverse_covariance(sums[..., _X, _X] + prior)
-    products = sums[..., _X, -1:] + prior @ slopes[..., None]
-    return (precision @ products)[..., 0], precision
+def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
+    """The candidates, averaged by their leave-one-out likelihood, and the left-out residuals."""
+    values = np.concatenate([batch.x, batch.shared(centred_y)[:, None]], axis=1)
+    moments = domain_moments(values, batch.codes, weights, batch.population.domain_count)
+    sums = moments.weight[..., None, None] * moments.covariance
+    squares, products = sums[..., :-1, :-1], sums[..., :-1, -1:]
+    pooled = squares.sum(axis=1, keepdims=True)
+    degrees = np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None, None]
+    one_unit = pooled / degrees * (1 + DIAGONAL * np.eye(pooled.shape[-1]))
 
+    members = batch.members.astype(float)
+    gaps = values - moments.mean.mT @ members
+    x, y = gaps[:, :-1], gaps[:, -1]
+    by_domain = members[:, :, None] * x[:, None]
+    alone = _own(batch, divide(1.0, moments.weight, fill=0.0))
+    slopes, residuals = [], []
+    for to_zero, to_common in PULLS:
+        own = inverse_covariance(squares + to_common * one_unit)
+        borrowed = np.zeros_like(own)
+        if np.isfinite(to_zero):
+            borrowed = own @ (
+                to_common * one_unit @ inverse_covariance(pooled + to_zero * one_unit)
+            )
+        slopes.append((own @ products + borrowed @ products.sum(axis=1, keepdims=True))[..., 0])
+        distances = np.einsum("bhin,bin->bn", (own + borrowed) @ by_domain, x)
+        leverage = np.minimum(weights * (alone + distances), MOST_LEVERAGE)
+        residuals.append((y - (slopes[-1].mT @ members * x).sum(axis=1)) / (1 - leverage))
 
-def _relative_scatter(batch: Batch, within: Floats) -> Floats:
-    """Each domain's residual variance over the pooled one, (B, H).
-
-    A domain whose y hardly varies must not inherit a steep slope from the others.
-    """
-    own = regression_slopes(within[..., _X, _X], within[..., -1, _X])
-    degrees = np.maximum(batch.counts - within.shape[-1], 0)
-    squares = _residual_squares(within, own) * (degrees > 0)
+    left = np.einsum("cbn,cbn,bhn->cbh", residuals, residuals, members * weights[:, None])
     # The floor keeps rounding error from deciding where the lines fit exactly.
-    squares = squares + 1e-9 * within[..., -1, -1].sum(axis=1, keepdims=True) * degrees
-    parts = divide(squares, squares.sum(axis=1, keepdims=True), fill=0.0)
-    return np.minimum((parts * degrees.sum(axis=1, keepdims=True) + 0.3) / (degrees + 0.3), 3.0)
+    left += 1e-12 * sums[..., -1, -1] + 1e-300
+    votes = probabilities(-(batch.counts * np.log(left)).sum(axis=2)[None] / 2)[0]
+    averaged = np.einsum("cb,cbhq->bhq", votes, slopes)
+    offset = moments.mean[..., -1] - (averaged * moments.mean[..., :-1]).sum(axis=2)
+    return Lines(offset, averaged), np.einsum("cb,cbn->bn", votes, residuals) * batch.known
 
 
-def _residual_squares(within: Floats, slopes: Floats) -> Floats:
-    coefficients = np.concatenate([-slopes, np.ones_like(slopes[..., :1])], axis=-1)
-    return np.maximum(np.einsum("bhi,bhij,bhj->bh", coefficients, within, coefficients), 0)
+def _scatter(batch: Batch, weights: Floats, residuals: Floats) -> Scatter:
+    """A gamma regression of the squared residuals, with each domain's level profiled out."""
+    places, domains = batch.shared(sample_places), batch.population.domain_count
+    plain = domain_moments(places.t, batch.codes, weights, domains)
+    squares = weights * residuals**2
+    scatter = Scatter(plain.weight, np.zeros_like(plain.mean[:, :1]))
+    tilted = domain_moments(places.t, batch.codes, squares, domains)
+    for _ in range(_SCATTER_STEPS):
+        halves = plain.weight * (tilted.weight > 0) / 2
+        gradient = halves[:, None] @ (tilted.mean - plain.mean) - SCATTER_PENALTY * scatter.growth
+        # Midway between the observed and the expected information, a step does not overshoot.
+        information = np.einsum("bh,bhij->bij", halves, tilted.covariance + plain.covariance) / 2
+        information += SCATTER_PENALTY * np.eye(information.shape[1])
+        scatter = Scatter(
+            scatter.level, scatter.growth + np.linalg.solve(information, gradient.mT).mT
+        )
+        tilted = domain_moments(
+            places.t, batch.codes, squares / scatter.factors(places)[:, 0], domains
+        )
+    return Scatter(divide(tilted.weight, plain.weight, fill=0.0), scatter.growth)
+
+
+def _own(batch: Batch, values: Floats) -> Floats:
+    """Each unit's own domain's entry (B, n) of `values` (B, H)."""
+    return np.take_along_axis(values, batch.codes, axis=1)

@@ -1,102 +1,118 @@
-"""The mixture behind `em_assisted`, which predicts each unit's domain from its x."""
+"""Step 1: each unit's probability τ_h(x) of being in each domain."""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import chdtri
 
-from mixest.arrays import Floats, Integers, divide
-from mixest.estimators.batch import Batch, Survey
-from mixest.mixture.components import Densities, densities
-from mixest.mixture.em import Fits, run_em
-from mixest.mixture.family import Family, choose_family
-from mixest.mixture.frame import Frame
-from mixest.mixture.moments import Moments
+from mixest.arrays import Flags, Floats, divide
+from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
+from mixest.estimators.assisted.places import Places, frame_spread, sample_places
+from mixest.estimators.batch import Batch, unit_scale
+from mixest.mixture.components import Densities
+from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
 
-# κ: how many units' worth of the pooled covariance each component borrows.
-BORROWED = 3.0
-# A sample understates its domain's variance by more than a normal one does with this probability,
-# and by this factor on top, too seldom to matter.
-_UNLUCKY, _HEAVY_TAILS = 0.001, 2.0
+# The logits' ridge penalties, for domains that x separates in part, and sharply.
+PENALTIES = (4.0, 0.1)
+# The shift's ridge penalty, in sampled units. It keeps the shift finite where x separates.
+SHIFT_PENALTY = 0.01
 
 
-def survey_family(survey: Survey) -> Family:
-    return choose_family(survey.population, survey.method.family)
+@dataclass(frozen=True, eq=False)
+class Membership:
+    """τ_h ∝ shift_h · guard_h(x) · Σ_c vote_c τ_ch(x), over the mixture and the logits c.
 
-
-def family_points(batch: Batch) -> Floats:
-    """The sampled units' x, (B, q, n), on the family's scale."""
-    family = batch.survey.shared(survey_family)
-    return batch.gather(family.scale.values) if family.logged.any() else batch.x
-
-
-def family_moments(batch: Batch) -> Moments:
-    """Each domain's moments of x on the family's scale and, last, of y."""
-    if not batch.survey.shared(survey_family).logged.any():
-        return batch.moments
-    return batch.moments_of(np.concatenate([batch.shared(family_points), batch.y[:, None]], axis=1))
-
-
-def unit_scale(batch: Batch) -> Floats:
-    """The factor (B, 1) that makes the design weights sum to the sample size."""
-    sizes = batch.counts.sum(axis=1, keepdims=True)
-    return divide(sizes, batch.weights.sum(axis=1, keepdims=True), fill=0.0)
-
-
-def pooled_covariance(batch: Batch, moments: Moments) -> Floats:
-    """P, (B, p, p): the sums of squares within domains over n − H."""
-    sums = np.einsum("bh,bhij->bij", moments.weight * batch.shared(unit_scale), moments.covariance)
-    return sums / np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None]
-
-
-def spread_bound(batch: Batch, own: Floats, pooled: Floats) -> Floats:
-    """The largest part (B, H, p) of the pooled standard deviation that a domain plausibly has.
-
-    It is 1 unless the domain's `own` variance is so small that it must be on another scale, as
-    farms are beside factories. What it borrows from the others is then scaled down to match.
+    `logits` is (C − 1, B, H, q + 1) and `votes` (C, B). The guard is 1 / (1 + Σ_j `tightness`
+    (x_j − `centre`)²), with both (B, H, q). `shift` (B, H) has a twin for τ without the guard.
     """
-    degrees = np.maximum(batch.counts - 1, 1)
-    unlucky = chdtri(np.arange(1, degrees.max() + 1), 1 - _UNLUCKY)[degrees - 1]
-    largest = _HEAVY_TAILS * own * (batch.counts / unlucky)[..., None]
-    parts = np.minimum(divide(largest, pooled[:, None], fill=1.0), 1)
-    return np.sqrt(np.where(batch.counts[..., None] > 1, parts, 1.0))
 
+    mixture: Densities
+    logits: Floats
+    votes: Floats
+    centre: Floats
+    tightness: Floats
+    shift: Floats
+    unguarded_shift: Floats
 
-def assisted_fit(batch: Batch) -> Fits:
-    """EM with the article's weights, an exact M-step and covariances drawn towards the pooled."""
-    sampled = batch.shared(family_moments).of(slice(None, -1))
-    pooled = pooled_covariance(batch, sampled)
-    own = np.diagonal(sampled.covariance, axis1=2, axis2=3)
-    # Tied values of x tell nothing of the scale.
-    bound = np.where(own > 0, spread_bound(batch, own, np.diagonal(pooled, axis1=1, axis2=2)), 1.0)
-    prior = BORROWED * pooled[:, None] * bound[..., None] * bound[..., None, :]
-    scale = batch.shared(unit_scale)
+    def at(self, places: Places) -> tuple[Floats, Floats]:
+        """τ (B, H, M) with the guard, and without it."""
+        candidates = [self.mixture.posterior(places.u)]
+        candidates += [
+            probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits
+        ]
+        return self.combined(candidates, places)
 
-    def step(own: Moments, others: Moments, rows: Integers) -> Moments:
-        weight = own.weight + others.weight
-        part = divide(others.weight, weight, fill=0.0)[..., None]
-        gap = others.mean - own.mean
-        between = ((1 - part) * gap)[..., None] * gap[..., None, :]
-        exact = own.covariance + part[..., None] * (others.covariance - own.covariance + between)
-        count = (weight * scale[rows])[..., None, None]
-        return Moments(
-            divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
-            own.mean + part * gap,
-            (count * exact + prior[rows]) / (count + BORROWED),
+    def combined(self, candidates: list[Floats], places: Places) -> tuple[Floats, Floats]:
+        average = sum(
+            vote[:, None, None] * each for vote, each in zip(self.votes, candidates, strict=True)
+        )
+        gaps = places.x[..., None, :, :] - self.centre[..., None]
+        distances = np.einsum("bhj,bhjm,bhjm->bhm", self.tightness, gaps, gaps)
+        return (
+            normalised(average * self.shift[..., None] / (1 + distances)),
+            normalised(average * self.unguarded_shift[..., None]),
         )
 
-    removed = batch.removed(batch.shared(family_points))
-    return run_em(
-        sampled,
-        batch.survey.shared(_frame),
-        removed,
-        batch.outside_factor,
-        batch.survey.method.stopping,
-        step,
+
+def fit_membership(batch: Batch) -> tuple[Membership, Floats]:
+    """The model, and τ (B, H, n) at each sampled unit from the fit without that unit."""
+    places, present = batch.shared(sample_places), batch.counts > 0
+    weights = batch.weights * batch.shared(unit_scale)
+    logits, left_out = _logits(batch, places, present, weights)
+    left_out.insert(0, _mixture_left_out(batch, places))
+    own = np.array([np.einsum("bhn,bhn->bn", each, batch.members) for each in left_out])
+    likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
+    votes = probabilities(likelihoods[None])[0]
+
+    moments = batch.moments.of(slice(None, -1))
+    variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
+    # The guard halves τ at √n standard deviations from the domain's mean, and so fades as n grows.
+    reach = batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
+    tightness = divide(1.0, reach, fill=0.0)
+    mixture = batch.shared(assisted_densities)
+    model = Membership(
+        mixture, logits, votes, moments.mean, tightness, 1.0 * present, 1.0 * present
     )
 
+    shift, unguarded_shift = (_shift(batch, each) for each in model.at(places))
+    model = replace(model, shift=shift, unguarded_shift=unguarded_shift)
+    return model, model.combined(left_out, places)[0]
 
-def assisted_densities(batch: Batch) -> Densities:
-    return densities(batch.shared(assisted_fit).components)
+
+def _logits(
+    batch: Batch, places: Places, present: Flags, weights: Floats
+) -> tuple[Floats, list[Floats]]:
+    features = np.concatenate([np.ones_like(places.u[:, :1]), places.u], axis=1)
+    base = np.broadcast_to(present[..., None], batch.members.shape)
+    scales = np.append(0.0, batch.survey.shared(frame_spread) ** 2)
+    fits, start = [], None
+    for penalty in PENALTIES:
+        fits.append(fit_multinomial(features, base, batch.codes, weights, penalty * scales, start))
+        start = fits[-1].coefficients
+    logits = np.array([fit.coefficients for fit in fits])
+    logits[:, ~present, 0] = -1e300
+    return logits, [fit.left_out for fit in fits]
 
 
-def _frame(survey: Survey) -> Frame:
-    return survey.frame(survey.shared(survey_family).scale, survey.outside_weights)
+def _mixture_left_out(batch: Batch, places: Places) -> Floats:
+    """Take each unit's part f out of its component's share, mean and covariance."""
+    mixture = batch.shared(assisted_densities)
+    logs = mixture.logs(places.u)
+    sizes = batch.population.size * batch.shared(assisted_fit).components.weight
+    part = divide(batch.weights, np.take_along_axis(sizes, batch.codes, axis=1), fill=0.0)
+    kept = 1 - np.minimum(part, MOST_LEVERAGE)
+    squares = 2 * np.where(batch.members, mixture.offset[..., None] - logs, 0.0).sum(axis=1)
+    narrowed = 1 - np.minimum(squares * (1 - kept) / kept, MOST_LEVERAGE)
+    change = (1 + places.u.shape[1] / 2) * np.log(kept) - np.log(narrowed) / 2
+    change -= squares * (1 / (kept * narrowed) - 1) / 2
+    return probabilities(logs + batch.members * change[:, None])
+
+
+def _shift(batch: Batch, posterior: Floats) -> Floats:
+    """Factors (B, H) on τ that make Σ (w − 1)(z − τ) zero."""
+    others = batch.weights - batch.samples.multipliers
+    weights = others * divide(batch.counts.sum(axis=1), others.sum(axis=1), fill=0.0)[:, None]
+    present = batch.counts > 0
+    base = (posterior + 1e-100) * present[..., None]
+    ones = np.ones_like(weights[:, None])
+    fit = fit_multinomial(ones, base, batch.codes, weights, np.array([SHIFT_PENALTY]))
+    return probabilities(fit.coefficients)[..., 0] * present

@@ -1,0 +1,104 @@
+"""Step 5: take as much of the model as the design rewards, and make the figures agree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.assisted.correction import (
+    Figures,
+    corrected,
+    full_weights,
+    stands_for,
+    weighted_sums,
+)
+from mixest.estimators.batch import Batch
+from mixest.estimators.targets import from_means
+
+# β starts from 1 with the weight of this many sampled units, since a few units misjudge it.
+TRUST = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Balanced:
+    """`share_part` (B, 1) is the β of the shares."""
+
+    means: Figures
+    shares: Figures
+    share_part: Floats
+
+
+def em_assisted(batch: Batch) -> Floats:
+    found = batch.shared(balanced)
+    return from_means(found.means.values, found.shares.values, batch.population.size)
+
+
+def balanced(batch: Batch) -> Balanced:
+    model, size = batch.shared(corrected), batch.population.size
+    members, y, others = batch.members, batch.y[:, None], batch.shared(stands_for)
+    sampled = batch.counts.sum(axis=1, keepdims=True)
+
+    inverse_sizes = divide(1.0, size * model.shares.values, fill=0.0)[..., None]
+    residuals = members * (y - model.means.values[..., None]) * inverse_sizes
+    direct = Figures(batch.moments.mean[..., -1], residuals)
+    means = _blended(direct, model.means, _part(batch, direct, model.means, batch.counts))
+
+    rest = divide(weighted_sums(members, others), others.sum(axis=1, keepdims=True), fill=0.0)
+    plain = (batch.counts + (size - sampled) * rest) / size
+    direct = Figures(plain, (members - plain[..., None]) / size)
+    # One β serves all shares, so that they still add up to 1.
+    share_part = _part(batch, direct, model.shares, sampled)
+    shares = _blended(direct, model.shares, share_part)
+
+    # Horvitz–Thompson, which is hard to beat where π follows y.
+    direct = Figures(weighted_sums(y, batch.shared(full_weights)) / size, y / size)
+    part = _part(batch, direct, model.population, sampled)
+    means = _benchmarked(batch, means, shares, _blended(direct, model.population, part))
+    return Balanced(_possible(batch, means, shares), shares, share_part)
+
+
+def _part(batch: Batch, direct: Figures, model: Figures, counts: Integers) -> Floats:
+    """The β from 0 to 1 of least design variance; a common one where `counts` is (B, 1)."""
+    gain = direct.residuals - model.residuals
+    terms = np.array([*_regression(batch, direct.residuals, gain), _variance(batch, direct)])
+    if counts.shape[1] == 1:
+        terms = terms.sum(axis=2, keepdims=True)
+    covariance, variance, direct_variance = terms
+    start = TRUST * direct_variance / np.maximum(counts, 1)
+    return divide(covariance + start, variance + start, fill=1.0).clip(0, 1)
+
+
+def _blended(direct: Figures, model: Figures, part: Floats) -> Figures:
+    return Figures(
+        (1 - part) * direct.values + part * model.values,
+        (1 - part[..., None]) * direct.residuals + part[..., None] * model.residuals,
+    )
+
+
+def _benchmarked(batch: Batch, means: Figures, shares: Figures, population: Figures) -> Figures:
+    """Make the domains add up to the population; the least certain means give way the most."""
+    levels = np.where(batch.counts > 0, means.values - population.values, 0.0)
+    gap = -(shares.values * levels).sum(axis=1, keepdims=True)
+    claims = shares.values * _variance(batch, means)
+    parts = divide(claims, (shares.values * claims).sum(axis=1, keepdims=True), fill=0.0)
+    summed = shares.values[..., None] * means.residuals + levels[..., None] * shares.residuals
+    residuals = population.residuals - summed.sum(axis=1, keepdims=True)
+    return Figures(means.values + parts * gap, means.residuals + parts[..., None] * residuals)
+
+
+def _possible(batch: Batch, means: Figures, shares: Figures) -> Figures:
+    """Where the sampled y all have one sign, the unsampled units' sum has no other."""
+    sums = weighted_sums(batch.members, batch.y)
+    bound = divide(sums, batch.population.size * shares.values, fill=0.0)
+    least = np.where(batch.y.min(axis=1, keepdims=True) >= 0, bound, -np.inf)
+    most = np.where(batch.y.max(axis=1, keepdims=True) <= 0, bound, np.inf)
+    return Figures(means.values.clip(least, most), means.residuals)
+
+
+def _regression(batch: Batch, residuals: Floats, others: Floats) -> tuple[Floats, Floats]:
+    weights = batch.shared(full_weights)[:, None]
+    return batch.variance.regression(residuals * weights, others * weights)
+
+
+def _variance(batch: Batch, figures: Figures) -> Floats:
+    return _regression(batch, figures.residuals, figures.residuals)[1]

@@ -1,0 +1,65 @@
+"""The frame as `em_assisted` sums over it."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mixest.arrays import Floats
+from mixest.designs.scheme import CERTAIN
+from mixest.estimators.assisted.mixture import survey_family
+from mixest.estimators.assisted.places import Places, frame_places, places
+from mixest.estimators.batch import Survey
+from mixest.mixture.blocks import NODES, blocked_frame, quadrature
+
+# Up to this size a comparison sums over every unit.
+_MOST_EXACT = 20_000
+_MIDDLE_GROUPS = 384
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Each of M `places` stands for `weights` units, whose 1/π − 1 add up to its `risks`."""
+
+    places: Places
+    weights: Floats
+    risks: Floats
+
+
+def frame_nodes(survey: Survey) -> Nodes:
+    """Every unit; but for many samples from a large frame with one auxiliary, Gauss nodes."""
+    whole, risks = survey.shared(frame_places), survey.shared(frame_risks)
+    if survey.frame is not blocked_frame or len(risks) <= _MOST_EXACT:
+        return Nodes(whole, np.ones(len(risks)), risks)
+    order = np.argsort(whole.x[0])
+    groups = [order[start:end] for start, end in pairwise(_group_edges(len(order)))]
+    nodes = np.vstack([quadrature(whole.x[:, each], np.ones((1, len(each)))) for each in groups])
+    x, weights = nodes[:, 0].reshape(1, -1), nodes[:, 1].ravel()
+    scaling = survey.population.standardised
+    u = survey.shared(survey_family).points(scaling.centre + scaling.scale * x)
+    mean_risks = np.repeat([risks[each].mean() for each in groups], NODES)
+    return Nodes(places(survey, x, u), weights, weights * mean_risks)
+
+
+def frame_risks(survey: Survey) -> Floats:
+    """1/π − 1 for each unit. An unknown π is read off the known ones, by a log-linear fit."""
+    probabilities = survey.scheme.probabilities
+    unknown, random = np.isnan(probabilities), probabilities < CERTAIN
+    if not unknown.any():
+        return 1 / probabilities - 1
+    if not random.any():
+        return np.zeros(len(probabilities))
+    t, logs = survey.shared(frame_places).t, np.log(probabilities[random])
+    t = t - t[:, random].mean(axis=1, keepdims=True)
+    slopes = np.linalg.lstsq(t[:, random].T, logs - logs.mean(), rcond=1e-9)[0]
+    fitted = np.exp((logs.mean() + slopes @ t).clip(logs.min(), logs.max()))
+    return 1 / np.where(unknown, fitted, probabilities) - 1
+
+
+def _group_edges(size: int) -> list[int]:
+    """Groups grow from either end by an eighth at a time, so that the extreme units stay exact."""
+    edges = [0]
+    while edges[-1] < size // 2:
+        edges.append(edges[-1] + min(max(edges[-1] // 8, NODES), size // _MIDDLE_GROUPS))
+    lower = [edge for edge in edges if edge <= size // 2 - NODES]
+    return [*lower, *(size - edge for edge in reversed(lower))]

@@ -1,0 +1,96 @@
+"""The mixture behind `em_assisted`: the first of its candidates for each unit's domain."""
+
+import numpy as np
+from scipy.special import chdtri
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.batch import Batch, Survey, unit_scale
+from mixest.mixture.components import Densities, densities
+from mixest.mixture.em import Fits, run_em
+from mixest.mixture.family import Family, choose_family
+from mixest.mixture.frame import Frame
+from mixest.mixture.moments import Moments
+
+# κ: how many units' worth of the pooled covariance each component borrows.
+BORROWED = 3.0
+# A sample understates its domain's variance by more than a normal one does with this probability,
+# and by this factor on top, too seldom to matter.
+_UNLUCKY, _HEAVY_TAILS = 0.001, 2.0
+
+
+def survey_family(survey: Survey) -> Family:
+    return choose_family(survey.population, survey.method.family)
+
+
+def family_points(batch: Batch) -> Floats:
+    """The sampled units' x, (B, q, n), on the family's scale."""
+    family = batch.survey.shared(survey_family)
+    return batch.gather(family.scale.values) if family.logged.any() else batch.x
+
+
+def family_moments(batch: Batch) -> Moments:
+    """Each domain's moments of x on the family's scale."""
+    if not batch.survey.shared(survey_family).logged.any():
+        return batch.moments.of(slice(None, -1))
+    return batch.moments_of(batch.shared(family_points))
+
+
+def pooled_covariance(batch: Batch, moments: Moments) -> Floats:
+    """P, (B, p, p): the sums of squares within domains over n − H."""
+    sums = np.einsum("bh,bhij->bij", moments.weight * batch.shared(unit_scale), moments.covariance)
+    return sums / np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None]
+
+
+def spread_bound(batch: Batch, own: Floats, pooled: Floats) -> Floats:
+    """The largest part (B, H, p) of the pooled standard deviation that a domain plausibly has.
+
+    It is 1 unless the domain's `own` variance is so small that it must be on another scale, as
+    farms are beside factories. What it borrows from the others is then scaled down to match.
+    """
+    degrees = np.maximum(batch.counts - 1, 1)
+    unlucky = chdtri(np.arange(1, degrees.max() + 1), 1 - _UNLUCKY)[degrees - 1]
+    largest = _HEAVY_TAILS * own * (batch.counts / unlucky)[..., None]
+    parts = np.minimum(divide(largest, pooled[:, None], fill=1.0), 1)
+    return np.sqrt(np.where(batch.counts[..., None] > 1, parts, 1.0))
+
+
+def assisted_fit(batch: Batch) -> Fits:
+    """EM with the article's weights, an exact M-step and covariances drawn towards the pooled."""
+    sampled = family_moments(batch)
+    pooled = pooled_covariance(batch, sampled)
+    own = np.diagonal(sampled.covariance, axis1=2, axis2=3)
+    # Tied values of x tell nothing of the scale.
+    bound = np.where(own > 0, spread_bound(batch, own, np.diagonal(pooled, axis1=1, axis2=2)), 1.0)
+    prior = BORROWED * pooled[:, None] * bound[..., None] * bound[..., None, :]
+    scale = batch.shared(unit_scale)
+
+    def step(own: Moments, others: Moments, rows: Integers) -> Moments:
+        weight = own.weight + others.weight
+        part = divide(others.weight, weight, fill=0.0)[..., None]
+        gap = others.mean - own.mean
+        between = ((1 - part) * gap)[..., None] * gap[..., None, :]
+        exact = own.covariance + part[..., None] * (others.covariance - own.covariance + between)
+        count = (weight * scale[rows])[..., None, None]
+        return Moments(
+            divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
+            own.mean + part * gap,
+            (count * exact + prior[rows]) / (count + BORROWED),
+        )
+
+    removed = batch.removed(batch.shared(family_points))
+    return run_em(
+        sampled,
+        batch.survey.shared(_frame),
+        removed,
+        batch.outside_factor,
+        batch.survey.method.stopping,
+        step,
+    )
+
+
+def assisted_densities(batch: Batch) -> Densities:
+    return densities(batch.shared(assisted_fit).components)
+
+
+def _frame(survey: Survey) -> Frame:
+    return survey.frame(survey.shared(survey_family).scale, survey.outside_weights)

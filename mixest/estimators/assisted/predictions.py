@@ -1,0 +1,122 @@
+"""Step 3: what the model says of any unit, and its sums over the frame."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mixest.arrays import Flags, Floats
+from mixest.estimators.assisted.frame import frame_nodes
+from mixest.estimators.assisted.kernels import Model, frame_sums
+from mixest.estimators.assisted.lines import MOST_GROWTH, fit_regression
+from mixest.estimators.assisted.membership import fit_membership
+from mixest.estimators.assisted.places import Places, frame_places, sample_places
+from mixest.estimators.batch import Batch
+
+_CHUNK_VALUES = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """τ_h, μ_h − ȳ_h and the variances that the model expects, at M units. Most are (B, H, M)."""
+
+    batch: Batch
+    places: Places
+
+    @property
+    def posterior(self) -> Floats:
+        return self._memberships[0]
+
+    @cached_property
+    def rises(self) -> Floats:
+        return self.batch.shared(fit_regression).lines.rises(self.places)
+
+    @cached_property
+    def beyond(self) -> Flags:
+        """The units (B, M) that lie outside the sample's range of some auxiliary."""
+        low, high = self.batch.shared(sample_range)
+        outside = (self.places.x < low[..., None]) | (self.places.x > high[..., None])
+        return np.asarray(outside.any(axis=1))
+
+    @cached_property
+    def mean_variances(self) -> Floats:
+        """The expected square of z (y − ȳ_h) − τ (μ − ȳ_h), if τ without its guard is right."""
+        posterior, unguarded = self._memberships
+        doubt = unguarded * (1 - unguarded) + (unguarded - posterior) ** 2
+        return unguarded * self._scatter + doubt * self.rises**2
+
+    @cached_property
+    def population_variances(self) -> Floats:
+        """The expected square (B, 1, M) of y − Σ τ_h μ_h."""
+        posterior, unguarded = self._memberships
+        means = self.rises + self.batch.shared(domain_gaps)[..., None]
+        means -= (posterior * means).sum(axis=1, keepdims=True)
+        return (unguarded * (self._scatter + means**2)).sum(axis=1, keepdims=True)
+
+    @cached_property
+    def _memberships(self) -> tuple[Floats, Floats]:
+        return self.batch.shared(fit_membership)[0].at(self.places)
+
+    @cached_property
+    def _scatter(self) -> Floats:
+        scatter = self.batch.shared(fit_regression).scatter
+        return scatter.level[..., None] * scatter.factors(self.places)
+
+
+@dataclass(frozen=True, eq=False)
+class FrameSums:
+    """Σ τ_h and Σ τ_h (μ_h − ȳ_h), each (B, H), over the whole frame.
+
+    The others are Σ (1/π − 1) × the expected squared residual, over the units beyond the sample's
+    range: for the domains' `means`, `sizes` and `totals`, and their parts of the `population`.
+    """
+
+    mass: Floats
+    rise: Floats
+    means: Floats
+    sizes: Floats
+    totals: Floats
+    population: Floats
+
+
+def sample_predictions(batch: Batch) -> Predictions:
+    return Predictions(batch, batch.shared(sample_places))
+
+
+def frame_predictions(batch: Batch) -> Iterator[Predictions]:
+    """Every unit's, a part of the frame at a time."""
+    whole, population = batch.survey.shared(frame_places), batch.population
+    step = max(_CHUNK_VALUES // (batch.counts.size * len(population.x)), 1)
+    for start in range(0, population.size, step):
+        yield Predictions(batch, whole.part(slice(start, start + step)))
+
+
+def sample_range(batch: Batch) -> tuple[Floats, Floats]:
+    """The least and the greatest sampled x, each (B, q)."""
+    known = batch.known[:, None]
+    return batch.x.min(2, where=known, initial=np.inf), batch.x.max(2, where=known, initial=-np.inf)
+
+
+def domain_gaps(batch: Batch) -> Floats:
+    """Each ȳ_h less that of the largest domain, (B, H); 0 for a domain that the sample missed."""
+    means = batch.moments.mean[..., -1]
+    largest = np.take_along_axis(means, batch.counts.argmax(axis=1, keepdims=True), axis=1)
+    return np.where(batch.counts > 0, means - largest, 0.0)
+
+
+def summed_predictions(batch: Batch) -> FrameSums:
+    membership, regression = batch.shared(fit_membership)[0], batch.shared(fit_regression)
+    parts = (
+        *(membership.mixture.offset, membership.mixture.whitening, membership.mixture.mean),
+        *(membership.logits, membership.votes, membership.centre, membership.tightness),
+        *(membership.shift, membership.unguarded_shift),
+        *(batch.moments.mean[..., -1], batch.shared(domain_gaps)),
+        *(regression.lines.offset, regression.lines.slopes),
+        *(regression.scatter.level, regression.scatter.growth),
+        *batch.shared(sample_range),
+    )
+    model = Model(*(np.ascontiguousarray(part, dtype=float) for part in parts))
+    nodes = batch.survey.shared(frame_nodes)
+    x, u, t = nodes.places.x, nodes.places.u, nodes.places.t
+    return FrameSums(*frame_sums(model, x, u, t, nodes.weights, nodes.risks, MOST_GROWTH))

@@ -1,0 +1,279 @@
+"""The multinomial logit τ_h ∝ base_h · exp(β_h′ f), by Newton's method with a ridge penalty."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest.arrays import Flags, Floats, Integers
+from mixest.compiled import inner_kernel, kernel
+from mixest.mixture.kernels import exponential
+
+_MOST_STEPS = 60
+# A step that gains less log-likelihood than this is the last: it leaves about its square.
+_SETTLED = 1e-9
+# Beyond this a unit all but fixes its own fit, and one Newton step no longer tells its effect.
+MOST_LEVERAGE = 0.9
+
+
+@dataclass(frozen=True, eq=False)
+class Logit:
+    """`coefficients` (B, H, p), and whether each fit (B) has `converged`.
+
+    `left_out` (B, H, n) is τ at each unit from the fit without it, by one Newton step.
+    """
+
+    coefficients: Floats
+    converged: Flags
+    left_out: Floats
+
+
+def fit_multinomial(
+    features: Floats,
+    base: np.ndarray,
+    codes: Integers,
+    weights: Floats,
+    penalties: Floats,
+    start: Floats | None = None,
+) -> Logit:
+    """Maximise Σ w log τ_own − ½ Σ penalty β², for `features` (B, p, n) whose first row is 1.
+
+    `base` is (B, H, n), `codes` and `weights` are (B, n), and `penalties` is (p).
+    """
+    shape = (len(base), base.shape[1], features.shape[1])
+    coefficients = np.zeros(shape) if start is None else start.copy()
+    features, base, weights = (
+        np.array(each, float, order="C") for each in (features, base, weights)
+    )
+    converged, left_out = _fit(
+        features, base, weights, codes.astype(np.int64), penalties, coefficients
+    )
+    return Logit(coefficients, converged, left_out)
+
+
+def probabilities(logs: Floats) -> Floats:
+    """exp(`logs`) (B, H, M), scaled to add up to 1 over H. `logs` is overwritten."""
+    logs -= logs.max(axis=1, keepdims=True)
+    # Smaller numbers are subnormal, which is slow, and would change no sum.
+    return normalised(np.exp(np.maximum(logs, -200.0, out=logs), out=logs))
+
+
+def normalised(values: Floats) -> Floats:
+    """`values` (B, H, M), scaled in place to add up to 1 over H, or left at 0."""
+    values *= 1 / (values.sum(axis=1, keepdims=True) + 1e-300)
+    return values
+
+
+@kernel
+def _fit(
+    features: Floats,
+    base: Floats,
+    weights: Floats,
+    codes: Integers,
+    penalties: Floats,
+    coefficients: Floats,
+) -> tuple[Flags, Floats]:
+    batch, domains, size = base.shape
+    count = features.shape[1]
+    converged, left_out = np.zeros(batch, np.bool_), np.empty(base.shape)
+    fitted, logs, work = np.empty((domains, size)), np.empty((domains, size)), np.empty((3, size))
+    factor = np.empty((domains * count, domains * count))
+    inverse, gradient, step = np.empty(factor.shape), np.empty(len(factor)), np.empty(len(factor))
+    for sample in range(batch):
+        own, weight, code = features[sample], weights[sample], codes[sample]
+        slopes = coefficients[sample]
+        height = _evaluate(own, base[sample], weight, code, penalties, slopes, logs, fitted, work)
+        for _ in range(_MOST_STEPS):
+            _derivatives(own, weight, code, penalties, slopes, fitted, gradient, factor, work)
+            _factorise(factor)
+            step[:] = gradient
+            _solve(factor, step)
+            gain = 0.0
+            for place in range(len(step)):
+                gain += step[place] * gradient[place]
+            # Take the whole step, then go back by halves until it is an improvement.
+            change, reached = 1.0, height
+            for _ in range(60):
+                for place in range(len(step)):
+                    slopes[place // count, place % count] += change * step[place]
+                reached = _evaluate(
+                    own, base[sample], weight, code, penalties, slopes, logs, fitted, work
+                )
+                if reached >= height or gain < _SETTLED:
+                    break
+                change = -abs(change) / 2
+            height = reached
+            if gain < _SETTLED:
+                converged[sample] = True
+                break
+        for row in range(len(inverse)):
+            inverse[row] = 0.0
+            inverse[row, row] = 1.0
+            _solve(factor, inverse[row])
+        _leave_out(own, weight, code, fitted, inverse, left_out[sample], work)
+        for domain in range(domains):
+            for unit in range(size):
+                logs[domain, unit] -= left_out[sample, domain, unit]
+        _posterior(base[sample], logs, left_out[sample], work)
+    return converged, left_out
+
+
+@inner_kernel
+def _evaluate(
+    features: Floats,
+    base: Floats,
+    weights: Floats,
+    codes: Integers,
+    penalties: Floats,
+    slopes: Floats,
+    logs: Floats,
+    fitted: Floats,
+    work: Floats,
+) -> float:
+    """Set `logs` to β′f and `fitted` to τ, and return the penalised log-likelihood."""
+    height = 0.0
+    for domain in range(len(base)):
+        log = logs[domain]
+        for unit in range(len(codes)):
+            log[unit] = 0.0 if base[domain, unit] > 0 else -1e300
+        for row in range(len(features)):
+            slope, feature = slopes[domain, row], features[row]
+            height -= 0.5 * penalties[row] * slope * slope
+            for unit in range(len(codes)):
+                log[unit] += slope * feature[unit]
+    _posterior(base, logs, fitted, work)
+    for unit in range(len(codes)):
+        if weights[unit] > 0:
+            own = logs[codes[unit], unit] - work[0, unit] - np.log(work[1, unit])
+            height += weights[unit] * own
+    return height
+
+
+@inner_kernel
+def _posterior(base: Floats, logs: Floats, fitted: Floats, work: Floats) -> None:
+    """Set `fitted`; `work` is left with each unit's largest log, and its sum of terms."""
+    top, total, inverse = work[0], work[1], work[2]
+    for unit in range(len(top)):
+        top[unit], total[unit] = -np.inf, 1e-300
+    for domain in range(len(base)):
+        log = logs[domain]
+        for unit in range(len(top)):
+            top[unit] = max(top[unit], log[unit])
+    for domain in range(len(base)):
+        log, factor, part = logs[domain], base[domain], fitted[domain]
+        for unit in range(len(top)):
+            part[unit] = factor[unit] * exponential(log[unit] - top[unit])
+            total[unit] += part[unit]
+    for unit in range(len(top)):
+        inverse[unit] = 1 / total[unit]
+    for domain in range(len(base)):
+        part = fitted[domain]
+        for unit in range(len(top)):
+            part[unit] *= inverse[unit]
+
+
+@inner_kernel
+def _derivatives(
+    features: Floats,
+    weights: Floats,
+    codes: Integers,
+    penalties: Floats,
+    slopes: Floats,
+    fitted: Floats,
+    gradient: Floats,
+    information: Floats,
+    work: Floats,
+) -> None:
+    """The gradient, and the lower triangle of the information."""
+    count, spread = len(features), work[0]
+    for domain in range(len(fitted)):
+        part = fitted[domain]
+        for row in range(count):
+            feature, total = features[row], -penalties[row] * slopes[domain, row]
+            for unit in range(len(codes)):
+                total += weights[unit] * ((codes[unit] == domain) - part[unit]) * feature[unit]
+            gradient[domain * count + row] = total
+        for other in range(domain + 1):
+            same, second = 1.0 * (other == domain), fitted[other]
+            for unit in range(len(codes)):
+                spread[unit] = weights[unit] * part[unit] * (same - second[unit])
+            for row in range(count):
+                for column in range(row + 1):
+                    first, last = features[row], features[column]
+                    total = same * penalties[row] * (row == column)
+                    for unit in range(len(codes)):
+                        total += spread[unit] * first[unit] * last[unit]
+                    information[domain * count + row, other * count + column] = total
+                    information[domain * count + column, other * count + row] = total
+
+
+@inner_kernel
+def _factorise(matrix: Floats) -> None:
+    """Cholesky in place, with the diagonal inverted. A direction without information gets 0.
+
+    One such direction is always there: adding the same to every domain's intercept.
+    """
+    for row in range(len(matrix)):
+        whole = matrix[row, row]
+        for column in range(row + 1):
+            left = matrix[row, column]
+            for earlier in range(column):
+                left -= matrix[row, earlier] * matrix[column, earlier]
+            if column < row:
+                matrix[row, column] = left * matrix[column, column]
+            else:
+                matrix[row, row] = 1 / np.sqrt(left) if left > 1e-10 * whole + 1e-14 else 0.0
+
+
+@inner_kernel
+def _solve(factor: Floats, vector: Floats) -> None:
+    for row in range(len(vector)):
+        left = vector[row]
+        for earlier in range(row):
+            left -= factor[row, earlier] * vector[earlier]
+        vector[row] = left * factor[row, row]
+    for row in range(len(vector) - 1, -1, -1):
+        found = vector[row] * factor[row, row]
+        vector[row] = found
+        for earlier in range(row):
+            vector[earlier] -= factor[row, earlier] * found
+
+
+@inner_kernel
+def _leave_out(
+    features: Floats,
+    weights: Floats,
+    codes: Integers,
+    fitted: Floats,
+    inverse: Floats,
+    changes: Floats,
+    work: Floats,
+) -> None:
+    """Set `changes` to each unit's own part in its β′f: w M (z − τ) / (1 − leverage).
+
+    M_hg = f′ I⁻¹_hg f, and the leverage is w times the trace of M (diag τ − τ τ′).
+    """
+    count, product, leverage = len(features), work[0], work[1]
+    for unit in range(len(codes)):
+        leverage[unit] = 0.0
+    for domain in range(len(fitted)):
+        change, part = changes[domain], fitted[domain]
+        for unit in range(len(codes)):
+            change[unit] = 0.0
+        for other in range(len(fitted)):
+            same, second = 1.0 * (other == domain), fitted[other]
+            for unit in range(len(codes)):
+                product[unit] = 0.0
+            for row in range(count):
+                for column in range(count):
+                    first, last = features[row], features[column]
+                    entry = inverse[domain * count + row, other * count + column]
+                    for unit in range(len(codes)):
+                        product[unit] += entry * first[unit] * last[unit]
+            for unit in range(len(codes)):
+                change[unit] += product[unit] * ((codes[unit] == other) - second[unit])
+                leverage[unit] += product[unit] * part[unit] * (same - second[unit])
+    for domain in range(len(fitted)):
+        change = changes[domain]
+        for unit in range(len(codes)):
+            kept = 1 - min(weights[unit] * leverage[unit], MOST_LEVERAGE)
+            change[unit] *= weights[unit] / kept
