@@ -1,11 +1,14 @@
 """Print each benchmark's table in Markdown. Name some of them to run only those."""
 
-import sys
+import argparse
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
 
-from benchmarks import accuracy, browser, engine
+from benchmarks import accuracy, browser, engine, real
 from benchmarks.measuring import hardware
 
-BENCHMARKS = {
+BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "compare": engine.comparisons,
     "r": engine.rivals,
     "drawing": engine.drawing,
@@ -14,19 +17,30 @@ BENCHMARKS = {
     "browser": browser.slider_moves,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
+    "misfit": accuracy.wrong_models,
     "synthetic": accuracy.synthetic_populations,
 }
+ON_A_FOLDER = {"real": real.summary, "populations": real.by_population, "parts": real.parts}
 
 
 def main() -> None:
-    names = sys.argv[1:] or list(BENCHMARKS)
-    if not set(names) <= set(BENCHMARKS):
-        sys.exit(f"The benchmarks are: {', '.join(BENCHMARKS)}.")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help=", ".join([*BENCHMARKS, *ON_A_FOLDER]))
+    parser.add_argument("--folder", type=Path, help="real populations, with a manifest.csv")
+    arguments = parser.parse_args()
+    offered = dict(BENCHMARKS)
+    if arguments.folder:
+        offered |= {name: partial(each, arguments.folder) for name, each in ON_A_FOLDER.items()}
+    names = arguments.names or list(offered)
+    if not set(names) <= set(offered):
+        parser.error(
+            f"choose from {', '.join(BENCHMARKS)}; with --folder, {', '.join(ON_A_FOLDER)}"
+        )
     print(hardware())
     for name in names:
         print(f"\n## {name}\n")
         count = 0
-        for count, row in enumerate(BENCHMARKS[name](), start=1):
+        for count, row in enumerate(offered[name](), start=1):
             if count == 1:
                 print("|", " | ".join(row), "|\n|" + "---|" * len(row))
             print("|", " | ".join(row.values()), "|", flush=True)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import mixest
+from benchmarks.misfits import MISFITS, misfit
 from mixest.data.examples import EXAMPLES
 from mixest.estimators.table import GENERAL
 
@@ -68,6 +69,18 @@ def hard_populations() -> Iterator[Row]:
             "Coverage": _figures(own["coverage"]),
             "Coverage of `direct`": _figures(direct["coverage"]),
         }
+
+
+def wrong_models() -> Iterator[Row]:
+    for name in MISFITS:
+        data, row = misfit(name), {"Population": name}
+        columns = {"y": "y", "x": list(data.filter(regex="^x")), "domain": "domain", "rng": 1}
+        for size in (200, 1_000, 5_000):
+            options = {"n": size, "estimators": "em_assisted", "replications": 1_000}
+            table = mixest.compare(data, **columns | options).to_frame()  # type: ignore[arg-type]
+            low, high = table["coverage"].agg(["min", "max"])
+            row[f"n = {size:,}"] = f"{low:.0f} to {high:.0f}; {table['bias_ratio'].max():.0f}"
+        yield row
 
 
 def synthetic_populations() -> Iterator[Row]:

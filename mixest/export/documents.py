@@ -62,7 +62,7 @@ def comparison_document(result: Comparison) -> Document:
 
     return Document(
         f"Estimators of {population.y_name} by {population.domain_name}, compared",
-        " ".join(verdict(result, design, size, target) for target in targets),
+        verdict(result, design, size, *targets),
         result.__repr__,
         {"Results": table},
         result.settings,

@@ -25,6 +25,8 @@ HEADINGS = {
     "sd_x": "SD of x",
     "sd_y": "SD of y",
     "y_strength": "Dependence on y",
+    "direct": "Design-based total",
+    "direct_se": "Its standard error",
     "naive_rmse": "Naive RMSE",
     "bootstrap_rmse": "Bootstrap RMSE",
     "simulated_rmse": "Simulated RMSE",

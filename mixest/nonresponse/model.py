@@ -21,6 +21,8 @@ ADJUSTMENTS = {
     "nonignorable": "Logit in x and y",
     "hansen_hurwitz": "Follow-up",
 }
+# The estimators and adjustments that rest on the response model with y.
+MODELS_WITH_Y = {"nonignorable", "nonignorable_unweighted", "ratio_predictor"}
 _USUAL_GROUPS = 4
 
 

@@ -20,6 +20,12 @@ from mixest.wording import counted, number, quoted, quoted_list
 
 MOST_ATTRIBUTES = 20
 BOOTSTRAP = 1_000
+# A sound prediction is this many standard errors from the design-based total in under 1% of cases.
+_MOST_ERRORS = 2.6
+_DISAGREEMENT = (
+    "The prediction and the design-based total disagree for {}. The model ignores which sampled "
+    "units have an attribute when it shares out y, so it is biased where they differ in y."
+)
 
 
 def predict_overlapping(
@@ -82,19 +88,24 @@ def predict_overlapping(
         done += size
         if progress:
             progress(done, count)
+    direct, errors = _direct(observed * values[sampled, None], len(data))
     keys = pd.MultiIndex.from_product([list(TOTALS), names], names=["total", "attribute"])
     table = keys.to_frame(index=False).assign(
         n=np.tile(observed.sum(axis=0).astype(int), 2),
         estimate=totals,
         naive_rmse=np.sqrt(naive),
         bootstrap_rmse=np.sqrt(squares / count),
+        direct=np.tile(direct, 2),
+        direct_se=np.tile(errors, 2),
     )
+    apart = np.abs(totals[: len(names)] - direct) > _MOST_ERRORS * errors + 1e-9 * np.abs(direct)
     kind = "BLUP" if membership and stated is not None else "EBLUP"
     notes.append(
         "The attributes' effects have a standard deviation of "
         f"{number(model.effect_variance[0] ** 0.5, 3)} and the errors of "
         f"{number(model.error_variance[0] ** 0.5, 3)}. The errors of prediction rest on the model, "
-        "and on a sample that is unrelated to y and the attributes."
+        "and on a sample that is unrelated to y and the attributes. The direct totals beside them "
+        "assume only a simple random sample."
     )
     first = table.iloc[0]
     summary = (
@@ -103,11 +114,25 @@ def predict_overlapping(
         f"{number(first['bootstrap_rmse'], 3)}; the naive formula says "
         f"{number(first['naive_rmse'], 3)}."
     )
+    if apart.any():
+        worst = int(np.flatnonzero(apart)[0])
+        summary += (
+            f" Warning: the model does not fit for {quoted_list(np.array(names)[apart])}. The "
+            f"design-based total for {quoted(names[worst])} is {number(direct[worst])}, with a "
+            f"standard error of {number(errors[worst], 3)}: prefer that."
+        )
+        notes.insert(0, _DISAGREEMENT.format(quoted_list(np.array(names)[apart])))
     settings = {"y": y, "attributes": names, "x": x, "z": z, "classes": classes}
     given = {"probabilities": probabilities, "variances": variances}
     return TableResult(
         summary, tuple(notes), {**settings, **given, "replications": count, "rng": seed}, table
     )
+
+
+def _direct(values: Floats, size: int) -> tuple[Floats, Floats]:
+    """The totals of `values` (n, D) and their standard errors, for a simple random sample."""
+    count = len(values)
+    return size * values.mean(axis=0), np.sqrt(size * (size / count - 1) * values.var(0, ddof=1))
 
 
 def _attributes(data: pd.DataFrame, names: list[str], sampled: Flags) -> Floats:

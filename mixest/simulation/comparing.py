@@ -210,6 +210,7 @@ def run_comparison(
         inputs.population,
         experiment.estimator_names,
         request.method.confidence,
+        request.keep,
         dict(zip(keys, outcomes, strict=True)),
     )
 

@@ -12,6 +12,8 @@ LEAST_IN_DOMAIN = 2
 # A design is refused if fewer than 20 of 2,000 trial samples pass, which is 1%.
 _TRIAL_PASSES = 20
 _TRIAL_SAMPLES = 2_000
+# Above this share of samples drawn again, the results are plainly conditional.
+MANY_REDRAWN = 0.01
 KEEP = "keep every sample (redraw=False, or --keep-every-sample)"
 
 

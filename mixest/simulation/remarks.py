@@ -1,14 +1,15 @@
 """Sentences on what happened during a comparison, so that no gap in its table is silent."""
 
 from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
 from mixest.designs import DESIGNS
 from mixest.estimators.table import ESTIMATORS
-from mixest.nonresponse.model import adjustment_sentence
-from mixest.simulation.drawing import LEAST_IN_DOMAIN
-from mixest.wording import counted, listed
+from mixest.nonresponse.model import MODELS_WITH_Y, adjustment_sentence
+from mixest.simulation.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
+from mixest.wording import counted, listed, quoted
 
 
 def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str]:
@@ -36,6 +37,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         )
     if settings.get("response"):
         yield adjustment_sentence(str(settings["adjustment"]))
+        yield from _broken_assumption(settings, set(table["estimator"]))
     for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
         if ESTIMATORS[names[0]].needs:
             yield f"Logits without a maximum, since x separated who answers: {found}."
@@ -67,6 +69,27 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         )
     if (table["efficiency"].isna() & (table["usable"] > 0)).any():
         yield "Efficiency is undefined where the direct estimator has no error, as in a census."
+
+
+def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator[str]:
+    depends = settings["response"] in ("x", "xy") and settings["response_strength"]
+    if depends and not settings["response_x"] and MODELS_WITH_Y & {*names, settings["adjustment"]}:
+        yield (
+            f"The simulated answers depend on {quoted(settings['x'][0])}, but the response model "
+            "with y assumes that they do not, so it is wrong here and its estimators are biased. "
+            "To meet its assumption, let another column predict answering (response_x), or set "
+            "the strength in x to 0 and give one for y."
+        )
+
+
+def conditional_remark(redrawn: int, kept: int, keep: str) -> str:
+    share = redrawn / (redrawn + kept)
+    if share <= MANY_REDRAWN:
+        return ""
+    return (
+        f"Up to {share:.0%} of the samples were drawn again, so bias and coverage are conditional "
+        f"on {LEAST_IN_DOMAIN} units in every domain. To see them over all samples, {keep}."
+    )
 
 
 def _grouped(table: pd.DataFrame, describe: Callable[[pd.DataFrame], str]) -> dict[str, list[str]]:

@@ -1,6 +1,7 @@
 """The result of `compare`."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -15,7 +16,7 @@ from mixest.estimators.table import DIRECT
 from mixest.estimators.targets import Layout, target_columns, target_names, true_values
 from mixest.simulation import summary
 from mixest.simulation.experiment import Outcome
-from mixest.simulation.remarks import remarks
+from mixest.simulation.remarks import conditional_remark, remarks
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -26,6 +27,8 @@ class Comparison:
     _population: Population
     _estimators: tuple[str, ...]
     _confidence: float
+    # How to word the option of keeping every sample.
+    _keep: str
     # The outcome of each design and sample size.
     _outcomes: dict[tuple[str, int], Outcome] = field(default_factory=dict)
 
@@ -55,7 +58,13 @@ class Comparison:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the table should be read with: redrawn samples, failures and the like."""
-        return (*self._population.notes, *remarks(self._table, self.settings))
+        said = remarks(self._table, self.settings)
+        return (*self._population.notes, *filter(None, [self._conditional(self._outcomes)]), *said)
+
+    def _conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
+        """A warning if many samples were drawn again in any of these designs and sizes."""
+        redrawn = max(self._outcomes[key].events["redrawn", None] for key in scenarios)
+        return conditional_remark(redrawn, int(str(self.settings["replications"])), self._keep)
 
     def __repr__(self) -> str:
         table = self._table[self._table["target"].isin(["domain_mean", "mean"])]
@@ -119,7 +128,8 @@ class Comparison:
         """The comparison as it stood after `count` samples."""
         outcomes = {
             key: Outcome(
-                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()}, Counter()
+                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()},
+                Counter({("redrawn", None): outcome.events["redrawn", None]}),
             )
             for key, outcome in self._outcomes.items()
         }

@@ -30,11 +30,13 @@ def domain_means(count: int) -> Target:
 POPULATION_MEAN = Target((-2,), "the population mean")
 
 
-def verdict(comparison: Comparison, design: str, size: int, target: Target) -> str:
+def verdict(comparison: Comparison, design: str, size: int, *targets: Target) -> str:
     """Which estimator is best at one design and sample size."""
-    return (
+    sentences = [
         f"For {target.words} at n = {size:,}, {_ranking(_errors(comparison, design, size, target))}"
-    )
+        for target in targets
+    ]
+    return " ".join([*sentences, comparison._conditional([(design, size)])]).strip()
 
 
 def _errors(
@@ -104,6 +106,11 @@ def _ranking(errors: dict[str, Floats]) -> str:
 
 def best_design(comparison: Comparison, size: int, target: Target) -> str:
     """Which design and estimator have the least error. Designs have independent samples."""
+    conditional = comparison._conditional(key for key in comparison._outcomes if key[1] == size)
+    return f"{_design_ranking(comparison, size, target)} {conditional}".strip()
+
+
+def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
     designs = list(dict.fromkeys(design for design, _ in comparison._outcomes))
     leaders = []
     for design in designs:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.special import expit
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Floats, Integers, divide
 
 _MOST_ITERATIONS = 300
 # One area's worth of this variance keeps the variance between areas from collapsing to zero,
@@ -51,10 +51,21 @@ class AreaModel:
         )
 
 
-def fit_areas(kind: str, x: Floats, y: Floats, areas: Integers, count: int) -> AreaModel:
-    """For a "continuous", "binary" or "count" y, and standardised x (n, p) with an intercept."""
+def fit_areas(
+    kind: str, x: Floats, y: Floats, weights: Floats, areas: Integers, count: int
+) -> AreaModel:
+    """For a "continuous", "binary" or "count" y, and standardised x (n, p) with an intercept.
+
+    An area's design `weights` are scaled to its effective sample size (Kish). What that takes out
+    of them weights the area in the mean coefficients, as in You and Rao's (2002) pseudo-EBLUP.
+    """
+    stands_for = divide(
+        np.bincount(areas, weights**2, count), np.bincount(areas, weights, count), 0.0
+    )
+    weights = weights / stands_for[areas]
+    stands_for *= weights.sum() / (weights @ stands_for[areas])
     size, identity = x.shape[1], np.eye(x.shape[1])
-    members = csr_array((np.ones(len(y)), (areas, np.arange(len(y)))), shape=(count, len(y)))
+    members = csr_array((weights, (areas, np.arange(len(y)))), shape=(count, len(y)))
     products, present = (x[:, :, None] * x[:, None]).reshape(len(y), -1), np.unique(areas)
     mean = identity[0] * (np.log(y.mean() + 1e-3) if kind == "count" else 0.0)
     coefficients, between, dispersion = np.tile(mean, (count, 1)), 0.1 * identity, 1.0
@@ -70,9 +81,9 @@ def fit_areas(kind: str, x: Floats, y: Floats, areas: Integers, count: int) -> A
         covariances = np.linalg.inv(precisions + inverse)
         covariances = (covariances + covariances.mT) / 2
         pulls, own = covariances @ inverse, (covariances @ scores[..., None])[..., 0]
-        precision = (precisions @ pulls).sum(axis=0) + _PRIOR_PRECISION * identity
+        precision = np.tensordot(stands_for, precisions @ pulls, 1) + _PRIOR_PRECISION * identity
         mean_covariance = np.linalg.inv((precision + precision.T) / 2)
-        mean = mean_covariance @ inverse @ own.sum(axis=0)
+        mean = mean_covariance @ inverse @ (stands_for @ own)
         change = pulls @ mean + own - coefficients
         coefficients += change / max(np.abs(change).max(), 1)
         gaps = (coefficients - mean)[present]
@@ -82,8 +93,8 @@ def fit_areas(kind: str, x: Floats, y: Floats, areas: Integers, count: int) -> A
             used = np.einsum("cij,cji->", precisions, covariances) + np.einsum(
                 "cij,cji->", precisions, pulls @ mean_covariance @ pulls.mT
             )
-            pearson = ((y - fitted) ** 2 / variances).sum() / max(len(y) - used, 1)
-            dispersion = max(pearson, 1.0 if kind == "count" else 1e-6)
+            pearson = weights @ ((y - fitted) ** 2 / variances) / max(weights.sum() - used, 1)
+            dispersion = max(float(pearson), 1.0 if kind == "count" else 1e-6)
         if np.abs(change).max() < 1e-6:
             break
     ceiling = float(np.log(2 * np.abs(y).max() + 1))

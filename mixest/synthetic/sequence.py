@@ -89,19 +89,23 @@ class Sequence:
     models: tuple[tuple[AreaModel, ...], ...]
 
     @classmethod
-    def fitted(cls, variables: tuple[Variable, ...], areas: Integers, count: int) -> "Sequence":
+    def fitted(
+        cls, variables: tuple[Variable, ...], weights: Floats, areas: Integers, count: int
+    ) -> "Sequence":
         x, models = np.ones((len(areas), 1)), []
         for variable in variables:
             y = variable.values
             if variable.labels:
                 rests = [(y >= code, code) for code in range(len(variable.labels) - 1)]
                 fits = [
-                    fit_areas("binary", x[rows], (y[rows] > code) * 1.0, areas[rows], count)
+                    fit_areas(
+                        "binary", x[rows], (y[rows] > code) * 1.0, weights[rows], areas[rows], count
+                    )
                     for rows, code in rests
                 ]
             else:
                 y = (y - y.mean()) / y.std() if variable.kind == "continuous" else y
-                fits = [fit_areas(variable.kind, x, y, areas, count)]
+                fits = [fit_areas(variable.kind, x, y, weights, areas, count)]
             models.append(tuple(fits))
             x = np.hstack([x, variable.regressors(variable.values)])
         return cls(variables, tuple(models))

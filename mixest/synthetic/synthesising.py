@@ -74,7 +74,8 @@ def synthesize(
 ) -> Synthesis:
     """Build synthetic populations from a sample (Sakshaug and Raghunathan 2014).
 
-    The sample counts as simple random within areas. No protection of privacy is claimed.
+    Without design weights the sample counts as simple random within areas. No protection of
+    privacy is claimed.
 
     Parameters
     ----------
@@ -84,7 +85,8 @@ def synthesize(
         The columns to build, each by a regression on those before it.
     units
         The population's size, shared out as the sample is; or each area's size, also for areas
-        that the sample missed; or the column of design weights, which add up to the areas' sizes.
+        that the sample missed; or the column of design weights, which add up to the areas' sizes
+        and also weight the regressions.
     kinds
         For any variable, "continuous", "binary", "count" or "category"; by default it is guessed.
     populations, fraction
@@ -100,7 +102,12 @@ def synthesize(
     if len(data) < (least := 5 * sum(max(len(each.labels) - 1, 1) for each in checked)):
         raise MixestError(f"These variables need a sample of {least} or more. Use fewer variables.")
     codes, labels, sizes = _areas(data, area, units)
-    builder = _Builder(Sequence.fitted(checked, codes, len(labels)), area, labels, sizes, seed)
+    weights = (
+        columns.complete_numbers(data, units) if isinstance(units, str) else np.ones(len(data))
+    )
+    builder = _Builder(
+        Sequence.fitted(checked, weights, codes, len(labels)), area, labels, sizes, seed
+    )
 
     released = np.clip(np.rint(share * sizes).astype(int), np.minimum(sizes, 2), sizes)
     found = [_area_means(builder, number, released) for number in range(1, count + 1)]
@@ -113,7 +120,10 @@ def synthesize(
         "variable": np.repeat(list(observed), len(labels)),
         "area": pd.Series(labels * len(observed), dtype=object),
     }
-    means = [divide(np.bincount(codes, own, len(labels)), sampled) for own in observed.values()]
+    masses = np.bincount(codes, weights, len(labels))
+    means = [
+        divide(np.bincount(codes, own * weights, len(labels)), masses) for own in observed.values()
+    ]
     table = pd.DataFrame(keys).assign(
         units=np.tile(sizes, len(observed)),
         n=np.tile(sampled, len(observed)),

@@ -10,7 +10,7 @@ import mixest
 from mixest.designs.inputs import DesignInputs
 from mixest.export.snippet import Code, call, snippet
 from mixest.nonresponse.mechanisms import MECHANISMS, RATE, Mechanism
-from mixest.nonresponse.model import response_model, response_offers
+from mixest.nonresponse.model import MODELS_WITH_Y, response_model, response_offers
 from mixest.nonresponse.table import USUAL
 from mixest.simulation.comparing import Request, run_comparison
 from mixest.simulation.result import Comparison
@@ -139,8 +139,7 @@ def identification_notes(
 ) -> list[str]:
     """Say what the response model with y assumes, where an estimator rests on it."""
     model = inputs.response
-    users = {"nonignorable", "nonignorable_unweighted", "ratio_predictor"}
-    if model is None or not users & {*(request.estimators or ()), model.adjustment}:
+    if model is None or not MODELS_WITH_Y & {*(request.estimators or ()), model.adjustment}:
         return []
     if not model.other_names:
         return ["The response model with y is not identified: every x also predicts answering."]

@@ -124,3 +124,22 @@ def test_verdicts():
     assert "nothing beats the direct estimator" in verdict(twins, "srs", 30, domain_means(3))
     census = compared(n=240, replications=2)
     assert "has no error here" in verdict(census, "srs", 240, POPULATION_MEAN)
+
+
+def test_many_redrawn_samples_make_the_verdict_conditional():
+    data = population(600).assign(domain=np.arange(600) < 20)
+    options = {"estimators": ["direct", "greg"], "replications": 300, "rng": 1}
+    result = mixest.compare(data, **COLUMNS, n=[40, 400], **options)
+    for text in (verdict(result, "srs", 40, POPULATION_MEAN), result.notes[0]):
+        assert "bias and coverage are conditional" in text
+        assert "redraw=False" in text
+    assert "conditional" not in verdict(result, "srs", 400, POPULATION_MEAN)
+
+
+def test_the_rivals_run_only_when_named():
+    options = {"n": 30, "replications": 5, "rng": 1}
+    rivals = ["horvitz_thompson", "logistic_greg"]
+    usual = mixest.compare(population(), **COLUMNS, **options).to_frame()
+    named = mixest.compare(population(), **COLUMNS, **options, estimators=rivals).to_frame()
+    assert not usual["estimator"].isin(rivals).any()
+    assert list(named["estimator"].unique()) == rivals

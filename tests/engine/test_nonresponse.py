@@ -395,3 +395,13 @@ def test_the_studies():
     variances = STUDIES["dihidar-2014"].compute(500, 1, None)
     assert (variances["computed"] > 100).all()
     assert (variances["corrected"].abs() < variances["computed"] / 3).all()
+
+
+def test_a_mechanism_that_breaks_the_fitted_model_is_pointed_out():
+    def notes(**options):
+        scenario = {"n": 100, "response": "xy", "replications": 5, "rng": 1}
+        return " ".join(mixest.compare(world(), **COLUMNS, **scenario, **options).notes)
+
+    assert "depend on “x”, but the response model with y assumes" in notes()
+    for sound in ({"response_x": "w"}, {"response_strength": 0, "y_strength": 1}):
+        assert "assumes that they do not" not in notes(**sound)

@@ -13,6 +13,7 @@ from mixest.overlapping.model import Membership, Model, Register, draw_surveys, 
 from mixest.overlapping.predictor import predict
 from mixest.overlapping.simulating import Scenario, bootstrap_errors, one_survey
 from mixest.studies import STUDIES
+from tests.support import observed
 
 
 def test_the_general_theorems_over_all_assignments_of_attributes():
@@ -153,3 +154,20 @@ def test_refusals(change, options, message):
     data = one_survey(Scenario(), 1).assign(**{"a": 1} | change)
     with pytest.raises(mixest.MixestError, match=message):
         mixest.predict_overlapping(data, y="y", attributes=["a"], **options)
+
+
+def test_the_design_based_total_stands_beside_the_prediction():
+    towns = mixest.load_example("municipalities")
+    data = pd.DataFrame(
+        {"y": towns["RMT85"], "large": towns["ME84"] > 1_000, "third": towns.index % 3 == 0}
+    )
+    options = {"y": "y", "attributes": ["large", "third"], "replications": 5, "rng": 1}
+    census = mixest.predict_overlapping(data, **options)
+    row = census.to_frame().iloc[0]
+    assert (row["direct"], row["direct_se"]) == (pytest.approx(data["y"][data["large"]].sum()), 0)
+    assert "Warning" in census.summary
+    assert "disagree for “large”" in census.notes[0]
+
+    data["y"] = np.random.default_rng(1).normal(50, 1, len(data))
+    sound = mixest.predict_overlapping(observed(data, np.arange(0, 281, 4), ["y"]), **options)
+    assert "Warning" not in sound.summary

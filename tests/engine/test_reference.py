@@ -1,6 +1,7 @@
 """Numbers from other implementations."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mixest
+from mixest.estimation.table import estimates_table
 from tests.support import ARTICLE, ROOT, observed, rows_of
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -60,3 +62,18 @@ def test_two_files_with_weights_match_r_survey():
         expected = SURVEY.get_group(("stratified", "api99", estimator))
         found = table[table["estimator"] == estimator]
         assert_allclose(found[["estimate", "se"]], expected[["estimate", "se"]], rtol=1e-6)
+
+
+@pytest.mark.parametrize("estimator", ["horvitz_thompson", "logistic_greg"])
+def test_the_rivals_match_r(estimator):
+    frame = mixest.load_example("schools")
+    frame["pi"] = (0.5 + frame["meals"] / 100) / 25
+    data = observed(frame, np.arange(6, len(frame), 25), ["api00", "stype"])
+    batch = mixest.estimate(data, y="api00", x=["api99", "meals"], domain="stype", pi="pi")._batch
+    poisson = replace(batch.survey, scheme=replace(batch.survey.scheme, fixed_size=False))
+    table = estimates_table(replace(batch, survey=poisson), [estimator])
+    expected = pd.read_csv(REFERENCE / "rivals.csv").query("estimator == @estimator")
+    found = rows_of(table, estimator, *expected["target"])
+    assert_allclose(found["estimate"], expected["estimate"], rtol=1e-6)
+    # mixest's variance has the factor n / (n − 1), which R's for Poisson samples lacks.
+    assert_allclose(found["se"], expected["se"] * np.sqrt(248 / 247), rtol=1e-6)

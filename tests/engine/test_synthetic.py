@@ -26,7 +26,7 @@ def test_the_normal_model_matches_statsmodels():
     x = np.column_stack([np.ones(1_200), draw.normal(size=1_200)])
     y = (x * draw.normal([1, 2], [1, 0.5], (60, 2))[areas]).sum(axis=1) + draw.normal(size=1_200)
     found, expected = (
-        fit_areas("continuous", x, y, areas, 60),
+        fit_areas("continuous", x, y, np.ones(len(y)), areas, 60),
         sm.MixedLM(y, x, areas, x).fit(reml=False),
     )
     assert_allclose(found.mean, expected.fe_params, atol=0.005)
@@ -88,3 +88,12 @@ def test_refusals(options, message):
         mixest.synthesize(
             population(), **{"area": "domain", "variables": ["x"], "units": 999} | options
         )
+
+
+@pytest.mark.parametrize("area", ["cname", "awards"])
+def test_design_weights_count_within_areas(area):
+    schools = mixest.load_example("schools")
+    sample = schools.merge(mixest.load_example("schools_sample")[["cds", "pw"]])
+    result = mixest.synthesize(sample, area=area, variables=["stype", "api00"], units="pw", rng=1)
+    shares = [(result.population(number)["stype"] == "E").mean() for number in range(1, 41)]
+    assert np.mean(shares) == pytest.approx((schools["stype"] == "E").mean(), abs=0.025)

@@ -14,6 +14,7 @@ from mixest.estimators.assisted.correction import (
 )
 from mixest.estimators.batch import Batch
 from mixest.estimators.targets import from_means
+from mixest.models.multinomial import MOST_LEVERAGE
 
 # β starts from 1 with the weight of this many sampled units, since a few units misjudge it.
 TRUST = 5.0
@@ -21,11 +22,12 @@ TRUST = 5.0
 
 @dataclass(frozen=True, eq=False)
 class Balanced:
-    """`share_part` (B, 1) is the β of the shares."""
+    """The parts (B, 1) are the β of the shares and of the population's mean."""
 
     means: Figures
     shares: Figures
     share_part: Floats
+    population_part: Floats
 
 
 def em_assisted(batch: Batch) -> Floats:
@@ -38,23 +40,29 @@ def balanced(batch: Batch) -> Balanced:
     members, y, others = batch.members, batch.y[:, None], batch.shared(stands_for)
     sampled = batch.counts.sum(axis=1, keepdims=True)
 
-    inverse_sizes = divide(1.0, size * model.shares.values, fill=0.0)[..., None]
-    residuals = members * (y - model.means.values[..., None]) * inverse_sizes
-    direct = Figures(batch.moments.mean[..., -1], residuals)
-    means = _blended(direct, model.means, _part(batch, direct, model.means, batch.counts))
-
     rest = divide(weighted_sums(members, others), others.sum(axis=1, keepdims=True), fill=0.0)
     plain = (batch.counts + (size - sampled) * rest) / size
-    direct = Figures(plain, (members - plain[..., None]) / size)
+    # Each unit is left out here too, or a heavy one would make the direct shares look exact.
+    kept = 1 - np.minimum(
+        divide(others, others.sum(axis=1, keepdims=True), fill=0.0), MOST_LEVERAGE
+    )
+    direct = Figures(plain, (members - plain[..., None]) / (size * kept[:, None]))
     # One β serves all shares, so that they still add up to 1.
     share_part = _part(batch, direct, model.shares, sampled)
     shares = _blended(direct, model.shares, share_part)
+
+    inverse_sizes = divide(1.0, size * model.shares.values, fill=0.0)[..., None]
+    residuals = members * (y - model.means.values[..., None]) * inverse_sizes
+    direct = Figures(batch.moments.mean[..., -1], residuals)
+    # The errors of the model's share and mean cancel in its total, so a mean keeps up with it.
+    part = np.maximum(_part(batch, direct, model.means, batch.counts), share_part)
+    means = _blended(direct, model.means, part)
 
     # Horvitz–Thompson, which is hard to beat where π follows y.
     direct = Figures(weighted_sums(y, batch.shared(full_weights)) / size, y / size)
     part = _part(batch, direct, model.population, sampled)
     means = _benchmarked(batch, means, shares, _blended(direct, model.population, part))
-    return Balanced(_possible(batch, means, shares), shares, share_part)
+    return Balanced(_possible(batch, means, shares), shares, share_part, part)
 
 
 def _part(batch: Batch, direct: Figures, model: Figures, counts: Integers) -> Floats:
@@ -81,6 +89,7 @@ def _benchmarked(batch: Batch, means: Figures, shares: Figures, population: Figu
     gap = -(shares.values * levels).sum(axis=1, keepdims=True)
     claims = shares.values * _variance(batch, means)
     parts = divide(claims, (shares.values * claims).sum(axis=1, keepdims=True), fill=0.0)
+    levels += parts * gap
     summed = shares.values[..., None] * means.residuals + levels[..., None] * shares.residuals
     residuals = population.residuals - summed.sum(axis=1, keepdims=True)
     return Figures(means.values + parts * gap, means.residuals + parts[..., None] * residuals)

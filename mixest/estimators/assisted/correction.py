@@ -87,7 +87,10 @@ def corrected(batch: Batch) -> Corrected:
 
 def _trimming(batch: Batch, residuals: Floats, variances: Floats) -> Floats:
     """The change (B, G) from limiting each unit's conditional bias, (w − 1) × its residual."""
-    others = batch.shared(stands_for)
+    others, sampled = batch.shared(stands_for), batch.counts.sum(axis=1, keepdims=True)
     expected = weighted_sums(variances, batch.shared(full_weights) * others)
-    limit, moves = MOST_MOVE * np.sqrt(expected)[..., None], residuals * others[:, None]
+    # A heavy weight alone is no reason to trim, and under nonresponse trimming it would bias.
+    heavy = np.maximum(divide(others, others.sum(axis=1, keepdims=True), fill=0.0) * sampled, 1)
+    limit = MOST_MOVE * np.sqrt(expected)[..., None] * heavy[:, None]
+    moves = residuals * others[:, None]
     return (moves.clip(-limit, limit) - moves).sum(axis=2)

@@ -13,6 +13,8 @@ from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised
 
 # The logits' ridge penalties, for domains that x separates in part, and sharply.
 PENALTIES = (4.0, 0.1)
+# The guard halves τ at √(GUARD · n) standard deviations from the domain's mean, and so fades.
+GUARD = 1.0
 # The shift's ridge penalty, in sampled units. It keeps the shift finite where x separates.
 SHIFT_PENALTY = 0.01
 
@@ -65,8 +67,7 @@ def fit_membership(batch: Batch) -> tuple[Membership, Floats]:
 
     moments = batch.moments.of(slice(None, -1))
     variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
-    # The guard halves τ at √n standard deviations from the domain's mean, and so fades as n grows.
-    reach = batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
+    reach = GUARD * batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
     tightness = divide(1.0, reach, fill=0.0)
     mixture = batch.shared(assisted_densities)
     model = Membership(
@@ -88,7 +89,7 @@ def _logits(
     for penalty in PENALTIES:
         fits.append(fit_multinomial(features, base, batch.codes, weights, penalty * scales, start))
         start = fits[-1].coefficients
-    logits = np.array([fit.coefficients for fit in fits])
+    logits = np.reshape([fit.coefficients for fit in fits], (-1, *present.shape, len(scales)))
     logits[:, ~present, 0] = -1e300
     return logits, [fit.left_out for fit in fits]
 

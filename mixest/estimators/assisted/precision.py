@@ -33,7 +33,7 @@ def least_variances(batch: Batch) -> Floats:
         divide(frame.means, (size * found.shares.values) ** 2, fill=0.0),
         part * frame.sizes / size**2,
         part * frame.totals + (1 - part) * frame.means,
-        frame.population.sum(axis=1, keepdims=True) / [size**2, 1],
+        found.population_part**2 * frame.population.sum(axis=1, keepdims=True) / [size**2, 1],
     )
     # Nonresponse and stretched weights raise every 1/π − 1 by about this factor.
     samples = batch.samples
