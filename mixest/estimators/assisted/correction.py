@@ -1,6 +1,7 @@
 """Step 4: correct the frame's sums with the weighted sample.
 
-N_h = n_h + Σ τ_h over the unsampled units, and Y_h = Σ_U τ_h μ_h + Σ_s w (z y − τ_h μ_h).
+With r for the unsampled units: N_h = n_h + Σ_r τ_h, and
+Y_h = Σ_s z y + Σ_r τ_h μ_h + Σ_s (w − 1)(z y − τ_h μ_h).
 """
 
 from dataclasses import dataclass
@@ -55,13 +56,17 @@ def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
 def corrected(batch: Batch) -> Corrected:
     frame, sample = batch.shared(summed_predictions), batch.shared(sample_predictions)
     size, members, direct = batch.population.size, batch.members, batch.moments.mean[..., -1]
+    membership = batch.shared(fit_membership)
     observed = members * batch.shared(centred_y)[:, None]
 
     unsampled = frame.mass - weighted_sums(sample.posterior, batch.samples.multipliers)
     sizes = batch.counts + np.maximum(unsampled, 0) * (batch.counts > 0)
     inverse = divide(1.0, sizes, fill=0.0)
-    misses = observed - sample.posterior * sample.rises
-    rise = (frame.rise + weighted_sums(misses, batch.shared(full_weights))) * inverse
+    known = weighted_sums(observed - sample.posterior * sample.rises, batch.samples.multipliers)
+    missed = weighted_sums(
+        observed - membership.correcting * sample.rises, batch.shared(stands_for)
+    )
+    rise = (frame.rise + known + missed) * inverse
 
     def residuals(posterior: Floats, rises: Floats) -> tuple[Floats, Floats]:
         """z (y − θ_h) − τ_h (μ_h − θ_h) for each domain, and y − Σ τ_h μ_h."""
@@ -69,18 +74,19 @@ def corrected(batch: Batch) -> Corrected:
         whole = missed + surprise * batch.shared(domain_gaps)[..., None]
         return missed - surprise * rise[..., None], whole.sum(axis=1, keepdims=True)
 
-    own, whole = residuals(sample.posterior, sample.rises)
+    own, whole = residuals(membership.correcting, sample.rises)
     means = direct + rise + _trimming(batch, own, sample.mean_variances) * inverse
     total = (sizes * (direct + rise)).sum(axis=1, keepdims=True)
     total += _trimming(batch, whole, sample.population_variances)
 
     # A fit lies closer to its own sample than to the frame, so errors are judged without each unit.
-    posterior = batch.shared(fit_membership)[1]
     left_out = batch.shared(fit_regression).left_out[:, None]
-    own, whole = residuals(posterior, np.where(members, observed - left_out, sample.rises))
+    own, whole = residuals(
+        membership.left_out, np.where(members, observed - left_out, sample.rises)
+    )
     return Corrected(
         Figures(means, own * inverse[..., None]),
-        Figures(sizes / size, (members - posterior) / size),
+        Figures(sizes / size, (members - membership.left_out) / size),
         Figures(total / size, whole / size),
     )
 

@@ -17,6 +17,9 @@ PENALTIES = (4.0, 0.1)
 GUARD = 1.0
 # The shift's ridge penalty, in sampled units. It keeps the shift finite where x separates.
 SHIFT_PENALTY = 0.01
+# A unit's part in its own τ biases the correction, and leaving it out adds noise. It is left out by
+# half at this effective sample size, and wholly in the limit.
+HALF_LEFT_OUT = 500.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +40,14 @@ class Membership:
 
     def at(self, places: Places) -> tuple[Floats, Floats]:
         """τ (B, H, M) with the guard, and without it."""
+        return self.combined(self.candidates(places), places)
+
+    def candidates(self, places: Places) -> list[Floats]:
         candidates = [self.mixture.posterior(places.u)]
         candidates += [
             probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits
         ]
-        return self.combined(candidates, places)
+        return candidates
 
     def combined(self, candidates: list[Floats], places: Places) -> tuple[Floats, Floats]:
         average = sum(
@@ -55,8 +61,16 @@ class Membership:
         )
 
 
-def fit_membership(batch: Batch) -> tuple[Membership, Floats]:
-    """The model, and τ (B, H, n) at each sampled unit from the fit without that unit."""
+@dataclass(frozen=True, eq=False)
+class FittedMembership:
+    """τ (B, H, n) at each sampled unit: `left_out` of the fit, and as `correcting` uses it."""
+
+    model: Membership
+    left_out: Floats
+    correcting: Floats
+
+
+def fit_membership(batch: Batch) -> FittedMembership:
     places, present = batch.shared(sample_places), batch.counts > 0
     weights = batch.weights * batch.shared(unit_scale)
     logits, left_out = _logits(batch, places, present, weights)
@@ -74,9 +88,15 @@ def fit_membership(batch: Batch) -> tuple[Membership, Floats]:
         mixture, logits, votes, moments.mean, tightness, 1.0 * present, 1.0 * present
     )
 
-    shift, unguarded_shift = (_shift(batch, each) for each in model.at(places))
+    effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
+    part = (effective / (effective + HALF_LEFT_OUT))[:, None, None]
+    pairs = zip(model.candidates(places), left_out, strict=True)
+    correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
+    shift, unguarded_shift = (_shift(batch, each) for each in model.combined(correcting, places))
     model = replace(model, shift=shift, unguarded_shift=unguarded_shift)
-    return model, model.combined(left_out, places)[0]
+    return FittedMembership(
+        model, model.combined(left_out, places)[0], model.combined(correcting, places)[0]
+    )
 
 
 def _logits(

@@ -56,7 +56,7 @@ class Predictions:
 
     @cached_property
     def _memberships(self) -> tuple[Floats, Floats]:
-        return self.batch.shared(fit_membership)[0].at(self.places)
+        return self.batch.shared(fit_membership).model.at(self.places)
 
     @cached_property
     def _scatter(self) -> Floats:
@@ -106,7 +106,7 @@ def domain_gaps(batch: Batch) -> Floats:
 
 
 def summed_predictions(batch: Batch) -> FrameSums:
-    membership, regression = batch.shared(fit_membership)[0], batch.shared(fit_regression)
+    membership, regression = batch.shared(fit_membership).model, batch.shared(fit_regression)
     parts = (
         *(membership.mixture.offset, membership.mixture.whitening, membership.mixture.mean),
         *(membership.logits, membership.votes, membership.centre, membership.tightness),
