@@ -21,7 +21,6 @@ ESTIMATORS = ("direct", "greg", "logistic_greg", "em_sample_regression", "em_ass
 # What to set, in which module of `em_assisted`, to take a part of it away.
 PARTS = {
     "The logits": ("membership.PENALTIES", ()),
-    "The guard": ("membership.GUARD", 1e100),
     "Two of the three lines": ("lines.PULLS", ((0.01, 4.0),)),
     "The growth of σ²": ("lines.SCATTER_PENALTY", 1e100),
     "Trimming": ("correction.MOST_MOVE", 1e100),

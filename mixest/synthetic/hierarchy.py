@@ -57,7 +57,7 @@ def fit_areas(
     """For a "continuous", "binary" or "count" y, and standardised x (n, p) with an intercept.
 
     An area's design `weights` are scaled to its effective sample size (Kish). What that takes out
-    of them weights the area in the mean coefficients, as in You and Rao's (2002) pseudo-EBLUP.
+    of them weights the area in the mean coefficients, so that the areas add up to the whole.
     """
     stands_for = divide(
         np.bincount(areas, weights**2, count), np.bincount(areas, weights, count), 0.0

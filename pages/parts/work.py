@@ -40,8 +40,14 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     iterations = min(request.method.stopping.iterations, _USUAL_ITERATIONS) + 1
     fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
     fits = 2 + request.jackknife * min(size, 500)
+    # The logits of EM assisted, and its one pass over the frame.
+    assisted = 5 * size * (domains * (variables + 1)) ** 2 + 4 * domains * min(
+        population.size, 20_000
+    )
     return float(
-        fits * fit + 20 * size * domains * variables * len(request.estimators or ESTIMATORS)
+        fits * fit
+        + assisted
+        + 20 * size * domains * variables * len(request.estimators or ESTIMATORS)
     )
 
 

@@ -78,7 +78,7 @@ def test_skewed():
     missed = ((rows["ci_low"] > truth) | (rows["ci_high"] < truth)).groupby("estimator").mean()
     assert rows["estimate"]["direct"].median() < truth
     assert missed["direct"] == pytest.approx(0.1, abs=0.025)
-    assert missed["em_assisted"] > 0.07
+    assert missed["em_assisted"] == pytest.approx(0.05, abs=0.02)
     assert efficiencies(table, truth)["em_assisted"] < 3
 
 

@@ -20,7 +20,6 @@ class Model(NamedTuple):
     centre: Floats
     tightness: Floats
     shift: Floats
-    unguarded_shift: Floats
     direct_mean: Floats
     domain_gap: Floats
     offset: Floats
@@ -62,7 +61,7 @@ def frame_sums(
                         growth += model.growth[sample, 0, row] * t[row, start + unit]
                     factor = np.exp(min(max(growth, -most), most))
                     risk = risks[start + unit]
-                    _add_risk(model, sample, unit, risk, factor, average, posterior, rises, sums)
+                    _add_risk(model, sample, unit, risk, factor, posterior, rises, sums)
     return sums
 
 
@@ -173,24 +172,18 @@ def _add_risk(
     unit: int,
     risk: float,
     factor: float,
-    average: Floats,
     posterior: Floats,
     rises: Floats,
     sums: Floats,
 ) -> None:
-    total, predicted = 1e-300, 0.0
-    for domain in range(len(average)):
-        total += model.unguarded_shift[sample, domain] * average[domain, unit]
-        predicted += posterior[domain, unit] * (
-            rises[domain, unit] + model.domain_gap[sample, domain]
-        )
-    for domain in range(len(average)):
+    predicted, gaps = 0.0, model.domain_gap[sample]
+    for domain in range(len(gaps)):
+        predicted += posterior[domain, unit] * (rises[domain, unit] + gaps[domain])
+    for domain in range(len(gaps)):
         part, rise = posterior[domain, unit], rises[domain, unit]
-        unguarded = model.unguarded_shift[sample, domain] * average[domain, unit] / total
-        doubt = risk * (unguarded * (1 - unguarded) + (unguarded - part) ** 2)
-        scatter = risk * unguarded * model.scatter_level[sample, domain] * factor
-        gap = rise + model.domain_gap[sample, domain] - predicted
+        doubt = risk * part * (1 - part)
+        scatter = risk * part * model.scatter_level[sample, domain] * factor
         sums[2, sample, domain] += scatter + doubt * rise**2
         sums[3, sample, domain] += doubt
         sums[4, sample, domain] += scatter + doubt * (rise + model.direct_mean[sample, domain]) ** 2
-        sums[5, sample, domain] += scatter + risk * unguarded * gap**2
+        sums[5, sample, domain] += scatter + risk * part * (rise + gaps[domain] - predicted) ** 2

@@ -13,8 +13,9 @@ from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised
 
 # The logits' ridge penalties, for domains that x separates in part, and sharply.
 PENALTIES = (4.0, 0.1)
-# The guard halves τ at √(GUARD · n) standard deviations from the domain's mean, and so fades.
-GUARD = 1.0
+# The guard halves τ at √(GUARD · n) standard deviations from the domain's mean. It keeps a logit
+# from giving a domain of tiny units a trace of units that are a million times as large.
+GUARD = 400.0
 # The shift's ridge penalty, in sampled units. It keeps the shift finite where x separates.
 SHIFT_PENALTY = 0.01
 # A unit's part in its own τ biases the correction, and leaving it out adds noise. It is left out by
@@ -27,7 +28,7 @@ class Membership:
     """τ_h ∝ shift_h · guard_h(x) · Σ_c vote_c τ_ch(x), over the mixture and the logits c.
 
     `logits` is (C − 1, B, H, q + 1) and `votes` (C, B). The guard is 1 / (1 + Σ_j `tightness`
-    (x_j − `centre`)²), with both (B, H, q). `shift` (B, H) has a twin for τ without the guard.
+    (x_j − `centre`)²), with both (B, H, q). `shift` is (B, H).
     """
 
     mixture: Densities
@@ -36,29 +37,20 @@ class Membership:
     centre: Floats
     tightness: Floats
     shift: Floats
-    unguarded_shift: Floats
 
-    def at(self, places: Places) -> tuple[Floats, Floats]:
-        """τ (B, H, M) with the guard, and without it."""
+    def at(self, places: Places) -> Floats:
+        """τ (B, H, M)."""
         return self.combined(self.candidates(places), places)
 
     def candidates(self, places: Places) -> list[Floats]:
-        candidates = [self.mixture.posterior(places.u)]
-        candidates += [
-            probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits
-        ]
-        return candidates
+        logits = [probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits]
+        return [self.mixture.posterior(places.u), *logits]
 
-    def combined(self, candidates: list[Floats], places: Places) -> tuple[Floats, Floats]:
-        average = sum(
-            vote[:, None, None] * each for vote, each in zip(self.votes, candidates, strict=True)
-        )
+    def combined(self, candidates: list[Floats], places: Places) -> Floats:
+        average = np.einsum("cb,cbhm->bhm", self.votes, candidates)
         gaps = places.x[..., None, :, :] - self.centre[..., None]
         distances = np.einsum("bhj,bhjm,bhjm->bhm", self.tightness, gaps, gaps)
-        return (
-            normalised(average * self.shift[..., None] / (1 + distances)),
-            normalised(average * self.unguarded_shift[..., None]),
-        )
+        return normalised(average * self.shift[..., None] / (1 + distances))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,18 +76,15 @@ def fit_membership(batch: Batch) -> FittedMembership:
     reach = GUARD * batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
     tightness = divide(1.0, reach, fill=0.0)
     mixture = batch.shared(assisted_densities)
-    model = Membership(
-        mixture, logits, votes, moments.mean, tightness, 1.0 * present, 1.0 * present
-    )
+    model = Membership(mixture, logits, votes, moments.mean, tightness, 1.0 * present)
 
     effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
     part = (effective / (effective + HALF_LEFT_OUT))[:, None, None]
     pairs = zip(model.candidates(places), left_out, strict=True)
     correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
-    shift, unguarded_shift = (_shift(batch, each) for each in model.combined(correcting, places))
-    model = replace(model, shift=shift, unguarded_shift=unguarded_shift)
+    model = replace(model, shift=_shift(batch, model.combined(correcting, places)))
     return FittedMembership(
-        model, model.combined(left_out, places)[0], model.combined(correcting, places)[0]
+        model, *(model.combined(each, places) for each in (left_out, correcting))
     )
 
 

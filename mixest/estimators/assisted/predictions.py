@@ -24,9 +24,9 @@ class Predictions:
     batch: Batch
     places: Places
 
-    @property
+    @cached_property
     def posterior(self) -> Floats:
-        return self._memberships[0]
+        return self.batch.shared(fit_membership).model.at(self.places)
 
     @cached_property
     def rises(self) -> Floats:
@@ -41,22 +41,15 @@ class Predictions:
 
     @cached_property
     def mean_variances(self) -> Floats:
-        """The expected square of z (y − ȳ_h) − τ (μ − ȳ_h), if τ without its guard is right."""
-        posterior, unguarded = self._memberships
-        doubt = unguarded * (1 - unguarded) + (unguarded - posterior) ** 2
-        return unguarded * self._scatter + doubt * self.rises**2
+        """The expected square of z (y − ȳ_h) − τ (μ − ȳ_h)."""
+        return self.posterior * (self._scatter + (1 - self.posterior) * self.rises**2)
 
     @cached_property
     def population_variances(self) -> Floats:
         """The expected square (B, 1, M) of y − Σ τ_h μ_h."""
-        posterior, unguarded = self._memberships
         means = self.rises + self.batch.shared(domain_gaps)[..., None]
-        means -= (posterior * means).sum(axis=1, keepdims=True)
-        return (unguarded * (self._scatter + means**2)).sum(axis=1, keepdims=True)
-
-    @cached_property
-    def _memberships(self) -> tuple[Floats, Floats]:
-        return self.batch.shared(fit_membership).model.at(self.places)
+        means -= (self.posterior * means).sum(axis=1, keepdims=True)
+        return (self.posterior * (self._scatter + means**2)).sum(axis=1, keepdims=True)
 
     @cached_property
     def _scatter(self) -> Floats:
@@ -110,7 +103,7 @@ def summed_predictions(batch: Batch) -> FrameSums:
     parts = (
         *(membership.mixture.offset, membership.mixture.whitening, membership.mixture.mean),
         *(membership.logits, membership.votes, membership.centre, membership.tightness),
-        *(membership.shift, membership.unguarded_shift),
+        membership.shift,
         *(batch.moments.mean[..., -1], batch.shared(domain_gaps)),
         *(regression.lines.offset, regression.lines.slopes),
         *(regression.scatter.level, regression.scatter.growth),
