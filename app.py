@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mixest.locations import APP
-from pages.parts.running import run_page
+from pages.parts.navigation import run_page
 
 
 def page(name: str, title: str) -> st.Page:

@@ -8,7 +8,7 @@ import pandas as pd
 import mixest
 from benchmarks.misfits import MISFITS, misfit
 from mixest.data.examples import EXAMPLES
-from mixest.estimators.table import GENERAL
+from mixest.estimators.registry import GENERAL
 
 Row = dict[str, str]
 CASES: tuple[tuple[str, int, dict[str, str]], ...] = (

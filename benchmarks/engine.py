@@ -16,10 +16,10 @@ from benchmarks.baseline import numpy_loop
 from benchmarks.measuring import isolated, seconds
 from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.population import complete_population
-from mixest.designs import DESIGNS
-from mixest.designs.inputs import design_inputs
+from mixest.estimators.nonresponse.declarations import USUAL
 from mixest.locations import SAMPLE_DATA
-from mixest.nonresponse.table import USUAL
+from mixest.sampling.design import design_inputs
+from mixest.sampling.designs.registry import DESIGNS
 
 ITERATIONS = 10
 ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]

@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from typing import TypeVar
 
-from mixest.simulation.running import core_count
+from mixest.analyses.compare.executors import core_count
 
 Value = TypeVar("Value")
 

@@ -3,17 +3,17 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
+from mixest.analyses.compare.call import compare
+from mixest.analyses.estimate.call import estimate
+from mixest.analyses.plan.call import plan
+from mixest.companions.overlapping.call import predict_overlapping
+from mixest.companions.synthetic.call import synthesize
+from mixest.companions.two_phase.estimator import estimate_two_phase
+from mixest.companions.two_phase.planning import plan_two_phase
 from mixest.data.examples import load_example
 from mixest.data.generator import generate_population
-from mixest.data.reading import read_table
 from mixest.errors import MixestError
-from mixest.estimation.estimating import estimate
-from mixest.overlapping.predicting import predict_overlapping
-from mixest.planning.planning import plan
-from mixest.simulation.comparing import compare
-from mixest.synthetic.synthesising import synthesize
-from mixest.two_phase.estimator import estimate_two_phase
-from mixest.two_phase.planning import plan_two_phase
+from mixest.reading import read_table
 from mixest.version import __version__
 
 __all__ = [

@@ -5,17 +5,19 @@ from dataclasses import replace
 import streamlit as st
 
 import mixest
-from mixest.charts.comparison import ERROR_BARS, MEASURES, measure_figure
-from mixest.designs import DESIGNS
-from mixest.estimators.table import DESIGN_RATIO
-from mixest.export.documents import comparison_document
-from mixest.export.snippet import result_line, snippet
-from mixest.simulation.comparing import Request, run_comparison
-from mixest.simulation.verdict import best_design, verdict
-from pages.parts import controls, display, settings, state, targets, work
-from pages.parts.chosen import sidebar_population
-from pages.parts.many_samples import show_distributions
-from pages.parts.running import ensure_navigation
+from mixest.analyses.compare.call import Request, run_comparison
+from mixest.analyses.compare.verdict import best_design, verdict
+from mixest.estimators.registry import DESIGN_RATIO
+from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure
+from mixest.output.export.documents import comparison_document
+from mixest.output.export.snippet import result_line, snippet
+from mixest.sampling.designs.registry import DESIGNS
+from pages.parts.choosing import controls
+from pages.parts.choosing.population import sidebar_population
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import long_runs, state
+from pages.parts.views.many_samples import show_distributions
+from pages.parts.widgets import display, settings, targets
 
 CHARTS = {name: measure.label for name, measure in MEASURES.items()} | {"spread": "Distributions"}
 ORDER_EXAMPLE = {
@@ -56,7 +58,7 @@ with st.sidebar:
     with count_slot:
         request = replace(request, replications=controls.replications_control(population, request))
 
-result = work.computed(
+result = long_runs.computed(
     "comparison",
     (inputs, request),
     "Drawing samples and estimating",

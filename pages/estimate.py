@@ -5,17 +5,19 @@ from dataclasses import asdict, replace
 import streamlit as st
 
 import mixest
-from mixest.charts.estimates import estimates_figure
-from mixest.charts.mixture import Scene, components_figure
-from mixest.charts.population import title_of
-from mixest.export import WRITERS
-from mixest.export.documents import estimation_document
-from mixest.export.snippet import Code, result_line, snippet
-from mixest.nonresponse.model import response_offers
-from mixest.nonresponse.table import USUAL
-from pages.parts import controls, display, survey, targets, work
-from pages.parts.chosen import recipe
-from pages.parts.running import ensure_navigation
+from mixest.estimators.nonresponse.declarations import USUAL
+from mixest.output.charts.estimates import estimates_figure
+from mixest.output.charts.mixture import Scene, components_figure
+from mixest.output.charts.population import title_of
+from mixest.output.export import WRITERS
+from mixest.output.export.documents import estimation_document
+from mixest.output.export.snippet import Code, result_line, snippet
+from mixest.sampling.response.model import response_offers
+from pages.parts.choosing import controls, survey
+from pages.parts.choosing.population import recipe
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import budget, long_runs
+from pages.parts.widgets import display, targets
 
 
 def show(files: survey.Files) -> None:
@@ -31,9 +33,9 @@ def show(files: survey.Files) -> None:
                 usual = controls.usual_estimators(unequal)
                 estimators = controls.estimators_control("survey_estimators", usual=usual)
     sample, dropping = survey.matched_sample(files, roles)
-    work.require_affordable_estimate(len(files.frame), len(roles.x))
+    budget.require_affordable_estimate(len(files.frame), len(roles.x))
     options = {**asdict(roles), "x": list(roles.x), "estimators": estimators, **method.settings()}
-    result = work.computed(
+    result = long_runs.computed(
         "estimation",
         (files.key, roles, method, estimators, bool(dropping)),
         "Estimating",

@@ -2,11 +2,14 @@
 
 import streamlit as st
 
-from mixest.simulation.comparing import Request
-from pages.parts import controls, display, lessons, many_samples, one_sample, settings, state
-from pages.parts.chosen import sidebar_population
-from pages.parts.generated import MOST_SEED
-from pages.parts.running import ensure_navigation
+from mixest.analyses.compare.call import Request
+from pages.parts.choosing import controls
+from pages.parts.choosing.generated import MOST_SEED
+from pages.parts.choosing.population import sidebar_population
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import state
+from pages.parts.views import lessons, many_samples, one_sample
+from pages.parts.widgets import display, settings
 
 VIEWS = {"sample": "One sample", "em": "Watch EM", "sampling": "Watch sampling"}
 MOST_SIZE = 1_000

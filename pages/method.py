@@ -6,16 +6,16 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixest.charts.population import problem_figure
-from mixest.charts.study import study_figure
 from mixest.data.examples import EXAMPLES
 from mixest.estimators.declaration import Estimator
-from mixest.estimators.table import ESTIMATORS, GENERAL
+from mixest.estimators.registry import ESTIMATORS, GENERAL
+from mixest.output.charts.population import problem_figure
+from mixest.output.charts.study import study_figure
 from mixest.studies import STUDIES, wywial
-from pages.parts import display, settings
-from pages.parts.glossary import GLOSSARY, OTHER_SOURCES
-from pages.parts.running import ensure_navigation
-from pages.parts.studies import recomputed
+from pages.parts.navigation import ensure_navigation
+from pages.parts.views.glossary import GLOSSARY, OTHER_SOURCES
+from pages.parts.views.studies import recomputed
+from pages.parts.widgets import display, settings
 
 TOPICS = {
     "problem": "The problem",

@@ -2,19 +2,21 @@
 
 import streamlit as st
 
-from mixest.charts.comparison import ERROR_BARS, measure_figure
-from mixest.charts.response import answers_figure
-from mixest.charts.style import thinning_note
-from mixest.export.document import Document
-from mixest.export.documents import own_work
-from mixest.nonresponse.holding_up import CRITERION, holding_up
-from mixest.simulation.comparing import build_experiment
-from mixest.simulation.experiment import Task
+from mixest.analyses.compare.call import build_experiment
+from mixest.analyses.compare.experiment import Task
+from mixest.analyses.compare.robustness import CRITERION, robustness_sentence
+from mixest.output.charts.comparison import ERROR_BARS, measure_figure
+from mixest.output.charts.response import answers_figure
+from mixest.output.charts.style import thinning_note
+from mixest.output.export.document import Document
+from mixest.output.export.documents import own_work
 from mixest.studies import STUDIES
-from pages.parts import display, settings, state, sweeps, targets
-from pages.parts.chosen import sidebar_population
-from pages.parts.running import ensure_navigation
-from pages.parts.studies import show_study
+from pages.parts.choosing.population import sidebar_population
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import state
+from pages.parts.views import sweeps
+from pages.parts.views.studies import show_study
+from pages.parts.widgets import display, settings, targets
 
 PANELS = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage (%)"}
 
@@ -35,7 +37,7 @@ results = sweeps.run_sweep(inputs, request, sweep)
 table = sweeps.sweep_table(results, sweep)
 rows = table[table.index % results[0]._layout.count == target.positions[0]]
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
-summary = holding_up(rows, request.method.confidence)
+summary = robustness_sentence(rows, request.method.confidence)
 with headline:
     display.answer(summary)
 

@@ -8,17 +8,24 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.charts.companions import roots_figure
-from mixest.export.documents import table_document
-from mixest.export.snippet import result_line, snippet
-from mixest.overlapping.predicting import MOST_ATTRIBUTES
-from mixest.overlapping.simulating import Scenario, bootstrap_sentence, one_survey, simulate
+from mixest.companions.overlapping.call import MOST_ATTRIBUTES
+from mixest.companions.overlapping.simulating import (
+    Scenario,
+    bootstrap_sentence,
+    one_survey,
+    simulate,
+)
+from mixest.output.charts.companions import roots_figure
+from mixest.output.export.documents import table_document
+from mixest.output.export.snippet import result_line, snippet
 from mixest.results import TableResult
 from mixest.studies import STUDIES
-from pages.parts import controls, display, settings, state, work
-from pages.parts.running import ensure_navigation
-from pages.parts.studies import show_study
-from pages.parts.uploads import upload_panel
+from pages.parts.choosing import controls
+from pages.parts.choosing.uploads import upload_panel
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import budget, long_runs, state
+from pages.parts.views.studies import show_study
+from pages.parts.widgets import display, settings
 
 SOURCES = {"generated": "Generated", "file": "My file"}
 KEYS = [f"overlap_{name}" for name in ("y", "attributes", "x", "classes")]
@@ -61,7 +68,7 @@ def show_generated() -> None:
             )
             seed = controls.seed_control()
     scenario = Scenario(units, size, chances, usual.mean, effect, error)
-    table = work.computed(
+    table = long_runs.computed(
         "overlap", (scenario, seed), "Simulating", partial(simulate, scenario, REPLICATIONS, seed)
     )
     record = {**asdict(scenario), "replications": REPLICATIONS, "rng": seed}
@@ -121,7 +128,7 @@ def show_file() -> None:
                 "Classes", "overlap_classes", 1, 10, 1, help=explanation
             )
         options["rng"] = controls.seed_control()
-    work.require_affordable_estimate(len(data) * len(options["attributes"]), 25)
+    budget.require_affordable_estimate(len(data) * len(options["attributes"]), 25)
     result = predicted(upload.key, data, options)
     display.answer(result.summary)
     table = result.to_frame().rename(columns={"naive_rmse": "naive", "bootstrap_rmse": "bootstrap"})
@@ -136,7 +143,7 @@ def predicted(key: object, data: pd.DataFrame, options: dict[str, Any]) -> Table
     def predict(progress: Any) -> TableResult:
         return mixest.predict_overlapping(data, **options, progress=progress)
 
-    return work.computed("overlap_survey", (key, repr(options)), "Bootstrapping", predict)
+    return long_runs.computed("overlap_survey", (key, repr(options)), "Bootstrapping", predict)
 
 
 def show_result(result: TableResult, record: dict[str, Any], source: str, figure: Any) -> None:

@@ -6,17 +6,19 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.charts.planning import landscape_figure, sizes_figure
-from mixest.estimators.table import DIRECT, GENERAL, RECOMMENDED
-from mixest.export.documents import plan_document
-from mixest.export.snippet import result_line, snippet
-from mixest.planning import landscape
-from mixest.planning.planning import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
-from mixest.planning.result import GOALS
-from mixest.simulation.comparing import Request
-from pages.parts import controls, display, settings, work
-from pages.parts.chosen import sidebar_population
-from pages.parts.running import ensure_navigation
+from mixest.analyses.compare.call import Request
+from mixest.analyses.plan import landscape
+from mixest.analyses.plan.call import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
+from mixest.analyses.plan.result import GOALS
+from mixest.estimators.registry import DIRECT, GENERAL, RECOMMENDED
+from mixest.output.charts.planning import landscape_figure, sizes_figure
+from mixest.output.export.documents import plan_document
+from mixest.output.export.snippet import result_line, snippet
+from pages.parts.choosing import controls
+from pages.parts.choosing.population import sidebar_population
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import budget, long_runs
+from pages.parts.widgets import display, settings
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
 
@@ -65,9 +67,9 @@ def show_sizes() -> None:
                 seed=controls.seed_control(),
                 estimators=controls.design_estimators_control([design]),
             )
-    request, largest = work.affordable_plan(chosen.population, request, LARGEST)
+    request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
     goal = replace(goal, largest=largest)
-    result = work.computed(
+    result = long_runs.computed(
         "plan",
         (inputs, request, goal),
         "Trying ever larger samples",
@@ -94,7 +96,7 @@ def show_map() -> None:
         estimator = settings.select("Estimator", "map_estimator", names, RECOMMENDED.name)
         size = settings.select("Sample size", "map_n", {n: str(n) for n in (15, 30, 60, 120)}, 60)
         seed = controls.seed_control()
-    table: pd.DataFrame = work.computed(
+    table: pd.DataFrame = long_runs.computed(
         "map",
         (size, seed),
         "Simulating each cell",

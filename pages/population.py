@@ -2,16 +2,17 @@
 
 import streamlit as st
 
-from mixest.charts.population import population_figure
-from mixest.charts.style import thinning_note
-from mixest.data.summary import domain_summary
+from mixest.output.charts.population import population_figure
+from mixest.output.charts.style import thinning_note
+from mixest.output.summary import domain_summary
 from mixest.wording import counted
-from pages.parts import display, sources
-from pages.parts.chosen import chosen_population, column_controls
-from pages.parts.generated import generator_editor
-from pages.parts.pilots import pilot_controls, show_synthesis
-from pages.parts.running import ensure_navigation
-from pages.parts.uploads import upload_panel
+from pages.parts.choosing import sources
+from pages.parts.choosing.generated import generator_editor
+from pages.parts.choosing.pilots import pilot_controls, show_synthesis
+from pages.parts.choosing.population import chosen_population, column_controls
+from pages.parts.choosing.uploads import upload_panel
+from pages.parts.navigation import ensure_navigation
+from pages.parts.widgets import display
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 100
 

@@ -6,15 +6,16 @@ from typing import Any
 import streamlit as st
 
 import mixest
-from mixest.charts.companions import cost_figure
-from mixest.export.documents import table_document
-from mixest.export.snippet import result_line, snippet
+from mixest.output.charts.companions import cost_figure
+from mixest.output.export.documents import table_document
+from mixest.output.export.snippet import result_line, snippet
 from mixest.studies import STUDIES, khare
-from pages.parts import display, settings, state, work
-from pages.parts.chosen import recipe
-from pages.parts.running import ensure_navigation
-from pages.parts.studies import show_study
-from pages.parts.two_phase_inputs import population_start, typed_start
+from pages.parts.choosing.population import recipe
+from pages.parts.choosing.two_phase_inputs import population_start, typed_start
+from pages.parts.navigation import ensure_navigation
+from pages.parts.shell import budget, long_runs, state
+from pages.parts.views.studies import show_study
+from pages.parts.widgets import display, settings
 
 SOURCES = {"typed": "Typed figures", "population": "The population"}
 GOALS = {"budget": "A budget", "rmse": "A precision"}
@@ -43,8 +44,8 @@ start = typed_start() if source == "typed" else population_start()
 with results, display.refusals():
     options = start.options | goal
     if start.options:
-        work.require_affordable_estimate(len(start.data) * (len(start.options["x"]) + 1), 10)
-    result = work.computed(
+        budget.require_affordable_estimate(len(start.data) * (len(start.options["x"]) + 1), 10)
+    result = long_runs.computed(
         "two_phase",
         (start.key, repr(options)),
         "Planning",

@@ -4,19 +4,19 @@ import argparse
 from pathlib import Path
 from typing import Any, NoReturn
 
+from mixest.analyses.plan.call import LARGEST
 from mixest.cli import commands, launcher
 from mixest.data.examples import EXAMPLES
-from mixest.designs import DESIGNS
-from mixest.designs.allocation import ALLOCATIONS
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE
-from mixest.estimators.table import ESTIMATORS
-from mixest.export import WRITERS
-from mixest.mixture.em import ITERATIONS, TOLERANCE
-from mixest.mixture.family import FAMILIES
-from mixest.nonresponse.mechanisms import MECHANISMS, RATE
-from mixest.nonresponse.model import ADJUSTMENTS
-from mixest.planning.planning import LARGEST
+from mixest.estimators.registry import ESTIMATORS
+from mixest.models.mixture.em import ITERATIONS, TOLERANCE
+from mixest.models.mixture.family import FAMILIES
+from mixest.output.export import WRITERS
+from mixest.sampling.designs.allocation import ALLOCATIONS
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.response.mechanisms import MECHANISMS, RATE
+from mixest.sampling.response.model import ADJUSTMENTS
 from mixest.studies import STUDIES
 from mixest.version import __version__
 

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 
 import mixest
+from mixest.analyses.compare.on_dask import connect
+from mixest.checks import look_up, seed_of
 from mixest.cli.inputs import Input, check_output, load, read, separated
 from mixest.cli.outputs import emit, progress_bar
 from mixest.errors import MixestError
-from mixest.export import documents
-from mixest.options import look_up, seed_of
-from mixest.simulation.cluster import connect
+from mixest.output.export import documents
 from mixest.studies import SEED, STUDIES
 from mixest.wording import quoted
 

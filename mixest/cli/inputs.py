@@ -9,11 +9,11 @@ import pandas as pd
 
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
-from mixest.data.reading import Overrides, read_file
-from mixest.data.reading.source import findings_of
 from mixest.data.transforms import without_incomplete
 from mixest.errors import MixestError
-from mixest.export import require_writable
+from mixest.output.export import require_writable
+from mixest.reading import Overrides, read_file
+from mixest.reading.source import findings_of
 from mixest.wording import listed, quoted
 
 

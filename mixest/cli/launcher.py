@@ -6,9 +6,9 @@ import time
 import webbrowser
 from argparse import Namespace
 
+from mixest.checks import whole_number
 from mixest.errors import MixestError
 from mixest.locations import APP
-from mixest.options import whole_number
 
 ADDRESS = "127.0.0.1"
 _PORTS = range(8501, 8601)

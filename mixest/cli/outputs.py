@@ -10,11 +10,11 @@ from tqdm import tqdm
 
 from mixest.cli.inputs import Input
 from mixest.compiled import COMPILING, announcing_compilation
-from mixest.data.reading.source import findings_of
-from mixest.export import WRITERS, write_atomically
-from mixest.export.document import Document
-from mixest.export.plain import csv_table, json_table
-from mixest.simulation.running import Progress
+from mixest.output.export import WRITERS, write_atomically
+from mixest.output.export.document import Document
+from mixest.output.export.plain import csv_table, json_table
+from mixest.progress import Progress
+from mixest.reading.source import findings_of
 
 
 def emit(document: Document, source: Input | None, options: Namespace) -> None:

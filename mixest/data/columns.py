@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.data.reading.cells import ambiguity
-from mixest.data.reading.numbers import readings
-from mixest.data.reading.source import findings_of, name_rows
 from mixest.errors import MixestError
+from mixest.reading.cells import ambiguity
+from mixest.reading.numbers import readings
+from mixest.reading.source import findings_of, name_rows
 from mixest.wording import quoted, quoted_list
 
 # Beyond this, the squares in a variance overflow.

@@ -5,10 +5,10 @@ from functools import cache
 
 import pandas as pd
 
+from mixest.checks import look_up
 from mixest.data.population import Population, complete_population
-from mixest.data.reading import read_table
 from mixest.locations import SAMPLE_DATA
-from mixest.options import look_up
+from mixest.reading import read_table
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ import pandas as pd
 from scipy import special
 
 from mixest.arrays import Floats
+from mixest.checks import Seed, look_up, number_between, seed_of, whole_number
 from mixest.data.columns import MOST_DOMAINS
-from mixest.data.reading.limits import MOST_ROWS
 from mixest.errors import MixestError
-from mixest.options import Seed, look_up, number_between, seed_of, whole_number
+from mixest.reading.limits import MOST_ROWS
 from mixest.wording import listed, quoted
 
 FIELDS = ("size", "mean_x", "mean_y", "sd_x", "sd_y", "correlation")

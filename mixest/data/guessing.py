@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.data.columns import MOST_DOMAINS
-from mixest.data.reading.numbers import readings
+from mixest.reading.numbers import readings
 
 _GLANCE = 20_000
 _FEW_LEVELS = 12

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers
+from mixest.checks import as_list
 from mixest.data import columns
 from mixest.data.scaling import Standardised, independent_rows, standardise
 from mixest.errors import MixestError
-from mixest.options import as_list
 from mixest.wording import counted, quoted
 
 MOST_AUXILIARIES = 20

@@ -8,11 +8,11 @@ import pandas as pd
 from pandas.api.extensions import ExtensionArray
 
 from mixest.arrays import Floats
+from mixest.checks import whole_number
 from mixest.data import columns
 from mixest.data.columns import MOST_DOMAINS
-from mixest.data.reading.source import name_rows
 from mixest.errors import MixestError
-from mixest.options import whole_number
+from mixest.reading.source import name_rows
 from mixest.wording import counted, quoted
 
 

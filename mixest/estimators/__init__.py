@@ -1,1 +1,1 @@
-"""The estimators, and what they work on. table.py lists them."""
+"""The estimators, and what they work on. registry.py lists them."""

@@ -13,13 +13,13 @@ import numpy as np
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
 from mixest.data.scaling import Standardised
-from mixest.designs.scheme import Samples, Scheme
-from mixest.designs.variance import DesignVariance
 from mixest.estimators.method import Method
 from mixest.estimators.targets import Layout
-from mixest.mixture.frame import Frame, Points, exact_frame
-from mixest.mixture.moments import Moments, domain_moments
-from mixest.nonresponse.model import ResponseModel, response_offers
+from mixest.models.mixture.frame import Frame, Points, exact_frame
+from mixest.models.moments import Moments, domain_moments
+from mixest.sampling.response.model import ResponseModel, response_offers
+from mixest.sampling.scheme import Samples, Scheme
+from mixest.sampling.variance import DesignVariance
 
 Value = TypeVar("Value")
 

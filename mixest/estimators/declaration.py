@@ -4,9 +4,29 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+import numpy as np
+
 from mixest.arrays import Flags, Floats
 from mixest.estimators.batch import Batch
-from mixest.estimators.classical import Linearised
+
+
+@dataclass(frozen=True, eq=False)
+class Linearised:
+    """An estimator's error is about that of the sums of its `contributions` (B, K, n).
+
+    `fitted` is how many slopes each domain's degrees of freedom pay for. With `tail_aware` they
+    fall further where a few units make up most of the variance. No variance is below `floor`.
+    """
+
+    contributions: Floats
+    fitted: int = 0
+    tail_aware: bool = False
+    floor: Floats | float = 0.0
+    extra: Floats | float = 0.0
+
+    def variances(self, batch: Batch) -> Floats:
+        """The design's, and any `extra` from nonresponse."""
+        return np.maximum(batch.variance.of_totals(self.contributions) + self.extra, self.floor)
 
 
 class Converging(Protocol):

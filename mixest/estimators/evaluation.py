@@ -11,7 +11,7 @@ from mixest.arrays import Flags, Floats, Integers
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.jackknife import jackknife_variances
-from mixest.nonresponse.adjusted import informants
+from mixest.estimators.nonresponse.adjusted import informants
 
 
 @dataclass(frozen=True, eq=False)

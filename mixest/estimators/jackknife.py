@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.designs.scheme import Answers, Samples
 from mixest.estimators.batch import Batch
-from mixest.mixture.frame import exact_frame, thinned_frame
-from mixest.nonresponse.adjusted import adjustment
+from mixest.estimators.nonresponse.adjusted import adjustment
+from mixest.models.mixture.frame import exact_frame, thinned_frame
+from mixest.sampling.scheme import Answers, Samples
 
 # Larger samples are split at random into this many groups, which adds about 3% of noise to an
 # error and bounds the work.

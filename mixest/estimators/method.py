@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from mixest.mixture.em import Stopping
-from mixest.mixture.family import FAMILIES
-from mixest.options import look_up, number_between
+from mixest.checks import look_up, number_between
+from mixest.models.mixture.em import Stopping
+from mixest.models.mixture.family import FAMILIES
 
 CONFIDENCE = 0.95
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
-from mixest.mixture.moments import domain_moments
+from mixest.models.moments import domain_moments
 
 TARGETS = {
     "domain_mean": "Domain mean",

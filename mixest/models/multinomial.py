@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers
 from mixest.compiled import inner_kernel, kernel
-from mixest.mixture.kernels import exponential
+from mixest.models.mixture.kernels import exponential
 
 _MOST_STEPS = 60
 # A step that gains less log-likelihood than this is the last: it leaves about its square.

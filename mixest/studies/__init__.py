@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from mixest.simulation.running import Progress
+from mixest.progress import Progress
 from mixest.studies import dihidar, gamrot, khare, wywial, zadlo
 
 

@@ -5,18 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mixest.analyses.compare.call import Request, build_experiment
+from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.data.examples import EXAMPLES, load_example
-from mixest.designs.inputs import design_inputs
 from mixest.estimators.evaluation import evaluate
-from mixest.estimators.table import ESTIMATORS
-from mixest.nonresponse.mechanisms import Mechanism
-from mixest.nonresponse.model import response_model
-from mixest.nonresponse.plug_in import plug_in_variance
-from mixest.nonresponse.table import WEIGHTINGS
-from mixest.simulation.comparing import Request, build_experiment
-from mixest.simulation.running import Progress
-from mixest.simulation.summary import mean_with_error
+from mixest.estimators.nonresponse.declarations import WEIGHTINGS
+from mixest.estimators.nonresponse.plug_in import plug_in_variance
+from mixest.estimators.registry import ESTIMATORS
+from mixest.progress import Progress
+from mixest.sampling.design import design_inputs
+from mixest.sampling.response.mechanisms import Mechanism
+from mixest.sampling.response.model import response_model
 
 NOTES = (
     "Each figure is the bias of a variance estimator, in per cent of the true variance. "

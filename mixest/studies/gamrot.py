@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mixest.simulation.comparing import compare
-from mixest.simulation.running import Progress, stage
+from mixest.analyses.compare.call import compare
+from mixest.progress import Progress, stage
 
 NOTES = (
     "Each figure is the mean squared error of the population mean. R1 to R4 are the article's "

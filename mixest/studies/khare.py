@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mixest.simulation.running import Progress
-from mixest.two_phase.figures import VILLAGES, Figures, typed_figures
-from mixest.two_phase.optimum import Costs
+from mixest.companions.two_phase.figures import VILLAGES, Figures, typed_figures
+from mixest.companions.two_phase.optimum import Costs
+from mixest.progress import Progress
 
 NOTES = (
     "Mean squared errors are times 100,000. The article's figures for the nonrespondents are read "

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from mixest.analyses.compare.call import compare
 from mixest.data.examples import EXAMPLES, load_example
-from mixest.simulation.comparing import compare
-from mixest.simulation.running import Progress, stage
+from mixest.progress import Progress, stage
 
 NOTES = (
     "Efficiency is the mean squared error in per cent of the direct estimator's. The bias ratio is "

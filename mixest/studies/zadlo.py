@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from mixest.overlapping.simulating import Scenario, simulate
-from mixest.simulation.running import Progress
+from mixest.companions.overlapping.simulating import Scenario, simulate
+from mixest.progress import Progress
 
 NOTES = (
     "Each figure is in per cent of the mean total. “Simulated” is the RMSE, and “naive” and "

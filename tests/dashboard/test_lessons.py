@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mixest
-from pages.parts.lessons import LESSONS
+from pages.parts.views.lessons import LESSONS
 from tests.dashboard.driving import change, charts, click, opened, words
 from tests.support import ARTICLE, run_snippet
 

@@ -7,7 +7,7 @@ from plotly.graph_objects import Figure
 
 from mixest import wording
 from mixest.data.examples import EXAMPLES
-from mixest.designs import DESIGNS
+from mixest.sampling.designs.registry import DESIGNS
 from tests.dashboard.driving import (
     PAGES,
     change,

@@ -6,11 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from mixest.arrays import Floats
-from mixest.designs.scheme import CERTAIN
 from mixest.estimators.assisted.mixture import survey_family
 from mixest.estimators.assisted.places import Places, frame_places, places
 from mixest.estimators.batch import Survey
-from mixest.mixture.blocks import NODES, blocked_frame, quadrature
+from mixest.models.mixture.blocks import NODES, blocked_frame, quadrature
+from mixest.sampling.scheme import CERTAIN
 
 # Up to this size a comparison sums over every unit.
 _MOST_EXACT = 20_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.arrays import Floats
 from mixest.compiled import inner_kernel, kernel
-from mixest.mixture.kernels import CHUNK, exponential
+from mixest.models.mixture.kernels import CHUNK, exponential
 
 
 class Model(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.places import Places, sample_places
 from mixest.estimators.batch import Batch, unit_scale
-from mixest.mixture.moments import domain_moments, inverse_covariance
+from mixest.models.moments import domain_moments, inverse_covariance
 from mixest.models.multinomial import MOST_LEVERAGE, probabilities
 
 # In sampled units: the pull of the common slope to 0, and of each domain's slope to the common

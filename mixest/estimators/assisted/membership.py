@@ -8,7 +8,7 @@ from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
 from mixest.estimators.assisted.places import Places, frame_spread, sample_places
 from mixest.estimators.batch import Batch, unit_scale
-from mixest.mixture.components import Densities
+from mixest.models.mixture.components import Densities
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
 
 # The logits' ridge penalties, for domains that x separates in part, and sharply.

@@ -5,11 +5,11 @@ from scipy.special import chdtri
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.estimators.batch import Batch, Survey, unit_scale
-from mixest.mixture.components import Densities, densities
-from mixest.mixture.em import Fits, run_em
-from mixest.mixture.family import Family, choose_family
-from mixest.mixture.frame import Frame
-from mixest.mixture.moments import Moments
+from mixest.models.mixture.components import Densities, densities
+from mixest.models.mixture.em import Fits, run_em
+from mixest.models.mixture.family import Family, choose_family
+from mixest.models.mixture.frame import Frame
+from mixest.models.moments import Moments
 
 # κ: how many units' worth of the pooled covariance each component borrows.
 BORROWED = 3.0

@@ -8,7 +8,7 @@ from mixest.estimators.assisted.correction import full_weights, stands_for
 from mixest.estimators.assisted.frame import frame_risks
 from mixest.estimators.assisted.predictions import summed_predictions
 from mixest.estimators.batch import Batch
-from mixest.estimators.classical import Linearised
+from mixest.estimators.declaration import Linearised
 from mixest.estimators.targets import stack_targets
 
 # Beyond the sample's range the model extrapolates, and its errors there go the same way. So the

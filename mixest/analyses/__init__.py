@@ -1,0 +1,1 @@
+"""The main calls, `estimate`, `compare` and `plan`, and their results."""

@@ -1,0 +1,84 @@
+"""Run an experiment's batches on threads, on the user's executor, or on a Dask cluster."""
+
+import os
+import pickle
+from collections.abc import Generator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
+from contextlib import closing
+
+from mixest.analyses.compare.experiment import Experiment, Outcome, Task
+from mixest.analyses.compare.on_dask import dask_client, on_cluster
+from mixest.errors import MixestError
+from mixest.progress import Progress
+
+Finished = Generator[tuple[Task, Outcome]]
+
+# Another process gets the population with each call, so it gets few calls.
+_CALLS_PER_WORKER = 4
+
+
+def run_experiment(
+    experiment: Experiment,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    known: dict[Task, Outcome] | None = None,
+) -> list[Outcome]:
+    """The outcome of each scenario. `known` keeps batches, for a longer run of the same kind."""
+    tasks = experiment.tasks()
+    outcomes = {} if known is None else known
+    waiting = [task for task in tasks if task not in outcomes]
+    total, done = sum(task.count for task in waiting), 0
+    if waiting:
+        experiment.prepare()
+    with closing(_finished(experiment, waiting, executor)) as finished:
+        for task, outcome in finished:
+            outcomes[task] = outcome
+            done += task.count
+            if progress:
+                progress(done, total)
+    take = outcomes.pop if known is None else outcomes.__getitem__
+    return [
+        Outcome.joined([take(task) for task in tasks if task.scenario == position])
+        for position in range(len(experiment.scenarios))
+    ]
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _finished(experiment: Experiment, tasks: list[Task], executor: Executor | None) -> Finished:
+    if executor is None:
+        with ThreadPoolExecutor(core_count()) as pool:
+            yield from _finished(experiment, tasks, pool)
+    elif client := dask_client(executor):
+        yield from on_cluster(client, experiment, tasks)
+    elif isinstance(executor, ThreadPoolExecutor):
+        yield from _in_groups(executor, experiment, [[task] for task in tasks])
+    elif isinstance(executor, Executor):
+        count = _CALLS_PER_WORKER * getattr(executor, "_max_workers", core_count())
+        groups = [tasks[first::count] for first in range(min(count, len(tasks)))]
+        yield from _in_groups(executor, pickle.dumps(experiment), groups)
+    else:
+        raise MixestError(
+            f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}."
+        )
+
+
+def _in_groups(
+    executor: Executor, experiment: Experiment | bytes, groups: list[list[Task]]
+) -> Finished:
+    futures = {executor.submit(_run_group, experiment, group): group for group in groups}
+    try:
+        for future in as_completed(futures):
+            yield from zip(futures[future], future.result(), strict=True)
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _run_group(sent: Experiment | bytes, tasks: Sequence[Task]) -> list[Outcome]:
+    experiment = pickle.loads(sent) if isinstance(sent, bytes) else sent
+    return [experiment.run(task) for task in tasks]

@@ -1,0 +1,105 @@
+"""Sentences on what happened during a comparison, so that no gap in its table is silent."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import pandas as pd
+
+from mixest.estimators.registry import ESTIMATORS
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
+from mixest.sampling.response.model import MODELS_WITH_Y, adjustment_sentence
+from mixest.wording import counted, listed, quoted
+
+
+def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str]:
+    several = table["design"].nunique() > 1
+    place = "n = " + table["n"].map("{:,}".format)
+    if several:
+        place += table["design"].map(lambda name: f" ({DESIGNS[name].label})")
+
+    def worst(counts: pd.Series) -> str:
+        largest = counts.groupby(place[counts.index], sort=False).max()
+        return listed([f"{count:,} at {where}" for where, count in largest.items() if count], 8)
+
+    if redrawn := worst(table["redrawn"]):
+        yield f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
+    for found, names in _grouped(table, lambda rows: worst(rows["failed"])).items():
+        reasons = [ESTIMATORS[name].failure for name in names if ESTIMATORS[name].failure]
+        if settings.get("response"):
+            reasons.insert(0, "no one answers in a domain")
+        elif not settings["redraw"]:
+            reasons.insert(0, "the sample misses the domain")
+        yield (
+            f"{_labels(names)} gave no estimate of some target in this many samples: {found}. "
+            f"That happens where {', or where '.join(dict.fromkeys(reasons)) or 'the fit fails'}. "
+            "The figures rest on the usable samples."
+        )
+    if settings.get("response"):
+        yield adjustment_sentence(str(settings["adjustment"]))
+        yield from _broken_assumption(settings, set(table["estimator"]))
+    for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
+        if ESTIMATORS[names[0]].needs:
+            yield f"Logits without a maximum, since x separated who answers: {found}."
+        elif settings["iterations"] and settings["tolerance"]:
+            yield (
+                f"Fits behind {_labels(names)} that had not converged after "
+                f"{counted(int(str(settings['iterations'])), 'iteration')}: {found}. They are used "
+                "as they stood."
+            )
+    reason = table["estimator"].map(lambda name: ESTIMATORS[name].no_error)
+    for why, lacking_names in (
+        table["estimator"].groupby(reason).unique().drop("", errors="ignore").items()
+    ):
+        yield f"There are no intervals for {_labels(list(lacking_names))}: {why}."
+    refitted = table["estimator"].map(lambda name: ESTIMATORS[name].needs_jackknife)
+    skipped = refitted & (not settings["jackknife"])
+    lacking = _grouped(
+        table[~skipped & (reason == "")], lambda rows: worst(rows["usable"] - rows["intervals"])
+    )
+    for found, names in lacking.items():
+        yield (
+            f"{_labels(names)} gave no interval for some target in this many samples: {found}. "
+            "An interval needs two units, with different y, in the domain and in each stratum."
+        )
+    if skipped.any():
+        yield (
+            f"Coverage of {_labels(list(table['estimator'][skipped].unique()))} needs the "
+            "jackknife, which is slow and was not asked for."
+        )
+    if (table["efficiency"].isna() & (table["usable"] > 0)).any():
+        yield "Efficiency is undefined where the direct estimator has no error, as in a census."
+
+
+def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator[str]:
+    depends = settings["response"] in ("x", "xy") and settings["response_strength"]
+    if depends and not settings["response_x"] and MODELS_WITH_Y & {*names, settings["adjustment"]}:
+        yield (
+            f"The simulated answers depend on {quoted(settings['x'][0])}, but the response model "
+            "with y assumes that they do not, so it is wrong here and its estimators are biased. "
+            "To meet its assumption, let another column predict answering (response_x), or set "
+            "the strength in x to 0 and give one for y."
+        )
+
+
+def conditional_remark(redrawn: int, kept: int, keep: str) -> str:
+    share = redrawn / (redrawn + kept)
+    if share <= MANY_REDRAWN:
+        return ""
+    return (
+        f"Up to {share:.0%} of the samples were drawn again, so bias and coverage are conditional "
+        f"on {LEAST_IN_DOMAIN} units in every domain. To see them over all samples, {keep}."
+    )
+
+
+def _grouped(table: pd.DataFrame, describe: Callable[[pd.DataFrame], str]) -> dict[str, list[str]]:
+    """Gather the estimators of which there is the same thing to say."""
+    groups: dict[str, list[str]] = {}
+    for name, rows in table.groupby("estimator", sort=False):
+        if found := describe(rows):
+            groups.setdefault(found, []).append(str(name))
+    return groups
+
+
+def _labels(names: list[str]) -> str:
+    return listed([ESTIMATORS[name].label for name in names], 10)

@@ -1,0 +1,167 @@
+"""The result of `compare`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixest import wording
+from mixest.analyses.compare import summary
+from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.remarks import conditional_remark, remarks
+from mixest.arrays import Floats
+from mixest.data.population import Population
+from mixest.estimators.registry import DIRECT
+from mixest.estimators.targets import Layout, target_columns, target_names, true_values
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Estimators compared on repeated samples. `settings` holds all that reproduces it."""
+
+    settings: dict[str, object]
+    _population: Population
+    _estimators: tuple[str, ...]
+    _confidence: float
+    # How to word the option of keeping every sample.
+    _keep: str
+    # The outcome of each design and sample size.
+    _outcomes: dict[tuple[str, int], Outcome] = field(default_factory=dict)
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each design, sample size, estimator and target."""
+        return self._table.copy()
+
+    def replicates(self) -> pd.DataFrame:
+        """Every estimate from every sample, with its standard error and interval."""
+        parts = []
+        targets = pd.DataFrame(target_columns(self._population.labels))
+        for (design, size), outcome in self._outcomes.items():
+            for name in self._names(outcome):
+                estimates = outcome.estimates[name]
+                count = len(estimates.values)
+                low, high = estimates.intervals(self._layout.shares, self._confidence)
+                part = targets.iloc[np.tile(targets.index, count)].reset_index(drop=True)
+                figures = {"estimate": estimates.values, "se": estimates.errors}
+                figures |= {"ci_low": low, "ci_high": high}
+                replication = np.repeat(np.arange(1, count + 1), len(targets))
+                keys: dict[str, Any] = {"design": design, "n": size}
+                keys |= {"replication": replication, "estimator": name}
+                values = {column: values.ravel() for column, values in figures.items()}
+                parts.append(part.assign(**keys, **values)[[*keys, *part, *values]])
+        return pd.concat(parts, ignore_index=True)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the table should be read with: redrawn samples, failures and the like."""
+        said = remarks(self._table, self.settings)
+        return (*self._population.notes, *filter(None, [self._conditional(self._outcomes)]), *said)
+
+    def _conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
+        """A warning if many samples were drawn again in any of these designs and sizes."""
+        redrawn = max(self._outcomes[key].events["redrawn", None] for key in scenarios)
+        return conditional_remark(redrawn, int(str(self.settings["replications"])), self._keep)
+
+    def __repr__(self) -> str:
+        table = self._table[self._table["target"].isin(["domain_mean", "mean"])]
+        shown = pd.DataFrame(
+            {
+                "design": table["design"],
+                "n": table["n"],
+                "mean of": target_names(table),
+                "estimator": table["estimator"],
+                "efficiency": table["efficiency"].map(wording.percent),
+                "±": table["efficiency_mcse"].map(wording.percent),
+                "bias": table["bias"].map(lambda bias: wording.number(bias, 2)),
+                "bias_ratio": table["bias_ratio"].map(wording.percent),
+                "rmse": table["rmse"].map(wording.number),
+                "coverage": table["coverage"].map(wording.percent),
+                "usable": table["usable"],
+            }
+        )
+        order = np.lexsort(
+            (table.index % self._layout.count, table.groupby(["design", "n"]).ngroup())
+        )
+        shown = shown.iloc[order].drop(columns=[] if table["design"].nunique() > 1 else "design")
+        heading = (
+            f"{self._population.y_name} by {self._population.domain_name}: "
+            f"{self.settings['replications']:,} samples from {self._population.size:,} units, "
+            f"seed {self.settings['rng']}\n"
+            "Efficiency is the mean squared error in per cent of the direct estimator's; "
+            "lower is better."
+        )
+        return wording.report(heading, shown, self.notes)
+
+    @property
+    def _layout(self) -> Layout:
+        return Layout(self._population.domain_count)
+
+    @cached_property
+    def _truth(self) -> Floats:
+        return true_values(self._population)
+
+    @cached_property
+    def _units(self) -> Floats:
+        """The natural scale of each target."""
+        population = self._population
+        units = np.full(self._layout.count, population.y.std() or abs(population.y[0]) or 1.0)
+        units[self._layout.shares] = 1
+        units[self._layout.totals] *= population.size
+        units[-1] *= population.size
+        return units
+
+    def _draws(self, design: str, size: int, target: int) -> dict[str, summary.Draws]:
+        """Each estimator's estimates of the target at a position."""
+        draws = {}
+        for name in self._names(self._outcomes[design, size]):
+            estimates = self._outcomes[design, size].estimates[name]
+            ends = estimates.intervals(self._layout.shares, self._confidence)
+            below, above = (self._errors(end)[:, target] for end in ends)
+            draws[name] = summary.Draws(estimates.values[:, target], below, above)
+        return draws
+
+    def _first(self, count: int) -> "Comparison":
+        """The comparison as it stood after `count` samples."""
+        outcomes = {
+            key: Outcome(
+                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()},
+                Counter({("redrawn", None): outcome.events["redrawn", None]}),
+            )
+            for key, outcome in self._outcomes.items()
+        }
+        return replace(self, _outcomes=outcomes)
+
+    def _names(self, outcome: Outcome) -> list[str]:
+        """Not every estimator applies under every design."""
+        return [name for name in self._estimators if name in outcome.estimates]
+
+    def _errors(self, values: Floats) -> Floats:
+        return summary.errors_of(values, self._truth, self._units)
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        parts = []
+        targets = target_columns(self._population.labels)
+        for (design, size), outcome in self._outcomes.items():
+            baseline = self._errors(outcome.estimates[DIRECT.name].values)
+            for name in self._names(outcome):
+                estimates = outcome.estimates[name]
+                given = slice(0 if np.isnan(estimates.errors).all() else None)
+                ends = estimates.rows(given).intervals(self._layout.shares, self._confidence)
+                columns = {
+                    "design": design,
+                    "n": size,
+                    "estimator": name,
+                    **targets,
+                    "truth": self._truth,
+                    **summary.accuracy(self._errors(estimates.values), baseline, self._units),
+                    **summary.interval_quality(*map(self._errors, ends)),
+                    "unconverged": outcome.events["unconverged", name],
+                    "redrawn": outcome.events["redrawn", None],
+                }
+                parts.append(pd.DataFrame(columns))
+        return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,33 @@
+"""The sentence on which adjustment holds up as the nonresponse gets worse."""
+
+import pandas as pd
+
+from mixest.estimators.registry import ESTIMATORS
+from mixest.wording import listed
+
+# A bias of under a third of the RMSE costs a 95% interval little more than one point.
+MOST_BIAS_RATIO = 33
+# Coverage may fall this many points short of the promise.
+MOST_SHORTFALL = 5
+CRITERION = (
+    "An adjustment holds up if, at every point, its bias is under a third of its RMSE, it fails in "
+    f"under 5% of samples, and any intervals come within {MOST_SHORTFALL} points of their promise."
+)
+
+
+def robustness_sentence(rows: pd.DataFrame, confidence: float) -> str:
+    """`rows` hold one target, for each estimator at each point of a sweep."""
+    fine = rows["bias_ratio"] < MOST_BIAS_RATIO
+    fine &= ~(rows["coverage"] < 100 * confidence - MOST_SHORTFALL)
+    fine &= rows["failed"] < 0.05 * (rows["failed"] + rows["usable"])
+    by_estimator = rows.assign(fine=fine).groupby("estimator", sort=False)
+    errors, holds = by_estimator["rmse"].mean().dropna().sort_values(), by_estimator["fine"].all()
+    if errors.empty:
+        return "No estimator has a result in this scenario."
+    labels = [ESTIMATORS[name].label for name in errors.index if holds[name]]
+    if not labels:
+        least = ESTIMATORS[errors.index[0]].label
+        return f"No adjustment holds up over the whole range. {least} has the least error."
+    if len(labels) == 1:
+        return f"Only {labels[0]} holds up over the whole range."
+    return f"{listed(labels, 5)} hold up over the whole range. Of these, {labels[0]} errs least."

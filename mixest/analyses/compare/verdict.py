@@ -1,0 +1,136 @@
+"""The sentence that says which estimator won a comparison."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest.analyses.compare.result import Comparison
+from mixest.analyses.compare.summary import mean_with_error, mse_ratio
+from mixest.arrays import Floats, divide
+from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.wording import listed, number, percent
+
+# A paired difference within this many of its standard errors may be chance.
+_ERRORS = 2
+
+
+@dataclass(frozen=True)
+class Target:
+    """What is judged: the figures at some `positions` of the layout, and their name in `words`."""
+
+    positions: tuple[int, ...]
+    words: str
+
+
+def domain_means(count: int) -> Target:
+    return Target(tuple(range(count)), "the domain means on average")
+
+
+POPULATION_MEAN = Target((-2,), "the population mean")
+
+
+def verdict(comparison: Comparison, design: str, size: int, *targets: Target) -> str:
+    """Which estimator is best at one design and sample size."""
+    sentences = [
+        f"For {target.words} at n = {size:,}, {_ranking(_errors(comparison, design, size, target))}"
+        for target in targets
+    ]
+    return " ".join([*sentences, comparison._conditional([(design, size)])]).strip()
+
+
+def _errors(
+    comparison: Comparison, design: str, size: int, target: Target, unit_design: str | None = None
+) -> dict[str, Floats]:
+    """Each estimator's error (R, 1) in each sample, in units of the direct estimator's RMSE.
+
+    For several figures it is the root of their mean square, so that their efficiencies average.
+    """
+
+    def of(design: str, name: str) -> Floats:
+        values = comparison._outcomes[design, size].estimates[name].values
+        return (comparison._errors(values) / comparison._units)[:, target.positions]
+
+    variances = mean_with_error(of(unit_design or design, DIRECT.name) ** 2)[0]
+    weights = divide(1.0, variances, fill=0.0)
+    return {
+        name: np.sqrt(np.mean(of(design, name) ** 2 * weights, axis=1, keepdims=True))
+        for name in comparison._outcomes[design, size].estimates
+    }
+
+
+def _ranking(errors: dict[str, Floats]) -> str:
+    efficiency = {name: mse_ratio(own, errors[DIRECT.name])[0][0] for name, own in errors.items()}
+    # An estimator that fails often is judged on easier samples than the others, so it cannot win.
+    most = max((~np.isnan(own)).sum() for own in errors.values())
+    ranked = [name for name, own in errors.items() if (~np.isnan(own)).sum() >= 0.95 * most]
+    if np.isnan(efficiency[DIRECT.name]):
+        reason = "has no error here" if most else "gave no estimate here"
+        return f"the direct estimator {reason}, so there is nothing to improve on."
+    ranked.sort(key=lambda name: (round(efficiency[name], 12), name != DIRECT.name))
+    best, *others = ranked
+
+    def tied(name: str) -> bool:
+        ratio, error = mse_ratio(errors[best], errors[name])
+        return not 1 - ratio[0] > _ERRORS * error[0] + 1e-9
+
+    def label(name: str) -> str:
+        return ESTIMATORS[name].label
+
+    ties = [name for name in others if tied(name)]
+    share = f"{number(100 * efficiency[best], 3)}% of the direct estimator's"
+    if not others:
+        return "only the direct estimator has results, so there is nothing to compare."
+    if best == DIRECT.name and not ties:
+        return (
+            f"the direct estimator is best: the nearest, {label(others[0])}, has "
+            f"{percent(100 * efficiency[others[0]])}% of its mean squared error."
+        )
+    if DIRECT.name in (best, *ties):
+        rivals = listed([label(name) for name in (best, *ties) if name != DIRECT.name], 8)
+        return (
+            f"nothing beats the direct estimator by more than Monte Carlo error, not even {rivals}."
+        )
+    if ties:
+        return (
+            f"{listed([label(name) for name in (best, *ties)], 8)} are best, within Monte Carlo "
+            f"error of each other, with a mean squared error of about {share}."
+        )
+    runner_up = others[0]
+    against = f", against {number(100 * efficiency[runner_up], 3)}% for {label(runner_up)}"
+    return (
+        f"{label(best)} is best: its mean squared error is {share}"
+        f"{against if runner_up != DIRECT.name else ''}."
+    )
+
+
+def best_design(comparison: Comparison, size: int, target: Target) -> str:
+    """Which design and estimator have the least error. Designs have independent samples."""
+    conditional = comparison._conditional(key for key in comparison._outcomes if key[1] == size)
+    return f"{_design_ranking(comparison, size, target)} {conditional}".strip()
+
+
+def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
+    designs = list(dict.fromkeys(design for design, _ in comparison._outcomes))
+    leaders = []
+    for design in designs:
+        found = [
+            (float(mse[0]), float(error[0]), name)
+            for name, errors in _errors(comparison, design, size, target, designs[0]).items()
+            if np.isnan(errors).mean() <= 0.05
+            for mse, error in [mean_with_error(errors**2)]
+        ]
+        if found:
+            least, its_error, name = min(found)
+            words = f"{ESTIMATORS[name].label} under “{DESIGNS[design].label}”"
+            leaders.append((least, its_error, words))
+    start = f"For {target.words} at n = {size:,},"
+    if len(leaders) < 2 or not max(leaders)[0] > 0:
+        return f"{start} the designs cannot be told apart."
+    best, second = sorted(leaders)[:2]
+    if second[0] - best[0] <= _ERRORS * np.hypot(best[1], second[1]):
+        return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error."
+    return (
+        f"{start} {best[2]} is best: its mean squared error is "
+        f"{percent(100 * best[0] / second[0])}% of that of the next, {second[2]}."
+    )

@@ -1,0 +1,156 @@
+"""What a fit and its sample look like, in plain words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest.arrays import divide
+from mixest.estimators.batch import Batch
+from mixest.models.mixture.fit import MixtureFit
+from mixest.models.moments import VARIANCE_FLOOR
+from mixest.wording import counted, listed, number, quoted, quoted_list
+
+_SMALL_DOMAIN = 10
+_EXTREME_WEIGHT = 10
+_MOST_UNITS = 200_000
+
+
+@dataclass(frozen=True)
+class Diagnostic:
+    topic: str
+    finding: str
+    warning: bool = False
+
+
+def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator[Diagnostic]:
+    """`fits` maps the estimators' names, in words, to the fit behind them; the first leads."""
+    for position, (users, fit) in enumerate(fits.items()):
+        if position == 0 and batch.population.domain_count > 1:
+            yield _separation(batch, fit)
+        yield _component_fit(batch, users, fit)
+    if fits:
+        yield _convergence(fits)
+        yield from _collapsed(batch)
+    if ratio:
+        yield from _ratio(batch)
+    yield _domain_sizes(batch)
+    yield _weights(batch)
+    yield Diagnostic(
+        "Design",
+        "Standard errors assume that units were drawn one by one. Cluster samples are not "
+        "covered: for them the intervals would be too narrow.",
+    )
+
+
+def _separation(batch: Batch, fit: MixtureFit) -> Diagnostic:
+    weights = batch.weights[0] / batch.weights.sum()
+    posterior = fit._posterior_at(batch.population.x[:, batch.samples.units[0]])
+    shares = batch.members[0] @ weights
+    right = weights @ (posterior.argmax(axis=0) == batch.codes[0])
+    left = ((batch.members[0] - posterior) ** 2).sum(axis=0) @ weights
+    explained = 1 - float(divide(left, 1 - shares @ shares, fill=1.0))
+    word = "well" if explained > 0.6 else "in part" if explained > 0.15 else "hardly at all"
+    return Diagnostic(
+        "Separation",
+        f"x separates the domains {word}: the likeliest domain is the true one for {right:.0%} of "
+        f"the weighted sample, against {shares.max():.0%} for always guessing the largest."
+        + (" Expect little gain for small domains and for shares." if explained <= 0.15 else ""),
+    )
+
+
+def _component_fit(batch: Batch, users: str, fit: MixtureFit) -> Diagnostic:
+    """The largest gap between the frame's distribution function of x and the mixture's."""
+    components, population = fit._fits.components, batch.population
+    levels = np.linspace(0.005, 0.995, 199)
+    step = population.size // _MOST_UNITS + 1
+    gaps = []
+    for row, values in enumerate(fit._family.scale.values):
+        ordered = np.sort(values[::step])
+        points = ordered[(levels * len(ordered)).astype(int)]
+        # The middle of each step, so that tied values do not count as misfit.
+        ranks = np.searchsorted(ordered, points) + np.searchsorted(ordered, points, side="right")
+        fitted = components.distribution(row, points).sum(axis=1)
+        gaps.append(np.abs(fitted - ranks / (2 * len(ordered))).max())
+    gap = max(gaps)
+    word = "well" if gap < 0.05 else "roughly" if gap < 0.12 else "poorly"
+    return Diagnostic(
+        "Fit of the components",
+        f"For {users}: {fit._family.describe(population.x_names)}. They match the frame {word}, "
+        f"with cumulative shares at most {100 * gap:.0f} points apart.",
+        warning=word == "poorly",
+    )
+
+
+def _convergence(fits: dict[str, MixtureFit]) -> Diagnostic:
+    parts = [
+        f"{'converged' if fit.converged else 'had not converged'} after "
+        f"{counted(fit.iterations, 'iteration')} for {users}"
+        for users, fit in fits.items()
+    ]
+    stopped = not all(fit.converged for fit in fits.values())
+    advice = " The estimates use the last iteration; allow more to see if they move."
+    return Diagnostic("Convergence", f"EM {', and '.join(parts)}.{advice * stopped}", stopped)
+
+
+def _collapsed(batch: Batch) -> Iterator[Diagnostic]:
+    variances = np.diagonal(batch.moments.covariance[0], axis1=1, axis2=2)[:, :-1]
+    flat = (variances <= VARIANCE_FLOOR).any(axis=1) | (batch.counts[0] <= variances.shape[1])
+    flat &= batch.counts[0] > 0
+    if flat.any():
+        labels = quoted_list(batch.population.labels[code] for code in np.flatnonzero(flat))
+        yield Diagnostic(
+            "Spread of x",
+            f"The sample shows no spread of x, in some direction, in {labels}. The article's fit "
+            "then gives such a domain only units with the same x, and understates its share.",
+            warning=True,
+        )
+
+
+def _ratio(batch: Batch) -> Iterator[Diagnostic]:
+    scaling, moments = batch.population.standardised, batch.moments
+    means = moments.mean[0, :, 0] + scaling.centre[0] / scaling.scale[0]
+    errors = np.sqrt(moments.covariance[0, :, 0, 0] / np.maximum(batch.counts[0] - 1, 1))
+    if (near := np.abs(means) < 2 * errors).any():
+        labels = quoted_list(batch.population.labels[code] for code in np.flatnonzero(near))
+        yield Diagnostic(
+            "Ratio",
+            f"The mean of {quoted(batch.population.x_names[0])} is within two standard errors of "
+            f"zero in {labels}, so ratio estimates are unstable. Prefer a regression estimator.",
+            warning=True,
+        )
+
+
+def _domain_sizes(batch: Batch) -> Diagnostic:
+    counts = batch.counts[0]
+    small = [
+        f"{quoted(label)} ({count})"
+        for label, count in zip(batch.population.labels, counts, strict=True)
+        if count < _SMALL_DOMAIN
+    ]
+    if not small:
+        return Diagnostic(
+            "Domain sizes", f"Every domain has {counts.min():,} sampled units or more."
+        )
+    return Diagnostic(
+        "Domain sizes",
+        f"Under {_SMALL_DOMAIN} sampled units in {listed(small)}: intervals there are rough.",
+        warning=True,
+    )
+
+
+def _weights(batch: Batch) -> Diagnostic:
+    weights = batch.weights[0, batch.weights[0] > 0]
+    if np.ptp(weights) <= 1e-9 * weights.max():
+        return Diagnostic("Weights", f"All weights equal {number(weights[0])}.")
+    excess = weights.max() / np.median(weights)
+    extreme = excess > _EXTREME_WEIGHT
+    return Diagnostic(
+        "Weights",
+        f"Weights run from {number(weights.min())} to {number(weights.max())}, which makes the "
+        f"{len(weights):,} units worth about {weights.sum() ** 2 / (weights @ weights):,.0f} of "
+        "equal weight."
+        + f" The largest is extreme, at {excess:,.0f} times the median: check it."
+        * bool(extreme),
+        bool(extreme),
+    )

@@ -1,0 +1,66 @@
+"""Name the unsampled units on which an estimate of `em_assisted` hangs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.estimate.diagnostics import Diagnostic
+from mixest.estimators.assisted.balancing import em_assisted
+from mixest.estimators.assisted.frame import frame_risks
+from mixest.estimators.assisted.precision import EXTRAPOLATION, em_assisted_linearised
+from mixest.estimators.assisted.predictions import frame_predictions, sample_range
+from mixest.estimators.batch import Batch
+from mixest.reading.source import name_rows
+from mixest.wording import counted, listed, number, quoted
+
+_MOST_NAMED = 5
+
+
+def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
+    """A giant lies beyond the sample's range, and alone leaves more doubt than the whole sample.
+
+    `rows` is the frame with its id column alone, or with none.
+    """
+    population, layout = batch.population, batch.survey.layout
+    linearised = em_assisted_linearised(batch)
+    sampled = batch.variance.of_totals(linearised.contributions)[0]
+    sizes = population.size * batch.shared(em_assisted)[0, layout.shares]
+    allowed = np.append(sampled[layout.means] * sizes**2, sampled[-1])
+    doubts = np.hstack(
+        [
+            np.vstack([each.mean_variances[0], each.population_variances[0]]) * each.beyond
+            for each in frame_predictions(batch)
+        ]
+    )
+    doubts *= EXTRAPOLATION * batch.survey.shared(frame_risks)
+    # NaN marks a figure with no interval, and 0 one without error: neither has a giant.
+    parts = doubts / np.where(allowed > 0, allowed, np.inf)[:, None]
+    giants = np.flatnonzero(parts.max(axis=0) > 1)
+    if len(giants) == 0:
+        return
+    giants = giants[np.argsort(-parts[:, giants].max(axis=0), kind="stable")]
+    figures = [*map(quoted, population.labels), "the population"]
+    affected = [figures[row] for row in np.flatnonzero(parts.max(axis=1) > 1)]
+    names = [_described(batch, rows, unit) for unit in giants[:_MOST_NAMED]]
+    more = f", and {len(giants) - len(names):,} more" * (len(giants) > len(names))
+    yield Diagnostic(
+        "Unsampled giants",
+        f"EM assisted has to extrapolate to {counted(len(giants), 'unsampled unit')} far beyond "
+        f"the sample: {'; '.join(names)}{more}. That drives its error for {listed(affected)}. Its "
+        "intervals are widened for this, and the other estimators' are not. Take such units into "
+        "the sample with certainty.",
+        warning=True,
+    )
+
+
+def _described(batch: Batch, rows: pd.DataFrame, unit: int) -> str:
+    """The unit's id or row, and the auxiliary in which it lies farthest out."""
+    population = batch.population
+    low, high = (end[0] for end in batch.shared(sample_range))
+    x = population.standardised.values[:, unit]
+    row = int(np.argmax(np.maximum(low - x, x - high) / (high - low + 1e-12)))
+    name = name_rows(rows, np.arange(len(rows)) == unit)
+    if len(rows.columns):
+        name = f"{rows.columns[0]} {quoted(rows.iloc[unit, 0])}"
+    return f"{name} ({population.x_names[row]} = {number(population.x[row, unit])})"

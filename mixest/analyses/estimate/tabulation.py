@@ -1,0 +1,82 @@
+"""The table of one sample's estimates, with the reason for each gap in it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, divide
+from mixest.estimators.batch import Batch
+from mixest.estimators.classical.reweighting import direct_residuals
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.evaluation import Estimates, Information, evaluate, information_for
+from mixest.estimators.nonresponse.adjusted import observed_units
+from mixest.estimators.registry import estimators_for
+from mixest.estimators.targets import target_columns
+
+
+def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
+    survey, estimators = batch.survey, estimators_for(batch.survey, names)
+    reference = _simple_random_variances(observed_units(batch))
+    parts: list[dict[str, Any]] = []
+    for estimator, found in zip(
+        estimators, evaluate(batch, estimators, resample=True), strict=True
+    ):
+        information = information_for(batch, estimator)
+        low, high = found.intervals(survey.layout.shares, survey.method.confidence)
+        values, errors = found.values[0], found.errors[0]
+        columns = {
+            "n": information.counts[0],
+            "estimate": values,
+            "se": errors,
+            "ci_low": low[0],
+            "ci_high": high[0],
+            "cv": 100 * divide(errors, np.abs(values)),
+            "design_effect": divide(errors**2, reference),
+            "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
+            "note": _reasons(batch, information, estimator, found),
+        }
+        parts.append(columns)
+    targets = target_columns(batch.population.labels)
+    return pd.DataFrame(
+        {
+            "estimator": np.repeat([each.name for each in estimators], survey.layout.count),
+            **{
+                name: pd.concat([cells] * len(parts), ignore_index=True)
+                for name, cells in targets.items()
+            },
+            **{name: np.concatenate([part[name] for part in parts]) for name in parts[0]},
+        }
+    )
+
+
+def _simple_random_variances(batch: Batch) -> Floats:
+    """What the direct estimator's variance (K) would be in a simple random sample of this size."""
+    size, weights = batch.population.size, batch.weights[0]
+    count = np.count_nonzero(weights)
+    spread = batch.shared(direct_residuals)[0] ** 2 @ weights / weights.sum()
+    return size * (size - count) * spread / max(count - 1, 1)
+
+
+def _reasons(
+    batch: Batch, information: Information, estimator: Estimator, found: Estimates
+) -> list[str]:
+    lacking = np.isnan(found.errors[0])
+    cases = {
+        "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
+        & (information.counts[0] == 0),
+        f"No estimate: {estimator.failure or 'the fit failed'}.": np.isnan(found.values[0]),
+        "": ~lacking,
+        f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
+        "No interval can be given: the domain has only one unit drawn at random, or none.": (
+            information.too_few[0]
+        ),
+        "No interval can be given: y is the same in all the sampled units.": information.constant[
+            0
+        ],
+        "No interval can be given: a stratum has only one unit drawn at random. Merge it with a "
+        "similar stratum.": lacking & batch.variance.lonely.any(),
+        "No interval can be given: the sample is too small for this estimator.": lacking,
+    }
+    return np.select(list(cases.values()), list(cases), "").tolist()

@@ -1,0 +1,91 @@
+"""Simulate ever larger samples until each estimator is precise enough, and read off the sizes."""
+
+import math
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.compare.call import Request, run_comparison
+from mixest.arrays import Floats
+from mixest.checks import look_up
+from mixest.errors import MixestError
+from mixest.progress import Progress, stage
+from mixest.sampling.design import DesignInputs
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.drawing import LEAST_IN_DOMAIN, passing_share
+from mixest.wording import quoted
+
+# A size's range runs from where the RMSE less this many Monte Carlo errors meets the goal, to
+# where the RMSE plus as many does.
+ERRORS = 2
+_GROWTH = math.sqrt(2)
+# A plan starts where at least this share of samples can be used.
+USABLE = 0.9
+
+
+def climb(
+    inputs: DesignInputs,
+    request: Request,
+    allowed: Floats,
+    largest: int,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> pd.DataFrame:
+    """The RMSE of each mean at each size tried. `allowed` (H + 1) is the RMSE to reach."""
+    sizes = list(_sizes(inputs, request.designs[0], largest))
+    names, rungs = request.estimators, []
+    for step, size in enumerate(sizes):
+        rung = replace(request, sizes=(size,), estimators=names)
+        report = stage(progress, step, len(sizes))
+        table = run_comparison(inputs, rung, executor, report).to_frame()
+        table = table[table["target"].isin(["domain_mean", "mean"])]
+        table["position"] = table.groupby("estimator").cumcount()
+        table["allowed"] = allowed[table["position"]]
+        # An estimator that often fails has not met the goal, however good its other estimates.
+        table["rmse"] = table["rmse"].where(table["usable"] >= USABLE * request.replications)
+        rungs.append(table)
+        met = table["rmse"] + ERRORS * table["rmse_mcse"] <= table["allowed"]
+        if not (names := tuple(table["estimator"][~met].unique())):
+            break
+    kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
+    return pd.concat(rungs, ignore_index=True)[kept]
+
+
+def needed_size(curve: pd.DataFrame, errors: float) -> float:
+    """The size from which RMSE + `errors` Monte Carlo errors stays within the goal; NaN if none.
+
+    Between two sizes the mean squared error is taken as linear in 1 / n.
+    """
+    sizes, goal = curve["n"].to_numpy(), curve["allowed"].iloc[0] ** 2
+    squares = (curve["rmse"] + errors * curve["rmse_mcse"]).clip(lower=0).to_numpy() ** 2
+    short = np.flatnonzero(~(squares <= goal))
+    if len(short) == 0:
+        return float(sizes[0])
+    last = short[-1]
+    if last == len(sizes) - 1:
+        return np.nan
+    part = np.nan_to_num((squares[last] - goal) / (squares[last] - squares[last + 1]), nan=1.0)
+    return float(np.ceil(1 / ((1 - part) / sizes[last] + part / sizes[last + 1]) - 1e-9))
+
+
+def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
+    population, design = inputs.population, look_up(DESIGNS, name, "design")
+    size = LEAST_IN_DOMAIN * population.domain_count + len(population.x_names)
+    if inputs.strata is not None:
+        size = max(size, 2 * (int(inputs.strata.max()) + 1))
+    size = min(size, largest)
+    while passing_share(population, design.apply(inputs, size)) < USABLE:
+        if size == largest:
+            smallest = population.labels[population.domain_sizes.argmin()]
+            raise MixestError(
+                f"Even samples of {largest:,} often have under {LEAST_IN_DOMAIN} units in a "
+                f"domain, such as {quoted(smallest)}. Merge small domains, or stratify by domain."
+            )
+        size = min(math.ceil(size * 1.1), largest)
+    while size < largest:
+        yield size
+        size = math.ceil(size * _GROWTH)
+    yield largest

@@ -1,0 +1,96 @@
+"""The result of `plan`."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mixest import wording
+from mixest.analyses.plan.ladder import ERRORS, USABLE, needed_size
+from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.sampling.drawing import LEAST_IN_DOMAIN
+
+GOALS = {"mean": "the population mean", "domain_mean": "every domain's mean"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """The sample size that each estimator needs. `settings` holds all that reproduces it."""
+
+    settings: dict[str, object]
+    _goal: str
+    _curves: pd.DataFrame
+
+    def to_frame(self) -> pd.DataFrame:
+        """For each estimator, a row for the population's mean and one for the hardest domain's.
+
+        `n_low` and `n_high` bound the Monte Carlo error of `n`; `n_high` is the safe choice.
+        """
+        return self._table.copy()
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        sizes, notes = self._curves["n"], []
+        if (self._table["n"] == sizes.min()).any():
+            notes.append(
+                f"No size under {sizes.min():,} was tried: over {1 - USABLE:.0%} of smaller "
+                f"samples have under {LEAST_IN_DOMAIN} units in a domain, or too few to fit."
+            )
+        if self._table["n_high"].isna().any():
+            notes.append(f"A missing size is above {sizes.max():,}, the largest that was tried.")
+        return tuple(notes)
+
+    def __repr__(self) -> str:
+        table = self._table
+        shown = pd.DataFrame(
+            {
+                "mean of": [
+                    "(all)" if target == "mean" else f"hardest domain: {domain}"
+                    for target, domain in zip(table["target"], table["domain"], strict=True)
+                ],
+                "estimator": table["estimator"],
+                **{
+                    name: [
+                        wording.MISSING if pd.isna(size) else f"{size:,}" for size in table[name]
+                    ]
+                    for name in ("n", "n_low", "n_high")
+                },
+            }
+        )
+        return wording.report("\n".join(map(self._sentence, GOALS)), shown, self.notes)
+
+    def _sentence(self, target: str) -> str:
+        rows = self._table[self._table["target"] == target].dropna(subset="n")
+        start = f"For {self._goal} in {GOALS[target]},"
+        if rows.empty:
+            return f"{start} even {self._curves['n'].max():,} interviews are too few."
+        direct = rows["n"][rows["estimator"] == DIRECT.name]
+        # Among equals the later estimator is the better one, but none beats the direct by a tie.
+        best = rows.iloc[::-1].sort_values("n", kind="stable").iloc[0]
+        if len(direct) and direct.iloc[0] == best["n"]:
+            return f"{start} the direct estimator needs {best['n']:,} interviews, and none fewer."
+        label = ESTIMATORS[best["estimator"]].label
+        known = pd.notna(best["n_high"]) and best["n_low"] < best["n_high"]
+        size = f"{best['n']:,}" + (f" ({best['n_low']:,} to {best['n_high']:,})" if known else "")
+        size += " or fewer" * int(best["n"] == self._curves["n"].min() and not known)
+        if direct.empty:
+            return f"{start} {label} needs {size} interviews."
+        return f"{start} {label} gives the precision of {direct.iloc[0]:,} interviews from {size}."
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        rows = []
+        for target in GOALS:
+            chosen = self._curves[self._curves["target"] == target]
+            for name, curves in chosen.groupby("estimator", sort=False):
+                parts = [curve for _, curve in curves.groupby("position")]
+                sizes = np.array(
+                    [[needed_size(part, side * ERRORS) for side in (0, -1, 1)] for part in parts]
+                )
+                misses = [part["rmse"].iloc[-1] / part["allowed"].iloc[-1] for part in parts]
+                hardest = parts[np.lexsort((misses, sizes[:, 0]))[-1]]
+                rows.append((name, target, hardest["domain"].iloc[0], *sizes.max(axis=0)))
+        columns = ["estimator", "target", "domain", "n", "n_low", "n_high"]
+        table = pd.DataFrame(rows, columns=columns, dtype=object)
+        return table.astype(dict.fromkeys(columns[:2], "str") | dict.fromkeys(columns[3:], "Int64"))

@@ -1,0 +1,195 @@
+"""`predict_overlapping`: totals of domains to which a unit may belong several at a time."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Flags, Floats, Integers
+from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
+from mixest.companions.overlapping.model import Membership, Register, fit_model
+from mixest.companions.overlapping.predictor import predict
+from mixest.companions.overlapping.simulating import TOTALS, batch_sizes, bootstrap_errors
+from mixest.data import columns
+from mixest.data.population import checked_auxiliaries
+from mixest.data.scaling import independent_rows, standardise
+from mixest.errors import MixestError
+from mixest.progress import Progress
+from mixest.results import TableResult
+from mixest.wording import counted, number, quoted, quoted_list
+
+MOST_ATTRIBUTES = 20
+BOOTSTRAP = 1_000
+# A sound prediction is this many standard errors from the design-based total in under 1% of cases.
+_MOST_ERRORS = 2.6
+_DISAGREEMENT = (
+    "The prediction and the design-based total disagree for {}. The model ignores which sampled "
+    "units have an attribute when it shares out y, so it is biased where they differ in y."
+)
+
+
+def predict_overlapping(
+    data: pd.DataFrame,
+    *,
+    y: str,
+    attributes: Sequence[str],
+    x: str | Sequence[str] | None = None,
+    z: str | None = None,
+    classes: int = 1,
+    probabilities: Sequence[str] | None = None,
+    variances: Sequence[float] | None = None,
+    replications: int = BOOTSTRAP,
+    rng: Seed = None,
+    progress: Progress | None = None,
+) -> TableResult:
+    """Predict the total of y among the units with each attribute (Żądło 2009).
+
+    With `probabilities` and `variances` the result is the BLUP; whatever is left out is estimated,
+    which gives the EBLUP. Without `x`, `z` and `probabilities`, the model is the special case.
+
+    Parameters
+    ----------
+    data
+        A row for each unit of the population. The sample is the rows that have y.
+    attributes
+        The 0/1 columns, known in the sample.
+    x, z
+        The regressors of y, and a column that multiplies the attributes' effects.
+    classes
+        Estimate the probabilities within this many quantile classes of the first x.
+    probabilities
+        For each attribute, the column of its known probability. They then count as independent.
+    variances
+        The known variances of the attributes' effects and of the errors.
+    replications
+        The populations that the bootstrap draws.
+    """
+    columns.require_table(data)
+    names, values, seed = as_list(attributes), columns.numbers(data, y), seed_of(rng)
+    sampled = ~np.isnan(values)
+    observed = _attributes(data, names, sampled)
+    regressors, notes = _regressors(data, x, y, sampled, len(names))
+    membership = None if probabilities is None else _known(data, as_list(probabilities), len(names))
+    cells = np.arange(len(data)) if membership else _classes(regressors, classes, sampled)
+    scale = np.ones(len(data)) if z is None else columns.complete_numbers(data, z)
+    if not scale.any():
+        raise MixestError(f"Column {quoted(z)} is zero throughout. Choose another z, or none.")
+    register = Register(regressors, scale, np.flatnonzero(sampled), cells)
+    stated = None if variances is None else _variances(as_list(variances))
+    count = whole_number(replications, "The number of replications", least=2, most=1_000_000)
+
+    model = fit_model(register, observed[None], values[None, sampled], membership, stated)
+    totals, naive = (part[0].ravel() for part in predict(register, model, values[None, sampled]))
+    generator, squares, done = np.random.default_rng(seed), np.zeros(len(totals)), 0
+    for size in batch_sizes(register, len(names), count):
+        squares += (
+            (bootstrap_errors(register, model, stated, generator, size) ** 2).sum(axis=0).ravel()
+        )
+        done += size
+        if progress:
+            progress(done, count)
+    direct, errors = _direct(observed * values[sampled, None], len(data))
+    keys = pd.MultiIndex.from_product([list(TOTALS), names], names=["total", "attribute"])
+    table = keys.to_frame(index=False).assign(
+        n=np.tile(observed.sum(axis=0).astype(int), 2),
+        estimate=totals,
+        naive_rmse=np.sqrt(naive),
+        bootstrap_rmse=np.sqrt(squares / count),
+        direct=np.tile(direct, 2),
+        direct_se=np.tile(errors, 2),
+    )
+    apart = np.abs(totals[: len(names)] - direct) > _MOST_ERRORS * errors + 1e-9 * np.abs(direct)
+    kind = "BLUP" if membership and stated is not None else "EBLUP"
+    notes.append(
+        "The attributes' effects have a standard deviation of "
+        f"{number(model.effect_variance[0] ** 0.5, 3)} and the errors of "
+        f"{number(model.error_variance[0] ** 0.5, 3)}. The errors of prediction rest on the model, "
+        "and on a sample that is unrelated to y and the attributes. The direct totals beside them "
+        "assume only a simple random sample."
+    )
+    first = table.iloc[0]
+    summary = (
+        f"The {kind} puts the total of {quoted(y)} for {quoted(names[0])} at "
+        f"{number(first['estimate'])}, with a bootstrap RMSE of "
+        f"{number(first['bootstrap_rmse'], 3)}; the naive formula says "
+        f"{number(first['naive_rmse'], 3)}."
+    )
+    if apart.any():
+        worst = int(np.flatnonzero(apart)[0])
+        summary += (
+            f" Warning: the model does not fit for {quoted_list(np.array(names)[apart])}. The "
+            f"design-based total for {quoted(names[worst])} is {number(direct[worst])}, with a "
+            f"standard error of {number(errors[worst], 3)}: prefer that."
+        )
+        notes.insert(0, _DISAGREEMENT.format(quoted_list(np.array(names)[apart])))
+    settings = {"y": y, "attributes": names, "x": x, "z": z, "classes": classes}
+    given = {"probabilities": probabilities, "variances": variances}
+    return TableResult(
+        summary, tuple(notes), {**settings, **given, "replications": count, "rng": seed}, table
+    )
+
+
+def _direct(values: Floats, size: int) -> tuple[Floats, Floats]:
+    """The totals of `values` (n, D) and their standard errors, for a simple random sample."""
+    count = len(values)
+    return size * values.mean(axis=0), np.sqrt(size * (size / count - 1) * values.var(0, ddof=1))
+
+
+def _attributes(data: pd.DataFrame, names: list[str], sampled: Flags) -> Floats:
+    if not 1 <= len(names) <= MOST_ATTRIBUTES or len(set(names)) < len(names):
+        raise MixestError(f"Name from 1 to {MOST_ATTRIBUTES} different columns of attributes.")
+    for name in names:
+        blank = sampled & ~columns.filled(data, name)
+        columns.refuse_cells(data, name, blank, "is blank beside a value of y", "Write 1 or 0.")
+    observed = np.column_stack([columns.marks(data, name)[sampled] for name in names]) * 1.0
+    if sampled.any() and (
+        absent := [names[code] for code in np.flatnonzero(~observed.any(axis=0))]
+    ):
+        raise MixestError(f"No sampled unit has {quoted_list(absent)}. Leave that attribute out.")
+    return observed
+
+
+def _regressors(
+    data: pd.DataFrame, x: str | Sequence[str] | None, y: str, sampled: Flags, attributes: int
+) -> tuple[Floats, list[str]]:
+    rows: Floats = np.empty((0, len(data)))
+    notes: list[str] = []
+    if x is not None:
+        _, values, notes = checked_auxiliaries(data, x, y)
+        rows = standardise(values).values
+    if sampled.sum() < (least := len(rows) + attributes + 3):
+        raise MixestError(
+            f"The sample is the {counted(int(sampled.sum()), 'row')} with {quoted(y)}, and this "
+            f"model needs {least}. Give more, or use fewer attributes and regressors."
+        )
+    if len(rows) and len(independent_rows(rows[:, sampled])) < len(rows):
+        raise MixestError("A regressor is constant or collinear in the sample. Leave it out.")
+    return np.column_stack([np.ones(len(data)), *rows]), notes
+
+
+def _classes(regressors: Floats, classes: int, sampled: Flags) -> Integers:
+    count = whole_number(
+        classes, "The number of classes", least=1, most=max(int(sampled.sum()) // 10, 1)
+    )
+    if count > 1 and regressors.shape[1] == 1:
+        raise MixestError("Classes are cut from the first x. Name one, or use one class.")
+    x = regressors[:, min(1, regressors.shape[1] - 1)]
+    # Cuts at sampled values below the largest leave no class without a sampled unit.
+    cuts = np.unique(np.quantile(x[sampled], np.arange(1, count) / count, method="inverted_cdf"))
+    return np.searchsorted(cuts[cuts < x[sampled].max()], x)
+
+
+def _known(data: pd.DataFrame, names: list[str], count: int) -> Membership:
+    if len(names) != count:
+        raise MixestError(f"Name one column of probabilities for each of the {count} attributes.")
+    chances = np.column_stack([columns.complete_numbers(data, name) for name in names])
+    for name, values in zip(names, chances.T, strict=True):
+        outside = (values < 0) | (values > 1)
+        columns.refuse_cells(data, name, outside, "is outside 0 to 1", "Give a probability.")
+    return Membership.known(chances)
+
+
+def _variances(values: list[float]) -> Floats:
+    if len(values) != 2:
+        raise MixestError("Give two variances: that of the effects, and that of the errors.")
+    return np.array([number_between(value, "A variance", 1e-100, 1e100) for value in values])

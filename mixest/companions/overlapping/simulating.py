@@ -1,0 +1,146 @@
+"""The parametric bootstrap, and the article's simulation with the bootstrap beside it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.compare.summary import mean_with_error
+from mixest.arrays import Floats, divide
+from mixest.checks import number_between, whole_number
+from mixest.companions.overlapping.model import Membership, Model, Register, draw_surveys, fit_model
+from mixest.companions.overlapping.predictor import predict
+from mixest.errors import MixestError
+from mixest.progress import Progress
+
+TOTALS = {"realised": "Realised total", "expected": "Expected total"}
+MEASURES = {
+    "bias": "Bias",
+    "deviation": "Standard deviation",
+    "simulated": "Simulated RMSE",
+    "formula": "RMSE by formula",
+    "naive": "Naive RMSE",
+    "bootstrap": "Bootstrap RMSE",
+}
+_BATCH_VALUES = 2_000_000
+
+
+def batch_sizes(register: Register, attributes: int, count: int) -> Iterator[int]:
+    step = max(_BATCH_VALUES // (len(register.z) * attributes), 1)
+    return (min(step, count - first) for first in range(0, count, step))
+
+
+def bootstrap_errors(
+    register: Register,
+    model: Model,
+    variances: Floats | None,
+    generator: np.random.Generator,
+    count: int,
+) -> Floats:
+    """Errors (B, 2, D) on populations drawn from the fitted model, with all estimated anew."""
+    attributes, y, totals = draw_surveys(register, model, generator, count)
+    known = model.membership if model.membership.observed is None else None
+    return predict(register, fit_model(register, attributes, y, known, variances), y)[0] - totals
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """The special case, by default with the parameters of the article's simulation."""
+
+    units: int = 2_000
+    size: int = 200
+    chances: Sequence[float] = (0.8, 0.6, 0.4)
+    mean: float = 100.0
+    effect_sd: float = 6.0
+    error_sd: float = 3.0
+
+    def __post_init__(self) -> None:
+        whole_number(self.size, "The sample size", least=len(self.chances) + 3, most=self.units)
+        number_between(self.error_sd, "The standard deviation of the errors", 1e-9, 1e9)
+        if not self.chances or not all(0 < chance <= 1 for chance in self.chances):
+            raise MixestError("Give each attribute a probability above 0 and up to 1.")
+
+    def parts(self) -> tuple[Register, Model]:
+        ones = np.ones(self.units)
+        register = Register(
+            ones[:, None], ones, np.arange(self.size), np.zeros(self.units, dtype=int)
+        )
+        variances = (np.array([spread**2]) for spread in (self.effect_sd, self.error_sd))
+        effect, error = variances
+        return register, Model(
+            np.array([[self.mean]]), effect, error, Membership.known(np.array([self.chances]))
+        )
+
+
+def one_survey(scenario: Scenario, seed: int) -> pd.DataFrame:
+    """A population of the scenario as a user's file would hold it."""
+    register, truth = scenario.parts()
+    attributes, y, _ = draw_surveys(register, truth, np.random.default_rng(seed), 1)
+    names = [f"attribute {number}" for number in range(1, len(scenario.chances) + 1)]
+    return pd.DataFrame(attributes[0], columns=names).assign(y=y[0]).reindex(range(scenario.units))
+
+
+def bootstrap_sentence(table: pd.DataFrame) -> str:
+    roots = table[table["predictor"] == "EBLUP"].pivot_table(
+        "percent", ["total", "attribute"], "measure"
+    )
+    naive, bootstrap = (100 * roots[name] / roots["simulated"] for name in ("naive", "bootstrap"))
+    return (
+        f"The naive formula gives {naive.min():.0f} to {naive.max():.0f}% of the EBLUP's true "
+        f"RMSE. The bootstrap gives {bootstrap.min():.0f} to {bootstrap.max():.0f}%."
+    )
+
+
+def simulate(
+    scenario: Scenario, replications: int, seed: int, progress: Progress | None
+) -> pd.DataFrame:
+    """Each figure is in per cent of the mean total.
+
+    The mean of the bootstrap MSE over surveys needs only one bootstrap draw from each.
+    """
+    count = whole_number(replications, "The number of replications", least=2)
+    (register, truth), generator = scenario.parts(), np.random.default_rng(seed)
+    parts: list[Floats] = []
+    for size in batch_sizes(register, len(scenario.chances), count):
+        attributes, y, totals = draw_surveys(register, truth, generator, size)
+        fitted = fit_model(register, attributes, y, None, None)
+        (best, exact), (empirical, naive) = (
+            predict(register, truth, y),
+            predict(register, fitted, y),
+        )
+        again = bootstrap_errors(register, fitted, None, generator, size)
+        figures = (totals, best - totals, empirical - totals, exact, naive, again**2)
+        parts.append(np.stack(np.broadcast_arrays(*figures)).reshape(len(figures), size, -1))
+        if progress:
+            progress(sum(part.shape[1] for part in parts), count)
+    totals, best, empirical, exact, naive, again = np.concatenate(parts, axis=1)
+    scale = 100 / np.abs(totals.mean(axis=0))
+    keys = pd.MultiIndex.from_product([list(TOTALS), range(1, len(scenario.chances) + 1)])
+    rows = []
+    for name, errors, claims in (
+        ("BLUP", best, {"formula": exact}),
+        ("EBLUP", empirical, {"naive": naive, "bootstrap": again}),
+    ):
+        found = {"bias": mean_with_error(errors)}
+        squares = {
+            "deviation": (errors - errors.mean(axis=0)) ** 2,
+            "simulated": errors**2,
+            **claims,
+        }
+        for measure, values in squares.items():
+            mean, error = mean_with_error(values)
+            found[measure] = (
+                np.sqrt(mean),
+                divide(error * (error > 1e-9 * mean), 2 * np.sqrt(mean), fill=0.0),
+            )
+        rows += [
+            (name, total, attribute, measure, value, error)
+            for measure, (values, errors) in found.items()
+            for (total, attribute), value, error in zip(
+                keys, values * scale, errors * scale, strict=True
+            )
+        ]
+    return pd.DataFrame(
+        rows, columns=["predictor", "total", "attribute", "measure", "percent", "mcse"]
+    )

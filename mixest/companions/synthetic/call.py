@@ -1,0 +1,190 @@
+"""`synthesize`: build whole populations from a sample."""
+
+from collections import abc
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
+from mixest.companions.synthetic.combining import combine
+from mixest.companions.synthetic.sequence import KINDS, Sequence, checked_variable
+from mixest.data import columns
+from mixest.errors import MixestError
+from mixest.reading.limits import MOST_ROWS
+from mixest.results import TableResult
+from mixest.sampling.designs.equal import draw_in_segments
+from mixest.wording import counted, listed, quoted, quoted_list
+
+POPULATIONS = 20
+MOST_VARIABLES = 12
+_MOST_AREAS = 5_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Builder:
+    sequence: Sequence
+    area: str
+    labels: tuple
+    sizes: Integers
+    seed: int
+
+    @property
+    def areas(self) -> Integers:
+        return np.repeat(np.arange(len(self.sizes)), self.sizes)
+
+    def values(self, number: int) -> list[Floats]:
+        return self.sequence.draw(self.areas, np.random.default_rng([self.seed, number]))
+
+    def measures(self, values: list[Floats]) -> dict[str, Floats]:
+        pairs = zip(self.sequence.variables, values, strict=True)
+        return {
+            name: own for variable, drawn in pairs for name, own in variable.measures(drawn).items()
+        }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Synthesis(TableResult):
+    """The table has each area's mean of each variable: observed, and combined over populations."""
+
+    _builder: _Builder
+
+    def population(self, number: int = 1) -> pd.DataFrame:
+        """One synthetic population, counted from 1. The same number gives the same one."""
+        builder = self._builder
+        values = builder.values(whole_number(number, "The population's number", least=1))
+        pairs = zip(builder.sequence.variables, values, strict=True)
+        areas = pd.Categorical.from_codes(builder.areas, pd.Index(builder.labels))
+        return pd.DataFrame(
+            {builder.area: areas} | {variable.name: variable.column(own) for variable, own in pairs}
+        )
+
+
+def synthesize(
+    data: pd.DataFrame,
+    *,
+    area: str,
+    variables: abc.Sequence[str],
+    units: int | abc.Mapping[object, int] | pd.Series | str,
+    kinds: abc.Mapping[str, str] | None = None,
+    populations: int = POPULATIONS,
+    fraction: float = 1.0,
+    rng: Seed = None,
+) -> Synthesis:
+    """Build synthetic populations from a sample (Sakshaug and Raghunathan 2014).
+
+    Without design weights the sample counts as simple random within areas. No protection of
+    privacy is claimed.
+
+    Parameters
+    ----------
+    data, area
+        A row for each sampled unit, and the column of its area.
+    variables
+        The columns to build, each by a regression on those before it.
+    units
+        The population's size, shared out as the sample is; or each area's size, also for areas
+        that the sample missed; or the column of design weights, which add up to the areas' sizes
+        and also weight the regressions.
+    kinds
+        For any variable, "continuous", "binary", "count" or "category"; by default it is guessed.
+    populations, fraction
+        How many populations the table combines, and the share that it samples from each area.
+    """
+    columns.require_table(data)
+    names, seed = as_list(variables), seed_of(rng)
+    if not 1 <= len(names) <= MOST_VARIABLES or len({*names, area}) <= len(names):
+        raise MixestError(f"Name from 1 to {MOST_VARIABLES} different variables, besides the area.")
+    count = whole_number(populations, "The number of populations", least=2, most=10_000)
+    share = number_between(fraction, "The fraction", 1e-6, 1)
+    checked = tuple(checked_variable(data, name, (kinds or {}).get(name)) for name in names)
+    if len(data) < (least := 5 * sum(max(len(each.labels) - 1, 1) for each in checked)):
+        raise MixestError(f"These variables need a sample of {least} or more. Use fewer variables.")
+    codes, labels, sizes = _areas(data, area, units)
+    weights = (
+        columns.complete_numbers(data, units) if isinstance(units, str) else np.ones(len(data))
+    )
+    builder = _Builder(
+        Sequence.fitted(checked, weights, codes, len(labels)), area, labels, sizes, seed
+    )
+
+    released = np.clip(np.rint(share * sizes).astype(int), np.minimum(sizes, 2), sizes)
+    found = [_area_means(builder, number, released) for number in range(1, count + 1)]
+    combined = combine(*np.swapaxes(found, 0, 1))
+    observed, sampled = (
+        builder.measures([each.values for each in checked]),
+        np.bincount(codes, minlength=len(labels)),
+    )
+    keys = {
+        "variable": np.repeat(list(observed), len(labels)),
+        "area": pd.Series(labels * len(observed), dtype=object),
+    }
+    masses = np.bincount(codes, weights, len(labels))
+    means = [
+        divide(np.bincount(codes, own * weights, len(labels)), masses) for own in observed.values()
+    ]
+    table = pd.DataFrame(keys).assign(
+        units=np.tile(sizes, len(observed)),
+        n=np.tile(sampled, len(observed)),
+        observed=np.ravel(means),
+        **{name: values.ravel() for name, values in combined.items()},
+    )
+    summary = (
+        f"From {len(data):,} sampled units: {counted(count, 'synthetic population')} of "
+        f"{sizes.sum():,} units in {counted(len(labels), 'area')}."
+    )
+    notes = (
+        f"Taken as: {listed([f'{quoted(each.name)} {KINDS[each.kind]}' for each in checked], 12)}.",
+        "The populations hold only what the regressions hold: a continuous variable is normal "
+        "given the earlier ones, and may leave its real range. No protection of privacy is "
+        "claimed.",
+    )
+    stated = (
+        units if isinstance(units, str | int) else dict(zip(labels, sizes.tolist(), strict=True))
+    )
+    settings = {"area": area, "variables": names, "units": stated, "kinds": kinds}
+    return Synthesis(
+        summary,
+        notes,
+        {**settings, "populations": count, "fraction": share, "rng": seed},
+        table,
+        builder,
+    )
+
+
+def _areas(data: pd.DataFrame, area: str, units: object) -> tuple[Integers, tuple, Integers]:
+    codes, labels = columns.complete_labels(data, area, "Give every unit an area.")
+    if isinstance(units, abc.Mapping | pd.Series):
+        known = {
+            label: whole_number(size, "An area's size", least=1, most=MOST_ROWS)
+            for label, size in units.items()
+        }
+        if lacking := [label for label in labels if label not in known]:
+            raise MixestError(f"No size is given for {quoted_list(lacking)}. Add it to units.")
+        labels = tuple(dict.fromkeys([*labels, *known]))
+        sizes = np.array([known[label] for label in labels])
+    elif isinstance(units, str):
+        weights = columns.complete_numbers(data, units)
+        columns.refuse_cells(data, units, weights < 1, "is below 1", "Give design weights.")
+        sizes = np.rint(np.bincount(codes, np.minimum(weights, 2 * MOST_ROWS))).astype(int)
+    else:
+        total = whole_number(units, "The population's size", least=len(data), most=MOST_ROWS)
+        sizes = np.diff(np.cumsum(np.bincount(codes)) * total // len(data), prepend=0)
+    if len(labels) > _MOST_AREAS or sizes.sum() > MOST_ROWS:
+        raise MixestError(
+            f"The limits are {_MOST_AREAS:,} areas and 20 million units. Ask for fewer."
+        )
+    return codes, labels, sizes
+
+
+def _area_means(builder: _Builder, number: int, released: Integers) -> tuple[Floats, Floats]:
+    """The means (measures, areas) in a stratified sample of one population, and their variances."""
+    values = np.array(list(builder.measures(builder.values(number)).values()))
+    if (released < builder.sizes).any():
+        generator = np.random.default_rng([builder.seed, number, 1])
+        values = values[:, draw_in_segments(builder.sizes[None], released[None], generator, 1)[0]]
+    starts = np.cumsum(released) - released
+    means = np.add.reduceat(values, starts, axis=1) / released
+    squares = np.add.reduceat((values - np.repeat(means, released, axis=1)) ** 2, starts, axis=1)
+    return means, divide(squares, released - 1, fill=0.0) * (1 / released - 1 / builder.sizes)

@@ -1,0 +1,1 @@
+"""The rivals from the textbooks."""

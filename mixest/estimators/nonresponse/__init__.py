@@ -1,0 +1,1 @@
+"""The estimators under nonresponse, and the adjustment of all others to it."""

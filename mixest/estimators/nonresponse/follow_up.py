@@ -1,0 +1,99 @@
+"""The estimators of Gamrot (2009) that use a followed-up subsample of the nonrespondents."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.compiled import kernel
+from mixest.estimators.batch import Batch
+from mixest.estimators.nonresponse.calibration import Regression, response_regression
+from mixest.estimators.nonresponse.propensity import within_groups
+from mixest.estimators.nonresponse.weighting import Weighting, answers_of, model_of
+from mixest.models.mixture.components import Densities, densities
+from mixest.models.moments import domain_moments
+
+
+def hansen_hurwitz(batch: Batch) -> Weighting:
+    """Equation 5: the followed-up units stand for all the nonrespondents."""
+    answers = answers_of(batch)
+    weighting = within_groups(batch, _classes(batch), answers.responded + answers.followed)
+    silent = ((answers.responded == 0) & (batch.weights > 0)).sum(axis=1)
+    unknown = (np.count_nonzero(answers.followed, axis=1) == 1) & (silent > 1)
+
+    def split(variables: Floats) -> tuple[Floats, Floats]:
+        assert weighting.split is not None
+        return weighting.split(np.where(unknown[:, None, None], np.nan, variables))
+
+    return replace(weighting, split=split)
+
+
+def discriminant(batch: Batch) -> Weighting:
+    """Equation 6: the respondents' part is the share of the frame that is classed with them."""
+    answers, classes = answers_of(batch), batch.shared(_discriminant_functions)
+    x = model_of(batch).x
+    share = _first_class_share(x, classes.offset, classes.whitening, classes.mean)[:, None]
+    first, second = (
+        divide(seen, seen.sum(axis=1, keepdims=True), fill=0.0)
+        for seen in (batch.weights * answers.responded, batch.weights * answers.followed)
+    )
+    return Weighting(share * first + (1 - share) * second, np.ones_like(first))
+
+
+def composite(batch: Batch) -> Weighting:
+    """Equation 13: regression and discriminant, weighted by R² and the share classed right."""
+    regression = batch.shared(Regression)
+    gaps = batch.y - (regression.parts * batch.y).sum(axis=1, keepdims=True)
+    explained, spread = (
+        (regression.parts * values**2).sum(axis=1, keepdims=True)
+        for values in (regression.fitted(gaps[:, None])[:, 0], gaps)
+    )
+    fit = divide(explained, spread, fill=0.0)
+    logs = batch.shared(_discriminant_functions).logs(batch.gather(model_of(batch).x))
+    right = (logs.argmax(axis=1) == _classes(batch)) * batch.weights
+    accuracy = divide(right.sum(axis=1, keepdims=True), regression.total, fill=0.0)
+    part = divide(fit, fit + accuracy, fill=0.0)
+    first = divide(batch.shared(response_regression).weights, regression.total, fill=0.0)
+    second = batch.shared(discriminant)
+    return replace(second, weights=part * first + (1 - part) * second.weights)
+
+
+def _classes(batch: Batch) -> Integers:
+    """0 for a respondent and 1 for a nonrespondent."""
+    return (answers_of(batch).responded == 0).astype(batch.codes.dtype)
+
+
+def _discriminant_functions(batch: Batch) -> Densities:
+    """A normal density for each class, with its share of the sample as its prior."""
+    return densities(
+        domain_moments(batch.gather(model_of(batch).x), _classes(batch), batch.weights, 2)
+    )
+
+
+@kernel
+def _first_class_share(x: Floats, offset: Floats, whitening: Floats, mean: Floats) -> Floats:
+    """For each sample, the share of the points x (q, N) where the first density is higher."""
+    shares = np.zeros(len(offset))
+    lead, work = np.empty(512), np.empty(512)
+    for start in range(0, x.shape[1], len(lead)):
+        size = min(len(lead), x.shape[1] - start)
+        for sample in range(len(offset)):
+            lead[:] = offset[sample, 0] - offset[sample, 1]
+            for side in range(2):
+                for row in range(len(x)):
+                    work[:] = 0.0
+                    for column in range(row + 1):
+                        values = x[column, start : start + size]
+                        factor, centre = (
+                            whitening[sample, side, row, column],
+                            mean[sample, side, column],
+                        )
+                        for unit in range(size):
+                            work[unit] += factor * (values[unit] - centre)
+                    for unit in range(size):
+                        lead[unit] += (2 * side - 1) * work[unit] * work[unit]
+            ahead = 0
+            for unit in range(size):
+                ahead += lead[unit] >= 0
+            shares[sample] += ahead / x.shape[1]
+    return shares

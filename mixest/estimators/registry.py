@@ -1,0 +1,185 @@
+"""The table of estimators. Pages, charts and the command line read it."""
+
+from collections.abc import Sequence
+
+from mixest.checks import as_list, look_up
+from mixest.errors import MixestError
+from mixest.estimators import article
+from mixest.estimators.assisted import balancing, mixture, precision
+from mixest.estimators.batch import Survey
+from mixest.estimators.classical import reweighting
+from mixest.estimators.classical.design_ratio import design_ratio
+from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_greg_linearised
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.nonresponse import declarations as nonresponse
+from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.wording import quoted
+
+_ARTICLE = "Wywiał (2023)"
+_RATIO_FAILURE = "the sample mean of x is zero or of the wrong sign, so that a ratio has no meaning"
+
+
+GENERAL = {
+    estimator.name: estimator
+    for estimator in (
+        Estimator(
+            "direct",
+            "Direct",
+            "classical",
+            "The weighted sample mean. It ignores x and assumes nothing.",
+            r"\bar y_h = \frac{\sum_{k \in s_h} y_k / \pi_k}{\sum_{k \in s_h} 1 / \pi_k}",
+            "#7F7F7F",
+            "circle-open",
+            reweighting.direct,
+            reweighting.direct_linearised,
+        ),
+        Estimator(
+            "horvitz_thompson",
+            "Horvitz–Thompson",
+            "Horvitz and Thompson (1952)",
+            "Sums y / π, without scaling the weights to N. It is unbiased for totals and shares, "
+            "and hard to beat where π follows y. Domain means are the direct ones.",
+            r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
+            "#333333",
+            "cross-open",
+            reweighting.horvitz_thompson,
+            reweighting.horvitz_thompson_linearised,
+            usual=False,
+        ),
+        Estimator(
+            "ratio",
+            "Ratio",
+            "classical",
+            "Scales the weights to the known total of the first x. It gains where y is about "
+            "proportional to x, and leaves domain means and shares as they are.",
+            r"\hat{\bar Y} = \bar y \, \bar X / \bar x, \qquad \hat{\bar Y}_h = \bar y_h",
+            "#A6761D",
+            "square-open",
+            reweighting.ratio,
+            reweighting.ratio_linearised,
+            failure=_RATIO_FAILURE,
+        ),
+        Estimator(
+            "greg",
+            "Regression (GREG)",
+            "classical",
+            "Calibrates the weights to N and the totals of x, and uses them in every domain. It "
+            "gains where y is about linear in x, and mostly for the population.",
+            r"\hat{\bar Y}_h = \frac{\sum_{k \in s_h} w_k y_k}{\sum_{k \in s_h} w_k}, \qquad "
+            r"\sum_{k \in s} w_k \binom{1}{x_k} = \sum_{k \in U} \binom{1}{x_k}",
+            "#2A9D8F",
+            "diamond-open",
+            reweighting.greg,
+            reweighting.greg_linearised,
+            failure="the calibrated weights of the domain add up to zero",
+        ),
+        Estimator(
+            "logistic_greg",
+            "Logistic GREG",
+            "Lehtonen and Veijanen (1998)",
+            "Predicts each unit's domain by a multinomial logit and its y by the domain's line, "
+            "and corrects with the weighted sample. It is sound in large samples.",
+            r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
+            r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}, \qquad "
+            r"\tau_{hk} \propto e^{a_h + b_h' x_k}",
+            "#56B4E9",
+            "pentagon-open",
+            logistic_greg,
+            logistic_greg_linearised,
+            usual=False,
+        ),
+        Estimator(
+            "em_regression",
+            "EM regression",
+            _ARTICLE,
+            "Moves the domain's mean along a slope taken from the fitted variance of x. It assumes "
+            "that x is normal in each domain.",
+            r"\hat y_h = \bar y_h - (V_h^{-1} S_{xy,h})' (\bar x_h - m_h)",
+            "#4C78D0",
+            "circle",
+            article.em_regression,
+            fit=article.paper_fit,
+        ),
+        Estimator(
+            "em_sample_regression",
+            "EM sample regression",
+            _ARTICLE,
+            "Moves the domain's mean along the sample's own slope. It assumes that x is normal in "
+            "each domain, and needs more than a few units there.",
+            r"\tilde y_h = \bar y_h - (S_{xx,h}^{-1} S_{xy,h})' (\bar x_h - m_h)",
+            "#9467BD",
+            "square",
+            article.em_sample_regression,
+            fit=article.paper_fit,
+        ),
+        Estimator(
+            "em_ratio",
+            "EM ratio",
+            _ARTICLE,
+            "Scales the domain's mean by the fitted over the sampled mean of the first x. It "
+            "assumes that x is normal, and y about proportional to it, in each domain.",
+            r"\check y_h = \bar y_h \, m_h / \bar x_h",
+            "#D99A00",
+            "triangle-up",
+            article.em_ratio,
+            fit=article.paper_fit,
+            failure=_RATIO_FAILURE,
+        ),
+        Estimator(
+            "em_assisted",
+            "EM assisted",
+            "mixest's own",
+            "Predicts every unit's domain and y from the mixture and regressions, and corrects "
+            "with the weighted sample. A poor model costs precision, not validity. Recommended.",
+            r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
+            r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
+            "#D1342F",
+            "star",
+            balancing.em_assisted,
+            precision.em_assisted_linearised,
+            fit=mixture.assisted_fit,
+        ),
+    )
+}
+DESIGN_RATIO = Estimator(
+    "design_ratio",
+    "Design's ratio",
+    "Wywiał (2009)",
+    "Scales the plain mean by the expected over the observed statistic W of its design. It is "
+    "exactly unbiased for totals and the population mean, if ties never make W zero.",
+    r"\bar y \, \mathrm{E}[W] / W",
+    "#CC79A7",
+    "hexagram",
+    design_ratio,
+    no_error="an order statistic is too rough for linearisation or a jackknife",
+    needs="an order-statistic design",
+)
+ESTIMATORS = GENERAL | {each.name: each for each in (*nonresponse.ESTIMATORS, DESIGN_RATIO)}
+USUAL = tuple(name for name, each in GENERAL.items() if each.usual)
+DIRECT = ESTIMATORS["direct"]
+RECOMMENDED = ESTIMATORS["em_assisted"]
+
+
+def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:
+    """Check the names against the surveys. By default: the usual ones that apply to any."""
+    offers = set().union(*(survey.offers for survey in surveys))
+    if names is None:
+        return tuple(
+            name for name, each in ESTIMATORS.items() if each.usual and each.needs in offers
+        )
+    chosen = [look_up(ESTIMATORS, name, "estimator") for name in as_list(names)]
+    if not chosen:
+        raise MixestError("No estimator is chosen. Name at least one.")
+    for estimator in chosen:
+        if estimator.needs not in offers:
+            raise MixestError(
+                f"The estimator {quoted(estimator.name)} needs {estimator.needs}, which is not "
+                "part of this scenario. Leave it out, or change the scenario."
+            )
+    return tuple(dict.fromkeys(estimator.name for estimator in chosen))
+
+
+def estimators_for(survey: Survey, names: Sequence[str]) -> list[Estimator]:
+    """Those of the named estimators that apply, adjusted for any nonresponse."""
+    usable = [ESTIMATORS[name] for name in names if ESTIMATORS[name].needs in survey.offers]
+    return usable if survey.response is None else [*map(adjusted, usable)]

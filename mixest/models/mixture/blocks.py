@@ -1,0 +1,123 @@
+"""A frame with one auxiliary as a tree of blocks, so that an E-step need not visit every unit.
+
+Each block stands in for its units with 8 Gauss nodes, which sum any polynomial up to degree 15
+exactly. An E-step uses a block only where the posterior of that very fit is provably smooth across
+it. Elsewhere it descends to smaller blocks, and in the end to the units themselves.
+"""
+
+from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.data.scaling import Standardised
+from mixest.models.mixture import kernels
+from mixest.models.mixture.components import Densities
+from mixest.models.mixture.frame import Frame, exact_frame
+
+NODES = 8
+_ABOUT_LEAVES = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Blocks:
+    """The distinct `values` in order with their `weights`, and the blocks over them.
+
+    Block b covers `values[spans[b, 0]:spans[b, 1]]`. Blocks are listed depth first, so its first
+    half is block b + 1, and `spans[b, 2]` is the next block outside it. `nodes` (blocks, 2, 8)
+    holds its nodes' places and weights.
+    """
+
+    values: Floats
+    weights: Floats
+    spans: Integers
+    nodes: Floats
+
+    def add_sums(self, components: Densities, sums: Floats) -> None:
+        kernels.add_block_sums(
+            self.values,
+            self.weights,
+            self.spans,
+            self.nodes,
+            components.offset,
+            components.whitening,
+            components.mean,
+            sums,
+        )
+
+
+# Under equal probabilities the blocks are the same for every sample size, but for a factor.
+_EVEN_BLOCKS: WeakKeyDictionary[Standardised, Blocks] = WeakKeyDictionary()
+
+
+def blocked_frame(x: Standardised, weights: Floats) -> Frame:
+    """Blocks for one auxiliary with `weights` (N) of 0 or more."""
+    if not weights.any():
+        return exact_frame(x, weights)
+    if weights.min() < weights.max():
+        distinct, places = np.unique(x.values[0, weights > 0], return_inverse=True)
+        return _blocks(distinct, np.bincount(places, weights[weights > 0]).astype(float))
+    if x not in _EVEN_BLOCKS:
+        distinct, counts = np.unique(x.values[0], return_counts=True)
+        _EVEN_BLOCKS[x] = _blocks(distinct, counts.astype(float))
+    even, factor = _EVEN_BLOCKS[x], weights[0]
+    return replace(even, weights=even.weights * factor, nodes=even.nodes * [[1.0], [factor]])
+
+
+def _blocks(distinct: Floats, masses: Floats) -> Blocks:
+    spans = _split(distinct, max(2 * NODES, len(distinct) // _ABOUT_LEAVES))
+    return Blocks(distinct, masses, spans, _gauss_nodes(distinct, masses, spans))
+
+
+def _split(values: Floats, leaf_size: int) -> Integers:
+    """Halve each block's range until it holds `leaf_size` values or fewer."""
+    spans: list[tuple[int, int]] = []
+    waiting = [(0, len(values))]
+    while waiting:
+        start, end = waiting.pop()
+        spans.append((start, end))
+        if end - start > leaf_size:
+            middle = np.searchsorted(values, (values[start] + values[end - 1]) / 2)
+            cut = min(max(int(middle), start + 1), end - 1)
+            waiting += [(cut, end), (start, cut)]
+    starts, ends = np.array(spans).T
+    return np.column_stack([starts, ends, np.searchsorted(starts, ends)])
+
+
+def _gauss_nodes(values: Floats, weights: Floats, spans: Integers) -> Floats:
+    """A leaf's nodes come from its values, and any other block's from the nodes of its halves."""
+    starts, ends, after = spans.T
+    nodes = np.zeros((len(spans), 2, NODES))
+    ready = after == np.arange(len(spans)) + 1
+    width = max((ends - starts)[ready].max(), NODES)
+    for leaves in np.array_split(np.flatnonzero(ready), ready.sum() * width // 100_000 + 1):
+        places = starts[leaves, None] + np.arange(width)
+        inside = places < ends[leaves, None]
+        places = np.minimum(places, ends[leaves, None] - 1)
+        nodes[leaves] = quadrature(values[places], weights[places] * inside)
+    while not ready.all():
+        blocks = np.flatnonzero(~ready)
+        blocks = blocks[ready[blocks + 1] & ready[after[blocks + 1]]]
+        halves = np.concatenate([nodes[blocks + 1], nodes[after[blocks + 1]]], axis=2)
+        nodes[blocks], ready[blocks] = quadrature(halves[:, 0], halves[:, 1]), True
+    return nodes
+
+
+def quadrature(points: Floats, weights: Floats) -> Floats:
+    """Gauss nodes (G, 2, 8) for each row of weighted points (Golub and Welsch 1969)."""
+    low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
+    middle, half = (low + high) / 2, (high - low) / 2
+    scaled, mass = divide(points - middle, half, fill=0.0), weights.sum(axis=1, keepdims=True)
+    basis = np.zeros((len(points), NODES, points.shape[1]))
+    vector = np.sqrt(weights / mass)
+    for degree in range(NODES):
+        basis[:, degree] = vector
+        vector = scaled * vector
+        # Twice, since once leaves rounding error that grows where the points cluster.
+        for _ in range(2):
+            vector -= ((basis @ vector[..., None]).mT @ basis)[:, 0]
+        length = np.linalg.norm(vector, axis=1, keepdims=True)
+        vector *= divide(1.0, np.where(length > 1e-12, length, 0.0), fill=0.0)
+    places, vectors = np.linalg.eigh((basis * scaled[:, None]) @ basis.mT)
+    return np.stack([middle + half * places.clip(-1, 1), mass * vectors[:, 0] ** 2], axis=1)

@@ -1,0 +1,62 @@
+"""Weighted points over which the E-step sums."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers
+from mixest.data.scaling import Standardised
+from mixest.models.mixture import kernels
+from mixest.models.mixture.components import Densities
+
+
+class Frame(Protocol):
+    def add_sums(self, components: Densities, sums: Floats) -> None:
+        """Add to the lower triangle of the sums that `posterior_sums` describes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """`values` (1 or B, q, M) with `weights` (1 or B, M): the frame, or each sample's own units."""
+
+    values: Floats
+    weights: Floats
+
+    def rows(self, samples: Integers) -> "Points":
+        return Points(self.values[samples], self.weights[samples])
+
+    def add_sums(self, components: Densities, sums: Floats) -> None:
+        add = kernels.add_line_sums if self.values.shape[1] == 1 else kernels.add_sums
+        add(
+            self.values,
+            self.weights,
+            components.offset,
+            components.whitening,
+            components.mean,
+            sums,
+        )
+
+
+def exact_frame(x: Standardised, weights: Floats) -> Frame:
+    return Points(x.values[None], weights[None])
+
+
+def thinned_frame(sampled: Integers, most: int, x: Standardised, weights: Floats) -> Frame:
+    """The `sampled` units, and `most` of the others at random, weighted up to stand for all."""
+    others = np.delete(np.arange(len(weights)), sampled)
+    kept = np.random.default_rng(0).choice(others, min(most, len(others)), replace=False)
+    factors = np.repeat([1.0, len(others) / max(len(kept), 1)], [len(sampled), len(kept)])
+    units = np.concatenate([sampled, kept])
+    return Points(np.ascontiguousarray(x.values[None, :, units]), weights[None, units] * factors)
+
+
+def posterior_sums(components: Densities, *parts: Frame) -> Floats:
+    """Σ_k weight_k τ_hk d d′ over all parts, with d = (1, x_k − m_h): (B, H, q + 1, q + 1)."""
+    batch, domains, variables = components.mean.shape
+    sums = np.zeros((batch, domains, variables + 1, variables + 1))
+    for part in parts:
+        part.add_sums(components, sums)
+    rows, columns = np.triu_indices(variables + 1, 1)
+    sums[..., rows, columns] = sums[..., columns, rows]
+    return sums

@@ -1,1 +1,0 @@
-"""Nonresponse: one more step between drawing a sample and estimating from it."""

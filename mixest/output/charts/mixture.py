@@ -1,0 +1,200 @@
+"""One sample and its fitted mixture: the scatterplot, membership, and the frame's histogram."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.batch import Batch
+from mixest.models.mixture.fit import MixtureFit
+from mixest.models.moments import regression_slopes
+from mixest.output.charts import style
+from mixest.output.charts.population import Titles, domain_points, rug, title_of
+from mixest.output.charts.style import Figure, Spec, axis, domain_colour
+
+_GRID = 240
+_BINS = 40
+# An ellipse of this radius holds 90% of a bivariate normal distribution.
+_RADIUS = np.sqrt(-2 * np.log(0.1))
+_QUIET = {"type": "scatter", "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """A fit as drawn along one `auxiliary`. With `truth`, unsampled units show their y too."""
+
+    batch: Batch
+    fit: MixtureFit
+    titles: Titles
+    auxiliary: int = 0
+    truth: bool = False
+
+    @cached_property
+    def x(self) -> Floats:
+        return self.batch.population.x[self.auxiliary]
+
+    @cached_property
+    def edges(self) -> Floats:
+        low, high = style.padded(self.x)
+        return np.linspace(low, high, _GRID + 1)
+
+    @cached_property
+    def grid(self) -> Floats:
+        return style.middles(self.edges)
+
+    @cached_property
+    def others(self) -> Integers:
+        return np.setdiff1d(style.thinned(len(self.x)), self.fit._units)
+
+    @cached_property
+    def heights(self) -> list[float]:
+        return style.padded(self.batch.population.y, 0.09)
+
+    @cached_property
+    def histogram(self) -> tuple[Integers, Floats]:
+        return np.histogram(self.x, self.edges[:: _GRID // _BINS])
+
+    @property
+    def x_title(self) -> str:
+        return title_of(self.batch.population.x_names[self.auxiliary], self.titles)
+
+
+def mixture_figure(scene: Scene) -> Figure:
+    return style.figure([*moving_traces(scene, -1), *still_traces(scene)], mixture_layout(scene))
+
+
+def components_figure(scene: Scene) -> Figure:
+    """The histogram and the components alone, for a survey."""
+    traces = [_bars(scene), *_densities(scene, -1)]
+    for trace in traces:
+        trace.update(yaxis="y", showlegend=True)
+    layout = {"height": 300, "xaxis": axis(scene.x_title), "yaxis": axis("Units in the frame")}
+    return style.figure(traces, layout)
+
+
+def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
+    y_title = title_of(scene.batch.population.y_name, scene.titles, 45)
+    return {
+        "height": 500,
+        "bargap": 0.05,
+        "xaxis": axis(scene.x_title, anchor="y3", domain=[0, right], range=style.padded(scene.x)),
+        "yaxis": axis(y_title, domain=[0.39, 1], range=scene.heights),
+        "yaxis2": axis(
+            "Member-<br>ship", domain=[0.21, 0.35], range=[-0.06, 1.06], tickvals=[0, 1]
+        ),
+        "yaxis3": axis("Units", domain=[0, 0.17], range=[0, 1.25 * scene.histogram[0].max()]),
+    }
+
+
+def still_traces(scene: Scene) -> list[Spec]:
+    marker = {"size": 11, "line": {"color": "white", "width": 1}}
+    population, units = scene.batch.population, scene.fit._units
+    sample = units[style.thinned(len(units))]
+    points = domain_points(population, sample, scene.auxiliary, marker, showlegend=True)
+    return [_bars(scene), *points]
+
+
+def moving_traces(scene: Scene, iteration: int) -> list[Spec]:
+    """All that changes from one iteration to the next."""
+    population = scene.batch.population
+    if len(population.x) == 1:
+        places, posterior = scene.grid, scene.fit._posterior_at(scene.grid[None], iteration)
+        shading = [_background(scene, posterior), *_unsampled(scene, None)]
+    else:
+        own = scene.fit._posterior_at(population.x[:, scene.others], iteration)
+        (places, posterior), shading = _binned(scene, own), _unsampled(scene, own)
+    curves = [
+        {**_QUIET, "x": places, "y": row, "yaxis": "y2", "line": _line(code)}
+        for code, row in enumerate(posterior)
+    ]
+    return [*shading, *_outlines(scene, iteration), *curves, *_densities(scene, iteration)]
+
+
+def _line(code: int, width: float = 2.5) -> Spec:
+    return {"color": domain_colour(code), "width": width}
+
+
+def _bars(scene: Scene) -> Spec:
+    counts, edges = scene.histogram
+    return {
+        "type": "bar",
+        "x": style.middles(edges),
+        "y": counts,
+        "yaxis": "y3",
+        "name": "Frame",
+        "showlegend": False,
+        "marker": {"color": style.faded(style.NEUTRAL, 0.4), "line": {"width": 0}},
+    }
+
+
+def _background(scene: Scene, posterior: Floats) -> Spec:
+    """One strip of colour for each place on the grid."""
+    stops = np.linspace(0, 1, _GRID).tolist()
+    return {
+        "type": "heatmap",
+        "x": scene.edges,
+        "y": scene.heights,
+        "z": [stops],
+        "colorscale": [*map(list, zip(stops, style.blended(posterior, 0.17), strict=True))],
+        "showscale": False,
+        "hoverinfo": "skip",
+    }
+
+
+def _unsampled(scene: Scene, posterior: Floats | None) -> list[Spec]:
+    population, others = scene.batch.population, scene.others
+    colours = None if posterior is None else np.array(style.blended(posterior, 1))
+    if not scene.truth:
+        return [rug(scene.x[others], scene.heights, None if colours is None else colours.tolist())]
+    marker = {"size": 5, "opacity": 0.5}
+    traces = domain_points(population, others, scene.auxiliary, marker, showlegend=False)
+    if colours is not None:
+        for code, trace in enumerate(traces):
+            trace["marker"]["color"] = colours[population.codes[others] == code].tolist()
+    return traces
+
+
+def _binned(scene: Scene, posterior: Floats) -> tuple[Floats, Floats]:
+    """With several auxiliaries there is no one curve, so the units' posteriors are averaged."""
+    x, edges = scene.x[scene.others], scene.histogram[1]
+    counts = np.histogram(x, edges)[0]
+    sums = np.array([np.histogram(x, edges, weights=row)[0] for row in posterior])
+    return style.middles(edges)[counts > 0], divide(sums, counts)[:, counts > 0]
+
+
+def _outlines(scene: Scene, iteration: int) -> list[Spec]:
+    """Each domain's line, and the ellipse of its component with y scattered round that line."""
+    sampled, scaling = scene.batch.moments, scene.batch.population.standardised
+    fitted, row = scene.fit._fits.history[iteration], scene.auxiliary
+    angles, traces = np.linspace(0, 2 * np.pi, 61), []
+    for code in np.flatnonzero(sampled.weight[0]).tolist():
+        own, covariance = sampled.covariance[0, code], fitted.covariance[0, code]
+        slopes = regression_slopes(own[:-1, :-1], own[-1, :-1])
+        mean = fitted.mean[0, code]
+        level = sampled.mean[0, code, -1] + slopes @ (mean - sampled.mean[0, code, :-1])
+        spread = np.sqrt(max(covariance[row, row], 0))
+        rise = float(divide(covariance[row] @ slopes, spread, fill=0.0))
+        variance = own[-1, -1] - slopes @ own[-1, :-1] + slopes @ covariance @ slopes
+        along = _RADIUS * np.append(np.cos(angles), [np.nan, -1.25, 1.25])
+        across = _RADIUS * np.append(np.sin(angles), [np.nan, 0, 0])
+        x = scaling.centre[row] + scaling.scale[row] * (mean[row] + spread * along)
+        y = level + rise * along + np.sqrt(max(variance - rise**2, 0)) * across
+        traces.append({**_QUIET, "x": x, "y": y, "line": _line(code, 2)})
+    return traces
+
+
+def _densities(scene: Scene, iteration: int) -> list[Spec]:
+    """The units that each component puts into a bar's width."""
+    population, fitted = scene.batch.population, scene.fit._fits.history[iteration]
+    edges = np.tile(population.x[:, :1], _GRID + 1)
+    edges[scene.auxiliary] = scene.edges
+    points = scene.fit._family.points(edges)[scene.auxiliary]
+    scale = population.size * _GRID / len(scene.histogram[0])
+    masses = np.diff(fitted.distribution(scene.auxiliary, points), axis=0).T * scale
+    return [
+        {**_QUIET, "x": scene.grid, "y": mass, "yaxis": "y3", "line": _line(code), "name": name}
+        for code, (mass, name) in enumerate(
+            zip(masses, map(style.text, population.labels), strict=True)
+        )
+    ]

@@ -1,0 +1,69 @@
+"""Small multiples."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from mixest.output.charts.style import Figure, Spec, axis, figure, rule
+
+
+class Panels:
+    """A grid of panels with a title each. Traces go in through `add`."""
+
+    def __init__(self, titles: Sequence[str], columns: int, height: int, shared_y: bool) -> None:
+        self.columns = min(columns, len(titles))
+        rows = math.ceil(len(titles) / self.columns)
+        self.height = rows * height + 60
+        self.count = len(titles)
+        self.traces: list[Spec] = []
+        self.layout: Spec = {"height": self.height, "annotations": [], "shapes": []}
+        across, down = (0.12 / self.columns if shared_y else 0.05), 75 / (rows * height)
+        width, tall = (1 + across) / self.columns, (1 + down) / rows
+        for position, title in enumerate(titles):
+            row, column = divmod(position, self.columns)
+            x, y = self.axes(position)
+            left, top = column * width, 1 - row * tall
+            self.layout[f"xaxis{x[1:]}"] = axis(
+                anchor=y, domain=[left, min(left + width - across, 1)]
+            )
+            self.layout[f"yaxis{y[1:]}"] = axis(
+                anchor=x,
+                domain=[max(top - tall + down, 0), top],
+                showticklabels=column == 0 or not shared_y,
+            )
+            place = {"xref": f"{x} domain", "yref": f"{y} domain", "x": 0.5, "y": 1}
+            self.layout["annotations"].append(
+                {"text": f"<b>{title}</b>", "showarrow": False, "yanchor": "bottom", **place}
+            )
+
+    @staticmethod
+    def axes(position: int) -> tuple[str, str]:
+        number = str(position + 1) if position else ""
+        return f"x{number}", f"y{number}"
+
+    def add(self, position: int, trace: Spec) -> None:
+        x, y = self.axes(position)
+        self.traces.append({"type": "scatter", "xaxis": x, "yaxis": y, **trace})
+
+    def set_axes(self, position: int, x: Mapping[str, Any], y: Mapping[str, Any]) -> None:
+        for name, options in zip(self.axes(position), (x, y), strict=True):
+            self.layout[f"{name[0]}axis{name[1:]}"].update(options)
+
+    def set_titles(self, x: str, y: str) -> None:
+        """Name the axes along the bottom and the left edge."""
+        for position in range(self.count):
+            bottom, left = position + self.columns >= self.count, position % self.columns == 0
+            self.set_axes(position, {"title": axis(x * bottom)["title"]}, {})
+            self.set_axes(position, {}, {"title": axis(y * left)["title"]})
+
+    def rule(self, position: int, along: str, value: float) -> None:
+        """A dashed line across a panel, at `value` on its "x" or its "y" axis."""
+        self.layout["shapes"].append(rule(along, value, *self.axes(position)))
+
+    def figure(self, legend_rows: int = 1, **layout: Any) -> Figure:
+        legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
+        legend |= {"font": {"size": 14}}
+        margin = {"l": 10, "r": 10, "t": 30, "b": 10}
+        if any(trace.get("showlegend") for trace in self.traces):
+            margin["t"] = 40 + 30 * legend_rows
+        return figure(self.traces, {**self.layout, "legend": legend, "margin": margin, **layout})

@@ -1,0 +1,102 @@
+"""A population's units as a scatterplot."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers
+from mixest.data.population import Population
+from mixest.output.charts.panels import Panels
+from mixest.output.charts.style import (
+    NEUTRAL,
+    Figure,
+    Spec,
+    axis,
+    domain_colour,
+    domain_marker,
+    figure,
+    padded,
+    text,
+    thinned,
+)
+
+# About one for each pixel.
+_RUG_TICKS = 500
+# Puts column names into words.
+Titles = Mapping[str, str]
+
+
+def title_of(name: str, titles: Titles, longest: int = 60) -> str:
+    return text(titles.get(name, name), longest)
+
+
+def domain_points(
+    population: Population, units: Integers, auxiliary: int, marker: Spec, **options: object
+) -> list[Spec]:
+    """A trace for each domain, with its own colour and marker."""
+    return [
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "x": population.x[auxiliary, own],
+            "y": population.y[own],
+            "name": text(label, 30),
+            "legendgroup": str(code),
+            "marker": {"color": domain_colour(code), "symbol": domain_marker(code), **marker},
+            **options,
+        }
+        for code, label in enumerate(population.labels)
+        for own in [units[population.codes[units] == code]]
+    ]
+
+
+def rug(x: Floats, heights: Sequence[float], colours: list[str] | None = None) -> Spec:
+    """Units of which only x is known, as ticks along the bottom of an axis with these `heights`."""
+    low, high = (heights[0] + part * (heights[1] - heights[0]) for part in (0.005, 0.05))
+    trace = {"type": "scatter", "name": "Not sampled: x only", "hoverinfo": "skip"}
+    if colours is not None:
+        marker = {"symbol": "line-ns-open", "size": 12, "color": colours, "opacity": 0.6}
+        return trace | {
+            "mode": "markers",
+            "x": x,
+            "y": np.full(len(x), (low + high) / 2),
+            "marker": marker,
+        }
+    # One broken line draws much faster than thousands of markers.
+    places = np.unique(x)
+    if len(places) > _RUG_TICKS:
+        columns = ((places - places[0]) / np.ptp(places) * _RUG_TICKS).astype(int)
+        places = places[np.unique(columns, return_index=True)[1]]
+    ticks = {"x": np.repeat(places, 3), "y": np.tile([low, high, np.nan], len(places))}
+    return trace | ticks | {"mode": "lines", "line": {"color": NEUTRAL, "width": 0.6}}
+
+
+def population_figure(population: Population, titles: Titles) -> Figure:
+    marker = {"size": 6, "opacity": 0.65}
+    traces = domain_points(population, thinned(population.size), 0, marker, showlegend=True)
+    layout = {
+        "height": 430,
+        "xaxis": axis(title_of(population.x_names[0], titles)),
+        "yaxis": axis(title_of(population.y_name, titles)),
+    }
+    return figure(traces, layout)
+
+
+def problem_figure(population: Population, sample: Integers) -> Figure:
+    """What is known beside what is wanted."""
+    names = ["The register: x for all", "The sample: y and domain for a few", "Wanted: the means"]
+    panels = Panels(names, 3, 250, shared_y=True)
+    everyone, heights = thinned(population.size), padded(population.y, 0.1)
+    for position in (0, 1):
+        panels.add(position, rug(population.x[0, everyone], heights))
+    for trace in domain_points(population, sample, 0, {"size": 9}):
+        panels.add(1, trace)
+    for trace in domain_points(population, everyone, 0, {"size": 4, "opacity": 0.2}):
+        panels.add(2, trace)
+        mean = [population.y[population.codes == int(trace["legendgroup"])].mean()] * 2
+        line = {"color": trace["marker"]["color"], "width": 4}
+        panels.add(2, {"x": padded(trace["x"]), "y": mean, "mode": "lines", "line": line})
+    for position in range(3):
+        panels.set_axes(position, {"range": padded(population.x[0])}, {"range": heights})
+    panels.set_titles("Auxiliary variable x", "Study variable y")
+    return panels.figure(showlegend=False, hovermode=False)

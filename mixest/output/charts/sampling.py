@@ -1,0 +1,100 @@
+"""Each estimator's estimates over repeated samples, round the truth."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from mixest.analyses.compare.summary import Draws
+from mixest.estimators.registry import ESTIMATORS
+from mixest.output.charts import style
+from mixest.output.charts.estimates import estimator_ticks
+from mixest.output.charts.style import Figure, Spec, axis
+
+_BINS = 70
+LATEST = 50
+# With no colour of its own, it gets that of the text, which stands out on both themes.
+_MISSED: Spec = {"line": {"width": 0}}
+
+
+def distributions_figure(
+    draws: Mapping[str, Draws],
+    truth: float,
+    title: str,
+    reach: float,
+    remarks: Mapping[str, str],
+    latest: bool = False,
+) -> Figure:
+    """Histograms over truth ± `reach`; estimates beyond it fall into the outermost bars."""
+    edges = truth + reach * np.linspace(-1, 1, _BINS + 1)
+    traces: list[Spec] = []
+    for place, (name, own) in enumerate(draws.items()):
+        values = own.values.clip(edges[0], edges[-1])
+        hits, misses = (np.histogram(values[part], edges)[0] for part in (~own.missed, own.missed))
+        # The axis runs downwards, so bars rise by negative amounts.
+        unit = -0.85 / max((hits + misses).max(), 5)
+        bar = {"type": "bar", "x": style.middles(edges), "hoverinfo": "skip"}
+        colour, floor = ESTIMATORS[name].colour, np.full(_BINS, place + 0.4)
+        pale = {"color": colour, "line": {"width": 0}, "opacity": 0.55}
+        held = {"y": hits * unit, "base": floor + misses * unit, "marker": pale}
+        lost = {"y": misses * unit, "base": floor, "marker": _MISSED}
+        legend = {"name": "Its interval missed the truth", "showlegend": place == 0}
+        traces += [{**bar, **held, "showlegend": False}, {**bar, **lost, **legend}]
+        if latest:
+            point = {"x": values[-1:], "y": [place + 0.4], "mode": "markers", "showlegend": False}
+            marker = style.estimator_marker(name, 11)
+            traces.append({"type": "scatter", "marker": marker, "hoverinfo": "x", **point})
+    layout = {
+        "height": 460,
+        "barmode": "overlay",
+        "bargap": 0.05,
+        "xaxis": axis(title, range=[truth - 1.02 * reach, truth + 1.35 * reach]),
+        "yaxis": axis(**estimator_ticks(list(draws))),
+        "shapes": [style.rule("x", truth)],
+        "annotations": [
+            {"text": remarks[name], "xref": "paper", "x": 1, "y": place, "showarrow": False}
+            | {"xanchor": "right", "align": "right", "font": {"size": 13}}
+            for place, name in enumerate(draws)
+        ],
+    }
+    return style.figure(traces, layout)
+
+
+def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
+    """The intervals of the latest samples."""
+    numbers = np.arange(len(own.values))[-LATEST:]
+    traces = []
+    for missed, label in ((False, "Holds the truth"), (True, "Misses")):
+        rows = numbers[own.missed[numbers] == missed]
+        colour = {} if missed else {"color": ESTIMATORS[name].colour}
+        errors = own.values[rows] - truth
+        interval = {"array": own.above[rows] - errors, "arrayminus": errors - own.below[rows]}
+        marker = _MISSED | {"symbol": "x", "size": 11} if missed else colour | {"size": 5}
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "x": own.values[rows],
+                "y": rows + 1,
+                "name": label,
+                "showlegend": True,
+                "marker": marker,
+                "opacity": 1 if missed else 0.5,
+                "error_x": interval | colour | {"width": 0},
+            }
+        )
+    layout = {
+        "height": 405,
+        "xaxis": axis(title, nticks=5),
+        "yaxis": axis("Sample", range=[numbers[0] + LATEST + 1, numbers[0]], showgrid=False),
+        "shapes": [style.rule("x", truth)],
+    }
+    return style.figure(traces, layout)
+
+
+def reach_of(draws: Mapping[str, Draws], truth: float) -> float:
+    """A half-width that holds nearly all the estimates of most estimators."""
+    errors = [np.abs(own.values[~np.isnan(own.values)] - truth) for own in draws.values()]
+    reaches = [np.quantile(own, 0.995) for own in errors if len(own)] or [0.0]
+    return float(
+        1.15 * min(max(reaches), 4 * np.median(reaches)) or max(reaches) or abs(truth) or 1
+    )

@@ -1,0 +1,112 @@
+"""What all charts share: colours, markers, safe text and axes."""
+
+import html
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from mixest.arrays import Floats, Integers
+from mixest.estimators.registry import ESTIMATORS
+
+# Figures, traces and layouts are plain dictionaries in Plotly's schema. Its own classes take longer
+# to build than the fit does, so only the tests use them, to validate.
+Spec: TypeAlias = dict[str, Any]
+Figure: TypeAlias = Spec
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart, with a darker yellow.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#A89B00", "#8A8A8A")
+# Their count shares no factor with that of the colours, so 104 domains differ in one or the other.
+_MARKERS = (
+    *("circle", "square", "triangle-up", "diamond", "cross", "x", "triangle-down", "pentagon"),
+    *("star", "hexagram", "bowtie", "hourglass", "triangle-left"),
+)
+# Legible on the light and on the dark theme.
+NEUTRAL = "#808891"
+ALARM = "#D1342F"
+MOST_POINTS = 3_000
+CONFIG = {"displaylogo": False, "showSendToCloud": False}
+
+
+def domain_colour(code: int) -> str:
+    return _COLOURS[code % len(_COLOURS)]
+
+
+def domain_marker(code: int) -> str:
+    return _MARKERS[code % len(_MARKERS)]
+
+
+def estimator_marker(name: str, size: int = 9) -> Spec:
+    estimator = ESTIMATORS[name]
+    line = {"width": 2 if estimator.marker.endswith("open") else 0}
+    size += 3 * (estimator.marker == "star")
+    return {"color": estimator.colour, "symbol": estimator.marker, "size": size, "line": line}
+
+
+def faded(colour: str, opacity: float) -> str:
+    return "rgba({},{},{},{})".format(*bytes.fromhex(colour[1:]), opacity)
+
+
+def blended(posterior: Floats, opacity: float) -> list[str]:
+    """For each column of `posterior` (H, M), the domains' colours mixed in those proportions."""
+    channels = [list(bytes.fromhex(domain_colour(code)[1:])) for code in range(len(posterior))]
+    mixed = np.rint(posterior.T @ np.array(channels)).astype(int).tolist()
+    return [f"rgba({red},{green},{blue},{opacity})" for red, green, blue in mixed]
+
+
+def text(value: object, longest: int = 60) -> str:
+    """A user's text, which Plotly would otherwise read as HTML."""
+    line = " ".join(str(value).split())
+    return html.escape(line if len(line) <= longest else f"{line[: longest - 1]}…", quote=False)
+
+
+def thinned(count: int) -> Integers:
+    """The units to draw of `count`: all, or always the same random `MOST_POINTS`."""
+    if count <= MOST_POINTS:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).choice(count, MOST_POINTS, replace=False))
+
+
+def thinning_note(count: int) -> str:
+    return f"The chart draws {MOST_POINTS:,} of the {count:,} units. " * (count > MOST_POINTS)
+
+
+def padded(values: Floats, part: float = 0.05) -> list[float]:
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    room = part * (high - low) or 0.05 * abs(high) or 1.0
+    return [low - room, high + room]
+
+
+def middles(edges: Floats) -> Floats:
+    return (edges[1:] + edges[:-1]) / 2
+
+
+def axis(title: str = "", **options: Any) -> Spec:
+    heading = {"text": title, "standoff": 12, "font": {"size": 14}}
+    defaults = {"zeroline": False, "automargin": True, "tickfont": {"size": 13}}
+    return {"title": heading, "exponentformat": "power", "minexponent": 7, **defaults, **options}
+
+
+def named_ticks(names: Sequence[str]) -> Spec:
+    return {"tickvals": list(range(len(names))), "ticktext": list(names), "tickmode": "array"}
+
+
+def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Figure:
+    defaults = {
+        "height": 450,
+        "margin": {"l": 55, "r": 10, "t": 30, "b": 10},
+        "legend": {
+            **{"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 14}},
+            "itemsizing": "constant",
+        },
+        "hovermode": "closest",
+        "font": {"size": 14},
+    }
+    return {"data": traces, "layout": defaults | layout, "frames": list(frames)}
+
+
+def rule(along: str, value: float, x: str = "x", y: str = "y") -> Spec:
+    line = {"type": "line", "line": {"color": NEUTRAL, "dash": "dash", "width": 2}}
+    if along == "x":
+        return line | {"xref": x, "yref": f"{y} domain", "x0": value, "x1": value, "y0": 0, "y1": 1}
+    return line | {"yref": y, "xref": f"{x} domain", "y0": value, "y1": value, "x0": 0, "x1": 1}

@@ -1,0 +1,105 @@
+"""A result table in words and sensible digits, for a page, a report or LaTeX."""
+
+from collections.abc import Callable, Mapping
+
+import pandas as pd
+
+from mixest import wording
+from mixest.companions.overlapping.simulating import MEASURES, TOTALS
+from mixest.data.examples import EXAMPLES
+from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.targets import TARGETS
+from mixest.sampling.designs.registry import DESIGNS
+
+HEADINGS = {
+    "se": "Standard error",
+    "ci_low": "Interval from",
+    "ci_high": "Interval to",
+    "cv": "CV (%)",
+    "df": "Degrees of freedom",
+    "n": "Sample size",
+    "n_low": "At least",
+    "n_high": "At most",
+    "mean_x": "Mean of x",
+    "mean_y": "Mean of y",
+    "sd_x": "SD of x",
+    "sd_y": "SD of y",
+    "y_strength": "Dependence on y",
+    "direct": "Design-based total",
+    "direct_se": "Its standard error",
+    "naive_rmse": "Naive RMSE",
+    "bootstrap_rmse": "Bootstrap RMSE",
+    "simulated_rmse": "Simulated RMSE",
+    "first_phase": "First phase, n′",
+    "second_phase": "Second phase, n",
+    "k": "k",
+    "percent": "Per cent of the total",
+    "truth": "True value",
+    "efficiency": "Efficiency (%)",
+    "bias_ratio": "Bias ratio (%)",
+    "rmse": "RMSE",
+    "mse": "MSE",
+    "coverage": "Coverage (%)",
+    "width": "Interval width",
+    "mcse": "Monte Carlo error",
+    "usable": "Usable samples",
+    "intervals": "Samples with an interval",
+    "redrawn": "Drawn again",
+    "unconverged": "Not converged",
+}
+_PERCENTAGES = ("cv", "efficiency", "bias_ratio", "coverage")
+_MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "error")
+_LABELS: dict[str, Mapping[str, str]] = {
+    "estimator": {name: estimator.label for name, estimator in ESTIMATORS.items()},
+    "design": {name: design.label for name, design in DESIGNS.items()},
+    "population": {name: example.label for name, example in EXAMPLES.items()},
+    "target": TARGETS,
+    "total": TOTALS,
+    "measure": HEADINGS | MEASURES,
+}
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """All cells as text. A Monte Carlo error joins its figure as "± error"."""
+    columns = {}
+    for name, cells in table.items():
+        name = str(name)
+        if name.endswith("_mcse") or all(pd.isna(cell) or cell == "" for cell in cells.tolist()):
+            continue
+        texts = _texts(table, name)
+        if f"{name}_mcse" in table:
+            errors = table[f"{name}_mcse"]
+            texts = [
+                text if pd.isna(error) or error == 0 else f"{text} ± {wording.number(error, 2)}"
+                for text, error in zip(texts, errors, strict=True)
+            ]
+        columns[heading(name)] = texts
+    return pd.DataFrame(columns, dtype="str")
+
+
+def heading(name: str) -> str:
+    """Result columns are in lower case; any other name is already in words."""
+    return HEADINGS.get(name, name.replace("_", " ").capitalize()) if name.islower() else name
+
+
+def is_figures(texts: pd.Series) -> bool:
+    """Whether a readable column is set flush right."""
+    return set("".join(texts.tolist())) <= set("-–+±0123456789.,e ")
+
+
+def _texts(table: pd.DataFrame, name: str) -> list[str]:
+    cells = table[name]
+    if name in _MEASURED and "se" in table:
+        return list(map(wording.measured, cells, table["se"]))
+    write: Callable[..., str] = str
+    if name in _LABELS:
+        write = lambda cell: _LABELS[name].get(cell, cell)  # noqa: E731
+    elif name in ("domain", "area"):
+        return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
+    elif pd.api.types.is_bool_dtype(cells):
+        write = {True: "yes", False: "no"}.__getitem__
+    elif pd.api.types.is_integer_dtype(cells) or name == "df":
+        write = "{:,.0f}".format
+    elif pd.api.types.is_float_dtype(cells):
+        write = wording.percent if name in _PERCENTAGES else wording.number
+    return [wording.MISSING if pd.isna(cell) else write(cell) for cell in cells]

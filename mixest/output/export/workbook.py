@@ -1,0 +1,50 @@
+"""An Excel workbook with a sheet for each table, the diagnostics and the settings."""
+
+import io
+import json
+import math
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+import xlsxwriter
+
+from mixest.output.export.document import Document
+
+
+def workbook(document: Document) -> bytes:
+    notes = pd.DataFrame({"topic": "Note", "finding": [document.summary, *document.notes]})
+    sheets = dict(document.tables)
+    found = sheets.get("Diagnostics", notes[:0])
+    sheets["Diagnostics"] = pd.concat([found, notes[~notes["finding"].isin(found["finding"])]])
+    values = [
+        json.dumps(value, ensure_ascii=False, default=str) if _is_compound(value) else value
+        for value in document.provenance.values()
+    ]
+    sheets["Settings"] = pd.DataFrame({"setting": list(document.provenance), "value": values})
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        for name, table in sheets.items():
+            _write_sheet(book, name, table)
+    return content.getvalue()
+
+
+def _is_compound(value: object) -> bool:
+    """Lists, and whole numbers with more digits than Excel keeps, such as a long seed."""
+    return isinstance(value, list | tuple | dict) or (isinstance(value, int) and value >= 1e15)
+
+
+def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
+    sheet, bold = book.add_worksheet(name), book.add_format({"bold": True})
+    for column, (heading, cells) in enumerate(table.items()):
+        # Each cell is written by its type, so that no text becomes a formula or a link.
+        sheet.write_string(0, column, str(heading), bold)
+        for row, cell in enumerate(cells.tolist(), start=1):
+            if isinstance(cell, bool):
+                sheet.write_boolean(row, column, cell)
+            elif isinstance(cell, Real) and math.isfinite(cell):
+                sheet.write_number(row, column, cell)
+            elif not pd.isna(cell) and cell != "":
+                sheet.write_string(row, column, str(cell))
+    sheet.freeze_panes(1, 0)
+    sheet.autofit(600)

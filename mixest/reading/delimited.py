@@ -1,0 +1,140 @@
+"""Split CSV, TSV and other delimited text into a table of text cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import pandas as pd
+
+from mixest.errors import MixestError
+from mixest.reading.encoding import decode, find_encoding
+from mixest.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
+from mixest.reading.limits import require_shape
+from mixest.reading.source import Findings, name_rows
+from mixest.wording import quoted
+
+# In order of preference on a tie: a comma inside a cell is commoner than a tab or a semicolon.
+SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
+_CHUNK_CELLS = 500_000
+_GLANCE_CHARACTERS = 500_000
+
+
+def read_delimited(
+    content: bytes,
+    findings: Findings,
+    *,
+    encoding: str | None,
+    separator: str | None,
+    header_row: int | None,
+) -> pd.DataFrame:
+    require_shape(max(content.count(b"\n"), content.count(b"\r")) - 1, 1)
+    if encoding is None:
+        encoding, certain = find_encoding(content)
+        if not certain:
+            findings.warn(
+                f"The file does not state its encoding and was read as {encoding}. "
+                "If letters look wrong, name the encoding."
+            )
+    text = decode(content, encoding)
+    # Excel hides this line, so it has no row number.
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*(\r\n|\n|\r)', text, re.IGNORECASE):
+        text, separator = text[declared.end() :], separator or declared[1]
+    separator = _checked_separator(separator) if separator else _find_separator(text)
+    names = {mark: name for name, mark in SEPARATORS.items()}
+    findings.detected |= {"Encoding": encoding, "Separator": names.get(separator, separator)}
+
+    wanted = max(HEADER_SEARCH_ROWS, header_row or 0)
+    require_shape(1, text.count(separator, 0, max(text.find("\n"), 0)))
+    top = [[cell.strip(BLANKS) for cell in row] for row in islice(_rows(text, separator), wanted)]
+    header, start = locate_header(top, header_row, findings)
+    below = [row for row in top[start:] if any(row)]
+    if header and below and all(len(row) == len(header) + 1 for row in below):
+        # R's write.table gives its row names no heading; other programs end rows with a separator.
+        header = ["", *header] if any(row[-1] for row in below) else header
+    table = cut_table(_grid(islice(_rows(text, separator), start, None), start), header, findings)
+    if header:
+        _check_width(table, header, findings)
+    return table
+
+
+def _checked_separator(separator: str) -> str:
+    mark = "\t" if separator == "\\t" else SEPARATORS.get(separator, separator)
+    if len(mark) != 1 or mark in '"\r\n':
+        raise MixestError(
+            f"The separator must be one character or one of {', '.join(SEPARATORS)}, "
+            f"not {quoted(separator)}."
+        )
+    return mark
+
+
+def _find_separator(text: str) -> str:
+    """Choose the separator that gives the most rows of one width."""
+    glance = text[:_GLANCE_CHARACTERS]
+    scores = {}
+    for mark in SEPARATORS.values():
+        try:
+            widths = Counter(map(len, islice(_rows(glance, mark, check=False), HEADER_SEARCH_ROWS)))
+        except MixestError:
+            continue
+        scores[mark] = max((count for width, count in widths.items() if width > 1), default=0)
+    # Spaces occur inside cells too, so they count only where nothing else comes close.
+    if " " in scores:
+        scores[" "] //= 3
+    return max(scores, key=lambda mark: scores[mark]) if any(scores.values()) else ","
+
+
+def _rows(text: str, separator: str, check: bool = True) -> Iterator[list[str]]:
+    lines: Iterator[str] = io.StringIO(text, newline=None)
+    if separator == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    number, row = 0, [""]
+    try:
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            number += 1
+            yield row
+    except csv.Error:
+        number += 1
+    else:
+        if not (check and row and "\n" in row[-1].strip() and not text.rstrip().endswith('"')):
+            return
+    raise MixestError(f"Row {number} opens a quotation mark that never closes. Close or remove it.")
+
+
+def _grid(rows: Iterator[list[str]], skipped: int) -> pd.DataFrame:
+    """Gather rows in chunks, so that a large file never exists as Python strings all at once."""
+    chunks = []
+    size, height, width = 100, 0, 1
+    while chunk := list(islice(rows, size)):
+        height, width = height + len(chunk), max(width, *map(len, chunk))
+        require_shape(height, width)
+        columns = [*zip_longest(*chunk, fillvalue="")] or [("",) * len(chunk)]
+        cells = (pd.Series(column, dtype="str").str.strip(BLANKS) for column in columns)
+        chunks.append(pd.DataFrame({key: text.mask(text == "") for key, text in enumerate(cells)}))
+        size = max(_CHUNK_CELLS // len(columns), 1)
+    if not chunks:
+        return pd.DataFrame()
+    grid = pd.concat(chunks, ignore_index=True).astype("str")
+    grid.index += skipped + 1
+    return grid
+
+
+def _check_width(table: pd.DataFrame, header: list[str], findings: Findings) -> None:
+    """Refuse rows longer than the header: their values have slipped into the wrong columns."""
+    named = {" ".join(name.split()) for name in header}
+    beyond = [
+        name
+        for name in table.columns
+        if name not in named
+        and (number := re.fullmatch(r"Column (\d+)", name))
+        and int(number[1]) > len(header)
+    ]
+    if beyond:
+        findings.attach(table)
+        rows = name_rows(table, table[beyond].notna().any(axis=1).to_numpy())
+        raise MixestError(
+            f"There are more cells in {rows} than the {len(header)} of the header. "
+            "Put quotation marks round values that contain the separator."
+        )

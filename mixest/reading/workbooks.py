@@ -1,0 +1,72 @@
+"""Find the table on a sheet of an Excel or OpenDocument workbook."""
+
+import datetime
+import re
+
+import pandas as pd
+
+from mixest.errors import MixestError
+from mixest.reading.isolation import parsed
+from mixest.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
+from mixest.reading.source import Findings
+from mixest.wording import quoted, quoted_list
+
+
+def read_workbook(
+    content: bytes,
+    findings: Findings,
+    *,
+    sheet: str | None,
+    header_row: int | None,
+    decimal: str | None,
+) -> pd.DataFrame:
+    answer = parsed(content, "workbook", sheet, None)
+    findings.sheets = answer["sheets"]
+    if "sheet" not in answer:
+        raise MixestError(
+            f"There is no sheet {quoted(sheet)}. The sheets are {quoted_list(findings.sheets, 12)}."
+        )
+    findings.detected["Sheet"] = answer["sheet"]
+    if sheet is None and len(findings.sheets) > 1:
+        findings.notes.append(
+            f"Of the sheets {quoted_list(findings.sheets)}, {quoted(answer['sheet'])} is read."
+        )
+    rows = answer["rows"]
+    top = [
+        [_text(cell) for cell in row] for row in rows[: max(HEADER_SEARCH_ROWS, header_row or 0)]
+    ]
+    header, start = locate_header(top, header_row, findings)
+    grid = pd.DataFrame([[_tidy(cell) for cell in row] for row in rows[start:]], dtype=object)
+    grid.index += start + 1
+    table = cut_table(grid, header, findings)
+    return pd.DataFrame({name: _typed(table[name], decimal) for name in table})
+
+
+def _tidy(cell: object) -> float | str | None:
+    if isinstance(cell, int | float) and not isinstance(cell, bool):
+        return float(cell)
+    return _text(cell) or None
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    return repr(cell).removesuffix(".0") if isinstance(cell, float) else str(cell).strip(BLANKS)
+
+
+def _typed(cells: pd.Series, decimal: str | None) -> pd.Series:
+    """Numbers stay numbers. Among text they are written so that they cannot be misread."""
+    words = [cell for cell in cells if isinstance(cell, str)]
+    if not words:
+        return cells.astype(float)
+    commas = any(re.fullmatch(r"-?[\d .]+,(\d{1,2}|\d{4,})", word) for word in words)
+    mark = decimal or ("," if commas else ".")
+
+    def written(cell: object) -> str:
+        if isinstance(cell, str):
+            return cell
+        return re.sub(r"(\.\d{3})$", r"\g<1>0", _text(cell)).replace(".", mark)
+
+    return cells.map(written, na_action="ignore").astype("str")

@@ -1,0 +1,1 @@
+"""How a sample comes about: its design, who answers, and the design variance."""

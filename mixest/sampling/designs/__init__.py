@@ -1,0 +1,1 @@
+"""The designs that draw samples. registry.py lists them."""

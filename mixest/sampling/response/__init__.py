@@ -1,0 +1,1 @@
+"""Who answers: the simulated mechanism, and what the analyst assumes."""

@@ -1,0 +1,1 @@
+"""Choosing the data, the design and the estimators."""

@@ -1,0 +1,174 @@
+"""The sidebar's controls for designs and estimators."""
+
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from mixest.analyses.compare.call import REPLICATIONS, Request
+from mixest.data.population import Population
+from mixest.errors import MixestError
+from mixest.estimators.method import Method
+from mixest.estimators.registry import ESTIMATORS, USUAL
+from mixest.models.mixture.em import Stopping
+from mixest.models.mixture.family import FAMILIES
+from mixest.sampling.design import QUANTILES, DesignInputs, design_inputs
+from mixest.sampling.designs.allocation import ALLOCATIONS
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.response.model import ADJUSTMENTS
+from pages.parts.choosing.generated import MOST_SEED
+from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.shell import budget, state
+from pages.parts.widgets import settings
+
+DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
+ESTIMATOR_NAMES = {name: estimator.label for name, estimator in ESTIMATORS.items()}
+KEEP = "tick “Keep every sample” under More options"
+_ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
+_ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
+
+
+def design_control(topic: str = "") -> str:
+    names = {name: each.label for name, each in DESIGNS.items() if each.topic in ("", topic)}
+    current = settings.one_of("design", names, "srs")
+    return settings.select("Design", "design", names, "srs", help=DESIGNS[current].description)
+
+
+def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignInputs:
+    """Ask for the columns that the designs use."""
+    uses = {column for name in designs for column in DESIGNS[name].uses}
+    table, population = chosen.table, chosen.population
+    size, strata, allocation = None, None, "proportional"
+    if "strata" in uses:
+        groups = chosen.group_columns
+        # Strata must be known for the whole frame, which the domain, in a real survey, is not.
+        usual = min(groups, key=lambda name: name == population.domain_name)
+        strata = settings.select("Strata", "strata", groups, usual)
+        shares = {name: allocation.label for name, allocation in ALLOCATIONS.items()}
+        allocation = settings.select("Allocation", "allocation", shares, allocation)
+    if "size" in uses:
+        sizes = chosen.measures
+        usual = population.x_names[0]
+        explanation = "Larger units are likelier to be drawn."
+        size = settings.select("Measure of size", "size", sizes, usual, help=explanation)
+    quantiles: tuple[float, ...] = QUANTILES
+    if any(DESIGNS[name].topic == "order statistics" for name in designs):
+        levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
+        explanation = "The order statistic is the upper one; the difference is of the outer two."
+        low = settings.select("Quantiles", "quantiles", levels, QUANTILES[0], help=explanation)
+        quantiles = (low, 0.5, round(1 - low, 2))
+    return state.remember(
+        "design",
+        (chosen.key, size, strata, allocation, quantiles),
+        lambda: design_inputs(
+            table, population, size=size, strata=strata, allocation=allocation, quantiles=quantiles
+        ),
+        most=1,
+    )
+
+
+def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
+    total = chosen.population.size
+
+    def parse(values: object) -> tuple[int, ...]:
+        sizes = {str(value).replace(",", "").strip() for value in settings.as_parts(values)}
+        valid = [int(size) for size in sizes if size.isdecimal() and 2 <= int(size) <= total]
+        if len(valid) < len(sizes):
+            if state.is_from_link("sizes"):
+                raise ValueError(values)
+            st.warning(f"A sample size is a whole number from 2 to {total:,}.")
+        return tuple(sorted(set(valid)))
+
+    sizes = state.read("sizes", chosen.sample_sizes, parse)
+    offered = {*sizes, *chosen.sample_sizes, *(n for n in _ROUND_SIZES if n <= total)}
+    st.multiselect(
+        "Sample sizes",
+        list(map(str, sorted(offered))),
+        accept_new_options=True,
+        wrap=True,
+        help="Pick some, or type your own.",
+        **settings.bound("sizes", tuple(map(str, sizes))),
+    )
+    return sizes
+
+
+def replications_control(population: Population, request: Request) -> int:
+    """The default is 10,000 samples, or fewer where that many would take long."""
+    counts = {count: f"{count:,}" for count in _ROUND_COUNTS}
+    quick = budget.affordable(population, request) // 3
+    usual = max(count for count in counts if count <= min(max(quick, min(counts)), REPLICATIONS))
+    explanation = "The replications: more of them give smaller Monte Carlo errors."
+    count = settings.select("Samples of each size", "replications", counts, usual, help=explanation)
+    budget.require_affordable(population, replace(request, replications=count))
+    return count
+
+
+def iterations_control() -> int:
+    explanation = "EM stops earlier once it has converged. With 0 it uses the sample alone."
+    return settings.slider("Iterations", "iterations", 0, 50, 30, help=explanation)
+
+
+def method_controls(iterations: int) -> Method:
+    explanation = "The shape that EM assisted gives to x in each domain."
+    family = settings.select("Components", "family", FAMILIES, "auto", help=explanation)
+    levels = {level: f"{level:.0%}" for level in (0.8, 0.9, 0.95, 0.99)}
+    confidence = settings.select("Confidence level", "confidence", levels, 0.95)
+    return Method(Stopping(iterations), family, confidence)
+
+
+def usual_estimators(unequal: bool) -> tuple[str, ...]:
+    """Under `unequal` probabilities the direct estimator is a weak baseline, and needs a second."""
+    return (*USUAL, *["horvitz_thompson"] * unequal)
+
+
+def design_estimators_control(designs: Sequence[str]) -> tuple[str, ...]:
+    unequal = any(name not in ("srs", "stratified") for name in designs)
+    return estimators_control(usual=usual_estimators(unequal))
+
+
+def estimators_control(
+    key: str = "estimators", offers: Set[str] = frozenset({""}), usual: Iterable[str] = USUAL
+) -> tuple[str, ...]:
+    """Only the estimators whose needs the scenario `offers` can be chosen."""
+    offered = {name: each.label for name, each in ESTIMATORS.items() if each.needs in offers}
+    usual = [name for name in usual if name in offered]
+    names = settings.select_some("Estimators", key, offered, usual, wrap=True)
+    if not names:
+        raise MixestError("No estimator is chosen. Choose at least one.")
+    return tuple(name for name in offered if name in names)
+
+
+def response_controls(
+    measures: dict[str, str], groups: dict[str, str], follow_up: bool, prefix: str = ""
+) -> dict[str, Any]:
+    """The arguments of a response model, given the columns that may serve in it."""
+    adjustments = {
+        name: words for name, words in ADJUSTMENTS.items() if follow_up or name != "hansen_hurwitz"
+    }
+    explanation = "By default the auxiliaries; but then the model with y leaves out the first."
+    chosen = settings.select_some(
+        "What predicts answering",
+        f"{prefix}response_x",
+        measures,
+        [],
+        help=explanation,
+        placeholder="The auxiliaries",
+    )
+    column = settings.select(
+        "Response groups", f"{prefix}groups", {"": "Quartiles of x"} | groups, ""
+    )
+    explanation = "It multiplies π in the direct, ratio, regression and mixture estimators."
+    adjustment = settings.select(
+        "Chance of answering from", f"{prefix}adjustment", adjustments, "logit", help=explanation
+    )
+    return {"response_x": chosen or None, "groups": column or None, "adjustment": adjustment}
+
+
+def seed_control() -> int:
+    return settings.number("Seed", "seed", 0, MOST_SEED, 1, help="The same seed, the same samples.")
+
+
+def redraw_control() -> bool:
+    explanation = "Otherwise a sample with under 2 units in a domain is drawn again."
+    return not settings.checkbox("Keep every sample", "keep", help=explanation)

@@ -1,0 +1,180 @@
+"""The population that the visitor has chosen: a source, its columns and their transforms."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+import streamlit as st
+
+from mixest.data import transforms
+from mixest.data.columns import MOST_DOMAINS
+from mixest.data.population import MOST_AUXILIARIES, Population, complete_population
+from mixest.errors import MixestError
+from mixest.output.charts.population import title_of
+from pages.parts.choosing.sources import Source, current_source, source_selector
+from pages.parts.shell import state
+from pages.parts.widgets import settings
+from pages.parts.widgets.display import column_names
+
+_CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
+_TOO_FEW_NUMBERS = "y and x each need a column of numbers, and two were not found."
+
+
+@dataclass(frozen=True)
+class Columns:
+    y: str
+    x: tuple[str, ...]
+    domain: str
+    log_y: bool
+    log_x: bool
+    classes: int
+    drop: bool
+
+
+@dataclass(frozen=True, eq=False)
+class ChosenPopulation:
+    """`code` leaves `table` in a variable called data."""
+
+    source: Source
+    columns: Columns
+    table: pd.DataFrame
+    population: Population
+    titles: dict[str, str]
+    notes: list[str]
+    code: list[str]
+
+    @property
+    def key(self) -> tuple:
+        return self.source.key, self.columns
+
+    @property
+    def y_title(self) -> str:
+        return title_of(self.population.y_name, self.titles, 45)
+
+    @property
+    def sample_sizes(self) -> tuple[int, ...]:
+        """The example's own sizes, or some that give the smallest domain a few units."""
+        population, source = self.population, self.source
+        if source.sample_sizes and population.domain_name == source.guess.domain:
+            return source.sample_sizes
+        usual = max(30, round(6 * population.size / population.domain_sizes.min(), -1))
+        top = min(usual, population.size // 2, 1_000)
+        return tuple(sorted({int(max(top * part, 2)) for part in (0.5, 0.75, 1)}))
+
+    @cached_property
+    def measures(self) -> dict[str, str]:
+        """The columns of numbers, in words."""
+        numeric = {*self.table.select_dtypes("number"), *self.population.x_names}
+        names = column_names(self.table, self.titles)
+        return {name: words for name, words in names.items() if name in numeric}
+
+    @cached_property
+    def group_columns(self) -> dict[str, str]:
+        """The complete columns of few values, in words: fewest first, but a constant one last."""
+        counts = self.table.iloc[:: len(self.table) // 50_000 + 1].nunique()
+        usable = counts[(counts <= MOST_DOMAINS) & self.table.notna().all()]
+        names = column_names(self.table, self.titles)
+        ordered = sorted(usable.index, key=lambda name: (usable[name] < 2, usable[name]))
+        return {name: names[name] for name in ordered}
+
+    def settings(self, others: dict[str, object]) -> dict[str, object]:
+        return {"data": recipe(self.code), **others}
+
+
+def recipe(code: Sequence[str]) -> str:
+    """The code that gives a table, on one line, for the record in an export."""
+    return "; ".join(" ".join(line.split()) for line in code).removeprefix("data = ")
+
+
+def sidebar_population() -> ChosenPopulation:
+    with st.sidebar:
+        source_selector()
+    try:
+        return chosen_population(current_source())
+    except MixestError as error:
+        raise MixestError(f"{error} You can mend this on the Population page.") from None
+
+
+def column_controls(source: Source) -> None:
+    names, columns = column_names(source.table, source.titles), _columns(source)
+    settings.select("Study variable", "y", names, columns.y, help="y: known only in a sample.")
+    settings.select_some(
+        "Auxiliary variables",
+        "x",
+        names,
+        columns.x,
+        max_selections=MOST_AUXILIARIES,
+        help="x: known for every unit.",
+    )
+    settings.select("Domain", "domain", names, columns.domain, help="Known only in a sample.")
+    explanation = "Cut a numeric column at its quantiles into classes of about equal size."
+    settings.select(
+        "Cut the domain's values", "classes", _CLASSES, columns.classes, help=explanation
+    )
+    settings.checkbox("Take the log of y", "log_y")
+    settings.checkbox("Take the log of x", "log_x")
+    if not source.sample_sizes:
+        settings.checkbox("Leave out rows with blanks", "drop")
+
+
+def chosen_population(source: Source) -> ChosenPopulation:
+    columns = _columns(source)
+    try:
+        return state.remember(
+            "population", (source.key, columns), lambda: _build(source, columns), 1
+        )
+    except MixestError as error:
+        if source.guess.x:
+            raise
+        raise MixestError(f"{_TOO_FEW_NUMBERS} {error}") from None
+
+
+def _columns(source: Source) -> Columns:
+    names, guess = list(source.table.columns), source.guess
+    x = guess.x or names[min(1, len(names) - 1)]
+    auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
+    domain = settings.one_of("domain", names, guess.domain or x)
+    return Columns(
+        settings.one_of("y", names, guess.y or names[0]),
+        auxiliaries,
+        domain,
+        settings.flag("log_y"),
+        settings.flag("log_x"),
+        # A table without a column of groups starts with classes of x.
+        settings.one_of("classes", _CLASSES, 0 if guess.domain or domain != x else 3),
+        settings.flag("drop"),
+    )
+
+
+def _build(source: Source, columns: Columns) -> ChosenPopulation:
+    table, titles, code = source.table, dict(source.titles), [source.code]
+    notes: list[str] = []
+    if columns.drop:
+        needed = list(dict.fromkeys([columns.y, *columns.x, columns.domain]))
+        table, notes = transforms.without_incomplete(table, needed)
+        code.append(f"data = data.dropna(subset={needed!r})")
+
+    def logged(name: str) -> str:
+        nonlocal table
+        table, new = transforms.with_logarithm(table, name)
+        titles[new] = f"Log of {titles.get(name, name)}"
+        code.append(f"data[{new!r}] = np.log(data[{name!r}])")
+        return new
+
+    y = logged(columns.y) if columns.log_y else columns.y
+    x = [logged(name) if columns.log_x else name for name in columns.x]
+    if columns.log_y or y.startswith("log_"):
+        notes.append("y is a logarithm, so all means and totals are those of the logs.")
+    domain = columns.domain
+    if columns.classes:
+        cuts, labels = transforms.quantile_classes(table, domain, columns.classes)
+        table, domain = transforms.with_quantile_classes(table, domain, columns.classes)
+        bounds = f"[-np.inf, {', '.join(map(repr, cuts.tolist()))}, np.inf]"
+        code.append(
+            f"data[{domain!r}] = pd.cut(data[{columns.domain!r}], {bounds}, labels={labels!r})"
+        )
+    population = complete_population(table, y=y, x=x, domain=domain)
+    if population.size < 4:
+        raise MixestError("The population has under 4 units, too few to sample from. Add more.")
+    return ChosenPopulation(source, columns, table, population, titles, notes, code)

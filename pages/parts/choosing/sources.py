@@ -1,0 +1,106 @@
+"""Where the population's table comes from: an example, the generator, a pilot or an upload."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+
+import pandas as pd
+import streamlit as st
+
+from mixest.data.examples import EXAMPLES, example_table
+from mixest.data.guessing import Guess, guess_roles
+from pages.parts.choosing.generated import current_generator
+from pages.parts.choosing.pilots import current_pilot, synthetic_population
+from pages.parts.choosing.uploads import uploaded
+from pages.parts.shell import state
+from pages.parts.widgets import settings
+
+GENERATED, SYNTHETIC, UPLOAD = "generated", "synthetic", "upload"
+_DEFAULT = "municipalities"
+# These settings belong to one population, and come back with it.
+_OWN_KEYS = (
+    *("y", "x", "domain", "log_y", "log_x", "classes", "drop", "size", "strata", "n", "sizes"),
+    *("plotted", "shown", "of", "at_n", "cv", "margin", "draws", "invited", "response_x", "groups"),
+    *("phase_y1", "phase_y2", "phase_x", "phase_marks", "phase_rmse"),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`key` stands for the table's content in caches, and `code` is Python that gives it."""
+
+    key: Hashable
+    label: str
+    description: str
+    table: pd.DataFrame
+    guess: Guess
+    code: str
+    titles: dict[str, str] = field(default_factory=dict)
+    sample_sizes: tuple[int, ...] = ()
+
+
+def source_names() -> dict[str, str]:
+    names = {name: example.label for name, example in EXAMPLES.items()}
+    names |= {GENERATED: "Generated", SYNTHETIC: "Built from a pilot sample"}
+    if upload := uploaded("population"):
+        names[UPLOAD] = f"My file: {upload.name}"
+    return names
+
+
+def source_name() -> str:
+    return settings.one_of("population", source_names(), _DEFAULT)
+
+
+def source_selector() -> None:
+    names, current = source_names(), source_name()
+    st.selectbox(
+        "Population",
+        list(names),
+        format_func=names.__getitem__,
+        help="It holds on every page. Generate or upload one on the Population page.",
+        **settings.bound("population", current, lambda: _swap_settings(current, source_name())),
+    )
+
+
+def use_new(name: str) -> None:
+    """Switch to a source whose table has just been replaced, with fresh settings."""
+    _swap_settings(source_name(), name)
+    state.forget(_OWN_KEYS)
+    state.store("population", name)
+
+
+def current_source() -> Source:
+    name = source_name()
+    if name == GENERATED:
+        generator = current_generator()
+        table = state.remember("generated", generator, generator.table, most=1)
+        guess = Guess("y", "x", "domain")
+        return Source(generator, "Generated population", "", table, guess, generator.code())
+    if name == SYNTHETIC:
+        pilot = current_pilot()
+        table, guess = state.remember(
+            "synthetic", pilot, lambda: synthetic_population(pilot), most=1
+        )
+        return Source(pilot, "Synthetic population", "", table, guess, pilot.code(), pilot.titles)
+    if name == UPLOAD and (upload := uploaded("population")):
+        state.keep_private()
+        guess = state.remember("guess", upload.key, lambda: guess_roles(upload.table))
+        code, titles = upload.code("data"), upload.findings.titles
+        return Source(upload.key, upload.name, "", upload.table, guess, code, titles)
+    example = EXAMPLES[name]
+    return Source(
+        name,
+        example.label,
+        example.description,
+        example_table(name),
+        Guess(example.y, example.x, example.domain),
+        f"data = mixest.load_example({name!r})",
+        example.titles,
+        example.sample_sizes,
+    )
+
+
+def _swap_settings(old: str, new: str) -> None:
+    shelf: dict[str, dict] = state.remember("shelf", None, dict)
+    shelf[old] = state.forget(_OWN_KEYS)
+    for key, value in shelf.get(new, {}).items():
+        state.store(key, value)

@@ -1,0 +1,146 @@
+"""What a two-phase plan starts from: typed summary figures, or the chosen population."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mixest.companions.two_phase.figures import VILLAGES
+from mixest.data.population import MOST_AUXILIARIES
+from pages.parts.choosing import controls
+from pages.parts.choosing.population import sidebar_population
+from pages.parts.shell import state
+from pages.parts.widgets import settings
+from pages.parts.widgets.editing import as_json, checked_rows, table_editor
+
+_ROLES = ("y₁", "y₂", "x₁", "x₂", "x₃")
+_REPLICATIONS = 4_000
+
+
+@dataclass(frozen=True, eq=False)
+class Start:
+    """The `data` and further `options` of `plan_two_phase`, and the code that gives that data."""
+
+    key: Hashable
+    data: Any
+    options: dict[str, Any]
+    code: list[str]
+
+
+def typed_start() -> Start:
+    """The article's villages, until they are typed over."""
+    lower = np.where(np.tri(len(_ROLES), k=-1), VILLAGES["correlations"], np.nan)[:, :-1]
+    usual = pd.DataFrame(np.column_stack([VILLAGES["means"], VILLAGES["sds"], lower]))
+    usual.insert(0, "name", VILLAGES["names"])
+    columns: dict[str, Any] = {"name": st.column_config.TextColumn("Variable")}
+    for heading in ("Mean", "SD", *(f"Correlation with {role}" for role in _ROLES[:-1])):
+        columns[heading] = st.column_config.NumberColumn(heading)
+
+    def checked(text: str) -> str:
+        checked_rows(text, len(columns))
+        return text
+
+    st.markdown("**The figures.** Rows are y₁, y₂ and up to three auxiliaries, in that order.")
+    text = table_editor(
+        "phase_figures", state.read("phase_figures", as_json(usual), checked), columns
+    )
+    rows = checked_rows(text, len(columns))[: len(_ROLES)]
+    correlations = [
+        [
+            1 if one == other else rows[max(one, other)][3 + min(one, other)]
+            for other in range(len(rows))
+        ]
+        for one in range(len(rows))
+    ]
+    with st.container(horizontal=True):
+        units = settings.number("Population size", "phase_units", 4, 1_000_000, VILLAGES["units"])
+        sds = [
+            settings.number(
+                f"Nonrespondents' SD of {role}", f"phase_own_{place}", 0.0, 1e30, sd, format="%g"
+            )
+            for place, (role, sd) in enumerate(
+                zip(_ROLES, VILLAGES["nonrespondent_sds"], strict=False), 1
+            )
+        ]
+        related = VILLAGES["nonrespondent_correlation"]
+        related = settings.number(
+            "Their correlation", "phase_own_correlation", -1.0, 1.0, related, format="%g"
+        )
+    with st.sidebar:
+        share = _share_control()
+    figures = {
+        "units": units,
+        "names": [row[0] or role for row, role in zip(rows, _ROLES, strict=False)],
+        "means": [row[1] for row in rows],
+        "sds": [row[2] for row in rows],
+        "correlations": correlations,
+        "nonresponse": share,
+        "nonrespondent_sds": sds,
+        "nonrespondent_correlation": related,
+    }
+    lines = "".join(f"    {key!r}: {value!r},\n" for key, value in figures.items())
+    return Start(lines, figures, {}, [f"data = {{\n{lines}}}"])
+
+
+def population_start() -> Start:
+    chosen = sidebar_population()
+    names, population = chosen.measures, chosen.population
+    with st.sidebar:
+        first = settings.select("Numerator", "phase_y1", names, population.y_name)
+        second = settings.select("Denominator", "phase_y2", names, population.x_names[0])
+        others = {name: words for name, words in names.items() if name not in (first, second)}
+        usual = state.remember(
+            "phase_x",
+            (chosen.key, first, second),
+            lambda: _helpful(chosen.table, first, second, list(others)),
+        )
+        x = settings.select_some(
+            "Auxiliaries, in order",
+            "phase_x",
+            others,
+            usual,
+            max_selections=MOST_AUXILIARIES,
+            wrap=True,
+        )
+        explanation = "A column of 1 or yes for those who would not answer at first."
+        marks = {"": "A random share"} | chosen.group_columns
+        silent = (
+            settings.select("Nonrespondents", "phase_marks", marks, "", help=explanation)
+            or _share_control()
+        )
+        seed = controls.seed_control()
+    options = {
+        "y": [first, second],
+        "x": list(x),
+        "nonresponse": silent,
+        "replications": _REPLICATIONS,
+        "rng": seed,
+    }
+    return Start(chosen.key, chosen.table, options, chosen.code)
+
+
+def _share_control() -> float:
+    return (
+        settings.slider("Share that does not answer", "phase_share", 0, 90, 25, format="%d%%") / 100
+    )
+
+
+def _helpful(table: pd.DataFrame, first: str, second: str, others: list[str]) -> list[str]:
+    """The two complete columns that say the most about the error of the ratio."""
+    numbers = (
+        table[[first, second, *others]].iloc[:: len(table) // 20_000 + 1].select_dtypes("number")
+    )
+    if first == second or not {first, second} <= set(numbers):
+        return []
+    scaled = (numbers / numbers.mean()).replace([np.inf, -np.inf], np.nan).dropna(axis=1)
+    if not {first, second} <= set(scaled):
+        return []
+    # A study variable's own logarithm, say, would be no auxiliary.
+    same = scaled.corr("spearman")[[first, second]].abs().max(axis=1) > 1 - 1e-9
+    related = scaled.assign(**{first: scaled[first] - scaled[second]}).corr()[first]
+    return list(
+        related[~same].drop([first, second], errors="ignore").abs().dropna().nlargest(2).index
+    )

@@ -1,0 +1,44 @@
+"""What happens round every run of a page."""
+
+import runpy
+from contextvars import ContextVar
+from pathlib import Path
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from mixest.locations import APP
+from mixest.reading.limits import MOST_UPLOAD_BYTES
+from pages.parts.shell import state
+from pages.parts.widgets.display import literal, refusals
+
+# The server would otherwise pass an upload of over 1 MB through a temporary file.
+MultiPartParser.spool_max_size = 2 * MOST_UPLOAD_BYTES
+
+_STYLES = Path(__file__).with_name("page.css")
+_NAVIGATED = ContextVar("navigated", default=False)
+
+
+def run_page(page: st.Page) -> None:
+    st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
+    st.html(_STYLES)
+    state.begin_run()
+    notices = st.empty()
+    token = _NAVIGATED.set(True)
+    try:
+        with refusals():
+            page.run()
+    finally:
+        _NAVIGATED.reset(token)
+    if damaged := state.finish_run():
+        notices.warning(
+            f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
+            icon=":material/link_off:",
+        )
+
+
+def ensure_navigation() -> None:
+    """Until app.py has run once, Streamlit runs a linked page by itself, with a menu of its own."""
+    if not _NAVIGATED.get():
+        runpy.run_path(str(APP))
+        st.stop()

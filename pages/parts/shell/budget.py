@@ -1,0 +1,76 @@
+"""How much work one run of the dashboard may take."""
+
+from dataclasses import replace
+
+from mixest.analyses.compare.call import Request
+from mixest.data.population import Population
+from mixest.errors import MixestError
+from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.targets import Layout
+
+# About two minutes of one core; a step is one unit in one domain in one iteration.
+MOST_STEPS = 6e10
+# Replicates stay in the visitor's session, at about 20 bytes each.
+_MOST_KEPT = 20_000_000
+_USUAL_ITERATIONS = 15
+_USUAL_NODES = 200
+_TOO_MUCH = (
+    "That is more work than one run of the dashboard may take. Ask for less, such as fewer "
+    "auxiliaries, or use the command line, which has no such limit."
+)
+
+
+def steps_per_sample(population: Population, size: int, request: Request) -> float:
+    variables, domains = len(population.x), population.domain_count
+    blocked = variables == 1 and size < 0.95 * population.size
+    frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
+    iterations = min(request.method.stopping.iterations, _USUAL_ITERATIONS) + 1
+    fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
+    fits = 2 + request.jackknife * min(size, 500)
+    # The logits of EM assisted, and its one pass over the frame.
+    assisted = 5 * size * (domains * (variables + 1)) ** 2 + 4 * domains * min(
+        population.size, 20_000
+    )
+    return float(
+        fits * fit
+        + assisted
+        + 20 * size * domains * variables * len(request.estimators or ESTIMATORS)
+    )
+
+
+def affordable(population: Population, request: Request) -> int:
+    """The most replications that one run of the dashboard may take."""
+    if not request.sizes or not request.designs:
+        raise MixestError("Choose at least one sample size and one design.")
+    steps = sum(steps_per_sample(population, size, request) for size in request.sizes)
+    kept = (
+        len(request.sizes)
+        * (len(request.estimators or ESTIMATORS) + 1)
+        * Layout(population.domain_count).count
+    )
+    return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(request.designs))
+
+
+def require_affordable(population: Population, request: Request) -> None:
+    most = affordable(population, request)
+    if request.replications > most:
+        raise MixestError(f"{_TOO_MUCH} With these settings it allows {most:,} samples.")
+
+
+def affordable_plan(population: Population, request: Request, largest: int) -> tuple[Request, int]:
+    """Cut a plan's largest size, and then its replications, until its work is within the bound."""
+    while True:
+        ladder = replace(request, sizes=tuple(largest // 2**step + 1 for step in range(8)) * 2)
+        most = int(MOST_STEPS / sum(steps_per_sample(population, n, ladder) for n in ladder.sizes))
+        if most >= request.replications or largest < 2_000:
+            break
+        largest //= 2
+    request = replace(request, replications=min(request.replications, max(most // 100 * 100, 200)))
+    if request.replications > most:
+        raise MixestError(_TOO_MUCH)
+    return request, largest
+
+
+def require_affordable_estimate(units: int, variables: int) -> None:
+    if units * variables**1.5 > MOST_STEPS / 500:
+        raise MixestError(_TOO_MUCH)

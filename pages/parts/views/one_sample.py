@@ -1,0 +1,157 @@
+"""Explore's views of a single sample: its fit and estimates, and the iterations behind them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+import mixest
+from mixest import wording
+from mixest.analyses.compare.call import Request, build_experiment, request_settings
+from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate.tabulation import estimates_table
+from mixest.errors import MixestError
+from mixest.estimators.batch import Batch
+from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.estimators.targets import true_values
+from mixest.output.charts import style
+from mixest.output.charts.estimates import estimates_figure
+from mixest.output.charts.iterations import iterations_figure
+from mixest.output.charts.mixture import Scene, mixture_figure
+from mixest.output.export.documents import estimation_document, own_work
+from mixest.output.export.snippet import result_line, snippet
+from mixest.sampling.design import DesignInputs
+from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.shell import budget, long_runs
+from pages.parts.widgets import display, settings, targets
+
+_SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
+
+
+@dataclass(frozen=True, eq=False)
+class Drawn:
+    chosen: ChosenPopulation
+    result: Estimation
+    code: str
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return self.result.settings
+
+
+def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Drawn:
+    """The first sample of a comparison, so that `compare` reproduces it under any design."""
+    request = replace(request, replications=2, jackknife=True)
+
+    def compute(_progress: object) -> Drawn:
+        budget.require_affordable(chosen.population, replace(request, jackknife=False))
+        experiment = build_experiment(inputs, request)
+        both, _ = experiment.batch(experiment.tasks()[0])
+        batch = Batch(both.survey, both.samples.rows(slice(1)))
+        if not batch.counts.any():
+            raise MixestError("This sample happens to be empty. Draw another, or a larger one.")
+        table = estimates_table(batch, experiment.estimator_names)
+        truth = np.tile(true_values(chosen.population), len(experiment.estimator_names))
+        table.insert(list(table).index("estimate"), "truth", truth)
+        arguments = request_settings(inputs, request)
+        lines = [*chosen.code, result_line(mixest.compare, arguments)]
+        code = snippet(lines, 'result.replicates().query("replication == 1")')
+        rows = chosen.table.iloc[:, :0]
+        return Drawn(chosen, Estimation(chosen.settings(arguments), batch, table, rows), code)
+
+    return long_runs.computed("sample", (inputs, request), "Fitting", compute)
+
+
+def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
+    result, chosen = drawn.result, drawn.chosen
+    table, labels = result.to_frame(), chosen.population.labels
+    with toolbar:
+        scene, kind = _scene(drawn), targets.kind_control()
+    with headline:
+        display.answer(_headline(table))
+    left, right = st.columns([6, 5])
+    with left:
+        display.chart(mixture_figure(scene), "Sample and mixture", drawn.settings, _caption(scene))
+    with right:
+        parts = targets.shown_panels(table, kind, labels)
+        figure = estimates_figure(
+            parts, "", 2, 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
+        )
+        level = f"{result._batch.survey.method.confidence:.0%}"
+        caption = f"Estimates with {level} intervals. The dashed line is the truth."
+        display.chart(figure, "Estimates and the truth", drawn.settings, caption)
+    display.notes([*chosen.notes, *result.notes, *own_work(table)])
+    rows = targets.rows_of(table, kind)
+    display.table(rows.drop(columns=["df", "design_effect"]), "Estimates", drawn.settings)
+    document = estimation_document(result, chosen.titles)
+    charts = document.figures
+    document = replace(
+        document, figures=lambda: {"The sample and its fit": mixture_figure(scene), **charts()}
+    )
+    display.takeaways(document, "sample", drawn.code)
+
+
+def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
+    with toolbar:
+        scene = _scene(drawn)
+    with headline:
+        display.answer(f"{_convergence(scene)} Press Play, or step along the slider.")
+    figure = long_runs.computed(
+        "iterations",
+        (drawn, scene.truth, scene.auxiliary),
+        "Drawing",
+        lambda _: iterations_figure(scene),
+    )
+    caption = (
+        f"{style.thinning_note(len(scene.x))}Each iteration shares the unsampled units among the "
+        "domains, and then moves each component towards its units. The article's step is not an "
+        "exact maximum, so the likelihood may dip."
+    )
+    display.chart(figure, "EM step by step", drawn.settings, caption)
+    display.table(scene.fit.parameters, "Parameters at each iteration", drawn.settings)
+
+
+def _scene(drawn: Drawn) -> Scene:
+    truth = settings.switch("What is shown", "truth", _SIGHTS) == "1"
+    names, titles = drawn.chosen.population.x_names, drawn.chosen.titles
+    auxiliary = 0
+    if len(names) > 1:
+        options = {row: f"Plot {titles.get(name, name)}" for row, name in enumerate(names)}
+        auxiliary = settings.select(
+            "Auxiliary to plot", "plotted", options, 0, label_visibility="collapsed", width=240
+        )
+    return Scene(drawn.result._batch, drawn.result.fit, titles, auxiliary, truth)
+
+
+def _convergence(scene: Scene) -> str:
+    if scene.fit.iterations == 0:
+        return "With no iterations the fit is the sample's alone."
+    outcome = "converged" if scene.fit.converged else "had not converged"
+    return f"EM {outcome} after {wording.counted(scene.fit.iterations, 'iteration')}."
+
+
+def _caption(scene: Scene) -> str:
+    several = len(scene.batch.population.x) > 1
+    shading = "Unsampled units are coloured" if several else "The background is shaded"
+    return (
+        f"{style.thinning_note(len(scene.x))}The article's fit. {shading} by the probability of "
+        "each domain given x, which the curves also show. An ellipse holds 90% of a component. "
+        f"{_convergence(scene)}"
+    )
+
+
+def _headline(table: pd.DataFrame) -> str:
+    rows = table[table["target"] == "mean"].dropna(subset="estimate").set_index("estimator")
+    if rows.empty:
+        return "No chosen estimator has a result for this sample."
+    truth, errors = rows["truth"].iloc[0], (rows["estimate"] - rows["truth"]).abs()
+    start = f"The true mean is {wording.measured(truth, rows['se'].min())}."
+    if errors.max() <= 1e-12 * abs(truth):
+        return f"{start} Every estimator hits it exactly."
+    names = dict.fromkeys(
+        [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
+    )
+    misses = [f"{ESTIMATORS[name].label} by {wording.number(errors[name], 2)}" for name in names]
+    return f"{start} In this sample, {wording.listed(misses).replace(' by ', ' misses it by ', 1)}."

@@ -1,0 +1,32 @@
+"""Published studies, recomputed once for all visitors: they hold no one's data."""
+
+import pandas as pd
+import streamlit as st
+
+from mixest.progress import Progress
+from mixest.studies import SEED, Study
+from pages.parts.shell import long_runs
+from pages.parts.widgets import display
+
+_TABLES: dict[str, pd.DataFrame] = {}
+
+
+def recomputed(study: Study) -> tuple[pd.DataFrame, dict[str, object]]:
+    """The study's table and its settings."""
+
+    def compute(progress: Progress) -> pd.DataFrame:
+        if study.name not in _TABLES:
+            _TABLES[study.name] = study.compute(study.replications, SEED, progress)
+        return _TABLES[study.name]
+
+    table = long_runs.computed(study.name, None, "Recomputing the article's tables", compute)
+    return table, {"study": study.name, "replications": study.replications, "rng": SEED}
+
+
+def show_study(study: Study, label: str) -> None:
+    """It is computed only once its expander is opened."""
+    with st.expander(label, key=f"study_{study.name}", on_change="rerun") as expander:
+        if expander.open:
+            table, record = recomputed(study)
+            display.notes([study.citation, *study.notes])
+            display.table(table, study.name, record)

@@ -1,0 +1,1 @@
+"""Controls bound to settings, and the display of results."""

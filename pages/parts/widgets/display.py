@@ -1,0 +1,106 @@
+"""Sentences, charts and tables, each with its downloads."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from mixest.errors import MixestError
+from mixest.output.charts.style import Figure
+from mixest.output.export import WRITERS
+from mixest.output.export.document import Document
+from mixest.output.export.readable import is_figures, readable
+from pages.parts.shell.state import link_text
+from pages.parts.widgets.plotting import plot
+
+# Streamlit turns these into icons, links, arrows and dashes even when they are escaped.
+_REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)\.|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==)")
+
+
+def literal(text: object) -> str:
+    """Markdown that shows a text exactly as it is."""
+    broken = _REWRITTEN.sub("\\g<0>\u2060", " ".join(str(text).split()))
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", broken)
+
+
+def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
+    return {name: f"{titles[name]} [{name}]" if name in titles else name for name in table.columns}
+
+
+def answer(sentence: str) -> None:
+    """The sentence that a page leads with."""
+    st.subheader(literal(sentence), anchor=False)
+
+
+def notes(sentences: Iterable[str]) -> None:
+    if text := "  \n".join(map(literal, sentences)):
+        st.caption(text)
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show a refusal in its own words, in the place where it happens."""
+    try:
+        yield
+    except MixestError as error:
+        st.error(literal(error), icon=":material/error:")
+    except MemoryError:
+        st.error("This needs more memory than the server has. Ask for less.")
+
+
+def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: str = "") -> None:
+    """`name` describes the chart, for screen readers and as the name of its files."""
+    provenance = _document(name, pd.DataFrame(), settings).provenance
+    stated = [
+        f"{key}: {link_text(value)}" for key, value in provenance.items() if value is not None
+    ]
+    plot(figure, name=name, file=f"mixest-{_slug(name)}", caption=caption, record="; ".join(stated))
+
+
+def table(rows: pd.DataFrame, name: str, settings: Mapping[str, object]) -> None:
+    shown = readable(rows)
+    columns = {
+        str(heading): st.column_config.TextColumn(alignment="right")
+        for heading, cells in shown.items()
+        if is_figures(cells)
+    }
+    with st.container(gap=None):
+        st.dataframe(shown, hide_index=True, column_config=columns, alt=name)
+        with st.container(horizontal=True, horizontal_alignment="right"):
+            document = _document(name, rows, settings)
+            for label, suffix in (("CSV", ".csv"), ("LaTeX", ".tex")):
+                download(label, document, name, suffix, type="tertiary")
+
+
+def download(label: str, document: Document, name: str, suffix: str, **look: Any) -> None:
+    """The file is made only when it is asked for."""
+    st.download_button(
+        label,
+        partial(WRITERS[suffix], document),
+        f"mixest-{_slug(name)}{suffix}",
+        key=f"download_{_slug(name)}{suffix}",
+        on_click="ignore",
+        icon=":material/download:",
+        **look,
+    )
+
+
+def takeaways(document: Document, name: str, code: str) -> None:
+    """The whole result as a workbook and a report, and the code that gives it."""
+    with st.container(horizontal=True):
+        download("Excel workbook", document, name, ".xlsx")
+        download("Report", document, name, ".html")
+    with st.expander("Show the code", icon=":material/code:"):
+        st.code(code, language="python", height=400 if code.count("\n") > 25 else "content")
+
+
+def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:
+    return Document(name, "", str, {name: rows}, settings)
+
+
+def _slug(name: str) -> str:
+    return re.sub("[^a-z0-9]+", "-", name.lower()).strip("-")

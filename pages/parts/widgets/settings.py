@@ -1,0 +1,117 @@
+"""Read a setting of each kind, and bind a widget to it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from pages.parts.shell import state
+
+Option = TypeVar("Option")
+Number = TypeVar("Number", int, float)
+
+
+def one_of(key: str, options: Iterable[Option], default: Option) -> Option:
+    return state.read(key, default, _finder(options))
+
+
+def some_of(key: str, options: Iterable[Option], default: Iterable[Option]) -> tuple[Option, ...]:
+    find = _finder(options)
+    return state.read(key, tuple(default), lambda values: tuple(map(find, as_parts(values))))
+
+
+def in_range(key: str, least: Number, most: Number, default: Number) -> Number:
+    """A number from a link must be in range; one that was set here is moved into it."""
+    strict = state.is_from_link(key)
+
+    def parse(value: Any) -> Number:
+        number = type(default)(value)
+        if strict and not least <= number <= most:
+            raise ValueError(value)
+        return min(max(number, least), most)
+
+    return state.read(key, min(max(default, least), most), parse)
+
+
+def flag(key: str, default: bool = False) -> bool:
+    return one_of(key, (False, True), default)
+
+
+def as_parts(values: Any) -> list[Any]:
+    return list(
+        dict.fromkeys(filter(None, values.split(",")) if isinstance(values, str) else values)
+    )
+
+
+def bound(key: str, value: object, then: Callable[[], object] | None = None) -> dict[str, Any]:
+    """The arguments that make a widget show `value` and store its changes under `key`."""
+    widget = f"widget_{key}"
+    st.session_state[widget] = list(value) if isinstance(value, tuple) else value
+
+    def changed() -> None:
+        state.store(key, st.session_state[widget])
+        if then:
+            then()
+
+    return {"key": widget, "on_change": changed}
+
+
+def select(
+    label: str, key: str, options: Mapping[Option, str], default: Option, **more: Any
+) -> Option:
+    value = one_of(key, options, default)
+    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(key, value), **more)
+    return value
+
+
+def select_some(
+    label: str, key: str, options: Mapping[Option, str], default: Iterable[Option], **more: Any
+) -> tuple[Option, ...]:
+    values = some_of(key, options, default)
+    more |= bound(key, values)
+    st.multiselect(label, list(options), format_func=options.__getitem__, **more)
+    return values
+
+
+def switch(label: str, key: str, options: Mapping[str, str], **more: Any) -> str:
+    """A row of buttons, of which the first is the default. Their words are read as Markdown."""
+    value = one_of(key, options, next(iter(options)))
+    more = {"label_visibility": "collapsed", **more, **bound(key, value)}
+    st.segmented_control(
+        label, list(options), format_func=options.__getitem__, required=True, **more
+    )
+    return value
+
+
+def slider(
+    label: str, key: str, least: Number, most: Number, default: Number, **more: Any
+) -> Number:
+    value = in_range(key, least, most, default)
+    if least < most:
+        st.slider(label, least, most, **bound(key, value), **more)
+    return value
+
+
+def number(
+    label: str, key: str, least: Number, most: Number, default: Number, **more: Any
+) -> Number:
+    value = in_range(key, least, most, default)
+    st.number_input(label, least, most, **bound(key, value), **more)
+    return value
+
+
+def checkbox(label: str, key: str, default: bool = False, **more: Any) -> bool:
+    value = flag(key, default)
+    st.checkbox(label, **bound(key, value), **more)
+    return value
+
+
+def _finder(options: Iterable[Option]) -> Callable[[Any], Option]:
+    by_text = {state.link_text(option): option for option in options}
+
+    def find(value: Any) -> Option:
+        if state.link_text(value) not in by_text:
+            raise ValueError(value)
+        return by_text[state.link_text(value)]
+
+    return find

@@ -1,0 +1,125 @@
+import io
+import json
+import os
+import socket
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from mixest.cli import main
+from mixest.output.export import WRITERS
+from tests.support import ROOT, compare_example, estimates, population, survey
+
+ROLES = "--y y --x x --domain domain"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    survey().to_csv("survey.csv", index=False, sep=";", decimal=",")
+    population().to_csv("population.csv", index=False)
+
+    def command(line):
+        status = main(line.split())
+        return (status, *capsys.readouterr())
+
+    return command
+
+
+def test_estimate_gives_the_engines_figures(run):
+    status, output, _ = run(f"estimate survey.csv {ROLES} --x z --format csv")
+    assert status == 0
+    expected = estimates(survey(), x=["x", "z"])
+    assert_allclose(
+        pd.read_csv(io.StringIO(output))[["estimate", "se"]], expected[["estimate", "se"]]
+    )
+
+
+def test_the_table_says_what_was_detected(run):
+    _, output, remarks = run(f"estimate survey.csv {ROLES}")
+    assert "y by domain: 36 of 240 units" in output
+    assert "separator: semicolon" in remarks
+
+
+def test_two_files_and_the_units(run, monkeypatch):
+    monkeypatch.chdir(ROOT / "sample_data")
+    line = "estimate schools.csv --sample schools_sample.csv --id cds --weights pw --strata stype"
+    _, output, _ = run(f"{line} --y api00 --x api99 --domain awards --units --format csv")
+    units = pd.read_csv(io.StringIO(output), dtype={"cds": str})
+    assert (len(units), units["sampled"].sum(), units["cds"][0]) == (6_194, 200, "01611190130229")
+
+
+def test_compare_gives_the_engines_figures(run):
+    _, output, _ = run(
+        "compare employees --n 24,30 48 --design pps --replications 99 --seed 1 --format json"
+    )
+    expected = compare_example("employees", n=[24, 30, 48], design="pps", replications=99)
+    assert [row["rmse"] for row in json.loads(output)] == list(expected.to_frame()["rmse"])
+
+
+def test_plan_and_reproduce(run):
+    assert "gives the precision of" in run("plan employees --cv 4 --replications 200 --seed 1")[1]
+    table = pd.read_csv(io.StringIO(run("reproduce wywial-2023 --replications 20 --format csv")[1]))
+    assert table[["published", "computed"]].notna().sum().tolist() == [96, 96]
+
+
+def test_rows_are_dropped_only_when_asked(run):
+    line = f"compare survey.csv {ROLES} --n 20 --replications 9"
+    assert "is blank in rows 38, 39" in run(line)[2]
+    status, output, remarks = run(f"{line} --drop-incomplete")
+    assert (status, "from 36 units" in output, "204 rows of 240" in remarks) == (0, True, True)
+
+
+@pytest.mark.parametrize("suffix", WRITERS)
+def test_output(run, tmp_path, suffix):
+    assert run(f"estimate survey.csv {ROLES} --output out{suffix}")[:2] == (0, "")
+    assert (tmp_path / f"out{suffix}").stat().st_size > 1_000
+
+
+def test_output_never_replaces_the_input(run, tmp_path):
+    before = (tmp_path / "survey.csv").read_bytes()
+    os.link("survey.csv", "alias.csv")
+    for name in ("./survey.csv", "alias.csv"):
+        assert "is an input" in run(f"estimate survey.csv {ROLES} --output {name}")[2]
+    assert (tmp_path / "survey.csv").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("", "required"),
+        (f"estimate absent.csv {ROLES}", "Cannot open"),
+        (f"estimate . {ROLES}", "Cannot open"),
+        ("estimate survey.csv", "A guess: --y “y” --x “x” --domain “domain”"),
+        (f"compare population.csv {ROLES}", "--n"),
+        (f"compare population.csv {ROLES} --n many", "whole numbers"),
+        (f"compare population.csv {ROLES} --n 4", "--keep-every-sample"),
+        ("compare employees --output out.doc", "Cannot tell the format"),
+        ("compare employees --output absent/out.csv", "folder that exists"),
+        ("reproduce other", "no study"),
+        ("app --port 99999", "The port"),
+    ],
+)
+def test_a_refusal_is_one_line(run, line, message):
+    status, output, error = run(line)
+    assert (status, output, error.count("\n")) == (2, "", 1)
+    assert message in error
+
+
+def test_a_port_in_use(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert "is in use" in run(f"app --no-browser --port {taken.getsockname()[1]}")[2]
+
+
+@pytest.mark.skipif(not hasattr(os, "openpty"), reason="There are no pseudo-terminals here.")
+def test_progress_shows_on_a_terminal():
+    import termios
+
+    reader, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    command = [sys.executable, "-m", "mixest", "compare", "employees", "--replications", "99"]
+    subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
+    assert b"%|" in os.read(reader, 10_000)

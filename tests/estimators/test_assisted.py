@@ -1,0 +1,124 @@
+"""`em_assisted` where its models are wrong, and the bounds that it keeps."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import mixest
+from benchmarks.misfits import MISFITS, misfit
+from mixest.estimators.assisted.predictions import frame_predictions, summed_predictions
+from mixest.models.mixture.frame import exact_frame
+from tests.support import COLUMNS, ROOT, estimates, observed, population, rows_of, survey
+
+ALONE = {"estimators": "em_assisted", "rng": 1}
+ELECTION = {"y": "Bush", "x": "votes", "domain": "winner"}
+
+
+@pytest.fixture
+def election():
+    return pd.read_csv(ROOT / "tests" / "reference" / "election.csv")
+
+
+def holds(table):
+    """Coverage from 92 to 98 and a bias ratio under 25, but for Monte Carlo error of coverage."""
+    slack = 2 * table["coverage_mcse"]
+    assert (table["coverage"] + slack >= 92).all()
+    assert (table["coverage"] - slack <= 98).all()
+    assert (table["bias_ratio"] < 25).all()
+
+
+@pytest.mark.parametrize("name", MISFITS)
+def test_a_wrong_model_leaves_no_bias_as_the_sample_grows(name):
+    data = misfit(name, 12_000)
+    columns = COLUMNS | {"x": list(data.filter(regex="^x"))}
+    result = mixest.compare(data, **columns, **ALONE, n=[1_000, 3_000], replications=400)
+    holds(result.to_frame())
+
+
+@pytest.mark.parametrize("design", ["stratified", "poisson", "pps", "informative", "midzuno"])
+def test_a_wrong_model_leaves_no_bias_under_any_design(design):
+    data = misfit("Two humps", 12_000).assign(stratum=lambda data: data["y"] > 80)
+    options = {"strata": "stratum", "allocation": "equal"} if design == "stratified" else {}
+    result = mixest.compare(
+        data, **COLUMNS, **ALONE, **options, design=design, n=1_000, replications=600
+    )
+    holds(result.to_frame())
+
+
+def test_a_total_is_never_below_its_sampled_units(election):
+    sampled = election["sampled"] == 1
+    election["pi"] = (40 * election["votes"] / election["votes"].sum()).where(sampled)
+    data = observed(election, sampled, ["Bush", "winner"])
+    totals = rows_of(estimates(data, **ELECTION, pi="pi"), "em_assisted", "domain_total")
+    assert (totals["estimate"].to_numpy() > data.groupby("winner")["Bush"].sum()).all()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_lines_that_cross_zero_give_no_impossible_total(sign):
+    x = np.append(np.linspace(10, 20, 30), np.linspace(-500, 10, 270))
+    data = pd.DataFrame({"x": x, "y": sign * (x - 9 + np.sin(x)), "domain": np.arange(300) % 2})
+    data = observed(data, np.arange(30))
+    totals = rows_of(estimates(data), "em_assisted", "domain_total")["estimate"]
+    assert_allclose(totals, data.groupby("domain")["y"].sum())
+
+
+def test_under_pps_the_total_is_about_as_good_as_horvitz_thompsons(election):
+    names = ["horvitz_thompson", "em_assisted"]
+    result = mixest.compare(
+        election, **ELECTION, n=[40, 200], design="pps", estimators=names, replications=1_000, rng=1
+    )
+    rival, own = (rows_of(result.to_frame(), name, "total")["rmse"].to_numpy() for name in names)
+    assert (own < 1.1 * rival).all()
+
+
+def test_weights_short_of_the_frame_change_little():
+    data = survey(3_000, 78)
+    short = mixest.estimate(data.assign(w=30.0), **COLUMNS, weights="w", estimators="em_assisted")
+    right = estimates(data, estimators="em_assisted")
+    assert_allclose(short.to_frame()["estimate"], right["estimate"], rtol=0.005)
+    assert_allclose(short.to_frame()["se"], right["se"], rtol=0.05)
+    assert "add up to 2,340, but the frame has 3,000" in short.notes[0]
+
+
+def test_unsampled_giants_are_named_and_widen_the_interval():
+    data = survey().assign(id=[f"unit {number}" for number in range(240)])
+    plain = mixest.estimate(data, **COLUMNS, id="id")
+    assert "Unsampled giants" not in set(plain.diagnostics()["topic"])
+    data.loc[[100, 200], "x"] = [300, 900]
+    result = mixest.estimate(data, **COLUMNS, id="id")
+    (found,) = result.diagnostics().query("topic == 'Unsampled giants' and warning")["finding"]
+    assert "“unit 200” (x = 900.0); id “unit 100”" in found
+    assert "with certainty" in found
+    before, after = (rows_of(each.to_frame(), "em_assisted", "mean") for each in (plain, result))
+    assert after["se"].item() > 3 * before["se"].item()
+
+    data = observed(population().assign(x=data["x"]), [*range(36), 100, 200])
+    taken = mixest.estimate(data.assign(giant=data["x"] > 100), **COLUMNS, strata="giant")
+    assert "Unsampled giants" not in set(taken.diagnostics()["topic"])
+
+
+@pytest.mark.parametrize("x", ["x", ["x", "z"]])
+def test_the_compiled_sums_are_those_of_the_stated_predictions(x):
+    data = survey(700).assign(z=lambda data: np.exp(data["z"] / 5))
+    batch = mixest.estimate(data, **COLUMNS | {"x": x})._batch
+    (units,), sums = frame_predictions(batch), summed_predictions(batch)
+    risks = (700 / 36 - 1) * units.beyond[:, None]
+    assert_allclose(sums.mass, units.posterior.sum(axis=2))
+    assert_allclose(sums.rise, (units.posterior * units.rises).sum(axis=2))
+    assert_allclose(sums.means, (units.mean_variances * risks).sum(axis=2))
+    assert_allclose(sums.population.sum(), (units.population_variances * risks).sum())
+
+
+@pytest.mark.parametrize("shape", [np.exp, np.round, np.positive])
+def test_nodes_stand_in_for_a_large_frame(shape, monkeypatch):
+    draw, codes = np.random.default_rng(1), np.arange(60_000) % 3
+    x = shape(3 * codes + draw.normal(size=len(codes)))
+    data = pd.DataFrame({"x": x, "y": x * draw.normal(1, 0.2, len(x)), "domain": codes})
+    options = {**COLUMNS, **ALONE, "n": [30, 1_000], "replications": 20}
+    quick = mixest.compare(data, **options).replicates()
+    monkeypatch.setattr("mixest.analyses.compare.experiment.blocked_frame", exact_frame)
+    monkeypatch.setattr("mixest.analyses.compare.experiment._MOST_TERMS", 10**9)
+    exact = mixest.compare(data, **options).replicates()
+    assert ((quick["estimate"] - exact["estimate"]).abs() < 0.01 * exact["se"]).all()
+    assert_allclose(quick["se"], exact["se"], rtol=0.05)
