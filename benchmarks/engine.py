@@ -15,10 +15,11 @@ import mixest
 from benchmarks.baseline import numpy_loop
 from benchmarks.measuring import isolated, seconds
 from mixest.data.examples import THREE_NORMAL_DOMAINS
-from mixest.data.population import complete_population
-from mixest.estimators.nonresponse.declarations import USUAL
+from mixest.data.population import Variables, complete_population
+from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
 from mixest.locations import SAMPLE_DATA
-from mixest.sampling.design import design_inputs
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 
 ITERATIONS = 10
@@ -101,8 +102,10 @@ def drawing() -> Iterator[Row]:
     for design in (each for each in DESIGNS.values() if not each.topic):
         times = []
         for data in frames:
-            checked = complete_population(data, y="y", x="x", domain="domain")
-            scheme = design.apply(design_inputs(data, checked, size="x", strata="stratum"), 1_000)
+            checked = complete_population(data, Variables(y="y", x="x", domain="domain"))
+            scheme = design.apply(
+                design_inputs(data, checked, SampleDesign(size="x", strata="stratum")), 1_000
+            )
             times.append(seconds(partial(scheme.draw, np.random.default_rng(1), 500), 3) / 500)
         yield {
             "Design": f"`{design.name}`",
@@ -127,7 +130,7 @@ def single_estimates() -> Iterator[Row]:
 
 def nonresponse() -> Iterator[Row]:
     plain = _compare_seconds(Case("", 1_500, 75, 10_000, 0, {"estimators": None}))
-    for name, estimators in (("The page's seven", USUAL), ("All 22", None)):
+    for name, estimators in (("The page's seven", USUAL_ADJUSTERS), ("All 22", None)):
         options = {"estimators": estimators, "response": "x", "follow_up": 0.3}
         own = _compare_seconds(Case(name, 1_500, 75, 10_000, 0, options))
         yield {
@@ -147,7 +150,9 @@ def _compare_seconds(case: Case) -> float:
 
 def _loop_seconds(case: Case) -> float:
     names = case.options.get("x", "x")
-    checked = complete_population(population(case.units), y="y", x=names, domain="domain")
+    checked = complete_population(
+        population(case.units), Variables(y="y", x=tuple(names), domain="domain")
+    )
     work = partial(
         numpy_loop, checked.x, checked.codes, case.size, case.loop_replications, ITERATIONS
     )

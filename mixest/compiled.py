@@ -9,7 +9,7 @@ from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILING = "Compiling the fast routines. Only the first start does this, for up to half a minute."
+COMPILING = "Compiling the fast routines. Only the first start does this, for up to a minute."
 
 # Reordered sums let loops vectorise. The flags that assume finite values stay off.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}

@@ -5,13 +5,11 @@ from dataclasses import replace
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare.call import Request, run_comparison
-from mixest.analyses.compare.verdict import best_design, verdict
-from mixest.estimators.registry import DESIGN_RATIO
-from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure
-from mixest.output.export.documents import comparison_document
-from mixest.output.export.snippet import result_line, snippet
-from mixest.sampling.designs.registry import DESIGNS
+from mixest.analyses.compare import Request, best_design, run_comparison, verdict
+from mixest.estimators import DESIGN_RATIO
+from mixest.output.charts import ERROR_BARS, MEASURES, measure_figure
+from mixest.output.export import comparison_document, result_line, snippet
+from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
@@ -38,16 +36,11 @@ with st.sidebar:
     count_slot = st.empty()
     with st.expander("More options"):
         request = Request(
-            sizes=sizes,
-            designs=designs,
+            n=sizes,
             method=controls.method_controls(controls.iterations_control()),
-            seed=controls.seed_control(),
-            redraw=controls.redraw_control(),
-            jackknife=settings.checkbox(
-                "Intervals for the article's estimators",
-                "jackknife",
-                help="They need the jackknife, which fits every sample about n times.",
-            ),
+            rng=controls.seed_control(),
+            redraw=settings.choice("redraw"),
+            jackknife=settings.choice("jackknife"),
             estimators=(
                 *controls.design_estimators_control(designs),
                 *[DESIGN_RATIO.name] * ordered,
@@ -56,7 +49,7 @@ with st.sidebar:
         )
         st.button("Example: order-statistic designs", on_click=state.follow, args=(ORDER_EXAMPLE,))
     with count_slot:
-        request = replace(request, replications=controls.replications_control(population, request))
+        request = replace(request, replications=controls.replications_control(inputs, request))
 
 result = long_runs.computed(
     "comparison",

@@ -1,18 +1,14 @@
 """What are the estimates for my real survey?"""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import streamlit as st
 
 import mixest
-from mixest.estimators.nonresponse.declarations import USUAL
-from mixest.output.charts.estimates import estimates_figure
-from mixest.output.charts.mixture import Scene, components_figure
-from mixest.output.charts.population import title_of
-from mixest.output.export import WRITERS
-from mixest.output.export.documents import estimation_document
-from mixest.output.export.snippet import Code, result_line, snippet
-from mixest.sampling.response.model import response_offers
+from mixest.estimators import USUAL_ADJUSTERS
+from mixest.output.charts import Scene, components_figure, estimates_figure, title_of
+from mixest.output.export import WRITERS, Code, estimation_document, result_line, snippet
+from mixest.sampling import response_offers
 from pages.parts.choosing import controls, survey
 from pages.parts.choosing.population import recipe
 from pages.parts.navigation import ensure_navigation
@@ -22,22 +18,22 @@ from pages.parts.widgets import display, targets
 
 def show(files: survey.Files) -> None:
     with st.sidebar:
-        roles = survey.survey_roles(files)
+        roles = survey.survey_arguments(files)
         with st.expander("More options"):
             method = controls.method_controls(controls.iterations_control())
-            if roles.nonresponse:
-                offers = response_offers(follow_up=bool(roles.followed), positive_x=False)
-                estimators = controls.estimators_control("survey_adjusted", offers, USUAL)
+            if "adjustment" in roles:
+                offers = response_offers(follow_up="followed" in roles, positive_x=False)
+                estimators = controls.estimators_control("survey_adjusted", offers, USUAL_ADJUSTERS)
             else:
-                unequal = bool(roles.pi or roles.weights) and not roles.strata
+                unequal = ("pi" in roles or "weights" in roles) and "strata" not in roles
                 usual = controls.usual_estimators(unequal)
                 estimators = controls.estimators_control("survey_estimators", usual=usual)
-    sample, dropping = survey.matched_sample(files, roles)
-    budget.require_affordable_estimate(len(files.frame), len(roles.x))
-    options = {**asdict(roles), "x": list(roles.x), "estimators": estimators, **method.settings()}
+    sample, dropping = survey.matched_sample(files, roles.get("id"))
+    budget.require_affordable_estimate(len(files.frame), len(roles["x"]))
+    options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
     result = long_runs.computed(
         "estimation",
-        (files.key, roles, method, estimators, bool(dropping)),
+        (files.key, *roles.items(), method, estimators, bool(dropping)),
         "Estimating",
         lambda _: mixest.estimate(files.frame, sample=sample, **options),
     )

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mixest.analyses.compare.call import Request
+from mixest.analyses.compare import Request
 from pages.parts.choosing import controls
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import sidebar_population
@@ -43,11 +43,10 @@ with st.sidebar:
     inputs = controls.design_columns(chosen, [design])
     with st.expander("More options"):
         request = Request(
-            sizes=(size,),
-            designs=(design,),
+            n=(size,),
             method=controls.method_controls(iterations),
-            seed=controls.seed_control(),
-            redraw=controls.redraw_control(),
+            rng=controls.seed_control(),
+            redraw=settings.choice("redraw"),
             estimators=controls.design_estimators_control([design]),
             keep=controls.KEEP,
         )

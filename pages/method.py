@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixest.data.examples import EXAMPLES
-from mixest.estimators.declaration import Estimator
-from mixest.estimators.registry import ESTIMATORS, GENERAL
-from mixest.output.charts.population import problem_figure
-from mixest.output.charts.study import study_figure
+from mixest.data import EXAMPLES
+from mixest.estimators import ESTIMATORS, GENERAL, Estimator
+from mixest.output.charts import problem_figure, study_figure
 from mixest.studies import STUDIES, wywial
 from pages.parts.navigation import ensure_navigation
 from pages.parts.views.glossary import GLOSSARY, OTHER_SOURCES

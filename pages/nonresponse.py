@@ -2,14 +2,9 @@
 
 import streamlit as st
 
-from mixest.analyses.compare.call import build_experiment
-from mixest.analyses.compare.experiment import Task
-from mixest.analyses.compare.robustness import CRITERION, robustness_sentence
-from mixest.output.charts.comparison import ERROR_BARS, measure_figure
-from mixest.output.charts.response import answers_figure
-from mixest.output.charts.style import thinning_note
-from mixest.output.export.document import Document
-from mixest.output.export.documents import own_work
+from mixest.analyses.compare import CRITERION, Task, build_experiment, robustness_sentence
+from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
+from mixest.output.export import Document, own_work
 from mixest.studies import STUDIES
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
@@ -57,7 +52,7 @@ figures = {
     ),
 }
 captions = (
-    f"{thinning_note(request.sizes[0])}One sample at the sidebar's settings. The dashed line is "
+    f"{thinning_note(request.n[0])}One sample at the sidebar's settings. The dashed line is "
     "the true mean.",
     f"For {target.words}, from {request.replications:,} samples at each point. {ERROR_BARS}"
     + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),

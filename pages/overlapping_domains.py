@@ -8,16 +8,15 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.companions.overlapping.call import MOST_ATTRIBUTES
-from mixest.companions.overlapping.simulating import (
+from mixest.companions.overlapping import (
+    MOST_ATTRIBUTES,
     Scenario,
     bootstrap_sentence,
     one_survey,
     simulate,
 )
-from mixest.output.charts.companions import roots_figure
-from mixest.output.export.documents import table_document
-from mixest.output.export.snippet import result_line, snippet
+from mixest.output.charts import roots_figure
+from mixest.output.export import result_line, snippet, table_document
 from mixest.results import TableResult
 from mixest.studies import STUDIES
 from pages.parts.choosing import controls

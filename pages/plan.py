@@ -1,19 +1,17 @@
 """How large a sample do I need, and when does the method pay?"""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare.call import Request
-from mixest.analyses.plan import landscape
-from mixest.analyses.plan.call import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
-from mixest.analyses.plan.result import GOALS
-from mixest.estimators.registry import DIRECT, GENERAL, RECOMMENDED
-from mixest.output.charts.planning import landscape_figure, sizes_figure
-from mixest.output.export.documents import plan_document
-from mixest.output.export.snippet import result_line, snippet
+from mixest.analyses.compare import Request
+from mixest.analyses.plan import GOALS, LARGEST, REPLICATIONS, Goal, landscape, run_plan, usual_goal
+from mixest.estimators import DIRECT, GENERAL, RECOMMENDED
+from mixest.output.charts import landscape_figure, sizes_figure
+from mixest.output.export import plan_document, result_line, snippet
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
@@ -29,42 +27,25 @@ def show_sizes() -> None:
     with st.sidebar:
         kinds = {"cv": "CV", "margin": "Margin of error"}
         if settings.switch("Goal", "goal", kinds, label_visibility="visible") == "cv":
-            explanation = "The root mean squared error, in per cent of the mean."
-            cv = settings.number(
-                "CV (%)",
-                "cv",
-                0.001,
-                100.0,
-                usual.cv or 1.0,
-                step=0.5,
-                format="%g",
-                help=explanation,
-            )
-            goal = Goal(cv=cv)
+            name, least, most, start, step = "cv", 0.001, 100.0, usual.cv or 1.0, 0.5
         else:
-            explanation = "Half the width of the interval, in the units of y."
-            start = usual.margin or 1.0
-            goal = Goal(
-                margin=settings.number(
-                    "Margin",
-                    "margin",
-                    1e-30,
-                    1e30,
-                    start,
-                    step=start / 10,
-                    format="%g",
-                    help=explanation,
-                )
-            )
+            name, least, most, start = "margin", 1e-30, 1e30, usual.margin or 1.0
+            step = start / 10
+        shown: dict[str, Any] = {
+            "least": least,
+            "most": most,
+            "default": start,
+            "step": step,
+            "format": "%g",
+        }
+        goal = Goal.of({name: settings.number(**settings.declared(name), **shown)})
         design = controls.design_control()
         inputs = controls.design_columns(chosen, [design])
         with st.expander("More options"):
             request = Request(
-                sizes=(),
-                designs=(design,),
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
-                seed=controls.seed_control(),
+                rng=controls.seed_control(),
                 estimators=controls.design_estimators_control([design]),
             )
     request, largest = budget.affordable_plan(chosen.population, request, LARGEST)

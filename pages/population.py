@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from mixest.output.charts.population import population_figure
-from mixest.output.charts.style import thinning_note
-from mixest.output.summary import domain_summary
+from mixest.output import domain_summary
+from mixest.output.charts import population_figure, thinning_note
 from mixest.wording import counted
 from pages.parts.choosing import sources
 from pages.parts.choosing.generated import generator_editor

@@ -6,9 +6,8 @@ from typing import Any
 import streamlit as st
 
 import mixest
-from mixest.output.charts.companions import cost_figure
-from mixest.output.export.documents import table_document
-from mixest.output.export.snippet import result_line, snippet
+from mixest.output.charts import cost_figure
+from mixest.output.export import result_line, snippet, table_document
 from mixest.studies import STUDIES, khare
 from pages.parts.choosing.population import recipe
 from pages.parts.choosing.two_phase_inputs import population_start, typed_start

@@ -35,3 +35,9 @@ def browser():
 def keep_the_main_module(monkeypatch):
     """AppTest leaves the app as `__main__`, which a process spawned later would run."""
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"dashboard", "released", "cli"} & {item.path.parent.name}:
+            item.add_marker(pytest.mark.slow)

@@ -13,6 +13,8 @@ import pytest
 from tests.browsing import server, visit
 from tests.support import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def run(*command, **options):
     finished = subprocess.run(command, capture_output=True, text=True, check=False, **options)

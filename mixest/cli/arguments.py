@@ -1,22 +1,16 @@
 """The commands and their options. An option that is left out takes the engine's default."""
 
 import argparse
+import inspect
 from pathlib import Path
 from typing import Any, NoReturn
 
-from mixest.analyses.plan.call import LARGEST
+import mixest
 from mixest.cli import commands, launcher
 from mixest.data.examples import EXAMPLES
 from mixest.errors import MixestError
-from mixest.estimators.method import CONFIDENCE
-from mixest.estimators.registry import ESTIMATORS
-from mixest.models.mixture.em import ITERATIONS, TOLERANCE
-from mixest.models.mixture.family import FAMILIES
+from mixest.options import Option, sections_of
 from mixest.output.export import WRITERS
-from mixest.sampling.designs.allocation import ALLOCATIONS
-from mixest.sampling.designs.registry import DESIGNS
-from mixest.sampling.response.mechanisms import MECHANISMS, RATE
-from mixest.sampling.response.model import ADJUSTMENTS
 from mixest.studies import STUDIES
 from mixest.version import __version__
 
@@ -46,50 +40,23 @@ def parser() -> argparse.ArgumentParser:
     app.add_argument("--no-browser", action="store_true", help="only print the address")
 
     estimate = command(commands.estimate, "Estimate from a real survey. No cluster samples.")
-    _add_data(estimate)
-    _add_survey(estimate)
-    marks = _add_response_model(estimate)
-    marks.add_argument("--sampled", help="the column that marks who was sampled, with 1 or yes")
-    marks.add_argument("--followed", help="the column that marks who answered only on follow-up")
-    _add_method(estimate)
-
+    estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
+    estimate.add_argument(
+        "--units", action="store_true", help="give each unit's membership and predicted y instead"
+    )
     compare = command(commands.compare, "Compare estimators over samples from a known population.")
-    _add_data(compare)
-    design = _add_design(compare)
-    design.add_argument("--n", **_SEVERAL, help="one sample size or several")
-    design.add_argument(
-        "--quantiles", nargs=3, type=float, metavar="Q", help="of the order-statistic designs"
-    )
-    answers = _add_response_model(compare)
-    answers.add_argument("--response", choices=list(MECHANISMS), help="how units decide to answer")
-    answers.add_argument("--response-rate", type=float, help=f"the share that answers ({RATE})")
-    answers.add_argument("--response-strength", type=float, help="log-odds per SD of x (1)")
-    answers.add_argument("--y-strength", type=float, help="log-odds per SD of y (as for x)")
-    answers.add_argument("--follow-up", type=float, help="the share of nonrespondents followed up")
-    _add_method(compare)
-    runs = _add_simulation(compare)
-    runs.add_argument(
-        "--keep-every-sample",
-        action="store_true",
-        help="do not draw again when a domain has under 2 units",
-    )
-    runs.add_argument(
-        "--jackknife", action="store_true", help="intervals for the article's estimators too (slow)"
-    )
-
     plan = command(commands.plan, "Find the sample size that each estimator needs.")
-    _add_data(plan)
-    goal = plan.add_argument_group("goal")
-    goal.add_argument("--cv", type=float, help="root mean squared error, in per cent of the mean")
-    goal.add_argument("--margin", type=float, help="margin of error, in the units of y")
-    goal.add_argument("--largest", type=int, help=f"the largest size to try ({LARGEST:,})")
-    _add_design(plan)
-    _add_method(plan)
-    _add_simulation(plan)
+    for each, call in ((estimate, mixest.estimate), (compare, mixest.compare), (plan, mixest.plan)):
+        for heading, options in sections_of(call).items():
+            _add_options(each.add_argument_group(heading), options, call)
+        _add_file(each)
+    for each in (compare, plan):
+        each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     reproduce = command(commands.reproduce, "Recompute an article's tables beside its own figures.")
     reproduce.add_argument("study", metavar="STUDY", help=", ".join(STUDIES))
-    _add_simulation(reproduce, cluster=False)
+    reproduce.add_argument("--replications", type=int, help="the number of samples")
+    reproduce.add_argument("--seed", type=int, dest="rng", metavar="SEED", help="repeats a run")
 
     for each in (estimate, compare, plan, reproduce):
         output = each.add_argument_group("output")
@@ -100,14 +67,10 @@ def parser() -> argparse.ArgumentParser:
     return top
 
 
-def _add_data(command: argparse.ArgumentParser) -> None:
+def _add_file(command: argparse.ArgumentParser) -> None:
     command.add_argument(
         "file", metavar="FILE", help=f"a row per unit; or an example: {', '.join(EXAMPLES)}"
     )
-    roles = command.add_argument_group("columns")
-    roles.add_argument("--y", help="the study variable")
-    roles.add_argument("--x", **_SEVERAL, help="the auxiliary or auxiliaries")
-    roles.add_argument("--domain", help="the domain")
     reading = command.add_argument_group("reading (detected unless given)")
     reading.add_argument("--sheet", help="a name, or a number from 1")
     reading.add_argument("--encoding", help="such as utf-8 or windows-1250")
@@ -120,53 +83,23 @@ def _add_data(command: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_survey(command: argparse.ArgumentParser) -> None:
-    survey = command.add_argument_group("the survey (simple random unless stated)")
-    survey.add_argument("--pi", help="the column of inclusion probabilities")
-    survey.add_argument("--weights", help="the column of design weights")
-    survey.add_argument("--strata", help="the column of strata")
-    survey.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
-    survey.add_argument("--id", help="the column that joins the sample to the frame")
-    survey.add_argument(
-        "--units", action="store_true", help="give each unit's membership and predicted y instead"
-    )
-
-
-def _add_response_model(command: argparse.ArgumentParser) -> Any:
-    model = command.add_argument_group("nonresponse")
-    model.add_argument("--response-x", **_SEVERAL, help="the columns that predict who answers (x)")
-    model.add_argument("--groups", help="the column of response groups (quartiles of x)")
-    model.add_argument(
-        "--adjustment", choices=list(ADJUSTMENTS), help="what gives the chances (logit)"
-    )
-    model.add_argument(
-        "--compromise", type=float, help="the weight in lambda_composite (estimated)"
-    )
-    return model
-
-
-def _add_design(command: argparse.ArgumentParser) -> Any:
-    design = command.add_argument_group("design")
-    design.add_argument("--design", **_SEVERAL, help=f"{', '.join(DESIGNS)} (srs)")
-    design.add_argument("--size", help="the column that probabilities follow")
-    design.add_argument("--strata", help="the column of strata")
-    design.add_argument("--allocation", choices=list(ALLOCATIONS))
-    return design
-
-
-def _add_method(command: argparse.ArgumentParser) -> None:
-    method = command.add_argument_group("estimators")
-    method.add_argument("--estimators", **_SEVERAL, metavar="NAME", help=", ".join(ESTIMATORS))
-    method.add_argument("--iterations", type=int, help=f"the most that EM runs ({ITERATIONS})")
-    method.add_argument("--tolerance", type=float, help=f"0 runs all iterations ({TOLERANCE:g})")
-    method.add_argument("--family", choices=list(FAMILIES), help="the components of em_assisted")
-    method.add_argument("--confidence", type=float, help=f"of the intervals ({CONFIDENCE})")
-
-
-def _add_simulation(command: argparse.ArgumentParser, cluster: bool = True) -> Any:
-    runs = command.add_argument_group("simulation")
-    runs.add_argument("--replications", type=int, help="the number of samples")
-    runs.add_argument("--seed", type=int, dest="rng", metavar="SEED", help="repeats a run exactly")
-    if cluster:
-        runs.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
-    return runs
+def _add_options(group: Any, options: dict[str, Option], call: Any) -> None:
+    defaults = inspect.signature(call).parameters
+    for name, option in options.items():
+        flag, text = option.flag or name.replace("_", "-"), option.help.replace("%", "%%")
+        how: dict[str, Any] = {"type": option.kind, "metavar": flag.upper().replace("-", "_")}
+        if option.kind is bool:
+            how = {"action": "store_const", "const": not option.default}
+        elif option.several is True:
+            # Commas may separate them too, so they are read later.
+            how |= {**_SEVERAL, "type": str}
+            text += f" Choices: {', '.join(option.choices)}." if option.choices else ""
+        elif option.several:
+            how["nargs"] = option.several
+        elif option.choices:
+            how = {"choices": list(option.choices)}
+        if option.kind is not bool and isinstance(
+            default := defaults[name].default, str | int | float
+        ):
+            text += f" ({default})"
+        group.add_argument(f"--{flag}", dest=name, help=text, **how)

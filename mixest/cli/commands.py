@@ -1,8 +1,7 @@
 """What each command asks of the engine."""
 
-import inspect
 from argparse import Namespace
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from typing import Any
@@ -12,19 +11,18 @@ import pandas as pd
 import mixest
 from mixest.analyses.compare.on_dask import connect
 from mixest.checks import look_up, seed_of
-from mixest.cli.inputs import Input, check_output, load, read, separated
+from mixest.cli.inputs import check_output, load, read
 from mixest.cli.outputs import emit, progress_bar
 from mixest.errors import MixestError
 from mixest.output.export import documents
 from mixest.studies import SEED, STUDIES
-from mixest.wording import quoted
 
 
 def estimate(options: Namespace) -> None:
-    source = load(options, complete=False)
+    source = load(options, mixest.estimate)
     sample = None if options.sample is None else read(options.sample, options, sheet=None)
     with progress_bar():
-        result = _call(mixest.estimate, source, options, sample=sample)
+        result = mixest.estimate(source.table, **source.arguments, sample=sample)
         document = documents.estimation_document(result, source.titles)
     if options.units:
         units: pd.DataFrame = result.units()
@@ -34,25 +32,19 @@ def estimate(options: Namespace) -> None:
 
 
 def compare(options: Namespace) -> None:
-    source = load(options, complete=True)
+    source = load(options, mixest.compare)
     if options.n is None and source.example is None:
         raise MixestError("Give the sample size with --n.")
-    sizes = [_size(text) for text in separated(options.n) or []] or source.example_sizes()
     with _running(options) as running:
-        changes = {"n": sizes, "design": separated(options.design), **running}
-        result = _call(
-            mixest.compare, source, options, redraw=not options.keep_every_sample, **changes
-        )
+        arguments = {"n": source.example_sizes(), **source.arguments, **running}
+        result = mixest.compare(source.table, **arguments)
     emit(documents.comparison_document(result), source, options)
 
 
 def plan(options: Namespace) -> None:
-    source = load(options, complete=True)
-    design, *others = separated(options.design) or ["srs"]
-    if others:
-        raise MixestError("A plan is for one design. Run it once for each.")
+    source = load(options, mixest.plan)
     with _running(options) as running:
-        result = _call(mixest.plan, source, options, design=design, **running)
+        result = mixest.plan(source.table, **source.arguments, **running)
     emit(documents.plan_document(result), source, options)
 
 
@@ -67,28 +59,8 @@ def reproduce(options: Namespace) -> None:
     emit(documents.study_document(study, table, settings), None, options)
 
 
-def _call(function: Callable[..., Any], source: Input, options: Namespace, **changes: Any) -> Any:
-    """Options have the names of the function's parameters."""
-    given = {
-        **vars(options),
-        **source.roles,
-        "estimators": separated(options.estimators),
-        **changes,
-    }
-    parameters = inspect.signature(function).parameters
-    chosen = {name: given[name] for name in parameters if given.get(name) is not None}
-    return function(source.table, **chosen)
-
-
 @contextmanager
 def _running(options: Namespace) -> Iterator[dict[str, Any]]:
     cluster = nullcontext() if options.scheduler is None else connect(options.scheduler)
     with cluster as client, progress_bar() as progress:
         yield {"executor": client, "progress": progress}
-
-
-def _size(text: str) -> int:
-    try:
-        return int(text)
-    except ValueError:
-        raise MixestError(f"--n takes whole numbers, not {quoted(text)}.") from None

@@ -1,16 +1,19 @@
 """From a command's arguments to a table and the parts that its columns play."""
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+import mixest
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
 from mixest.data.transforms import without_incomplete
 from mixest.errors import MixestError
+from mixest.options import options_of
 from mixest.output.export import require_writable
 from mixest.reading import Overrides, read_file
 from mixest.reading.source import findings_of
@@ -20,7 +23,7 @@ from mixest.wording import listed, quoted
 @dataclass(frozen=True, eq=False)
 class Input:
     table: pd.DataFrame
-    roles: dict[str, Any]
+    arguments: dict[str, Any]
     example: Example | None
     notes: list[str]
 
@@ -32,8 +35,10 @@ class Input:
         return list(self.example.sample_sizes) if self.example else []
 
 
-def load(options: Namespace, *, complete: bool) -> Input:
-    """In a `complete` population y and the domain are needed in every row."""
+def load(options: Namespace, call: Callable[..., object]) -> Input:
+    """The table, and the arguments of `call` that were given."""
+    # Only a real survey may lack y and the domain in some rows.
+    complete = call is not mixest.estimate
     check_output(options)
     example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
     table = load_example(example.name) if example else read(options.file, options, options.sheet)
@@ -47,12 +52,10 @@ def load(options: Namespace, *, complete: bool) -> Input:
         raise MixestError(
             f"Name the columns with {listed([f'--{name}' for name in lacking])}.{hint}"
         )
-    roles["response_x"] = getattr(options, "response_x", None)
-    for role, names in roles.items():
-        if isinstance(names, list):
-            # A comma separates names, unless it is part of one.
-            parts = [[name] if name in table else separated([name]) for name in names]
-            roles[role] = [name for part in parts for name in part or []]
+    roles = {name: vars(options)[name] for name in options_of(call)} | roles
+    for name, option in options_of(call).items():
+        if option.several is True and isinstance(roles[name], list):
+            roles[name] = _separated(roles[name], table, option.kind, name)
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     if options.drop_incomplete:
@@ -61,7 +64,9 @@ def load(options: Namespace, *, complete: bool) -> Input:
             needed += [roles["y"], roles["domain"], *filter(None, [options.size, options.strata])]
         table, dropped = without_incomplete(table, needed)
         notes += dropped
-    return Input(table, roles, example, notes)
+    return Input(
+        table, {name: value for name, value in roles.items() if value is not None}, example, notes
+    )
 
 
 def read(path: str, options: Namespace, sheet: str | None) -> pd.DataFrame:
@@ -75,6 +80,10 @@ def check_output(options: Namespace) -> None:
         require_writable(options.output, [Path(name).expanduser() for name in names if name])
 
 
-def separated(values: list[str] | None) -> list[str] | None:
-    """A list may be typed with spaces or with commas."""
-    return values and [part.strip() for value in values for part in value.split(",") if part]
+def _separated(texts: list[str], table: pd.DataFrame, kind: type, name: str) -> list[Any]:
+    """A list may be typed with spaces or with commas, unless the comma is in a column's name."""
+    parts = [[text] if text in table else map(str.strip, text.split(",")) for text in texts]
+    try:
+        return [kind(part) for each in parts for part in each if part]
+    except ValueError:
+        raise MixestError(f"--{name} takes whole numbers, not {quoted(' '.join(texts))}.") from None

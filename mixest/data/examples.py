@@ -6,7 +6,7 @@ from functools import cache
 import pandas as pd
 
 from mixest.checks import look_up
-from mixest.data.population import Population, complete_population
+from mixest.data.population import Population, Variables, complete_population
 from mixest.locations import SAMPLE_DATA
 from mixest.reading import read_table
 
@@ -25,7 +25,8 @@ class Example:
     titles: dict[str, str]
 
     def population(self) -> Population:
-        return complete_population(load_example(self.name), y=self.y, x=self.x, domain=self.domain)
+        variables = Variables(y=self.y, x=self.x, domain=self.domain)
+        return complete_population(load_example(self.name), variables)
 
 
 # The article's first population. sample_data/three_normal.csv is one draw of it, with seed 2023.

@@ -13,9 +13,19 @@ from mixest.checks import as_list
 from mixest.data import columns
 from mixest.data.scaling import Standardised, independent_rows, standardise
 from mixest.errors import MixestError
+from mixest.options import Group, option
 from mixest.wording import counted, quoted
 
 MOST_AUXILIARIES = 20
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variables(Group):
+    y: str = option(..., "The column of y, which is known only in a sample.", "Study variable")
+    x: str | tuple[str, ...] = option(
+        ..., "The columns of x, which is known for every unit.", "Auxiliary variables", several=True
+    )
+    domain: str = option(..., "The column of the domain, known only in a sample.", "Domain")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,29 +72,22 @@ class Population:
         return digest.hexdigest()
 
 
-def complete_population(
-    data: pd.DataFrame, *, y: str, x: str | Sequence[str], domain: str
-) -> Population:
+def complete_population(data: pd.DataFrame, variables: Variables) -> Population:
     """Check a table in which y and the domain are known for every unit."""
     columns.require_table(data)
     remedy = "A comparison needs the truth for every unit: fill in or remove those rows."
-    values = columns.complete_numbers(data, y, remedy)
-    population = build_population(data, y=y, x=x, domain=domain, values=values, known=None)
-    columns.refuse_cells(data, domain, population.codes < 0, "is blank", remedy)
+    values = columns.complete_numbers(data, variables.y, remedy)
+    population = build_population(data, variables, values, known=None)
+    columns.refuse_cells(data, variables.domain, population.codes < 0, "is blank", remedy)
     return population
 
 
 def build_population(
-    data: pd.DataFrame,
-    *,
-    y: str,
-    x: str | Sequence[str],
-    domain: str,
-    values: Floats,
-    known: Flags | None,
+    data: pd.DataFrame, variables: Variables, values: Floats, known: Flags | None
 ) -> Population:
     """Check the auxiliaries and the domain. The domain is read only in the `known` rows."""
-    x_names, auxiliaries, notes = checked_auxiliaries(data, x, y)
+    y, domain = variables.y, variables.domain
+    x_names, auxiliaries, notes = checked_auxiliaries(data, variables.x, y)
     codes, labels = columns.labels(data, domain, known)
     if len(labels) > columns.MOST_DOMAINS:
         raise MixestError(columns.too_many_groups(domain, len(labels)))

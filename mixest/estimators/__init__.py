@@ -1,1 +1,8 @@
 """The estimators, and what they work on. registry.py lists them."""
+
+from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.method import Method
+from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
+from mixest.estimators.registry import DESIGN_RATIO, DIRECT, ESTIMATORS, GENERAL, RECOMMENDED, USUAL
+from mixest.estimators.targets import Layout, true_values

@@ -1,30 +1,47 @@
-"""The options of estimation that `estimate` and `compare` share."""
+"""The options of estimation that all main calls share."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from mixest.checks import look_up, number_between
+from mixest.checks import look_up, number_between, whole_number
 from mixest.models.mixture.em import Stopping
 from mixest.models.mixture.family import FAMILIES
+from mixest.options import Group, option
 
-CONFIDENCE = 0.95
+ITERATIONS, TOLERANCE, CONFIDENCE = 100, 1e-6, 0.95
 
 
-@dataclass(frozen=True)
-class Method:
-    stopping: Stopping = field(default_factory=Stopping)
-    family: str = "auto"
-    confidence: float = CONFIDENCE
+@dataclass(frozen=True, kw_only=True)
+class Method(Group):
+    iterations: int = option(
+        ITERATIONS,
+        "EM stops after this many, or once it has converged. With 0 it uses the sample alone.",
+        "Iterations",
+        kind=int,
+    )
+    tolerance: float = option(
+        TOLERANCE,
+        "EM has converged once no parameter moves by this much of its component's spread. With 0 "
+        "it runs all iterations.",
+        kind=float,
+    )
+    family: str = option(
+        "auto",
+        "The shape that EM assisted gives to x in each domain.",
+        "Components",
+        choices=FAMILIES,
+    )
+    confidence: float = option(CONFIDENCE, "That of the intervals.", "Confidence level", kind=float)
 
-    @classmethod
-    def checked(cls, iterations: int, tolerance: float, family: str, confidence: float) -> "Method":
-        look_up(FAMILIES, family, "family")
-        level = number_between(confidence, "The confidence level", 0.5, 0.9999)
-        return cls(Stopping.checked(iterations, tolerance), family, level)
+    def __post_init__(self) -> None:
+        look_up(FAMILIES, self.family, "family")
+        self._normalise(
+            confidence=number_between(self.confidence, "The confidence level", 0.5, 0.9999),
+            iterations=whole_number(
+                self.iterations, "The number of iterations", least=0, most=100_000
+            ),
+            tolerance=number_between(self.tolerance, "The tolerance", 0, 1),
+        )
 
-    def settings(self) -> dict[str, object]:
-        return {
-            "iterations": self.stopping.iterations,
-            "tolerance": self.stopping.tolerance,
-            "family": self.family,
-            "confidence": self.confidence,
-        }
+    @property
+    def stopping(self) -> Stopping:
+        return Stopping(self.iterations, self.tolerance)

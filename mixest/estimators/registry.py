@@ -1,6 +1,7 @@
 """The table of estimators. Pages, charts and the command line read it."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from mixest.checks import as_list, look_up
 from mixest.errors import MixestError
@@ -13,6 +14,7 @@ from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_gr
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.options import Group, option
 from mixest.wording import quoted
 
 _ARTICLE = "Wywiał (2023)"
@@ -158,6 +160,17 @@ ESTIMATORS = GENERAL | {each.name: each for each in (*nonresponse.ESTIMATORS, DE
 USUAL = tuple(name for name, each in GENERAL.items() if each.usual)
 DIRECT = ESTIMATORS["direct"]
 RECOMMENDED = ESTIMATORS["em_assisted"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection(Group):
+    estimators: str | tuple[str, ...] | None = option(
+        None,
+        "Their names; by default the usual ones that apply. em_assisted is the recommended one.",
+        "Estimators",
+        choices={name: each.label for name, each in ESTIMATORS.items()},
+        several=True,
+    )
 
 
 def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:

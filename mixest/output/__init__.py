@@ -1,1 +1,3 @@
 """Results as charts, documents and files."""
+
+from mixest.output.summary import domain_summary

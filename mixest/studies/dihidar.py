@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.call import Request, build_experiment
+from mixest.analyses.compare.request import Request, build_experiment
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.data.examples import EXAMPLES, load_example
@@ -14,9 +14,10 @@ from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.estimators.nonresponse.plug_in import plug_in_variance
 from mixest.estimators.registry import ESTIMATORS
 from mixest.progress import Progress
-from mixest.sampling.design import design_inputs
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.response.mechanisms import Mechanism
-from mixest.sampling.response.model import response_model
+from mixest.sampling.response.model import Assumptions, response_model
 
 NOTES = (
     "Each figure is the bias of a variance estimator, in per cent of the true variance. "
@@ -34,11 +35,15 @@ _PUBLISHED = {
 
 def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataFrame:
     data, population = load_example("employees"), EXAMPLES["employees"].population()
-    inputs = replace(design_inputs(data, population), response=response_model(data, population))
+    model = response_model(data, population, Assumptions())
+    mechanism = Mechanism(response="x", response_rate=0.6, response_strength=-0.3)
     size, rows = round(0.15 * population.size), []
     for done, (design, published) in enumerate(_PUBLISHED.items(), start=1):
-        request = Request((size,), tuple(published), seed, (design,), replications, redraw=False)
-        experiment = build_experiment(inputs, replace(request, mechanism=Mechanism("x", 0.6, -0.3)))
+        inputs = DesignInputs(population, SampleDesign(design=(design,)), response=model)
+        request = Request(
+            n=(size,), replications=replications, redraw=False, rng=seed, mechanism=mechanism
+        )
+        experiment = build_experiment(inputs, replace(request, estimators=tuple(published)))
         figures: dict[str, list[Floats]] = {name: [] for name in published}
         for task in experiment.tasks():
             batch, _ = experiment.batch(task)

@@ -8,7 +8,7 @@ import streamlit as st
 from starlette.formparsers import MultiPartParser
 
 from mixest.locations import APP
-from mixest.reading.limits import MOST_UPLOAD_BYTES
+from mixest.reading import MOST_UPLOAD_BYTES
 from pages.parts.shell import state
 from pages.parts.widgets.display import literal, refusals
 

@@ -8,7 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mixest
-from mixest.analyses.compare.verdict import POPULATION_MEAN, best_design, domain_means, verdict
+from mixest.analyses.compare.verdicts import POPULATION_MEAN, best_design, domain_means, verdict
 from tests.support import COLUMNS, compare_example, estimates, observed, population, rows_of
 
 

@@ -15,6 +15,8 @@ from mixest.analyses.compare.experiment import Experiment
 from mixest.cli import main
 from tests.support import compare_example
 
+pytestmark = pytest.mark.slow
+
 
 def run(**options):
     return compare_example("three_normal", n=[45, 150], replications=4_000, **options).to_frame()

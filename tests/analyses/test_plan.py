@@ -8,6 +8,7 @@ from tests.support import COLUMNS, population
 EMPLOYEES = {"y": "salary", "x": "salbegin", "domain": "group"}
 
 
+@pytest.mark.slow
 def test_an_independent_run_confirms_the_planned_sizes():
     data = mixest.load_example("employees")
     planned = mixest.plan(data, **EMPLOYEES, cv=3, estimators=["greg", "em_assisted"], rng=1)

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import mixest
 from mixest.data.examples import THREE_NORMAL_DOMAINS
-from mixest.data.population import complete_population
+from mixest.data.population import Variables, complete_population
 from mixest.data.transforms import with_logarithm, with_quantile_classes
 from mixest.output.summary import domain_summary
 from tests.support import COLUMNS, population
@@ -20,7 +20,7 @@ DOMAIN = {"size": 200_000, "mean_x": 10, "mean_y": 40, "sd_x": 5, "sd_y": 12, "c
 )
 def test_the_generator_gives_the_stated_moments(distribution, skewness):
     data = mixest.generate_population([DOMAIN], distribution=distribution, rng=1)
-    found = domain_summary(complete_population(data, **COLUMNS)).iloc[0, 1:]
+    found = domain_summary(complete_population(data, Variables(**COLUMNS))).iloc[0, 1:]
     assert_allclose(found.astype(float), list(DOMAIN.values()), rtol=0.01)
     assert data["x"].skew() == pytest.approx(skewness, abs=0.06)
 

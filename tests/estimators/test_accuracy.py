@@ -9,6 +9,8 @@ import mixest
 from mixest.studies import STUDIES
 from tests.support import COLUMNS, compare_example, rows_of
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("name", "options", "most", "coverage"),

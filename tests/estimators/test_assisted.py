@@ -29,6 +29,7 @@ def holds(table):
 
 
 @pytest.mark.parametrize("name", MISFITS)
+@pytest.mark.slow
 def test_a_wrong_model_leaves_no_bias_as_the_sample_grows(name):
     data = misfit(name, 12_000)
     columns = COLUMNS | {"x": list(data.filter(regex="^x"))}
@@ -37,6 +38,7 @@ def test_a_wrong_model_leaves_no_bias_as_the_sample_grows(name):
 
 
 @pytest.mark.parametrize("design", ["stratified", "poisson", "pps", "informative", "midzuno"])
+@pytest.mark.slow
 def test_a_wrong_model_leaves_no_bias_under_any_design(design):
     data = misfit("Two humps", 12_000).assign(stratum=lambda data: data["y"] > 80)
     options = {"strata": "stratum", "allocation": "equal"} if design == "stratified" else {}

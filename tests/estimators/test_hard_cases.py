@@ -54,6 +54,7 @@ def test_estimate(case, x):
 
 
 @pytest.mark.parametrize("case", HARD)
+@pytest.mark.slow
 def test_compare(case):
     data = HARD[case](population()).assign(
         size=np.linspace(1, 60, 240), stratum=np.arange(240) // 80

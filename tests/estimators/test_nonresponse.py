@@ -13,7 +13,7 @@ from scipy.special import expit
 
 import mixest
 from mixest.analyses.compare.robustness import robustness_sentence
-from mixest.data.population import complete_population
+from mixest.data.population import Variables, complete_population
 from mixest.estimators.jackknife import jackknife_variances
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.estimators.nonresponse.nonignorable import outcome_model
@@ -21,7 +21,7 @@ from mixest.estimators.nonresponse.plug_in import plug_in_variance
 from mixest.estimators.nonresponse.propensity import logit_fit
 from mixest.estimators.registry import ESTIMATORS, GENERAL
 from mixest.sampling.response.mechanisms import MECHANISMS, Mechanism
-from mixest.sampling.response.model import response_model
+from mixest.sampling.response.model import Assumptions, response_model
 from mixest.studies import STUDIES
 from tests.support import COLUMNS, estimates, observed, population, rows_of
 
@@ -178,6 +178,7 @@ def test_the_wald_test_keeps_its_level_and_has_power(strength, least, most):
 
 
 @pytest.mark.parametrize("invited", [200, 400])
+@pytest.mark.slow
 def test_linearisation_agrees_with_the_jackknife(invited, monkeypatch):
     monkeypatch.setattr("mixest.estimators.jackknife._STEP", 0.001)
     # With small steps, and without the allowance for small samples, the two are the same thing.
@@ -294,6 +295,7 @@ def test_hansen_hurwitz_is_unbiased_over_all_samples_and_follow_ups():
         ),
     ],
 )
+@pytest.mark.slow
 def test_bias_vanishes_under_an_estimators_own_assumptions(scenario, sound, unsound):
     options = {
         "n": 400,
@@ -314,8 +316,11 @@ def test_bias_vanishes_under_an_estimators_own_assumptions(scenario, sound, unso
 
 @pytest.mark.parametrize("kind", MECHANISMS)
 def test_a_mechanism_has_its_response_rate(kind):
-    checked = complete_population(world(), **COLUMNS)
-    mechanism, model = Mechanism(kind, 0.35, 1.5), response_model(world(), checked)
+    checked = complete_population(world(), Variables(**COLUMNS))
+    mechanism, model = (
+        Mechanism(response=kind, response_rate=0.35, response_strength=1.5),
+        response_model(world(), checked, Assumptions()),
+    )
     chances = mechanism.chances(checked, model)
     assert chances.mean() == pytest.approx(0.35)
     assert (chances.std() > 0.1) == (kind != "uniform")
@@ -385,6 +390,7 @@ def test_refusals():
     assert outcome_model(adjusted(data)._invited).converged.all()
 
 
+@pytest.mark.slow
 def test_the_studies():
     table = STUDIES["gamrot-2009"].compute(500, 1, None)
     ratios = (

@@ -60,6 +60,7 @@ FRAMES = {
 
 @pytest.mark.parametrize("design", ["srs", "pps"])
 @pytest.mark.parametrize("shape", FRAMES)
+@pytest.mark.slow
 def test_blocks_give_the_exact_estimates(shape, design, monkeypatch):
     draw, codes = np.random.default_rng(1), np.arange(20_000) % 3
     x = FRAMES[shape](draw, codes) + 20

@@ -229,6 +229,7 @@ def test_any_bytes_give_a_table_or_a_refusal(content):
 
 @settings(max_examples=60)
 @given(st.sampled_from(sorted(SAVED)), st.floats(0, 1), st.binary(max_size=8), st.booleans())
+@pytest.mark.slow
 def test_any_damage_gives_a_table_or_a_refusal(form, where, junk, cut_short):
     content = SAVED[form].encode() if isinstance(SAVED[form], str) else SAVED[form]
     place = int(where * len(content))

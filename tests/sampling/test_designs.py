@@ -8,8 +8,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mixest
-from mixest.data.population import complete_population
-from mixest.sampling.design import design_inputs
+from mixest.data.population import Variables, complete_population
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Samples
 from mixest.sampling.variance import DesignVariance
@@ -22,8 +23,10 @@ def scheme_for(name, sizes, n, strata=None, allocation="proportional"):
     data = pd.DataFrame(
         {"x": sizes, "y": sizes, "domain": 1, "stratum": 0 if strata is None else strata}
     )
-    checked = complete_population(data, **COLUMNS)
-    inputs = design_inputs(data, checked, size="x", strata="stratum", allocation=allocation)
+    checked = complete_population(data, Variables(**COLUMNS))
+    inputs = design_inputs(
+        data, checked, SampleDesign(size="x", strata="stratum", allocation=allocation)
+    )
     return DESIGNS[name].apply(inputs, n)
 
 
@@ -79,6 +82,7 @@ def test_the_variance_estimator_is_unbiased_over_all_samples():
 
 
 @pytest.mark.parametrize("design", ["srs", "stratified", "poisson", "pps", "midzuno"])
+@pytest.mark.slow
 def test_standard_errors_match_the_spread_of_estimates(design):
     data = population(900).assign(stratum=np.arange(900) // 300, size=lambda data: data["x"] ** 2)
     uses = {name: name.replace("strata", "stratum") for name in DESIGNS[design].uses}

@@ -9,10 +9,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
-from mixest.data.population import complete_population
+from mixest.data.population import Variables, complete_population
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.classical.design_ratio import design_ratio
-from mixest.sampling.design import design_inputs
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Samples
 from tests.support import COLUMNS, compare_example, population, rows_of, truth_of
@@ -30,8 +31,8 @@ SAMPLES = np.array(list(combinations(range(9), 5)))
 
 def listed(name, x):
     data = pd.DataFrame({"x": x, "y": [3.0, 1, 4, 1, 5, 9, 2, 6, 5], "domain": np.arange(9) % 2})
-    checked = complete_population(data, **COLUMNS)
-    scheme = DESIGNS[name].apply(design_inputs(data, checked), 5)
+    checked = complete_population(data, Variables(**COLUMNS))
+    scheme = DESIGNS[name].apply(design_inputs(data, checked, SampleDesign()), 5)
     values = np.array([STATISTICS[name](np.sort(data["x"][units])) for units in SAMPLES])
     return data, Survey(checked, scheme), values / values.sum()
 

@@ -18,7 +18,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.registry import DIRECT, estimators_for
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.frame import exact_frame
-from mixest.sampling.design import DesignInputs
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.drawing import draw_samples
 from mixest.sampling.response.mechanisms import Responding
 from mixest.sampling.scheme import Scheme

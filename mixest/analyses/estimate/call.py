@@ -1,7 +1,6 @@
 """`estimate`: domain and population figures from one sample and its frame."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 
 import pandas as pd
 
@@ -9,11 +8,20 @@ from mixest.analyses.estimate.observed import Roles, observed_batch
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.tabulation import estimates_table
 from mixest.data import columns
-from mixest.estimators.method import CONFIDENCE, Method
-from mixest.estimators.registry import chosen_names
-from mixest.models.mixture.em import ITERATIONS, TOLERANCE
+from mixest.data.population import Variables
+from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
+from mixest.estimators.registry import Selection, chosen_names
+from mixest.options import takes
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.response.model import Assumptions
 
 
+@takes(
+    columns=(Variables, Roles),
+    design=(SampleDesign,),
+    nonresponse=(Assumptions,),
+    estimators=(Selection, Method),
+)
 def estimate(
     data: pd.DataFrame,
     *,
@@ -39,62 +47,14 @@ def estimate(
 ) -> Estimation:
     """Estimate domain means, shares and totals, and the population's mean and total.
 
+    `data` is the frame: a row for each unit of the population. The sample is the rows that have
+    y, or the table `sample`, which then holds the id, y, the domain, and any `pi` or `weights`.
     Cluster samples are not covered.
-
-    Parameters
-    ----------
-    data
-        The frame: a row for each unit of the population. The sample is the rows that have y.
-    y, x, domain
-        The columns of the study variable, the auxiliary or auxiliaries, and the domain.
-    pi, weights
-        The column of inclusion probabilities, or of design weights. With neither, the sample
-        counts as simple random, within `strata` if given.
-    strata
-        The column of strata.
-    sample, id
-        The sample as a table of its own, and the column that joins it to the frame. It then holds
-        y, the domain, and `pi` or `weights`. `id` also labels the rows of the result's `units()`.
-    sampled, followed
-        The columns that mark, with 1 or yes, who was sampled, and who answered only on follow-up.
-        With `sampled`, those without y are nonrespondents, and the estimates adjust for them.
-    response_x, groups
-        The columns that predict who answers: by default x, and the quartiles of the first of them.
-    adjustment
-        What supplies the chances of answering for the general estimators: "logit", the default,
-        "response_groups", "response_rate", "nonignorable" or "hansen_hurwitz". Naming it makes the
-        rows of a separate `sample` that lack y nonrespondents.
-    compromise
-        λ of "lambda_composite"; by default it is estimated.
-    estimators
-        Their names; by default all that apply, but for "horvitz_thompson" and "logistic_greg".
-        "em_assisted" is the recommended one.
-    iterations, tolerance
-        EM stops after `iterations`, or once no parameter moves by `tolerance` of its component's
-        spread. `tolerance=0` runs exactly `iterations`.
-    family
-        The components of "em_assisted": "normal", "lognormal" or "auto".
-    confidence
-        The level of the intervals.
     """
-    method = Method.checked(iterations, tolerance, family, confidence)
-    roles = Roles(
-        y,
-        x,
-        domain,
-        pi,
-        weights,
-        strata,
-        id,
-        sampled,
-        followed,
-        response_x,
-        groups,
-        adjustment,
-        compromise,
-    )
+    given = dict(locals())
+    method, roles = Method.of(given), Roles.of(given)
     batch = observed_batch(data, sample, roles, method)
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
     names = list(chosen_names(estimators, [batch.survey]))
-    settings = {**asdict(roles), "estimators": names, **method.settings()}
+    settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
     return Estimation(settings, batch, estimates_table(batch, names), rows)

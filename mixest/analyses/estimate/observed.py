@@ -1,6 +1,5 @@
 """From a user's frame and sample to a checked batch of one."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -11,40 +10,46 @@ from mixest.analyses.estimate import weighting
 from mixest.analyses.estimate.joining import matched_positions
 from mixest.arrays import Flags, Integers
 from mixest.data import columns
-from mixest.data.population import Population, build_population
+from mixest.data.population import Population, Variables, build_population
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import adjustment
+from mixest.options import Group, option
 from mixest.reading.source import name_rows
-from mixest.sampling.response.model import response_model
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.response.model import Assumptions, response_model
 from mixest.sampling.scheme import Answers, Samples, Scheme
 from mixest.wording import counted, quoted
 
 
-@dataclass(frozen=True)
-class Roles:
-    """The columns that describe a survey."""
+@dataclass(frozen=True, kw_only=True)
+class Roles(Group):
+    """The columns that describe a real survey."""
 
-    y: str
-    x: str | Sequence[str]
-    domain: str
-    pi: str | None = None
-    weights: str | None = None
-    strata: str | None = None
-    id: str | None = None
-    sampled: str | None = None
-    followed: str | None = None
-    response_x: str | Sequence[str] | None = None
-    groups: str | None = None
-    adjustment: str | None = None
-    compromise: float | None = None
+    variables: Variables
+    design: SampleDesign
+    assumptions: Assumptions
+    id: str | None = option(
+        None, "The column that names each unit, and joins a separate sample to the frame.", "Id"
+    )
+    sampled: str | None = option(
+        None,
+        "The column with 1 or yes for every unit that was invited. Those without y are then "
+        "nonrespondents, and the estimates adjust for them.",
+        "Was sampled",
+    )
+    followed: str | None = option(
+        None,
+        "The column with 1 or yes for those who answered only on follow-up.",
+        "Was followed up",
+    )
 
     @property
     def nonresponse(self) -> bool:
         """Whether the estimates are to be adjusted for those who did not answer."""
-        stated = (self.sampled, self.followed, self.response_x, self.groups, self.adjustment)
-        return any(value is not None for value in stated)
+        assumed = replace(self.assumptions, compromise=None) != Assumptions()
+        return assumed or self.sampled is not None or self.followed is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +85,7 @@ def observed_batch(
     data: pd.DataFrame, sample: pd.DataFrame | None, roles: Roles, method: Method
 ) -> Batch:
     source = _source(data, sample, roles.id)
-    values = columns.numbers(source.table, roles.y)
+    values = columns.numbers(source.table, roles.variables.y)
     listed = np.ones(len(values), dtype=bool) if sample is not None else ~np.isnan(values)
     if roles.sampled is not None:
         listed = columns.marks(source.table, roles.sampled)
@@ -90,23 +95,26 @@ def observed_batch(
         )
     elif roles.nonresponse and sample is None:
         raise MixestError("To adjust for nonresponse, name the column that marks who was sampled.")
-    stated = weighting.stated_probabilities(source.table, listed, roles.pi, roles.weights)
+    stated = weighting.stated_probabilities(
+        source.table, listed, roles.design.pi, roles.design.weights
+    )
     probabilities = None if stated is None else source.spread(stated, np.nan)
     values, sampled = source.spread(values, np.nan), source.spread(listed, False)
-    frame = source.with_column(data, roles.domain)
-    population = build_population(
-        frame, y=roles.y, x=roles.x, domain=roles.domain, values=values, known=~np.isnan(values)
-    )
+    frame = source.with_column(data, roles.variables.domain)
+    population = build_population(frame, roles.variables, values, known=~np.isnan(values))
     used = population.codes >= 0
     if np.count_nonzero(used) < 2:
         raise MixestError(
-            f"The respondents are the rows with both {quoted(roles.y)} and {quoted(roles.domain)}, "
+            f"The respondents are the rows with both {quoted(population.y_name)} and "
+            f"{quoted(population.domain_name)}, "
             f"and there {'is only one' if used.any() else 'are none'}. Give at least two."
         )
     if sample is None and not roles.nonresponse:
-        sampled = sampled | _sampled_without_y(frame, roles.domain, probabilities, sampled)
+        sampled = sampled | _sampled_without_y(
+            frame, roles.variables.domain, probabilities, sampled
+        )
     answered, used = used, sampled if roles.nonresponse else used
-    strata = _strata(source, roles.strata, sampled if stated is not None else None, used)
+    strata = _strata(source, roles.design.strata, sampled if stated is not None else None, used)
     notes = _left_out_notes(source, roles, sampled & ~used)
     if probabilities is None:
         probabilities = weighting.equal_probabilities(strata, used)
@@ -127,15 +135,7 @@ def _with_answers(batch: Batch, source: _Source, roles: Roles, answered: Flags) 
         followed = answered & source.spread(columns.marks(source.table, roles.followed), False)
     if np.count_nonzero(answered & ~followed) < 2:
         raise MixestError("Under two units answered at first. Check the column of the follow-up.")
-    model = response_model(
-        source.frame,
-        batch.population,
-        response_x=roles.response_x,
-        groups=roles.groups,
-        adjustment=roles.adjustment or "logit",
-        compromise=roles.compromise,
-        follow_up=bool(followed.any()),
-    )
+    model = response_model(source.frame, batch.population, roles.assumptions, bool(followed.any()))
     units = batch.samples.units
     answers = Answers((answered & ~followed)[units] * 1.0, followed[units] * 1.0)
     invited = Batch(replace(batch.survey, response=model), replace(batch.samples, answers=answers))
@@ -188,11 +188,11 @@ def _left_out_notes(source: _Source, roles: Roles, left_out: Flags) -> list[str]
         return []
     count = int(left_out.sum())
     return [
-        f"{counted(count, 'sampled unit')} with a missing {quoted(roles.y)} or "
-        f"{quoted(roles.domain)} ({source.name_rows(left_out)}) "
+        f"{counted(count, 'sampled unit')} with a missing {quoted(roles.variables.y)} or "
+        f"{quoted(roles.variables.domain)} ({source.name_rows(left_out)}) "
         f"{'counts' if count == 1 else 'count'} as not sampled. The others"
-        f"{' in the same stratum' if roles.strata else ''} are weighted up, which assumes that "
-        "the values are missing at random."
+        f"{' in the same stratum' if roles.design.strata else ''} are weighted up, which "
+        "assumes that the values are missing at random."
     ]
 
 

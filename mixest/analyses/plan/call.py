@@ -2,30 +2,50 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from mixest.analyses.compare.call import Request
+from mixest.analyses.compare.call import request_settings
+from mixest.analyses.compare.request import Request
 from mixest.analyses.plan.ladder import climb
 from mixest.analyses.plan.result import Plan
 from mixest.arrays import divide
-from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
-from mixest.data.population import Population, complete_population
+from mixest.checks import Seed, number_between, whole_number
+from mixest.data.population import Population, Variables, complete_population
 from mixest.errors import MixestError
-from mixest.estimators.method import CONFIDENCE, Method
-from mixest.estimators.registry import DIRECT, USUAL
+from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
+from mixest.estimators.registry import DIRECT, USUAL, Selection
 from mixest.estimators.targets import true_values
-from mixest.models.mixture.em import ITERATIONS, TOLERANCE
+from mixest.options import Group, option, takes
 from mixest.progress import Progress
-from mixest.sampling.design import DesignInputs, design_inputs
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 
 REPLICATIONS = 2_000
 LARGEST = 10_000
 
 
+@dataclass(frozen=True, kw_only=True)
+class Goal(Group):
+    cv: float | None = option(
+        None, "The root mean squared error, in per cent of the mean.", "CV (%)", kind=float
+    )
+    margin: float | None = option(
+        None, "Half the width of the interval, in the units of y.", "Margin", kind=float
+    )
+    largest: int = option(LARGEST, "The largest sample size to try.", kind=int)
+
+
+@takes(
+    columns=(Variables,),
+    goal=(Goal,),
+    design=(SampleDesign,),
+    estimators=(Selection, Method),
+    simulation=(Request,),
+)
 def plan(
     data: pd.DataFrame,
     *,
@@ -51,35 +71,21 @@ def plan(
 ) -> Plan:
     """Find by simulation the sample size at which each estimator meets a goal.
 
-    Give one goal. `cv` is the root mean squared error in per cent of the true mean. `margin`, in
-    the units of y, is that error times the normal quantile for `confidence`: 1.96 by default.
-    No size above `largest` is tried. The other parameters are those of `compare`.
+    Give one goal, `cv` or `margin`. `data`, `executor` and `progress` are as in `compare`.
     """
-    population = complete_population(data, y=y, x=x, domain=domain)
-    inputs = design_inputs(data, population, size=size, strata=strata, allocation=allocation)
-    request = Request(
-        sizes=(),
-        designs=(design,),
-        estimators=None if estimators is None else tuple(as_list(estimators)),
-        replications=replications,
-        method=Method.checked(iterations, tolerance, family, confidence),
-        seed=seed_of(rng),
+    given = dict(locals())
+    population = complete_population(data, Variables.of(given))
+    inputs = design_inputs(data, population, SampleDesign.of(given))
+    return run_plan(
+        inputs, Request.of(given, estimators=estimators), Goal.of(given), executor, progress
     )
-    return run_plan(inputs, request, Goal(cv, margin, largest), executor, progress)
-
-
-@dataclass(frozen=True)
-class Goal:
-    cv: float | None = None
-    margin: float | None = None
-    largest: int = LARGEST
 
 
 def usual_goal(population: Population, size: int) -> Goal:
     """Round goals that the direct estimator of the population mean meets at about `size` units."""
     error = population.y.std() / np.sqrt(size)
     cv = divide(100 * error, abs(population.y.mean()), fill=1.0)
-    return Goal(float(f"{cv:.1g}"), float(f"{2 * error:.1g}"))
+    return Goal(cv=float(f"{cv:.1g}"), margin=float(f"{2 * error:.1g}"))
 
 
 def run_plan(
@@ -90,6 +96,8 @@ def run_plan(
     progress: Progress | None = None,
 ) -> Plan:
     population = inputs.population
+    if len(inputs.design.design) != 1:
+        raise MixestError("A plan is for one design. Run it once for each.")
     largest = min(whole_number(goal.largest, "The largest size", least=2), population.size)
     truth = true_values(population)[[*range(population.domain_count), -2]]
     if (goal.cv is None) == (goal.margin is None):
@@ -106,14 +114,7 @@ def run_plan(
     names = tuple(
         dict.fromkeys([DIRECT.name, *(USUAL if request.estimators is None else request.estimators)])
     )
-    curves = climb(inputs, replace(request, estimators=names), allowed, largest, executor, progress)
-    settings = {
-        **inputs.settings(),
-        **asdict(goal),
-        "design": request.designs[0],
-        "estimators": list(names),
-        "replications": request.replications,
-        **request.method.settings(),
-        "rng": request.seed,
-    }
-    return Plan(settings, words, curves)
+    request = replace(request, estimators=names)
+    curves = climb(inputs, request, allowed, largest, executor, progress)
+    settings = request_settings(inputs, request, plan) | goal.settings(plan)
+    return Plan(settings | {"design": inputs.design.design[0]}, words, curves)

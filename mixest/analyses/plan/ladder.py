@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.call import Request, run_comparison
+from mixest.analyses.compare.call import run_comparison
+from mixest.analyses.compare.request import Request
 from mixest.arrays import Floats
 from mixest.checks import look_up
 from mixest.errors import MixestError
 from mixest.progress import Progress, stage
-from mixest.sampling.design import DesignInputs
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, passing_share
 from mixest.wording import quoted
@@ -35,10 +36,10 @@ def climb(
     progress: Progress | None,
 ) -> pd.DataFrame:
     """The RMSE of each mean at each size tried. `allowed` (H + 1) is the RMSE to reach."""
-    sizes = list(_sizes(inputs, request.designs[0], largest))
+    sizes = list(_sizes(inputs, inputs.design.design[0], largest))
     names, rungs = request.estimators, []
     for step, size in enumerate(sizes):
-        rung = replace(request, sizes=(size,), estimators=names)
+        rung = replace(request, n=(size,), estimators=names)
         report = stage(progress, step, len(sizes))
         table = run_comparison(inputs, rung, executor, report).to_frame()
         table = table[table["target"].isin(["domain_mean", "mean"])]

@@ -1,1 +1,9 @@
 """Totals of domains that overlap and are random (Żądło 2009)."""
+
+from mixest.companions.overlapping.call import MOST_ATTRIBUTES
+from mixest.companions.overlapping.simulating import (
+    Scenario,
+    bootstrap_sentence,
+    one_survey,
+    simulate,
+)

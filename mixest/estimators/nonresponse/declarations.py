@@ -174,7 +174,7 @@ ESTIMATORS = (
     ),
 )
 # One of each kind, for a chart that stays legible.
-USUAL = (
+USUAL_ADJUSTERS = (
     *("em_assisted", "respondent_mean", "response_groups", "logit", "hansen_hurwitz"),
     *("bethlehem", "nonignorable"),
 )

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.checks import number_between, whole_number
 from mixest.models.mixture.components import densities
 from mixest.models.mixture.frame import Frame, Points, posterior_sums
 from mixest.models.moments import VARIANCE_FLOOR, Moments
 
-ITERATIONS = 100
-TOLERANCE = 1e-6
+# A fit that was told to run all its iterations counts as converged below this.
+_SETTLED = 1e-6
 
 # Takes the moments of the sampled and of the unsampled units, and their positions in the batch.
 MStep = Callable[[Moments, Moments, Integers], Moments]
@@ -22,15 +21,8 @@ MStep = Callable[[Moments, Moments, Integers], Moments]
 class Stopping:
     """Stop after `iterations`, or once no parameter moves by `tolerance`; 0 runs them all."""
 
-    iterations: int = ITERATIONS
-    tolerance: float = TOLERANCE
-
-    @classmethod
-    def checked(cls, iterations: object, tolerance: object) -> "Stopping":
-        return cls(
-            whole_number(iterations, "The number of iterations", least=0, most=100_000),
-            number_between(tolerance, "The tolerance", 0, 1),
-        )
+    iterations: int
+    tolerance: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +96,7 @@ def run_em(
                 sampled.rows(going),
                 removed.rows(going),
             )
-    return Fits(final, iterations, change < (stopping.tolerance or TOLERANCE), tuple(history))
+    return Fits(final, iterations, change < (stopping.tolerance or _SETTLED), tuple(history))
 
 
 def _unsampled_moments(sums: Floats, centre: Floats, sampled_weight: Floats) -> Moments:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdict import POPULATION_MEAN, domain_means, verdict
+from mixest.analyses.compare.verdicts import POPULATION_MEAN, domain_means, verdict
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.plan.result import GOALS, Plan
 from mixest.estimators.registry import ESTIMATORS, RECOMMENDED

@@ -6,8 +6,8 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import kernel
-from mixest.sampling.design import DesignInputs
 from mixest.sampling.designs.allocation import ALLOCATIONS, allocate
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import Scheme
 
 
@@ -20,7 +20,9 @@ def simple_random(inputs: DesignInputs, size: int) -> Scheme:
 def stratified(inputs: DesignInputs, size: int) -> Scheme:
     codes = inputs.required_strata()
     counts = np.bincount(codes)
-    claims = ALLOCATIONS[inputs.allocation].claims(codes, inputs.population.standardised.values[0])
+    claims = ALLOCATIONS[inputs.design.allocation].claims(
+        codes, inputs.population.standardised.values[0]
+    )
     sizes = allocate(size, claims, counts)
     draw = partial(draw_within_strata, counts, sizes, np.argsort(codes, kind="stable"))
     return Scheme((sizes / counts)[codes], size, draw, np.cumsum(sizes) - sizes)

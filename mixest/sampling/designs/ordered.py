@@ -12,9 +12,9 @@ from scipy.special import gammaln
 
 from mixest.arrays import Floats, Integers
 from mixest.errors import MixestError
-from mixest.sampling.design import DesignInputs
 from mixest.sampling.designs import order_sums, unequal
 from mixest.sampling.designs.equal import draw_in_segments, draw_others
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import Draw, Scheme, pick
 
 # The product of two spreads costs time in N².
@@ -113,7 +113,9 @@ def lahiri(inputs: DesignInputs, size: int) -> Scheme:
 
 def _ranks(inputs: DesignInputs, size: int, which: list[int]) -> Integers:
     """Equation 7."""
-    ranks = np.minimum((size * np.array(inputs.quantiles)[which] + 1e-9).astype(np.int64) + 1, size)
+    ranks = np.minimum(
+        (size * np.array(inputs.design.quantiles)[which] + 1e-9).astype(np.int64) + 1, size
+    )
     if len(set(ranks)) < len(ranks):
         raise MixestError(
             f"In a sample of {size}, two of this design's quantiles are the same unit. Raise the "

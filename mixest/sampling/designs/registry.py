@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mixest.sampling.design import DesignInputs
 from mixest.sampling.designs import equal, ordered, unequal
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import Scheme
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import kernel
 from mixest.errors import MixestError
-from mixest.sampling.design import DesignInputs
 from mixest.sampling.designs.equal import draw_others
+from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import CERTAIN, Scheme, pick
 
 # The chance that Brewer's modified design takes n + 1 units.

@@ -1,6 +1,6 @@
 """How the units of a simulated population decide whether to answer."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
@@ -8,6 +8,7 @@ from scipy.special import expit
 from mixest.arrays import Floats, divide
 from mixest.checks import look_up, number_between
 from mixest.data.population import Population
+from mixest.options import Group, option
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.scheme import Answers, Samples
 
@@ -20,15 +21,34 @@ MECHANISMS = {
 RATE = 0.6
 
 
-@dataclass(frozen=True)
-class Mechanism:
-    """A strength is the change in the log-odds of answering for one standard deviation."""
-
-    response: str
-    response_rate: float = RATE
-    response_strength: float = 1.0
-    y_strength: float | None = None
-    follow_up: float = 0.0
+@dataclass(frozen=True, kw_only=True)
+class Mechanism(Group):
+    response: str = option(
+        ...,
+        "How sampled units decide to answer. By default all do.",
+        "Who answers",
+        choices=MECHANISMS,
+    )
+    response_rate: float = option(
+        RATE, "The share that answers.", "Response rate", kind=float, link="rate"
+    )
+    response_strength: float = option(
+        1.0,
+        "The change in the log-odds of answering for one standard deviation of each column that "
+        "predicts it, or of the group's number.",
+        "Dependence on x",
+        kind=float,
+        link="strength",
+    )
+    y_strength: float | None = option(
+        None, "The same for y; by default as for x.", "Dependence on y", kind=float
+    )
+    follow_up: float = option(
+        0.0,
+        "The share of nonrespondents that answers on follow-up.",
+        "Nonrespondents followed up",
+        kind=float,
+    )
 
     def __post_init__(self) -> None:
         look_up(MECHANISMS, self.response, "response mechanism")
@@ -36,9 +56,6 @@ class Mechanism:
         number_between(self.response_strength, "The strength", -20, 20)
         number_between(self.y_strength or 0, "The strength in y", -20, 20)
         number_between(self.follow_up, "The share followed up", 0, 1)
-
-    def settings(self) -> dict[str, object]:
-        return asdict(self)
 
     def chances(self, population: Population, model: ResponseModel) -> Floats:
         """Each unit's probability of answering (N). Their mean is the response rate."""

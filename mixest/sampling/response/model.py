@@ -1,7 +1,6 @@
 """What the analyst knows and assumes about who answers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +11,7 @@ from mixest.data import columns
 from mixest.data.population import Population, checked_auxiliaries
 from mixest.data.scaling import standardise
 from mixest.errors import MixestError
+from mixest.options import Group, option
 
 # The weightings that can supply the other estimators' response probabilities.
 ADJUSTMENTS = {
@@ -24,6 +24,30 @@ ADJUSTMENTS = {
 # The estimators and adjustments that rest on the response model with y.
 MODELS_WITH_Y = {"nonignorable", "nonignorable_unweighted", "ratio_predictor"}
 _USUAL_GROUPS = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assumptions(Group):
+    response_x: str | tuple[str, ...] | None = option(
+        None,
+        "The columns that predict who answers. By default the auxiliaries; but then the model "
+        "with y leaves out the first.",
+        "What predicts answering",
+        several=True,
+    )
+    groups: str | None = option(
+        None, "The column of response groups; by default the quartiles of x.", "Response groups"
+    )
+    adjustment: str | None = option(
+        None,
+        "What multiplies π in the direct, ratio, regression and mixture estimators; by default "
+        "the logit. Naming it makes the rows of a separate sample that lack y nonrespondents.",
+        "Chance of answering from",
+        choices=ADJUSTMENTS,
+    )
+    compromise: float | None = option(
+        None, "λ of lambda_composite; by default it is estimated.", kind=float
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,19 +66,14 @@ class ResponseModel:
     adjustment: str
     compromise: float | None
     follow_up: bool
-    settings: dict[str, object]
+    assumptions: Assumptions
 
 
 def response_model(
-    data: pd.DataFrame,
-    population: Population,
-    *,
-    response_x: str | Sequence[str] | None = None,
-    groups: str | None = None,
-    adjustment: str = "logit",
-    compromise: float | None = None,
-    follow_up: bool = False,
+    data: pd.DataFrame, population: Population, stated: Assumptions, follow_up: bool = False
 ) -> ResponseModel:
+    response_x, compromise = stated.response_x, stated.compromise
+    adjustment = "logit" if stated.adjustment is None else stated.adjustment
     look_up(ADJUSTMENTS, adjustment, "adjustment")
     if adjustment == "hansen_hurwitz" and not follow_up:
         raise MixestError("That adjustment needs a follow-up of nonrespondents. Choose another.")
@@ -65,19 +84,18 @@ def response_model(
         x, beside_y, others, listed = auxiliaries, slice(1, None), [0], None
     else:
         own_names, values, _ = checked_auxiliaries(data, response_x, population.y_name)
-        x, beside_y, listed = standardise(values).values, slice(None), list(own_names)
+        x, beside_y, listed = standardise(values).values, slice(None), own_names
         others = [row for row, name in enumerate(names) if name not in own_names]
-    settings = {"response_x": listed, "groups": groups, "adjustment": adjustment}
     return ResponseModel(
         x,
-        _group_codes(data, groups, x[0]),
+        _group_codes(data, stated.groups, x[0]),
         beside_y,
         auxiliaries[others],
         tuple(names[row] for row in others),
         adjustment,
         compromise,
         follow_up,
-        {**settings, "compromise": compromise},
+        replace(stated, response_x=listed, adjustment=adjustment, compromise=compromise),
     )
 
 

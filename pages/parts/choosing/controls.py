@@ -6,17 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from mixest.analyses.compare.call import REPLICATIONS, Request
-from mixest.data.population import Population
+from mixest.analyses.compare import REPLICATIONS, Request
 from mixest.errors import MixestError
-from mixest.estimators.method import Method
-from mixest.estimators.registry import ESTIMATORS, USUAL
-from mixest.models.mixture.em import Stopping
-from mixest.models.mixture.family import FAMILIES
-from mixest.sampling.design import QUANTILES, DesignInputs, design_inputs
-from mixest.sampling.designs.allocation import ALLOCATIONS
-from mixest.sampling.designs.registry import DESIGNS
-from mixest.sampling.response.model import ADJUSTMENTS
+from mixest.estimators import ESTIMATORS, USUAL, Method
+from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, state
@@ -39,32 +32,24 @@ def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignIn
     """Ask for the columns that the designs use."""
     uses = {column for name in designs for column in DESIGNS[name].uses}
     table, population = chosen.table, chosen.population
-    size, strata, allocation = None, None, "proportional"
+    stated: dict[str, Any] = {}
     if "strata" in uses:
         groups = chosen.group_columns
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
         usual = min(groups, key=lambda name: name == population.domain_name)
-        strata = settings.select("Strata", "strata", groups, usual)
-        shares = {name: allocation.label for name, allocation in ALLOCATIONS.items()}
-        allocation = settings.select("Allocation", "allocation", shares, allocation)
+        stated["strata"] = settings.choice("strata", options=groups, default=usual)
+        stated["allocation"] = settings.choice("allocation")
     if "size" in uses:
-        sizes = chosen.measures
-        usual = population.x_names[0]
-        explanation = "Larger units are likelier to be drawn."
-        size = settings.select("Measure of size", "size", sizes, usual, help=explanation)
-    quantiles: tuple[float, ...] = QUANTILES
+        stated["size"] = settings.choice(
+            "size", options=chosen.measures, default=population.x_names[0]
+        )
     if any(DESIGNS[name].topic == "order statistics" for name in designs):
         levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
-        explanation = "The order statistic is the upper one; the difference is of the outer two."
-        low = settings.select("Quantiles", "quantiles", levels, QUANTILES[0], help=explanation)
-        quantiles = (low, 0.5, round(1 - low, 2))
+        low = settings.choice("quantiles", options=levels, default=0.25)
+        stated["quantiles"] = (low, 0.5, round(1 - low, 2))
+    design = SampleDesign(design=tuple(designs), **stated)
     return state.remember(
-        "design",
-        (chosen.key, size, strata, allocation, quantiles),
-        lambda: design_inputs(
-            table, population, size=size, strata=strata, allocation=allocation, quantiles=quantiles
-        ),
-        most=1,
+        "design", (chosen.key, design), lambda: design_inputs(table, population, design)
     )
 
 
@@ -93,28 +78,25 @@ def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
     return sizes
 
 
-def replications_control(population: Population, request: Request) -> int:
+def replications_control(inputs: DesignInputs, request: Request) -> int:
     """The default is 10,000 samples, or fewer where that many would take long."""
     counts = {count: f"{count:,}" for count in _ROUND_COUNTS}
-    quick = budget.affordable(population, request) // 3
+    quick = budget.affordable(inputs, request) // 3
     usual = max(count for count in counts if count <= min(max(quick, min(counts)), REPLICATIONS))
-    explanation = "The replications: more of them give smaller Monte Carlo errors."
-    count = settings.select("Samples of each size", "replications", counts, usual, help=explanation)
-    budget.require_affordable(population, replace(request, replications=count))
+    count: int = settings.choice("replications", options=counts, default=usual)
+    budget.require_affordable(inputs, replace(request, replications=count))
     return count
 
 
 def iterations_control() -> int:
-    explanation = "EM stops earlier once it has converged. With 0 it uses the sample alone."
-    return settings.slider("Iterations", "iterations", 0, 50, 30, help=explanation)
+    return settings.slider(**settings.declared("iterations"), least=0, most=50, default=30)
 
 
 def method_controls(iterations: int) -> Method:
-    explanation = "The shape that EM assisted gives to x in each domain."
-    family = settings.select("Components", "family", FAMILIES, "auto", help=explanation)
+    family = settings.choice("family")
     levels = {level: f"{level:.0%}" for level in (0.8, 0.9, 0.95, 0.99)}
-    confidence = settings.select("Confidence level", "confidence", levels, 0.95)
-    return Method(Stopping(iterations), family, confidence)
+    confidence = settings.choice("confidence", options=levels)
+    return Method(iterations=iterations, family=family, confidence=confidence)
 
 
 def usual_estimators(unequal: bool) -> tuple[str, ...]:
@@ -146,29 +128,13 @@ def response_controls(
     adjustments = {
         name: words for name, words in ADJUSTMENTS.items() if follow_up or name != "hansen_hurwitz"
     }
-    explanation = "By default the auxiliaries; but then the model with y leaves out the first."
-    chosen = settings.select_some(
-        "What predicts answering",
-        f"{prefix}response_x",
-        measures,
-        [],
-        help=explanation,
-        placeholder="The auxiliaries",
+    chosen = settings.choice(
+        "response_x", prefix, options=measures, default=[], placeholder="The auxiliaries"
     )
-    column = settings.select(
-        "Response groups", f"{prefix}groups", {"": "Quartiles of x"} | groups, ""
-    )
-    explanation = "It multiplies π in the direct, ratio, regression and mixture estimators."
-    adjustment = settings.select(
-        "Chance of answering from", f"{prefix}adjustment", adjustments, "logit", help=explanation
-    )
+    column = settings.choice("groups", prefix, options={"": "Quartiles of x"} | groups, default="")
+    adjustment = settings.choice("adjustment", prefix, options=adjustments, default="logit")
     return {"response_x": chosen or None, "groups": column or None, "adjustment": adjustment}
 
 
 def seed_control() -> int:
-    return settings.number("Seed", "seed", 0, MOST_SEED, 1, help="The same seed, the same samples.")
-
-
-def redraw_control() -> bool:
-    explanation = "Otherwise a sample with under 2 units in a domain is drawn again."
-    return not settings.checkbox("Keep every sample", "keep", help=explanation)
+    return settings.number(**settings.declared("rng"), least=0, most=MOST_SEED, default=1)

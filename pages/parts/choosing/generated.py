@@ -8,10 +8,9 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.data.examples import THREE_NORMAL_DOMAINS
-from mixest.data.generator import DISTRIBUTIONS, FIELDS
+from mixest.data import DISTRIBUTIONS, FIELDS, THREE_NORMAL_DOMAINS
 from mixest.errors import MixestError
-from mixest.output.export.snippet import call
+from mixest.output.export import call
 from pages.parts.shell import state
 from pages.parts.widgets import settings
 from pages.parts.widgets.editing import as_json, checked_rows, table_editor

@@ -8,12 +8,10 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.companions.synthetic.call import MOST_VARIABLES, POPULATIONS, Synthesis
-from mixest.data.examples import EXAMPLES, example_table
-from mixest.data.guessing import Guess, guess_roles
-from mixest.output.charts.companions import synthetic_figure
-from mixest.output.export.documents import table_document
-from mixest.output.export.snippet import result_line, snippet
+from mixest.companions.synthetic import MOST_VARIABLES, POPULATIONS, Synthesis
+from mixest.data import EXAMPLES, Guess, example_table, guess_roles
+from mixest.output.charts import synthetic_figure
+from mixest.output.export import result_line, snippet, table_document
 from pages.parts.choosing.uploads import upload_panel, uploaded
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings

@@ -7,11 +7,16 @@ from functools import cached_property
 import pandas as pd
 import streamlit as st
 
-from mixest.data import transforms
-from mixest.data.columns import MOST_DOMAINS
-from mixest.data.population import MOST_AUXILIARIES, Population, complete_population
+from mixest.data import (
+    MOST_AUXILIARIES,
+    MOST_DOMAINS,
+    Population,
+    Variables,
+    complete_population,
+    transforms,
+)
 from mixest.errors import MixestError
-from mixest.output.charts.population import title_of
+from mixest.output.charts import title_of
 from pages.parts.choosing.sources import Source, current_source, source_selector
 from pages.parts.shell import state
 from pages.parts.widgets import settings
@@ -98,16 +103,9 @@ def sidebar_population() -> ChosenPopulation:
 
 def column_controls(source: Source) -> None:
     names, columns = column_names(source.table, source.titles), _columns(source)
-    settings.select("Study variable", "y", names, columns.y, help="y: known only in a sample.")
-    settings.select_some(
-        "Auxiliary variables",
-        "x",
-        names,
-        columns.x,
-        max_selections=MOST_AUXILIARIES,
-        help="x: known for every unit.",
-    )
-    settings.select("Domain", "domain", names, columns.domain, help="Known only in a sample.")
+    settings.choice("y", options=names, default=columns.y)
+    settings.choice("x", options=names, default=columns.x, max_selections=MOST_AUXILIARIES)
+    settings.choice("domain", options=names, default=columns.domain)
     explanation = "Cut a numeric column at its quantiles into classes of about equal size."
     settings.select(
         "Cut the domain's values", "classes", _CLASSES, columns.classes, help=explanation
@@ -174,7 +172,7 @@ def _build(source: Source, columns: Columns) -> ChosenPopulation:
         code.append(
             f"data[{domain!r}] = pd.cut(data[{columns.domain!r}], {bounds}, labels={labels!r})"
         )
-    population = complete_population(table, y=y, x=x, domain=domain)
+    population = complete_population(table, Variables(y=y, x=tuple(x), domain=domain))
     if population.size < 4:
         raise MixestError("The population has under 4 units, too few to sample from. Add more.")
     return ChosenPopulation(source, columns, table, population, titles, notes, code)

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
-from mixest.data.examples import EXAMPLES, example_table
-from mixest.data.guessing import Guess, guess_roles
+from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from pages.parts.choosing.generated import current_generator
 from pages.parts.choosing.pilots import current_pilot, synthetic_population
 from pages.parts.choosing.uploads import uploaded

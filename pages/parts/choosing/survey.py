@@ -8,11 +8,15 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixest.analyses.estimate.joining import frame_positions
-from mixest.analyses.estimate.observed import Roles
-from mixest.data.examples import EXAMPLES, example_table
-from mixest.data.guessing import Guess, guess_roles, guess_two_files
-from mixest.data.population import MOST_AUXILIARIES
+from mixest.analyses.estimate import frame_positions
+from mixest.data import (
+    EXAMPLES,
+    MOST_AUXILIARIES,
+    Guess,
+    example_table,
+    guess_roles,
+    guess_two_files,
+)
 from mixest.wording import counted
 from pages.parts.choosing import controls
 from pages.parts.choosing.uploads import upload_panel
@@ -26,6 +30,7 @@ FORMS = {
     "two": "My frame and my sample",
 }
 _WEIGHTING = {"weights": "Weights", "pi": "Inclusion probabilities", "none": "Equal, within strata"}
+_NONE = {"": "None"}
 _KEYS = tuple(
     f"survey_{name}"
     for name in ("y", "x", "domain", "weighting", "weights", "strata", "id", "adjust")
@@ -78,55 +83,42 @@ def survey_files() -> Files | None:
     )
 
 
-def survey_roles(files: Files) -> Roles:
+def survey_arguments(files: Files) -> dict[str, Any]:
+    """The arguments of `estimate` that name columns."""
     guess, frame = files.guess, column_names(files.frame, files.titles)
     own = frame if files.sample is None else column_names(files.sample, files.titles)
-    either, nothing = own | frame, {"": "None"}
-    y = settings.select("Study variable", "survey_y", own, guess.y or next(iter(own)))
-    usual = filter(None, [guess.x])
-    x = settings.select_some(
-        "Auxiliary variables", "survey_x", frame, usual, max_selections=MOST_AUXILIARIES
-    )
-    domain = settings.select("Domain", "survey_domain", either, guess.domain or next(iter(own)))
+    stated: dict[str, Any] = {}
+
+    def ask(name: str, options: dict[str, str], default: object, **more: Any) -> None:
+        stated[name] = settings.choice(name, "survey_", options=options, default=default, **more)
+
+    ask("y", own, guess.y or next(iter(own)))
+    ask("x", frame, filter(None, [guess.x]), max_selections=MOST_AUXILIARIES)
+    ask("domain", own | frame, guess.domain or next(iter(own)))
     kind = "pi" if guess.pi else "weights" if guess.weights else "none"
     kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, kind)
-    stated: dict[str, Any] = {}
     if kind != "none":
         column = guess.pi or guess.weights or next(iter(own))
         stated[kind] = settings.select(_WEIGHTING[kind], "survey_weights", own, column)
-    strata = settings.select("Strata", "survey_strata", nothing | either, guess.strata or "")
-    ids = nothing | {name: words for name, words in frame.items() if name in own}
-    name = settings.select("Id", "survey_id", ids, guess.id or "", help="It names each unit.")
+    ask("strata", _NONE | own | frame, guess.strata or "")
+    ask("id", _NONE | {name: words for name, words in frame.items() if name in own}, guess.id or "")
     with st.expander("Nonresponse"):
-        stated |= _nonresponse_roles(own, frame, separate=files.sample is not None)
-    return Roles(y, x, domain, strata=strata or None, id=name or None, **stated)
+        if settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
+            # In a separate sample file every row was sampled, so no column has to say so.
+            if files.sample is None:
+                ask(
+                    "sampled",
+                    own,
+                    next((name for name in own if "sampl" in name.lower()), next(iter(own))),
+                )
+            ask("followed", _NONE | own, "")
+            stated |= controls.response_controls(frame, frame, bool(stated["followed"]), "survey_")
+    return {name: value for name, value in stated.items() if value not in ("", None)}
 
 
-def _nonresponse_roles(
-    own: dict[str, str], frame: dict[str, str], separate: bool
-) -> dict[str, Any]:
-    """In a `separate` sample file every row was sampled, so no column has to say so."""
-    nothing, roles = {"": "None"}, {}
-    if not settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
-        return {}
-    if not separate:
-        explanation = "1 or yes for every unit that was invited, whether it answered or not."
-        usual = next((name for name in own if "sampl" in name.lower()), next(iter(own)))
-        roles["sampled"] = settings.select(
-            "Was sampled", "survey_sampled", own, usual, help=explanation
-        )
-    explanation = "1 or yes for the nonrespondents who answered when they were followed up."
-    roles["followed"] = settings.select(
-        "Was followed up", "survey_followed", nothing | own, "", help=explanation
-    )
-    return {name: value or None for name, value in roles.items()} | controls.response_controls(
-        frame, frame, bool(roles["followed"]), "survey_"
-    )
-
-
-def matched_sample(files: Files, roles: Roles) -> tuple[pd.DataFrame | None, list[str]]:
+def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None, list[str]]:
     """The sample, less its unmatched rows if the user asks, and the code that drops them."""
-    sample, name = files.sample, roles.id
+    sample = files.sample
     if sample is None or name is None:
         return sample, []
     found = state.remember(

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mixest.companions.two_phase.figures import VILLAGES
-from mixest.data.population import MOST_AUXILIARIES
+from mixest.companions.two_phase import VILLAGES
+from mixest.data import MOST_AUXILIARIES
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.shell import state

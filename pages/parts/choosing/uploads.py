@@ -11,11 +11,15 @@ import streamlit as st
 
 import mixest
 from mixest.errors import MixestError
-from mixest.output.export.snippet import call
-from mixest.reading import Overrides, read_content
-from mixest.reading.delimited import SEPARATORS
-from mixest.reading.limits import MOST_UPLOAD_BYTES
-from mixest.reading.source import Findings, findings_of
+from mixest.output.export import call
+from mixest.reading import (
+    MOST_UPLOAD_BYTES,
+    SEPARATORS,
+    Findings,
+    Overrides,
+    findings_of,
+    read_content,
+)
 from mixest.wording import counted, quoted
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings

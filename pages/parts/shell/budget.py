@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from mixest.analyses.compare.call import Request
-from mixest.data.population import Population
+from mixest.analyses.compare import Request
+from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators.registry import ESTIMATORS
-from mixest.estimators.targets import Layout
+from mixest.estimators import ESTIMATORS, Layout
+from mixest.sampling import DesignInputs
 
 # About two minutes of one core; a step is one unit in one domain in one iteration.
 MOST_STEPS = 6e10
@@ -24,7 +24,7 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     variables, domains = len(population.x), population.domain_count
     blocked = variables == 1 and size < 0.95 * population.size
     frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
-    iterations = min(request.method.stopping.iterations, _USUAL_ITERATIONS) + 1
+    iterations = min(request.method.iterations, _USUAL_ITERATIONS) + 1
     fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
     fits = 2 + request.jackknife * min(size, 500)
     # The logits of EM assisted, and its one pass over the frame.
@@ -38,21 +38,22 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     )
 
 
-def affordable(population: Population, request: Request) -> int:
+def affordable(inputs: DesignInputs, request: Request) -> int:
     """The most replications that one run of the dashboard may take."""
-    if not request.sizes or not request.designs:
+    population, designs = inputs.population, inputs.design.design
+    if not request.n or not designs:
         raise MixestError("Choose at least one sample size and one design.")
-    steps = sum(steps_per_sample(population, size, request) for size in request.sizes)
+    steps = sum(steps_per_sample(population, size, request) for size in request.n)
     kept = (
-        len(request.sizes)
+        len(request.n)
         * (len(request.estimators or ESTIMATORS) + 1)
         * Layout(population.domain_count).count
     )
-    return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(request.designs))
+    return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(designs))
 
 
-def require_affordable(population: Population, request: Request) -> None:
-    most = affordable(population, request)
+def require_affordable(inputs: DesignInputs, request: Request) -> None:
+    most = affordable(inputs, request)
     if request.replications > most:
         raise MixestError(f"{_TOO_MUCH} With these settings it allows {most:,} samples.")
 
@@ -60,8 +61,8 @@ def require_affordable(population: Population, request: Request) -> None:
 def affordable_plan(population: Population, request: Request, largest: int) -> tuple[Request, int]:
     """Cut a plan's largest size, and then its replications, until its work is within the bound."""
     while True:
-        ladder = replace(request, sizes=tuple(largest // 2**step + 1 for step in range(8)) * 2)
-        most = int(MOST_STEPS / sum(steps_per_sample(population, n, ladder) for n in ladder.sizes))
+        ladder = replace(request, n=tuple(largest // 2**step + 1 for step in range(8)) * 2)
+        most = int(MOST_STEPS / sum(steps_per_sample(population, n, ladder) for n in ladder.n))
         if most >= request.replications or largest < 2_000:
             break
         largest //= 2

@@ -11,36 +11,29 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+import mixest
+from mixest.options import options_of
 from mixest.wording import listed, quoted
 
 Value = TypeVar("Value")
 
+OPTIONS = options_of(mixest.estimate) | options_of(mixest.compare) | options_of(mixest.plan)
 # People keep links on slides, so a name here keeps its meaning in every later release.
 LINK_KEYS = {
-    *("population", "y", "x", "domain", "log_y", "log_x", "classes"),
+    *(each.link or name for name, each in OPTIONS.items() if each.label),
+    *(f"survey_{name}" for name, each in options_of(mixest.estimate).items() if each.label),
+    *("population", "log_y", "log_x", "classes", "designs", "sizes"),
     *("domains", "distribution", "outliers", "population_seed"),
-    *("design", "designs", "size", "strata", "allocation", "n", "sizes", "keep"),
-    *("iterations", "family", "estimators", "confidence", "seed", "replications", "jackknife"),
     *("view", "truth", "plotted", "shown", "draws", "watched", "target", "of"),
-    *("chart", "across", "at_n", "at_design", "question", "goal", "cv", "margin"),
+    *("chart", "across", "at_n", "at_design", "question", "goal"),
     *("map_n", "map_estimator", "topic", "table"),
-    *("survey_y", "survey_x", "survey_domain", "survey_weighting", "survey_weights"),
-    *("survey_strata", "survey_id", "survey_estimators", "survey_adjust", "survey_adjusted"),
-    *("survey_followed", "survey_response_x", "survey_groups", "survey_adjustment"),
-    *("response", "rate", "strength", "y_strength", "follow_up", "everyone", "sweep", "invited"),
-    *("response_x", "groups", "adjustment", "adjusters", "quantiles"),
+    *("survey_weighting", "survey_adjust", "survey_adjusted"),
+    *("everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
     *("overlap_units", "overlap_n", "overlap_effect", "overlap_error"),
     *(f"overlap_chance_{number}" for number in range(1, 4)),
-    *(
-        "phase_source",
-        "phase_y1",
-        "phase_y2",
-        "phase_x",
-        "phase_marks",
-        "phase_share",
-        "phase_goal",
-    ),
+    *("phase_source", "phase_y1", "phase_y2", "phase_x", "phase_marks", "phase_share"),
+    "phase_goal",
     *("phase_budget", "phase_rmse", "phase_figures", "phase_units", "phase_own_1", "phase_own_2"),
     *("phase_own_correlation", *(f"phase_cost_{number}" for number in range(1, 5))),
 }

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from mixest.estimators.registry import USUAL
+from mixest.estimators import USUAL
 from pages.parts.shell import state
 
 

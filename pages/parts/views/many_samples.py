@@ -8,13 +8,10 @@ from streamlit.delta_generator import DeltaGenerator
 
 import mixest
 from mixest import wording
-from mixest.analyses.compare.call import Request, build_experiment, run_comparison
-from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdict import verdict
-from mixest.output.charts.sampling import LATEST, distributions_figure, intervals_figure, reach_of
-from mixest.output.export.documents import comparison_document
-from mixest.output.export.snippet import result_line, snippet
-from mixest.sampling.design import DesignInputs
+from mixest.analyses.compare import Comparison, Request, build_experiment, run_comparison, verdict
+from mixest.output.charts import LATEST, distributions_figure, intervals_figure, reach_of
+from mixest.output.export import comparison_document, result_line, snippet
+from mixest.sampling import DesignInputs
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs, state
@@ -56,11 +53,11 @@ def watch_sampling(
     headline: DeltaGenerator,
     toolbar: DeltaGenerator,
 ) -> None:
-    population, (design,), (size,) = chosen.population, request.designs, request.sizes
+    population, (design,), (size,) = chosen.population, inputs.design.design, request.n
     # Intervals for the article's estimators cost n fits a sample, which must not stall a class.
     request = replace(request, jackknife=True)
-    request = replace(request, jackknife=budget.affordable(population, request) > 15_000)
-    most = max(min(budget.affordable(population, request), _MOST_DRAWS), 1)
+    request = replace(request, jackknife=budget.affordable(inputs, request) > 15_000)
+    most = max(min(budget.affordable(inputs, request), _MOST_DRAWS), 1)
     count = settings.in_range("draws", 1, most, 10)
     with toolbar:
         for more in (1, 10, 1_000):

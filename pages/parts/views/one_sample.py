@@ -9,20 +9,13 @@ from streamlit.delta_generator import DeltaGenerator
 
 import mixest
 from mixest import wording
-from mixest.analyses.compare.call import Request, build_experiment, request_settings
-from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.estimate.tabulation import estimates_table
+from mixest.analyses.compare import Request, build_experiment, request_settings
+from mixest.analyses.estimate import Estimation, estimates_table
 from mixest.errors import MixestError
-from mixest.estimators.batch import Batch
-from mixest.estimators.registry import DIRECT, ESTIMATORS
-from mixest.estimators.targets import true_values
-from mixest.output.charts import style
-from mixest.output.charts.estimates import estimates_figure
-from mixest.output.charts.iterations import iterations_figure
-from mixest.output.charts.mixture import Scene, mixture_figure
-from mixest.output.export.documents import estimation_document, own_work
-from mixest.output.export.snippet import result_line, snippet
-from mixest.sampling.design import DesignInputs
+from mixest.estimators import DIRECT, ESTIMATORS, Batch, true_values
+from mixest.output.charts import Scene, estimates_figure, iterations_figure, mixture_figure, style
+from mixest.output.export import estimation_document, own_work, result_line, snippet
+from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs
 from pages.parts.widgets import display, settings, targets
@@ -46,7 +39,7 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
     request = replace(request, replications=2, jackknife=True)
 
     def compute(_progress: object) -> Drawn:
-        budget.require_affordable(chosen.population, replace(request, jackknife=False))
+        budget.require_affordable(inputs, replace(request, jackknife=False))
         experiment = build_experiment(inputs, request)
         both, _ = experiment.batch(experiment.tasks()[0])
         batch = Batch(both.survey, both.samples.rows(slice(1)))

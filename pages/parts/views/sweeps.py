@@ -7,14 +7,19 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare.call import Request, run_comparison
-from mixest.analyses.compare.result import Comparison
-from mixest.estimators.nonresponse.declarations import USUAL
-from mixest.output.export.snippet import Code, call, snippet
+from mixest.analyses.compare import Comparison, Request, run_comparison
+from mixest.estimators import USUAL_ADJUSTERS
+from mixest.output.export import Code, call, snippet
 from mixest.progress import Progress, stage
-from mixest.sampling.design import DesignInputs
-from mixest.sampling.response.mechanisms import MECHANISMS, RATE, Mechanism
-from mixest.sampling.response.model import MODELS_WITH_Y, response_model, response_offers
+from mixest.sampling import (
+    MODELS_WITH_Y,
+    RATE,
+    Assumptions,
+    DesignInputs,
+    Mechanism,
+    response_model,
+    response_offers,
+)
 from mixest.wording import quoted_list
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
@@ -59,49 +64,47 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
         options = controls.response_controls(
             measures, chosen.group_columns, mechanism.follow_up > 0
         )
-        options["follow_up"] = mechanism.follow_up > 0
+        assumed, follow_up = Assumptions(**options), mechanism.follow_up > 0
         inputs = state.remember(
             "response_model",
-            (inputs, *options.items()),
-            lambda: replace(inputs, response=response_model(chosen.table, population, **options)),
+            (inputs, assumed, follow_up),
+            lambda: replace(
+                inputs, response=response_model(chosen.table, population, assumed, follow_up)
+            ),
         )
-        offers = response_offers(
-            follow_up=options["follow_up"], positive_x=population.x[0].min() > 0
-        )
+        offers = response_offers(follow_up=follow_up, positive_x=population.x[0].min() > 0)
         request = Request(
-            sizes=(size,),
-            designs=(design,),
+            n=(size,),
             mechanism=mechanism,
-            estimators=controls.estimators_control("adjusters", offers, USUAL),
+            estimators=controls.estimators_control("adjusters", offers, USUAL_ADJUSTERS),
             method=controls.method_controls(controls.iterations_control()),
-            seed=controls.seed_control(),
+            rng=controls.seed_control(),
             redraw=False,
         )
-    quick = budget.affordable(population, request) // 40 // 100 * 100
+    quick = budget.affordable(inputs, request) // 40 // 100 * 100
     request = replace(request, replications=min(max(quick, 200), _REPLICATIONS))
-    budget.require_affordable(population, replace(request, replications=4 * request.replications))
+    budget.require_affordable(inputs, replace(request, replications=4 * request.replications))
     return inputs, request
 
 
 def _mechanism_controls() -> Mechanism:
-    kind = settings.select("Who answers", "response", MECHANISMS, "x")
-    rate = settings.slider(
-        "Response rate", "rate", 10, 100, round(100 * RATE), step=5, format="%d%%"
+    def percentage(name: str, least: int, default: int, step: int) -> float:
+        shown: dict[str, Any] = settings.declared(name) | {"step": step, "format": "%d%%"}
+        return settings.slider(**shown, least=least, most=100, default=default) / 100
+
+    def strength(name: str, **more: str) -> float:
+        shown = settings.declared(name) | more
+        return settings.slider(**shown, least=-2.0, most=2.0, default=1.0, step=0.25)
+
+    kind = settings.choice("response", default="x")
+    by_group = {"label": "Dependence on the group"} if kind == "groups" else {}
+    return Mechanism(
+        response=kind,
+        response_rate=percentage("response_rate", 10, round(100 * RATE), 5),
+        response_strength=0.0 if kind == "uniform" else strength("response_strength", **by_group),
+        y_strength=strength("y_strength") if kind == "xy" else 0.0,
+        follow_up=percentage("follow_up", 0, 30, 10),
     )
-    strengths = {"response_strength": 0.0, "y_strength": 0.0}
-    explanation = "The change in the log-odds of answering for one standard deviation."
-    look = {"step": 0.25, "help": explanation}
-    if kind != "uniform":
-        label = "Dependence on the group" if kind == "groups" else "Dependence on x"
-        strengths["response_strength"] = settings.slider(label, "strength", -2.0, 2.0, 1.0, **look)
-    if kind == "xy":
-        strengths["y_strength"] = settings.slider(
-            "Dependence on y", "y_strength", -2.0, 2.0, 1.0, **look
-        )
-    followed = settings.slider(
-        "Nonrespondents followed up", "follow_up", 0, 100, 30, step=10, format="%d%%"
-    )
-    return Mechanism(kind, rate / 100, **strengths, follow_up=followed / 100)
 
 
 def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comparison]:

@@ -10,10 +10,8 @@ import pandas as pd
 import streamlit as st
 
 from mixest.errors import MixestError
-from mixest.output.charts.style import Figure
-from mixest.output.export import WRITERS
-from mixest.output.export.document import Document
-from mixest.output.export.readable import is_figures, readable
+from mixest.output.charts import Figure
+from mixest.output.export import WRITERS, Document, is_figures, readable
 from pages.parts.shell.state import link_text
 from pages.parts.widgets.plotting import plot
 

@@ -7,7 +7,7 @@ import plotly
 import streamlit as st
 from streamlit.components.v1 import declare_component
 
-from mixest.output.charts.style import CONFIG, Figure
+from mixest.output.charts import CONFIG, Figure
 
 _HERE = Path(__file__).parent
 _PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"

@@ -106,6 +106,21 @@ def checkbox(label: str, key: str, default: bool = False, **more: Any) -> bool:
     return value
 
 
+def declared(name: str, prefix: str = "") -> dict[str, Any]:
+    """The label, key and help of one of the engine's options, for any of the widgets above."""
+    option = state.OPTIONS[name]
+    return {"label": option.label, "key": prefix + (option.link or name), "help": option.help}
+
+
+def choice(name: str, prefix: str = "", **more: Any) -> Any:
+    """The widget of an option that is a tick, or one of its own choices or of `options`."""
+    option, more = state.OPTIONS[name], declared(name, prefix) | more
+    if option.kind is bool:
+        return checkbox(**more) != option.default
+    widget = select_some if option.several is True else select
+    return widget(**{"options": option.choices, "default": option.default, **more})
+
+
 def _finder(options: Iterable[Option]) -> Callable[[Any], Option]:
     by_text = {state.link_text(option): option for option in options}
 

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from mixest.analyses.compare.verdict import Target
-from mixest.data.population import Population
-from mixest.output.charts.estimates import POPULATION, panel_rows
+from mixest.analyses.compare import Target
+from mixest.data import Population
+from mixest.output.charts import POPULATION, panel_rows
 from mixest.wording import quoted
 from pages.parts.widgets import settings
 

@@ -18,12 +18,16 @@ def call(function: Callable[..., object], first: object, settings: Mapping[str, 
     arguments += [
         f"{name}={value!r}"
         for name, value in settings.items()
-        if name in parameters and value != parameters[name].default and value not in ([], ())
+        if name in parameters and value not in ([], (), *_forms(parameters[name].default))
     ]
     line = f"mixest.{function.__name__}({', '.join(arguments)})"
     if len(line) <= 80:
         return line
     return f"mixest.{function.__name__}(\n" + "".join(f"    {part},\n" for part in arguments) + ")"
+
+
+def _forms(default: object) -> list[object]:
+    return [default, list(default)] if isinstance(default, tuple) else [default]
 
 
 def result_line(

@@ -1,0 +1,105 @@
+"""What a comparison is asked to do, and its check."""
+
+from dataclasses import dataclass, field
+
+from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_survey
+from mixest.checks import as_list, look_up, seed_of, whole_number
+from mixest.errors import MixestError
+from mixest.estimators.method import Method
+from mixest.estimators.registry import chosen_names
+from mixest.estimators.targets import Layout
+from mixest.options import Group, option
+from mixest.sampling.designs.inputs import DesignInputs
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.drawing import KEEP, require_drawable
+from mixest.sampling.response.mechanisms import Mechanism, Responding
+
+REPLICATIONS = 10_000
+# Every replicate is kept, at about 20 bytes each.
+_MOST_KEPT = 300_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Group):
+    n: tuple[int, ...] = option(
+        (), "The sample size, or several.", "Sample size", kind=int, several=True
+    )
+    replications: int = option(
+        REPLICATIONS,
+        "More samples give smaller Monte Carlo errors.",
+        "Samples of each size",
+        kind=int,
+    )
+    redraw: bool = option(
+        True,
+        "A sample with under 2 units in a domain is drawn again, unless every sample is kept.",
+        "Keep every sample",
+        kind=bool,
+        flag="keep-every-sample",
+        link="keep",
+    )
+    jackknife: bool = option(
+        False,
+        "The article's three estimators get intervals too, by fitting each sample about n times.",
+        "Intervals for the article's estimators",
+        kind=bool,
+    )
+    rng: int = option(
+        ...,
+        "The same seed, the same samples. The result records it.",
+        "Seed",
+        kind=int,
+        flag="seed",
+        link="seed",
+    )
+    estimators: tuple[str, ...] | None = None
+    method: Method = field(default_factory=Method)
+    mechanism: Mechanism | None = None
+    # How a refusal words the option of keeping every sample.
+    keep: str = KEEP
+
+    def __post_init__(self) -> None:
+        self._normalise(
+            n=tuple(as_list(self.n)),
+            estimators=None if self.estimators is None else tuple(as_list(self.estimators)),
+            redraw=bool(self.redraw),
+            jackknife=bool(self.jackknife),
+            rng=seed_of(self.rng),
+        )
+
+
+def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
+    """Check all of a request before any of it runs."""
+    population = inputs.population
+    if not request.n or not inputs.design.design:
+        raise MixestError("Give at least one sample size and one design.")
+    designs = {name: look_up(DESIGNS, name, "design") for name in inputs.design.design}
+    sizes = [whole_number(n, "The sample size", least=2, most=population.size) for n in request.n]
+    for column in ("strata", "size"):
+        if getattr(inputs.design, column) is not None and not any(
+            column in design.uses for design in designs.values()
+        ):
+            users = " or ".join(design.name for design in DESIGNS.values() if column in design.uses)
+            raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
+    replications = whole_number(request.replications, "The number of replications", least=2)
+    scenarios = tuple(
+        Scenario(name, repeated_survey(inputs, design.apply(inputs, size), request.method))
+        for name, design in designs.items()
+        for size in dict.fromkeys(sizes)
+    )
+    names = chosen_names(request.estimators, [scenario.survey for scenario in scenarios])
+    kept = replications * len(designs) * len(sizes) * (len(names) + 1)
+    if kept * Layout(population.domain_count).count > _MOST_KEPT:
+        raise MixestError(
+            f"That would keep over {_MOST_KEPT:,} estimates in memory. Ask for fewer replications, "
+            "sample sizes or estimators."
+        )
+    if request.redraw:
+        for scenario in scenarios:
+            require_drawable(population, scenario.survey.scheme, request.keep)
+    responding = None
+    if request.mechanism and inputs.response:
+        chances = request.mechanism.chances(population, inputs.response)
+        responding = Responding(chances, request.mechanism.follow_up)
+    options = (request.rng, request.redraw, request.jackknife, responding)
+    return Experiment(scenarios, names, replications, *options)
