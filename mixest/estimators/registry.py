@@ -42,7 +42,7 @@ GENERAL = {
             "Sums y / π, without scaling the weights to N. It is unbiased for totals and shares, "
             "and hard to beat where π follows y. Domain means are the direct ones.",
             r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
-            "#333333",
+            "#6B8E23",
             "cross-open",
             reweighting.horvitz_thompson,
             reweighting.horvitz_thompson_linearised,

@@ -77,13 +77,13 @@ def test_other_views(page, link):
 
 def test_the_sliders_and_the_button_change_the_sample():
     app = opened()
-    seen = {words(app.subheader)}
+    seen = {str(charts(app)[0]["figure"])}
     for step in (
         lambda: change(app, n=60),
         lambda: change(app, iterations=0),
         lambda: click(app, "Draw another"),
     ):
-        seen.add(words(step().subheader))
+        seen.add(str(charts(step())[0]["figure"]))
     assert len(seen) == 4
 
 
