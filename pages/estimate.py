@@ -5,15 +5,22 @@ from dataclasses import replace
 import streamlit as st
 
 import mixest
-from mixest.estimators import USUAL_ADJUSTERS
-from mixest.output.charts import Scene, components_figure, estimates_figure, title_of
-from mixest.output.export import WRITERS, Code, estimation_document, result_line, snippet
-from mixest.sampling import response_offers
+from mixest.output.charts import Scene, components_figure, y_title
+from mixest.output.export import (
+    WRITERS,
+    Code,
+    estimation_document,
+    headline,
+    own_work,
+    result_line,
+    snippet,
+)
 from pages.parts.choosing import controls, survey
 from pages.parts.choosing.population import recipe
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs
-from pages.parts.widgets import display, targets
+from pages.parts.views.estimates import estimates_chart, show_difference
+from pages.parts.widgets import display, settings, targets
 
 
 def show(files: survey.Files) -> None:
@@ -21,40 +28,43 @@ def show(files: survey.Files) -> None:
         roles = survey.survey_arguments(files)
         with st.expander("More options"):
             method = controls.method_controls(controls.iterations_control())
-            if "adjustment" in roles:
-                offers = response_offers(follow_up="followed" in roles, positive_x=False)
-                estimators = controls.estimators_control("survey_adjusted", offers, USUAL_ADJUSTERS)
-            else:
-                unequal = ("pi" in roles or "weights" in roles) and "strata" not in roles
-                usual = controls.usual_estimators(unequal)
-                estimators = controls.estimators_control("survey_estimators", usual=usual)
+            key = "survey_adjusted" if "adjustment" in roles else "survey_estimators"
+            usual, offers = survey.usual_and_offered(files, roles)
+            estimators = controls.estimators_control(key, offers, usual)
     sample, dropping = survey.matched_sample(files, roles.get("id"))
     budget.require_affordable_estimate(len(files.frame), len(roles["x"]))
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
-    result = long_runs.computed(
+    whole = long_runs.computed(
         "estimation",
         (files.key, *roles.items(), method, estimators, bool(dropping)),
         "Estimating",
         lambda _: mixest.estimate(files.frame, sample=sample, **options),
     )
-    record = {"data": recipe([*files.code, *dropping]), **result.settings}
-    document = replace(estimation_document(result, files.titles), settings=record)
-    table, population = result.to_frame(), result._batch.population
-
-    display.answer(document.summary)
-    for note in population.notes:
-        st.warning(display.literal(note))
+    record = {"data": recipe([*files.code, *dropping]), **whole.settings}
+    document = replace(estimation_document(whole, files.titles), settings=record)
+    answer, notices = st.empty(), st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
-        kind = targets.kind_control()
-        by = files.titles.get(population.domain_name, population.domain_name)
-        sizes = f"{table['n'].max():,} sampled of {population.size:,} units"
-        display.notes([f"Domains: {by}. {sizes}."])
-    title = targets.value_title(kind, title_of(population.y_name, files.titles, 30))
-    figure = estimates_figure(
-        targets.shown_panels(table, kind, population.labels), title, 3, 50 + 30 * len(estimators)
-    )
+        result = whole
+        if not isinstance(roles["y"], str):
+            names = {name: files.titles.get(name, name) for name in roles["y"]}
+            look = {"label_visibility": "collapsed", "width": 260}
+            result = whole[
+                settings.select("Variable", "survey_shown", names, roles["y"][0], **look)
+            ]
+        table, population = result.to_frame(), result._batch.population
+        kind = targets.kind_control(population)
+        by = f"Domains: {files.titles.get(population.domain_name, population.domain_name)}. "
+        display.notes(
+            [f"{by * population.divided}{table['n'].max():,} sampled of {population.size:,} units."]
+        )
+    with answer:
+        display.answer(headline(result, named=result is not whole))
+    if population.notes:
+        notices.warning("  \n".join(map(display.literal, population.notes)))
+    title = targets.value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. Cluster samples are not covered."
-    display.chart(figure, "Estimates", record, caption)
+    estimates_chart(result, kind, title, 3, record, caption)
+    show_difference(result, kind)
 
     left, right = st.columns([6, 5])
     with left:
@@ -62,22 +72,23 @@ def show(files: survey.Files) -> None:
         for found in result._diagnostics:
             icon = ":orange[:material/warning:]" if found.warning else ":gray[:material/info:]"
             st.markdown(f"{icon} **{found.topic}.** {display.literal(found.finding)}")
-    with right:
-        scene = Scene(result._batch, result.assisted_fit, files.titles)
+    if result._has_mixture and not targets.has_many(population):
+        scene = Scene(result._numeric, result.assisted_fit, files.titles)
         caption = "The first auxiliary in the frame, with the components that EM assisted fitted."
-        display.chart(components_figure(scene), "Fitted components", record, caption)
+        with right:
+            display.chart(components_figure(scene), "Fitted components", record, caption)
 
     said = {*population.notes, *(found.finding for found in result._diagnostics)}
-    display.notes(note for note in document.notes if note not in said)
-    display.table(targets.rows_of(table, kind), "Estimates", record)
+    display.notes(note for note in (*result.notes, *own_work(table)) if note not in said)
+    display.table(targets.rows_of(table, kind), "Estimates", record, population.counted is not None)
     st.download_button(
         "Each unit's membership and predicted y",
-        lambda: WRITERS[".csv"](replace(document, tables={"Units": result.units()})),
+        lambda: WRITERS[".csv"](replace(document, tables={"Units": whole.units()})),
         "mixest-units.csv",
         on_click="ignore",
         icon=":material/download:",
     )
-    arguments = {"sample": None if sample is None else Code("sample"), **result.settings}
+    arguments = {"sample": None if sample is None else Code("sample"), **whole.settings}
     lines = [*files.code, *dropping, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
 

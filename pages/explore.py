@@ -24,7 +24,7 @@ with st.sidebar:
     size = settings.slider(
         "Sample size",
         "n",
-        min(2 * population.domain_count, most),
+        min(2 * min(population.domain_count, 50), most),
         most,
         chosen.sample_sizes[-1],
         help="n: the units whose y and domain become known.",
@@ -47,13 +47,19 @@ with st.sidebar:
             method=controls.method_controls(iterations),
             rng=controls.seed_control(),
             redraw=settings.choice("redraw"),
-            estimators=controls.design_estimators_control([design]),
+            estimators=controls.design_estimators_control(inputs),
             keep=controls.KEEP,
+            lenient=True,
         )
 
 headline, toolbar = st.empty(), st.container(horizontal=True, vertical_alignment="center")
 with toolbar:
-    view = settings.switch("View", "view", VIEWS)
+    views = {
+        name: words
+        for name, words in VIEWS.items()
+        if name != "em" or one_sample.shows_mixture(population)
+    }
+    view = settings.switch("View", "view", views)
 
 if view == "sampling":
     many_samples.watch_sampling(chosen, inputs, request, headline, toolbar)

@@ -25,7 +25,7 @@ headline = st.empty()
 with st.container(horizontal=True, vertical_alignment="center"):
     views = {name: f"As the {sweep.label.lower()} changes" for name, sweep in sweeps.SWEEPS.items()}
     sweep = sweeps.SWEEPS[settings.switch("Sweep", "sweep", views)]
-    kind = targets.kind_control()
+    kind = targets.kind_control(population)
     target = targets.target_control(population, kind)
 
 results = sweeps.run_sweep(inputs, request, sweep)

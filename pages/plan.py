@@ -8,8 +8,8 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Request
-from mixest.analyses.plan import GOALS, LARGEST, REPLICATIONS, Goal, landscape, run_plan, usual_goal
-from mixest.estimators import DIRECT, GENERAL, RECOMMENDED
+from mixest.analyses.plan import LARGEST, REPLICATIONS, Goal, landscape, run_plan, usual_goal
+from mixest.estimators import DIRECT, ESTIMATORS, RECOMMENDED, USUAL
 from mixest.output.charts import landscape_figure, sizes_figure
 from mixest.output.export import plan_document, result_line, snippet
 from pages.parts.choosing import controls
@@ -46,7 +46,7 @@ def show_sizes() -> None:
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
                 rng=controls.seed_control(),
-                estimators=controls.design_estimators_control([design]),
+                estimators=controls.design_estimators_control(inputs),
             )
     request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
     goal = replace(goal, largest=largest)
@@ -56,8 +56,8 @@ def show_sizes() -> None:
         "Trying ever larger samples",
         lambda progress: run_plan(inputs, request, goal, None, progress),
     )
-    for target in GOALS:
-        display.answer(result._sentence(target))
+    for sentence in result._sentences:
+        display.answer(sentence)
     record, table = chosen.settings(result.settings), result.to_frame()
     caption = (
         f"Found from {request.replications:,} samples of each size. Whiskers show the Monte Carlo "
@@ -73,7 +73,11 @@ def show_sizes() -> None:
 
 def show_map() -> None:
     with st.sidebar:
-        names = {name: each.label for name, each in GENERAL.items() if each is not DIRECT}
+        names = {
+            name: each.label
+            for name, each in ESTIMATORS.items()
+            if name in USUAL and each is not DIRECT
+        }
         estimator = settings.select("Estimator", "map_estimator", names, RECOMMENDED.name)
         size = settings.select("Sample size", "map_n", {n: str(n) for n in (15, 30, 60, 120)}, 60)
         seed = controls.seed_control()

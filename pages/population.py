@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import mixest
 from mixest.output import domain_summary
 from mixest.output.charts import population_figure, thinning_note
 from mixest.wording import counted
@@ -43,11 +44,11 @@ with st.sidebar:
 with left, display.refusals():
     chosen = chosen_population(source)
     population = chosen.population
-    record = chosen.settings(population.settings())
+    record = chosen.settings(population.variables.settings(mixest.compare))
+    domains = f" in {counted(population.domain_count, 'domain')}" * population.divided
     with headline:
         display.answer(
-            f"{source.label}: {counted(population.size, 'unit')} in "
-            f"{counted(population.domain_count, 'domain')}. Every page now uses it."
+            f"{source.label}: {counted(population.size, 'unit')}{domains}. Every page now uses it."
         )
     caption = thinning_note(population.size) + source.description
     display.chart(population_figure(population, chosen.titles), "Population", record, caption)

@@ -44,6 +44,9 @@ def parser() -> argparse.ArgumentParser:
     estimate.add_argument(
         "--units", action="store_true", help="give each unit's membership and predicted y instead"
     )
+    estimate.add_argument(
+        "--differences", action="store_true", help="give the differences between domains instead"
+    )
     compare = command(commands.compare, "Compare estimators over samples from a known population.")
     plan = command(commands.plan, "Find the sample size that each estimator needs.")
     for each, call in ((estimate, mixest.estimate), (compare, mixest.compare), (plan, mixest.plan)):
@@ -69,7 +72,10 @@ def parser() -> argparse.ArgumentParser:
 
 def _add_file(command: argparse.ArgumentParser) -> None:
     command.add_argument(
-        "file", metavar="FILE", help=f"a row per unit; or an example: {', '.join(EXAMPLES)}"
+        "file",
+        nargs="?",
+        metavar="FILE",
+        help=f"a row per unit; or an example: {', '.join(EXAMPLES)}",
     )
     reading = command.add_argument_group("reading (detected unless given)")
     reading.add_argument("--sheet", help="a name, or a number from 1")

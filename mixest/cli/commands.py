@@ -4,6 +4,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -16,6 +17,7 @@ from mixest.cli.outputs import emit, progress_bar
 from mixest.errors import MixestError
 from mixest.output.export import documents
 from mixest.studies import SEED, STUDIES
+from mixest.wording import rounded
 
 
 def estimate(options: Namespace) -> None:
@@ -24,10 +26,13 @@ def estimate(options: Namespace) -> None:
     with progress_bar():
         result = mixest.estimate(source.table, **source.arguments, sample=sample)
         document = documents.estimation_document(result, source.titles)
-    if options.units:
-        units: pd.DataFrame = result.units()
-        text = units.to_string(index=False, max_rows=60)
-        document = replace(document, tables={"Units": units, **document.tables}, text=lambda: text)
+    for name in ("differences", "units"):
+        if vars(options)[name]:
+            table: pd.DataFrame = getattr(result, name)()
+            shown, most = (table, 60) if name == "units" else (rounded(table), None)
+            tables = {name.capitalize(): table, **document.tables} | {name.capitalize(): table}
+            text = partial(str, shown.to_string(index=False, max_rows=most))
+            document = replace(document, tables=tables, text=text)
     emit(document, source, options)
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 import mixest
+from mixest.checks import as_list
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
 from mixest.data.transforms import without_incomplete
@@ -39,13 +40,22 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     """The table, and the arguments of `call` that were given."""
     # Only a real survey may lack y and the domain in some rows.
     complete = call is not mixest.estimate
+    if options.file is None and len(options.y or ()) > 1:
+        # `--y` takes several names, and so also a file that follows it.
+        options.file = options.y.pop()
+    if options.file is None:
+        raise MixestError("The argument FILE is required: a table, or the name of an example.")
     check_output(options)
     example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
     table = load_example(example.name) if example else read(options.file, options, options.sheet)
     roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
     if example:
-        roles = {name: value or getattr(example, name) for name, value in roles.items()}
-    if lacking := [name for name, value in roles.items() if value is None]:
+        roles = {
+            name: getattr(example, name) if value is None else value
+            for name, value in roles.items()
+        }
+    lacking = [name for name, value in roles.items() if value is None]
+    if {"y", "x"} & {*lacking}:
         guess = guess_roles(table, survey=not complete)
         hints = [f"--{name} {quoted(found)}" for name in lacking if (found := getattr(guess, name))]
         hint = f" A guess: {' '.join(hints)}." if hints else ""
@@ -56,12 +66,17 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     for name, option in options_of(call).items():
         if option.several is True and isinstance(roles[name], list):
             roles[name] = _separated(roles[name], table, option.kind, name)
+    if isinstance(roles["y"], list) and len(roles["y"]) == 1:
+        roles["y"] = roles["y"][0]
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     if options.drop_incomplete:
-        needed = [roles["x"]] if isinstance(roles["x"], str) else [*roles["x"]]
+        needed = as_list(roles["x"])
         if complete:
-            needed += [roles["y"], roles["domain"], *filter(None, [options.size, options.strata])]
+            needed += [
+                *as_list(roles["y"]),
+                *filter(None, [roles["domain"], options.size, options.strata]),
+            ]
         table, dropped = without_incomplete(table, needed)
         notes += dropped
     return Input(

@@ -1,8 +1,9 @@
 """From a file or a generator to a checked population."""
 
 from mixest.data import transforms
-from mixest.data.columns import MOST_DOMAINS
+from mixest.data.auxiliaries import MOST_AUXILIARIES, MOST_LEVELS
+from mixest.data.columns import MOST_DOMAINS, filled, holds_categories
 from mixest.data.examples import EXAMPLES, THREE_NORMAL_DOMAINS, example_table
 from mixest.data.generator import DISTRIBUTIONS, FIELDS
 from mixest.data.guessing import Guess, guess_roles, guess_two_files
-from mixest.data.population import MOST_AUXILIARIES, Population, Variables, complete_population
+from mixest.data.population import Population, Variables, complete_population

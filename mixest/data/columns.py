@@ -14,13 +14,14 @@ from mixest.errors import MixestError
 from mixest.reading.cells import ambiguity
 from mixest.reading.numbers import readings
 from mixest.reading.source import findings_of, name_rows
-from mixest.wording import quoted, quoted_list
+from mixest.wording import listed, quoted, quoted_list
 
 # Beyond this, the squares in a variance overflow.
 _LARGEST = 1e100
 _YES = {"1", "true", "yes", "y", "t", "x", "tak", "ja"}
 _NO = {"0", "false", "no", "n", "f", "nie", "nej", "nein"}
 MOST_DOMAINS = 100
+MOST_AREAS = 1_000
 _MOST_LABELS = 50_000
 
 
@@ -84,8 +85,13 @@ def complete_numbers(
     return values
 
 
-def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple[Integers, tuple]:
-    """Code a column as 0, 1, … in the order of its labels; -1 is a blank or a row left out."""
+def labels(
+    data: pd.DataFrame, name: object, rows: Flags | None = None, declared: bool = False
+) -> tuple[Integers, tuple]:
+    """Code a column as 0, 1, … in the order of its labels; -1 is a blank or a row left out.
+
+    With `declared`, a category that no row has is a label too.
+    """
     cells = column(data, name)
     try:
         codes, found = pd.factorize(cells if rows is None else cells[rows])
@@ -98,7 +104,11 @@ def labels(data: pd.DataFrame, name: object, rows: Flags | None = None) -> tuple
     distinct = [label for label in dict.fromkeys(tidy) if label != ""]
     if isinstance(cells.dtype, pd.CategoricalDtype):
         rank = {_tidy(label): place for place, label in enumerate(cells.cat.categories.tolist())}
-        distinct.sort(key=rank.__getitem__)
+        distinct = (
+            [each for each in rank if each != ""]
+            if declared
+            else sorted(distinct, key=rank.__getitem__)
+        )
     else:
         distinct.sort(key=_natural_order)
     code_of = {label: code for code, label in enumerate(distinct)}
@@ -121,8 +131,8 @@ def complete_labels(data: pd.DataFrame, name: object, remedy: str) -> tuple[Inte
 def too_many_groups(name: object, count: int) -> str:
     return (
         f"Column {quoted(name)} has {count:,} different values, and the limits are {MOST_DOMAINS} "
-        f"domains and {_MOST_LABELS:,} strata. Choose a column of groups, or cut this one into "
-        "classes."
+        f"domains, {MOST_AREAS:,} if the frame knows them, and {_MOST_LABELS:,} strata. Choose a "
+        "column of groups, or cut this one into classes."
     )
 
 
@@ -138,12 +148,46 @@ def filled(data: pd.DataFrame, name: object) -> Flags:
 def marks(data: pd.DataFrame, name: object) -> Flags:
     """A column of yes and no, in the usual spellings. A blank is a no."""
     codes, found = labels(data, name)
-    words = [str(label).casefold() for label in found]
-    yes, no = (
-        np.array([*(word in known for word in words), known is _NO])[codes] for known in (_YES, _NO)
+    answers = np.array([*map(as_answer, found), False], dtype=float)[codes]
+    remedy = "Write 1 for yes and 0 for no."
+    refuse_cells(data, name, np.isnan(answers), "is neither yes nor no", remedy)
+    return answers == 1
+
+
+def as_answer(label: object) -> bool | None:
+    word = str(label).casefold()
+    return word in _YES if word in _YES | _NO else None
+
+
+def holds_categories(data: pd.DataFrame, name: object) -> bool:
+    """Text that is mostly numbers is a column of numbers with some cells wrong."""
+    cells = column(data, name)
+    if isinstance(cells.dtype, pd.CategoricalDtype) or pd.api.types.infer_dtype(cells) == "boolean":
+        return True
+    if pd.api.types.infer_dtype(cells) not in ("string", "mixed", "mixed-integer"):
+        return False
+    text = cells.dropna().astype("str").str.strip().drop_duplicates().reset_index(drop=True)
+    reading = readings(text)[0]
+    return bool(reading.bad.sum() > reading.values.notna().sum())
+
+
+def has_codes(data: pd.DataFrame, name: object) -> bool:
+    """Whether a column of categories has numbers behind them."""
+    cells = column(data, name)
+    numbered = (
+        isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind in "iuf"
     )
-    refuse_cells(data, name, ~(yes | no), "is neither yes nor no", "Write 1 for yes and 0 for no.")
-    return yes
+    return numbered or bool(_value_labels(data, name))
+
+
+def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]:
+    shown = [
+        f"{code} = {quoted(text)}" for code, text in _value_labels(data, name) if text != str(code)
+    ]
+    return [
+        f"{quoted(name)} has labelled codes ({listed(shown, 3)}) that are used as amounts. If they "
+        f"are not, declare them missing{remedy}."
+    ] * bool(shown)
 
 
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:

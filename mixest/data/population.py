@@ -1,50 +1,110 @@
 """The checked population: the arrays that everything downstream works on."""
 
 import hashlib
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.checks import as_list
+from mixest.checks import as_list, look_up
 from mixest.data import columns
-from mixest.data.scaling import Standardised, independent_rows, standardise
+from mixest.data.auxiliaries import checked_auxiliaries
+from mixest.data.scaling import Standardised, standardise
+from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
 from mixest.options import Group, option
-from mixest.wording import counted, quoted
+from mixest.wording import counted, quoted, quoted_list
 
-MOST_AUXILIARIES = 20
+_MISSING_X = {"refuse": "Refuse them", "fill": "Fill and flag them"}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Variables(Group):
-    y: str = option(..., "The column of y, which is known only in a sample.", "Study variable")
-    x: str | tuple[str, ...] = option(
-        ..., "The columns of x, which is known for every unit.", "Auxiliary variables", several=True
+    y: str = option(
+        ...,
+        "The column of y, known only in a sample: a number, or yes and no for a proportion. An "
+        "estimate takes several.",
+        "Study variable",
+        several=True,
     )
-    domain: str = option(..., "The column of the domain, known only in a sample.", "Domain")
+    x: str | tuple[str, ...] = option(
+        ...,
+        "The columns of x, known for every unit: numbers or categories.",
+        "Auxiliary variables",
+        several=True,
+    )
+    domain: str | None = option(
+        None, "The column of the domain. Without one, the population stands alone.", "Domain"
+    )
+    categorical: str | tuple[str, ...] | None = option(
+        None, "The auxiliaries whose numbers are codes.", "Numbers that are codes", several=True
+    )
+    missing_x: str = option(
+        "refuse",
+        "If filled, a blank category is a level of its own, and a blank number gets the median and "
+        "a flag.",
+        "Blank auxiliaries",
+        choices=_MISSING_X,
+    )
+    domain_known: bool = option(
+        False,
+        "The frame has the domain of every unit, so sizes are exact and small areas can be "
+        "predicted.",
+        "The frame knows the domain",
+        kind=bool,
+    )
+
+    def __post_init__(self) -> None:
+        look_up(_MISSING_X, self.missing_x, "choice for missing_x")
+        self._normalise(domain_known=bool(self.domain_known), domain=self.domain or None)
+        if self.domain_known and self.domain is None:
+            raise MixestError("domain_known needs a domain. Name its column, or leave that out.")
 
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """y (N) and domain codes (N), which are NaN and -1 where unknown, and x (q, N)."""
+    """y (N) and domain codes (N), which are NaN and -1 where unknown, and x (q, N).
+
+    The first `amounts` rows of x are numbers, and the rest are 0/1 indicators. For a proportion,
+    `counted` is its label for 1. Without a domain, all units are in one.
+    """
 
     y: Floats
     x: Floats
     codes: Integers
     labels: tuple
-    y_name: str
     x_names: tuple[str, ...]
-    domain_name: str
+    amounts: int
+    variables: Variables
+    counted: str | None
     index: pd.Index
     notes: tuple[str, ...] = ()
 
     @property
     def size(self) -> int:
         return len(self.y)
+
+    @property
+    def y_name(self) -> str:
+        return self.variables.y
+
+    @property
+    def domain_name(self) -> str:
+        return self.variables.domain or ""
+
+    @property
+    def subject(self) -> str:
+        return self.y_name + f" by {self.domain_name}" * self.divided
+
+    @property
+    def divided(self) -> bool:
+        return self.variables.domain is not None
+
+    @property
+    def domain_known(self) -> bool:
+        return self.variables.domain_known
 
     @property
     def domain_count(self) -> int:
@@ -59,69 +119,105 @@ class Population:
     def standardised(self) -> Standardised:
         return standardise(self.x)
 
-    def settings(self) -> dict[str, object]:
-        return {"y": self.y_name, "x": list(self.x_names), "domain": self.domain_name}
+    @property
+    def numeric(self) -> "Population":
+        """With the amounts alone, as a mixture needs it; or with the first indicator, if none."""
+        return self if max(self.amounts, 1) == len(self.x) else self._numeric
+
+    @cached_property
+    def undivided(self) -> "Population":
+        variables = replace(self.variables, domain=None, domain_known=False)
+        return replace(self, codes=np.minimum(self.codes, 0), labels=("All",), variables=variables)
 
     @cached_property
     def digest(self) -> str:
         """A fingerprint of all the data, for caches."""
-        names = (self.labels, self.y_name, self.x_names, self.domain_name, self.notes)
-        digest = hashlib.sha256(repr(names).encode())
+        digest = hashlib.sha256(repr((self.labels, self.variables, self.notes)).encode())
         for values in (self.y, self.x, self.codes):
             digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
+
+    @cached_property
+    def _numeric(self) -> "Population":
+        rows = slice(max(self.amounts, 1))
+        return replace(self, x=self.x[rows], x_names=self.x_names[rows])
 
 
 def complete_population(data: pd.DataFrame, variables: Variables) -> Population:
     """Check a table in which y and the domain are known for every unit."""
     columns.require_table(data)
+    name, *others = as_list(variables.y) or [None]
+    if others:
+        raise MixestError("A what-if takes one study variable. Run it once for each.")
     remedy = "A comparison needs the truth for every unit: fill in or remove those rows."
-    values = columns.complete_numbers(data, variables.y, remedy)
-    population = build_population(data, variables, values, known=None)
+    study = study_variable(data, name)
+    columns.refuse_cells(data, name, np.isnan(study.values), "is blank", remedy)
+    population = build_population(data, replace(variables, y=name), study, sampled=None)
     columns.refuse_cells(data, variables.domain, population.codes < 0, "is blank", remedy)
     return population
 
 
 def build_population(
-    data: pd.DataFrame, variables: Variables, values: Floats, known: Flags | None
+    data: pd.DataFrame, variables: Variables, study: StudyVariable, sampled: Flags | None
 ) -> Population:
-    """Check the auxiliaries and the domain. The domain is read only in the `known` rows."""
-    y, domain = variables.y, variables.domain
-    x_names, auxiliaries, notes = checked_auxiliaries(data, variables.x, y)
-    codes, labels = columns.labels(data, domain, known)
-    if len(labels) > columns.MOST_DOMAINS:
-        raise MixestError(columns.too_many_groups(domain, len(labels)))
-    notes += columns.case_warnings(domain, labels)
+    """Check the auxiliaries and the domain. A survey's domain is read in its `sampled` rows."""
+    categorical = () if variables.categorical is None else as_list(variables.categorical)
+    x = checked_auxiliaries(data, variables.x, variables.y, categorical, variables.missing_x)
+    codes, labels, notes = _domains(data, variables, sampled)
     return Population(
-        values, auxiliaries, codes, labels, str(y), x_names, str(domain), data.index, tuple(notes)
+        y=study.values,
+        x=x.values,
+        codes=codes,
+        labels=labels,
+        x_names=x.names,
+        amounts=x.amounts,
+        variables=replace(
+            variables,
+            y=str(variables.y),
+            x=x.columns,
+            categorical=tuple(name for name in categorical if name in x.columns) or None,
+        ),
+        counted=study.counted,
+        index=data.index,
+        notes=(*study.notes, *x.notes, *notes),
     )
 
 
-def checked_auxiliaries(
-    data: pd.DataFrame, x: str | Sequence[str], y: str
-) -> tuple[tuple[str, ...], Floats, list[str]]:
-    """The names and values (q, N) of those that add something, and notes on the others."""
-    names = as_list(x)
-    if not 1 <= len(names) <= MOST_AUXILIARIES:
-        raise MixestError(
-            f"x names {counted(len(names), 'column')}. Choose from 1 to {MOST_AUXILIARIES} "
-            "auxiliary variables."
+def _domains(
+    data: pd.DataFrame, variables: Variables, sampled: Flags | None
+) -> tuple[Integers, tuple, list[str]]:
+    name, known = variables.domain, variables.domain_known
+    if name is None:
+        return (
+            (np.zeros(len(data), np.int32) if sampled is None else sampled - np.int32(1)),
+            ("All",),
+            [],
         )
-    values = np.empty((len(names), len(data)))
-    for row, name in zip(values, names, strict=True):
-        remedy = "An auxiliary must be known for every unit: fill in or remove those rows."
-        row[:] = columns.complete_numbers(data, name, remedy)
-    if y in names:
-        raise MixestError(f"{quoted(y)} is both y and an auxiliary. Choose another column for one.")
-    kept = independent_rows(values)
-    if not kept:
-        raise MixestError(
-            f"The auxiliary {quoted(names[0])} is constant, so it tells nothing about the domains. "
-            "Choose an auxiliary that varies."
+    most = columns.MOST_AREAS if known else columns.MOST_DOMAINS
+    # A survey shows every domain that the frame has or declares, also if the sample missed it.
+    codes, labels = columns.labels(data, name, declared=sampled is not None)
+    notes = []
+    if known:
+        remedy = "A known domain needs a value for every unit: fill them in, or switch that off."
+        columns.refuse_cells(data, name, codes < 0, "is blank", remedy)
+    elif sampled is not None:
+        if (codes >= 0).all() and not sampled.all():
+            notes.append(
+                f"The frame has {quoted(name)} for every unit, but only the sample's is used. If "
+                "the register really knows it, say so for exact sizes and smaller errors "
+                "(domain_known=True, --domain-known, or “The frame knows the domain”)."
+            )
+        codes = np.where(sampled, codes, -1)
+        if (count := len(labels)) > most:
+            codes, labels = columns.labels(data, name, sampled)
+            notes.append(
+                f"Of {count:,} domains, only the {len(labels)} that were sampled are shown."
+            )
+    if len(labels) > most:
+        raise MixestError(columns.too_many_groups(name, len(labels)))
+    if sampled is None and (empty := set(columns.labels(data, name, declared=True)[1]) - {*labels}):
+        notes.append(
+            f"No unit is in {counted(len(empty), 'declared domain')}, so there is no truth to "
+            f"compare with: {quoted_list(sorted(map(str, empty)))}."
         )
-    notes = [
-        f"The auxiliary {quoted(name)} is left out: it is constant or collinear with the others."
-        for position, name in enumerate(names)
-        if position not in kept
-    ]
-    return tuple(str(names[row]) for row in kept), values[kept] if notes else values, notes
+    return codes, labels, notes + columns.case_warnings(name, labels)

@@ -1,6 +1,6 @@
 """The estimators, and what they work on. registry.py lists them."""
 
-from mixest.estimators.batch import Batch
+from mixest.estimators.batch import Batch, offers_of, population_offers
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS

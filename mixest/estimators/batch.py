@@ -4,13 +4,14 @@ One real sample is a batch of one, so a page and the Monte Carlo run the same co
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
 from mixest.data.scaling import Standardised
 from mixest.estimators.method import Method
@@ -22,6 +23,18 @@ from mixest.sampling.scheme import Samples, Scheme
 from mixest.sampling.variance import DesignVariance
 
 Value = TypeVar("Value")
+
+NUMBERS, KNOWN_DOMAIN = "a numeric auxiliary", "a domain that the frame knows (domain_known)"
+FEW_DOMAINS = f"{MOST_DOMAINS} domains at most"
+
+
+def population_offers(population: Population) -> set[str]:
+    return offers_of(population.amounts > 0, population.domain_known, population.domain_count)
+
+
+def offers_of(numbers: bool, known: bool, domains: int) -> set[str]:
+    met = {"": True, NUMBERS: numbers, KNOWN_DOMAIN: known, FEW_DOMAINS: domains <= MOST_DOMAINS}
+    return {need for need, is_met in met.items() if is_met}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,14 +76,15 @@ class Survey(Sharing):
     @cached_property
     def offers(self) -> set[str]:
         """What an estimator may need of a survey."""
+        offers = population_offers(self.population)
         if self.response is None:
-            return {"", "an order-statistic design"} if self.scheme.ratios else {""}
+            return offers | ({"an order-statistic design"} if self.scheme.ratios else set())
         positive = self.population.x[0].min() > 0
-        return response_offers(follow_up=self.response.follow_up, positive_x=positive)
+        return offers | response_offers(follow_up=self.response.follow_up, positive_x=positive)
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.population.domain_count)
+        return Layout.of(self.population)
 
 
 @dataclass(frozen=True, eq=False)
@@ -159,3 +173,25 @@ def unit_scale(batch: Batch) -> Floats:
     """The factor (B, 1) that makes the design weights sum to the sample size."""
     sizes = batch.counts.sum(axis=1, keepdims=True)
     return divide(sizes, batch.weights.sum(axis=1, keepdims=True), fill=0.0)
+
+
+def numeric(batch: Batch) -> Batch:
+    """The batch with the numeric auxiliaries alone, as a mixture needs it."""
+    return batch if batch.population.numeric is batch.population else batch.shared(_numeric_batch)
+
+
+def domain_totals(survey: Survey) -> Floats:
+    """Each known domain's totals (H, q) of the standardised x."""
+    population = survey.population
+    rows = population.standardised.values
+    return np.column_stack(
+        [np.bincount(population.codes, row, population.domain_count) for row in rows]
+    )
+
+
+def _numeric_batch(batch: Batch) -> Batch:
+    return Batch(batch.survey.shared(_numeric_survey), batch.samples)
+
+
+def _numeric_survey(survey: Survey) -> Survey:
+    return replace(survey, population=survey.population.numeric)

@@ -1,6 +1,6 @@
 """What is declared about an estimator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -29,6 +29,18 @@ class Linearised:
         return np.maximum(batch.variance.of_totals(self.contributions) + self.extra, self.floor)
 
 
+@dataclass(frozen=True, eq=False)
+class Modelled:
+    """Mean squared errors (B, K) under a model, and their degrees of freedom (B, 1).
+
+    For a batch of one, `covariance` gives that (H, H) of the errors of the domains' totals.
+    """
+
+    variances: Floats
+    degrees: Floats
+    covariance: Callable[[], Floats]
+
+
 class Converging(Protocol):
     @property
     def converged(self) -> Flags: ...
@@ -41,7 +53,8 @@ class Estimator:
     Without `linearised`, standard errors come from the jackknife, unless `no_error` says why there
     are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
     `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
-    runs only when it is named.
+    runs only when it is named. It `requires` things of the population, and its errors may be
+    `modelled`.
     """
 
     name: str
@@ -58,7 +71,12 @@ class Estimator:
     no_error: str = ""
     needs: str = ""
     usual: bool = True
+    requires: tuple[str, ...] = ()
+    modelled: Callable[[Batch], Modelled] | None = None
+
+    def lacks(self, offers: Set[str]) -> str | None:
+        return next((need for need in (self.needs, *self.requires) if need not in offers), None)
 
     @property
     def needs_jackknife(self) -> bool:
-        return self.linearised is None and not self.no_error
+        return self.linearised is None and self.modelled is None and not self.no_error

@@ -12,32 +12,42 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.jackknife import jackknife_variances
 from mixest.estimators.nonresponse.adjusted import informants
+from mixest.estimators.proportions import possible, proportion_intervals
+from mixest.estimators.targets import Layout
 
 
 @dataclass(frozen=True, eq=False)
 class Estimates:
-    """Estimates, standard errors and degrees of freedom, each (B, K). NaN marks what is missing."""
+    """Estimates, standard errors and degrees of freedom, each (B, K). NaN marks what is missing.
+
+    `agreed` marks the proportions whose sampled answers are all the same.
+    """
 
     values: Floats
     errors: Floats
     degrees: Integers
+    agreed: Flags
 
     @classmethod
     def joined(cls, parts: Sequence["Estimates"]) -> "Estimates":
-        names = ("values", "errors", "degrees")
-        return cls(*(np.vstack([getattr(part, name) for part in parts]) for name in names))
+        return cls(*map(np.vstack, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def rows(self, samples: slice) -> "Estimates":
-        return Estimates(self.values[samples], self.errors[samples], self.degrees[samples])
+        return Estimates(*(array[samples] for array in vars(self).values()))
 
-    def intervals(self, shares: slice, confidence: float) -> tuple[Floats, Floats]:
-        """Student intervals; those of the `shares` are kept between 0 and 1."""
+    def intervals(self, layout: Layout, confidence: float) -> tuple[Floats, Floats]:
+        """Student intervals; those of shares and proportions are kept between 0 and 1."""
         # Student's quantiles are slow, so each is computed once.
         present = np.flatnonzero(np.bincount(self.degrees.ravel()))
         table = np.zeros(present.max(initial=0) + 1)
         table[present] = stdtrit(present, (1 + confidence) / 2)
-        quantiles = table[self.degrees]
-        low, high = (self.values + sign * quantiles * self.errors for sign in (-1, 1))
+        reaches, shares = table[self.degrees] * self.errors, layout.shares
+        low: Floats = self.values - reaches
+        high: Floats = self.values + reaches
+        if layout.proportion:
+            low, high = proportion_intervals(
+                self.values, reaches, self.agreed, self.degrees, layout, confidence
+            )
         low[:, shares], high[:, shares] = low[:, shares].clip(0, 1), high[:, shares].clip(0, 1)
         return low, high
 
@@ -107,19 +117,43 @@ def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -
     if resample and refitted:
         found = jackknife_variances(batch, [estimator.function for estimator in refitted])
         variances = dict(zip(refitted, found, strict=True))
-    results = []
-    for estimator in estimators:
-        values, information = batch.shared(estimator.function), information_for(batch, estimator)
-        if estimator.linearised is None:
-            variance = variances.get(estimator, np.full(values.shape, np.nan))
-            degrees = information.degrees - len(batch.population.x_names)
-        else:
-            linearised = estimator.linearised(batch)
-            variance, degrees = linearised.variances(batch), information.degrees - linearised.fitted
-            if linearised.tail_aware:
-                effective = batch.variance.effective_degrees(linearised.contributions)
-                degrees = np.fmin(degrees, np.rint(effective)).astype(np.int64)
-        unknown = information.too_few | information.constant | np.isnan(values)
-        errors = np.where(unknown, np.nan, np.sqrt(variance))
-        results.append(Estimates(values, errors, np.maximum(degrees, 1)))
-    return results
+    return [_estimates(batch, each, variances.get(each)) for each in estimators]
+
+
+def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> Estimates:
+    values, information = batch.shared(estimator.function), information_for(batch, estimator)
+    layout, unknown, agreed = batch.survey.layout, information.too_few, information.constant
+    if estimator.modelled:
+        modelled = batch.shared(estimator.modelled)
+        variance, unknown = modelled.variances, np.zeros_like(unknown)
+        degrees: Integers = np.broadcast_to(modelled.degrees.astype(np.int64), values.shape)
+        agreed = np.broadcast_to(agreed[:, -1:], values.shape)
+    elif estimator.linearised:
+        linearised = estimator.linearised(batch)
+        variance, degrees = linearised.variances(batch), information.degrees - linearised.fitted
+        if linearised.tail_aware:
+            effective = batch.variance.effective_degrees(linearised.contributions)
+            # Agreeing answers leave residuals that say nothing of a tail.
+            degrees = np.where(agreed, degrees, np.fmin(degrees, np.rint(effective))).astype(
+                np.int64
+            )
+    else:
+        variance = np.full(values.shape, np.nan) if resampled is None else resampled
+        degrees = information.degrees - len(batch.population.numeric.x)
+    if layout.proportion:
+        values = possible(values, layout)
+    else:
+        unknown, agreed = unknown | agreed, np.zeros_like(agreed)
+    errors = np.where(unknown | np.isnan(values), np.nan, np.sqrt(variance))
+    found = Estimates(values, errors, np.maximum(degrees, 1), agreed)
+    return _with_exact_sizes(found, batch) if batch.population.domain_known else found
+
+
+def _with_exact_sizes(found: Estimates, batch: Batch) -> Estimates:
+    """A known domain's share has no error, and its total is its size times its mean."""
+    layout, sizes = batch.survey.layout, batch.population.domain_sizes
+    values, errors, degrees, agreed = (array.copy() for array in vars(found).values())
+    values[:, layout.shares], errors[:, layout.shares] = sizes / layout.size, 0.0
+    for array, factor in ((values, sizes), (errors, sizes), (degrees, 1), (agreed, True)):
+        array[:, layout.totals] = array[:, layout.means] * factor
+    return Estimates(values, errors, degrees, agreed)

@@ -1,6 +1,6 @@
 """Standard errors that allow for the EM fit, by fitting again with units weighted down in turn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -23,6 +23,18 @@ _FRAME = 20_000
 
 def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floats]]) -> Floats:
     """The variances (functions, B, K) of the estimates that `functions` give."""
+    variances = np.zeros((len(functions), len(batch.known), batch.survey.layout.count))
+    for rows, changes in jackknife_changes(batch, functions):
+        for variance, change in zip(variances, changes, strict=True):
+            np.add.at(variance, rows, change**2)
+    variances[:, batch.variance.lonely.any(axis=1)] = np.nan
+    return variances
+
+
+def jackknife_changes(
+    batch: Batch, functions: Sequence[Callable[[Batch], Floats]]
+) -> Iterator[tuple[Integers, Floats]]:
+    """For some replicates at a time: their samples (R), and their changes (functions, R, K)."""
     samples = batch.samples
     count, size = samples.units.shape
     if batch.survey.frame is exact_frame and count == 1 and batch.population.size > size + _FRAME:
@@ -32,18 +44,14 @@ def jackknife_variances(batch: Batch, functions: Sequence[Callable[[Batch], Floa
     replicates = min(size, MOST_REPLICATES if size <= _FRAME else MOST_REPLICATES // 5)
     groups = np.random.default_rng(0).permutation(size) % replicates
     centres = np.array([batch.shared(function) for function in functions])
-    variances = np.zeros_like(centres)
     step = max(_CHUNK_VALUES // size, 1)
     for disturb in (_fewer_drawn, *[_fewer_answering] * (samples.answers is not None)):
         for start in range(0, count * replicates, step):
             pairs = np.arange(start, min(start + step, count * replicates))
             rows, chosen = np.divmod(pairs, replicates)
             refit = Batch(batch.survey, disturb(batch, rows, groups == chosen[:, None]))
-            for variance, centre, function in zip(variances, centres, functions, strict=True):
-                np.add.at(variance, rows, ((function(refit) - centre[rows]) / _STEP) ** 2)
+            yield rows, (np.array([each(refit) for each in functions]) - centres[:, rows]) / _STEP
             refit.release()
-    variances[:, batch.variance.lonely.any(axis=1)] = np.nan
-    return variances
 
 
 def _fewer_drawn(batch: Batch, rows: Integers, chosen: Flags) -> Samples:

@@ -1,26 +1,42 @@
 """The table of estimators. Pages, charts and the command line read it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from mixest.checks import as_list, look_up
+from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.estimators import article
 from mixest.estimators.assisted import balancing, mixture, precision
-from mixest.estimators.batch import Survey
+from mixest.estimators.batch import (
+    FEW_DOMAINS,
+    KNOWN_DOMAIN,
+    NUMBERS,
+    Batch,
+    Survey,
+    Value,
+    numeric,
+)
 from mixest.estimators.classical import reweighting
 from mixest.estimators.classical.design_ratio import design_ratio
 from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_greg_linearised
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.estimators.small_area import eblup, eblup_errors
 from mixest.options import Group, option
-from mixest.wording import quoted
+from mixest.wording import quoted, quoted_list
 
 _ARTICLE = "Wywiał (2023)"
 _RATIO_FAILURE = "the sample mean of x is zero or of the wrong sign, so that a ratio has no meaning"
 
 
+def _on_numbers(function: Callable[[Batch], Value], batch: Batch) -> Value:
+    return numeric(batch).shared(function)
+
+
+article_fit = partial(_on_numbers, article.paper_fit)
 GENERAL = {
     estimator.name: estimator
     for estimator in (
@@ -59,6 +75,7 @@ GENERAL = {
             "square-open",
             reweighting.ratio,
             reweighting.ratio_linearised,
+            requires=(NUMBERS,),
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -88,7 +105,23 @@ GENERAL = {
             "pentagon-open",
             logistic_greg,
             logistic_greg_linearised,
+            requires=(FEW_DOMAINS,),
             usual=False,
+        ),
+        Estimator(
+            "eblup",
+            "EBLUP",
+            "Battese, Harter and Fuller (1988)",
+            "For small areas that the frame knows. It predicts the unsampled units from one line "
+            "and an effect of each area, and so rests on its model. It ignores the weights.",
+            r"\hat{\bar Y}_h = f_h \bar y_h + (1 - f_h)\,(\bar x_{r,h}' \hat\beta + \hat v_h)",
+            "#C2529B",
+            "hexagon",
+            eblup,
+            failure="the sample has no more units than the model has coefficients",
+            usual=False,
+            requires=(KNOWN_DOMAIN,),
+            modelled=eblup_errors,
         ),
         Estimator(
             "em_regression",
@@ -99,8 +132,9 @@ GENERAL = {
             r"\hat y_h = \bar y_h - (V_h^{-1} S_{xy,h})' (\bar x_h - m_h)",
             "#4C78D0",
             "circle",
-            article.em_regression,
-            fit=article.paper_fit,
+            partial(_on_numbers, article.em_regression),
+            fit=article_fit,
+            requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
             "em_sample_regression",
@@ -111,8 +145,9 @@ GENERAL = {
             r"\tilde y_h = \bar y_h - (S_{xx,h}^{-1} S_{xy,h})' (\bar x_h - m_h)",
             "#9467BD",
             "square",
-            article.em_sample_regression,
-            fit=article.paper_fit,
+            partial(_on_numbers, article.em_sample_regression),
+            fit=article_fit,
+            requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
             "em_ratio",
@@ -123,8 +158,9 @@ GENERAL = {
             r"\check y_h = \bar y_h \, m_h / \bar x_h",
             "#D99A00",
             "triangle-up",
-            article.em_ratio,
-            fit=article.paper_fit,
+            partial(_on_numbers, article.em_ratio),
+            fit=article_fit,
+            requires=(NUMBERS, FEW_DOMAINS),
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -139,7 +175,7 @@ GENERAL = {
             "star",
             balancing.em_assisted,
             precision.em_assisted_linearised,
-            fit=mixture.assisted_fit,
+            fit=mixture.assisted_convergence,
         ),
     )
 }
@@ -178,15 +214,15 @@ def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -
     offers = set().union(*(survey.offers for survey in surveys))
     if names is None:
         return tuple(
-            name for name, each in ESTIMATORS.items() if each.usual and each.needs in offers
+            name for name, each in ESTIMATORS.items() if each.usual and each.lacks(offers) is None
         )
     chosen = [look_up(ESTIMATORS, name, "estimator") for name in as_list(names)]
     if not chosen:
         raise MixestError("No estimator is chosen. Name at least one.")
     for estimator in chosen:
-        if estimator.needs not in offers:
+        if (need := estimator.lacks(offers)) is not None:
             raise MixestError(
-                f"The estimator {quoted(estimator.name)} needs {estimator.needs}, which is not "
+                f"The estimator {quoted(estimator.name)} needs {need}, which is not "
                 "part of this scenario. Leave it out, or change the scenario."
             )
     return tuple(dict.fromkeys(estimator.name for estimator in chosen))
@@ -194,5 +230,23 @@ def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -
 
 def estimators_for(survey: Survey, names: Sequence[str]) -> list[Estimator]:
     """Those of the named estimators that apply, adjusted for any nonresponse."""
-    usable = [ESTIMATORS[name] for name in names if ESTIMATORS[name].needs in survey.offers]
+    usable = [ESTIMATORS[name] for name in names if ESTIMATORS[name].lacks(survey.offers) is None]
     return usable if survey.response is None else [*map(adjusted, usable)]
+
+
+def estimator_notes(names: Iterable[str], population: Population) -> list[str]:
+    """What some of the named estimators leave out of account, or rest on."""
+    used = [ESTIMATORS[name] for name in names]
+    notes = []
+    if population.amounts == 0:
+        notes.append("With no numeric x, the ratio and the article's estimators do not apply.")
+    elif population.numeric is not population and any(each.fit is article_fit for each in used):
+        numbers = quoted_list(population.numeric.x_names)
+        notes.append(f"The article's estimators use only the numeric auxiliaries: {numbers}.")
+    if any(each.modelled for each in used):
+        notes.append(
+            "EBLUP rests on its model: one line for all areas, normal effects and errors, and a "
+            "sample that is unrelated to y. It ignores the weights, and its intervals hold on "
+            "average over the areas, not for each."
+        )
+    return notes

@@ -23,6 +23,12 @@ class Layout:
     """Where each target stands: H means, H shares, H totals, then the mean and the total."""
 
     domain_count: int
+    size: int
+    proportion: bool
+
+    @classmethod
+    def of(cls, population: Population) -> "Layout":
+        return cls(population.domain_count, population.size, population.counted is not None)
 
     @property
     def count(self) -> int:
@@ -85,3 +91,10 @@ def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:
     return [
         str(label) if own else whole for label, own in zip(table["domain"], of_domain, strict=True)
     ]
+
+
+def reported(table: pd.DataFrame, population: Population) -> pd.DataFrame:
+    """A copy of a result table, without the domain's rows if there is no domain."""
+    if population.divided:
+        return table.copy()
+    return table[~table["target"].str.startswith("domain")].reset_index(drop=True)

@@ -3,6 +3,7 @@
 import io
 from collections import Counter
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -84,6 +85,9 @@ def _labelled(
 ) -> pd.Series:
     """Show value labels where every value has one. The codes are kept, for use as numbers."""
     codes = sorted(narrowed(cells.dropna()).unique().tolist()) if labels else []
+    if codes and set(codes) <= set(labels) and all(isinstance(code, Real) for code in labels):
+        # A label that no row has still declares a category.
+        codes = sorted(narrowed(pd.Series(list(labels))).tolist())
     texts = [str(labels.get(code, "")).strip(BLANKS) for code in codes]
     if len(codes) > 10_000 or all(not text or is_number(text) for text in texts):
         return cells

@@ -54,6 +54,11 @@ class DesignVariance:
             variances[hidden > 1e-10 * np.abs(contributions).max(axis=2)] = np.nan
         return variances
 
+    def covariance(self, contributions: Floats) -> Floats:
+        """For a batch of one: the covariances (K, K) of the sums of `contributions` (1, K, n)."""
+        centred = self._centred(contributions)[0]
+        return (centred * self.factors[0]) @ centred.T
+
     def effective_degrees(self, contributions: Floats) -> Floats:
         """Degrees of freedom (B, K) for the variance, from its terms v: 1.5 (Σ v)² / Σ v².
 

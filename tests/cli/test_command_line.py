@@ -123,3 +123,21 @@ def test_progress_shows_on_a_terminal():
     command = [sys.executable, "-m", "mixest", "compare", "employees", "--replications", "99"]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=True)
     assert b"%|" in os.read(reader, 10_000)
+
+
+def test_the_options_for_a_real_register(run, monkeypatch):
+    monkeypatch.chdir(ROOT / "sample_data")
+    line = (
+        "--sample schools_sample.csv --id cds --x api99 enroll,stype --missing-x fill --format csv"
+    )
+    _, output, notes = run(
+        f"estimate schools.csv {line} --y api00 awards --domain cname --domain-known --estimators "
+        "eblup"
+    )
+    table = pd.read_csv(io.StringIO(output))
+    assert table.groupby("variable").size().to_dict() == {"api00": 173, "awards": 173}
+    assert "37 blanks" in notes
+    _, output, _ = run(f"estimate {line} --domain awards --differences --y api00 schools.csv")
+    assert set(pd.read_csv(io.StringIO(output))["versus"]) == {"Yes"}
+    _, output, _ = run(f"estimate schools.csv {line} --y api00")
+    assert set(pd.read_csv(io.StringIO(output))["target"]) == {"mean", "total"}

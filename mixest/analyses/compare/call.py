@@ -4,11 +4,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.executors import run_experiment
 from mixest.analyses.compare.experiment import Outcome, Task
-from mixest.analyses.compare.request import REPLICATIONS, Request, build_experiment
+from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
 from mixest.checks import Seed
 from mixest.data.population import Variables, complete_population
@@ -35,7 +36,10 @@ def compare(
     *,
     y: str,
     x: str | Sequence[str],
-    domain: str,
+    domain: str | None = None,
+    categorical: str | Sequence[str] | None = None,
+    missing_x: str = "refuse",
+    domain_known: bool = False,
     n: int | Sequence[int],
     design: str | Sequence[str] = "srs",
     size: str | None = None,
@@ -96,14 +100,20 @@ def run_comparison(
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
     outcomes = run_experiment(experiment, executor, progress, known)
-    keys = [(scenario.design, scenario.size) for scenario in experiment.scenarios]
+    scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
+    population, (request, notes) = inputs.population, as_run(request, experiment)
     return Comparison(
-        request_settings(inputs, replace(request, estimators=experiment.estimator_names)),
-        inputs.population,
+        request_settings(inputs, request),
+        population,
         experiment.estimator_names,
         request.method.confidence,
         request.keep,
-        dict(zip(keys, outcomes, strict=True)),
+        notes,
+        {
+            key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
+            for key, each in scenarios.items()
+        },
+        dict(zip(scenarios, outcomes, strict=True)),
     )
 
 
@@ -113,7 +123,7 @@ def request_settings(
     """A checked request as the arguments of `call`."""
     sizes, count = tuple(dict.fromkeys(map(int, request.n))), int(request.replications)
     return {
-        **inputs.population.settings(),
+        **inputs.population.variables.settings(call),
         **inputs.design.settings(call),
         **(inputs.response.assumptions.settings(call) if inputs.response else {}),
         **replace(request, n=sizes, replications=count).settings(call),

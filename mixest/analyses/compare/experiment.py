@@ -33,7 +33,7 @@ def repeated_survey(inputs: DesignInputs, scheme: Scheme, method: Method) -> Sur
     """A survey for many samples, whose frame is summed in blocks where that is safe."""
     population = inputs.population
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
-    safe = len(population.x) == 1 and scheme.outside_weights.max() <= 20
+    safe = len(population.numeric.x) == 1 and scheme.outside_weights.max() <= 20
     safe &= scheme.size < 0.95 * population.size
     return Survey(
         population, scheme, method, blocked_frame if safe else exact_frame, inputs.response
@@ -139,7 +139,7 @@ class Experiment:
         population = survey.population
         variables = len(population.x_names)
         values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
-        blocked = survey.frame is blocked_frame
+        blocked = survey.frame is blocked_frame and variables == 1
         terms = 1 if blocked else population.size * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)

@@ -1,6 +1,6 @@
 """What a comparison is asked to do, and its check."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_survey
 from mixest.checks import as_list, look_up, seed_of, whole_number
@@ -11,7 +11,7 @@ from mixest.estimators.targets import Layout
 from mixest.options import Group, option
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.sampling.drawing import KEEP, require_drawable
+from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
 from mixest.sampling.response.mechanisms import Mechanism, Responding
 
 REPLICATIONS = 10_000
@@ -57,6 +57,8 @@ class Request(Group):
     mechanism: Mechanism | None = None
     # How a refusal words the option of keeping every sample.
     keep: str = KEEP
+    # Keep every sample, and say so, where nearly all would be drawn again.
+    lenient: bool = False
 
     def __post_init__(self) -> None:
         self._normalise(
@@ -89,17 +91,33 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     )
     names = chosen_names(request.estimators, [scenario.survey for scenario in scenarios])
     kept = replications * len(designs) * len(sizes) * (len(names) + 1)
-    if kept * Layout(population.domain_count).count > _MOST_KEPT:
+    if kept * Layout.of(population).count > _MOST_KEPT:
         raise MixestError(
             f"That would keep over {_MOST_KEPT:,} estimates in memory. Ask for fewer replications, "
             "sample sizes or estimators."
         )
-    if request.redraw:
-        for scenario in scenarios:
+    redraw = request.redraw
+    try:
+        for scenario in scenarios * redraw:
             require_drawable(population, scenario.survey.scheme, request.keep)
+    except MixestError:
+        if not (request.lenient or population.domain_known):
+            raise
+        redraw = False
     responding = None
     if request.mechanism and inputs.response:
         chances = request.mechanism.chances(population, inputs.response)
         responding = Responding(chances, request.mechanism.follow_up)
-    options = (request.rng, request.redraw, request.jackknife, responding)
+    options = (request.rng, redraw, request.jackknife, responding)
     return Experiment(scenarios, names, replications, *options)
+
+
+def as_run(request: Request, experiment: Experiment) -> tuple[Request, tuple[str, ...]]:
+    """The request with what its check settled, and a note if that changed it."""
+    note = (
+        f"Every sample is kept, since nearly all have under {LEAST_IN_DOMAIN} units in some "
+        "domain. "
+        "A domain that a sample misses has no design-based estimate from it."
+    )
+    settled = replace(request, estimators=experiment.estimator_names, redraw=experiment.redraw)
+    return settled, (note,) * (request.redraw != experiment.redraw)

@@ -11,12 +11,13 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.compare import summary
+from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.remarks import conditional_remark, remarks
 from mixest.arrays import Floats
 from mixest.data.population import Population
-from mixest.estimators.registry import DIRECT
-from mixest.estimators.targets import Layout, target_columns, target_names, true_values
+from mixest.estimators.registry import DIRECT, estimator_notes
+from mixest.estimators.targets import Layout, reported, target_columns, target_names, true_values
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,12 +30,18 @@ class Comparison:
     _confidence: float
     # How to word the option of keeping every sample.
     _keep: str
-    # The outcome of each design and sample size.
+    _notes: tuple[str, ...]
+    # For each design and sample size: the units that each domain can expect, and the outcome.
+    _expected: dict[tuple[str, int], Floats]
     _outcomes: dict[tuple[str, int], Outcome] = field(default_factory=dict)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each design, sample size, estimator and target."""
-        return self._table.copy()
+        return reported(self._table, self._population)
+
+    def by_sample_size(self) -> pd.DataFrame:
+        """The domains' means, averaged within classes of the units that a domain can expect."""
+        return by_sample_size(self._table, self._expected)
 
     def replicates(self) -> pd.DataFrame:
         """Every estimate from every sample, with its standard error and interval."""
@@ -44,7 +51,7 @@ class Comparison:
             for name in self._names(outcome):
                 estimates = outcome.estimates[name]
                 count = len(estimates.values)
-                low, high = estimates.intervals(self._layout.shares, self._confidence)
+                low, high = estimates.intervals(self._layout, self._confidence)
                 part = targets.iloc[np.tile(targets.index, count)].reset_index(drop=True)
                 figures = {"estimate": estimates.values, "se": estimates.errors}
                 figures |= {"ci_low": low, "ci_high": high}
@@ -53,13 +60,18 @@ class Comparison:
                 keys |= {"replication": replication, "estimator": name}
                 values = {column: values.ravel() for column, values in figures.items()}
                 parts.append(part.assign(**keys, **values)[[*keys, *part, *values]])
-        return pd.concat(parts, ignore_index=True)
+        return reported(pd.concat(parts, ignore_index=True), self._population)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the table should be read with: redrawn samples, failures and the like."""
         said = remarks(self._table, self.settings)
-        return (*self._population.notes, *filter(None, [self._conditional(self._outcomes)]), *said)
+        first = (
+            *self._population.notes,
+            *self._notes,
+            *estimator_notes(self._estimators, self._population),
+        )
+        return (*first, *filter(None, [self._conditional(self._outcomes)]), *said)
 
     def _conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
         """A warning if many samples were drawn again in any of these designs and sizes."""
@@ -67,7 +79,9 @@ class Comparison:
         return conditional_remark(redrawn, int(str(self.settings["replications"])), self._keep)
 
     def __repr__(self) -> str:
-        table = self._table[self._table["target"].isin(["domain_mean", "mean"])]
+        table = self._table[
+            self._table["target"].isin(["mean", *["domain_mean"] * self._population.divided])
+        ]
         shown = pd.DataFrame(
             {
                 "design": table["design"],
@@ -88,17 +102,30 @@ class Comparison:
         )
         shown = shown.iloc[order].drop(columns=[] if table["design"].nunique() > 1 else "design")
         heading = (
-            f"{self._population.y_name} by {self._population.domain_name}: "
+            f"{self._population.subject}: "
             f"{self.settings['replications']:,} samples from {self._population.size:,} units, "
             f"seed {self.settings['rng']}\n"
             "Efficiency is the mean squared error in per cent of the direct estimator's; "
             "lower is better."
         )
+        if self._population.domain_count > MANY_DOMAINS:
+            columns = [
+                "n",
+                "sampled",
+                "domains",
+                "estimator",
+                "efficiency",
+                "bias",
+                "rmse",
+                "coverage",
+            ]
+            classes = wording.rounded(self.by_sample_size()[["design", *columns]])
+            return wording.report(f"{heading}\n{AVERAGES}", classes, self.notes)
         return wording.report(heading, shown, self.notes)
 
     @property
     def _layout(self) -> Layout:
-        return Layout(self._population.domain_count)
+        return Layout.of(self._population)
 
     @cached_property
     def _truth(self) -> Floats:
@@ -119,7 +146,7 @@ class Comparison:
         draws = {}
         for name in self._names(self._outcomes[design, size]):
             estimates = self._outcomes[design, size].estimates[name]
-            ends = estimates.intervals(self._layout.shares, self._confidence)
+            ends = estimates.intervals(self._layout, self._confidence)
             below, above = (self._errors(end)[:, target] for end in ends)
             draws[name] = summary.Draws(estimates.values[:, target], below, above)
         return draws
@@ -151,7 +178,7 @@ class Comparison:
             for name in self._names(outcome):
                 estimates = outcome.estimates[name]
                 given = slice(0 if np.isnan(estimates.errors).all() else None)
-                ends = estimates.rows(given).intervals(self._layout.shares, self._confidence)
+                ends = estimates.rows(given).intervals(self._layout, self._confidence)
                 columns = {
                     "design": design,
                     "n": size,

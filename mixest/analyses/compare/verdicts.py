@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixest.analyses.compare.areas import MANY_DOMAINS
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import mean_with_error, mse_ratio
 from mixest.arrays import Floats, divide
@@ -51,10 +52,16 @@ def _errors(
         values = comparison._outcomes[design, size].estimates[name].values
         return (comparison._errors(values) / comparison._units)[:, target.positions]
 
+    def averaged(errors: Floats) -> Floats:
+        """Of many domains a sample misses some, so only those with a direct estimate count."""
+        if comparison._population.domain_count <= MANY_DOMAINS:
+            return np.mean(errors**2 * weights, axis=1, keepdims=True)
+        return mean_with_error((errors**2 * weights + 0 * of(design, DIRECT.name)).T)[0][:, None]
+
     variances = mean_with_error(of(unit_design or design, DIRECT.name) ** 2)[0]
     weights = divide(1.0, variances, fill=0.0)
     return {
-        name: np.sqrt(np.mean(of(design, name) ** 2 * weights, axis=1, keepdims=True))
+        name: np.sqrt(averaged(of(design, name)))
         for name in comparison._outcomes[design, size].estimates
     }
 

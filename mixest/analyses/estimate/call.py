@@ -1,14 +1,18 @@
 """`estimate`: domain and population figures from one sample and its frame."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 
 from mixest.analyses.estimate.observed import Roles, observed_batch
 from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.estimate.tabulation import estimates_table
+from mixest.checks import as_list
 from mixest.data import columns
 from mixest.data.population import Variables
+from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import Selection, chosen_names
 from mixest.options import takes
@@ -25,9 +29,12 @@ from mixest.sampling.response.model import Assumptions
 def estimate(
     data: pd.DataFrame,
     *,
-    y: str,
+    y: str | Sequence[str],
     x: str | Sequence[str],
-    domain: str,
+    domain: str | None = None,
+    categorical: str | Sequence[str] | None = None,
+    missing_x: str = "refuse",
+    domain_known: bool = False,
     pi: str | None = None,
     strata: str | None = None,
     weights: str | None = None,
@@ -44,17 +51,24 @@ def estimate(
     tolerance: float = TOLERANCE,
     family: str = "auto",
     confidence: float = CONFIDENCE,
-) -> Estimation:
+) -> Any:
     """Estimate domain means, shares and totals, and the population's mean and total.
 
     `data` is the frame: a row for each unit of the population. The sample is the rows that have
     y, or the table `sample`, which then holds the id, y, the domain, and any `pi` or `weights`.
+    A list of study variables gives one table, with the column `variable`.
     Cluster samples are not covered.
     """
     given = dict(locals())
     method, roles = Method.of(given), Roles.of(given)
-    batch = observed_batch(data, sample, roles, method)
+    batches = {name: observed_batch(data, sample, roles, method, name) for name in as_list(y)}
+    if not batches:
+        raise MixestError("y names no column. Name at least one study variable.")
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
-    names = list(chosen_names(estimators, [batch.survey]))
+    names = list(chosen_names(estimators, [batch.survey for batch in batches.values()]))
     settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
-    return Estimation(settings, batch, estimates_table(batch, names), rows)
+    parts = {
+        name: Estimation(settings, batch, estimates_table(batch, names), rows)
+        for name, batch in batches.items()
+    }
+    return Estimations(settings, parts) if pd.api.types.is_list_like(y) else parts[y]

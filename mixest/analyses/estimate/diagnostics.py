@@ -14,6 +14,11 @@ from mixest.wording import counted, listed, number, quoted, quoted_list
 _SMALL_DOMAIN = 10
 _EXTREME_WEIGHT = 10
 _MOST_UNITS = 200_000
+_RARE_LEVELS = (
+    "No sampled unit has {}. Such a level counts as the commonest one of its column.",
+    "Only one sampled unit has {}. Calibration lets it stand for its whole level, and understates "
+    "the error of that: merge the level with a similar one.",
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +46,15 @@ def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator
         "Standard errors assume that units were drawn one by one. Cluster samples are not "
         "covered: for them the intervals would be too narrow.",
     )
+
+
+def rare_levels(batch: Batch) -> Iterator[Diagnostic]:
+    population = batch.population
+    indicators = population.x[population.amounts :, batch.samples.units[0, batch.known[0]]]
+    names = np.array(population.x_names[population.amounts :])
+    for count, rule in enumerate(_RARE_LEVELS):
+        if (rare := indicators.sum(axis=1) == count).any():
+            yield Diagnostic("Categories", rule.format(quoted_list(names[rare])), warning=True)
 
 
 def _separation(batch: Batch, fit: MixtureFit) -> Diagnostic:

@@ -27,21 +27,29 @@ def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
     sampled = batch.variance.of_totals(linearised.contributions)[0]
     sizes = population.size * batch.shared(em_assisted)[0, layout.shares]
     allowed = np.append(sampled[layout.means] * sizes**2, sampled[-1])
-    doubts = np.hstack(
-        [
-            np.vstack([each.mean_variances[0], each.population_variances[0]]) * each.beyond
-            for each in frame_predictions(batch)
-        ]
-    )
-    doubts *= EXTRAPOLATION * batch.survey.shared(frame_risks)
     # NaN marks a figure with no interval, and 0 one without error: neither has a giant.
-    parts = doubts / np.where(allowed > 0, allowed, np.inf)[:, None]
-    giants = np.flatnonzero(parts.max(axis=0) > 1)
+    allowed = np.where((allowed > 0) & np.append(batch.counts[0] > 1, True), allowed, np.inf)
+    # A level that the sample missed has a finding of its own.
+    low, high = (end[:, : population.amounts] for end in batch.shared(sample_range))
+    x = population.standardised.values[: population.amounts]
+    beyond = np.flatnonzero(((x < low.T) | (x > high.T)).any(axis=0))
+    doubts = [
+        np.vstack([each.mean_variances[0], each.population_variances[0]])
+        for each in frame_predictions(batch, beyond)
+    ]
+    parts = (
+        np.hstack(doubts)
+        * EXTRAPOLATION
+        * batch.survey.shared(frame_risks)[beyond]
+        / allowed[:, None]
+    )
+    largest = parts.max(axis=0)
+    giants = beyond[np.argsort(-largest, kind="stable")[: np.count_nonzero(largest > 1)]]
     if len(giants) == 0:
         return
-    giants = giants[np.argsort(-parts[:, giants].max(axis=0), kind="stable")]
     figures = [*map(quoted, population.labels), "the population"]
     affected = [figures[row] for row in np.flatnonzero(parts.max(axis=1) > 1)]
+    affected = affected if population.divided else figures[-1:]
     names = [_described(batch, rows, unit) for unit in giants[:_MOST_NAMED]]
     more = f", and {len(giants) - len(names):,} more" * (len(giants) > len(names))
     yield Diagnostic(
@@ -59,7 +67,8 @@ def _described(batch: Batch, rows: pd.DataFrame, unit: int) -> str:
     population = batch.population
     low, high = (end[0] for end in batch.shared(sample_range))
     x = population.standardised.values[:, unit]
-    row = int(np.argmax(np.maximum(low - x, x - high) / (high - low + 1e-12)))
+    distances = np.maximum(low - x, x - high) / (high - low + 1e-12)
+    row = int(np.argmax(distances[: population.amounts]))
     name = name_rows(rows, np.arange(len(rows)) == unit)
     if len(rows.columns):
         name = f"{rows.columns[0]} {quoted(rows.iloc[unit, 0])}"

@@ -9,8 +9,10 @@ import pandas as pd
 from mixest.analyses.estimate import weighting
 from mixest.analyses.estimate.joining import matched_positions
 from mixest.arrays import Flags, Integers
+from mixest.checks import as_list
 from mixest.data import columns
 from mixest.data.population import Population, Variables, build_population
+from mixest.data.study_variable import study_variable
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
@@ -20,7 +22,7 @@ from mixest.reading.source import name_rows
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions, response_model
 from mixest.sampling.scheme import Answers, Samples, Scheme
-from mixest.wording import counted, quoted
+from mixest.wording import counted, quoted, quoted_list
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,11 +84,15 @@ class _Source:
 
 
 def observed_batch(
-    data: pd.DataFrame, sample: pd.DataFrame | None, roles: Roles, method: Method
+    data: pd.DataFrame, sample: pd.DataFrame | None, roles: Roles, method: Method, y: str
 ) -> Batch:
-    source = _source(data, sample, roles.id)
-    values = columns.numbers(source.table, roles.variables.y)
-    listed = np.ones(len(values), dtype=bool) if sample is not None else ~np.isnan(values)
+    """For the study variable `y`. A row that has any of the others was sampled too."""
+    source, domain = _source(data, sample, roles.id), roles.variables.domain
+    studies = {name: study_variable(source.table, name) for name in as_list(roles.variables.y)}
+    roles, values = replace(roles, variables=replace(roles.variables, y=y)), studies[y].values
+    listed = np.full(len(values), sample is not None)
+    for study in studies.values():
+        listed |= ~np.isnan(study.values)
     if roles.sampled is not None:
         listed = columns.marks(source.table, roles.sampled)
         problem, remedy = "says “not sampled” beside a value of y", "Mark the row, or clear its y."
@@ -100,19 +106,18 @@ def observed_batch(
     )
     probabilities = None if stated is None else source.spread(stated, np.nan)
     values, sampled = source.spread(values, np.nan), source.spread(listed, False)
-    frame = source.with_column(data, roles.variables.domain)
-    population = build_population(frame, roles.variables, values, known=~np.isnan(values))
-    used = population.codes >= 0
+    frame = data if domain is None else _with_domain(source, domain, roles.variables.domain_known)
+    study = replace(studies[y], values=values)
+    population = build_population(frame, roles.variables, study, ~np.isnan(values))
+    used = (population.codes >= 0) & ~np.isnan(values)
     if np.count_nonzero(used) < 2:
         raise MixestError(
-            f"The respondents are the rows with both {quoted(population.y_name)} and "
-            f"{quoted(population.domain_name)}, "
-            f"and there {'is only one' if used.any() else 'are none'}. Give at least two."
+            f"The respondents are the rows with {'both ' * population.divided}"
+            f"{quoted_list(filter(None, [y, domain]))}, and there "
+            f"{'is only one' if used.any() else 'are none'}. Give at least two."
         )
     if sample is None and not roles.nonresponse:
-        sampled = sampled | _sampled_without_y(
-            frame, roles.variables.domain, probabilities, sampled
-        )
+        sampled = sampled | _sampled_without_y(frame, domain or y, probabilities, sampled)
     answered, used = used, sampled if roles.nonresponse else used
     strata = _strata(source, roles.design.strata, sampled if stated is not None else None, used)
     notes = _left_out_notes(source, roles, sampled & ~used)
@@ -157,6 +162,25 @@ def _source(data: pd.DataFrame, sample: pd.DataFrame | None, name: str | None) -
     return _Source(sample, data, matched_positions(data, sample, name))
 
 
+def _with_domain(source: _Source, name: str, known: bool) -> pd.DataFrame:
+    """The frame's own column serves if it is to be known, or if the sample's agrees with it."""
+    if source.positions is None or name not in source.table:
+        return source.frame
+    if name in source.frame:
+        own, frame = (columns.column(table, name) for table in (source.table, source.frame))
+        differ = (
+            own.astype("str").to_numpy() != frame.iloc[source.positions].astype("str").to_numpy()
+        )
+        if known or not differ.any():
+            return source.frame
+    elif known:
+        raise MixestError(
+            f"The domain {quoted(name)} is to be known for every unit, but only the sample has it. "
+            "Add it to the frame, or switch that off."
+        )
+    return source.with_column(source.frame, name)
+
+
 def _sampled_without_y(
     frame: pd.DataFrame, domain: str, probabilities: np.ndarray | None, has_y: Flags
 ) -> Flags:
@@ -187,9 +211,12 @@ def _left_out_notes(source: _Source, roles: Roles, left_out: Flags) -> list[str]
     if not left_out.any():
         return []
     count = int(left_out.sum())
+    needed = " or ".join(
+        quoted(name) for name in (roles.variables.y, roles.variables.domain) if name
+    )
     return [
-        f"{counted(count, 'sampled unit')} with a missing {quoted(roles.variables.y)} or "
-        f"{quoted(roles.variables.domain)} ({source.name_rows(left_out)}) "
+        f"{counted(count, 'sampled unit')} with a missing {needed} "
+        f"({source.name_rows(left_out)}) "
         f"{'counts' if count == 1 else 'count'} as not sampled. The others"
         f"{' in the same stratum' if roles.design.strata else ''} are weighted up, which "
         "assumes that the values are missing at random."

@@ -7,17 +7,19 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose
+from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
+from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
 from mixest.analyses.estimate.response_diagnostics import diagnose_response, response_measures
+from mixest.data.columns import MOST_DOMAINS
 from mixest.errors import MixestError
 from mixest.estimators.article import paper_fit
-from mixest.estimators.assisted.mixture import assisted_fit, survey_family
+from mixest.estimators.assisted.mixture import assisted_convergence, assisted_fit, survey_family
 from mixest.estimators.assisted.predictions import frame_predictions
-from mixest.estimators.batch import Batch
+from mixest.estimators.batch import Batch, numeric
 from mixest.estimators.nonresponse.adjusted import observed_units
-from mixest.estimators.registry import ESTIMATORS
-from mixest.estimators.targets import target_names
+from mixest.estimators.registry import ESTIMATORS, article_fit, estimator_notes
+from mixest.estimators.targets import reported, target_names
 from mixest.models.mixture.em import Fits
 from mixest.models.mixture.family import Family, choose_family
 from mixest.models.mixture.fit import MixtureFit
@@ -35,11 +37,28 @@ class Estimation:
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each estimator and target. `note` says why a figure is missing."""
-        return self._table.copy()
+        return reported(self._table, self._batch.population)
+
+    def differences(self) -> pd.DataFrame:
+        """For each estimator and pair of domains, `domain` less `versus`, with a two-sided test."""
+        return self._differences(list(self._table["estimator"].unique()))
+
+    def _differences(self, names: list[str]) -> pd.DataFrame:
+        return differences_table(self._invited, self._table[self._table["estimator"].isin(names)])
 
     @property
     def _batch(self) -> Batch:
         return observed_units(self._invited)
+
+    @property
+    def _numeric(self) -> Batch:
+        return numeric(self._batch)
+
+    @property
+    def _has_mixture(self) -> bool:
+        """Whether `em_assisted` ran, and fitted a mixture worth showing."""
+        population, ran = self._batch.population, "em_assisted" in set(self._table["estimator"])
+        return ran and population.amounts > 0 and population.divided and not population.domain_known
 
     def response(self) -> pd.Series:
         """Under nonresponse: the response rate, and Eideh's (2019) measures of ignorability."""
@@ -52,31 +71,37 @@ class Estimation:
     @cached_property
     def fit(self) -> MixtureFit:
         """The mixture behind the article's three estimators."""
-        family = choose_family(self._batch.population, "normal")
-        return self._mixture(family, self._batch.shared(paper_fit))
+        family = choose_family(self._numeric.population, "normal")
+        return self._mixture(family, self._numeric.shared(paper_fit))
 
     @cached_property
     def assisted_fit(self) -> MixtureFit:
         """The mixture behind `em_assisted`."""
-        family = self._batch.survey.shared(survey_family)
-        return self._mixture(family, self._batch.shared(assisted_fit))
+        family = self._numeric.survey.shared(survey_family)
+        return self._mixture(family, self._numeric.shared(assisted_fit))
 
     def units(self) -> pd.DataFrame:
         """Each unit's posterior membership and predicted y under `em_assisted`, given its x."""
         population, direct = self._batch.population, self._batch.moments.mean[0, :, -1:]
-        parts = [(each.posterior[0], each.rises[0]) for each in frame_predictions(self._batch)]
-        posterior = np.hstack([own for own, _ in parts])
-        predicted = np.hstack([(own * (direct + rises)).sum(axis=0) for own, rises in parts])
+        shown = slice(population.domain_count * (population.domain_count <= MOST_DOMAINS))
+        parts = [
+            (own[shown], own.argmax(axis=0), (own * (direct + each.rises[0])).sum(axis=0))
+            for each in frame_predictions(self._batch)
+            for own in [each.posterior[0]]
+        ]
+        posterior, codes, predicted = map(np.hstack, zip(*parts, strict=True))
+        # A known domain that the sample missed has no line.
+        predicted[self._batch.counts[0, codes] == 0] = np.nan
         sampled = np.zeros(population.size, dtype=bool)
         sampled[self._invited.samples.units[0, self._invited.weights[0] > 0]] = True
-        likeliest = pd.Categorical.from_codes(posterior.argmax(axis=0), pd.Index(population.labels))
+        likeliest = pd.Categorical.from_codes(codes, pd.Index(population.labels))
         columns = {
             "sampled": sampled,
             "likeliest_domain": likeliest,
             "predicted_y": predicted,
             **{
                 f"posterior_{label}": posterior[code]
-                for code, label in enumerate(population.labels)
+                for code, label in enumerate(population.labels[shown])
             },
         }
         table = pd.DataFrame(columns, index=population.index)
@@ -92,7 +117,8 @@ class Estimation:
     def notes(self) -> tuple[str, ...]:
         """What the table should be read with: units left out, gaps and warnings."""
         affected: dict[str, dict[str, None]] = {}
-        for note, name in zip(self._table["note"], target_names(self._table, ""), strict=True):
+        table = self.to_frame()
+        for note, name in zip(table["note"], target_names(table, ""), strict=True):
             if note:
                 affected.setdefault(note, {})[
                     wording.quoted(name) if name else "the population"
@@ -102,11 +128,14 @@ class Estimation:
             for note, names in affected.items()
         ]
         warnings = [found.finding for found in self._diagnostics if found.warning]
-        return (*self._batch.population.notes, *reasons, *warnings)
+        population, names = self._batch.population, table["estimator"].unique()
+        return (*population.notes, *estimator_notes(names, population), *reasons, *warnings)
 
     def __repr__(self) -> str:
         population = self._batch.population
-        table = self._table[self._table["target"].isin(["domain_mean", "mean"])]
+        table = self._table[
+            self._table["target"].isin(["mean", *["domain_mean"] * population.divided])
+        ]
         table = table.iloc[np.argsort(table.index % self._batch.survey.layout.count, kind="stable")]
         shown = pd.DataFrame(
             {"mean of": target_names(table), "n": table["n"], "estimator": table["estimator"]}
@@ -116,11 +145,11 @@ class Estimation:
             shown[column] = [wording.measured(value, error) for value, error in figures]
         shown["cv"] = table["cv"].map(wording.percent)
         heading = (
-            f"{population.y_name} by {population.domain_name}: {self._table['n'].max():,} of "
+            f"{population.subject}: {self._table['n'].max():,} of "
             f"{population.size:,} units, {100 * self._batch.survey.method.confidence:g}% intervals"
         )
-        if (table["estimator"] == "em_assisted").any():
-            family = self.assisted_fit._family.describe(population.x_names)
+        if self._has_mixture:
+            family = self.assisted_fit._family.describe(population.numeric.x_names)
             heading += f"\nem_assisted is mixest's own estimator, here with {family}."
         return wording.report(heading, shown, self.notes)
 
@@ -129,17 +158,22 @@ class Estimation:
         names = set(self._table["estimator"])
         used = {ESTIMATORS[name].fit for name in names}
         fits = {}
-        if assisted_fit in used:
+        if self._has_mixture:
             fits["EM assisted"] = self.assisted_fit
-        if paper_fit in used:
+        if article_fit in used:
             fits["the article's estimators"] = self.fit
         response = diagnose_response(self._invited) if self._invited.survey.response else ()
-        giants = diagnose_giants(self._batch, self._rows) if assisted_fit in used else ()
+        giants = diagnose_giants(self._batch, self._rows) if assisted_convergence in used else ()
         ratio = bool(names & {"ratio", "em_ratio"})
-        return (*response, *giants, *diagnose(self._batch, fits, ratio=ratio))
+        return (
+            *response,
+            *giants,
+            *rare_levels(self._batch),
+            *diagnose(self._numeric, fits, ratio=ratio),
+        )
 
     def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
-        batch = self._batch
+        batch = self._numeric
         drawn = batch.weights[0] > 0
         units, weights = batch.samples.units[0, drawn], batch.weights[0, drawn]
         outside = batch.survey.outside_weights * batch.outside_factor[0]

@@ -24,7 +24,7 @@ def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
         estimators, evaluate(batch, estimators, resample=True), strict=True
     ):
         information = information_for(batch, estimator)
-        low, high = found.intervals(survey.layout.shares, survey.method.confidence)
+        low, high = found.intervals(survey.layout, survey.method.confidence)
         values, errors = found.values[0], found.errors[0]
         columns = {
             "n": information.counts[0],
@@ -63,12 +63,21 @@ def _reasons(
     batch: Batch, information: Information, estimator: Estimator, found: Estimates
 ) -> list[str]:
     lacking = np.isnan(found.errors[0])
+    exact = np.zeros_like(lacking)
+    exact[batch.survey.layout.shares] = True
     cases = {
         "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
         & (information.counts[0] == 0),
         f"No estimate: {estimator.failure or 'the fit failed'}.": np.isnan(found.values[0]),
+        "Predicted by the model alone: the sample has no unit in the domain.": bool(
+            estimator.modelled
+        )
+        & (information.counts[0] == 0)
+        & ~exact,
         "": ~lacking,
         f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
+        "No interval can be given: the sample has no unit in the domain.": information.counts[0]
+        == 0,
         "No interval can be given: the domain has only one unit drawn at random, or none.": (
             information.too_few[0]
         ),

@@ -2,4 +2,3 @@
 
 from mixest.analyses.plan import landscape
 from mixest.analyses.plan.call import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
-from mixest.analyses.plan.result import GOALS

@@ -16,9 +16,10 @@ from mixest.arrays import divide
 from mixest.checks import Seed, number_between, whole_number
 from mixest.data.population import Population, Variables, complete_population
 from mixest.errors import MixestError
+from mixest.estimators.batch import population_offers
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import DIRECT, USUAL, Selection
-from mixest.estimators.targets import true_values
+from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Selection
+from mixest.estimators.targets import reported, true_values
 from mixest.options import Group, option, takes
 from mixest.progress import Progress
 from mixest.sampling.design import SampleDesign
@@ -51,7 +52,10 @@ def plan(
     *,
     y: str,
     x: str | Sequence[str],
-    domain: str,
+    domain: str | None = None,
+    categorical: str | Sequence[str] | None = None,
+    missing_x: str = "refuse",
+    domain_known: bool = False,
     cv: float | None = None,
     margin: float | None = None,
     design: str = "srs",
@@ -111,10 +115,18 @@ def run_plan(
         if np.abs(truth).min() <= 1e-9 * population.y.std():
             raise MixestError("A true mean is zero, so a CV has no meaning. Give a margin instead.")
         allowed, words = cv / 100 * np.abs(truth), f"a CV of {cv:g}%"
+    usual = [
+        name for name in USUAL if ESTIMATORS[name].lacks(population_offers(population)) is None
+    ]
     names = tuple(
-        dict.fromkeys([DIRECT.name, *(USUAL if request.estimators is None else request.estimators)])
+        dict.fromkeys([DIRECT.name, *(usual if request.estimators is None else request.estimators)])
     )
     request = replace(request, estimators=names)
     curves = climb(inputs, request, allowed, largest, executor, progress)
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
-    return Plan(settings | {"design": inputs.design.design[0]}, words, curves)
+    return Plan(
+        settings | {"design": inputs.design.design[0]},
+        words,
+        reported(curves, population),
+        population.notes,
+    )

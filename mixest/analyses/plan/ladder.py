@@ -41,7 +41,7 @@ def climb(
     for step, size in enumerate(sizes):
         rung = replace(request, n=(size,), estimators=names)
         report = stage(progress, step, len(sizes))
-        table = run_comparison(inputs, rung, executor, report).to_frame()
+        table = run_comparison(inputs, rung, executor, report)._table
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]

@@ -21,6 +21,7 @@ class Plan:
     settings: dict[str, object]
     _goal: str
     _curves: pd.DataFrame
+    _notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
         """For each estimator, a row for the population's mean and one for the hardest domain's.
@@ -31,7 +32,7 @@ class Plan:
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        sizes, notes = self._curves["n"], []
+        sizes, notes = self._curves["n"], [*self._notes]
         if (self._table["n"] == sizes.min()).any():
             notes.append(
                 f"No size under {sizes.min():,} was tried: over {1 - USABLE:.0%} of smaller "
@@ -58,7 +59,11 @@ class Plan:
                 },
             }
         )
-        return wording.report("\n".join(map(self._sentence, GOALS)), shown, self.notes)
+        return wording.report("\n".join(self._sentences), shown, self.notes)
+
+    @property
+    def _sentences(self) -> list[str]:
+        return [self._sentence(target) for target in self._table["target"].unique()]
 
     def _sentence(self, target: str) -> str:
         rows = self._table[self._table["target"] == target].dropna(subset="n")

@@ -11,7 +11,7 @@ from mixest.companions.overlapping.model import Membership, Register, fit_model
 from mixest.companions.overlapping.predictor import predict
 from mixest.companions.overlapping.simulating import TOTALS, batch_sizes, bootstrap_errors
 from mixest.data import columns
-from mixest.data.population import checked_auxiliaries
+from mixest.data.auxiliaries import checked_auxiliaries
 from mixest.data.scaling import independent_rows, standardise
 from mixest.errors import MixestError
 from mixest.progress import Progress
@@ -155,8 +155,8 @@ def _regressors(
     rows: Floats = np.empty((0, len(data)))
     notes: list[str] = []
     if x is not None:
-        _, values, notes = checked_auxiliaries(data, x, y)
-        rows = standardise(values).values
+        found = checked_auxiliaries(data, x, y)
+        rows, notes = standardise(found.values).values, found.notes
     if sampled.sum() < (least := len(rows) + attributes + 3):
         raise MixestError(
             f"The sample is the {counted(int(sampled.sum()), 'row')} with {quoted(y)}, and this "

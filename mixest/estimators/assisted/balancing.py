@@ -12,6 +12,7 @@ from mixest.estimators.assisted.correction import (
     stands_for,
     weighted_sums,
 )
+from mixest.estimators.assisted.known import too_thin, undivided
 from mixest.estimators.batch import Batch
 from mixest.estimators.targets import from_means
 from mixest.models.multinomial import MOST_LEVERAGE
@@ -32,7 +33,12 @@ class Balanced:
 
 def em_assisted(batch: Batch) -> Floats:
     found = batch.shared(balanced)
-    return from_means(found.means.values, found.shares.values, batch.population.size)
+    values = from_means(found.means.values, found.shares.values, batch.population.size)
+    if (thin := too_thin(batch)).any():
+        values[:, -2:] = np.where(
+            thin, batch.shared(undivided).shared(em_assisted)[:, -2:], values[:, -2:]
+        )
+    return values
 
 
 def balanced(batch: Batch) -> Balanced:
@@ -49,6 +55,7 @@ def balanced(batch: Batch) -> Balanced:
     direct = Figures(plain, (members - plain[..., None]) / (size * kept[:, None]))
     # One β serves all shares, so that they still add up to 1.
     share_part = _part(batch, direct, model.shares, sampled)
+    share_part = np.maximum(share_part, batch.population.domain_known)
     shares = _blended(direct, model.shares, share_part)
 
     inverse_sizes = divide(1.0, size * model.shares.values, fill=0.0)[..., None]
@@ -89,6 +96,7 @@ def _benchmarked(batch: Batch, means: Figures, shares: Figures, population: Figu
     gap = -(shares.values * levels).sum(axis=1, keepdims=True)
     claims = shares.values * _variance(batch, means)
     parts = divide(claims, (shares.values * claims).sum(axis=1, keepdims=True), fill=0.0)
+    parts *= ~too_thin(batch)
     levels += parts * gap
     summed = shares.values[..., None] * means.residuals + levels[..., None] * shares.residuals
     residuals = population.residuals - summed.sum(axis=1, keepdims=True)

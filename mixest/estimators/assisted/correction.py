@@ -56,16 +56,19 @@ def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
 def corrected(batch: Batch) -> Corrected:
     frame, sample = batch.shared(summed_predictions), batch.shared(sample_predictions)
     size, members, direct = batch.population.size, batch.members, batch.moments.mean[..., -1]
-    membership = batch.shared(fit_membership)
+    correcting = without = sample.posterior
+    if not batch.population.domain_known:
+        correcting, without = (
+            batch.shared(fit_membership).correcting,
+            batch.shared(fit_membership).left_out,
+        )
     observed = members * batch.shared(centred_y)[:, None]
 
     unsampled = frame.mass - weighted_sums(sample.posterior, batch.samples.multipliers)
     sizes = batch.counts + np.maximum(unsampled, 0) * (batch.counts > 0)
     inverse = divide(1.0, sizes, fill=0.0)
     known = weighted_sums(observed - sample.posterior * sample.rises, batch.samples.multipliers)
-    missed = weighted_sums(
-        observed - membership.correcting * sample.rises, batch.shared(stands_for)
-    )
+    missed = weighted_sums(observed - correcting * sample.rises, batch.shared(stands_for))
     rise = (frame.rise + known + missed) * inverse
 
     def residuals(posterior: Floats, rises: Floats) -> tuple[Floats, Floats]:
@@ -74,19 +77,17 @@ def corrected(batch: Batch) -> Corrected:
         whole = missed + surprise * batch.shared(domain_gaps)[..., None]
         return missed - surprise * rise[..., None], whole.sum(axis=1, keepdims=True)
 
-    own, whole = residuals(membership.correcting, sample.rises)
+    own, whole = residuals(correcting, sample.rises)
     means = direct + rise + _trimming(batch, own, sample.mean_variances) * inverse
     total = (sizes * (direct + rise)).sum(axis=1, keepdims=True)
     total += _trimming(batch, whole, sample.population_variances)
 
     # A fit lies closer to its own sample than to the frame, so errors are judged without each unit.
     left_out = batch.shared(fit_regression).left_out[:, None]
-    own, whole = residuals(
-        membership.left_out, np.where(members, observed - left_out, sample.rises)
-    )
+    own, whole = residuals(without, np.where(members, observed - left_out, sample.rises))
     return Corrected(
         Figures(means, own * inverse[..., None]),
-        Figures(sizes / size, (members - membership.left_out) / size),
+        Figures(sizes / size, (members - without) / size),
         Figures(total / size, whole / size),
     )
 

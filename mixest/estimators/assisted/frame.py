@@ -29,7 +29,7 @@ class Nodes:
 def frame_nodes(survey: Survey) -> Nodes:
     """Every unit; but for many samples from a large frame with one auxiliary, Gauss nodes."""
     whole, risks = survey.shared(frame_places), survey.shared(frame_risks)
-    if survey.frame is not blocked_frame or len(risks) <= _MOST_EXACT:
+    if survey.frame is not blocked_frame or len(whole.x) > 1 or len(risks) <= _MOST_EXACT:
         return Nodes(whole, np.ones(len(risks)), risks)
     order = np.argsort(whole.x[0])
     groups = [order[start:end] for start, end in pairwise(_group_edges(len(order)))]

@@ -75,7 +75,7 @@ def _average(
         log, mixed = logs[domain], average[domain]
         for unit in range(size):
             log[unit], mixed[unit] = model.density_offset[sample, domain], 0.0
-        for row in range(len(u)):
+        for row in range(model.density_mean.shape[2]):
             for unit in range(size):
                 top[unit] = 0.0
             for column in range(row + 1):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide
-from mixest.estimators.assisted.places import Places, sample_places
+from mixest.estimators.assisted.places import INDICATOR_SPREAD, Places, sample_places
 from mixest.estimators.batch import Batch, unit_scale
 from mixest.models.moments import domain_moments, inverse_covariance
 from mixest.models.multinomial import MOST_LEVERAGE, probabilities
@@ -84,6 +84,10 @@ def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
     pooled = squares.sum(axis=1, keepdims=True)
     degrees = np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None, None]
     one_unit = pooled / degrees * (1 + DIAGONAL * np.eye(pooled.shape[-1]))
+    # A rare level is pulled as hard as a common one, and never left wholly to its own few units.
+    indicators = np.diag(np.arange(pooled.shape[-1]) >= batch.population.amounts)
+    one_unit = np.where(indicators, INDICATOR_SPREAD**2, one_unit)
+    pooled = pooled + indicators
 
     members = batch.members.astype(float)
     gaps = values - moments.mean.mT @ members

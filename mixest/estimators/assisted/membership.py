@@ -7,7 +7,7 @@ import numpy as np
 from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
 from mixest.estimators.assisted.places import Places, frame_spread, sample_places
-from mixest.estimators.batch import Batch, unit_scale
+from mixest.estimators.batch import Batch, numeric, unit_scale
 from mixest.models.mixture.components import Densities
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
 
@@ -44,7 +44,7 @@ class Membership:
 
     def candidates(self, places: Places) -> list[Floats]:
         logits = [probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits]
-        return [self.mixture.posterior(places.u), *logits]
+        return [self.mixture.posterior(places.u[..., : self.mixture.mean.shape[2], :]), *logits]
 
     def combined(self, candidates: list[Floats], places: Places) -> Floats:
         average = np.einsum("cb,cbhm->bhm", self.votes, candidates)
@@ -66,7 +66,7 @@ def fit_membership(batch: Batch) -> FittedMembership:
     places, present = batch.shared(sample_places), batch.counts > 0
     weights = batch.weights * batch.shared(unit_scale)
     logits, left_out = _logits(batch, places, present, weights)
-    left_out.insert(0, _mixture_left_out(batch, places))
+    left_out.insert(0, _mixture_left_out(numeric(batch)))
     own = np.array([np.einsum("bhn,bhn->bn", each, batch.members) for each in left_out])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
     votes = probabilities(likelihoods[None])[0]
@@ -75,7 +75,8 @@ def fit_membership(batch: Batch) -> FittedMembership:
     variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
     reach = GUARD * batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
     tightness = divide(1.0, reach, fill=0.0)
-    mixture = batch.shared(assisted_densities)
+    tightness[..., batch.population.amounts :] = 0
+    mixture = numeric(batch).shared(assisted_densities)
     model = Membership(mixture, logits, votes, moments.mean, tightness, 1.0 * present)
 
     effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
@@ -103,9 +104,9 @@ def _logits(
     return logits, [fit.left_out for fit in fits]
 
 
-def _mixture_left_out(batch: Batch, places: Places) -> Floats:
+def _mixture_left_out(batch: Batch) -> Floats:
     """Take each unit's part f out of its component's share, mean and covariance."""
-    mixture = batch.shared(assisted_densities)
+    mixture, places = batch.shared(assisted_densities), batch.shared(sample_places)
     logs = mixture.logs(places.u)
     sizes = batch.population.size * batch.shared(assisted_fit).components.weight
     part = divide(batch.weights, np.take_along_axis(sizes, batch.codes, axis=1), fill=0.0)

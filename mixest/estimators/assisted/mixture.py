@@ -1,10 +1,13 @@
 """The mixture behind `em_assisted`: the first of its candidates for each unit's domain."""
 
+from types import SimpleNamespace
+
 import numpy as np
 from scipy.special import chdtri
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.estimators.batch import Batch, Survey, unit_scale
+from mixest.estimators.batch import Batch, Survey, numeric, unit_scale
+from mixest.estimators.declaration import Converging
 from mixest.models.mixture.components import Densities, densities
 from mixest.models.mixture.em import Fits, run_em
 from mixest.models.mixture.family import Family, choose_family
@@ -90,6 +93,13 @@ def assisted_fit(batch: Batch) -> Fits:
 
 def assisted_densities(batch: Batch) -> Densities:
     return densities(batch.shared(assisted_fit).components)
+
+
+def assisted_convergence(batch: Batch) -> Converging:
+    """Where the frame knows the domain, there is no mixture to fit."""
+    if batch.population.domain_known:
+        return SimpleNamespace(converged=np.ones(len(batch.counts), dtype=bool))
+    return numeric(batch).shared(assisted_fit)
 
 
 def _frame(survey: Survey) -> Frame:

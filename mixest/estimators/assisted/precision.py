@@ -6,6 +6,7 @@ from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.balancing import balanced
 from mixest.estimators.assisted.correction import full_weights, stands_for
 from mixest.estimators.assisted.frame import frame_risks
+from mixest.estimators.assisted.known import too_thin, undivided
 from mixest.estimators.assisted.predictions import summed_predictions
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Linearised
@@ -22,7 +23,12 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     totals = shares.values[..., None] * means.residuals + means.values[..., None] * shares.residuals
     residuals = stack_targets(means.residuals, shares.residuals, size * totals, size)
     contributions = residuals * batch.shared(full_weights)[:, None]
-    return Linearised(contributions, tail_aware=True, floor=batch.shared(least_variances))
+    floor = least_variances(batch)
+    if (thin := too_thin(batch)[:, 0]).any():
+        whole = em_assisted_linearised(batch.shared(undivided))
+        contributions[thin, -2:] = whole.contributions[thin, -2:]
+        floor[thin, -2:] = np.asarray(whole.floor)[thin, -2:]
+    return Linearised(contributions, tail_aware=True, floor=floor)
 
 
 def least_variances(batch: Batch) -> Floats:

@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats
+from mixest.arrays import Flags, Floats, Integers
 from mixest.estimators.assisted.frame import frame_nodes
 from mixest.estimators.assisted.kernels import Model, frame_sums
+from mixest.estimators.assisted.known import known_sums
 from mixest.estimators.assisted.lines import MOST_GROWTH, fit_regression
 from mixest.estimators.assisted.membership import fit_membership
-from mixest.estimators.assisted.places import Places, frame_places, sample_places
+from mixest.estimators.assisted.places import Places, frame_places, sample_places, sample_range
 from mixest.estimators.batch import Batch
 
 _CHUNK_VALUES = 1_000_000
@@ -26,6 +27,9 @@ class Predictions:
 
     @cached_property
     def posterior(self) -> Floats:
+        if self.batch.population.domain_known:
+            domains = np.arange(self.batch.population.domain_count)[:, None]
+            return 1.0 * (np.atleast_2d(np.asarray(self.places.codes))[:, None] == domains)
         return self.batch.shared(fit_membership).model.at(self.places)
 
     @cached_property
@@ -35,9 +39,7 @@ class Predictions:
     @cached_property
     def beyond(self) -> Flags:
         """The units (B, M) that lie outside the sample's range of some auxiliary."""
-        low, high = self.batch.shared(sample_range)
-        outside = (self.places.x < low[..., None]) | (self.places.x > high[..., None])
-        return np.asarray(outside.any(axis=1))
+        return self.places.beyond(*self.batch.shared(sample_range))
 
     @cached_property
     def mean_variances(self) -> Floats:
@@ -77,18 +79,13 @@ def sample_predictions(batch: Batch) -> Predictions:
     return Predictions(batch, batch.shared(sample_places))
 
 
-def frame_predictions(batch: Batch) -> Iterator[Predictions]:
-    """Every unit's, a part of the frame at a time."""
-    whole, population = batch.survey.shared(frame_places), batch.population
-    step = max(_CHUNK_VALUES // (batch.counts.size * len(population.x)), 1)
-    for start in range(0, population.size, step):
-        yield Predictions(batch, whole.part(slice(start, start + step)))
-
-
-def sample_range(batch: Batch) -> tuple[Floats, Floats]:
-    """The least and the greatest sampled x, each (B, q)."""
-    known = batch.known[:, None]
-    return batch.x.min(2, where=known, initial=np.inf), batch.x.max(2, where=known, initial=-np.inf)
+def frame_predictions(batch: Batch, units: Integers | None = None) -> Iterator[Predictions]:
+    """Those of all or some `units` of the frame, a part at a time."""
+    whole = batch.survey.shared(frame_places)
+    units = np.arange(batch.population.size) if units is None else units
+    count = len(units) * batch.counts.size * len(whole.x) // _CHUNK_VALUES + 1
+    for part in np.array_split(units, count):
+        yield Predictions(batch, whole.part(part))
 
 
 def domain_gaps(batch: Batch) -> Floats:
@@ -99,6 +96,9 @@ def domain_gaps(batch: Batch) -> Floats:
 
 
 def summed_predictions(batch: Batch) -> FrameSums:
+    if batch.population.domain_known:
+        mass, rise, doubt = known_sums(batch)
+        return FrameSums(mass, rise, doubt, 0 * doubt, doubt, doubt)
     membership, regression = batch.shared(fit_membership).model, batch.shared(fit_regression)
     parts = (
         *(membership.mixture.offset, membership.mixture.whitening, membership.mixture.mean),

@@ -28,6 +28,7 @@ def adjusted(estimator: Estimator) -> Estimator:
         estimator,
         function=partial(_of_respondents, estimator.function),
         linearised=estimator.linearised and partial(_linearised, estimator.linearised),
+        modelled=estimator.modelled and partial(_of_respondents, estimator.modelled),
         fit=estimator.fit and partial(_of_respondents, estimator.fit),
         failure=", or where ".join(
             filter(None, [estimator.failure, "the response model has no fit"])

@@ -52,8 +52,8 @@ _EVEN_BLOCKS: WeakKeyDictionary[Standardised, Blocks] = WeakKeyDictionary()
 
 
 def blocked_frame(x: Standardised, weights: Floats) -> Frame:
-    """Blocks for one auxiliary with `weights` (N) of 0 or more."""
-    if not weights.any():
+    """Blocks, where there is one auxiliary, for `weights` (N) of 0 or more."""
+    if len(x.values) > 1 or not weights.any():
         return exact_frame(x, weights)
     if weights.min() < weights.max():
         distinct, places = np.unique(x.values[0, weights > 0], return_inverse=True)

@@ -54,8 +54,8 @@ def choose_family(population: Population, wanted: str) -> Family:
     The choice rests on the frame alone, so it is the same for every sample and adds no variance.
     """
     x = population.x
-    logged = (x.min(axis=1) >= 0) & (wanted != "normal")
-    if wanted == "lognormal" and not logged.any():
+    logged = (x.min(axis=1) >= 0) & (wanted != "normal") & (np.arange(len(x)) < population.amounts)
+    if wanted == "lognormal" and population.amounts and not logged.any():
         raise MixestError(
             f"The lognormal family needs an auxiliary without negative values, unlike "
             f'{quoted_list(population.x_names)}. Choose the family "normal" or "auto".'

@@ -10,7 +10,7 @@ from mixest.estimators.batch import Batch
 from mixest.models.mixture.fit import MixtureFit
 from mixest.models.moments import regression_slopes
 from mixest.output.charts import style
-from mixest.output.charts.population import Titles, domain_points, rug, title_of
+from mixest.output.charts.population import Titles, domain_points, rug, title_of, y_title
 from mixest.output.charts.style import Figure, Spec, axis, domain_colour
 
 _GRID = 240
@@ -74,12 +74,12 @@ def components_figure(scene: Scene) -> Figure:
 
 
 def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
-    y_title = title_of(scene.batch.population.y_name, scene.titles, 45)
+    title = y_title(scene.batch.population, scene.titles, 45)
     return {
         "height": 500,
         "bargap": 0.05,
         "xaxis": axis(scene.x_title, anchor="y3", domain=[0, right], range=style.padded(scene.x)),
-        "yaxis": axis(y_title, domain=[0.39, 1], range=scene.heights),
+        "yaxis": axis(title, domain=[0.39, 1], range=scene.heights),
         "yaxis2": axis(
             "Member-<br>ship", domain=[0.21, 0.35], range=[-0.06, 1.06], tickvals=[0, 1]
         ),

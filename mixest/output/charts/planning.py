@@ -14,8 +14,9 @@ _MAPS = {"domain_mean": "Domain means", "domain_share": "Domain shares", "mean":
 
 
 def sizes_figure(table: pd.DataFrame) -> Figure:
-    panels = Panels(list(_PANELS.values()), 2, 320, shared_y=True)
-    for position, target in enumerate(_PANELS):
+    targets = table["target"].unique()
+    panels = Panels([_PANELS[target] for target in targets], 2, 320, shared_y=True)
+    for position, target in enumerate(targets):
         rows = table[table["target"] == target]
         size, low, high = (
             rows[name].to_numpy(float, na_value=np.nan) for name in ("n", "n_low", "n_high")

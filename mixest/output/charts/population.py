@@ -30,6 +30,11 @@ def title_of(name: str, titles: Titles, longest: int = 60) -> str:
     return text(titles.get(name, name), longest)
 
 
+def y_title(population: Population, titles: Titles, longest: int = 60) -> str:
+    name = title_of(population.y_name, titles, longest)
+    return name if population.counted is None else f"{name}: {text(population.counted, 20)}"
+
+
 def domain_points(
     population: Population, units: Integers, auxiliary: int, marker: Spec, **options: object
 ) -> list[Spec]:

@@ -110,3 +110,11 @@ def rule(along: str, value: float, x: str = "x", y: str = "y") -> Spec:
     if along == "x":
         return line | {"xref": x, "yref": f"{y} domain", "x0": value, "x1": value, "y0": 0, "y1": 1}
     return line | {"yref": y, "xref": f"{x} domain", "y0": value, "y1": value, "x0": 0, "x1": 1}
+
+
+def in_per_cent(figure: Figure, along: str) -> Figure:
+    """Show the proportions on all "x" or "y" axes as per cent."""
+    for name, options in figure["layout"].items():
+        if name.startswith(f"{along}axis"):
+            options["tickformat"] = ".1~%"
+    return figure

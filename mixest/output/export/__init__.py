@@ -9,5 +9,6 @@ from mixest.output.export.documents import (
     table_document,
 )
 from mixest.output.export.files import WRITERS, require_writable, write_atomically
-from mixest.output.export.readable import is_figures, readable
+from mixest.output.export.readable import in_per_cent, is_figures, readable
+from mixest.output.export.sentences import difference_sentence, headline
 from mixest.output.export.snippets import Code, call, result_line, snippet

@@ -8,47 +8,73 @@ from mixest import wording
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.verdicts import POPULATION_MEAN, domain_means, verdict
 from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.plan.result import GOALS, Plan
+from mixest.analyses.estimate.several import Estimations
+from mixest.analyses.plan.result import Plan
 from mixest.estimators.registry import ESTIMATORS, RECOMMENDED
+from mixest.output.charts.areas import areas_figure
 from mixest.output.charts.comparison import MEASURES, measure_figure
 from mixest.output.charts.estimates import MOST_DOMAINS, estimates_figure, panel_rows
 from mixest.output.charts.mixture import Scene, components_figure
 from mixest.output.charts.planning import sizes_figure
-from mixest.output.charts.population import Titles, title_of
-from mixest.output.charts.style import Figure
+from mixest.output.charts.population import Titles, y_title
+from mixest.output.charts.style import Figure, in_per_cent
 from mixest.output.export.document import Document
+from mixest.output.export.sentences import headline
 from mixest.results import TableResult
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.studies import Study
 
 
-def estimation_document(result: Estimation, titles: Titles) -> Document:
-    table, population = result.to_frame(), result._batch.population
+def estimation_document(result: Estimation | Estimations, titles: Titles) -> Document:
+    parts = list(result._parts.values()) if isinstance(result, Estimations) else [result]
+    table, population = result.to_frame(), parts[0]._batch.population
+    tables = {"Results": table, "Diagnostics": result.diagnostics()}
+    # The article's estimators would need their jackknife again, which a page should not wait for.
+    quick = [name for name in table["estimator"].unique() if not ESTIMATORS[name].needs_jackknife]
+    if quick and 1 < population.domain_count <= MOST_DOMAINS and len(parts) == 1:
+        tables["Differences"] = parts[0]._differences(quick)
 
     def figures() -> dict[str, Figure]:
-        title = title_of(population.y_name, titles, 30)
-        means = estimates_figure(panel_rows(table, "domain_mean"), title)
-        charts = {f"Means with their intervals{_cut(population.domain_count)}": means}
-        if RECOMMENDED.name in set(table["estimator"]):
-            scene = Scene(result._batch, result.assisted_fit, titles)
+        charts = {
+            f"Means of {part._batch.population.y_name} with their intervals": _means_figure(
+                part, titles
+            )
+            for part in parts
+        }
+        if parts[0]._has_mixture:
+            scene = Scene(parts[0]._numeric, parts[0].assisted_fit, titles)
             charts["The frame and the fitted components"] = components_figure(scene)
         return charts
 
+    names = wording.listed([part._batch.population.y_name for part in parts])
     return Document(
-        f"Estimates of {population.y_name} by {population.domain_name}",
-        _headline(table, result._batch.survey.method.confidence),
+        f"Estimates of {names}{population.subject.removeprefix(population.y_name)}",
+        " ".join(headline(part, named=len(parts) > 1) for part in parts),
         result.__repr__,
-        {"Results": table, "Diagnostics": result.diagnostics()},
+        tables,
         result.settings,
         (*result.notes, *own_work(table)),
         figures,
     )
 
 
+def _means_figure(result: Estimation, titles: Titles) -> Figure:
+    table, population = result.to_frame(), result._batch.population
+    title = y_title(population, titles, 30)
+    if population.domain_count > MOST_DOMAINS:
+        figure, along = areas_figure(table[table["target"] == "domain_mean"], title), "y"
+    else:
+        figure, along = estimates_figure(panel_rows(table, "domain_mean"), title), "x"
+    return figure if population.counted is None else in_per_cent(figure, along)
+
+
 def comparison_document(result: Comparison) -> Document:
     table, population = result.to_frame(), result._population
     design, size = table["design"].iloc[0], int(table["n"].max())
-    targets = (domain_means(population.domain_count), POPULATION_MEAN)
+    targets = [*[domain_means(population.domain_count)] * population.divided, POPULATION_MEAN]
+    tables = {"Results": table}
+    if population.domain_count > MOST_DOMAINS:
+        tables["By sample size"] = result.by_sample_size()
 
     def figures() -> dict[str, Figure]:
         charts = {}
@@ -61,10 +87,10 @@ def comparison_document(result: Comparison) -> Document:
         return charts
 
     return Document(
-        f"Estimators of {population.y_name} by {population.domain_name}, compared",
+        f"Estimators of {population.subject}, compared",
         verdict(result, design, size, *targets),
         result.__repr__,
-        {"Results": table},
+        tables,
         result.settings,
         (*result.notes, *own_work(table)),
         figures,
@@ -72,10 +98,10 @@ def comparison_document(result: Comparison) -> Document:
 
 
 def plan_document(result: Plan) -> Document:
-    table = result.to_frame()
+    table, names = result.to_frame(), (result.settings["y"], result.settings["domain"])
     return Document(
-        f"Sample sizes for {result.settings['y']} by {result.settings['domain']}",
-        " ".join(map(result._sentence, GOALS)),
+        f"Sample sizes for {' by '.join(str(name) for name in names if name)}",
+        " ".join(result._sentences),
         result.__repr__,
         {"Results": table, "Simulations": result._curves.drop(columns="position")},
         result.settings,
@@ -109,23 +135,6 @@ def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, obj
         {"Results": table},
         {"study": study.name, **settings},
         study.notes,
-    )
-
-
-def _headline(table: pd.DataFrame, confidence: float) -> str:
-    rows = table[table["target"] == "mean"].set_index("estimator")
-    name = RECOMMENDED.name if RECOMMENDED.name in rows.index else rows.index[-1]
-    row, label = rows.loc[name].to_dict(), ESTIMATORS[name].label
-    if pd.isna(row["estimate"]):
-        return f"{label} has no population mean. {row['note']}"
-    value, low, high = (
-        wording.measured(row[column], row["se"]) for column in ("estimate", "ci_low", "ci_high")
-    )
-    if pd.isna(row["se"]):
-        return f"{label} puts the population mean at {value}. {row['note']}"
-    return (
-        f"{label} puts the population mean at {value}, with a {100 * confidence:g}% interval from "
-        f"{low} to {high}."
     )
 
 

@@ -15,6 +15,8 @@ HEADINGS = {
     "se": "Standard error",
     "ci_low": "Interval from",
     "ci_high": "Interval to",
+    "p_value": "p-value",
+    "estimated": "Samples with an estimate (%)",
     "cv": "CV (%)",
     "df": "Degrees of freedom",
     "n": "Sample size",
@@ -59,6 +61,20 @@ _LABELS: dict[str, Mapping[str, str]] = {
 }
 
 
+def in_per_cent(table: pd.DataFrame) -> pd.DataFrame:
+    """A proportion's table, with its means as per cent."""
+    scaled = [
+        name
+        for name in table
+        if str(name).removesuffix("_mcse") in (*_MEASURED, "bias", "rmse", "width")
+    ]
+    shown, means = table.copy(), table["target"].str.endswith("mean")
+    shown.loc[means, scaled] *= 100
+    return shown.replace(
+        {"target": {"domain_mean": "Domain, per cent", "mean": "Population, per cent"}}
+    )
+
+
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """All cells as text. A Monte Carlo error joins its figure as "± error"."""
     columns = {}
@@ -94,7 +110,7 @@ def _texts(table: pd.DataFrame, name: str) -> list[str]:
     write: Callable[..., str] = str
     if name in _LABELS:
         write = lambda cell: _LABELS[name].get(cell, cell)  # noqa: E731
-    elif name in ("domain", "area"):
+    elif name in ("domain", "versus", "area"):
         return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
     elif pd.api.types.is_bool_dtype(cells):
         write = {True: "yes", False: "no"}.__getitem__

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Floats, Integers
-from mixest.checks import look_up, number_between
+from mixest.checks import as_list, look_up, number_between
 from mixest.data import columns
-from mixest.data.population import Population, checked_auxiliaries
+from mixest.data.auxiliaries import checked_auxiliaries
+from mixest.data.population import Population
 from mixest.data.scaling import standardise
 from mixest.errors import MixestError
 from mixest.options import Group, option
@@ -83,9 +84,11 @@ def response_model(
     if response_x is None:
         x, beside_y, others, listed = auxiliaries, slice(1, None), [0], None
     else:
-        own_names, values, _ = checked_auxiliaries(data, response_x, population.y_name)
-        x, beside_y, listed = standardise(values).values, slice(None), own_names
-        others = [row for row, name in enumerate(names) if name not in own_names]
+        variables = population.variables
+        codes = [name for name in variables.categorical or () if name in as_list(response_x)]
+        own = checked_auxiliaries(data, response_x, variables.y, codes, variables.missing_x)
+        x, beside_y, listed = standardise(own.values).values, slice(None), own.columns
+        others = [row for row, name in enumerate(names) if name not in own.names]
     return ResponseModel(
         x,
         _group_codes(data, stated.groups, x[0]),

@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from mixest.analyses.compare import REPLICATIONS, Request
+from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS, USUAL, Method
+from mixest.estimators import ESTIMATORS, USUAL, Method, population_offers
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
@@ -40,9 +40,8 @@ def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignIn
         stated["strata"] = settings.choice("strata", options=groups, default=usual)
         stated["allocation"] = settings.choice("allocation")
     if "size" in uses:
-        stated["size"] = settings.choice(
-            "size", options=chosen.measures, default=population.x_names[0]
-        )
+        usual = population.x_names[0] if population.amounts else next(iter(chosen.measures), "")
+        stated["size"] = settings.choice("size", options=chosen.measures, default=usual)
     if any(DESIGNS[name].topic == "order statistics" for name in designs):
         levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
         low = settings.choice("quantiles", options=levels, default=0.25)
@@ -99,21 +98,22 @@ def method_controls(iterations: int) -> Method:
     return Method(iterations=iterations, family=family, confidence=confidence)
 
 
-def usual_estimators(unequal: bool) -> tuple[str, ...]:
+def usual_estimators(unequal: bool, known: bool, domains: int) -> tuple[str, ...]:
     """Under `unequal` probabilities the direct estimator is a weak baseline, and needs a second."""
-    return (*USUAL, *["horvitz_thompson"] * unequal)
+    usual = ("direct", "greg", "em_assisted") if domains > MANY_DOMAINS else USUAL
+    return (*usual, *["horvitz_thompson"] * unequal, *["eblup"] * known)
 
 
-def design_estimators_control(designs: Sequence[str]) -> tuple[str, ...]:
-    unequal = any(name not in ("srs", "stratified") for name in designs)
-    return estimators_control(usual=usual_estimators(unequal))
+def design_estimators_control(inputs: DesignInputs) -> tuple[str, ...]:
+    population = inputs.population
+    unequal = any(name not in ("srs", "stratified") for name in inputs.design.design)
+    usual = usual_estimators(unequal, population.domain_known, population.domain_count)
+    return estimators_control("estimators", population_offers(population), usual)
 
 
-def estimators_control(
-    key: str = "estimators", offers: Set[str] = frozenset({""}), usual: Iterable[str] = USUAL
-) -> tuple[str, ...]:
+def estimators_control(key: str, offers: Set[str], usual: Iterable[str]) -> tuple[str, ...]:
     """Only the estimators whose needs the scenario `offers` can be chosen."""
-    offered = {name: each.label for name, each in ESTIMATORS.items() if each.needs in offers}
+    offered = {name: each.label for name, each in ESTIMATORS.items() if each.lacks(offers) is None}
     usual = [name for name in usual if name in offered]
     names = settings.select_some("Estimators", key, offered, usual, wrap=True)
     if not names:

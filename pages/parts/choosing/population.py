@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -16,7 +17,8 @@ from mixest.data import (
     transforms,
 )
 from mixest.errors import MixestError
-from mixest.output.charts import title_of
+from mixest.output.charts import y_title
+from pages.parts.choosing.register import NO_DOMAIN, register_options
 from pages.parts.choosing.sources import Source, current_source, source_selector
 from pages.parts.shell import state
 from pages.parts.widgets import settings
@@ -35,6 +37,8 @@ class Columns:
     log_x: bool
     classes: int
     drop: bool
+    # The further arguments of `Variables`, as pairs.
+    register: tuple[tuple[str, Any], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,7 @@ class ChosenPopulation:
 
     @property
     def y_title(self) -> str:
-        return title_of(self.population.y_name, self.titles, 45)
+        return y_title(self.population, self.titles, 45)
 
     @property
     def sample_sizes(self) -> tuple[int, ...]:
@@ -70,7 +74,10 @@ class ChosenPopulation:
     @cached_property
     def measures(self) -> dict[str, str]:
         """The columns of numbers, in words."""
-        numeric = {*self.table.select_dtypes("number"), *self.population.x_names}
+        numeric = {
+            *self.table.select_dtypes("number"),
+            *self.population.x_names[: self.population.amounts],
+        }
         names = column_names(self.table, self.titles)
         return {name: words for name, words in names.items() if name in numeric}
 
@@ -103,9 +110,10 @@ def sidebar_population() -> ChosenPopulation:
 
 def column_controls(source: Source) -> None:
     names, columns = column_names(source.table, source.titles), _columns(source)
-    settings.choice("y", options=names, default=columns.y)
+    settings.choice("y", options=names, default=columns.y, several=False)
     settings.choice("x", options=names, default=columns.x, max_selections=MOST_AUXILIARIES)
-    settings.choice("domain", options=names, default=columns.domain)
+    settings.choice("domain", options=names | NO_DOMAIN, default=columns.domain)
+    register_options(source.table, source.key, columns.x, columns.domain, names)
     explanation = "Cut a numeric column at its quantiles into classes of about equal size."
     settings.select(
         "Cut the domain's values", "classes", _CLASSES, columns.classes, help=explanation
@@ -132,7 +140,7 @@ def _columns(source: Source) -> Columns:
     names, guess = list(source.table.columns), source.guess
     x = guess.x or names[min(1, len(names) - 1)]
     auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
-    domain = settings.one_of("domain", names, guess.domain or x)
+    domain = settings.one_of("domain", [*names, *NO_DOMAIN], guess.domain or x)
     return Columns(
         settings.one_of("y", names, guess.y or names[0]),
         auxiliaries,
@@ -142,6 +150,7 @@ def _columns(source: Source) -> Columns:
         # A table without a column of groups starts with classes of x.
         settings.one_of("classes", _CLASSES, 0 if guess.domain or domain != x else 3),
         settings.flag("drop"),
+        tuple(register_options(source.table, source.key, auxiliaries, domain).items()),
     )
 
 
@@ -149,7 +158,7 @@ def _build(source: Source, columns: Columns) -> ChosenPopulation:
     table, titles, code = source.table, dict(source.titles), [source.code]
     notes: list[str] = []
     if columns.drop:
-        needed = list(dict.fromkeys([columns.y, *columns.x, columns.domain]))
+        needed = list(dict.fromkeys(filter(None, [columns.y, *columns.x, columns.domain])))
         table, notes = transforms.without_incomplete(table, needed)
         code.append(f"data = data.dropna(subset={needed!r})")
 
@@ -161,18 +170,20 @@ def _build(source: Source, columns: Columns) -> ChosenPopulation:
         return new
 
     y = logged(columns.y) if columns.log_y else columns.y
-    x = [logged(name) if columns.log_x else name for name in columns.x]
+    register = dict(columns.register)
+    amounts = set(table.select_dtypes("number")) - set(register.get("categorical", ()))
+    x = [logged(name) if columns.log_x and name in amounts else name for name in columns.x]
     if columns.log_y or y.startswith("log_"):
         notes.append("y is a logarithm, so all means and totals are those of the logs.")
     domain = columns.domain
-    if columns.classes:
+    if columns.classes and domain:
         cuts, labels = transforms.quantile_classes(table, domain, columns.classes)
         table, domain = transforms.with_quantile_classes(table, domain, columns.classes)
         bounds = f"[-np.inf, {', '.join(map(repr, cuts.tolist()))}, np.inf]"
         code.append(
             f"data[{domain!r}] = pd.cut(data[{columns.domain!r}], {bounds}, labels={labels!r})"
         )
-    population = complete_population(table, Variables(y=y, x=tuple(x), domain=domain))
+    population = complete_population(table, Variables(y=y, x=tuple(x), domain=domain, **register))
     if population.size < 4:
         raise MixestError("The population has under 4 units, too few to sample from. Add more.")
     return ChosenPopulation(source, columns, table, population, titles, notes, code)

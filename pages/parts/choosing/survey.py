@@ -16,9 +16,13 @@ from mixest.data import (
     example_table,
     guess_roles,
     guess_two_files,
+    holds_categories,
 )
+from mixest.estimators import USUAL_ADJUSTERS, offers_of
+from mixest.sampling import response_offers
 from mixest.wording import counted
 from pages.parts.choosing import controls
+from pages.parts.choosing.register import NO_DOMAIN, register_options
 from pages.parts.choosing.uploads import upload_panel
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings
@@ -33,7 +37,19 @@ _WEIGHTING = {"weights": "Weights", "pi": "Inclusion probabilities", "none": "Eq
 _NONE = {"": "None"}
 _KEYS = tuple(
     f"survey_{name}"
-    for name in ("y", "x", "domain", "weighting", "weights", "strata", "id", "adjust")
+    for name in (
+        "y",
+        "x",
+        "domain",
+        "weighting",
+        "weights",
+        "strata",
+        "id",
+        "adjust",
+        "categorical",
+        "missing_x",
+        "domain_known",
+    )
 )
 
 
@@ -92,9 +108,14 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     def ask(name: str, options: dict[str, str], default: object, **more: Any) -> None:
         stated[name] = settings.choice(name, "survey_", options=options, default=default, **more)
 
-    ask("y", own, guess.y or next(iter(own)))
+    ask("y", own, [guess.y or next(iter(own))])
     ask("x", frame, filter(None, [guess.x]), max_selections=MOST_AUXILIARIES)
-    ask("domain", own | frame, guess.domain or next(iter(own)))
+    ask("domain", own | frame | NO_DOMAIN, guess.domain or "")
+    stated |= register_options(
+        files.frame, files.key, stated["x"], stated["domain"], frame, "survey_"
+    )
+    if len(stated["y"]) == 1:
+        (stated["y"],) = stated["y"]
     kind = "pi" if guess.pi else "weights" if guess.weights else "none"
     kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, kind)
     if kind != "none":
@@ -144,3 +165,25 @@ def _example() -> Files:
     # A real frame would not have these two.
     frame = example_table("schools").drop(columns=["api00", "awards"])
     return Files("example", frame, example_table("schools_sample"), guess, titles, code)
+
+
+def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[str]]:
+    """The estimators to start with, and what the survey offers to others."""
+    domain, frame = stated.get("domain"), files.frame
+    table = frame if domain in frame or files.sample is None else files.sample
+    codes, known = stated.get("categorical", ()), "domain_known" in stated
+    domains, amounts = state.remember(
+        "survey_shape",
+        (files.key, domain, stated["x"], codes),
+        lambda: (
+            table[domain].nunique() if domain else 1,
+            any(name not in codes and not holds_categories(frame, name) for name in stated["x"]),
+        ),
+    )
+    offers = offers_of(numbers=amounts, known=known, domains=domains if known else 1)
+    if "adjustment" in stated:
+        return USUAL_ADJUSTERS, offers | response_offers(
+            follow_up="followed" in stated, positive_x=False
+        )
+    unequal = ("pi" in stated or "weights" in stated) and "strata" not in stated
+    return controls.usual_estimators(unequal, known, domains), offers

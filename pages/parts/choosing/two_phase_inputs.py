@@ -90,7 +90,12 @@ def population_start() -> Start:
     names, population = chosen.measures, chosen.population
     with st.sidebar:
         first = settings.select("Numerator", "phase_y1", names, population.y_name)
-        second = settings.select("Denominator", "phase_y2", names, population.x_names[0])
+        second = settings.select(
+            "Denominator",
+            "phase_y2",
+            names,
+            population.x_names[0] if population.amounts else next(iter(names)),
+        )
         others = {name: words for name, words in names.items() if name not in (first, second)}
         usual = state.remember(
             "phase_x",

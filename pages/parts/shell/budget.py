@@ -45,9 +45,7 @@ def affordable(inputs: DesignInputs, request: Request) -> int:
         raise MixestError("Choose at least one sample size and one design.")
     steps = sum(steps_per_sample(population, size, request) for size in request.n)
     kept = (
-        len(request.n)
-        * (len(request.estimators or ESTIMATORS) + 1)
-        * Layout(population.domain_count).count
+        len(request.n) * (len(request.estimators or ESTIMATORS) + 1) * Layout.of(population).count
     )
     return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(designs))
 

@@ -28,6 +28,7 @@ LINK_KEYS = {
     *("chart", "across", "at_n", "at_design", "question", "goal"),
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
+    *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
     *("everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
     *("overlap_units", "overlap_n", "overlap_effect", "overlap_error"),

@@ -19,6 +19,7 @@ class Lesson:
 
 def _link(population: str, y: str, x: str, domain: str, n: int, **more: str) -> dict[str, str]:
     columns = {"y": y, "x": x, "domain": domain, "log_y": "0", "log_x": "0", "classes": "0"}
+    columns["domain_known"] = "0"
     sampling = {"design": "srs", "n": str(n), "seed": "1", "keep": "0", "view": "sample"}
     method = {"iterations": "30", "family": "auto", "confidence": "0.95", "target": "domain_mean"}
     return {
@@ -76,6 +77,16 @@ LESSONS = (
         "population mean holds the truth, although the plain sample mean is too high.",
         _link("employees", "salary", "salbegin", "group", 48, design="pps", size="salbegin")
         | {"estimators": ",".join([*USUAL, "horvitz_thompson"])},
+    ),
+    Lesson(
+        "Small areas",
+        "The register knows each school's county, but most counties have under five sampled "
+        "schools "
+        "and some have none. EBLUP borrows one line from all of them: it comes far closer to the "
+        "truth than the direct means, and predicts the unsampled counties too. It rests on that "
+        "model.",
+        _link("schools", "api00", "api99", "cname", 400, domain_known="1")
+        | {"estimators": "direct,greg,eblup,em_assisted"},
     ),
 )
 

@@ -39,6 +39,8 @@ def show_distributions(
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
     reach = reach_of((axis or result)._draws(design, size, target), truth)
     figure = distributions_figure(draws, truth, title, reach, remarks, latest=axis is not None)
+    kind = "domain_mean" if rows["target"].iloc[0].endswith("mean") else ""
+    figure = targets.scaled(figure, "x", kind, result._population)
     caption = (
         "The dashed line is the truth. MSE is the mean squared error in per cent of the direct "
         "estimator's. The outermost bars also hold what lies beyond them."
@@ -69,7 +71,7 @@ def watch_sampling(
                 disabled=count == most,
             )
         st.button("Start again", on_click=state.store, args=("draws", 1), type="tertiary")
-        kind = targets.kind_control()
+        kind = targets.kind_control(population)
         target = targets.target_control(population, kind)
     whole = _run(inputs, request, max(count, min(_AXIS_DRAWS, most)))
     result = replace(
@@ -91,7 +93,7 @@ def watch_sampling(
         )
     with right:
         _show_intervals(result, design, size, target.positions[0])
-    display.notes(chosen.notes)
+    display.notes([*chosen.notes, *result._notes])
     lines = [*chosen.code, result_line(mixest.compare, whole.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
     display.takeaways(comparison_document(result), "samples", code)

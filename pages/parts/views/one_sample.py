@@ -9,15 +9,17 @@ from streamlit.delta_generator import DeltaGenerator
 
 import mixest
 from mixest import wording
-from mixest.analyses.compare import Request, build_experiment, request_settings
+from mixest.analyses.compare import Request, as_run, build_experiment, request_settings
 from mixest.analyses.estimate import Estimation, estimates_table
+from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import DIRECT, ESTIMATORS, Batch, true_values
-from mixest.output.charts import Scene, estimates_figure, iterations_figure, mixture_figure, style
+from mixest.output.charts import Scene, iterations_figure, mixture_figure, style
 from mixest.output.export import estimation_document, own_work, result_line, snippet
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs
+from pages.parts.views.estimates import estimates_chart
 from pages.parts.widgets import display, settings, targets
 
 _SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
@@ -28,6 +30,7 @@ class Drawn:
     chosen: ChosenPopulation
     result: Estimation
     code: str
+    notes: tuple[str, ...]
 
     @property
     def settings(self) -> dict[str, object]:
@@ -48,41 +51,59 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
         table = estimates_table(batch, experiment.estimator_names)
         truth = np.tile(true_values(chosen.population), len(experiment.estimator_names))
         table.insert(list(table).index("estimate"), "truth", truth)
-        arguments = request_settings(inputs, request)
+        settled, notes = as_run(request, experiment)
+        arguments = request_settings(inputs, settled)
         lines = [*chosen.code, result_line(mixest.compare, arguments)]
         code = snippet(lines, 'result.replicates().query("replication == 1")')
         rows = chosen.table.iloc[:, :0]
-        return Drawn(chosen, Estimation(chosen.settings(arguments), batch, table, rows), code)
+        return Drawn(
+            chosen, Estimation(chosen.settings(arguments), batch, table, rows), code, notes
+        )
 
     return long_runs.computed("sample", (inputs, request), "Fitting", compute)
 
 
+def shows_mixture(population: Population) -> bool:
+    return population.amounts > 0 and not targets.has_many(population)
+
+
 def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
     result, chosen = drawn.result, drawn.chosen
-    table, labels = result.to_frame(), chosen.population.labels
+    table, population = result.to_frame(), chosen.population
     with toolbar:
-        scene, kind = _scene(drawn), targets.kind_control()
+        scene = _scene(drawn) if shows_mixture(population) else None
+        kind = targets.kind_control(population)
     with headline:
-        display.answer(_headline(table))
-    left, right = st.columns([6, 5])
-    with left:
-        display.chart(mixture_figure(scene), "Sample and mixture", drawn.settings, _caption(scene))
+        display.answer(_headline(table, population.counted is not None))
+    left, right = st.columns([6, 5]) if scene else (st.empty(), st.container())
+    fitted = {"The sample and its fit": mixture_figure(scene)} if scene else {}
+    if scene:
+        with left:
+            display.chart(
+                fitted["The sample and its fit"],
+                "Sample and mixture",
+                drawn.settings,
+                _caption(scene),
+            )
     with right:
-        parts = targets.shown_panels(table, kind, labels)
-        figure = estimates_figure(
-            parts, "", 2, 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
-        )
         level = f"{result._batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
-        display.chart(figure, "Estimates and the truth", drawn.settings, caption)
-    display.notes([*chosen.notes, *result.notes, *own_work(table)])
-    rows = targets.rows_of(table, kind)
-    display.table(rows.drop(columns=["df", "design_effect"]), "Estimates", drawn.settings)
+        title = "" if scene else targets.value_title(kind, chosen.y_title)
+        estimates_chart(
+            result,
+            kind,
+            title,
+            2 if scene else 3,
+            drawn.settings,
+            caption,
+            "Estimates and the truth",
+        )
+    display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)])
+    rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
+    display.table(rows, "Estimates", drawn.settings, population.counted is not None)
     document = estimation_document(result, chosen.titles)
     charts = document.figures
-    document = replace(
-        document, figures=lambda: {"The sample and its fit": mixture_figure(scene), **charts()}
-    )
+    document = replace(document, figures=lambda: {**fitted, **charts()})
     display.takeaways(document, "sample", drawn.code)
 
 
@@ -108,14 +129,14 @@ def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
 
 def _scene(drawn: Drawn) -> Scene:
     truth = settings.switch("What is shown", "truth", _SIGHTS) == "1"
-    names, titles = drawn.chosen.population.x_names, drawn.chosen.titles
+    names, titles = drawn.chosen.population.numeric.x_names, drawn.chosen.titles
     auxiliary = 0
     if len(names) > 1:
         options = {row: f"Plot {titles.get(name, name)}" for row, name in enumerate(names)}
         auxiliary = settings.select(
             "Auxiliary to plot", "plotted", options, 0, label_visibility="collapsed", width=240
         )
-    return Scene(drawn.result._batch, drawn.result.fit, titles, auxiliary, truth)
+    return Scene(drawn.result._numeric, drawn.result.fit, titles, auxiliary, truth)
 
 
 def _convergence(scene: Scene) -> str:
@@ -135,16 +156,21 @@ def _caption(scene: Scene) -> str:
     )
 
 
-def _headline(table: pd.DataFrame) -> str:
+def _headline(table: pd.DataFrame, proportion: bool) -> str:
     rows = table[table["target"] == "mean"].dropna(subset="estimate").set_index("estimator")
     if rows.empty:
         return "No chosen estimator has a result for this sample."
     truth, errors = rows["truth"].iloc[0], (rows["estimate"] - rows["truth"]).abs()
     start = f"The true mean is {wording.measured(truth, rows['se'].min())}."
+    if proportion:
+        start, errors = f"The true proportion is {wording.percent(100 * truth)}%.", 100 * errors
     if errors.max() <= 1e-12 * abs(truth):
         return f"{start} Every estimator hits it exactly."
     names = dict.fromkeys(
         [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
     )
-    misses = [f"{ESTIMATORS[name].label} by {wording.number(errors[name], 2)}" for name in names]
+    misses = [
+        f"{ESTIMATORS[name].label} by {wording.number(errors[name], 2)}{' points' * proportion}"
+        for name in names
+    ]
     return f"{start} In this sample, {wording.listed(misses).replace(' by ', ' misses it by ', 1)}."

@@ -8,7 +8,7 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Comparison, Request, run_comparison
-from mixest.estimators import USUAL_ADJUSTERS
+from mixest.estimators import USUAL_ADJUSTERS, population_offers
 from mixest.output.export import Code, call, snippet
 from mixest.progress import Progress, stage
 from mixest.sampling import (
@@ -72,7 +72,9 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
                 inputs, response=response_model(chosen.table, population, assumed, follow_up)
             ),
         )
-        offers = response_offers(follow_up=follow_up, positive_x=population.x[0].min() > 0)
+        offers = population_offers(population) | response_offers(
+            follow_up=follow_up, positive_x=population.x[0].min() > 0
+        )
         request = Request(
             n=(size,),
             mechanism=mechanism,
@@ -125,7 +127,7 @@ def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comp
 
 def sweep_table(results: list[Comparison], sweep: Sweep) -> pd.DataFrame:
     """The index of each row is its place in its own comparison's table."""
-    tables = [result.to_frame() for result in results]
+    tables = [result._table.copy() for result in results]
     for table, value in zip(tables, sweep.values, strict=True):
         table.insert(0, sweep.argument, float(value))
     return pd.concat(tables)

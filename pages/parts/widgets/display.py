@@ -11,7 +11,7 @@ import streamlit as st
 
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
-from mixest.output.export import WRITERS, Document, is_figures, readable
+from mixest.output.export import WRITERS, Document, in_per_cent, is_figures, readable
 from pages.parts.shell.state import link_text
 from pages.parts.widgets.plotting import plot
 
@@ -59,8 +59,11 @@ def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: st
     plot(figure, name=name, file=f"mixest-{_slug(name)}", caption=caption, record="; ".join(stated))
 
 
-def table(rows: pd.DataFrame, name: str, settings: Mapping[str, object]) -> None:
-    shown = readable(rows)
+def table(
+    rows: pd.DataFrame, name: str, settings: Mapping[str, object], per_cent: bool = False
+) -> None:
+    """The downloads keep a proportion as it is, also where it is shown as `per_cent`."""
+    shown = readable(in_per_cent(rows) if per_cent else rows)
     columns = {
         str(heading): st.column_config.TextColumn(alignment="right")
         for heading, cells in shown.items()

@@ -117,7 +117,7 @@ def choice(name: str, prefix: str = "", **more: Any) -> Any:
     option, more = state.OPTIONS[name], declared(name, prefix) | more
     if option.kind is bool:
         return checkbox(**more) != option.default
-    widget = select_some if option.several is True else select
+    widget = select_some if more.pop("several", option.several is True) else select
     return widget(**{"options": option.choices, "default": option.default, **more})
 
 

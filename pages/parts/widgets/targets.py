@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from mixest.analyses.compare import Target
+from mixest.analyses.compare import MANY_DOMAINS, Target
 from mixest.data import Population
-from mixest.output.charts import POPULATION, panel_rows
+from mixest.output.charts import POPULATION, Figure, panel_rows, style
 from mixest.wording import quoted
 from pages.parts.widgets import settings
 
@@ -12,8 +12,29 @@ KINDS = {"domain_mean": "Means", "domain_share": "Shares", "domain_total": "Tota
 _PANELS = 3
 
 
-def kind_control() -> str:
-    return settings.switch("What is estimated", "target", KINDS)
+def kind_control(population: Population) -> str:
+    kinds = {
+        name: words for name, words in KINDS.items() if population.divided or name != "domain_share"
+    }
+    return settings.switch("What is estimated", "target", kinds)
+
+
+def has_many(population: Population) -> bool:
+    return population.domain_count > MANY_DOMAINS
+
+
+def found_domains(population: Population) -> list[object]:
+    """A search among many domains."""
+    names = {code: str(label) for code, label in enumerate(population.labels)}
+    look = {"placeholder": f"Find among {len(names):,} domains", "label_visibility": "collapsed"}
+    codes = settings.select_some("Domains shown", "shown", names, [], **look)
+    return [population.labels[code] for code in codes]
+
+
+def scaled(figure: Figure, along: str, kind: str, population: Population) -> Figure:
+    """A proportion's means are shown as per cent, `along` the "x" or the "y" axes."""
+    proportion = kind == "domain_mean" and population.counted is not None
+    return style.in_per_cent(figure, along) if proportion else figure
 
 
 def rows_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:
@@ -35,13 +56,13 @@ def target_control(population: Population, kind: str, several: bool = False) -> 
     count, noun = population.domain_count, kind.removeprefix("domain_")
     first = list(KINDS).index(kind) * count
     names, targets = {}, {}
-    if several:
+    if several and population.divided:
         names[-1] = "All domains"
         targets[-1] = Target(tuple(range(first, first + count)), f"the domain {noun}s on average")
     if noun != "share":
         names[0] = POPULATION
         targets[0] = Target((3 * count + (noun == "total"),), f"the population {noun}")
-    for code, label in enumerate(population.labels):
+    for code, label in enumerate(population.labels * population.divided):
         names[code + 1] = f"Domain {label}"
         targets[code + 1] = Target((first + code,), f"the {noun} of {quoted(label, 30)}")
     return targets[

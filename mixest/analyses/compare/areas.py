@@ -1,0 +1,52 @@
+"""Many domains' means, summarised by how many sampled units a domain can expect."""
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats
+from mixest.wording import percent
+
+# Beyond this, domains are shown together and not one by one.
+MANY_DOMAINS = 11
+_BOUNDS = np.array([2, 5, 10, 30])
+_CLASSES = np.array(["under 2", "2 to 5", "5 to 10", "10 to 30", "30 or more"])
+
+
+def by_sample_size(table: pd.DataFrame, expected: dict[tuple[str, int], Floats]) -> pd.DataFrame:
+    """Averages over the domains of a class. `expected` (H) is for each design and sample size."""
+    rows = table[table["target"] == "domain_mean"]
+    blocks = rows.groupby(["design", "n", "estimator"], sort=False).size().index
+    classes = [
+        np.searchsorted(_BOUNDS, expected[design, n], side="right") for design, n, _ in blocks
+    ]
+    rows = rows.assign(
+        sampled=np.concatenate(classes),
+        bias=rows["bias"].abs(),
+        estimated=100 * rows["usable"] / (rows["usable"] + rows["failed"]),
+    ).sort_values("sampled", kind="stable")
+    groups = rows.groupby(["design", "n", "sampled", "estimator"], sort=False)
+    measures = ["efficiency", "bias", "rmse", "coverage", "width"]
+    summary = groups[
+        ["estimated", *(name + end for name in measures for end in ("", "_mcse"))]
+    ].mean()
+    summary.insert(0, "domains", groups.size())
+    summary = summary.reset_index()
+    return summary.assign(sampled=_CLASSES[summary["sampled"]])
+
+
+AVERAGES = (
+    "Domains are grouped by their expected sample size. Figures are averages over them, bias "
+    "without its sign, and rest on the samples in which a domain had an estimate."
+)
+
+
+def knowledge_sentence(known: pd.DataFrame, unknown: pd.DataFrame, name: str, label: str) -> str:
+    """The rows are those of one kind of target, design and sample size."""
+    with_it, without = (
+        percent(rows["efficiency"][rows["estimator"] == name].mean()) for rows in (known, unknown)
+    )
+    return (
+        f"On average over the domains, {label} has {with_it}% of the direct estimator's mean "
+        "squared "
+        f"error if the frame knows the domain, and {without}% if only the sample does."
+    )

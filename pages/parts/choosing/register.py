@@ -1,0 +1,55 @@
+"""The options on how to read the frame. Each appears only where the data make it apply."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from mixest.data import MOST_LEVELS, filled
+from pages.parts.shell import state
+from pages.parts.widgets import settings
+
+NO_DOMAIN = {"": "None: the population alone"}
+
+
+def register_options(
+    frame: pd.DataFrame,
+    key: Hashable,
+    x: Sequence[str],
+    domain: str | None,
+    names: dict[str, str] | None = None,
+    prefix: str = "",
+) -> dict[str, Any]:
+    """With the columns' `names` in words, the widgets are shown; without, they are only read."""
+    codes, blanks, full = state.remember(
+        "register", (key, x, domain), lambda: _look(frame, x, domain)
+    )
+    stated: dict[str, Any] = {}
+    if full:
+        stated["domain_known"] = (
+            settings.choice("domain_known", prefix) if names else settings.flag("domain_known")
+        )
+    if codes and names:
+        options = {name: names[name] for name in codes}
+        stated["categorical"] = settings.choice("categorical", prefix, options=options, default=[])
+    elif codes:
+        stated["categorical"] = settings.some_of("categorical", codes, [])
+    if blanks and names:
+        stated["missing_x"] = settings.choice("missing_x", prefix)
+    elif blanks:
+        stated["missing_x"] = settings.one_of("missing_x", ["refuse", "fill"], "refuse")
+    return {name: value for name, value in stated.items() if value}
+
+
+def _look(
+    frame: pd.DataFrame, x: Sequence[str], domain: str | None
+) -> tuple[list[str], bool, bool]:
+    """The auxiliaries that may be codes, whether any has blanks, and whether the domain is full."""
+    numbers = frame[list(x)].select_dtypes("number")
+    codes = [
+        str(name)
+        for name, cells in numbers.items()
+        if (cells.dropna() % 1 == 0).all() and cells.nunique() <= min(MOST_LEVELS, len(cells) // 5)
+    ]
+    blanks = not all(filled(frame, name).all() for name in x)
+    return codes, blanks, domain in frame and bool(filled(frame, domain).all())

@@ -1,0 +1,65 @@
+"""One sample's estimates as a chart, and the question whether two domains differ."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from mixest.analyses.estimate import Estimation
+from mixest.data import Population
+from mixest.estimators import DIRECT, ESTIMATORS
+from mixest.output.charts import areas_figure, estimates_figure
+from mixest.output.export import difference_sentence
+from pages.parts.shell import state
+from pages.parts.widgets import display, settings, targets
+
+
+def estimates_chart(
+    result: Estimation,
+    kind: str,
+    title: str,
+    columns: int,
+    record: Mapping[str, object],
+    caption: str,
+    name: str = "Estimates",
+) -> None:
+    """A panel for each domain, or for many domains one sorted chart."""
+    table, population = result.to_frame(), result._batch.population
+    if targets.has_many(population):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            found = targets.found_domains(population) or population.labels
+            lead = _estimator_control(table, population, "area_estimator")
+        rows = table[(table["target"] == kind) & table["domain"].isin(found)]
+        both = [rows[rows["estimator"] == each] for each in dict.fromkeys([DIRECT.name, lead])]
+        figure, along = areas_figure(pd.concat(both), title), "y"
+        caption = caption.replace("The dashed line is", "A dash is")
+        caption += " Only EBLUP has an estimate for a domain with no sampled unit."
+    else:
+        parts = targets.shown_panels(table, kind, population.labels)
+        height = 50 + 30 * table["estimator"].nunique()
+        if columns == 2:
+            height = 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
+        figure, along = estimates_figure(parts, title, columns, height), "x"
+    display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
+
+
+def show_difference(result: Estimation, kind: str) -> None:
+    population = result._batch.population
+    if population.domain_count < 2:
+        return
+    st.markdown("**Do these two differ?**")
+    names = {code: str(label) for code, label in enumerate(population.labels)}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        compact = {"label_visibility": "collapsed", "width": 190}
+        first = settings.select("Domain", "differ", names, 0, **compact)
+        others = {code: f"against {name}" for code, name in names.items() if code != first}
+        second = settings.select("Against", "versus", others, min(others), **compact)
+        name = _estimator_control(result.to_frame(), population, "differ_by")
+    table = state.remember("differences", (result, name), lambda: result._differences([name]))
+    st.markdown(display.literal(difference_sentence(result, table, kind, first, second)))
+
+
+def _estimator_control(table: pd.DataFrame, population: Population, key: str) -> str:
+    names = {name: ESTIMATORS[name].label for name in table["estimator"].unique()}
+    usual = "eblup" if "eblup" in names and targets.has_many(population) else list(names)[-1]
+    return settings.select("Estimator", key, names, usual, label_visibility="collapsed", width=200)

@@ -1,0 +1,47 @@
+"""The price of not knowing the domain: one comparison, with and without it in the frame."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+import mixest
+from mixest.analyses.compare import Comparison, Request, knowledge_sentence, run_comparison
+from mixest.estimators import ESTIMATORS, population_offers
+from mixest.output.export import result_line
+from mixest.sampling import DesignInputs
+from pages.parts.shell import long_runs
+
+
+def with_unknown_membership(
+    inputs: DesignInputs, request: Request, known: Comparison
+) -> tuple[pd.DataFrame, list[str]]:
+    """Both tables, told apart by `membership`, and the code that leaves them in `both`."""
+    variables = replace(inputs.population.variables, domain_known=False)
+    population = replace(inputs.population, variables=variables)
+    offers = population_offers(population)
+    names = [name for name in known._estimators if offers >= set(ESTIMATORS[name].requires)]
+    blind = replace(
+        request, estimators=tuple(names or ["direct"]), redraw=bool(known.settings["redraw"])
+    )
+    unknown = long_runs.computed(
+        "unknown",
+        (inputs, request),
+        "Again, with the domain unknown",
+        lambda progress: run_comparison(
+            replace(inputs, population=population), blind, None, progress
+        ),
+    )
+    parts = {"Unknown": unknown.to_frame(), "Known": known.to_frame()}
+    code = [
+        'known = result.to_frame().assign(membership="Known")',
+        result_line(mixest.compare, unknown.settings),
+        'both = pd.concat([result.to_frame().assign(membership="Unknown"), known])',
+    ]
+    return pd.concat(rows.assign(membership=name) for name, rows in parts.items()), code
+
+
+def price_sentence(rows: pd.DataFrame) -> str:
+    """`rows` are the domains' means at one design and sample size."""
+    known, unknown = (rows[rows["membership"] == name] for name in ("Known", "Unknown"))
+    name = unknown["estimator"].iloc[-1]
+    return knowledge_sentence(known, unknown, name, ESTIMATORS[name].label)
