@@ -265,4 +265,4 @@ def test_a_thousand_areas_are_compared_by_their_sample_size():
     assert result.settings["redraw"] is False
     smallest = result.by_sample_size().query("sampled == 'under 2'").set_index("estimator")
     assert smallest["estimated"]["eblup"] == 100 > smallest["estimated"]["em_assisted"]
-    assert smallest["rmse"]["eblup"] < 0.7 * smallest["rmse"]["em_assisted"]
+    assert smallest["efficiency"]["eblup"] < 0.7 * smallest["efficiency"]["em_assisted"]

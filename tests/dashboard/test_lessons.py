@@ -88,3 +88,18 @@ def test_unequal():
     assert len(managers) / 48 > 0.25
     assert np.append(managers, sampled(app, "clerk")).mean() > 1.1 * truth
     assert ((table.loc["all"]["ci_low"] < truth) & (truth < table.loc["all"]["ci_high"])).all()
+
+
+def test_small_areas():
+    app, table = shown("Small areas")
+    counts = [
+        int(name.split("(")[1][:-1])
+        for name in charts(app)[0]["figure"]["layout"]["xaxis"]["ticktext"]
+    ]
+    assert np.median(counts) < 5
+    assert 0 in counts
+    truth = mixest.load_example("schools").groupby("cname")["api00"].mean()
+    first = table.query("replication == 1")["estimate"].unstack().loc[truth.index]
+    assert first["eblup"].notna().all()
+    errors = first.dropna().sub(truth, axis=0).abs().mean()
+    assert errors["eblup"] < 0.3 * errors["direct"]

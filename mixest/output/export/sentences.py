@@ -42,6 +42,7 @@ def difference_sentence(
     )
     value, interval = _figures(result, row, " points" * points)
     noun = target.removeprefix("domain_")
+    noun = "proportion" if points and noun == "mean" else noun
     size = f"The {noun} of {quoted(own)} is {value} above that of {quoted(other)}"
     if row["se"] == 0:
         return f"{size}, with no sampling error."

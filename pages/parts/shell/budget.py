@@ -21,21 +21,23 @@ _TOO_MUCH = (
 
 
 def steps_per_sample(population: Population, size: int, request: Request) -> float:
-    variables, domains = len(population.x), population.domain_count
-    blocked = variables == 1 and size < 0.95 * population.size
+    variables, numbers, domains = (
+        len(population.x),
+        len(population.numeric.x),
+        population.domain_count,
+    )
+    names = request.estimators or tuple(ESTIMATORS)
+    blocked = numbers == 1 and size < 0.95 * population.size
     frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
     iterations = min(request.method.iterations, _USUAL_ITERATIONS) + 1
-    fit = iterations * domains * (frame + size) * max(variables**1.5 / 1.5, 1)
-    fits = 2 + request.jackknife * min(size, 500)
-    # The logits of EM assisted, and its one pass over the frame.
-    assisted = 5 * size * (domains * (variables + 1)) ** 2 + 4 * domains * min(
-        population.size, 20_000
-    )
-    return float(
-        fits * fit
-        + assisted
-        + 20 * size * domains * variables * len(request.estimators or ESTIMATORS)
-    )
+    fit = iterations * domains * (frame + size) * max(numbers**1.5 / 1.5, 1)
+    article = any(ESTIMATORS[name].needs_jackknife for name in names)
+    steps = fit * article * (1 + request.jackknife * min(size, 500))
+    if not population.domain_known:
+        # The mixture and the logits of EM assisted, and its one pass over the frame.
+        summed = min(population.size, 20_000) if variables == 1 else population.size
+        steps += fit + size * (domains * (variables + 1)) ** 2 + (3 + variables) * domains * summed
+    return float(steps + 20 * size * domains * variables * len(names))
 
 
 def affordable(inputs: DesignInputs, request: Request) -> int:

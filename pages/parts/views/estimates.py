@@ -39,6 +39,7 @@ def estimates_chart(
         height = 50 + 30 * table["estimator"].nunique()
         if columns == 2:
             height = 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
+        columns += columns == 3 and len(parts) == 4
         figure, along = estimates_figure(parts, title, columns, height), "x"
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
