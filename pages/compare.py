@@ -42,6 +42,7 @@ with st.sidebar:
     designs = settings.select_some("Designs", "designs", controls.DESIGN_NAMES, ["srs"], wrap=True)
     inputs = controls.design_columns(chosen, designs)
     ordered = any(DESIGNS[name].topic == "order statistics" for name in designs)
+    ordered &= not inputs.design.take_all
     count_slot = st.empty()
     unknown_too = population.domain_known and population.domain_count <= MOST_DOMAINS
     explanation = "The same samples, with the domain known only in them."
@@ -49,6 +50,7 @@ with st.sidebar:
         "Compare with an unknown domain", "unknown_too", help=explanation
     )
     with st.expander("More options"):
+        controls.take_all_control(population)
         request = Request(
             n=sizes,
             method=controls.method_controls(controls.iterations_control()),

@@ -42,6 +42,7 @@ with st.sidebar:
     design = controls.design_control()
     inputs = controls.design_columns(chosen, [design])
     with st.expander("More options"):
+        controls.take_all_control(population)
         request = Request(
             n=(size,),
             method=controls.method_controls(iterations),

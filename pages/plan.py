@@ -40,8 +40,22 @@ def show_sizes() -> None:
         }
         goal = Goal.of({name: settings.number(**settings.declared(name), **shown)})
         design = controls.design_control()
-        inputs = controls.design_columns(chosen, [design])
+        inputs = controls.design_columns(chosen, [design], per_cluster=False)
+        if inputs.clusters is not None:
+            cluster, unit = (
+                settings.number(
+                    **settings.declared(name),
+                    least=0.0,
+                    most=1e9,
+                    default=usual_cost,
+                    step=1.0,
+                    format="%g",
+                )
+                for name, usual_cost in (("cluster_cost", 10.0), ("unit_cost", 1.0))
+            )
+            goal = replace(goal, cluster_cost=cluster, unit_cost=unit)
         with st.expander("More options"):
+            controls.take_all_control(chosen.population)
             request = Request(
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
@@ -49,6 +63,9 @@ def show_sizes() -> None:
                 estimators=controls.design_estimators_control(inputs),
             )
     request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
+    if design == "two_stage":
+        # It climbs once for each number of units per cluster.
+        request = replace(request, replications=max(request.replications // 4, 200))
     goal = replace(goal, largest=largest)
     result = long_runs.computed(
         "plan",

@@ -39,7 +39,7 @@ def parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, help="by default the first free one from 8501")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
 
-    estimate = command(commands.estimate, "Estimate from a real survey. No cluster samples.")
+    estimate = command(commands.estimate, "Estimate from a real survey.")
     estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
     estimate.add_argument(
         "--units", action="store_true", help="give each unit's membership and predicted y instead"

@@ -75,7 +75,7 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         if complete:
             needed += [
                 *as_list(roles["y"]),
-                *filter(None, [roles["domain"], options.size, options.strata]),
+                *filter(None, [roles["domain"], options.size, options.strata, options.cluster]),
             ]
         table, dropped = without_incomplete(table, needed)
         notes += dropped

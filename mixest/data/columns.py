@@ -22,7 +22,7 @@ _YES = {"1", "true", "yes", "y", "t", "x", "tak", "ja"}
 _NO = {"0", "false", "no", "n", "f", "nie", "nej", "nein"}
 MOST_DOMAINS = 100
 MOST_AREAS = 1_000
-_MOST_LABELS = 50_000
+_MOST_LABELS = 200_000
 
 
 def require_table(data: object) -> None:
@@ -131,7 +131,8 @@ def complete_labels(data: pd.DataFrame, name: object, remedy: str) -> tuple[Inte
 def too_many_groups(name: object, count: int) -> str:
     return (
         f"Column {quoted(name)} has {count:,} different values, and the limits are {MOST_DOMAINS} "
-        f"domains, {MOST_AREAS:,} if the frame knows them, and {_MOST_LABELS:,} strata. Choose a "
+        f"domains, {MOST_AREAS:,} if the frame knows them, and {_MOST_LABELS:,} strata or "
+        "clusters. Choose a "
         "column of groups, or cut this one into classes."
     )
 

@@ -111,6 +111,7 @@ EXAMPLES = {
                 "api00": "Performance index 2000",
                 "api99": "Performance index 1999",
                 "stype": "School type",
+                "dnum": "District",
                 "cname": "County",
                 "meals": "Pupils with subsidised meals (%)",
                 "ell": "English-language learners (%)",
@@ -123,8 +124,10 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> pd.DataFrame:
-    """Load "municipalities", "three_normal", "employees", "schools" or its "schools_sample"."""
-    look_up(dict.fromkeys([*EXAMPLES, "schools_sample"]), name, "example")
+    """Load "municipalities", "three_normal", "employees" or "schools"; or a sample of the schools,
+    the stratified "schools_sample" or the two-stage "schools_clusters".
+    """
+    look_up(dict.fromkeys([*EXAMPLES, "schools_sample", "schools_clusters"]), name, "example")
     return read_table(SAMPLE_DATA / f"{name}.csv")
 
 

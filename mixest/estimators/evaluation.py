@@ -64,13 +64,13 @@ class Information:
 
     @cached_property
     def degrees(self) -> Integers:
-        """The domain's own degrees of freedom."""
-        return self.batch.variance.degrees_of_freedom(self._members)[:, self._groups]
+        """The domain's own degrees of freedom: its random draws less its strata."""
+        return np.maximum(self._draws - 1, 0).sum(axis=2)[:, self._groups]
 
     @cached_property
     def too_few(self) -> Flags:
-        """The domain has under two units, or just one that was not certain to be drawn."""
-        random = (self._members & self.batch.variance.random[:, None]).sum(axis=2)[:, self._groups]
+        """The domain has under two units, or just one unit or cluster that was not certain."""
+        random = self._draws.sum(axis=2)[:, self._groups]
         return ((self.counts < 2) | (random == 1)) & self._uncertain
 
     @cached_property
@@ -84,6 +84,10 @@ class Information:
         constant[:, layout.means], constant[:, layout.totals] = flat, flat & (means == 0)
         constant[:, -2:] = (level & flat.all(axis=1))[:, None]
         return constant & self._uncertain
+
+    @cached_property
+    def _draws(self) -> Integers:
+        return self.batch.variance.draws(self._members)
 
     @cached_property
     def _members(self) -> Flags:

@@ -1,4 +1,4 @@
-"""Standard errors that allow for the EM fit, by fitting again with units weighted down in turn."""
+"""Standard errors that allow for the EM fit: refit with each unit or cluster weighted down."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -11,6 +11,7 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.adjusted import adjustment
 from mixest.models.mixture.frame import exact_frame, thinned_frame
 from mixest.sampling.scheme import Answers, Samples
+from mixest.sampling.variance import DesignVariance
 
 # Larger samples are split at random into this many groups, which adds about 3% of noise to an
 # error and bounds the work.
@@ -41,11 +42,12 @@ def jackknife_changes(
         # A variance needs only the differences between fits, which part of the frame gives well.
         frame = partial(thinned_frame, samples.units[0], _FRAME)
         batch = Batch(replace(batch.survey, frame=frame), samples)
-    replicates = min(size, MOST_REPLICATES if size <= _FRAME else MOST_REPLICATES // 5)
-    groups = np.random.default_rng(0).permutation(size) % replicates
     centres = np.array([batch.shared(function) for function in functions])
     step = max(_CHUNK_VALUES // size, 1)
-    for disturb in (_fewer_drawn, *[_fewer_answering] * (samples.answers is not None)):
+    ways = {_fewer_drawn: batch.variance.term_count, _fewer_answering: size}
+    for disturb, terms in list(ways.items())[: 1 + (samples.answers is not None)]:
+        replicates = min(terms, MOST_REPLICATES if size <= _FRAME else MOST_REPLICATES // 5)
+        groups = np.random.default_rng(0).permutation(terms) % replicates
         for start in range(0, count * replicates, step):
             pairs = np.arange(start, min(start + step, count * replicates))
             rows, chosen = np.divmod(pairs, replicates)
@@ -56,7 +58,8 @@ def jackknife_changes(
 
 def _fewer_drawn(batch: Batch, rows: Integers, chosen: Flags) -> Samples:
     samples = batch.samples.rows(rows)
-    lowered = samples.multipliers - _STEP * batch.variance.perturbations(rows, chosen)
+    changes = DesignVariance(batch.survey.scheme, samples).perturbations(chosen)
+    lowered = samples.multipliers - _STEP * changes
     return replace(samples, multipliers=np.maximum(lowered, samples.multipliers / 100))
 
 

@@ -34,18 +34,21 @@ def fit_multinomial(
     weights: Floats,
     penalties: Floats,
     start: Floats | None = None,
+    runs: Integers | None = None,
 ) -> Logit:
     """Maximise Σ w log τ_own − ½ Σ penalty β², for `features` (B, p, n) whose first row is 1.
 
-    `base` is (B, H, n), `codes` and `weights` are (B, n), and `penalties` is (p).
+    `base` is (B, H, n), `codes` and `weights` are (B, n), and `penalties` is (p). Neighbours
+    with the same number in `runs` (B, n) are left out together.
     """
     shape = (len(base), base.shape[1], features.shape[1])
     coefficients = np.zeros(shape) if start is None else start.copy()
     features, base, weights = (
         np.array(each, float, order="C") for each in (features, base, weights)
     )
+    runs = np.empty((len(base), 0), np.int64) if runs is None else runs.astype(np.int64)
     converged, left_out = _fit(
-        features, base, weights, codes.astype(np.int64), penalties, coefficients
+        features, base, weights, codes.astype(np.int64), runs, penalties, coefficients
     )
     return Logit(coefficients, converged, left_out)
 
@@ -69,6 +72,7 @@ def _fit(
     base: Floats,
     weights: Floats,
     codes: Integers,
+    runs: Integers,
     penalties: Floats,
     coefficients: Floats,
 ) -> tuple[Flags, Floats]:
@@ -85,7 +89,8 @@ def _fit(
         for _ in range(_MOST_STEPS):
             _derivatives(own, weight, code, penalties, slopes, fitted, gradient, factor, work)
             _factorise(factor)
-            step[:] = gradient
+            for place in range(len(step)):
+                step[place] = gradient[place]
             _solve(factor, step)
             gain = 0.0
             for place in range(len(step)):
@@ -105,11 +110,14 @@ def _fit(
             if gain < _SETTLED:
                 converged[sample] = True
                 break
-        for row in range(len(inverse)):
-            inverse[row] = 0.0
-            inverse[row, row] = 1.0
-            _solve(factor, inverse[row])
-        _leave_out(own, weight, code, fitted, inverse, left_out[sample], work)
+        if runs.shape[1]:
+            _leave_runs_out(own, weight, code, runs[sample], fitted, factor, left_out[sample], step)
+        else:
+            for row in range(len(inverse)):
+                for column in range(len(inverse)):
+                    inverse[row, column] = row == column
+                _solve(factor, inverse[row])
+            _leave_out(own, weight, code, fitted, inverse, left_out[sample], work)
         for domain in range(domains):
             for unit in range(size):
                 logs[domain, unit] -= left_out[sample, domain, unit]
@@ -277,3 +285,44 @@ def _leave_out(
         for unit in range(len(codes)):
             kept = 1 - min(weights[unit] * leverage[unit], MOST_LEVERAGE)
             change[unit] *= weights[unit] / kept
+
+
+@inner_kernel
+def _leave_runs_out(
+    features: Floats,
+    weights: Floats,
+    codes: Integers,
+    runs: Integers,
+    fitted: Floats,
+    factor: Floats,
+    changes: Floats,
+    step: Floats,
+) -> None:
+    """`_leave_out` for runs: the Newton step of a run's score, over 1 − its leverage along that."""
+    count, start = len(features), 0
+    for end in range(1, len(runs) + 1):
+        if end < len(runs) and runs[end] == runs[start]:
+            continue
+        for place in range(len(step)):
+            domain, step[place] = place // count, 0.0
+            for unit in range(start, end):
+                surprise = (codes[unit] == domain) - fitted[domain, unit]
+                step[place] += weights[unit] * surprise * features[place % count, unit]
+        _solve(factor, step)
+        gain, curvature = 1e-300, 0.0
+        for unit in range(start, end):
+            mean, square = 0.0, 0.0
+            for domain in range(len(fitted)):
+                change = 0.0
+                for row in range(count):
+                    change += step[domain * count + row] * features[row, unit]
+                changes[domain, unit] = change
+                mean += fitted[domain, unit] * change
+                square += fitted[domain, unit] * change * change
+            gain += weights[unit] * (changes[codes[unit], unit] - mean)
+            curvature += weights[unit] * (square - mean * mean)
+        kept = 1 - min(max(curvature / gain, 0.0), MOST_LEVERAGE)
+        for domain in range(len(fitted)):
+            for unit in range(start, end):
+                changes[domain, unit] /= kept
+        start = end

@@ -43,7 +43,11 @@ class Samples:
     @classmethod
     def of(cls, units: Integers) -> "Samples":
         """Samples from rows of unit numbers, padded with -1."""
-        return cls(np.maximum(units, 0), (units >= 0).astype(float))
+        if units.min(initial=0) >= 0:
+            return cls(units, np.ones(units.shape))
+        # Padding repeats the unit before it, and so stays within that unit's cluster.
+        before = np.maximum.accumulate(np.where(units >= 0, np.arange(units.shape[1]), 0), axis=1)
+        return cls(np.maximum(np.take_along_axis(units, before, axis=1), 0), 1.0 * (units >= 0))
 
 
 # Returns `count` rows of unit numbers, padded with -1.
@@ -51,12 +55,24 @@ Draw = Callable[[np.random.Generator, int], Integers]
 
 
 @dataclass(frozen=True, eq=False)
+class Clusters:
+    """Each unit's cluster (N) and that cluster's π (N); 0 if they count as drawn with replacement.
+
+    Every sample has `count` clusters, and lists the units of each side by side.
+    """
+
+    codes: Integers
+    probabilities: Floats
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
 class Scheme:
     """Inclusion `probabilities` (N), NaN where unknown, and how samples come about.
 
-    Every sample lists its units stratum by stratum, and stratum s starts at `stratum_starts[s]`.
+    Every sample lists its units, or its clusters, by stratum; s starts at `stratum_starts[s]`.
     `size` is the sample size, or its expectation where units are drawn independently. A design of
-    nearly `fixed_size` states the `size_variance`. Where a real sample's weights miss N by more
+    nearly `fixed_size` states the `size_variance`. Where a real sample's π miss N by more
     than chance, `stretch` is the factor on each w − 1 that mends that.
     """
 
@@ -69,6 +85,12 @@ class Scheme:
     # Where a sample is as likely as a statistic W of it: E[W] / W for rows of unit numbers.
     ratios: Callable[[Integers], Floats] | None = None
     stretch: float = 1.0
+    # The sampling fractions (N), where final weights are not their inverse.
+    fractions: Floats | None = None
+    clusters: Clusters | None = None
+    # Whether a stratum's only draw is compared with the whole sample.
+    centre_lonely: bool = False
+    description: str = ""
 
     @cached_property
     def outside_weights(self) -> Floats:

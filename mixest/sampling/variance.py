@@ -1,9 +1,10 @@
 """The design variance of an estimated total, for a batch of samples.
 
-V = Σ_strata Σ_k c_k (u_k − ū)², where u_k is a unit's weighted contribution, c_k is
-(1 − π_k) m / (m − 1) for the stratum's m units with π < 1, and ū is the mean of u weighted by c.
+V = Σ_strata Σ_i c_i (u_i − ū)², where u_i is the weighted contribution of a unit, or of a cluster.
+c_i is (1 − π_i) m / (m − 1) for the stratum's m with π < 1, and ū is the mean of u weighted by c.
 This is the textbook formula under simple random and stratified sampling, and Hájek's (1964)
-approximation under unequal probabilities. Poisson sampling has no ū.
+approximation under unequal probabilities. Poisson sampling has no ū. A second stage adds π_i times
+the same sum within each cluster.
 """
 
 from dataclasses import dataclass
@@ -12,43 +13,48 @@ from functools import cached_property
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.sampling.runs import Runs
 from mixest.sampling.scheme import CERTAIN, Samples, Scheme
 
 
 @dataclass(frozen=True, eq=False)
 class DesignVariance:
+    """The m primary units of a sample are its clusters, or else its units."""
+
     scheme: Scheme
     samples: Samples
 
     @cached_property
     def probabilities(self) -> Floats:
-        drawn = self.scheme.probabilities[self.samples.units]
-        return drawn if self.samples.chances is None else drawn * self.samples.chances
+        return self._of_units(self.scheme.probabilities)
+
+    @cached_property
+    def clusters(self) -> Runs | None:
+        stated = self.scheme.clusters
+        return None if stated is None else Runs.of(stated.codes[self.samples.units])
 
     @cached_property
     def random(self) -> Flags:
         """The sampled units (B, n) that might not have been drawn."""
-        return (self.samples.multipliers > 0) & (self.probabilities < CERTAIN)
+        return (self.samples.multipliers > 0) & (self._fractions < CERTAIN)
 
     @cached_property
     def lonely(self) -> Flags:
-        """The units (B, n) that are their stratum's only random one, and so hide its variance."""
-        return self.random & (self._stratum_counts == 1)
+        """The units (B, n) of a stratum's only random primary unit, which hides its variance."""
+        alone = self._alone & (not self.scheme.centre_lonely)
+        return alone if self.clusters is None else self.clusters.spread(alone)
 
-    @cached_property
-    def factors(self) -> Floats:
-        """c_k, (B, n)."""
-        counts = self._stratum_counts
-        return self.random * (1 - self.probabilities) * divide(counts, counts - 1, fill=0.0)
+    @property
+    def term_count(self) -> int:
+        return self._factors.shape[1] + (0 if self._within is None else self._within.shape[1])
 
     def of_totals(self, contributions: Floats) -> Floats:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
-        centred = self._centred(contributions)
-        variances = np.einsum("bkn,bkn,bn->bk", centred, centred, self.factors)
+        terms = self._terms(contributions)
+        variances = np.einsum("bkt,bkt->bk", terms, terms)
         if self.scheme.size_variance:
-            variances += (
-                self.scheme.size_variance * (contributions.sum(axis=2) / self.scheme.size) ** 2
-            )
+            typical = divide((contributions * self.random[:, None]).sum(axis=2), self._random_size)
+            variances += self.scheme.size_variance * typical**2
         if self.lonely.any():
             hidden = (np.abs(contributions) * self.lonely[:, None]).max(axis=2)
             variances[hidden > 1e-10 * np.abs(contributions).max(axis=2)] = np.nan
@@ -56,60 +62,141 @@ class DesignVariance:
 
     def covariance(self, contributions: Floats) -> Floats:
         """For a batch of one: the covariances (K, K) of the sums of `contributions` (1, K, n)."""
-        centred = self._centred(contributions)[0]
-        return (centred * self.factors[0]) @ centred.T
+        terms = self._terms(contributions)[0]
+        return terms @ terms.T
 
     def effective_degrees(self, contributions: Floats) -> Floats:
         """Degrees of freedom (B, K) for the variance, from its terms v: 1.5 (Σ v)² / Σ v².
 
         Satterthwaite's factor would be 2, but a sample understates how heavy a tail is.
         """
-        terms = self._centred(contributions) ** 2 * self.factors[:, None]
+        terms = self._terms(contributions) ** 2
         terms *= divide(1.0, terms.sum(axis=2, keepdims=True), fill=0.0)
-        return divide(1.5, np.einsum("bkn,bkn->bk", terms, terms), fill=np.inf)
+        return divide(1.5, np.einsum("bkt,bkt->bk", terms, terms), fill=np.inf)
 
     def regression(self, contributions: Floats, others: Floats) -> tuple[Floats, Floats]:
         """The covariance (B, K) of two sets of sums, and the variance of those of `others`."""
-        centred = self._centred(others)
-        weighted = centred * self.factors[:, None]
-        return (
-            np.einsum("bkn,bkn->bk", weighted, contributions),
-            np.einsum("bkn,bkn->bk", weighted, centred),
-        )
+        terms = self._terms(others)
+        own = terms if contributions is others else self._terms(contributions)
+        return np.einsum("bkt,bkt->bk", terms, own), np.einsum("bkt,bkt->bk", terms, terms)
 
-    def perturbations(self, rows: Integers, chosen: Flags) -> Floats:
-        """Changes (R, n) to the multipliers of the samples `rows`, along their `chosen` units.
+    def perturbations(self, chosen: Flags) -> Floats:
+        """Changes (B, n) to the multipliers, along the `chosen` (B, `term_count`) terms of V.
 
-        For a linear statistic, the squared effects of choosing each unit in turn add up to V.
+        For a linear statistic, the squared effects of choosing each term in turn add up to V.
         """
-        factors = self.factors[rows]
-        changes = np.sqrt(factors) * chosen
-        if not self.scheme.fixed_size:
+        factors, count = self._factors, self._factors.shape[1]
+        changes = np.sqrt(factors) * chosen[:, :count]
+        changes -= factors * self._stratum_means(changes[:, None])[:, 0]
+        if self.clusters is None:
             return changes
-        means = divide(self.by_stratum(changes), self.by_stratum(factors), fill=0.0)
-        return changes - factors * self._to_units(means)
+        changes = self.clusters.spread(changes)
+        if self._within is not None:
+            own = np.sqrt(self._within) * chosen[:, count:]
+            means = divide(self.clusters.shared(own), self.clusters.shared(self._within), fill=0.0)
+            changes += own - self._within * means
+        return changes
 
-    def degrees_of_freedom(self, members: Flags) -> Integers:
-        """Random units less strata, among the `members` (B, G, n) of each of G groups."""
-        counts = self.by_stratum((members & self.random[:, None]).astype(np.int32))
-        return np.maximum(counts - 1, 0).sum(axis=-1)
+    def draws(self, members: Flags) -> Integers:
+        """The random draws that reach the `members` (B, G, n) of each of G groups, by stratum.
 
-    def by_stratum(self, values: np.ndarray) -> np.ndarray:
-        return np.add.reduceat(values, self.scheme.stratum_starts, axis=-1)
+        A cluster that was certain is a stratum of its own, and its units are the draws.
+        """
+        members = members & self.random[:, None]
+        if self.clusters is None:
+            return self._by_stratum(members.astype(np.int32))
+        counts, random = self.clusters.sums(members).astype(np.int32), self._random[:, None]
+        first = self._by_stratum(np.minimum(counts, 1) * random)
+        return np.concatenate([first, counts * ~random], axis=2)
+
+    def _terms(self, contributions: Floats) -> Floats:
+        """(B, K, `term_count`), whose squares add up to V."""
+        sums = contributions if self.clusters is None else self.clusters.sums(contributions)
+        factors = self._factors[:, None]
+        terms = (sums - self._stratum_means(sums * factors)) * np.sqrt(factors)
+        if self.clusters is None or self._within is None:
+            return terms
+        within = self._within[:, None]
+        means = divide(self.clusters.sums(contributions * within), self.clusters.sums(within), 0.0)
+        inner = (contributions - self.clusters.spread(means)) * np.sqrt(within)
+        return np.concatenate([terms, inner], axis=2)
+
+    def _of_units(self, values: Floats) -> Floats:
+        drawn = values[self.samples.units]
+        return drawn if self.samples.chances is None else drawn * self.samples.chances
+
+    @cached_property
+    def _fractions(self) -> Floats:
+        stated = self.scheme.fractions
+        return self.probabilities if stated is None else self._of_units(stated)
+
+    @cached_property
+    def _first_stage(self) -> Floats:
+        """π of each primary unit, (B, m)."""
+        if self.clusters is None or self.scheme.clusters is None:
+            return self._fractions
+        return self.clusters.first(self.scheme.clusters.probabilities[self.samples.units])
+
+    @cached_property
+    def _random(self) -> Flags:
+        if self.clusters is None:
+            return self.random
+        return (self.clusters.sums(self.samples.multipliers) > 0) & (self._first_stage < CERTAIN)
+
+    @cached_property
+    def _random_size(self) -> Integers:
+        return self.scheme.size - (self._fractions >= CERTAIN).sum(axis=1, keepdims=True)
 
     @cached_property
     def _stratum_counts(self) -> Floats:
-        return self._to_units(self.by_stratum(self.random.astype(float)))
+        return self._to_primaries(self._by_stratum(self._random.astype(float)))
 
-    def _centred(self, contributions: Floats) -> Floats:
+    @cached_property
+    def _alone(self) -> Flags:
+        return self._random & (self._stratum_counts == 1)
+
+    @cached_property
+    def _factors(self) -> Floats:
+        """c_i, (B, m)."""
+        counts, left = self._stratum_counts, 1 - self._first_stage
+        if self.clusters is not None:
+            # One unit tells nothing of its cluster's spread, so that cluster gets no correction.
+            left = np.where(self.clusters.sums(self._second_random) == 1, 1.0, left)
+        lonely = 1.0 * self.scheme.centre_lonely
+        return self._random * left * divide(counts, counts - 1, fill=lonely)
+
+    @cached_property
+    def _second_stage(self) -> Floats:
+        """Each unit's π within its cluster, (B, n)."""
+        assert self.clusters is not None
+        return divide(self._fractions, self.clusters.spread(self._first_stage), fill=1.0)
+
+    @cached_property
+    def _second_random(self) -> Flags:
+        return self.random & (self._second_stage < CERTAIN)
+
+    @cached_property
+    def _within(self) -> Floats | None:
+        """π_i times the second stage's c, (B, n); None if there is no such stage."""
+        if self.clusters is None or not self._second_random.any():
+            return None
+        counts = self.clusters.shared(self._second_random)
+        factors = self._second_random * (1 - self._second_stage) * divide(counts, counts - 1, 0.0)
+        return factors * self.clusters.spread(self._first_stage)
+
+    def _stratum_means(self, weighted: Floats) -> Floats:
+        """ū for each primary unit, from `weighted` (B, K, m), which is c u."""
         if not self.scheme.fixed_size:
-            return contributions
-        sums = self.by_stratum(contributions * self.factors[:, None])
-        means = divide(sums, self.by_stratum(self.factors)[:, None], fill=0.0)
-        return contributions - self._to_units(means)
+            return np.zeros_like(weighted[..., :1])
+        sums, factors = self._by_stratum(weighted), self._by_stratum(self._factors)[:, None]
+        means = self._to_primaries(divide(sums, factors, fill=0.0))
+        return means * ~self._alone[:, None] if self.scheme.centre_lonely else means
 
-    def _to_units(self, values: Floats) -> Floats:
+    def _by_stratum(self, values: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(values, self.scheme.stratum_starts, axis=-1)
+
+    def _to_primaries(self, values: Floats) -> Floats:
         starts = self.scheme.stratum_starts
         if len(starts) == 1:
             return values
-        return np.repeat(values, np.diff(starts, append=self.samples.units.shape[1]), axis=-1)
+        return np.repeat(values, np.diff(starts, append=self._first_stage.shape[1]), axis=-1)

@@ -42,7 +42,7 @@ def test_unmatched_and_repeated_ids_are_reported():
         estimates(frame, sample=sample)
 
 
-@pytest.mark.parametrize("bad", [0, -2, np.nan, 0.5])
+@pytest.mark.parametrize("bad", [0, -2, np.nan])
 def test_bad_weights_are_refused_with_their_rows(bad):
     frame, sample = two_files()
     sample.loc[[3, 8], "weight"] = bad
@@ -107,7 +107,7 @@ def test_diagnostics_warn_of_what_is_wrong():
     healthy = mixest.estimate(survey(), **COLUMNS).diagnostics()
     assert not healthy["warning"].any()
     assert "separates the domains well" in healthy["finding"][0]
-    assert "Cluster samples are not covered" in healthy["finding"].iloc[-1]
+    assert "a simple random sample, with no clusters" in healthy["finding"].iloc[-1]
 
 
 def test_the_family_is_chosen_and_reported():

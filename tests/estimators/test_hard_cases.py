@@ -57,9 +57,16 @@ def test_estimate(case, x):
 @pytest.mark.slow
 def test_compare(case):
     data = HARD[case](population()).assign(
-        size=np.linspace(1, 60, 240), stratum=np.arange(240) // 80
+        size=np.linspace(1, 60, 240), stratum=np.arange(240) // 80, pair=np.arange(240) // 2
     )
-    options = {"size": "size", "strata": "stratum", "redraw": False, "replications": 60, "rng": 1}
+    options = {
+        "size": "size",
+        "strata": "stratum",
+        "cluster": "pair",
+        "redraw": False,
+        "replications": 60,
+        "rng": 1,
+    }
     result = mixest.compare(data, **COLUMNS, n=[7, 60], design=list(DESIGNS), **options)
     table = result.to_frame()
     assert (table["usable"] + table["failed"] == 60).all()

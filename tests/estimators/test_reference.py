@@ -1,7 +1,6 @@
 """Numbers from other implementations."""
 
 import json
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +8,6 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mixest
-from mixest.analyses.estimate.tabulation import estimates_table
 from tests.support import ARTICLE, ROOT, observed, rows_of
 
 REFERENCE = ROOT / "tests" / "reference"
@@ -69,9 +67,8 @@ def test_the_rivals_match_r(estimator):
     frame = mixest.load_example("schools")
     frame["pi"] = (0.5 + frame["meals"] / 100) / 25
     data = observed(frame, np.arange(6, len(frame), 25), ["api00", "stype"])
-    batch = mixest.estimate(data, y="api00", x=["api99", "meals"], domain="stype", pi="pi")._batch
-    poisson = replace(batch.survey, scheme=replace(batch.survey.scheme, fixed_size=False))
-    table = estimates_table(replace(batch, survey=poisson), [estimator])
+    columns = {"y": "api00", "x": ["api99", "meals"], "domain": "stype", "pi": "pi"}
+    table = mixest.estimate(data, **columns, design="poisson", estimators=estimator).to_frame()
     expected = pd.read_csv(REFERENCE / "rivals.csv").query("estimator == @estimator")
     found = rows_of(table, estimator, *expected["target"])
     assert_allclose(found["estimate"], expected["estimate"], rtol=1e-6)

@@ -29,3 +29,13 @@ def test_one_newton_step_comes_close_to_the_fit_without_each_unit():
     fit, own = fitted(np.ones((1, 150)), 1)
     exact = np.diagonal(fitted(1 - np.eye(150), 1)[1], axis1=0, axis2=2)
     assert np.abs(fit.left_out[0] - exact).mean() < 0.05 * np.abs(own[0] - exact).mean()
+
+
+def test_one_newton_step_comes_close_to_the_fit_without_each_run():
+    runs, penalties = np.arange(150)[None] // 5, np.array([0.0, 1, 1])
+    fit = fit_multinomial(
+        FEATURES, np.ones((1, 3, 150)), CODES, np.ones((1, 150)), penalties, None, runs
+    )
+    exact = np.diagonal(fitted(1.0 * (runs != runs.T), 1)[1], axis1=0, axis2=2)
+    own = fitted(np.ones((1, 150)), 1)[1]
+    assert np.abs(fit.left_out[0] - exact).mean() < 0.15 * np.abs(own[0] - exact).mean()

@@ -77,7 +77,9 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         raise MixestError("Give at least one sample size and one design.")
     designs = {name: look_up(DESIGNS, name, "design") for name in inputs.design.design}
     sizes = [whole_number(n, "The sample size", least=2, most=population.size) for n in request.n]
-    for column in ("strata", "size"):
+    # A measure of size also says which units are the largest.
+    ranks = inputs.design.take_all or inputs.design.cut_strata
+    for column in ("strata", "cut_strata", "cluster", "per_cluster", *["size"] * (not ranks)):
         if getattr(inputs.design, column) is not None and not any(
             column in design.uses for design in designs.values()
         ):
@@ -85,7 +87,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
             raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
     replications = whole_number(request.replications, "The number of replications", least=2)
     scenarios = tuple(
-        Scenario(name, repeated_survey(inputs, design.apply(inputs, size), request.method))
+        Scenario(name, repeated_survey(inputs, design.scheme(inputs, size), request.method))
         for name, design in designs.items()
         for size in dict.fromkeys(sizes)
     )

@@ -38,6 +38,9 @@ def estimate(
     pi: str | None = None,
     strata: str | None = None,
     weights: str | None = None,
+    cluster: str | None = None,
+    design: str | None = None,
+    lonely: str = "none",
     sample: pd.DataFrame | None = None,
     id: str | None = None,
     sampled: str | None = None,
@@ -57,7 +60,6 @@ def estimate(
     `data` is the frame: a row for each unit of the population. The sample is the rows that have
     y, or the table `sample`, which then holds the id, y, the domain, and any `pi` or `weights`.
     A list of study variables gives one table, with the column `variable`.
-    Cluster samples are not covered.
     """
     given = dict(locals())
     method, roles = Method.of(given), Roles.of(given)
@@ -67,6 +69,7 @@ def estimate(
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
     names = list(chosen_names(estimators, [batch.survey for batch in batches.values()]))
     settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
+    settings["design"] = next(iter(roles.design.design), None)
     parts = {
         name: Estimation(settings, batch, estimates_table(batch, names), rows)
         for name, batch in batches.items()

@@ -12,6 +12,7 @@ from mixest.models.moments import VARIANCE_FLOOR
 from mixest.wording import counted, listed, number, quoted, quoted_list
 
 _SMALL_DOMAIN = 10
+_FEW_CLUSTERS = 30
 _EXTREME_WEIGHT = 10
 _MOST_UNITS = 200_000
 _RARE_LEVELS = (
@@ -41,11 +42,11 @@ def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator
         yield from _ratio(batch)
     yield _domain_sizes(batch)
     yield _weights(batch)
-    yield Diagnostic(
-        "Design",
-        "Standard errors assume that units were drawn one by one. Cluster samples are not "
-        "covered: for them the intervals would be too narrow.",
-    )
+    if description := batch.survey.scheme.description:
+        yield Diagnostic("Design", description)
+    if (clusters := batch.variance.clusters) and clusters.count < _FEW_CLUSTERS:
+        finding = f"With only {clusters.count} clusters, intervals are rough and often too short."
+        yield Diagnostic("Clusters", finding, warning=True)
 
 
 def rare_levels(batch: Batch) -> Iterator[Diagnostic]:
@@ -155,15 +156,16 @@ def _domain_sizes(batch: Batch) -> Diagnostic:
 
 def _weights(batch: Batch) -> Diagnostic:
     weights = batch.weights[0, batch.weights[0] > 0]
+    total = f" They add up to {number(weights.sum())}, for {batch.population.size:,} units."
     if np.ptp(weights) <= 1e-9 * weights.max():
-        return Diagnostic("Weights", f"All weights equal {number(weights[0])}.")
+        return Diagnostic("Weights", f"All weights equal {number(weights[0])}.{total}")
     excess = weights.max() / np.median(weights)
     extreme = excess > _EXTREME_WEIGHT
     return Diagnostic(
         "Weights",
         f"Weights run from {number(weights.min())} to {number(weights.max())}, which makes the "
         f"{len(weights):,} units worth about {weights.sum() ** 2 / (weights @ weights):,.0f} of "
-        "equal weight."
+        f"equal weight.{total}"
         + f" The largest is extreme, at {excess:,.0f} times the median: check it."
         * bool(extreme),
         bool(extreme),

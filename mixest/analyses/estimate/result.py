@@ -148,6 +148,8 @@ class Estimation:
             f"{population.subject}: {self._table['n'].max():,} of "
             f"{population.size:,} units, {100 * self._batch.survey.method.confidence:g}% intervals"
         )
+        if description := self._batch.survey.scheme.description:
+            heading += f"\n{description}"
         if self._has_mixture:
             family = self.assisted_fit._family.describe(population.numeric.x_names)
             heading += f"\nem_assisted is mixest's own estimator, here with {family}."

@@ -78,13 +78,14 @@ def _reasons(
         f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
         "No interval can be given: the sample has no unit in the domain.": information.counts[0]
         == 0,
-        "No interval can be given: the domain has only one unit drawn at random, or none.": (
+        "No interval can be given: the domain has under two units or clusters drawn at random.": (
             information.too_few[0]
         ),
         "No interval can be given: y is the same in all the sampled units.": information.constant[
             0
         ],
-        "No interval can be given: a stratum has only one unit drawn at random. Merge it with a "
+        "No interval can be given: a stratum has only one unit or cluster drawn at random. Merge "
+        "it with a "
         "similar stratum.": lacking & batch.variance.lonely.any(),
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }

@@ -10,7 +10,8 @@ from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
 from mixest.analyses.compare.request import Request
-from mixest.analyses.plan.ladder import climb
+from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
+from mixest.analyses.plan.ladder import climb, needed_sizes
 from mixest.analyses.plan.result import Plan
 from mixest.arrays import divide
 from mixest.checks import Seed, number_between, whole_number
@@ -21,7 +22,7 @@ from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Selection
 from mixest.estimators.targets import reported, true_values
 from mixest.options import Group, option, takes
-from mixest.progress import Progress
+from mixest.progress import Progress, stage
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 
@@ -36,6 +37,16 @@ class Goal(Group):
     )
     margin: float | None = option(
         None, "Half the width of the interval, in the units of y.", "Margin", kind=float
+    )
+    cluster_cost: float | None = option(
+        None,
+        "What reaching one more cluster costs. A two-stage plan then finds the cheapest units "
+        "per cluster.",
+        "Cost of a cluster",
+        kind=float,
+    )
+    unit_cost: float | None = option(
+        None, "What one more unit costs; by default 1.", "Cost of a unit", kind=float
     )
     largest: int = option(LARGEST, "The largest sample size to try.", kind=int)
 
@@ -58,9 +69,15 @@ def plan(
     domain_known: bool = False,
     cv: float | None = None,
     margin: float | None = None,
+    cluster_cost: float | None = None,
+    unit_cost: float | None = None,
     design: str = "srs",
     size: str | None = None,
     strata: str | None = None,
+    cut_strata: int | None = None,
+    cluster: str | None = None,
+    per_cluster: int | None = None,
+    take_all: int = 0,
     allocation: str = "proportional",
     estimators: str | Sequence[str] | None = None,
     largest: int = LARGEST,
@@ -122,11 +139,34 @@ def run_plan(
         dict.fromkeys([DIRECT.name, *(usual if request.estimators is None else request.estimators)])
     )
     request = replace(request, estimators=names)
-    curves = climb(inputs, request, allowed, largest, executor, progress)
+    costs, curves, tables = _costs(goal, inputs), [], []
+    tried = candidates(inputs, priced=costs is not None)
+    for position, each in enumerate(tried):
+        report = stage(progress, position, len(tried))
+        curve = reported(climb(each, request, allowed, largest, executor, report), population)
+        table = needed_sizes(curve)
+        tables.append(table if inputs.clusters is None else with_clusters(table, each, costs))
+        curves.append(
+            curve.assign(per_cluster=each.design.per_cluster) if len(tried) > 1 else curve
+        )
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
+    settings["design"] = inputs.design.design[0]
     return Plan(
-        settings | {"design": inputs.design.design[0]},
-        words,
-        reported(curves, population),
-        population.notes,
+        settings, words, pd.concat(curves, ignore_index=True), cheapest(tables), population.notes
+    )
+
+
+def _costs(goal: Goal, inputs: DesignInputs) -> tuple[float, float] | None:
+    if goal.cluster_cost is None and goal.unit_cost is None:
+        return None
+    if inputs.clusters is None or goal.cluster_cost is None:
+        raise MixestError(
+            "Costs are for the designs cluster and two_stage, and need the cost of a cluster. "
+            "Give those, or leave the costs out."
+        )
+    return (
+        number_between(goal.cluster_cost, "The cost of a cluster", 0, 1e15),
+        number_between(
+            1 if goal.unit_cost is None else goal.unit_cost, "The cost of a unit", 0, 1e15
+        ),
     )

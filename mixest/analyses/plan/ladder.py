@@ -14,6 +14,7 @@ from mixest.arrays import Floats
 from mixest.checks import look_up
 from mixest.errors import MixestError
 from mixest.progress import Progress, stage
+from mixest.sampling.designs.clustered import TooFewClusters
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, passing_share
@@ -55,7 +56,25 @@ def climb(
     return pd.concat(rungs, ignore_index=True)[kept]
 
 
-def needed_size(curve: pd.DataFrame, errors: float) -> float:
+def needed_sizes(whole: pd.DataFrame) -> pd.DataFrame:
+    """From the curves of `climb`: each estimator's sizes for the mean and the hardest domain."""
+    rows = []
+    for target in ("mean", "domain_mean"):
+        chosen = whole[whole["target"] == target]
+        for name, curves in chosen.groupby("estimator", sort=False):
+            parts = [curve for _, curve in curves.groupby("position")]
+            sizes = np.array(
+                [[_needed_size(part, side * ERRORS) for side in (0, -1, 1)] for part in parts]
+            )
+            misses = [part["rmse"].iloc[-1] / part["allowed"].iloc[-1] for part in parts]
+            hardest = parts[np.lexsort((misses, sizes[:, 0]))[-1]]
+            rows.append((name, target, hardest["domain"].iloc[0], *sizes.max(axis=0)))
+    columns = ["estimator", "target", "domain", "n", "n_low", "n_high"]
+    table = pd.DataFrame(rows, columns=columns, dtype=object)
+    return table.astype(dict.fromkeys(columns[:2], "str") | dict.fromkeys(columns[3:], "Int64"))
+
+
+def _needed_size(curve: pd.DataFrame, errors: float) -> float:
     """The size from which RMSE + `errors` Monte Carlo errors stays within the goal; NaN if none.
 
     Between two sizes the mean squared error is taken as linear in 1 / n.
@@ -75,10 +94,20 @@ def needed_size(curve: pd.DataFrame, errors: float) -> float:
 def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
     population, design = inputs.population, look_up(DESIGNS, name, "design")
     size = LEAST_IN_DOMAIN * population.domain_count + len(population.x_names)
-    if inputs.strata is not None:
-        size = max(size, 2 * (int(inputs.strata.max()) + 1))
-    size = min(size, largest)
-    while passing_share(population, design.apply(inputs, size)) < USABLE:
+    if "strata" in design.uses:
+        size = max(size, 2 * (inputs.design.cut_strata or int(inputs.required_strata().max()) + 1))
+    if "per_cluster" in design.uses:
+        takes = np.minimum(np.bincount(inputs.required_clusters()), inputs.design.units_per_cluster)
+        largest = min(largest, int(takes.sum()))
+    size = min(size + inputs.design.take_all, largest)
+
+    def is_usable(size: int) -> bool:
+        try:
+            return passing_share(population, design.scheme(inputs, size)) >= USABLE
+        except TooFewClusters:
+            return False
+
+    while not is_usable(size):
         if size == largest:
             smallest = population.labels[population.domain_sizes.argmin()]
             raise MixestError(

@@ -3,11 +3,10 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.plan.ladder import ERRORS, USABLE, needed_size
+from mixest.analyses.plan.ladder import USABLE
 from mixest.estimators.registry import DIRECT, ESTIMATORS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
@@ -21,12 +20,14 @@ class Plan:
     settings: dict[str, object]
     _goal: str
     _curves: pd.DataFrame
+    _table: pd.DataFrame
     _notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
         """For each estimator, a row for the population's mean and one for the hardest domain's.
 
         `n_low` and `n_high` bound the Monte Carlo error of `n`; `n_high` is the safe choice.
+        A design with clusters adds `clusters`, and where they apply `per_cluster` and `cost`.
         """
         return self._table.copy()
 
@@ -55,8 +56,9 @@ class Plan:
                     name: [
                         wording.MISSING if pd.isna(size) else f"{size:,}" for size in table[name]
                     ]
-                    for name in ("n", "n_low", "n_high")
+                    for name in table.filter(["n", "n_low", "n_high", "clusters", "per_cluster"])
                 },
+                **{name: table[name].map(wording.number) for name in table.filter(["cost"])},
             }
         )
         return wording.report("\n".join(self._sentences), shown, self.notes)
@@ -70,6 +72,14 @@ class Plan:
         start = f"For {self._goal} in {GOALS[target]},"
         if rows.empty:
             return f"{start} even {self._curves['n'].max():,} interviews are too few."
+        if "cost" in rows:
+            best = rows.iloc[::-1].sort_values("cost", kind="stable").iloc[0]
+            each = f" of up to {best['per_cluster']}" if "per_cluster" in rows else ""
+            return (
+                f"{start} {ESTIMATORS[best['estimator']].label} is cheapest: {best['clusters']:,} "
+                f"clusters{each}, "
+                f"about {best['n']:,} interviews, for {wording.number(best['cost'], 3)}."
+            )
         direct = rows["n"][rows["estimator"] == DIRECT.name]
         # Among equals the later estimator is the better one, but none beats the direct by a tie.
         best = rows.iloc[::-1].sort_values("n", kind="stable").iloc[0]
@@ -82,20 +92,3 @@ class Plan:
         if direct.empty:
             return f"{start} {label} needs {size} interviews."
         return f"{start} {label} gives the precision of {direct.iloc[0]:,} interviews from {size}."
-
-    @cached_property
-    def _table(self) -> pd.DataFrame:
-        rows = []
-        for target in GOALS:
-            chosen = self._curves[self._curves["target"] == target]
-            for name, curves in chosen.groupby("estimator", sort=False):
-                parts = [curve for _, curve in curves.groupby("position")]
-                sizes = np.array(
-                    [[needed_size(part, side * ERRORS) for side in (0, -1, 1)] for part in parts]
-                )
-                misses = [part["rmse"].iloc[-1] / part["allowed"].iloc[-1] for part in parts]
-                hardest = parts[np.lexsort((misses, sizes[:, 0]))[-1]]
-                rows.append((name, target, hardest["domain"].iloc[0], *sizes.max(axis=0)))
-        columns = ["estimator", "target", "domain", "n", "n_low", "n_high"]
-        table = pd.DataFrame(rows, columns=columns, dtype=object)
-        return table.astype(dict.fromkeys(columns[:2], "str") | dict.fromkeys(columns[3:], "Int64"))

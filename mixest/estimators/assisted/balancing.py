@@ -17,7 +17,7 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.targets import from_means
 from mixest.models.multinomial import MOST_LEVERAGE
 
-# β starts from 1 with the weight of this many sampled units, since a few units misjudge it.
+# β starts from 1 with the weight of this many units or clusters, since a few misjudge it.
 TRUST = 5.0
 
 
@@ -49,9 +49,16 @@ def balanced(batch: Batch) -> Balanced:
     rest = divide(weighted_sums(members, others), others.sum(axis=1, keepdims=True), fill=0.0)
     plain = (batch.counts + (size - sampled) * rest) / size
     # Each unit is left out here too, or a heavy one would make the direct shares look exact.
+    clusters, draws = batch.variance.clusters, batch.counts
+    left_out = others if clusters is None else clusters.shared(others)
     kept = 1 - np.minimum(
-        divide(others, others.sum(axis=1, keepdims=True), fill=0.0), MOST_LEVERAGE
+        divide(left_out, others.sum(axis=1, keepdims=True), fill=0.0), MOST_LEVERAGE
     )
+    if clusters is not None:
+        draws, sampled = (
+            (clusters.sums(members) > 0).sum(axis=2),
+            np.full_like(sampled, clusters.count),
+        )
     direct = Figures(plain, (members - plain[..., None]) / (size * kept[:, None]))
     # One β serves all shares, so that they still add up to 1.
     share_part = _part(batch, direct, model.shares, sampled)
@@ -62,7 +69,7 @@ def balanced(batch: Batch) -> Balanced:
     residuals = members * (y - model.means.values[..., None]) * inverse_sizes
     direct = Figures(batch.moments.mean[..., -1], residuals)
     # The errors of the model's share and mean cancel in its total, so a mean keeps up with it.
-    part = np.maximum(_part(batch, direct, model.means, batch.counts), share_part)
+    part = np.maximum(_part(batch, direct, model.means, draws), share_part)
     means = _blended(direct, model.means, part)
 
     # Horvitz–Thompson, which is hard to beat where π follows y.
@@ -114,7 +121,10 @@ def _possible(batch: Batch, means: Figures, shares: Figures) -> Figures:
 
 def _regression(batch: Batch, residuals: Floats, others: Floats) -> tuple[Floats, Floats]:
     weights = batch.shared(full_weights)[:, None]
-    return batch.variance.regression(residuals * weights, others * weights)
+    weighted = others * weights
+    return batch.variance.regression(
+        weighted if residuals is others else residuals * weights, weighted
+    )
 
 
 def _variance(batch: Batch, figures: Figures) -> Floats:

@@ -41,7 +41,7 @@ class Corrected:
 
 def stands_for(batch: Batch) -> Floats:
     """w − 1, (B, n): how many unsampled units each sampled one stands for."""
-    return batch.survey.scheme.stretch * (batch.weights - batch.samples.multipliers)
+    return batch.survey.scheme.stretch * np.maximum(batch.weights - batch.samples.multipliers, 0)
 
 
 def full_weights(batch: Batch) -> Floats:

@@ -43,7 +43,7 @@ def frame_nodes(survey: Survey) -> Nodes:
 
 def frame_risks(survey: Survey) -> Floats:
     """1/π − 1 for each unit. An unknown π is read off the known ones, by a log-linear fit."""
-    probabilities = survey.scheme.probabilities
+    probabilities = np.minimum(survey.scheme.probabilities, 1)
     unknown, random = np.isnan(probabilities), probabilities < CERTAIN
     if not unknown.any():
         return 1 / probabilities - 1

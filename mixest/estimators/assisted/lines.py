@@ -103,9 +103,22 @@ def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
                 to_common * one_unit @ inverse_covariance(pooled + to_zero * one_unit)
             )
         slopes.append((own @ products + borrowed @ products.sum(axis=1, keepdims=True))[..., 0])
-        distances = np.einsum("bhin,bin->bn", (own + borrowed) @ by_domain, x)
-        leverage = np.minimum(weights * (alone + distances), MOST_LEVERAGE)
-        residuals.append((y - (slopes[-1].mT @ members * x).sum(axis=1)) / (1 - leverage))
+        fitted = y - (slopes[-1].mT @ members * x).sum(axis=1)
+        if (clusters := batch.variance.clusters) is None:
+            distances = np.einsum("bhin,bin->bn", (own + borrowed) @ by_domain, x)
+            residuals.append(
+                fitted / (1 - np.minimum(weights * (alone + distances), MOST_LEVERAGE))
+            )
+            continue
+        # What its cluster's residuals add to a unit's fit; then the leverage along that direction.
+        pulls = clusters.shared(by_domain * (weights * fitted)[:, None, None])
+        moves = own @ pulls + borrowed @ pulls.sum(axis=1, keepdims=True)
+        levels = (clusters.shared(members * (weights * fitted)[:, None]) * members).sum(axis=1)
+        part = alone * levels + (moves * by_domain).sum(axis=(1, 2))
+        along = divide(
+            clusters.shared(weights * part**2), clusters.shared(weights * part * fitted), 0.0
+        )
+        residuals.append(fitted + part / (1 - along.clip(0, MOST_LEVERAGE)))
 
     left = np.einsum("cbn,cbn,bhn->cbh", residuals, residuals, members * weights[:, None])
     # The floor keeps rounding error from deciding where the lines fit exactly.

@@ -8,8 +8,10 @@ from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
 from mixest.estimators.assisted.places import Places, frame_spread, sample_places
 from mixest.estimators.batch import Batch, numeric, unit_scale
-from mixest.models.mixture.components import Densities
+from mixest.models.mixture.components import Densities, densities
+from mixest.models.moments import Moments, domain_moments
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
+from mixest.sampling.runs import Runs
 
 # The logits' ridge penalties, for domains that x separates in part, and sharply.
 PENALTIES = (4.0, 0.1)
@@ -95,9 +97,19 @@ def _logits(
     features = np.concatenate([np.ones_like(places.u[:, :1]), places.u], axis=1)
     base = np.broadcast_to(present[..., None], batch.members.shape)
     scales = np.append(0.0, batch.survey.shared(frame_spread) ** 2)
-    fits, start = [], None
+    fits, start, clusters = [], None, batch.variance.clusters
     for penalty in PENALTIES:
-        fits.append(fit_multinomial(features, base, batch.codes, weights, penalty * scales, start))
+        fits.append(
+            fit_multinomial(
+                features,
+                base,
+                batch.codes,
+                weights,
+                penalty * scales,
+                start,
+                clusters.slots if clusters else None,
+            )
+        )
         start = fits[-1].coefficients
     logits = np.reshape([fit.coefficients for fit in fits], (-1, *present.shape, len(scales)))
     logits[:, ~present, 0] = -1e300
@@ -107,6 +119,8 @@ def _logits(
 def _mixture_left_out(batch: Batch) -> Floats:
     """Take each unit's part f out of its component's share, mean and covariance."""
     mixture, places = batch.shared(assisted_densities), batch.shared(sample_places)
+    if batch.variance.clusters is not None:
+        return _mixture_without_clusters(batch, batch.variance.clusters, places.u)
     logs = mixture.logs(places.u)
     sizes = batch.population.size * batch.shared(assisted_fit).components.weight
     part = divide(batch.weights, np.take_along_axis(sizes, batch.codes, axis=1), fill=0.0)
@@ -118,9 +132,34 @@ def _mixture_left_out(batch: Batch) -> Floats:
     return probabilities(logs + batch.members * change[:, None])
 
 
+def _mixture_without_clusters(batch: Batch, clusters: Runs, u: Floats) -> Floats:
+    """Take each cluster's moments out of every component, and evaluate that at its own units."""
+    whole, (count, domains) = batch.shared(assisted_fit).components, batch.counts.shape
+    own = domain_moments(
+        u, clusters.slots * domains + batch.codes, batch.weights, clusters.count * domains
+    )
+    whole = whole.rows(np.repeat(np.arange(count), clusters.count))
+    part = divide(own.weight.reshape(whole.weight.shape), batch.population.size * whole.weight, 0.0)
+    part = np.minimum(part, MOST_LEVERAGE)[..., None]
+    gaps = own.mean.reshape(whole.mean.shape) - whole.mean
+    spread = (
+        own.covariance.reshape(whole.covariance.shape)
+        + (gaps / (1 - part))[..., None] * gaps[..., None, :]
+    )
+    covariance = (whole.covariance - part[..., None] * spread) / (1 - part[..., None])
+    rest = densities(
+        Moments(
+            whole.weight * (1 - part[..., 0]), whole.mean - gaps * part / (1 - part), covariance
+        )
+    )
+    rows = (np.arange(count)[:, None] * clusters.count + clusters.slots).ravel()
+    each = Densities(rest.offset[rows], rest.whitening[rows], rest.mean[rows])
+    return each.posterior(u.mT.reshape(len(rows), -1, 1)).reshape(count, -1, domains).mT
+
+
 def _shift(batch: Batch, posterior: Floats) -> Floats:
     """Factors (B, H) on τ that make Σ (w − 1)(z − τ) zero."""
-    others = batch.weights - batch.samples.multipliers
+    others = np.maximum(batch.weights - batch.samples.multipliers, 0)
     weights = others * divide(batch.counts.sum(axis=1), others.sum(axis=1), fill=0.0)[:, None]
     present = batch.counts > 0
     base = (posterior + 1e-100) * present[..., None]

@@ -92,7 +92,26 @@ def still_traces(scene: Scene) -> list[Spec]:
     population, units = scene.batch.population, scene.fit._units
     sample = units[style.thinned(len(units))]
     points = domain_points(population, sample, scene.auxiliary, marker, showlegend=True)
-    return [_bars(scene), *points]
+    return [_bars(scene), *_cluster_webs(scene), *points]
+
+
+def _cluster_webs(scene: Scene) -> list[Spec]:
+    """A line from each sampled unit to the middle of its cluster."""
+    clusters, units = scene.batch.survey.scheme.clusters, scene.fit._units
+    if clusters is None:
+        return []
+    codes = np.unique(clusters.codes[units], return_inverse=True)[1]
+    x, y = (
+        np.column_stack([own, (np.bincount(codes, own) / np.bincount(codes))[codes], own * np.nan])
+        for own in (scene.x[units], scene.batch.population.y[units])
+    )
+    shown = style.thinned(len(units))
+    look = {
+        "name": "Same cluster",
+        "showlegend": True,
+        "line": {"color": style.NEUTRAL, "width": 1.5},
+    }
+    return [{**_QUIET, **look, "x": x[shown].ravel(), "y": y[shown].ravel()}]
 
 
 def moving_traces(scene: Scene, iteration: int) -> list[Spec]:

@@ -17,6 +17,7 @@ HEADINGS = {
     "ci_high": "Interval to",
     "p_value": "p-value",
     "estimated": "Samples with an estimate (%)",
+    "per_cluster": "Units per cluster",
     "cv": "CV (%)",
     "df": "Degrees of freedom",
     "n": "Sample size",

@@ -8,6 +8,8 @@ import numpy as np
 from mixest.arrays import Floats, Integers
 from mixest.errors import MixestError
 
+_BINS = 200
+
 
 @dataclass(frozen=True)
 class Allocation:
@@ -30,6 +32,18 @@ ALLOCATIONS = {
     "equal": Allocation("Equal", lambda codes, _x: np.ones(codes.max() + 1)),
     "neyman": Allocation("Neyman on x", _neyman),
 }
+
+
+def root_frequency_strata(values: Floats, count: int) -> Integers:
+    """Codes of at most `count` strata, each an equal step of Σ √frequency (Dalenius and Hodges)."""
+    frequencies, edges = np.histogram(values, max(_BINS, 10 * count))
+    cumulative = np.cumsum(np.sqrt(frequencies))
+    nearest = np.abs(cumulative - cumulative[-1] * np.arange(1, count)[:, None] / count).argmin(
+        axis=1
+    )
+    return np.unique(
+        np.searchsorted(edges[nearest + 1], values, side="right"), return_inverse=True
+    )[1]
 
 
 def allocate(size: int, claims: Floats, counts: Integers) -> Integers:

@@ -1,6 +1,6 @@
 """The checked columns that designs draw on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,13 +10,14 @@ from mixest.data import columns
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.allocation import root_frequency_strata
 from mixest.sampling.response.model import ResponseModel
 from mixest.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
 class DesignInputs:
-    """`sizes` (N) is the measure of size and `strata` (N) the stratum codes, where given.
+    """Each unit's measure of size, and its codes of stratum and cluster, where they are given.
 
     `response` is there if not everyone answers.
     """
@@ -25,12 +26,49 @@ class DesignInputs:
     design: SampleDesign
     sizes: Floats | None = None
     strata: Integers | None = None
+    clusters: Integers | None = None
     response: ResponseModel | None = None
 
+    def of_units(self, units: Integers) -> "DesignInputs":
+        whole = self.population
+        strata, clusters = (
+            None if codes is None else np.unique(codes[units], return_inverse=True)[1]
+            for codes in (self.strata, self.clusters)
+        )
+        return replace(
+            self,
+            population=replace(
+                whole, y=whole.y[units], x=whole.x[:, units], codes=whole.codes[units]
+            ),
+            sizes=None if self.sizes is None else self.sizes[units],
+            strata=strata,
+            clusters=clusters,
+        )
+
     def required_strata(self) -> Integers:
+        if self.design.cut_strata:
+            return root_frequency_strata(self.largeness(), self.design.cut_strata)
         if self.strata is None:
-            raise MixestError("A stratified design needs strata. Name their column with strata.")
+            raise MixestError(
+                "A stratified design needs strata. Name their column with strata, or give their "
+                "number with cut_strata."
+            )
         return self.strata
+
+    def required_clusters(self) -> Integers:
+        if self.clusters is None:
+            raise MixestError("This design draws clusters. Name their column with cluster.")
+        return self.clusters
+
+    def largeness(self) -> Floats:
+        """What makes a unit large: its own measure of size, or else the first auxiliary."""
+        if self.sizes is not None and self.design.size != self.design.cluster:
+            return self.sizes
+        if not self.population.amounts:
+            raise MixestError(
+                "No auxiliary is a number, so no unit is largest. Name one with size."
+            )
+        return self.population.x[0]
 
     def any_sizes(self) -> Floats:
         """The measure of size, for a design that needs only its spread."""
@@ -49,13 +87,18 @@ class DesignInputs:
 
 
 def design_inputs(data: pd.DataFrame, population: Population, design: SampleDesign) -> DesignInputs:
-    size, strata, sizes, codes = design.size, design.strata, None, None
-    if size is not None:
-        sizes = columns.numbers(data, size)
+    sizes: Floats | None = None
+    if design.size is not None and design.size == design.cluster:
+        sizes = np.ones(len(data))
+    elif design.size is not None:
+        sizes = values = columns.numbers(data, design.size)
         remedy = "A measure of size must be positive for every unit."
-        columns.refuse_cells(
-            data, size, ~np.greater(sizes, 0), "is blank, zero or negative", remedy
-        )
-    if strata is not None:
-        codes, _ = columns.complete_labels(data, strata, "Give every unit a stratum.")
-    return DesignInputs(population, design, sizes, codes)
+        bad = ~np.greater(values, 0)
+        columns.refuse_cells(data, design.size, bad, "is blank, zero or negative", remedy)
+    strata, clusters = (
+        None
+        if name is None
+        else columns.complete_labels(data, name, f"Give every unit a {kind}.")[0]
+        for name, kind in ((design.strata, "stratum"), (design.cluster, "cluster"))
+    )
+    return DesignInputs(population, design, sizes, strata, clusters)

@@ -3,14 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mixest.sampling.designs import equal, ordered, unequal
+from mixest.sampling.designs import clustered, equal, ordered, unequal
 from mixest.sampling.designs.inputs import DesignInputs
+from mixest.sampling.designs.take_all import with_take_all
 from mixest.sampling.scheme import Scheme
 
 
 @dataclass(frozen=True)
 class Design:
-    """`uses` names the columns that it reads, and `apply` takes them and the sample size.
+    """`uses` names the options that it reads, and `apply` takes them and the sample size.
 
     A design with a `topic` is offered only on the pages that deal with it.
     """
@@ -21,6 +22,9 @@ class Design:
     apply: Callable[[DesignInputs, int], Scheme]
     uses: tuple[str, ...] = ()
     topic: str = ""
+
+    def scheme(self, inputs: DesignInputs, size: int) -> Scheme:
+        return with_take_all(self.apply, inputs, size)
 
 
 DESIGNS = {
@@ -37,7 +41,7 @@ DESIGNS = {
             "Stratified",
             "A simple random sample from each stratum, of at least 2 units.",
             equal.stratified,
-            uses=("strata",),
+            uses=("strata", "cut_strata"),
         ),
         Design(
             "poisson",
@@ -59,6 +63,21 @@ DESIGNS = {
             "One unit in proportion to size, and the rest at random.",
             unequal.midzuno,
             uses=("size",),
+        ),
+        Design(
+            "cluster",
+            "Whole clusters",
+            "Clusters are drawn, and all their units taken, so the sample size is n only on "
+            "average.",
+            clustered.whole_clusters,
+            uses=("cluster", "size"),
+        ),
+        Design(
+            "two_stage",
+            "Two stages",
+            "Clusters are drawn, and then a few units from each.",
+            clustered.two_stages,
+            uses=("cluster", "per_cluster", "size"),
         ),
         Design(
             "brewer",

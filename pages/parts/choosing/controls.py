@@ -28,7 +28,9 @@ def design_control(topic: str = "") -> str:
     return settings.select("Design", "design", names, "srs", help=DESIGNS[current].description)
 
 
-def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignInputs:
+def design_columns(
+    chosen: ChosenPopulation, designs: Sequence[str], per_cluster: bool = True
+) -> DesignInputs:
     """Ask for the columns that the designs use."""
     uses = {column for name in designs for column in DESIGNS[name].uses}
     table, population = chosen.table, chosen.population
@@ -36,12 +38,33 @@ def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignIn
     if "strata" in uses:
         groups = chosen.group_columns
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
-        usual = min(groups, key=lambda name: name == population.domain_name)
-        stated["strata"] = settings.choice("strata", options=groups, default=usual)
+        usual = min(groups, key=lambda name: name == population.domain_name, default="")
+        stated["strata"] = (
+            settings.choice("strata", options=groups | {"": "Cut from x"}, default=usual) or None
+        )
+        if stated["strata"] is None:
+            stated["cut_strata"] = settings.slider(
+                **settings.declared("cut_strata"), least=2, most=10, default=4
+            )
         stated["allocation"] = settings.choice("allocation")
-    if "size" in uses:
+    if "cluster" in uses and (clusters := chosen.cluster_columns):
+        stated["cluster"] = settings.choice(
+            "cluster", options=clusters, default=next(iter(clusters))
+        )
+    if "per_cluster" in uses and per_cluster:
+        stated["per_cluster"] = settings.slider(
+            **settings.declared("per_cluster"), least=1, most=40, default=5
+        )
+    if any(
+        "size" in DESIGNS[name].uses and "cluster" not in DESIGNS[name].uses for name in designs
+    ):
         usual = population.x_names[0] if population.amounts else next(iter(chosen.measures), "")
         stated["size"] = settings.choice("size", options=chosen.measures, default=usual)
+    elif "cluster" in stated:
+        ways = {name: f"By {words}" for name, words in chosen.measures.items()}
+        ways = {"": "Equally", **ways} | {stated["cluster"]: "By their number of units"}
+        stated["size"] = settings.select("Clusters are drawn", "cluster_size", ways, "") or None
+    stated["take_all"] = settings.in_range("take_all", 0, population.size, 0)
     if any(DESIGNS[name].topic == "order statistics" for name in designs):
         levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
         low = settings.choice("quantiles", options=levels, default=0.25)
@@ -50,6 +73,12 @@ def design_columns(chosen: ChosenPopulation, designs: Sequence[str]) -> DesignIn
     return state.remember(
         "design", (chosen.key, design), lambda: design_inputs(table, population, design)
     )
+
+
+def take_all_control(population: Population) -> None:
+    """`design_columns` reads it, but it stands among the rarer options."""
+    if population.amounts:
+        settings.number(**settings.declared("take_all"), least=0, most=population.size, default=0)
 
 
 def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
@@ -107,6 +136,7 @@ def usual_estimators(unequal: bool, known: bool, domains: int) -> tuple[str, ...
 def design_estimators_control(inputs: DesignInputs) -> tuple[str, ...]:
     population = inputs.population
     unequal = any(name not in ("srs", "stratified") for name in inputs.design.design)
+    unequal &= inputs.design.design != ("cluster",) or inputs.sizes is not None
     usual = usual_estimators(unequal, population.domain_known, population.domain_count)
     return estimators_control("estimators", population_offers(population), usual)
 

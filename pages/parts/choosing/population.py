@@ -1,5 +1,6 @@
 """The population that the visitor has chosen: a source, its columns and their transforms."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -25,6 +26,7 @@ from pages.parts.widgets import settings
 from pages.parts.widgets.display import column_names
 
 _CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
+_CLUSTER_WORDS = re.compile(r"clust|psu|district|block|school\W?(id)?$", re.IGNORECASE)
 _TOO_FEW_NUMBERS = "y and x each need a column of numbers, and two were not found."
 
 
@@ -89,6 +91,19 @@ class ChosenPopulation:
         names = column_names(self.table, self.titles)
         ordered = sorted(usable.index, key=lambda name: (usable[name] < 2, usable[name]))
         return {name: names[name] for name in ordered}
+
+    @cached_property
+    def cluster_columns(self) -> dict[str, str]:
+        """The complete columns that group the units, in words: those named like clusters first."""
+        names = column_names(self.table, self.titles)
+        whole = self.table.loc[:, self.table.notna().all()].select_dtypes(exclude="float")
+        counts = whole.nunique().drop([self.columns.y, *self.columns.x], errors="ignore")
+        counts = counts[counts.between(5, len(whole) // 2)]
+        rank = {
+            name: (not _CLUSTER_WORDS.search(names[name]), name in self.measures, -count)
+            for name, count in counts.to_dict().items()
+        }
+        return {name: names[name] for name in sorted(rank, key=rank.__getitem__)}
 
     def settings(self, others: dict[str, object]) -> dict[str, object]:
         return {"data": recipe(self.code), **others}

@@ -30,10 +30,15 @@ from pages.parts.widgets.display import column_names
 
 FORMS = {
     "example": "Example: California schools",
+    "clusters": "Example: schools in two stages",
     "one": "My survey, in one file",
     "two": "My frame and my sample",
 }
-_WEIGHTING = {"weights": "Weights", "pi": "Inclusion probabilities", "none": "Equal, within strata"}
+_WEIGHTING = {
+    "weights": "Weights",
+    "pi": "Inclusion probabilities",
+    "none": "Equal chances at each stage",
+}
 _NONE = {"": "None"}
 _KEYS = tuple(
     f"survey_{name}"
@@ -49,6 +54,9 @@ _KEYS = tuple(
         "categorical",
         "missing_x",
         "domain_known",
+        "cluster",
+        "design",
+        "lonely",
     )
 )
 
@@ -63,6 +71,7 @@ class Files:
     guess: Guess
     titles: dict[str, str]
     code: tuple[str, ...]
+    cluster: str = ""
 
 
 def survey_files() -> Files | None:
@@ -72,8 +81,8 @@ def survey_files() -> Files | None:
         form = settings.one_of("survey_form", FORMS, "example")
         bound = settings.bound("survey_form", form, forget)
         st.selectbox("Survey", list(FORMS), format_func=FORMS.__getitem__, **bound)
-    if form == "example":
-        return _example()
+    if form in ("example", "clusters"):
+        return _example(clustered=form == "clusters")
     state.keep_private()
     if form == "one":
         label = "A row for every unit, with y and the domain blank outside the sample"
@@ -122,7 +131,14 @@ def survey_arguments(files: Files) -> dict[str, Any]:
         column = guess.pi or guess.weights or next(iter(own))
         stated[kind] = settings.select(_WEIGHTING[kind], "survey_weights", own, column)
     ask("strata", _NONE | own | frame, guess.strata or "")
+    ask("cluster", _NONE | own | frame, files.cluster)
     ask("id", _NONE | {name: words for name, words in frame.items() if name in own}, guess.id or "")
+    with st.expander("Rarer designs"):
+        explanation = "Each unit was drawn by itself, so that the sample's size was random."
+        if settings.checkbox("Poisson sampling", "survey_design", help=explanation):
+            stated["design"] = "poisson"
+        if stated["strata"]:
+            stated["lonely"] = settings.choice("lonely", "survey_")
     with st.expander("Nonresponse"):
         if settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
             # In a separate sample file every row was sampled, so no column has to say so.
@@ -155,16 +171,17 @@ def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None,
     return sample.drop(index=unmatched), [f"sample = sample.drop(index={unmatched})"]
 
 
-def _example() -> Files:
+def _example(clustered: bool) -> Files:
+    name, strata = ("schools_clusters", None) if clustered else ("schools_sample", "stype")
     code = (
         "data = mixest.load_example('schools')",
-        "sample = mixest.load_example('schools_sample')",
+        f"sample = mixest.load_example({name!r})",
     )
-    guess = Guess("api00", "api99", "awards", weights="pw", strata="stype", id="cds")
+    guess = Guess("api00", "api99", "awards", weights="pw", strata=strata, id="cds")
     titles = EXAMPLES["schools"].titles | {"pw": "Design weight", "cds": "School number"}
     # A real frame would not have these two.
     frame = example_table("schools").drop(columns=["api00", "awards"])
-    return Files("example", frame, example_table("schools_sample"), guess, titles, code)
+    return Files(name, frame, example_table(name), guess, titles, code, "dnum" * clustered)
 
 
 def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[str]]:

@@ -29,7 +29,7 @@ LINK_KEYS = {
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
     *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
-    *("everyone", "sweep", "invited", "adjusters"),
+    *("cluster_size", "survey_form", "everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
     *("overlap_units", "overlap_n", "overlap_effect", "overlap_error"),
     *(f"overlap_chance_{number}" for number in range(1, 4)),

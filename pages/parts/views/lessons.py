@@ -20,7 +20,14 @@ class Lesson:
 def _link(population: str, y: str, x: str, domain: str, n: int, **more: str) -> dict[str, str]:
     columns = {"y": y, "x": x, "domain": domain, "log_y": "0", "log_x": "0", "classes": "0"}
     columns["domain_known"] = "0"
-    sampling = {"design": "srs", "n": str(n), "seed": "1", "keep": "0", "view": "sample"}
+    sampling = {
+        "design": "srs",
+        "n": str(n),
+        "seed": "1",
+        "keep": "0",
+        "take_all": "0",
+        "view": "sample",
+    }
     method = {"iterations": "30", "family": "auto", "confidence": "0.95", "target": "domain_mean"}
     return {
         "population": population,
@@ -87,6 +94,32 @@ LESSONS = (
         "model.",
         _link("schools", "api00", "api99", "cname", 400, domain_known="1")
         | {"estimators": "direct,greg,eblup,em_assisted"},
+    ),
+    Lesson(
+        "Clusters cost precision",
+        "Ten schools are drawn from each of 20 districts, and grey lines join a district's "
+        "schools. They are alike, so 200 of them "
+        "tell about as much as 40 drawn one by one: the direct interval is over twice as wide as "
+        "in a simple random sample.",
+        _link(
+            "schools",
+            "api00",
+            "api99",
+            "stype",
+            200,
+            design="two_stage",
+            cluster="dnum",
+            per_cluster="10",
+            cluster_size="dnum",
+        ),
+    ),
+    Lesson(
+        "Take the giants",
+        "The towns of “Skewed data” again, but the 8 largest are in every sample, and only 20 "
+        "are drawn at random. "
+        "That alone removes about half of the direct estimator's mean squared error.",
+        _link("municipalities", "RMT85", "ME84", "value_class", 28)
+        | {"view": "sampling", "draws": "1000", "of": "0", "take_all": "8"},
     ),
 )
 

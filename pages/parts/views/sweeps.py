@@ -58,6 +58,7 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
     with st.expander("More options"):
         design = "srs" if everyone else controls.design_control("nonresponse")
         inputs = controls.design_columns(chosen, [design])
+        controls.take_all_control(population)
         measures = {
             name: words for name, words in chosen.measures.items() if name != population.y_name
         }

@@ -1,0 +1,45 @@
+"""The cheapest number of clusters, and of units in each, among several plans."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mixest.sampling.designs.inputs import DesignInputs
+from mixest.sampling.designs.registry import DESIGNS
+
+_PER_CLUSTER = (1, 2, 4, 8, 16, 32)
+
+
+def candidates(inputs: DesignInputs, priced: bool) -> list[DesignInputs]:
+    """With costs, a two-stage plan tries several numbers of units per cluster, unless given one."""
+    design = inputs.design
+    if not priced or design.design != ("two_stage",) or design.per_cluster:
+        return [inputs]
+    largest = np.bincount(inputs.required_clusters()).max()
+    counts = [count for count in _PER_CLUSTER if count < 2 * largest]
+    return [replace(inputs, design=replace(design, per_cluster=count)) for count in counts]
+
+
+def with_clusters(
+    table: pd.DataFrame, inputs: DesignInputs, costs: tuple[float, float] | None
+) -> pd.DataFrame:
+    """Add to a plan's table the clusters that give its sizes, and what they cost."""
+    design = DESIGNS[inputs.design.design[0]]
+    schemes = [None if pd.isna(size) else design.scheme(inputs, int(size)) for size in table["n"]]
+    counts = [each.clusters.count if each and each.clusters else None for each in schemes]
+    table = table.assign(clusters=pd.array(counts, dtype="Int64"))
+    if design.name == "two_stage":
+        table["per_cluster"] = inputs.design.units_per_cluster
+    if costs:
+        units = np.array([each.probabilities.sum() if each else np.nan for each in schemes])
+        table["cost"] = costs[0] * np.array(counts, dtype=float) + costs[1] * units
+    return table
+
+
+def cheapest(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Row by row; the tables have the same rows."""
+    if len(tables) == 1:
+        return tables[0]
+    ranked = pd.concat(tables).sort_values("cost", kind="stable")
+    return ranked[~ranked.index.duplicated()].sort_index()
