@@ -20,7 +20,12 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "misfit": accuracy.wrong_models,
     "synthetic": accuracy.synthetic_populations,
 }
-ON_A_FOLDER = {"real": real.summary, "populations": real.by_population, "parts": real.parts}
+ON_A_FOLDER = {
+    "real": real.summary,
+    "populations": real.by_population,
+    "parts": real.parts,
+    "clusters": real.clustered,
+}
 
 
 def main() -> None:

@@ -55,6 +55,58 @@ def parts(folder: Path) -> Iterator[Row]:
         yield {"Without": name, **_figures(rows)}
 
 
+def clustered(folder: Path) -> Iterator[Row]:
+    """Samples of about 30 clusters, where the manifest's `cluster` has 45 or more."""
+    schools = {
+        "file": "schools",
+        "y": "api00",
+        "numeric_x": "api99",
+        "domain": "stype",
+        "cluster": "dnum",
+    }
+    entries = pd.read_csv(folder / "manifest.csv").dropna(subset="cluster").to_dict("records")
+    entry: dict
+    for entry in [schools, *entries]:
+        data = (
+            mixest.load_example("schools")
+            if entry is schools
+            else mixest.read_table(folder / entry["file"])
+        )
+        counts = data.groupby(entry["cluster"]).size()
+        if len(counts) < 45:
+            continue
+        takes, row = counts.clip(upper=5), {"Population": entry["file"].removesuffix(".csv")}
+        for name, design, size, units in (
+            ("Whole clusters", "cluster", None, counts.mean()),
+            ("Five from each", "two_stage", None, takes.mean()),
+            (
+                "Five, drawn by size",
+                "two_stage",
+                entry["cluster"],
+                np.average(takes, weights=counts),
+            ),
+        ):
+            table = mixest.compare(
+                data,
+                y=entry["y"],
+                x=entry["numeric_x"].split(";")[0],
+                domain=entry["domain"],
+                design=design,
+                cluster=entry["cluster"],
+                size=size,
+                n=round(30 * units),
+                estimators=["greg", "em_assisted"],
+                replications=1_000,
+                rng=1,
+            ).to_frame()
+            means = table[table["target"].isin(["domain_mean", "mean"])].groupby("estimator")[
+                "coverage"
+            ]
+            low, high = means.min(), means.max()
+            row[name] = f"{low['em_assisted']:.0f} to {high['em_assisted']:.0f} ({low['greg']:.0f})"
+        yield row
+
+
 @cache
 def _whole(folder: Path) -> pd.DataFrame:
     return _compared(folder, ESTIMATORS, None)

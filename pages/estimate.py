@@ -62,7 +62,8 @@ def show(files: survey.Files) -> None:
     if population.notes:
         notices.warning("  \n".join(map(display.literal, population.notes)))
     title = targets.value_title(kind, y_title(population, files.titles, 30))
-    caption = f"Estimates with {method.confidence:.0%} intervals. {result._batch.survey.scheme.description}"
+    caption = f"Estimates with {method.confidence:.0%} intervals. "
+    caption += result._batch.survey.scheme.description
     estimates_chart(result, kind, title, 3, record, caption)
     show_difference(result, kind)
 

@@ -220,4 +220,4 @@ def _domains(
             f"No unit is in {counted(len(empty), 'declared domain')}, so there is no truth to "
             f"compare with: {quoted_list(sorted(map(str, empty)))}."
         )
-    return codes, labels, notes + columns.case_warnings(name, labels)
+    return codes, labels, columns.case_warnings(name, labels) + notes

@@ -48,12 +48,23 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
     def read(**options: bool) -> Any:
         return reader(io.BytesIO(content), encoding=request["encoding"], **options)
 
-    _, head = read(metadataonly=True)
+    _, head = read(
+        metadataonly=True, **{"user_missing": True} if request["format"] == "sav" else {}
+    )
     answer: Answer = {"shape": (head.number_rows or 0, head.number_columns or 0)}
     if not _fits(answer["shape"], request):
         return answer
     table, details = read()
-    answer |= {"table": table, "labels": details.variable_value_labels}
+    labels = details.variable_value_labels
+    # The label of a code for a missing value declares no category.
+    for name in labels.keys() & head.missing_ranges.keys():
+        spans = head.missing_ranges[name]
+        labels[name] = {
+            code: text
+            for code, text in labels[name].items()
+            if not any(span["lo"] <= code <= span["hi"] for span in spans)
+        }
+    answer |= {"table": table, "labels": labels}
     answer["titles"] = details.column_names_to_labels
     if request["format"] != "xport" and table.isna().any(axis=None):
         answer["declared"] = (table.isna() & read(user_missing=True)[0].notna()).sum().to_dict()

@@ -95,7 +95,7 @@ def test_kept_samples_that_miss_a_domain_are_counted():
         ({"n": 241}, "from 2 to 240"),
         ({"n": 7.5}, "whole number"),
         ({"n": []}, "at least one sample size"),
-        ({"design": "cluster"}, "no design"),
+        ({"design": "snowball"}, "no design"),
         ({"design": "stratified"}, "needs strata"),
         ({"strata": "domain"}, "does not use strata"),
         ({"replications": 10**9}, "fewer replications"),

@@ -58,7 +58,7 @@ def test_r_survey(design, name, options):
         assert_allclose(found[FIGURES], expected[FIGURES], rtol=1e-6)
         assert found["df"].iloc[-1] == expected["df"].iloc[-1]
     assert ("with replacement" in " ".join(result.notes)) == design.endswith("replacement")
-    assert "add up to" not in " ".join(result.notes)
+    assert "scaled to fit" not in " ".join(result.notes)
 
 
 def test_the_printed_result_states_its_design_and_every_estimator_allows_for_it():
@@ -71,12 +71,13 @@ def test_the_printed_result_states_its_design_and_every_estimator_allows_for_it(
     assert (errors[0] > 1.4 * errors[1]).all()
 
 
-def test_without_iterations_the_jackknife_gives_the_design_variance():
+def test_without_iterations_the_jackknife_gives_the_design_variance(monkeypatch):
+    monkeypatch.setattr("mixest.estimators.jackknife._STEP", 1e-5)
     names = ["direct", "em_regression"]
     table = schools(
         "stratified", cluster="dnum", strata="kind", iterations=0, estimators=names
     ).to_frame()
-    assert_allclose(*(rows_of(table, name, "mean")["se"] for name in names), rtol=0.1)
+    assert_allclose(*(rows_of(table, name, "mean")["se"] for name in names), rtol=1e-4)
 
 
 def test_a_lonely_stratum_is_named():

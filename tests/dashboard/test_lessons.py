@@ -40,7 +40,7 @@ def efficiencies(table, truth):
 
 
 def test_every_lesson_is_tested_and_ends_when_its_scenario_does():
-    assert len(LESSONS) == 6
+    assert len(LESSONS) == 9
     assert not change(click(opened(), LESSONS[0].title), n=20).info
 
 
@@ -103,3 +103,24 @@ def test_small_areas():
     assert first["eblup"].notna().all()
     errors = first.dropna().sub(truth, axis=0).abs().mean()
     assert errors["eblup"] < 0.3 * errors["direct"]
+
+
+def test_clusters():
+    app, table = shown("Clusters cost precision")
+    assert "Same cluster" in [trace.get("name") for trace in traces(app)]
+    options = {"y": "api00", "x": "api99", "estimators": "direct", "replications": 2_000, "rng": 1}
+    schools = mixest.load_example("schools")
+    simple = mixest.compare(schools, **options, n=[50, 200]).to_frame().query("target == 'mean'")
+    design = {"design": "two_stage", "cluster": "dnum", "size": "dnum", "per_cluster": 10}
+    clustered = mixest.compare(schools, **options, **design, n=200).to_frame().iloc[0]
+    assert clustered["rmse"] == pytest.approx(simple["rmse"].iloc[0], rel=0.1)
+    assert table["width"]["all"]["direct"].iloc[0] == pytest.approx(
+        2 * simple["width"].iloc[1], rel=0.3
+    )
+
+
+def test_take_all():
+    app, table = shown("Take the giants")
+    plain = run_snippet(change(app, take_all=0).code[0].value)
+    plain = plain.query("target == 'mean' and estimator == 'direct'")["estimate"]
+    assert table.loc["all"]["estimate"]["direct"].var() < plain.var() / 3

@@ -156,7 +156,8 @@ def test_value_labels_and_missing_codes(tmp_path):
     assert "3 cells declared missing" in findings_of(table).notes[0]
     found = estimates(table, estimators="direct")
     assert list(found["domain"][:3]) == ["Other (1)", "Other (2)", "North"]
-    assert found["estimate"][0] == pytest.approx(5 / 3)
+    # Two labels make y a proportion: of "High".
+    assert found["estimate"][0] == pytest.approx(2 / 3)
 
 
 @pytest.mark.parametrize(

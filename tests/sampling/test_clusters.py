@@ -17,9 +17,9 @@ from tests.support import COLUMNS, compare_example, population, rows_of
 DATA = population(60).assign(group=np.repeat(np.arange(10), [1, 2, 3, 4, 5, 5, 6, 8, 11, 15]))
 
 
-def scheme_of(name, size, data=DATA, **options):
+def scheme_of(name, n, data=DATA, **options):
     checked = complete_population(data, Variables(**COLUMNS))
-    return DESIGNS[name].scheme(design_inputs(data, checked, SampleDesign(**options)), size)
+    return DESIGNS[name].scheme(design_inputs(data, checked, SampleDesign(**options)), n)
 
 
 @pytest.mark.parametrize("take_all", [0, 4])

@@ -30,7 +30,7 @@ def scheme_for(name, sizes, n, strata=None, allocation="proportional"):
     return DESIGNS[name].apply(inputs, n)
 
 
-@pytest.mark.parametrize("name", DESIGNS)
+@pytest.mark.parametrize("name", [name for name in DESIGNS if "cluster" not in DESIGNS[name].uses])
 @pytest.mark.parametrize(("units", "n"), [(14, 6), (600, 6)])
 def test_inclusion_frequencies(name, units, n):
     sizes = np.append(np.random.default_rng(1).uniform(1, 9, units - 1), 3 * units)
@@ -85,7 +85,10 @@ def test_the_variance_estimator_is_unbiased_over_all_samples():
 @pytest.mark.slow
 def test_standard_errors_match_the_spread_of_estimates(design):
     data = population(900).assign(stratum=np.arange(900) // 300, size=lambda data: data["x"] ** 2)
-    uses = {name: name.replace("strata", "stratum") for name in DESIGNS[design].uses}
+    uses = {
+        name: name.replace("strata", "stratum")
+        for name in {"size", "strata"} & {*DESIGNS[design].uses}
+    }
     options = {"n": 90, "design": design, "replications": 400, "jackknife": True, "rng": 1, **uses}
     found = (
         mixest.compare(data, **COLUMNS, **options, iterations=10)

@@ -68,7 +68,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
             "jackknife, which is slow and was not asked for."
         )
     if (table["efficiency"].isna() & (table["usable"] > 0)).any():
-        yield "Efficiency is undefined where the direct estimator has no error, as for exact shares."
+        yield "Efficiency is undefined where the direct estimator has no error, as in a census."
 
 
 def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator[str]:

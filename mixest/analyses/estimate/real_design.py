@@ -184,7 +184,7 @@ def _for_the_used(
         "The weights count as already adjusted for those who did not answer, and are not weighted "
         "up again."
     )
-    return stated
+    return np.where(units.sampled & ~units.used, np.nan, stated)
 
 
 def _lonely_note(design: SampleDesign, labels: list) -> str:

@@ -44,6 +44,10 @@ def frame_nodes(survey: Survey) -> Nodes:
 def frame_risks(survey: Survey) -> Floats:
     """1/π − 1 for each unit. An unknown π is read off the known ones, by a log-linear fit."""
     probabilities = np.minimum(survey.scheme.probabilities, 1)
+    if survey.scheme.clusters is not None:
+        # The few units with huge weights are in giant clusters, which have a term of their own.
+        average = survey.scheme.size / len(probabilities)
+        probabilities = np.fmax(probabilities, average)
     unknown, random = np.isnan(probabilities), probabilities < CERTAIN
     if not unknown.any():
         return 1 / probabilities - 1

@@ -5,9 +5,9 @@ import numpy as np
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.balancing import balanced
 from mixest.estimators.assisted.correction import full_weights, stands_for
-from mixest.estimators.assisted.frame import frame_risks
 from mixest.estimators.assisted.known import too_thin, undivided
 from mixest.estimators.assisted.predictions import summed_predictions
+from mixest.estimators.assisted.unseen_clusters import unseen_variances
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Linearised
 from mixest.estimators.targets import stack_targets
@@ -15,6 +15,8 @@ from mixest.estimators.targets import stack_targets
 # Beyond the sample's range the model extrapolates, and its errors there go the same way. So the
 # variance that it expects from those units counts this many times.
 EXTRAPOLATION = 6.0
+# Neighbours in a cluster err together, which a sum over single units misses.
+IN_CLUSTERS = 2.0
 
 
 def em_assisted_linearised(batch: Batch) -> Linearised:
@@ -24,6 +26,8 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     residuals = stack_targets(means.residuals, shares.residuals, size * totals, size)
     contributions = residuals * batch.shared(full_weights)[:, None]
     floor = least_variances(batch)
+    if batch.variance.clusters is not None:
+        floor = IN_CLUSTERS * floor + unseen_variances(batch, residuals)
     if (thin := too_thin(batch)[:, 0]).any():
         whole = em_assisted_linearised(batch.shared(undivided))
         contributions[thin, -2:] = whole.contributions[thin, -2:]
@@ -43,6 +47,8 @@ def least_variances(batch: Batch) -> Floats:
     )
     # Nonresponse and stretched weights raise every 1/π − 1 by about this factor.
     samples = batch.samples
-    stated = samples.multipliers * batch.survey.shared(frame_risks)[samples.units]
+    stated = samples.multipliers * np.maximum(
+        1 / batch.survey.scheme.probabilities[samples.units] - 1, 0
+    )
     raised = divide(batch.shared(stands_for).sum(axis=1), stated.sum(axis=1), fill=1.0)
     return EXTRAPOLATION * raised[:, None] * np.hstack(variances)

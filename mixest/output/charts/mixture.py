@@ -88,11 +88,12 @@ def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
 
 
 def still_traces(scene: Scene) -> list[Spec]:
-    marker = {"size": 11, "line": {"color": "white", "width": 1}}
+    webs = _cluster_webs(scene)
+    marker = {"size": 7 if webs else 11, "line": {"color": "white", "width": 1}}
     population, units = scene.batch.population, scene.fit._units
     sample = units[style.thinned(len(units))]
     points = domain_points(population, sample, scene.auxiliary, marker, showlegend=True)
-    return [_bars(scene), *_cluster_webs(scene), *points]
+    return [_bars(scene), *points, *webs]
 
 
 def _cluster_webs(scene: Scene) -> list[Spec]:
@@ -109,7 +110,7 @@ def _cluster_webs(scene: Scene) -> list[Spec]:
     look = {
         "name": "Same cluster",
         "showlegend": True,
-        "line": {"color": style.NEUTRAL, "width": 1.5},
+        "line": {"color": "#555F69", "width": 1},
     }
     return [{**_QUIET, **look, "x": x[shown].ravel(), "y": y[shown].ravel()}]
 

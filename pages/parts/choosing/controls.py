@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
+from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import ESTIMATORS, USUAL, Method, population_offers
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs

@@ -100,8 +100,8 @@ class ChosenPopulation:
         counts = whole.nunique().drop([self.columns.y, *self.columns.x], errors="ignore")
         counts = counts[counts.between(5, len(whole) // 2)]
         rank = {
-            name: (not _CLUSTER_WORDS.search(names[name]), name in self.measures, -count)
-            for name, count in counts.to_dict().items()
+            name: (not _CLUSTER_WORDS.search(names[name]), name in self.measures, -counts[name])
+            for name in counts.index
         }
         return {name: names[name] for name in sorted(rank, key=rank.__getitem__)}
 

@@ -39,6 +39,7 @@ def _link(population: str, y: str, x: str, domain: str, n: int, **more: str) -> 
 
 
 _TINY = '[["large",900,10,10,1,1,0.8],["medium",450,13,14,1,1,0.8],["tiny",30,16,18,1,1,0.8]]'
+_FIRMS = '[["small",600,10,10,10,10,0.9],["large",200,100,100,400,400,0.95]]'
 LESSONS = (
     Lesson(
         "Separated domains",
@@ -97,10 +98,9 @@ LESSONS = (
     ),
     Lesson(
         "Clusters cost precision",
-        "Ten schools are drawn from each of 20 districts, and grey lines join a district's "
-        "schools. They are alike, so 200 of them "
-        "tell about as much as 40 drawn one by one: the direct interval is over twice as wide as "
-        "in a simple random sample.",
+        "Up to ten schools are drawn from each of two dozen districts; lines join those of one "
+        "district. They are alike, so 200 of them tell about as much as 50 drawn one by one, and "
+        "the direct interval is about twice as wide as in a simple random sample.",
         _link(
             "schools",
             "api00",
@@ -115,11 +115,18 @@ LESSONS = (
     ),
     Lesson(
         "Take the giants",
-        "The towns of “Skewed data” again, but the 8 largest are in every sample, and only 20 "
-        "are drawn at random. "
-        "That alone removes about half of the direct estimator's mean squared error.",
-        _link("municipalities", "RMT85", "ME84", "value_class", 28)
-        | {"view": "sampling", "draws": "1000", "of": "0", "take_all": "8"},
+        "A few large firms dwarf the rest. Here the 10 largest are in every sample, and only 50 "
+        "are drawn at random. That removes over two thirds of the direct estimator's mean "
+        "squared error. Under More options, take none and compare.",
+        _link("generated", "y", "x", "domain", 60, domains=_FIRMS, population_seed="1")
+        | {
+            "distribution": "lognormal",
+            "outliers": "0.0",
+            "view": "sampling",
+            "draws": "1000",
+            "of": "0",
+            "take_all": "10",
+        },
     ),
 )
 
