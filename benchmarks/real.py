@@ -57,7 +57,7 @@ def parts(folder: Path) -> Iterator[Row]:
 
 def clustered(folder: Path) -> Iterator[Row]:
     """Samples of about 30 clusters, where the manifest's `cluster` has 45 or more."""
-    schools = {
+    schools: dict = {
         "file": "schools",
         "y": "api00",
         "numeric_x": "api99",
@@ -65,7 +65,6 @@ def clustered(folder: Path) -> Iterator[Row]:
         "cluster": "dnum",
     }
     entries = pd.read_csv(folder / "manifest.csv").dropna(subset="cluster").to_dict("records")
-    entry: dict
     for entry in [schools, *entries]:
         data = (
             mixest.load_example("schools")

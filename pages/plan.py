@@ -60,12 +60,12 @@ def show_sizes() -> None:
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
                 rng=controls.seed_control(),
-                estimators=controls.design_estimators_control(inputs),
+                estimators=controls.design_estimators_control(inputs, few=design == "two_stage"),
             )
     request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
     if design == "two_stage":
         # It climbs once for each number of units per cluster.
-        request = replace(request, replications=max(request.replications // 4, 200))
+        request, largest = replace(request, replications=300), min(largest, 2_000)
     goal = replace(goal, largest=largest)
     result = long_runs.computed(
         "plan",

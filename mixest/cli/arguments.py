@@ -53,6 +53,9 @@ def parser() -> argparse.ArgumentParser:
         for heading, options in sections_of(call).items():
             _add_options(each.add_argument_group(heading), options, call)
         _add_file(each)
+    _add_reading(
+        estimate.add_argument_group("reading the sample (as the frame unless given)"), "--sample-"
+    )
     for each in (compare, plan):
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
@@ -77,15 +80,33 @@ def _add_file(command: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"a row per unit; or an example: {', '.join(EXAMPLES)}",
     )
-    reading = command.add_argument_group("reading (detected unless given)")
-    reading.add_argument("--sheet", help="a name, or a number from 1")
-    reading.add_argument("--encoding", help="such as utf-8 or windows-1250")
-    reading.add_argument("--separator", help="a character, or tab, semicolon, comma, bar or space")
-    reading.add_argument("--decimal", metavar="MARK", help='"." or ","')
-    reading.add_argument("--header-row", type=int, metavar="ROW", help="from 1; 0 for none")
-    reading.add_argument("--missing", **_SEVERAL, metavar="CODE", help="codes that mean missing")
-    reading.add_argument(
+    _add_reading(command.add_argument_group("reading (detected unless given)"), "--")
+    command.add_argument(
         "--drop-incomplete", action="store_true", help="leave out rows that lack a needed value"
+    )
+
+
+def _add_reading(group: Any, start: str) -> None:
+    group.add_argument(f"{start}sheet", metavar="SHEET", help="a name, or a number from 1")
+    group.add_argument(f"{start}encoding", metavar="NAME", help="such as utf-8 or windows-1250")
+    group.add_argument(
+        f"{start}separator",
+        metavar="MARK",
+        help="a character, or tab, semicolon, comma, bar or space",
+    )
+    group.add_argument(f"{start}decimal", metavar="MARK", help='"." or ","')
+    group.add_argument(f"{start}header-row", type=int, metavar="ROW", help="from 1; 0 for none")
+    group.add_argument(
+        f"{start}missing",
+        **_SEVERAL,
+        metavar="CODE",
+        help="codes that mean missing; COLUMN=CODE for one column",
+    )
+    group.add_argument(
+        f"{start}keep-all-rows",
+        action="store_true",
+        default=None,
+        help="also totals and second headers",
     )
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 import mixest
 from mixest.analyses.compare.on_dask import connect
 from mixest.checks import look_up, seed_of
-from mixest.cli.inputs import check_output, load, read
+from mixest.cli.inputs import check_output, load
 from mixest.cli.outputs import emit, progress_bar
 from mixest.errors import MixestError
 from mixest.output.export import documents
@@ -22,9 +22,8 @@ from mixest.wording import rounded
 
 def estimate(options: Namespace) -> None:
     source = load(options, mixest.estimate)
-    sample = None if options.sample is None else read(options.sample, options, sheet=None)
     with progress_bar():
-        result = mixest.estimate(source.table, **source.arguments, sample=sample)
+        result = mixest.estimate(source.table, **source.arguments)
         document = documents.estimation_document(result, source.titles)
     for name in ("differences", "units"):
         if vars(options)[name]:

@@ -2,13 +2,14 @@
 
 from argparse import Namespace
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 import mixest
+from mixest.analyses.estimate import frame_positions
 from mixest.checks import as_list
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
@@ -17,7 +18,7 @@ from mixest.errors import MixestError
 from mixest.options import options_of
 from mixest.output.export import require_writable
 from mixest.reading import Overrides, read_file
-from mixest.reading.source import findings_of
+from mixest.reading.source import findings_of, name_rows
 from mixest.wording import listed, quoted
 
 
@@ -47,7 +48,7 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         raise MixestError("The argument FILE is required: a table, or the name of an example.")
     check_output(options)
     example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
-    table = load_example(example.name) if example else read(options.file, options, options.sheet)
+    table = load_example(example.name) if example else read(options.file, options)
     roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
     if example:
         roles = {
@@ -70,6 +71,7 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         roles["y"] = roles["y"][0]
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
+    whole = table
     if options.drop_incomplete:
         needed = as_list(roles["x"])
         if complete:
@@ -79,14 +81,42 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
             ]
         table, dropped = without_incomplete(table, needed)
         notes += dropped
-    return Input(
-        table, {name: value for name, value in roles.items() if value is not None}, example, notes
+    arguments = {name: value for name, value in roles.items() if value is not None}
+    source = Input(table, arguments, example, notes)
+    return source if complete or options.sample is None else _with_sample(source, whole, options)
+
+
+def read(path: str, options: Namespace, prefix: str = "") -> pd.DataFrame:
+    """The sample's options have a `prefix`. Those left out are the frame's, but for the sheet."""
+    given = vars(options)
+    stated = {each.name: given[prefix + each.name] for each in fields(Overrides)}
+    stated |= {
+        name: given[name] for name, value in stated.items() if value is None and name != "sheet"
+    }
+    stated |= {
+        "missing": tuple(stated["missing"] or ()),
+        "keep_all_rows": bool(stated["keep_all_rows"]),
+    }
+    return read_file(path, Overrides(**stated), [given["id"]] if given.get("id") else [])
+
+
+def _with_sample(source: Input, whole: pd.DataFrame, options: Namespace) -> Input:
+    """`whole` is the frame before any incomplete rows were dropped."""
+    sample = read(options.sample, options, "sample_")
+    findings = findings_of(sample)
+    notes = [f"In the sample: {note}" for note in (*findings.warnings, *findings.notes)]
+    if len(whole) > len(source.table) and options.id:
+        lost = frame_positions(source.table, sample, options.id) < 0
+        lost &= frame_positions(whole, sample, options.id) >= 0
+        if lost.any():
+            notes.append(
+                "Left out of the sample too, with their rows of the frame: "
+                f"{name_rows(sample, lost)}."
+            )
+            sample = sample[~lost]
+    return replace(
+        source, arguments={**source.arguments, "sample": sample}, notes=source.notes + notes
     )
-
-
-def read(path: str, options: Namespace, sheet: str | None) -> pd.DataFrame:
-    stated = (options.encoding, options.separator, options.decimal, options.header_row)
-    return read_file(path, Overrides(sheet, *stated, tuple(options.missing or ())))
 
 
 def check_output(options: Namespace) -> None:

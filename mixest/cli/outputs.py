@@ -27,6 +27,10 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
         document = replace(document, settings=settings, notes=(*source.notes, *document.notes))
         if for_people and not source.example:
             print(findings_of(source.table).describe(), file=sys.stderr)
+        if for_people and "sample" in source.arguments:
+            print(
+                f"The sample: {findings_of(source.arguments['sample']).describe()}", file=sys.stderr
+            )
     if options.output is not None:
         write_atomically(options.output, WRITERS[options.output.suffix.lower()](document))
     else:

@@ -63,7 +63,7 @@ def checked_auxiliaries(
     groups = [name in categorical or columns.holds_categories(data, name) for name in names]
     if all(groups):
         # Alone, a flag serves as an amount too, so that every estimator can run.
-        flags = (pd.api.types.is_bool_dtype(data[name]) for name in names)
+        flags = (pd.api.types.is_bool_dtype(columns.column(data, name)) for name in names)
         groups = [name in categorical or not flag for name, flag in zip(names, flags, strict=True)]
     notes: list[str] = []
     rows: list[_Row] = []
@@ -104,7 +104,9 @@ def _amount(data: pd.DataFrame, name: str, missing: str | None, notes: list[str]
     """A blank gets the median and a flag, so that no estimator takes the median at its word."""
     values = columns.numbers(data, name)
     blank = _blanks(data, name, np.isnan(values), missing)
-    notes += columns.codes_as_amounts(data, name, ", or name it as categorical")
+    notes += columns.codes_as_amounts(
+        data, name, ", or name it as categorical"
+    ) or columns.suspect_codes(name, values)
     if blank.any():
         values[blank] = middle = np.median(values[~blank])
         notes.append(

@@ -2,8 +2,9 @@
 
 import difflib
 import re
+import unicodedata
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from numbers import Real
 
 import numpy as np
@@ -12,14 +13,17 @@ import pandas as pd
 from mixest.arrays import Flags, Floats, Integers
 from mixest.errors import MixestError
 from mixest.reading.cells import ambiguity
+from mixest.reading.layout import BLANKS
 from mixest.reading.numbers import readings
 from mixest.reading.source import findings_of, name_rows
-from mixest.wording import listed, quoted, quoted_list
+from mixest.wording import counted, listed, quoted, quoted_list
 
 # Beyond this, the squares in a variance overflow.
 _LARGEST = 1e100
 _YES = {"1", "true", "yes", "y", "t", "x", "tak", "ja"}
 _NO = {"0", "false", "no", "n", "f", "nie", "nej", "nein"}
+_NINES = [10**digits - less for digits in range(2, 10) for less in (1, 2, 3)]
+_USUAL_CODES = [-1, -7, -8, -9, -77, -88, *_NINES, *(-code for code in _NINES)]
 MOST_DOMAINS = 100
 MOST_AREAS = 1_000
 _MOST_LABELS = 200_000
@@ -41,14 +45,37 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
         raise MixestError(f"Give a column by its name, not as a {type(name).__name__}.")
     if names.count(name) > 1:
         raise MixestError(f"Several columns are called {quoted(name)}. Rename all but one.")
+    if name not in names and len(alike := _spelled_like(names, name)) == 1:
+        name = alike[0]
     if name not in names:
         spellings = {str(known).lower(): known for known in names}
         close = difflib.get_close_matches(str(name).lower(), spellings, n=1)
         hint = f" Did you mean {quoted(spellings[close[0]])}?" if close else ""
+        findings = findings_of(data)
+        if len(findings.sheets) > 1:
+            sheet = quoted(findings.detected["Sheet"])
+            hint += f" Of the sheets {quoted_list(findings.sheets)}, {sheet} was read."
         raise MixestError(
             f"There is no column {quoted(name)}.{hint} The columns are {quoted_list(names, 12)}."
         )
     return data.iloc[:, names.index(name)]
+
+
+def respelled(data: pd.DataFrame, names: Iterable[object]) -> pd.DataFrame:
+    """The table with each of `names` that only one of its columns has in another case."""
+    require_table(data)
+    wanted = [name for name in names if isinstance(name, str) and name not in data]
+    alike = {name: _spelled_like(list(data.columns), name) for name in wanted}
+    changes = {found[0]: name for name, found in alike.items() if len(found) == 1}
+    return data.rename(columns=changes) if changes else data
+
+
+def _spelled_like(names: list[object], name: object) -> list[object]:
+    return [each for each in names if _folded(each) == _folded(name)]
+
+
+def _folded(text: object) -> str:
+    return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
 def refuse_cells(data: pd.DataFrame, name: object, bad: Flags, problem: str, remedy: str) -> None:
@@ -181,6 +208,22 @@ def has_codes(data: pd.DataFrame, name: object) -> bool:
     return numbered or bool(_value_labels(data, name))
 
 
+def suspect_codes(name: object, values: Floats) -> list[str]:
+    """Point out a value such as −9 or 999 that stands apart from all the others."""
+    is_code = np.isin(values, _USUAL_CODES)
+    others = values[~is_code & ~np.isnan(values)]
+    if len(others) < 5 or others.min() == others.max():
+        return []
+    least, reach = others.min(), np.ptp(others)
+    below = (values < 0) & ((least >= 0) | (values < least - reach))
+    apart = is_code & (below | (values > others.max() + reach / 2))
+    return [
+        f"In {quoted(name)}, {listed([f'{code:.0f}' for code in np.unique(values[apart])])} in "
+        f"{counted(int(apart.sum()), 'row')} looks like a code for no answer, but is used as an "
+        "amount. If it is one, declare it missing when the file is read."
+    ] * bool(apart.any())
+
+
 def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]:
     shown = [
         f"{code} = {quoted(text)}" for code, text in _value_labels(data, name) if text != str(code)
@@ -194,9 +237,10 @@ def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:
     spellings = defaultdict(list)
     for label in found:
-        spellings[str(label).casefold()].append(label)
+        spellings[_folded(label).rstrip(".")].append(label)
     return [
-        f"The labels {quoted_list(group)} in {quoted(name)} differ only in case and are kept "
+        f"The labels {quoted_list(group)} in {quoted(name)} differ only in case, spacing, width "
+        "or a full stop, and are kept "
         "apart. If they mean the same, spell them alike."
         for group in spellings.values()
         if len(group) > 1
@@ -204,7 +248,10 @@ def case_warnings(name: object, found: Sequence[object]) -> list[str]:
 
 
 def _value_labels(data: pd.DataFrame, name: object) -> list[list]:
-    return findings_of(data).value_labels.get(str(name), [])
+    labelled = findings_of(data).value_labels
+    alike = [name] if name in labelled else _spelled_like(list(labelled), name)
+    # Another column may have the other spelling, and its labels are not this one's.
+    return labelled[str(alike[0])] if alike and (alike[0] == name or alike[0] not in data) else []
 
 
 def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Floats:
@@ -228,7 +275,7 @@ def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Fl
 
 def _tidy(label: object) -> object:
     if isinstance(label, str):
-        return label.strip()
+        return unicodedata.normalize("NFC", label).strip().strip(BLANKS)
     return int(label) if isinstance(label, float) and label.is_integer() else label
 
 

@@ -7,9 +7,12 @@ import io
 import json
 import os
 import pickle
+import runpy
 import sys
 import warnings
+import zipfile
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 Answer = dict[str, Any]
@@ -18,7 +21,10 @@ Answer = dict[str, Any]
 def read_workbook(content: bytes, request: Answer) -> Answer:
     import python_calamine as calamine
 
-    book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    try:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+    except calamine.CalamineError:
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_repacked(content)))
     sheets = [
         sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet
     ]
@@ -37,6 +43,7 @@ def read_workbook(content: bytes, request: Answer) -> Answer:
     answer |= {"sheet": wanted, "shape": (sheet.total_height + 1, sheet.total_width + 1)}
     if _fits(answer["shape"], request):
         answer["rows"] = sheet.to_python(skip_empty_area=False)
+        answer["merged"] = sheet.merged_cell_ranges or []
     return answer
 
 
@@ -45,8 +52,10 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
 
     reader = getattr(pyreadstat, f"read_{request['format']}")
 
-    def read(**options: bool) -> Any:
-        return reader(io.BytesIO(content), encoding=request["encoding"], **options)
+    stated = {} if request["format"] == "por" else {"encoding": request["encoding"]}
+
+    def read(**options: object) -> Any:
+        return reader(io.BytesIO(content), **stated, **options)
 
     _, head = read(
         metadataonly=True, **{"user_missing": True} if request["format"] == "sav" else {}
@@ -54,7 +63,12 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
     answer: Answer = {"shape": (head.number_rows or 0, head.number_columns or 0)}
     if not _fits(answer["shape"], request):
         return answer
-    table, details = read()
+    try:
+        table, details = read()
+    except (OverflowError, ValueError):
+        # One impossible date must not sink the rest.
+        table, details = read(disable_datetime_conversion=True)
+        answer["undated"] = True
     labels = details.variable_value_labels
     # The label of a code for a missing value declares no category.
     for name in labels.keys() & head.missing_ranges.keys():
@@ -66,20 +80,27 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
         }
     answer |= {"table": table, "labels": labels}
     answer["titles"] = details.column_names_to_labels
-    if request["format"] != "xport" and table.isna().any(axis=None):
-        answer["declared"] = (table.isna() & read(user_missing=True)[0].notna()).sum().to_dict()
+    if request["format"] not in ("xport", "por") and table.isna().any(axis=None):
+        answer["declared"] = (
+            (table.isna() & read(user_missing=True, disable_datetime_conversion=True)[0].notna())
+            .sum()
+            .to_dict()
+        )
     return answer
 
 
 def read_r(content: bytes, request: Answer) -> Answer:
-    import pandas as pd
-    import rdata
+    script = runpy.run_path(str(Path(__file__).with_name("child_r.py")))
+    return dict(script["read_r"](content, request))
 
-    parsed = rdata.parser.parse_data(content, extension=".rda" if content[:2] == b"RD" else ".rds")
-    found = rdata.conversion.convert(parsed, default_encoding=request["encoding"] or "utf-8")
-    objects = found.values() if isinstance(found, dict) else [found]
-    tables = [table for table in objects if isinstance(table, pd.DataFrame)]
-    return {"table": tables[0], "shape": tables[0].shape} if len(tables) == 1 else {}
+
+def _repacked(content: bytes) -> bytes:
+    """Calamine refuses an archive whose two directories differ, as some programs write them."""
+    repacked = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(repacked, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    return repacked.getvalue()
 
 
 def _first_table(book: Any, names: list[str]) -> str:
@@ -104,12 +125,11 @@ def main() -> None:
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     warnings.simplefilter("ignore")
-    # Not every system has these limits.
+    # A crash must not leave the file's contents on disk. Not every system has this limit.
     with suppress(ImportError, ValueError, OSError):
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_DATA, (request["memory"], request["memory"]))
     read = {"workbook": read_workbook, "r": read_r}.get(request["format"], read_statistical)
     with channel:
         pickle.dump(read(sys.stdin.buffer.read(), request), channel)

@@ -12,9 +12,9 @@ import pandas as pd
 from mixest.errors import MixestError
 from mixest.reading.encoding import decode, find_encoding
 from mixest.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
-from mixest.reading.limits import require_shape
-from mixest.reading.source import Findings, name_rows
-from mixest.wording import quoted
+from mixest.reading.limits import require_bytes, require_shape
+from mixest.reading.source import Findings
+from mixest.wording import listed, quoted
 
 # In order of preference on a tie: a comma inside a cell is commoner than a tab or a semicolon.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
@@ -29,8 +29,12 @@ def read_delimited(
     encoding: str | None,
     separator: str | None,
     header_row: int | None,
+    keep_all_rows: bool,
 ) -> pd.DataFrame:
     require_shape(max(content.count(b"\n"), content.count(b"\r")) - 1, 1)
+    require_bytes(8 * max(content.count(mark) for mark in b",;\t|"))
+    # The module's own limit would take a long cell for a quotation mark that never closes.
+    csv.field_size_limit(2**31 - 1)
     if encoding is None:
         encoding, certain = find_encoding(content)
         if not certain:
@@ -46,6 +50,7 @@ def read_delimited(
     names = {mark: name for name, mark in SEPARATORS.items()}
     findings.detected |= {"Encoding": encoding, "Separator": names.get(separator, separator)}
 
+    text = _without_bare_missing(text, separator)
     wanted = max(HEADER_SEARCH_ROWS, header_row or 0)
     require_shape(1, text.count(separator, 0, max(text.find("\n"), 0)))
     top = [[cell.strip(BLANKS) for cell in row] for row in islice(_rows(text, separator), wanted)]
@@ -54,10 +59,25 @@ def read_delimited(
     if header and below and all(len(row) == len(header) + 1 for row in below):
         # R's write.table gives its row names no heading; other programs end rows with a separator.
         header = ["", *header] if any(row[-1] for row in below) else header
-    table = cut_table(_grid(islice(_rows(text, separator), start, None), start), header, findings)
+    table = cut_table(
+        _grid(islice(_rows(text, separator), start, None), start), header, findings, keep_all_rows
+    )
     if header:
-        _check_width(table, header, findings)
+        _check_width(table, header)
     return table
+
+
+def _without_bare_missing(text: str, separator: str) -> str:
+    """R quotes its header and every label, so that a bare NA is its missing value."""
+    mark = re.escape(separator)
+    if (
+        separator == " "
+        or "NA" not in text
+        or not re.match(rf'("[^"\n]*"{mark})+"[^"\n]*"\r?\n', text)
+    ):
+        return text
+    cell = rf"(?<=[\n{mark}])NA(?![^\r\n{mark}])"
+    return re.sub(rf'("[^"]*")|{cell}', r"\1", text)
 
 
 def _checked_separator(separator: str) -> str:
@@ -121,7 +141,7 @@ def _grid(rows: Iterator[list[str]], skipped: int) -> pd.DataFrame:
     return grid
 
 
-def _check_width(table: pd.DataFrame, header: list[str], findings: Findings) -> None:
+def _check_width(table: pd.DataFrame, header: list[str]) -> None:
     """Refuse rows longer than the header: their values have slipped into the wrong columns."""
     named = {" ".join(name.split()) for name in header}
     beyond = [
@@ -132,8 +152,8 @@ def _check_width(table: pd.DataFrame, header: list[str], findings: Findings) -> 
         and int(number[1]) > len(header)
     ]
     if beyond:
-        findings.attach(table)
-        rows = name_rows(table, table[beyond].notna().any(axis=1).to_numpy())
+        numbers = table.index[table[beyond].notna().any(axis=1)].tolist()
+        rows = f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"
         raise MixestError(
             f"There are more cells in {rows} than the {len(header)} of the header. "
             "Put quotation marks round values that contain the separator."

@@ -8,15 +8,18 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
+
+import numpy as np
 
 from mixest.errors import MixestError
-from mixest.reading.limits import require_bytes
+from mixest.reading.limits import require_bytes, require_shape
 
 FORMATS = {
     "text": "Text",
     "workbook": "Spreadsheet",
     "sav": "SPSS",
+    "por": "SPSS portable",
     "dta": "Stata",
     "sas7bdat": "SAS",
     "xport": "SAS transport",
@@ -26,6 +29,7 @@ FORMATS = {
 _SIGNATURES = {
     "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
     "sav": rb"\$FL[23]@",
+    "por": rb"(?s).{0,480}?S[\r\n]*P[\r\n]*S[\r\n]*S[\r\n]*P[\r\n]*O[\r\n]*R[\r\n]*T[\r\n]*A",
     "dta": rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60",
     "xport": rb"HEADER RECORD\*{7}LIB",
@@ -52,12 +56,8 @@ def unpacked(content: bytes) -> bytes:
             return _unzipped(content)
         for start, opener in _PACKERS.items():
             if re.match(start, content):
-                # The first pass keeps nothing, so a small file cannot fill the memory.
                 with opener(io.BytesIO(content)) as stream:
-                    while stream.read(2**24):
-                        require_bytes(stream.tell())
-                    stream.seek(0)
-                    return bytes(stream.read())
+                    return _weighed(stream)
     except MixestError:
         raise
     except (*_BROKEN, zipfile.BadZipFile):
@@ -76,4 +76,20 @@ def _unzipped(content: bytes) -> bytes:
         if len(files) != 1:
             raise MixestError(f"The archive holds {len(files)} files. Unpack it and choose one.")
         with archive.open(files[0]) as stream:
-            return stream.read(archive.getinfo(files[0]).file_size)
+            return _weighed(stream)
+
+
+def _weighed(stream: IO[bytes]) -> bytes:
+    """The first pass keeps nothing, so a small file cannot fill the memory."""
+    chunk, counts = stream.read(2**24), np.zeros(256, dtype=np.int64)
+    is_text = format_of(chunk) == "text"
+    while chunk:
+        require_bytes(stream.tell())
+        if is_text:
+            for mark in b",;\t|\n":
+                counts[mark] += np.count_nonzero(np.frombuffer(chunk, np.uint8) == mark)
+            require_shape(int(counts[ord("\n")]) - 1, 1)
+            require_bytes(8 * int(counts.max()))
+        chunk = stream.read(2**24)
+    stream.seek(0)
+    return stream.read()

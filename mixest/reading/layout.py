@@ -7,14 +7,16 @@ import numpy as np
 import pandas as pd
 
 from mixest.errors import MixestError
-from mixest.reading.numbers import is_number
+from mixest.reading.numbers import MISSING_WORDS, is_number
 from mixest.reading.source import Findings
-from mixest.wording import counted, quoted
+from mixest.wording import counted, listed, quoted
 
 HEADER_SEARCH_ROWS = 200
 BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff"
+KEEP_ROWS = "To read every row as a unit, keep all rows (keep_all_rows=True, --keep-all-rows)."
 _MOST_NOTE_ROWS = 20
-_TOTAL = re.compile(r"(grand )?total:?|sum|suma|summa|razem|ogółem|totalt|gesamt", re.IGNORECASE)
+_RULE = r"[-_=*~─━═+|: ]*[-_=*~─━═]{3}[-_=*~─━═+|: ]*"
+_MOST_HEADER_ROWS = 3
 
 
 def locate_header(
@@ -48,7 +50,7 @@ def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
         if len(cells) == width:
             break
     if header is not None:
-        return header, True
+        return _past_a_title(rows, header), True
     first = next(position for position in wide if len(filled[position]) >= width - 1)
     like_data = any(
         [*map(is_number, rows[first])] == [*map(is_number, rows[position])]
@@ -58,13 +60,74 @@ def _find_header(rows: Sequence[Sequence[str]]) -> tuple[int, bool]:
     return first, not like_data
 
 
-def cut_table(grid: pd.DataFrame, names: Sequence[str], findings: Findings) -> pd.DataFrame:
+def _past_a_title(rows: Sequence[Sequence[str]], header: int) -> int:
+    """A later row is the header if it names all the columns of numbers, and this one does not."""
+    below = range(header + 1, len(rows))
+    first = next((row for row in below if any(map(is_number, rows[row]))), header)
+    numbers = [place for place, cell in enumerate(rows[first]) if is_number(cell)][1:]
+
+    def names_them(row: int) -> bool:
+        return all(place < len(rows[row]) and rows[row][place] for place in numbers)
+
+    return next(filter(names_them, range(header, min(first, header + 4))), header)
+
+
+def _without_rules(grid: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """Drop the rows that are only a line of dashes or the like."""
+    maybe = grid[grid.iloc[:, 0].astype("str").str.fullmatch(_RULE)] if len(grid) else grid
+    rules = [
+        number
+        for number, cells in maybe.iterrows()
+        if cells.dropna().astype("str").str.fullmatch(_RULE).all()
+    ]
+    if rules:
+        findings.notes.append(f"Passed over as a rule: row {listed(rules)}.")
+    return grid.drop(index=rules) if rules else grid
+
+
+def _without_more_headers(
+    grid: pd.DataFrame, names: Sequence[str], findings: Findings
+) -> pd.DataFrame:
+    """Drop leading rows of questions or units, which have words above columns of numbers."""
+    top = grid.iloc[: _MOST_HEADER_ROWS + 50].map(str, na_action="ignore").fillna("").to_numpy(str)
+    figures = np.vectorize(is_number, otypes=[bool])(top)
+    words = ~figures & ~np.isin(np.char.lower(top), MISSING_WORDS)
+    count = 0
+    while count < min(_MOST_HEADER_ROWS, len(top) - 2) and not figures[count].any():
+        count += 1
+    numeric = figures[count:].any(axis=0) & ~words[count:].any(axis=0)
+    while (
+        count
+        and words[count - 1, numeric].sum() < min(2, max(numeric.sum(), 1))
+        and not (words[count - 1, numeric].any() and not words[count - 1, ~numeric].any())
+    ):
+        count -= 1
+    if not count:
+        return grid
+    findings.warn(
+        f"Passed over as a second header: row {listed(grid.index[:count].tolist())}, which starts "
+        f"with {quoted(next(filter(None, top[0])))}. {KEEP_ROWS}"
+    )
+    findings.titles |= {
+        name: str(title)
+        for name, title in zip(names, top[0], strict=False)
+        if name and len(title) > 12
+    }
+    return grid.iloc[count:]
+
+
+def cut_table(
+    grid: pd.DataFrame, names: Sequence[str], findings: Findings, keep_all_rows: bool
+) -> pd.DataFrame:
     """Name the columns of the rows below the header, and drop what is not the table.
 
     The grid's index holds the spreadsheet's row numbers, and its empty cells are missing values.
+    The table keeps that index.
     """
     grid = grid[grid.notna().any(axis=1)]
-    grid = _without_notes(grid, sum(map(bool, names)), findings)
+    if not keep_all_rows:
+        grid = _without_notes(_without_rules(grid, findings), sum(map(bool, names)), findings)
+        grid = _without_more_headers(grid, names, findings) if names and len(grid) else grid
     if grid.empty:
         raise MixestError("The file has no rows of data below its header. Add a row per unit.")
     names = [*names, *[""] * (grid.shape[1] - len(names))]
@@ -74,14 +137,7 @@ def cut_table(grid: pd.DataFrame, names: Sequence[str], findings: Findings) -> p
     table.columns = pd.Index(
         unique_names((names[position] or f"Column {position + 1}" for position in kept), findings)
     )
-    first_cell = str(table.iloc[-1].dropna().iloc[0])
-    if _TOTAL.fullmatch(first_cell):
-        findings.warn(
-            f"Row {table.index[-1]} starts with {quoted(first_cell)} and is read as a unit. "
-            "If it holds totals, delete it from the file."
-        )
-    findings.number_rows(table.index.to_numpy())
-    return table.reset_index(drop=True)
+    return table
 
 
 def unique_names(names: Iterable[str], findings: Findings) -> list[str]:

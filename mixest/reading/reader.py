@@ -1,23 +1,31 @@
 """The one reader behind `read_table`, the command line and every upload."""
 
+import copy
 import os
+import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from mixest.checks import whole_number
+from mixest.checks import as_list, whole_number
 from mixest.errors import MixestError
 from mixest.reading.cells import type_columns
 from mixest.reading.delimited import read_delimited
 from mixest.reading.formats import FORMATS, format_of, unpacked
+from mixest.reading.layout import KEEP_ROWS
 from mixest.reading.limits import MOST_BYTES, require_bytes
+from mixest.reading.missing import codes_by_column, require_columns
 from mixest.reading.source import Findings, findings_of
+from mixest.reading.totals import total_rows
 from mixest.reading.typed import read_typed
 from mixest.reading.workbooks import read_workbook
-from mixest.wording import quoted
+from mixest.wording import listed, quoted
+
+Codes = Sequence[str | float] | str | float
+_TOTAL = re.compile(r"(grand )?total:?|sum|suma|summa|razem|ogółem|totalt|gesamt", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -30,6 +38,7 @@ class Overrides:
     decimal: str | None = None
     header_row: int | None = None
     missing: tuple[str, ...] = ()
+    keep_all_rows: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -46,7 +55,8 @@ def read_table(
     separator: str | None = None,
     decimal: str | None = None,
     header_row: int | None = None,
-    missing: Sequence[str | float] | str | float = (),
+    missing: Codes | Mapping[str, Codes] = (),
+    keep_all_rows: bool = False,
 ) -> pd.DataFrame:
     """Read a table with a row for each unit.
 
@@ -54,18 +64,28 @@ def read_table(
     sheet (a name, or a number from 1), encoding, separator, decimal mark and header row are
     detected unless they are given.
     `header_row` counts from 1, as a spreadsheet does; 0 means that there is none. `missing` lists
-    further codes for a missing value. Whatever needs a second look is raised as a warning.
+    further codes for a missing value, in all columns but ids; or maps columns to their own codes.
+    Totals, second headers, rules and footers are passed over, unless `keep_all_rows`.
+    Whatever needs a second look is raised as a warning.
     """
-    codes = [missing] if isinstance(missing, str | int | float) else missing
+    columns = missing if isinstance(missing, Mapping) else {None: missing}
+    codes = [
+        str(code) if name is None else f"{name}={code}"
+        for name, own in columns.items()
+        for code in as_list(own)
+    ]
     named = None if sheet is None else str(sheet)
-    overrides = Overrides(named, encoding, separator, decimal, header_row, tuple(map(str, codes)))
-    table = read_file(path, overrides)
+    stated = (encoding, separator, decimal, header_row, tuple(codes), bool(keep_all_rows))
+    table = read_file(path, Overrides(named, *stated))
+    require_columns(table, [str(name) for name in columns if name is not None])
     for message in findings_of(table).warnings:
         warnings.warn(message, stacklevel=2)
     return table
 
 
-def read_file(path: str | os.PathLike[str], overrides: Overrides) -> pd.DataFrame:
+def read_file(
+    path: str | os.PathLike[str], overrides: Overrides, ids: Sequence[str] = ()
+) -> pd.DataFrame:
     try:
         file = Path(path).expanduser()
         content = file.read_bytes() if (size := file.stat().st_size) <= MOST_BYTES else b""
@@ -75,10 +95,10 @@ def read_file(path: str | os.PathLike[str], overrides: Overrides) -> pd.DataFram
             f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the name and the folder."
         ) from None
     require_bytes(size)
-    return read_content(content, overrides)
+    return read_content(content, overrides, ids)
 
 
-def read_content(content: bytes, overrides: Overrides) -> pd.DataFrame:
+def read_content(content: bytes, overrides: Overrides, ids: Sequence[str] = ()) -> pd.DataFrame:
     content = unpacked(content)
     kind = format_of(content)
     findings = Findings({"Format": FORMATS[kind]})
@@ -89,6 +109,7 @@ def read_content(content: bytes, overrides: Overrides) -> pd.DataFrame:
             encoding=overrides.encoding,
             separator=overrides.separator,
             header_row=overrides.header_row,
+            keep_all_rows=overrides.keep_all_rows,
         )
     elif kind == "workbook":
         table = read_workbook(
@@ -96,10 +117,33 @@ def read_content(content: bytes, overrides: Overrides) -> pd.DataFrame:
             findings,
             sheet=overrides.sheet,
             header_row=overrides.header_row,
+            keep_all_rows=overrides.keep_all_rows,
             decimal=overrides.decimal,
         )
     else:
         table = read_typed(content, kind, findings, overrides.encoding)
-    table = type_columns(table, findings, decimal=overrides.decimal, missing=overrides.missing)
-    findings.attach(table)
-    return table
+    grid = kind in ("text", "workbook")
+
+    def typed(rows: pd.DataFrame, found: Findings) -> pd.DataFrame:
+        missing = codes_by_column(rows, overrides.missing, ids)
+        return type_columns(rows, found, decimal=overrides.decimal, missing=missing, typed=not grid)
+
+    before = copy.deepcopy(findings) if grid else findings
+    result = typed(table, findings)
+    if grid and not overrides.keep_all_rows:
+        if (totals := total_rows(result)).any():
+            # Their labels may have kept a column from being numbers, so all is typed again.
+            findings, rows = before, listed(table.index[totals].tolist())
+            findings.warn(f"Left out as totals or means of other rows: row {rows}. {KEEP_ROWS}")
+            result = typed(table[~totals], findings)
+        elif _TOTAL.fullmatch(first := str(table.iloc[-1].dropna().iloc[0])):
+            findings.warn(
+                f"Row {table.index[-1]} starts with {quoted(first)}, but is not the sum of the "
+                "others "
+                "and is read as a unit. If it holds totals, delete it from the file."
+            )
+    if grid:
+        findings.number_rows(result.index.to_numpy())
+    result = result.reset_index(drop=True)
+    findings.attach(result)
+    return result

@@ -1,5 +1,6 @@
 """What the reader found out about a file. It travels with the table, in `DataFrame.attrs`."""
 
+import json
 from bisect import bisect_right
 from dataclasses import asdict, dataclass, field
 
@@ -40,12 +41,28 @@ class Findings:
         self.starts, self.offsets = starts.tolist(), offsets[starts].tolist()
 
     def attach(self, table: pd.DataFrame) -> None:
-        # Plain values only: pandas writes attrs into Parquet files as JSON.
-        table.attrs[_KEY] = asdict(self)
+        packed = _Packed(json.dumps(asdict(self), default=str))
+        packed.findings = self
+        table.attrs[_KEY] = packed
+
+
+class _Packed(str):
+    """pandas deep-copies attrs with every column it hands out, and writes them to Parquet as JSON.
+
+    As text the findings survive the second, and cost nothing in the first.
+    """
+
+    findings: Findings
+
+    def __deepcopy__(self, _memo: object) -> "_Packed":
+        return self
 
 
 def findings_of(table: pd.DataFrame) -> Findings:
-    return Findings(**table.attrs.get(_KEY, {}))
+    stored = table.attrs.get(_KEY, {})
+    if isinstance(stored, _Packed):
+        return stored.findings
+    return Findings(**(json.loads(stored) if isinstance(stored, str) else stored))
 
 
 def name_rows(table: pd.DataFrame, chosen: Flags) -> str:

@@ -1,8 +1,8 @@
 """Formats whose columns have types of their own: SPSS, Stata, SAS, R and Parquet."""
 
-import io
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -10,20 +10,25 @@ import numpy as np
 import pandas as pd
 
 from mixest.errors import MixestError
-from mixest.reading import limits
 from mixest.reading.cells import narrowed
-from mixest.reading.isolation import parsed, unreadable
+from mixest.reading.isolation import parsed
 from mixest.reading.layout import BLANKS, unique_names
 from mixest.reading.numbers import is_number
+from mixest.reading.parquet import read_parquet
 from mixest.reading.source import Findings
-from mixest.wording import counted, quoted
+from mixest.wording import counted, quoted, quoted_list
 
 
 def read_typed(content: bytes, kind: str, findings: Findings, encoding: str | None) -> pd.DataFrame:
-    answer = _parquet(content) if kind == "parquet" else parsed(content, kind, None, encoding)
+    answer = read_parquet(content) if kind == "parquet" else parsed(content, kind, None, encoding)
     if "table" not in answer:
         raise MixestError("The R file must hold one data frame. Write it with saveRDS(data, file).")
     table = answer["table"]
+    table.attrs = {}
+    if left_out := answer.get("left_out"):
+        findings.warn(f"Left out, since their cells hold lists or tables: {quoted_list(left_out)}.")
+    if answer.get("undated"):
+        findings.warn("A date in the file is out of range, so its dates are read as numbers.")
     if table.empty:
         raise MixestError("The file has no rows of data. Add a row per unit.")
     if any(name is not None for name in table.index.names):
@@ -43,37 +48,30 @@ def read_typed(content: bytes, kind: str, findings: Findings, encoding: str | No
     return pd.DataFrame(columns, copy=False)
 
 
-def _parquet(content: bytes) -> dict[str, Any]:
-    import pyarrow.parquet
-
-    try:
-        file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
-        details = file.metadata
-        limits.require_shape(details.num_rows, details.num_columns)
-        groups = map(details.row_group, range(details.num_row_groups))
-        limits.require_bytes(sum(group.total_byte_size for group in groups))
-        arrow = file.read()
-        arrow.validate(full=True)
-        return {"table": arrow.to_pandas()}
-    except MixestError:
-        raise
-    # Damaged metadata surfaces from pyarrow and pandas as errors of every kind.
-    except Exception:
-        raise unreadable("parquet") from None
-
-
 def _plain(cells: pd.Series) -> pd.Series:
-    """Floats, integers, categories or text, as a text file would give them."""
-    if isinstance(cells.dtype, pd.CategoricalDtype):
-        return cells
-    numeric = ("integer", "floating", "mixed-integer-float", "decimal", "empty")
+    """The column in the type that the file gave it."""
     kind = pd.api.types.infer_dtype(cells)
-    if kind == "integer" and not cells.isna().any() and cells.dtype.kind == "i":
-        return cells.astype(np.int64)
-    if kind in numeric:
-        return pd.Series(cells.to_numpy(dtype=float, na_value=np.nan))
+    if kind in ("categorical", "datetime64"):
+        return cells
     if kind == "boolean":
-        return cells.map({True: "TRUE", False: "FALSE"}).astype("str")
+        return cells.astype("boolean" if cells.hasnans else bool)
+    if kind in ("date", "datetime"):
+        with suppress(ValueError):
+            return pd.to_datetime(cells)
+    if kind == "decimal" and all(
+        cell == int(cell) and abs(cell) < 2**63 for cell in cells.dropna()
+    ):
+        cells, kind = (
+            pd.Series([None if pd.isna(cell) else int(cell) for cell in cells], dtype="Int64"),
+            "integer",
+        )
+    if kind == "integer" and (exact := cells.convert_dtypes()).notna().any():
+        if not exact.hasnans and exact.max() < 2**63:
+            return exact.astype(np.int64)
+        if max(int(exact.max()), -int(exact.min())) >= 2**53:
+            return exact
+    if kind in ("integer", "floating", "mixed-integer-float", "decimal", "empty"):
+        return pd.Series(cells.to_numpy(dtype=float, na_value=np.nan))
     if kind != "string":
         cells = cells.astype(object).map(str, na_action="ignore")
     text = cells.astype("str").str.strip(BLANKS)

@@ -10,6 +10,7 @@ from starlette.formparsers import MultiPartParser
 from mixest.locations import APP
 from mixest.reading import MOST_UPLOAD_BYTES
 from pages.parts.shell import state
+from pages.parts.shell.sweeping import start_sweeping
 from pages.parts.widgets.display import literal, refusals
 
 # The server would otherwise pass an upload of over 1 MB through a temporary file.
@@ -22,6 +23,7 @@ _NAVIGATED = ContextVar("navigated", default=False)
 def run_page(page: st.Page) -> None:
     st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
     st.html(_STYLES)
+    start_sweeping()
     state.begin_run()
     notices = st.empty()
     token = _NAVIGATED.set(True)

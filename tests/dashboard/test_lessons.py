@@ -114,9 +114,7 @@ def test_clusters():
     design = {"design": "two_stage", "cluster": "dnum", "size": "dnum", "per_cluster": 10}
     clustered = mixest.compare(schools, **options, **design, n=200).to_frame().iloc[0]
     assert clustered["rmse"] == pytest.approx(simple["rmse"].iloc[0], rel=0.1)
-    assert table["width"]["all"]["direct"].iloc[0] == pytest.approx(
-        2 * simple["width"].iloc[1], rel=0.3
-    )
+    assert table["width"]["all"]["direct"] == pytest.approx(2 * simple["width"].iloc[1], rel=0.3)
 
 
 def test_take_all():

@@ -15,7 +15,7 @@ from mixest.data.population import Variables
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import Selection, chosen_names
-from mixest.options import takes
+from mixest.options import options_of, takes
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
 
@@ -63,6 +63,16 @@ def estimate(
     """
     given = dict(locals())
     method, roles = Method.of(given), Roles.of(given)
+    named = [
+        each
+        for name, option in options_of(estimate).items()
+        if not option.choices
+        for each in as_list(given[name])
+    ]
+    data, sample = (
+        columns.respelled(data, named),
+        None if sample is None else columns.respelled(sample, named),
+    )
     batches = {name: observed_batch(data, sample, roles, method, name) for name in as_list(y)}
     if not batches:
         raise MixestError("y names no column. Name at least one study variable.")

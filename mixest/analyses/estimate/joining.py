@@ -6,13 +6,14 @@ from mixest.arrays import Integers
 from mixest.data import columns
 from mixest.errors import MixestError
 from mixest.reading.cells import narrowed
-from mixest.wording import counted
+from mixest.reading.source import findings_of
+from mixest.wording import counted, quoted
 
 
 def frame_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Integers:
     """The position in the frame of each sampled row; -1 where its id is not there."""
     known, wanted = _ids(frame, name, "frame"), _ids(sample, name, "sample")
-    if known.dtype != wanted.dtype:
+    if known.dtype != wanted.dtype and not (known.dtype.kind == wanted.dtype.kind == "i"):
         # A spreadsheet that took the ids of one file for numbers has dropped their leading zeros.
         known, wanted = known.astype("str"), wanted.astype("str")
         if (short := known.str.lstrip("0")).is_unique:
@@ -25,6 +26,8 @@ def matched_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> I
     unmatched = counted(int((positions < 0).sum()), "unmatched id")
     problem = f"of the sample has {unmatched}, not in the frame,"
     remedy = "Correct those ids, or remove the rows from the sample."
+    if len((findings := findings_of(sample)).sheets) > 1:
+        remedy += f" The sample was read from the sheet {quoted(findings.detected['Sheet'])}."
     columns.refuse_cells(sample, name, positions < 0, problem, remedy)
     return positions
 

@@ -1,9 +1,11 @@
 """The file formats, and writing one safely."""
 
 import os
-import tempfile
+import shutil
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
+from uuid import uuid4
 
 from mixest.errors import MixestError
 from mixest.output.export.document import Document
@@ -38,16 +40,29 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
 def write_atomically(path: Path, content: bytes) -> None:
     """Leave either the whole new file or the old one, whatever happens on the way."""
     target = path.resolve()
+    # Beside the target, a new file gets the permissions that are usual in that folder.
+    draft = target.with_name(f".mixest-{uuid4().hex}")
     try:
-        with tempfile.TemporaryDirectory(prefix=".mixest-", dir=target.parent) as folder:
-            draft = Path(folder, target.name)
-            with draft.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
+        with draft.open("xb") as file:
+            if target.exists():
+                _copy_permissions(target, draft)
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
     except OSError as error:
         raise MixestError(
             f"Cannot write {quoted(path, 200)}: {str(error.strerror).lower()}. Close the file if "
             "it is open, or choose another folder."
         ) from None
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def _copy_permissions(old: Path, new: Path) -> None:
+    # Only some users may give a file away, and Windows has no such call.
+    with suppress(OSError, AttributeError):
+        os.chown(new, -1, old.stat().st_gid)
+        os.chown(new, old.stat().st_uid, -1)
+    shutil.copystat(old, new)

@@ -1,6 +1,10 @@
 """A table for LaTeX."""
 
+import re
+import unicodedata
+
 import pandas as pd
+from anyascii import anyascii
 
 from mixest.output.export.readable import is_figures, readable
 
@@ -17,24 +21,73 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         '"': r"\textquotedbl{}",
         "`": r"\textasciigrave{}",
-        "±": r"$\pm$",
-        "′": r"$'$",
-        "λ": r"$\lambda$",
-        "κ": r"$\kappa$",
     }
 )
+_SIGNS = dict(
+    zip(
+        "±′−≥≤≠≈×÷·∞√→←°µ",
+        [
+            r"\pm",
+            r"'",
+            r"-",
+            r"\geq",
+            r"\leq",
+            r"\neq",
+            r"\approx",
+            r"\times",
+            r"\div",
+            r"\cdot",
+            r"\infty",
+            r"\surd",
+            r"\rightarrow",
+            r"\leftarrow",
+            r"^\circ",
+            r"\mu",
+        ],
+        strict=True,
+    )
+)
+# The other capitals look like Latin ones, and have no command.
+_GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"
+_CYRILLIC = re.compile("([А-яЁёЂЄ-Ќђє-ќЎўЏџҐґ]+)")
+# What pdfLaTeX sets in the T1 encoding, besides ASCII.
+_LATIN = re.compile("[À-ÖØ-öø-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-ž–—‘’“”„«»…£€§¡¿]")
+
+
+def _text(cell: str) -> str:
+    """Cyrillic is set as it is if the document has the T2A encoding, and else in Latin letters."""
+    parts = _CYRILLIC.split(unicodedata.normalize("NFC", " ".join(cell.split())))
+    return "".join(
+        rf"\ifcsname T@T2A\endcsname{{\fontencoding{{T2A}}\selectfont {part}}}"
+        rf"\else{{{anyascii(part).translate(_ESCAPES)}}}\fi{{}}"
+        if position % 2
+        else "".join(map(_character, part))
+        for position, part in enumerate(parts)
+    )
+
+
+def _character(character: str) -> str:
+    base = unicodedata.normalize("NFD", character)[0].replace("ς", "σ")
+    if character in _SIGNS:
+        return f"${_SIGNS[character]}$"
+    if base in _GREEK:
+        name = unicodedata.name(base).split()[-1].replace("LAMDA", "LAMBDA")
+        return f"$\\{name.capitalize() if base.isupper() else name.lower()}$"
+    if _LATIN.match(character):
+        return character
+    return anyascii(character).translate(_ESCAPES) if character.isprintable() else ""
 
 
 def latex_table(table: pd.DataFrame, record: str) -> str:
     shown = readable(table)
     alignment = "".join("r" if is_figures(cells) else "l" for _, cells in shown.items())
     head, *rows = (
-        " & ".join(" ".join(cell.split()).translate(_ESCAPES) for cell in row) + r" \\"
+        " & ".join(_text(cell) for cell in row) + r" \\"
         for row in [list(shown.columns), *shown.to_numpy().tolist()]
     )
     lines = [
         f"% {record}",
-        r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}.",
+        r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}; for Cyrillic, [T2A,T1].",
         rf"\begin{{tabular}}{{{alignment}}}",
         *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
         r"\end{tabular}",

@@ -11,6 +11,9 @@ import xlsxwriter
 
 from mixest.output.export.document import Document
 
+# Below the header. A longer table continues on further sheets.
+_MOST_ROWS = 1_048_575
+
 
 def workbook(document: Document) -> bytes:
     notes = pd.DataFrame({"topic": "Note", "finding": [document.summary, *document.notes]})
@@ -25,13 +28,15 @@ def workbook(document: Document) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, table in sheets.items():
-            _write_sheet(book, name, table)
+            for part, start in enumerate(range(0, max(len(table), 1), _MOST_ROWS), start=1):
+                title = name if part == 1 else f"{name} {part}"
+                _write_sheet(book, title, table.iloc[start : start + _MOST_ROWS])
     return content.getvalue()
 
 
 def _is_compound(value: object) -> bool:
     """Lists, and whole numbers with more digits than Excel keeps, such as a long seed."""
-    return isinstance(value, list | tuple | dict) or (isinstance(value, int) and value >= 1e15)
+    return isinstance(value, list | tuple | dict) or (isinstance(value, int) and abs(value) >= 1e15)
 
 
 def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
@@ -42,7 +47,7 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
         for row, cell in enumerate(cells.tolist(), start=1):
             if isinstance(cell, bool):
                 sheet.write_boolean(row, column, cell)
-            elif isinstance(cell, Real) and math.isfinite(cell):
+            elif isinstance(cell, Real) and math.isfinite(cell) and not _is_compound(cell):
                 sheet.write_number(row, column, cell)
             elif not pd.isna(cell) and cell != "":
                 sheet.write_string(row, column, str(cell))

@@ -19,6 +19,7 @@ from pages.parts.widgets import settings
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
 ESTIMATOR_NAMES = {name: estimator.label for name, estimator in ESTIMATORS.items()}
 KEEP = "tick “Keep every sample” under More options"
+_FEW = ("direct", "greg", "em_assisted")
 _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
 _ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
 
@@ -130,16 +131,16 @@ def method_controls(iterations: int) -> Method:
 
 def usual_estimators(unequal: bool, known: bool, domains: int) -> tuple[str, ...]:
     """Under `unequal` probabilities the direct estimator is a weak baseline, and needs a second."""
-    usual = ("direct", "greg", "em_assisted") if domains > MANY_DOMAINS else USUAL
+    usual = _FEW if domains > MANY_DOMAINS else USUAL
     return (*usual, *["horvitz_thompson"] * unequal, *["eblup"] * known)
 
 
-def design_estimators_control(inputs: DesignInputs) -> tuple[str, ...]:
+def design_estimators_control(inputs: DesignInputs, few: bool = False) -> tuple[str, ...]:
     population = inputs.population
     unequal = any(name not in ("srs", "stratified") for name in inputs.design.design)
     unequal &= inputs.design.design != ("cluster",) or inputs.sizes is not None
     usual = usual_estimators(unequal, population.domain_known, population.domain_count)
-    return estimators_control("estimators", population_offers(population), usual)
+    return estimators_control("estimators", population_offers(population), _FEW if few else usual)
 
 
 def estimators_control(key: str, offers: Set[str], usual: Iterable[str]) -> tuple[str, ...]:

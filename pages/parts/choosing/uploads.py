@@ -26,7 +26,7 @@ from pages.parts.widgets import display, settings
 
 _ENCODINGS = ("utf-8", "utf-16", "windows-1250", "windows-1251", "windows-1252", "iso-8859-2")
 _DETECT: dict[Any, str] = {"": "Detect"}
-_OVERRIDES = ("sheet", "encoding", "separator", "decimal", "header_row", "missing")
+_OVERRIDES = ("sheet", "encoding", "separator", "decimal", "header_row", "missing", "keep_all_rows")
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,9 +147,14 @@ def _overrides(prefix: str, slot: _Slot) -> Overrides:
         codes = state.read(f"{prefix}_missing", "", str)
         st.text_input(
             "Codes for missing",
-            placeholder="-99; refused",
-            help="Further values that mean missing, with semicolons between them.",
+            placeholder="-99; income=0",
+            help="Further values that mean missing, with semicolons between them. "
+            "Write column=value for one column.",
             width=170,
             **settings.bound(f"{prefix}_missing", codes),
+        )
+        explanation = "Also totals, second headers, rules and footers."
+        chosen["keep_all_rows"] = settings.checkbox(
+            "Keep all rows", f"{prefix}_keep_all_rows", help=explanation
         )
     return Overrides(**chosen, missing=tuple(filter(None, map(str.strip, codes.split(";")))))
