@@ -12,6 +12,7 @@ from mixest.analyses.plan import LARGEST, REPLICATIONS, Goal, landscape, run_pla
 from mixest.estimators import DIRECT, ESTIMATORS, RECOMMENDED, USUAL
 from mixest.output.charts import landscape_figure, sizes_figure
 from mixest.output.export import plan_document, result_line, snippet
+from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
@@ -23,7 +24,9 @@ QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
 
 def show_sizes() -> None:
     chosen = sidebar_population()
-    usual = usual_goal(chosen.population, 4 * chosen.sample_sizes[-1])
+    # Clusters need several times the units for the same goal.
+    clustered = settings.one_of("design", DESIGNS, "srs") in ("cluster", "two_stage")
+    usual = usual_goal(chosen.population, chosen.sample_sizes[-1] * (1 if clustered else 4))
     with st.sidebar:
         kinds = {"cv": "CV", "margin": "Margin of error"}
         if settings.switch("Goal", "goal", kinds, label_visibility="visible") == "cv":

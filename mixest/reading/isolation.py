@@ -25,7 +25,7 @@ _SCRIPT = Path(__file__).with_name("child.py")
 # What a parser may take, and how much more for each byte of the file.
 _SECONDS, _SECONDS_PER_BYTE = 60.0, 1e-5
 _MEMORY, _MEMORY_PER_BYTE = 600 * 2**20, 300
-_OUT_OF_MEMORY = (b"MemoryError", b"memory allocation of", b"capacity overflow")
+_OUT_OF_MEMORY = (b"MemoryError", b"memory allocation of", b"capacity overflow", b"Cell limit")
 
 
 def parsed(content: bytes, kind: str, sheet: str | None, encoding: str | None) -> dict[str, Any]:
@@ -75,8 +75,8 @@ def unreadable(kind: str) -> MixestError:
 def _too_large(kind: str, memory: int) -> MixestError:
     cause = " A cell far from the table can cause that: clear it." * (kind == "workbook")
     return MixestError(
-        f"Reading the file takes more memory than the {memory / 2**20:,.0f} MB that its size "
-        f"allows.{cause} Keep only the columns that are needed, or save it as CSV UTF-8."
+        f"Reading the file takes more memory than the limit of {memory / 2**20:,.0f} MB for "
+        f"its size.{cause} Keep only the columns that are needed, or save it as CSV UTF-8."
     )
 
 

@@ -39,8 +39,9 @@ class Runs:
 
     def spread(self, values: np.ndarray) -> np.ndarray:
         """From (B, ..., m) to (B, ..., n)."""
-        slots = np.expand_dims(self.slots, tuple(range(1, values.ndim - 1)))
-        return np.take_along_axis(values, slots, axis=-1)
+        moved, lengths = np.moveaxis(values, 0, -2), np.diff(self.starts, append=self.slots.size)
+        flat = np.repeat(moved.reshape(*moved.shape[:-2], -1), lengths, axis=-1)
+        return np.moveaxis(flat.reshape(*moved.shape[:-1], -1), -2, 0)
 
     def shared(self, values: np.ndarray) -> Floats:
         """For each unit, the sum of `values` (B, ..., n) over its run."""

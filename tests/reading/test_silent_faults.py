@@ -203,11 +203,12 @@ def test_small_files_that_unpack_to_huge_tables_are_refused_before_they_do(tmp_p
     tracemalloc.stop()
     assert peak < 2**29
 
-    book = openpyxl.Workbook()
-    book.active["A1"], book.active["DZ900000"] = "x", 1
-    book.save(tmp_path / "far.xlsx")
-    with pytest.raises(mixest.MixestError, match=r"more memory.*far from the table"):
-        mixest.read_table(tmp_path / "far.xlsx")
+    for far in ("CA900000", "DZ900000"):
+        book = openpyxl.Workbook()
+        book.active["A1"], book.active[far] = "x", 1
+        book.save(tmp_path / "far.xlsx")
+        with pytest.raises(mixest.MixestError, match=r"more memory.*far from the table"):
+            mixest.read_table(tmp_path / "far.xlsx")
 
 
 def test_a_time_out_is_named(monkeypatch):
@@ -218,6 +219,6 @@ def test_a_time_out_is_named(monkeypatch):
 
 def test_findings_are_not_copied_with_each_column_and_survive_parquet(tmp_path):
     table = mixest.read_table(FILES / "employees.sav")
-    assert findings_of(table[["salary"]]) is findings_of(table)
+    assert findings_of(table.iloc[:, :1]) is findings_of(table)
     table.to_parquet(tmp_path / "a.parquet")
     assert findings_of(pd.read_parquet(tmp_path / "a.parquet")) == findings_of(table)

@@ -117,5 +117,5 @@ def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
         size = min(math.ceil(size * 1.1), largest)
     while size < largest:
         yield size
-        size = math.ceil(size * _GROWTH)
+        size = math.ceil(size * (_GROWTH if inputs.clusters is None else _GROWTH**2))
     yield largest

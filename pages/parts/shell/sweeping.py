@@ -1,6 +1,6 @@
 """Free the uploads and results of visitors who have left.
 
-Streamlit lets a closed tab's session expire, but removes it only when another tab closes.
+Streamlit lets a closed tab's session expire, but keeps what it holds until other visitors come.
 """
 
 import gc
@@ -23,12 +23,17 @@ def start_sweeping() -> None:
 
 def _sweep(server: Any) -> None:
     """Streamlit has no public way to do this; a test in the browser watches the private one."""
-    manager = server._session_mgr
+    known: dict[str, Any] = {}
     while True:
+        alive = {each.session.id: each.session for each in server._session_mgr.list_sessions()}
+        # A session that is being reconnected is in neither of Streamlit's lists for a moment.
+        gone = [
+            key for key in known.keys() - alive if not server._session_mgr.get_session_info(key)
+        ]
+        for key in gone:
+            known[key].shutdown()
+            known.pop(key).session_state.clear()
+        if gone:
+            gc.collect()
+        known |= alive
         time.sleep(_SECONDS)
-        with manager._storage_lock:
-            expired = bool(list(manager._session_storage._cache.expire()))
-        if expired:
-            # A session is part of a cycle, and lets go of its files only once it is collected.
-            gc.collect()
-            gc.collect()
