@@ -67,6 +67,8 @@ def upload_panel(slot_name: str, label: str, on_new_file: Callable[[], object]) 
     slot, key = _slot(slot_name), f"file_{slot_name}"
 
     def receive() -> None:
+        # Streamlit keeps this function after the visit, so it must not hold on to the slot.
+        slot = _slot(slot_name)
         if (file := st.session_state[key]) is not None:
             slot.name, slot.content, slot.tried, slot.is_new = (
                 file.name,
