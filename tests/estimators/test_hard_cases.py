@@ -122,7 +122,7 @@ def test_a_census_in_a_comparison_has_no_error():
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (None, {"y": "Y"}, "no column “Y”. Did you mean “y”"),
+        (None, {"y": "yy"}, "no column “yy”. Did you mean “y”"),
         (None, {"x": []}, "from 1 to 20"),
         (None, {"x": "y"}, "is blank"),
         (None, {"estimators": ["best"]}, "no estimator “best”"),
