@@ -8,8 +8,9 @@ import pandas as pd
 from mixest.analyses.estimate.diagnostics import Diagnostic
 from mixest.estimators.assisted.balancing import em_assisted
 from mixest.estimators.assisted.frame import frame_risks
+from mixest.estimators.assisted.places import sample_range
 from mixest.estimators.assisted.precision import EXTRAPOLATION, em_assisted_linearised
-from mixest.estimators.assisted.predictions import frame_predictions, sample_range
+from mixest.estimators.assisted.predictions import frame_predictions
 from mixest.estimators.batch import Batch
 from mixest.reading.source import name_rows
 from mixest.wording import counted, listed, number, quoted

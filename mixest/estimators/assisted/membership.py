@@ -8,6 +8,7 @@ from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
 from mixest.estimators.assisted.places import Places, frame_spread, sample_places
 from mixest.estimators.batch import Batch, numeric, unit_scale
+from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import Densities, densities
 from mixest.models.moments import Moments, domain_moments
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
@@ -94,7 +95,7 @@ def fit_membership(batch: Batch) -> FittedMembership:
 def _logits(
     batch: Batch, places: Places, present: Flags, weights: Floats
 ) -> tuple[Floats, list[Floats]]:
-    features = np.concatenate([np.ones_like(places.u[:, :1]), places.u], axis=1)
+    features = with_intercept(places.u)
     base = np.broadcast_to(present[..., None], batch.members.shape)
     scales = np.append(0.0, batch.survey.shared(frame_spread) ** 2)
     fits, start, clusters = [], None, batch.variance.clusters

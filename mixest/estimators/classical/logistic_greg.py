@@ -10,6 +10,7 @@ from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Survey, unit_scale
 from mixest.estimators.declaration import Linearised
 from mixest.estimators.targets import from_means, stack_targets
+from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import linear_densities
 from mixest.models.mixture.frame import Frame, posterior_sums
 from mixest.models.moments import regression_slopes
@@ -37,7 +38,7 @@ def logistic_greg_linearised(batch: Batch) -> Linearised:
 def _fitted(batch: Batch) -> tuple[Floats, Floats, Floats, Floats]:
     """θ_h and N_h (B, H); then z (y − θ_h) − τ_h (μ_h − θ_h) and z − τ_h, each (B, H, n)."""
     moments, weights = batch.moments, batch.weights[..., None]
-    features = np.concatenate([np.ones_like(batch.x[:, :1]), batch.x], axis=1)
+    features = with_intercept(batch.x)
     coefficients = fit_multinomial(
         features,
         np.broadcast_to(batch.counts[..., None] > 0, batch.members.shape),
