@@ -25,7 +25,7 @@ class Linearised:
     extra: Floats | float = 0.0
 
     def variances(self, batch: Batch) -> Floats:
-        """The design's, and any `extra` from nonresponse."""
+        """The design's, and any `extra` from nonresponse or from clusters that were missed."""
         return np.maximum(batch.variance.of_totals(self.contributions) + self.extra, self.floor)
 
 

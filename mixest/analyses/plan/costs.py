@@ -26,14 +26,24 @@ def with_clusters(
 ) -> pd.DataFrame:
     """Add to a plan's table the clusters that give its sizes, and what they cost."""
     design = DESIGNS[inputs.design.design[0]]
-    schemes = [None if pd.isna(size) else design.scheme(inputs, int(size)) for size in table["n"]]
-    counts = [each.clusters.count if each and each.clusters else None for each in schemes]
-    table = table.assign(clusters=pd.array(counts, dtype="Int64"))
+
+    def drawn(size: float) -> tuple[float, float]:
+        """The clusters for a size and the units that they give, which seldom equal it."""
+        if np.isnan(size):
+            return np.nan, np.nan
+        scheme = design.scheme(inputs, int(size))
+        assert scheme.clusters is not None
+        return scheme.clusters.count, scheme.probabilities.sum()
+
+    table = table.copy()
+    for column in ("n_low", "n_high", "n"):
+        counts, units = np.array([*map(drawn, table[column].to_numpy(float, na_value=np.nan))]).T
+        table[column] = pd.array(np.rint(units), dtype="Int64")
+    table["clusters"] = pd.array(counts, dtype="Int64")
     if design.name == "two_stage":
         table["per_cluster"] = inputs.design.units_per_cluster
     if costs:
-        units = np.array([each.probabilities.sum() if each else np.nan for each in schemes])
-        table["cost"] = costs[0] * np.array(counts, dtype=float) + costs[1] * units
+        table["cost"] = costs[0] * counts + costs[1] * units
     return table
 
 

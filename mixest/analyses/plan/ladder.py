@@ -26,6 +26,8 @@ ERRORS = 2
 _GROWTH = math.sqrt(2)
 # A plan starts where at least this share of samples can be used.
 USABLE = 0.9
+# With fewer clusters a sample cannot tell its own precision.
+LEAST_CLUSTERS = 10
 
 
 def climb(
@@ -103,9 +105,12 @@ def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
 
     def is_usable(size: int) -> bool:
         try:
-            return passing_share(population, design.scheme(inputs, size)) >= USABLE
+            scheme = design.scheme(inputs, size)
         except TooFewClusters:
             return False
+        if scheme.clusters and scheme.clusters.count < LEAST_CLUSTERS and size < largest:
+            return False
+        return passing_share(population, scheme) >= USABLE
 
     while not is_usable(size):
         if size == largest:

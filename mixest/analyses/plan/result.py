@@ -6,7 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.plan.ladder import USABLE
+from mixest.analyses.plan.ladder import LEAST_CLUSTERS, USABLE
 from mixest.estimators.registry import DIRECT, ESTIMATORS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
@@ -34,7 +34,13 @@ class Plan:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         sizes, notes = self._curves["n"], [*self._notes]
-        if (self._table["n"] == sizes.min()).any():
+        if "clusters" in self._table:
+            if (self._table["clusters"] <= LEAST_CLUSTERS).any():
+                notes.append(
+                    f"No plan of under {LEAST_CLUSTERS} clusters was tried, since so few cannot "
+                    "show their own precision."
+                )
+        elif (self._table["n"] == sizes.min()).any():
             notes.append(
                 f"No size under {sizes.min():,} was tried: over {1 - USABLE:.0%} of smaller "
                 f"samples have under {LEAST_IN_DOMAIN} units in a domain, or too few to fit."

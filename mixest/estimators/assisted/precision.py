@@ -4,7 +4,7 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.balancing import balanced
-from mixest.estimators.assisted.correction import full_weights, stands_for
+from mixest.estimators.assisted.correction import full_weights, stands_for, weighted_sums
 from mixest.estimators.assisted.known import too_thin, undivided
 from mixest.estimators.assisted.predictions import summed_predictions
 from mixest.estimators.assisted.unseen_clusters import unseen_variances
@@ -15,8 +15,6 @@ from mixest.estimators.targets import stack_targets
 # Beyond the sample's range the model extrapolates, and its errors there go the same way. So the
 # variance that it expects from those units counts this many times.
 EXTRAPOLATION = 6.0
-# Neighbours in a cluster err together, which a sum over single units misses.
-IN_CLUSTERS = 2.0
 
 
 def em_assisted_linearised(batch: Batch) -> Linearised:
@@ -26,13 +24,29 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     residuals = stack_targets(means.residuals, shares.residuals, size * totals, size)
     contributions = residuals * batch.shared(full_weights)[:, None]
     floor = least_variances(batch)
+    extra = np.zeros_like(floor)
     if batch.variance.clusters is not None:
-        floor = IN_CLUSTERS * floor + unseen_variances(batch, residuals)
+        contributions *= _shortfalls(batch)[..., None]
+        extra = unseen_variances(batch, residuals)
     if (thin := too_thin(batch)[:, 0]).any():
         whole = em_assisted_linearised(batch.shared(undivided))
         contributions[thin, -2:] = whole.contributions[thin, -2:]
         floor[thin, -2:] = np.asarray(whole.floor)[thin, -2:]
-    return Linearised(contributions, tail_aware=True, floor=floor)
+        extra[thin, -2:] = np.asarray(whole.extra)[thin, -2:]
+    return Linearised(contributions, tail_aware=True, floor=floor, extra=extra)
+
+
+def _shortfalls(batch: Batch) -> Floats:
+    """N / Σ w, (B, K), and for a domain's mean its own N_h / Σ w z; at least 1.
+
+    A sample that missed the large clusters stands for more units than its weights say.
+    """
+    layout, weights = batch.survey.layout, batch.shared(full_weights)
+    found = weighted_sums(batch.members, weights)
+    ratios = np.tile(divide(layout.size, found.sum(axis=1, keepdims=True), fill=1.0), layout.count)
+    sizes = layout.size * batch.shared(balanced).shares.values
+    ratios[:, layout.means] = divide(sizes, found, fill=1.0)
+    return np.maximum(ratios, 1)
 
 
 def least_variances(batch: Batch) -> Floats:

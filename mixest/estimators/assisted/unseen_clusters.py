@@ -7,7 +7,7 @@ from mixest.estimators.batch import Batch, Survey
 
 # The whole sum would cover 98% and more, since a sample that missed the giants errs less than one
 # that weights them up.
-PART = 0.5
+PART = 0.15
 
 
 def unseen_variances(batch: Batch, residuals: Floats) -> Floats:

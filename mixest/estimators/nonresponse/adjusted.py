@@ -71,4 +71,4 @@ def _linearised(linearise: Callable[[Batch], Linearised], batch: Batch) -> Linea
     given = linearise(inner)
     variables = given.contributions * divide(1.0, inner.weights, fill=0.0)[:, None]
     whole = linearised_sums(batch, adjustment(batch), variables)
-    return replace(whole, fitted=given.fitted, floor=given.floor)
+    return replace(whole, fitted=given.fitted, floor=given.floor, extra=whole.extra + given.extra)

@@ -75,7 +75,7 @@ def components_figure(scene: Scene) -> Figure:
 
 def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
     title = y_title(scene.batch.population, scene.titles, 45)
-    return {
+    layout: Spec = {
         "height": 500,
         "bargap": 0.05,
         "xaxis": axis(scene.x_title, anchor="y3", domain=[0, right], range=style.padded(scene.x)),
@@ -85,34 +85,39 @@ def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
         ),
         "yaxis3": axis("Units", domain=[0, 0.17], range=[0, 1.25 * scene.histogram[0].max()]),
     }
+    if scene.batch.survey.scheme.clusters is not None:
+        layout["height"] = 640
+        layout["yaxis4"] = axis("Sampled<br>clusters", domain=[0.29, 0.52], tickvals=[])
+        for name, ends in (("yaxis", [0.54, 1]), ("yaxis2", [0.16, 0.26]), ("yaxis3", [0, 0.13])):
+            layout[name]["domain"] = ends
+    return layout
 
 
 def still_traces(scene: Scene) -> list[Spec]:
-    webs = _cluster_webs(scene)
-    marker = {"size": 7 if webs else 11, "line": {"color": "white", "width": 1}}
+    marker = {"size": 11, "line": {"color": "white", "width": 1}}
     population, units = scene.batch.population, scene.fit._units
     sample = units[style.thinned(len(units))]
     points = domain_points(population, sample, scene.auxiliary, marker, showlegend=True)
-    return [_bars(scene), *points, *webs]
+    return [_bars(scene), *points, *_cluster_rows(scene, sample)]
 
 
-def _cluster_webs(scene: Scene) -> list[Spec]:
-    """A line from each sampled unit to the middle of its cluster."""
-    clusters, units = scene.batch.survey.scheme.clusters, scene.fit._units
+def _cluster_rows(scene: Scene, units: Integers) -> list[Spec]:
+    """A row for each sampled cluster, in order of its mean x, with its units along it."""
+    clusters = scene.batch.survey.scheme.clusters
     if clusters is None:
         return []
-    codes = np.unique(clusters.codes[units], return_inverse=True)[1]
-    x, y = (
-        np.column_stack([own, (np.bincount(codes, own) / np.bincount(codes))[codes], own * np.nan])
-        for own in (scene.x[units], scene.batch.population.y[units])
-    )
-    shown = style.thinned(len(units))
-    look = {
+    codes, x = np.unique(clusters.codes[units], return_inverse=True)[1], scene.x[units]
+    middles = np.bincount(codes, x) / np.bincount(codes)
+    rows = np.argsort(np.argsort(middles))[codes]
+    lines = {
+        "x": np.column_stack([x, middles[codes], x * np.nan]).ravel(),
+        "y": np.repeat(rows, 3),
         "name": "Same cluster",
-        "showlegend": True,
-        "line": {"color": "#555F69", "width": 1},
+        "line": {"color": style.NEUTRAL, "width": 1},
     }
-    return [{**_QUIET, **look, "x": x[shown].ravel(), "y": y[shown].ravel()}]
+    colours = [domain_colour(code) for code in scene.batch.population.codes[units].tolist()]
+    dots = {"x": x, "y": rows, "mode": "markers", "marker": {"size": 4, "color": colours}}
+    return [_QUIET | each | {"yaxis": "y4"} for each in (lines, dots)]
 
 
 def moving_traces(scene: Scene, iteration: int) -> list[Spec]:

@@ -14,13 +14,19 @@ _MAPS = {"domain_mean": "Domain means", "domain_share": "Domain shares", "mean":
 
 
 def sizes_figure(table: pd.DataFrame) -> Figure:
-    targets = table["target"].unique()
+    """The interviews needed, or their cost where the plan has one."""
+    targets, priced = table["target"].unique(), "cost" in table
     panels = Panels([_PANELS[target] for target in targets], 2, 320, shared_y=True)
     for position, target in enumerate(targets):
         rows = table[table["target"] == target]
         size, low, high = (
             rows[name].to_numpy(float, na_value=np.nan) for name in ("n", "n_low", "n_high")
         )
+        words = [f"  {value:,.0f}" for value in size]
+        if priced:
+            cost = rows["cost"].to_numpy(float)
+            size, low, high = cost, cost * low / size, cost * high / size
+            words = [f"  {_priced_plan(row)}" for _, row in rows.iterrows()]
         places, ends = np.arange(len(rows)), np.nan_to_num(np.fmax(size, high))
         bars = {
             "type": "bar",
@@ -31,16 +37,19 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
             "error_x": {"array": high - size, "arrayminus": size - low, "color": style.NEUTRAL},
             "hoverinfo": "x",
         }
-        words = [
-            "  more than was tried" if np.isnan(value) else f"  {value:,.0f}" for value in size
-        ]
+        words = np.where(np.isnan(size), "  more than was tried", words).tolist()
         labels = {"x": ends, "y": places, "mode": "text", "text": words, "hoverinfo": "skip"}
         panels.add(position, bars)
         panels.add(position, labels | {"textposition": "middle right"})
-        across = {"range": [0, 1.2 * max(ends.max(), 1)], "showgrid": True}
+        across = {"range": [0, (1.8 if priced else 1.2) * max(ends.max(), 1)], "showgrid": True}
         panels.set_axes(position, across, estimator_ticks(list(rows["estimator"])))
-    panels.set_titles("Interviews needed", "")
+    panels.set_titles("Cost" if priced else "Interviews needed", "")
     return panels.figure(showlegend=False)
+
+
+def _priced_plan(row: pd.Series) -> str:
+    each = f" of {row['per_cluster']}" if "per_cluster" in row else ""
+    return f"{row['cost']:,.0f}: {row['clusters']} clusters{each}"
 
 
 def landscape_figure(table: pd.DataFrame, estimator: str) -> Figure:

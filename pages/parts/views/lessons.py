@@ -98,8 +98,8 @@ LESSONS = (
     ),
     Lesson(
         "Clusters cost precision",
-        "Up to ten schools are drawn from each of two dozen districts; lines join those of one "
-        "district. They are alike, so 200 of them tell about as much as 50 drawn one by one, and "
+        "Up to ten schools are drawn from each of two dozen districts, shown a district to a "
+        "row. Its schools are alike, so 200 of them tell about as much as 50 drawn one by one, and "
         "the direct interval is about twice as wide as in a simple random sample.",
         _link(
             "schools",
