@@ -29,6 +29,11 @@ _CODE_PAGES = {
     "cp850": _WESTERN,
     "cp852": _CENTRAL,
 }
+# Given all that it knows, the detector prefers code pages that hardly anyone saves a table in.
+_OTHER_SCRIPTS = [
+    *(f"cp{number}" for number in (*range(1250, 1259), 866, 874, 932, 949)),
+    *("koi8_r", "gb18030", "big5", "euc_jp"),
+]
 _SIGNS = "\xa0€£°–—’“”„²µ§½×"
 _SAMPLE_BYTES = 1_000_000
 
@@ -62,8 +67,12 @@ def decode(content: bytes, encoding: str) -> str:
         ) from None
     # Old Windows programs end a file with Ctrl-Z.
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
-    if re.search("[\0-\x08\ud800-\udfff]", text[:_SAMPLE_BYTES]):
-        raise MixestError("The file is not a table that mixest can read. Save it as CSV UTF-8.")
+    if stray := re.search("[\0-\x08\ud800-\udfff]", text[:_SAMPLE_BYTES]):
+        line = text.count("\n", 0, stray.start()) + 1
+        raise MixestError(
+            f"The file is not a table that mixest can read: line {line} has a character that "
+            "text does not. Remove it, or save the file as CSV UTF-8."
+        )
     return text
 
 
@@ -89,7 +98,7 @@ def _likeliest_code_page(content: bytes) -> str:
     best = max(fits, key=lambda page: fits[page])
     if in_runs < len(special) / 2 and fits[best] > 0.5:
         return best
-    match = charset_normalizer.from_bytes(sample).best()
+    match = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best()
     return match.encoding if match else best
 
 

@@ -15,7 +15,7 @@ HEADER_SEARCH_ROWS = 200
 BLANKS = " \t\r\n\xa0\u202f\u200b\ufeff"
 KEEP_ROWS = "To read every row as a unit, keep all rows (keep_all_rows=True, --keep-all-rows)."
 _MOST_NOTE_ROWS = 20
-_RULE = r"[-_=*~─━═+|: ]*[-_=*~─━═]{3}[-_=*~─━═+|: ]*"
+_RULE = r"[-_=*~─━═+|: ]*[-_=*~─━═]{3}[-_=*~─━═+|: ]*|```\w*"
 _MOST_HEADER_ROWS = 3
 
 
@@ -80,6 +80,9 @@ def _without_rules(grid: pd.DataFrame, findings: Findings) -> pd.DataFrame:
         for number, cells in maybe.iterrows()
         if cells.dropna().astype("str").str.fullmatch(_RULE).all()
     ]
+    # A row of units may have a dash for each column without one.
+    if len(grid) > 1 and grid.iloc[0].dropna().isin(["-", "–", "—"]).all():
+        rules.insert(0, grid.index[0])
     if rules:
         findings.notes.append(f"Passed over as a rule: row {listed(rules)}.")
     return grid.drop(index=rules) if rules else grid

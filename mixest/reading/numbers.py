@@ -11,6 +11,7 @@ MISSING_WORDS = (
     *("missing", ".", "..", "...", "-", "--", "–", "—", "?", ":"),
 )
 _CURRENCY = r"(?:[$€£¥]|zł|kr\.?|USD|EUR|GBP|PLN|SEK)"
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－", "0123456789.,-")
 _PLAIN = r"[+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?"
 
 
@@ -55,6 +56,8 @@ def _grouped_by_commas(text: pd.Series) -> bool:
 
 
 def _undecorated(text: pd.Series) -> pd.Series:
+    if text.str.contains("[０-９]").any():
+        text = text.str.translate(_FULL_WIDTH)
     for pattern, replacement in (
         ("[\xa0\u202f\u2009'’]", " "),
         ("[−–]", "-"),

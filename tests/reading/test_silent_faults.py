@@ -96,6 +96,20 @@ def test_titles_rules_and_rows_of_units_are_no_units(read):
     assert "second header: row 2" in said(table)
 
 
+@pytest.mark.parametrize(
+    "text",
+    ["```csv\nid,y\n1,2.5\n2,4\n```\n", "id,y\n,-\n1,2.5\n2,4\n", "id,y\n1,２．５\n2,4\n"],
+    ids=["pasted in a fence", "a dash for a unit", "full-width digits"],
+)
+def test_a_table_as_it_was_pasted_or_typed(read, text):
+    assert read(text).to_dict("list") == {"id": [1, 2], "y": [2.5, 4]}
+
+
+def test_cyrillic_is_not_taken_for_a_rare_code_page(tmp_path):
+    (tmp_path / "table.csv").write_text("id,name\n" + "1,Сени Мавиве\n" * 40, encoding="cp1251")
+    assert set(mixest.read_table(tmp_path / "table.csv")["name"]) == {"Сени Мавиве"}
+
+
 def test_a_typed_file_keeps_its_types(tmp_path):
     columns = {
         "id": pyarrow.array([10**17 + 1, 10**17 + 2, None]),
