@@ -14,6 +14,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "drawing": engine.drawing,
     "estimate": engine.single_estimates,
     "nonresponse": engine.nonresponse,
+    "own": engine.own_overhead,
     "browser": browser.slider_moves,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,

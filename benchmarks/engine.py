@@ -140,6 +140,26 @@ def nonresponse() -> Iterator[Row]:
         }
 
 
+def own_overhead() -> Iterator[Row]:
+    """What a function that does nothing adds to each sample of a comparison."""
+    answer = pd.Series(1.0, population(1_500)["domain"].unique())
+
+    def constant(sample: pd.DataFrame, frame: pd.DataFrame) -> pd.Series:
+        return answer
+
+    for units, size, x in ((1_500, 75, ["x"]), (1_000_000, 1_000, ["x", "z"])):
+        without, beside = (
+            _compare_seconds(Case("", units, size, 2_000, 0, {"estimators": names, "x": x}))
+            for names in (["direct"], ["direct", constant])
+        )
+        yield {
+            "N": f"{units:,}",
+            "n": f"{size:,}",
+            "Added to each sample": f"{(beside - without) / 2:.2f} ms",
+            "Ratio to `direct` alone": f"{beside / without:.1f}",
+        }
+
+
 def _compare_seconds(case: Case) -> float:
     options = {"y": "y", "x": "x", "domain": "domain", "estimators": ARTICLE, **case.options}
     data = population(case.units)

@@ -1,14 +1,46 @@
-"""The result of a method that gives one table."""
+"""What all results share, and the result of a method that gives one table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from mixest import wording
 
+# A heading, a table in words and figures, and notes.
+Report: TypeAlias = tuple[str, pd.DataFrame, Sequence[str]]
+
+
+class Shown:
+    """A result that shows the same in a terminal and in a notebook."""
+
+    def __repr__(self) -> str:
+        return "\n\n".join(wording.report(*report) for report in self._reports())
+
+    def _repr_html_(self) -> str:
+        return "".join(wording.html_report(*report) for report in self._reports())
+
+    def _reports(self) -> list[Report]:
+        raise NotImplementedError
+
+
+class Plotted(Shown):
+    def plot(self, chart: str | None = None, **choices: Any) -> Any:
+        """One of the dashboard's charts as a Plotly figure; by default the first.
+
+        An estimation has "estimates", "mixture" (the shaded scatterplot), "membership" and
+        "components". A comparison has "efficiency", "rmse", "bias", "coverage", "width" and
+        "distributions". docs/reference.md lists the `choices` of each.
+        """
+        # The charts know the results, so they can only be imported here.
+        from mixest.output.notebook import figure_of
+
+        return figure_of(self, chart, choices)
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TableResult:
+class TableResult(Shown):
     """`summary` is the answer in a sentence, and `settings` holds all that reproduces it."""
 
     summary: str
@@ -19,5 +51,5 @@ class TableResult:
     def to_frame(self) -> pd.DataFrame:
         return self._table.copy()
 
-    def __repr__(self) -> str:
-        return wording.report(self.summary, wording.rounded(self._table), self.notes)
+    def _reports(self) -> list[Report]:
+        return [(self.summary, wording.rounded(self._table), self.notes)]

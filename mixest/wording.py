@@ -1,5 +1,6 @@
 """Numbers, lists and tables as people read them."""
 
+import html
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
@@ -7,6 +8,8 @@ from collections.abc import Iterable, Sequence
 import pandas as pd
 
 MISSING = "–"
+# What follows this in a note or an error keeps its lines.
+TRACEBACK = "\nTraceback (most recent call last):"
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -66,8 +69,31 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
     return shown
 
 
+def without_traceback(text: object) -> tuple[str, str]:
+    """A note or an error on one line, and its traceback if it has one."""
+    sentence, start, rest = str(text).partition(TRACEBACK)
+    return " ".join(sentence.split()), start + rest
+
+
 def report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
     """Lay out a result for a terminal."""
-    remarks = [textwrap.fill(f"Note: {note}", 100, subsequent_indent="  ") for note in notes]
+    remarks = [
+        textwrap.fill(f"Note: {sentence}", 100, subsequent_indent="  ") + traceback
+        for sentence, traceback in map(without_traceback, notes)
+    ]
     parts = [heading, table.to_string(index=False), "\n".join(remarks)]
     return "\n\n".join(part for part in parts if part)
+
+
+def html_report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
+    """Lay out a result for a notebook, which must not take a "$" for the start of a formula."""
+    first, *others = map(html.escape, heading.splitlines())
+    remarks = [
+        f"<li>{html.escape(sentence)}{f'<pre>{html.escape(code)}</pre>' * bool(code)}</li>"
+        for sentence, code in map(without_traceback, notes)
+    ]
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f"<p>{'<br>'.join([f'<b>{first}</b>', *others])}</p>"
+        f"{table.to_html(index=False, border=0)}<ul>{''.join(remarks)}</ul></div>"
+    )

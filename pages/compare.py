@@ -15,7 +15,14 @@ from mixest.analyses.compare import (
 )
 from mixest.data import MOST_DOMAINS
 from mixest.estimators import DESIGN_RATIO
-from mixest.output.charts import ERROR_BARS, MEASURES, measure_figure, panel_rows
+from mixest.output.charts import (
+    ERROR_BARS,
+    MEASURES,
+    measure_figure,
+    panel_rows,
+    value_title,
+    with_design_labels,
+)
 from mixest.output.export import comparison_document, result_line, snippet
 from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
@@ -107,11 +114,11 @@ with headline:
         )
 
 if measure == "spread":
-    title = targets.value_title(kind, chosen.y_title)
+    title = value_title(kind, chosen.y_title)
     show_distributions(result, design, size, target.positions[0], title)
 else:
     rows = table[table["n"] == size] if across == "design" else table[table["design"] == design]
-    rows = rows.assign(design=rows["design"].map(controls.DESIGN_NAMES))
+    rows = with_design_labels(rows)
     caption = f"{MEASURES[measure].help} {ERROR_BARS}"
     caption += " To compare designs, see RMSE." * (across == "design" and measure == "efficiency")
     title = "Sample size" if across == "n" else ""

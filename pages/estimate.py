@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 import mixest
-from mixest.output.charts import Scene, components_figure, y_title
+from mixest.output.charts import Scene, components_figure, value_title, y_title
 from mixest.output.export import (
     WRITERS,
     Code,
@@ -61,7 +61,7 @@ def show(files: survey.Files) -> None:
         display.answer(headline(result, named=result is not whole))
     if population.notes:
         notices.warning("  \n".join(map(display.literal, population.notes)))
-    title = targets.value_title(kind, y_title(population, files.titles, 30))
+    title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
     caption += result._batch.survey.scheme.description
     estimates_chart(result, kind, title, 3, record, caption)

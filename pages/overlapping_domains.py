@@ -15,7 +15,7 @@ from mixest.companions.overlapping import (
     one_survey,
     simulate,
 )
-from mixest.output.charts import roots_figure
+from mixest.output.charts import errors_figure, roots_figure
 from mixest.output.export import result_line, snippet, table_document
 from mixest.results import TableResult
 from mixest.studies import STUDIES
@@ -130,10 +130,7 @@ def show_file() -> None:
     budget.require_affordable_estimate(len(data) * len(options["attributes"]), 25)
     result = predicted(upload.key, data, options)
     display.answer(result.summary)
-    table = result.to_frame().rename(columns={"naive_rmse": "naive", "bootstrap_rmse": "bootstrap"})
-    figure = roots_figure(
-        table.melt(["total", "attribute"], ["naive", "bootstrap"], "measure"), "RMSE"
-    )
+    figure = errors_figure(result.to_frame())
     display.chart(figure, "Estimated errors", result.settings, TOTALS)
     show_result(result, {"data": upload.name}, upload.code("data"), figure)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from mixest.cli.arguments import parser
 from mixest.errors import MixestError
+from mixest.wording import without_traceback
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -17,7 +18,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options = parser().parse_args(arguments)
         return int(options.run(options) or 0)
     except MixestError as error:
-        print(f"mixest: {' '.join(str(error).split())}", file=sys.stderr)
+        print(f"mixest: {''.join(without_traceback(error))}", file=sys.stderr)
         return 2
     except MemoryError:
         print("mixest: Out of memory. Use fewer rows, columns or replications.", file=sys.stderr)

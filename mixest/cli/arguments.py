@@ -59,6 +59,14 @@ def parser() -> argparse.ArgumentParser:
     for each in (compare, plan):
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
+    for each in (app, estimate, compare, plan):
+        each.add_argument(
+            "--estimator-file",
+            type=Path,
+            metavar="FILE",
+            help="run this Python file, and offer its functions of (sample, frame) as estimators",
+        )
+
     reproduce = command(commands.reproduce, "Recompute an article's tables beside its own figures.")
     reproduce.add_argument("study", metavar="STUDY", help=", ".join(STUDIES))
     reproduce.add_argument("--replications", type=int, help="the number of samples")

@@ -10,11 +10,13 @@ import pandas as pd
 
 import mixest
 from mixest.analyses.estimate import frame_positions
-from mixest.checks import as_list
+from mixest.checks import as_list, look_up
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
 from mixest.data.transforms import without_incomplete
 from mixest.errors import MixestError
+from mixest.estimators.own.loading import load_estimators
+from mixest.estimators.registry import DIRECT, ESTIMATORS, RECOMMENDED
 from mixest.options import options_of
 from mixest.output.export import require_writable
 from mixest.reading import Overrides, read_file
@@ -69,6 +71,8 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
             roles[name] = _separated(roles[name], table, option.kind, name)
     if isinstance(roles["y"], list) and len(roles["y"]) == 1:
         roles["y"] = roles["y"][0]
+    if options.estimator_file is not None:
+        roles["estimators"] = _with_own(roles["estimators"], options.estimator_file)
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     whole = table
@@ -100,6 +104,15 @@ def read(path: str, options: Namespace, prefix: str = "") -> pd.DataFrame:
     return read_file(path, Overrides(**stated), [given["id"]] if given.get("id") else [])
 
 
+def _with_own(names: list[str] | None, path: Path) -> list[str]:
+    """By default, all of the file's estimators beside the direct and the recommended one."""
+    own = load_estimators(path)
+    if names is None:
+        return [DIRECT.name, RECOMMENDED.name, *own]
+    offered = {name: name for name in (*ESTIMATORS, *own)}
+    return [look_up(offered, name, "estimator") for name in names]
+
+
 def _with_sample(source: Input, whole: pd.DataFrame, options: Namespace) -> Input:
     """`whole` is the frame before any incomplete rows were dropped."""
     sample = read(options.sample, options, "sample_")
@@ -121,7 +134,7 @@ def _with_sample(source: Input, whole: pd.DataFrame, options: Namespace) -> Inpu
 
 def check_output(options: Namespace) -> None:
     if options.output is not None:
-        names = (getattr(options, name, None) for name in ("file", "sample"))
+        names = (getattr(options, name, None) for name in ("file", "sample", "estimator_file"))
         require_writable(options.output, [Path(name).expanduser() for name in names if name])
 
 

@@ -1,5 +1,6 @@
 """`mixest app`: start the dashboard on this machine alone."""
 
+import os
 import socket
 import threading
 import time
@@ -8,6 +9,7 @@ from argparse import Namespace
 
 from mixest.checks import whole_number
 from mixest.errors import MixestError
+from mixest.estimators.own.loading import FILE_VARIABLE, hosted_estimators
 from mixest.locations import APP
 
 ADDRESS = "127.0.0.1"
@@ -23,6 +25,10 @@ def app(options: Namespace) -> None:
     port = next(filter(_is_free, ports), None)
     if port is None:
         raise MixestError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
+    if options.estimator_file is not None:
+        os.environ[FILE_VARIABLE] = str(options.estimator_file.expanduser().resolve())
+    # A fault in the file is reported here, and not in the browser.
+    hosted_estimators()
     if not options.no_browser:
         threading.Thread(target=_open_when_ready, args=[port], daemon=True).start()
     settings = {

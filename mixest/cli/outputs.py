@@ -13,7 +13,7 @@ from mixest.compiled import COMPILING, announcing_compilation
 from mixest.output.export import WRITERS, write_atomically
 from mixest.output.export.document import Document
 from mixest.output.export.plain import csv_table, json_table
-from mixest.progress import Progress
+from mixest.progress import Progress, reporting
 from mixest.reading.source import findings_of
 
 
@@ -46,14 +46,8 @@ def progress_bar() -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    layout = "{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
     with (
-        tqdm(total=1, leave=False, bar_format=layout) as bar,
-        announcing_compilation(lambda: bar.write(COMPILING, file=sys.stderr)),
+        reporting(True) as progress,
+        announcing_compilation(lambda: tqdm.write(COMPILING, file=sys.stderr)),
     ):
-
-        def advance(done: int, total: int) -> None:
-            bar.total = total
-            bar.update(done - bar.n)
-
-        yield advance
+        yield progress

@@ -15,6 +15,7 @@ from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
 from mixest.data.scaling import Standardised
 from mixest.estimators.method import Method
+from mixest.estimators.own.tables import Tables
 from mixest.estimators.targets import Layout
 from mixest.models.mixture.frame import Frame, Points, exact_frame
 from mixest.models.moments import Moments, domain_moments
@@ -58,13 +59,17 @@ class Sharing:
 
 @dataclass(frozen=True, eq=False)
 class Survey(Sharing):
-    """`frame` prepares all units, at their x and with weights (N), for the E-step to sum over."""
+    """`frame` prepares all units, at their x and with weights (N), for the E-step to sum over.
+
+    The `tables` are there if a user's own estimator is to run.
+    """
 
     population: Population
     scheme: Scheme
     method: Method = field(default_factory=Method)
     frame: Callable[[Standardised, Floats], Frame] = exact_frame
     response: ResponseModel | None = None
+    tables: Tables | None = None
 
     @cached_property
     def outside_weights(self) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats
 from mixest.estimators.batch import Batch
+from mixest.estimators.own.naming import Own
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Estimator:
     are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
     `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
     runs only when it is named. It `requires` things of the population, and its errors may be
-    `modelled`.
+    `modelled`. A user's `own` function is called on tables, one sample at a time.
     """
 
     name: str
@@ -73,6 +74,7 @@ class Estimator:
     usual: bool = True
     requires: tuple[str, ...] = ()
     modelled: Callable[[Batch], Modelled] | None = None
+    own: Own | None = None
 
     def lacks(self, offers: Set[str]) -> str | None:
         return next((need for need in (self.needs, *self.requires) if need not in offers), None)

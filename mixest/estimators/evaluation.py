@@ -12,6 +12,8 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.jackknife import jackknife_variances
 from mixest.estimators.nonresponse.adjusted import informants
+from mixest.estimators.own.declaring import called
+from mixest.estimators.own.deleting import deletion_changes
 from mixest.estimators.proportions import possible, proportion_intervals
 from mixest.estimators.targets import Layout
 
@@ -116,12 +118,30 @@ def information_for(batch: Batch, estimator: Estimator) -> Information:
 
 def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Estimates]:
     """Without `resample`, estimators that need the jackknife get no standard errors."""
-    refitted = [estimator for estimator in estimators if estimator.needs_jackknife]
+    refitted = [each for each in estimators if each.needs_jackknife and each.own is None]
     variances = {}
     if resample and refitted:
         found = jackknife_variances(batch, [estimator.function for estimator in refitted])
         variances = dict(zip(refitted, found, strict=True))
-    return [_estimates(batch, each, variances.get(each)) for each in estimators]
+    return [
+        _own_estimates(batch, each, resample)
+        if each.own
+        else _estimates(batch, each, variances.get(each))
+        for each in estimators
+    ]
+
+
+def _own_estimates(batch: Batch, estimator: Estimator, resample: bool) -> Estimates:
+    """Just what the function gave, with the jackknife's standard errors where it gave none."""
+    found, information = batch.shared(called, estimator.own), information_for(batch, estimator)
+    (values, errors), proportion = found.figures, batch.survey.layout.proportion
+    lacking = np.isnan(errors) & ~np.isnan(values) & ~information.too_few & resample
+    lacking &= proportion | ~information.constant
+    for row in np.flatnonzero(lacking.any(axis=1)).tolist():
+        changes = deletion_changes(found.caller, row, values[row])
+        errors[row] = np.where(lacking[row], np.sqrt((changes**2).sum(axis=0)), errors[row])
+    degrees = np.maximum(information.degrees, 1)
+    return Estimates(values, errors, degrees, information.constant & proportion)
 
 
 def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> Estimates:

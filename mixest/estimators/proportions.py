@@ -52,5 +52,7 @@ def proportion_intervals(
         end[:, totals] = np.where(follows, sizes * end[:, layout.means], end[:, totals]).clip(
             0, layout.size
         )
-        end[:, -1] = layout.size * end[:, -2]
+        # A user's estimator may give only one of the two.
+        both = ~np.isnan(values[:, -2:]).any(axis=1)
+        end[both, -1] = layout.size * end[both, -2]
     return low, high

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from typing import TypeAlias
 
 from mixest.checks import as_list, look_up
 from mixest.data.population import Population
@@ -24,9 +25,13 @@ from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_gr
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.estimators.own.declaring import own_declaration
+from mixest.estimators.own.naming import Function, Own
 from mixest.estimators.small_area import eblup, eblup_errors
 from mixest.options import Group, option
 from mixest.wording import quoted, quoted_list
+
+Chosen: TypeAlias = str | Function | Sequence[str | Function]
 
 _ARTICLE = "Wywiał (2023)"
 _RATIO_FAILURE = "the sample mean of x is zero or of the wrong sign, so that a ratio has no meaning"
@@ -202,41 +207,64 @@ RECOMMENDED = ESTIMATORS["em_assisted"]
 class Selection(Group):
     estimators: str | tuple[str, ...] | None = option(
         None,
-        "Their names; by default the usual ones that apply. em_assisted is the recommended one.",
+        "Their names, or your own functions of (sample, frame); by default the usual ones that "
+        "apply. em_assisted is the recommended one.",
         "Estimators",
         choices={name: each.label for name, each in ESTIMATORS.items()},
         several=True,
     )
 
 
-def chosen_names(names: str | Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:
+def declaration_of(name: str) -> Estimator:
+    return ESTIMATORS.get(name) or own_declaration(name)
+
+
+def estimator_names(chosen: Chosen) -> tuple[str, ...]:
+    """A user's function becomes a name that carries it, and that no other estimator has."""
+    names = [Own(each) if callable(each) else each for each in as_list(chosen)]
+    functions: dict[str, Function] = {}
+    for name in names:
+        if not isinstance(name, Own):
+            look_up(ESTIMATORS, name, "estimator")
+        elif name in ESTIMATORS or functions.setdefault(name, name.function) != name.function:
+            raise MixestError(
+                f"Your function {quoted(name)} has the name of another estimator, so results could "
+                "not tell them apart. Rename it."
+            )
+    return tuple(dict.fromkeys(names))
+
+
+def has_own(names: Iterable[str] | None) -> bool:
+    return any(isinstance(name, Own) for name in names or ())
+
+
+def chosen_names(names: Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:
     """Check the names against the surveys. By default: the usual ones that apply to any."""
     offers = set().union(*(survey.offers for survey in surveys))
     if names is None:
         return tuple(
             name for name, each in ESTIMATORS.items() if each.usual and each.lacks(offers) is None
         )
-    chosen = [look_up(ESTIMATORS, name, "estimator") for name in as_list(names)]
-    if not chosen:
+    if not names:
         raise MixestError("No estimator is chosen. Name at least one.")
-    for estimator in chosen:
-        if (need := estimator.lacks(offers)) is not None:
+    for name in names:
+        if (need := declaration_of(name).lacks(offers)) is not None:
             raise MixestError(
-                f"The estimator {quoted(estimator.name)} needs {need}, which is not "
+                f"The estimator {quoted(name)} needs {need}, which is not "
                 "part of this scenario. Leave it out, or change the scenario."
             )
-    return tuple(dict.fromkeys(estimator.name for estimator in chosen))
+    return tuple(names)
 
 
 def estimators_for(survey: Survey, names: Sequence[str]) -> list[Estimator]:
     """Those of the named estimators that apply, adjusted for any nonresponse."""
-    usable = [ESTIMATORS[name] for name in names if ESTIMATORS[name].lacks(survey.offers) is None]
-    return usable if survey.response is None else [*map(adjusted, usable)]
+    usable = [each for each in map(declaration_of, names) if each.lacks(survey.offers) is None]
+    return [each if survey.response is None or each.own else adjusted(each) for each in usable]
 
 
 def estimator_notes(names: Iterable[str], population: Population) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
-    used = [ESTIMATORS[name] for name in names]
+    used = [*map(declaration_of, names)]
     notes = []
     if population.amounts == 0:
         notes.append("With no numeric x, the ratio and the article's estimators do not apply.")

@@ -27,18 +27,22 @@ class Samples:
     A multiplier is 1 for a drawn unit and 0 where a shorter sample is padded. Only the replicates
     of a jackknife have other values. Under nonresponse, invited samples have `answers`, and the
     samples of their respondents have the `chances` of answering, which multiply π.
+    `keys` (B) seed the estimators that ask for random numbers.
     """
 
     units: Integers
     multipliers: Floats
     answers: Answers | None = None
     chances: Floats | None = None
+    keys: Integers | None = None
 
     def rows(self, samples: Integers | slice) -> "Samples":
         answers = self.answers and Answers(
             self.answers.responded[samples], self.answers.followed[samples]
         )
-        return Samples(self.units[samples], self.multipliers[samples], answers)
+        chances = None if self.chances is None else self.chances[samples]
+        keys = None if self.keys is None else self.keys[samples]
+        return Samples(self.units[samples], self.multipliers[samples], answers, chances, keys)
 
     @classmethod
     def of(cls, units: Integers) -> "Samples":

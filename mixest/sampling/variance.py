@@ -48,6 +48,11 @@ class DesignVariance:
     def term_count(self) -> int:
         return self._factors.shape[1] + (0 if self._within is None else self._within.shape[1])
 
+    @property
+    def active_terms(self) -> Flags:
+        """The terms (B, `term_count`) that add to V: those of what was drawn at random."""
+        return np.hstack([self._factors, *([] if self._within is None else [self._within])]) > 0
+
     def of_totals(self, contributions: Floats) -> Floats:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
         terms = self._terms(contributions)

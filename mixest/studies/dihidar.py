@@ -39,7 +39,7 @@ def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataF
     mechanism = Mechanism(response="x", response_rate=0.6, response_strength=-0.3)
     size, rows = round(0.15 * population.size), []
     for done, (design, published) in enumerate(_PUBLISHED.items(), start=1):
-        inputs = DesignInputs(population, SampleDesign(design=(design,)), response=model)
+        inputs = DesignInputs(population, SampleDesign(design=(design,)), data, response=model)
         request = Request(
             n=(size,), replications=replications, redraw=False, rng=seed, mechanism=mechanism
         )

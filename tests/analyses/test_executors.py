@@ -122,3 +122,17 @@ def test_the_engine_does_not_import_streamlit():
     script = "import sys, mixest.cli; sys.exit('streamlit' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
     assert all(hasattr(mixest, name) for name in mixest.__all__)
+
+
+def test_a_function_that_pickle_cannot_send_runs_everywhere(client):
+    def noisy(sample, frame, rng):
+        assert rng.random() < 0.9
+        return sample["y"].mean() + rng.normal()
+
+    def outcome(executor):
+        options = {"n": [45, 60], "replications": 60, "executor": executor}
+        result = compare_example("three_normal", estimators=[noisy], **options)
+        return result.to_frame().to_csv(), result.notes[-1].partition("Traceback")[0]
+
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert outcome(None) == outcome(pool) == outcome(client)

@@ -15,9 +15,9 @@ from mixest.checks import Seed
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import Selection
+from mixest.estimators.registry import Chosen, Selection
 from mixest.options import takes
-from mixest.progress import Progress
+from mixest.progress import Progress, reporting
 from mixest.sampling.design import QUANTILES, SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 from mixest.sampling.response.mechanisms import RATE, Mechanism
@@ -59,7 +59,7 @@ def compare(
     groups: str | None = None,
     adjustment: str = "logit",
     compromise: float | None = None,
-    estimators: str | Sequence[str] | None = None,
+    estimators: Chosen | None = None,
     replications: int = REPLICATIONS,
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
@@ -69,13 +69,13 @@ def compare(
     jackknife: bool = False,
     rng: Seed = None,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Comparison:
     """Draw many samples from a fully known population, and measure each estimator's errors.
 
     `data` has a row for each unit. Batches run on `executor`, by default a thread for each core,
-    which does not affect the result. `progress` is called with the samples done and their total;
-    an exception from it cancels the run. `rng` may be a NumPy generator.
+    which does not affect the result. `progress=True` shows a bar. Or it is called with the samples
+    done and their total, and an exception from it cancels the run. `rng` may be a NumPy generator.
     """
     given = dict(locals())
     population = complete_population(data, Variables.of(given))
@@ -92,7 +92,8 @@ def compare(
             'Those options describe nonresponse. Name its mechanism, as in response="x".'
         )
     request = Request.of(given, estimators=estimators, mechanism=mechanism)
-    return run_comparison(inputs, request, executor, progress)
+    with reporting(progress) as report:
+        return run_comparison(inputs, request, executor, report)
 
 
 def run_comparison(
@@ -103,6 +104,8 @@ def run_comparison(
     known: dict[Task, Outcome] | None = None,
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
+    if not request.patient:
+        experiment.require_working()
     outcomes = run_experiment(experiment, executor, progress, known)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
     population, (request, notes) = inputs.population, as_run(request, experiment)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import closing
@@ -9,12 +10,14 @@ from contextlib import closing
 from mixest.analyses.compare.experiment import Experiment, Outcome, Task
 from mixest.analyses.compare.on_dask import dask_client, on_cluster
 from mixest.errors import MixestError
-from mixest.progress import Progress
+from mixest.estimators.registry import has_own
+from mixest.progress import Progress, listening
 
 Finished = Generator[tuple[Task, Outcome]]
 
 # Another process gets the population with each call, so it gets few calls.
 _CALLS_PER_WORKER = 4
+_PULSE_SECONDS = 0.3
 
 
 def run_experiment(
@@ -30,10 +33,21 @@ def run_experiment(
     total, done = sum(task.count for task in waiting), 0
     if waiting:
         experiment.prepare()
-    with closing(_finished(experiment, waiting, executor)) as finished:
+    pulses, reported = 0, time.monotonic()
+
+    def alive() -> None:
+        """Within a batch, the calls of a user's functions say how far it has come."""
+        nonlocal pulses, reported
+        pulses += 1
+        if progress and time.monotonic() > reported + _PULSE_SECONDS:
+            task = next(task for task in waiting if task not in outcomes)
+            progress(done + min(pulses // experiment.calls_per_sample(task), task.count), total)
+            reported = time.monotonic()
+
+    with listening(alive), closing(_finished(experiment, waiting, executor)) as finished:
         for task, outcome in finished:
             outcomes[task] = outcome
-            done += task.count
+            done, pulses = done + task.count, 0
             if progress:
                 progress(done, total)
     take = outcomes.pop if known is None else outcomes.__getitem__
@@ -50,7 +64,10 @@ def core_count() -> int:
 
 
 def _finished(experiment: Experiment, tasks: list[Task], executor: Executor | None) -> Finished:
-    if executor is None:
+    if executor is None and has_own(experiment.estimator_names):
+        # Threads would gain little on Python code, and a user's may not be safe on them.
+        yield from ((task, experiment.run(task)) for task in tasks)
+    elif executor is None:
         with ThreadPoolExecutor(core_count()) as pool:
             yield from _finished(experiment, tasks, pool)
     elif client := dask_client(executor):
@@ -60,7 +77,7 @@ def _finished(experiment: Experiment, tasks: list[Task], executor: Executor | No
     elif isinstance(executor, Executor):
         count = _CALLS_PER_WORKER * getattr(executor, "_max_workers", core_count())
         groups = [tasks[first::count] for first in range(min(count, len(tasks)))]
-        yield from _in_groups(executor, pickle.dumps(experiment), groups)
+        yield from _in_groups(executor, experiment.packed(), groups)
     else:
         raise MixestError(
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}."

@@ -5,16 +5,24 @@ on any number of threads or workers, and in whatever order they finish.
 """
 
 import zlib
-from collections import Counter
+from collections import ChainMap, Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from pickle import PicklingError
 
+import cloudpickle
 import numpy as np
 
+from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.evaluation import Estimates, evaluate
 from mixest.estimators.method import Method
+from mixest.estimators.nonresponse.adjusted import observed_units
+from mixest.estimators.own.calling import Caller, require_estimate
+from mixest.estimators.own.declaring import called
+from mixest.estimators.own.naming import Own
+from mixest.estimators.own.tables import Tables
 from mixest.estimators.registry import DIRECT, estimators_for
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.frame import exact_frame
@@ -27,16 +35,19 @@ _MOST_SAMPLES = 1_000
 # Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
 _MOST_VALUES = 500_000
 _MOST_TERMS = 30_000_000
+_TRIALS = 30
 
 
-def repeated_survey(inputs: DesignInputs, scheme: Scheme, method: Method) -> Survey:
+def repeated_survey(
+    inputs: DesignInputs, scheme: Scheme, method: Method, tables: Tables | None = None
+) -> Survey:
     """A survey for many samples, whose frame is summed in blocks where that is safe."""
     population = inputs.population
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
     safe = len(population.numeric.x) == 1 and scheme.outside_weights.max() <= 20
     safe &= scheme.size < 0.95 * population.size
     return Survey(
-        population, scheme, method, blocked_frame if safe else exact_frame, inputs.response
+        population, scheme, method, blocked_frame if safe else exact_frame, inputs.response, tables
     )
 
 
@@ -65,11 +76,13 @@ class Task:
 class Outcome:
     """Each estimator's estimates for some samples, and counts of what happened on the way.
 
-    The keys of `events` are ("redrawn", None) and ("unconverged", estimator).
+    The keys of `events` are ("redrawn", None), ("unconverged", estimator) and ("raised",
+    estimator). `troubles` has the first of what each of a user's functions raised.
     """
 
     estimates: dict[str, Estimates]
     events: Counter[tuple[str, str | None]]
+    troubles: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def joined(cls, parts: Sequence["Outcome"]) -> "Outcome":
@@ -77,7 +90,8 @@ class Outcome:
             name: Estimates.joined([part.estimates[name] for part in parts])
             for name in parts[0].estimates
         }
-        return cls(estimates, sum((part.events for part in parts), Counter()))
+        troubles = dict(ChainMap(*(part.troubles for part in parts)))
+        return cls(estimates, sum((part.events for part in parts), Counter()), troubles)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,27 +127,62 @@ class Experiment:
         )
         if self.responding:
             samples = self.responding.answer(samples, generator)
-        return Batch(survey, samples), redrawn
+        keys = generator.integers(2**63, size=task.count)
+        return Batch(survey, replace(samples, keys=keys)), redrawn
 
     def run(self, task: Task) -> Outcome:
         batch, redrawn = self.batch(task)
         estimators = self.estimators(batch.survey)
         estimates = evaluate(batch, estimators, resample=self.jackknife)
         events: Counter[tuple[str, str | None]] = Counter({("redrawn", None): redrawn})
+        troubles = {}
         for estimator in estimators:
+            if estimator.own and (raised := batch.shared(called, estimator.own).troubles):
+                events["raised", estimator.name], troubles[estimator.name] = len(raised), raised[0]
             if estimator.fit:
                 unconverged = ~batch.shared(estimator.fit).converged
                 events["unconverged", estimator.name] = int(unconverged.sum())
         names = (estimator.name for estimator in estimators)
         batch.release()
-        return Outcome(dict(zip(names, estimates, strict=True)), events)
+        return Outcome(dict(zip(names, estimates, strict=True)), events, troubles)
 
     def prepare(self) -> None:
         """Compile kernels and build what batches share, before several threads would each do so."""
         for position in range(len(self.scenarios)):
             batch, _ = self.batch(Task(position, 0, 1))
-            evaluate(batch, self.estimators(batch.survey), resample=False)
+            built_in = [each for each in self.estimators(batch.survey) if not each.own]
+            evaluate(batch, built_in, resample=False)
             batch.release()
+
+    def require_working(self) -> None:
+        """Stop at once if a user's function fails on every one of a few trial samples."""
+        for name in self.estimator_names:
+            if isinstance(name, Own):
+                batches = (
+                    self.batch(Task(position, 0, _TRIALS))[0]
+                    for position in reversed(range(len(self.scenarios)))
+                )
+                attempts = (
+                    attempt
+                    for batch in batches
+                    for attempt in Caller(name, observed_units(batch)).attempts()
+                )
+                require_estimate(name, attempts, f"on all of the first {_TRIALS} samples")
+
+    def calls_per_sample(self, task: Task) -> int:
+        """About how often a user's functions are called."""
+        functions = sum(isinstance(name, Own) for name in self.estimator_names)
+        return functions * (1 + self.jackknife * self.scenarios[task.scenario].size)
+
+    def packed(self) -> bytes:
+        """For another process. Unlike `pickle`, this carries a function from a notebook too."""
+        try:
+            return cloudpickle.dumps(self)
+        except (TypeError, PicklingError) as error:
+            raise MixestError(
+                f"Your estimator cannot be sent to a worker: {error}. Create that object inside "
+                "the function, or run without an executor."
+            ) from None
 
     def batch_size(self, survey: Survey) -> int:
         population = survey.population

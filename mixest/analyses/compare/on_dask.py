@@ -51,12 +51,12 @@ def on_cluster(
 
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Sending large graph")
-        shared = client.submit(pickle.loads, pickle.dumps(experiment), pure=False)
+        shared = client.submit(pickle.loads, experiment.packed(), pure=False)
     futures = {client.submit(Experiment.run, shared, task, pure=False): task for task in tasks}
     try:
         for future in as_completed(futures, loop=client.loop):
             yield futures[future], future.result()
     except ModuleNotFoundError as error:
-        raise MixestError(f"A worker lacks {error.name}. Install mixest on every worker.") from None
+        raise MixestError(f"A worker lacks {error.name}. Install it on every worker.") from None
     finally:
         client.cancel([*futures, shared])

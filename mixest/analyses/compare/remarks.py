@@ -1,11 +1,13 @@
 """Sentences on what happened during a comparison, so that no gap in its table is silent."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections import ChainMap, Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
+from mixest.analyses.compare.experiment import Outcome
+from mixest.estimators.registry import declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
 from mixest.sampling.response.model import MODELS_WITH_Y, adjustment_sentence
@@ -25,7 +27,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
     if redrawn := worst(table["redrawn"]):
         yield f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
     for found, names in _grouped(table, lambda rows: worst(rows["failed"])).items():
-        reasons = [ESTIMATORS[name].failure for name in names if ESTIMATORS[name].failure]
+        reasons = [declaration_of(name).failure for name in names if declaration_of(name).failure]
         if settings.get("response"):
             reasons.insert(0, "no one answers in a domain")
         elif not settings["redraw"]:
@@ -39,7 +41,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         yield adjustment_sentence(str(settings["adjustment"]))
         yield from _broken_assumption(settings, set(table["estimator"]))
     for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
-        if ESTIMATORS[names[0]].needs:
+        if declaration_of(names[0]).needs:
             yield f"Logits without a maximum, since x separated who answers: {found}."
         elif settings["iterations"] and settings["tolerance"]:
             yield (
@@ -47,15 +49,19 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
                 f"{counted(int(str(settings['iterations'])), 'iteration')}: {found}. They are used "
                 "as they stood."
             )
-    reason = table["estimator"].map(lambda name: ESTIMATORS[name].no_error)
+    reason = table["estimator"].map(lambda name: declaration_of(name).no_error)
     for why, lacking_names in (
         table["estimator"].groupby(reason).unique().drop("", errors="ignore").items()
     ):
         yield f"There are no intervals for {_labels(list(lacking_names))}: {why}."
-    refitted = table["estimator"].map(lambda name: ESTIMATORS[name].needs_jackknife)
-    skipped = refitted & (not settings["jackknife"])
+    refitted = table["estimator"].map(lambda name: declaration_of(name).needs_jackknife)
+    # A user's function may state its own standard errors.
+    stated = table.groupby("estimator")["intervals"].transform("sum") > 0
+    skipped = refitted & ~stated & (not settings["jackknife"])
+    unstated = refitted & (table["intervals"] == 0) & (not settings["jackknife"])
     lacking = _grouped(
-        table[~skipped & (reason == "")], lambda rows: worst(rows["usable"] - rows["intervals"])
+        table[~skipped & (reason == "") & ~unstated],
+        lambda rows: worst(rows["usable"] - rows["intervals"]),
     )
     for found, names in lacking.items():
         yield (
@@ -92,6 +98,16 @@ def conditional_remark(redrawn: int, kept: int, keep: str) -> str:
     )
 
 
+def trouble_remarks(outcomes: Sequence[Outcome]) -> list[str]:
+    """For each of a user's functions that went wrong: how often, and the first time in full."""
+    events = sum((outcome.events for outcome in outcomes), Counter())
+    return [
+        f"Your estimator {name} went wrong in {counted(events['raised', name], 'sample')}. This "
+        f"was the first. {trouble}"
+        for name, trouble in ChainMap(*(outcome.troubles for outcome in outcomes)).items()
+    ]
+
+
 def _grouped(table: pd.DataFrame, describe: Callable[[pd.DataFrame], str]) -> dict[str, list[str]]:
     """Gather the estimators of which there is the same thing to say."""
     groups: dict[str, list[str]] = {}
@@ -102,4 +118,4 @@ def _grouped(table: pd.DataFrame, describe: Callable[[pd.DataFrame], str]) -> di
 
 
 def _labels(names: list[str]) -> str:
-    return listed([ESTIMATORS[name].label for name in names], 10)
+    return listed([declaration_of(name).label for name in names], 10)

@@ -6,13 +6,15 @@ from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_su
 from mixest.checks import as_list, look_up, seed_of, whole_number
 from mixest.errors import MixestError
 from mixest.estimators.method import Method
-from mixest.estimators.registry import chosen_names
+from mixest.estimators.own.tables import Tables, tables_for
+from mixest.estimators.registry import chosen_names, estimator_names, has_own
 from mixest.estimators.targets import Layout
 from mixest.options import Group, option
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
 from mixest.sampling.response.mechanisms import Mechanism, Responding
+from mixest.sampling.response.model import Assumptions
 
 REPLICATIONS = 10_000
 # Every replicate is kept, at about 20 bytes each.
@@ -40,7 +42,8 @@ class Request(Group):
     )
     jackknife: bool = option(
         False,
-        "The article's three estimators get intervals too, by fitting each sample about n times.",
+        "The article's three estimators, and any of your own, get intervals too, by fitting each "
+        "sample about n times.",
         "Intervals for the article's estimators",
         kind=bool,
     )
@@ -59,11 +62,13 @@ class Request(Group):
     keep: str = KEEP
     # Keep every sample, and say so, where nearly all would be drawn again.
     lenient: bool = False
+    # Go on although a user's function always fails, as it may at a plan's smallest sizes.
+    patient: bool = False
 
     def __post_init__(self) -> None:
         self._normalise(
             n=tuple(as_list(self.n)),
-            estimators=None if self.estimators is None else tuple(as_list(self.estimators)),
+            estimators=None if self.estimators is None else estimator_names(self.estimators),
             redraw=bool(self.redraw),
             jackknife=bool(self.jackknife),
             rng=seed_of(self.rng),
@@ -86,8 +91,9 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
             users = " or ".join(design.name for design in DESIGNS.values() if column in design.uses)
             raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
     replications = whole_number(request.replications, "The number of replications", least=2)
+    tables = _tables(inputs) if has_own(request.estimators) else None
     scenarios = tuple(
-        Scenario(name, repeated_survey(inputs, design.scheme(inputs, size), request.method))
+        Scenario(name, repeated_survey(inputs, design.scheme(inputs, size), request.method, tables))
         for name, design in designs.items()
         for size in dict.fromkeys(sizes)
     )
@@ -112,6 +118,12 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         responding = Responding(chances, request.mechanism.follow_up)
     options = (request.rng, redraw, request.jackknife, responding)
     return Experiment(scenarios, names, replications, *options)
+
+
+def _tables(inputs: DesignInputs) -> Tables:
+    assumptions = inputs.response.assumptions if inputs.response else Assumptions()
+    strata = inputs.required_strata() if inputs.design.cut_strata else None
+    return tables_for(inputs.data, inputs.population, inputs.design, assumptions, cut_strata=strata)
 
 
 def as_run(request: Request, experiment: Experiment) -> tuple[Request, tuple[str, ...]]:

@@ -13,15 +13,16 @@ from mixest import wording
 from mixest.analyses.compare import summary
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.experiment import Outcome
-from mixest.analyses.compare.remarks import conditional_remark, remarks
+from mixest.analyses.compare.remarks import conditional_remark, remarks, trouble_remarks
 from mixest.arrays import Floats
 from mixest.data.population import Population
-from mixest.estimators.registry import DIRECT, estimator_notes
+from mixest.estimators.registry import DIRECT, ESTIMATORS, estimator_notes
 from mixest.estimators.targets import Layout, reported, target_columns, target_names, true_values
+from mixest.results import Plotted, Report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison:
+class Comparison(Plotted):
     """Estimators compared on repeated samples. `settings` holds all that reproduces it."""
 
     settings: dict[str, object]
@@ -71,14 +72,18 @@ class Comparison:
             *self._notes,
             *estimator_notes(self._estimators, self._population),
         )
-        return (*first, *filter(None, [self._conditional(self._outcomes)]), *said)
+        return (*first, *filter(None, [self._conditional(self._outcomes)]), *said, *self._troubles)
+
+    @property
+    def _troubles(self) -> list[str]:
+        return trouble_remarks(list(self._outcomes.values()))
 
     def _conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
         """A warning if many samples were drawn again in any of these designs and sizes."""
         redrawn = max(self._outcomes[key].events["redrawn", None] for key in scenarios)
         return conditional_remark(redrawn, int(str(self.settings["replications"])), self._keep)
 
-    def __repr__(self) -> str:
+    def _reports(self) -> list[Report]:
         table = self._table[
             self._table["target"].isin(["mean", *["domain_mean"] * self._population.divided])
         ]
@@ -120,8 +125,8 @@ class Comparison:
                 "coverage",
             ]
             classes = wording.rounded(self.by_sample_size()[["design", *columns]])
-            return wording.report(f"{heading}\n{AVERAGES}", classes, self.notes)
-        return wording.report(heading, shown, self.notes)
+            return [(f"{heading}\n{AVERAGES}", classes, self.notes)]
+        return [(heading, shown, self.notes)]
 
     @property
     def _layout(self) -> Layout:
@@ -164,7 +169,7 @@ class Comparison:
 
     def _names(self, outcome: Outcome) -> list[str]:
         """Not every estimator applies under every design."""
-        return [name for name in self._estimators if name in outcome.estimates]
+        return [str(name) for name in self._estimators if name in outcome.estimates]
 
     def _errors(self, values: Floats) -> Floats:
         return summary.errors_of(values, self._truth, self._units)
@@ -191,4 +196,10 @@ class Comparison:
                     "redrawn": outcome.events["redrawn", None],
                 }
                 parts.append(pd.DataFrame(columns))
-        return pd.concat(parts, ignore_index=True)
+        table = pd.concat(parts, ignore_index=True)
+        # A target that a user's function never returns is blank, unless it returned nothing at all.
+        usable, places = table["usable"], table.index % self._layout.count
+        blank = usable.groupby([table["estimator"], places]).transform("sum") == 0
+        blank &= usable.groupby(table["estimator"]).transform("sum") > 0
+        table.loc[blank & ~table["estimator"].isin(ESTIMATORS), "failed"] = 0
+        return table

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 from mixest.wording import listed
 
 # A bias of under a third of the RMSE costs a 95% interval little more than one point.
@@ -24,9 +24,9 @@ def robustness_sentence(rows: pd.DataFrame, confidence: float) -> str:
     errors, holds = by_estimator["rmse"].mean().dropna().sort_values(), by_estimator["fine"].all()
     if errors.empty:
         return "No estimator has a result in this scenario."
-    labels = [ESTIMATORS[name].label for name in errors.index if holds[name]]
+    labels = [declaration_of(name).label for name in errors.index if holds[name]]
     if not labels:
-        least = ESTIMATORS[errors.index[0]].label
+        least = declaration_of(errors.index[0]).label
         return f"No adjustment holds up over the whole range. {least} has the least error."
     if len(labels) == 1:
         return f"Only {labels[0]} holds up over the whole range."

@@ -8,7 +8,7 @@ from mixest.analyses.compare.areas import MANY_DOMAINS
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import mean_with_error, mse_ratio
 from mixest.arrays import Floats, divide
-from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.wording import listed, number, percent
 
@@ -82,7 +82,7 @@ def _ranking(errors: dict[str, Floats]) -> str:
         return not 1 - ratio[0] > _ERRORS * error[0] + 1e-9
 
     def label(name: str) -> str:
-        return ESTIMATORS[name].label
+        return declaration_of(name).label
 
     ties = [name for name in others if tied(name)]
     share = f"{number(100 * efficiency[best], 3)}% of the direct estimator's"
@@ -129,7 +129,7 @@ def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
         ]
         if found:
             least, its_error, name = min(found)
-            words = f"{ESTIMATORS[name].label} under “{DESIGNS[design].label}”"
+            words = f"{declaration_of(name).label} under “{DESIGNS[design].label}”"
             leaders.append((least, its_error, words))
     start = f"For {target.words} at n = {size:,},"
     if len(leaders) < 2 or not max(leaders)[0] > 0:

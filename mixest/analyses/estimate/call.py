@@ -1,6 +1,8 @@
 """`estimate`: domain and population figures from one sample and its frame."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -14,17 +16,31 @@ from mixest.data import columns
 from mixest.data.population import Variables
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import Selection, chosen_names
-from mixest.options import options_of, takes
+from mixest.estimators.own.calling import require_estimate
+from mixest.estimators.own.declaring import called
+from mixest.estimators.own.naming import Own
+from mixest.estimators.registry import Chosen, Selection, chosen_names, estimator_names, has_own
+from mixest.options import Group, option, options_of, takes
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resampling(Group):
+    jackknife: bool = option(
+        True,
+        "The article's estimators, and any of your own that state none, get standard errors by the "
+        "jackknife, unless it is switched off.",
+        kind=bool,
+        flag="no-jackknife",
+    )
 
 
 @takes(
     columns=(Variables, Roles),
     design=(SampleDesign,),
     nonresponse=(Assumptions,),
-    estimators=(Selection, Method),
+    estimators=(Selection, Method, Resampling),
 )
 def estimate(
     data: pd.DataFrame,
@@ -49,11 +65,12 @@ def estimate(
     groups: str | None = None,
     adjustment: str | None = None,
     compromise: float | None = None,
-    estimators: str | Sequence[str] | None = None,
+    estimators: Chosen | None = None,
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
     family: str = "auto",
     confidence: float = CONFIDENCE,
+    jackknife: bool = True,
 ) -> Any:
     """Estimate domain means, shares and totals, and the population's mean and total.
 
@@ -73,15 +90,23 @@ def estimate(
         columns.respelled(data, named),
         None if sample is None else columns.respelled(sample, named),
     )
-    batches = {name: observed_batch(data, sample, roles, method, name) for name in as_list(y)}
+    asked = None if estimators is None else estimator_names(estimators)
+    batches = {
+        name: observed_batch(data, sample, roles, method, name, has_own(asked))
+        for name in as_list(y)
+    }
     if not batches:
         raise MixestError("y names no column. Name at least one study variable.")
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
-    names = list(chosen_names(estimators, [batch.survey for batch in batches.values()]))
+    names = list(chosen_names(asked, [batch.survey for batch in batches.values()]))
+    for name, batch in product(names, batches.values()):
+        if isinstance(name, Own):
+            require_estimate(name, iter(batch.shared(called, name).attempts), "on this sample")
     settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
     settings["design"] = next(iter(roles.design.design), None)
+    settings["jackknife"] = bool(jackknife)
     parts = {
-        name: Estimation(settings, batch, estimates_table(batch, names), rows)
+        name: Estimation(settings, batch, estimates_table(batch, names, bool(jackknife)), rows)
         for name, batch in batches.items()
     }
     return Estimations(settings, parts) if pd.api.types.is_list_like(y) else parts[y]

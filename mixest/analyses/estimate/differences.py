@@ -1,5 +1,7 @@
 """Differences between domains, with the covariance of their estimates allowed for."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
@@ -9,17 +11,19 @@ from mixest.errors import MixestError
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.jackknife import jackknife_changes
+from mixest.estimators.own.declaring import called
+from mixest.estimators.own.deleting import deletion_changes
 from mixest.estimators.registry import estimators_for
 
 
-def differences_table(batch: Batch, table: pd.DataFrame) -> pd.DataFrame:
+def differences_table(batch: Batch, table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
     """For each pair of domains in the `table` of estimates: the first less the second."""
     layout, confidence = batch.survey.layout, batch.survey.method.confidence
     if layout.domain_count < 2:
         raise MixestError("Differences need two domains or more. Name a column of domains.")
     first, second = np.triu_indices(layout.domain_count, 1)
     labels, parts = np.array(batch.population.labels, dtype=object), []
-    for estimator in estimators_for(batch.survey, list(table["estimator"].unique())):
+    for estimator in estimators_for(batch.survey, names):
         rows = table[table["estimator"] == estimator.name]
         kinds = (layout.means, layout.shares, layout.totals)
         for kind, correlations in zip(kinds, _correlations(batch, estimator), strict=True):
@@ -54,7 +58,7 @@ def _correlations(batch: Batch, estimator: Estimator) -> list[Floats]:
     """
     layout = batch.survey.layout
     kinds = [layout.means, layout.shares, layout.totals]
-    if batch.population.domain_known:
+    if batch.population.domain_known and not estimator.own:
         kinds[2] = layout.means
     if estimator.modelled:
         covariances = [batch.shared(estimator.modelled).covariance()] * 3
@@ -62,11 +66,17 @@ def _correlations(batch: Batch, estimator: Estimator) -> list[Floats]:
         contributions = np.nan_to_num(estimator.linearised(batch).contributions)
         covariances = [batch.variance.covariance(contributions[:, kind]) for kind in kinds]
     else:
-        replicates = jackknife_changes(batch, [estimator.function])
-        changes = np.nan_to_num(np.vstack([each[0] for _, each in replicates]))
+        changes = np.nan_to_num(_changes(batch, estimator))
         covariances = [changes[:, kind].T @ changes[:, kind] for kind in kinds]
     spreads = [np.sqrt(np.diagonal(each)) for each in covariances]
     return [
         divide(each, np.outer(spread, spread), fill=0.0)
         for each, spread in zip(covariances, spreads, strict=True)
     ]
+
+
+def _changes(batch: Batch, estimator: Estimator) -> Floats:
+    if estimator.own:
+        found = batch.shared(called, estimator.own)
+        return deletion_changes(found.caller, 0, found.figures[0, 0])
+    return np.vstack([each[0] for _, each in jackknife_changes(batch, [estimator.function])])

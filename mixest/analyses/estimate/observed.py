@@ -11,12 +11,13 @@ from mixest.analyses.estimate.weighting import stated_weights
 from mixest.arrays import Flags
 from mixest.checks import as_list
 from mixest.data import columns
-from mixest.data.population import Variables, build_population
+from mixest.data.population import Population, Variables, build_population
 from mixest.data.study_variable import study_variable
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import adjustment
+from mixest.estimators.own.tables import Tables, tables_for
 from mixest.options import Group, option
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions, response_model
@@ -61,9 +62,17 @@ class Roles(Group):
 
 
 def observed_batch(
-    data: pd.DataFrame, sample: pd.DataFrame | None, roles: Roles, method: Method, y: str
+    data: pd.DataFrame,
+    sample: pd.DataFrame | None,
+    roles: Roles,
+    method: Method,
+    y: str,
+    own: bool = False,
 ) -> Batch:
-    """For the study variable `y`. A row that has any of the others was sampled too."""
+    """For the study variable `y`. A row that has any of the others was sampled too.
+
+    With `own`, the survey has the tables for a user's function.
+    """
     source, domain = Source.of(data, sample, roles.id), roles.variables.domain
     studies = {name: study_variable(source.table, name) for name in as_list(roles.variables.y)}
     roles, values = replace(roles, variables=replace(roles.variables, y=y)), studies[y].values
@@ -96,8 +105,21 @@ def observed_batch(
     scheme, order, assumed = real_scheme(source, roles.design, population, units, stated)
     notes += _left_out_notes(source, roles, sampled & ~units.used)
     population = replace(population, notes=(*population.notes, *notes, *assumed))
-    batch = Batch(Survey(population, scheme, method), Samples.of(order[None]))
+    tables = _tables(source, population, roles) if own else None
+    batch = Batch(Survey(population, scheme, method, tables=tables), Samples.of(order[None]))
     return _with_answers(batch, source, roles, used) if roles.nonresponse else batch
+
+
+def _tables(source: Source, population: Population, roles: Roles) -> Tables:
+    return tables_for(
+        source.frame,
+        population,
+        roles.design,
+        roles.assumptions,
+        id=roles.id,
+        sample=source.table,
+        places=source.spread(np.arange(len(source.table)), -1),
+    )
 
 
 def _with_answers(batch: Batch, source: Source, roles: Roles, answered: Flags) -> Batch:

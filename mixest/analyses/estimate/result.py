@@ -11,6 +11,8 @@ from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_leve
 from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
 from mixest.analyses.estimate.response_diagnostics import diagnose_response, response_measures
+from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
+from mixest.checks import as_list
 from mixest.data.columns import MOST_DOMAINS
 from mixest.errors import MixestError
 from mixest.estimators.article import paper_fit
@@ -18,15 +20,18 @@ from mixest.estimators.assisted.mixture import assisted_convergence, assisted_fi
 from mixest.estimators.assisted.predictions import frame_predictions
 from mixest.estimators.batch import Batch, numeric
 from mixest.estimators.nonresponse.adjusted import observed_units
-from mixest.estimators.registry import ESTIMATORS, article_fit, estimator_notes
+from mixest.estimators.own.declaring import called
+from mixest.estimators.own.naming import Own
+from mixest.estimators.registry import article_fit, declaration_of, estimator_notes
 from mixest.estimators.targets import reported, target_names
 from mixest.models.mixture.em import Fits
 from mixest.models.mixture.family import Family, choose_family
 from mixest.models.mixture.fit import MixtureFit
+from mixest.results import Plotted, Report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimation:
+class Estimation(Plotted):
     """Estimates from one sample. `settings` holds all that reproduces them."""
 
     settings: dict[str, object]
@@ -44,7 +49,8 @@ class Estimation:
         return self._differences(list(self._table["estimator"].unique()))
 
     def _differences(self, names: list[str]) -> pd.DataFrame:
-        return differences_table(self._invited, self._table[self._table["estimator"].isin(names)])
+        chosen = [name for name in as_list(self.settings["estimators"]) if name in names]
+        return differences_table(self._invited, self._table, chosen)
 
     @property
     def _batch(self) -> Batch:
@@ -119,7 +125,7 @@ class Estimation:
         affected: dict[str, dict[str, None]] = {}
         table = self.to_frame()
         for note, name in zip(table["note"], target_names(table, ""), strict=True):
-            if note:
+            if note not in ("", NOT_ESTIMATED):
                 affected.setdefault(note, {})[
                     wording.quoted(name) if name else "the population"
                 ] = None
@@ -129,9 +135,16 @@ class Estimation:
         ]
         warnings = [found.finding for found in self._diagnostics if found.warning]
         population, names = self._batch.population, table["estimator"].unique()
-        return (*population.notes, *estimator_notes(names, population), *reasons, *warnings)
+        troubles = [
+            f"Your estimator {name} went wrong. {trouble}"
+            for name in as_list(self.settings["estimators"])
+            if isinstance(name, Own)
+            for trouble in self._invited.shared(called, name).troubles
+        ]
+        first = (*population.notes, *estimator_notes(names, population))
+        return (*first, *reasons, *warnings, *troubles)
 
-    def __repr__(self) -> str:
+    def _reports(self) -> list[Report]:
         population = self._batch.population
         table = self._table[
             self._table["target"].isin(["mean", *["domain_mean"] * population.divided])
@@ -153,12 +166,12 @@ class Estimation:
         if self._has_mixture:
             family = self.assisted_fit._family.describe(population.numeric.x_names)
             heading += f"\nem_assisted is mixest's own estimator, here with {family}."
-        return wording.report(heading, shown, self.notes)
+        return [(heading, shown, self.notes)]
 
     @cached_property
     def _diagnostics(self) -> tuple[Diagnostic, ...]:
         names = set(self._table["estimator"])
-        used = {ESTIMATORS[name].fit for name in names}
+        used = {declaration_of(name).fit for name in names}
         fits = {}
         if self._has_mixture:
             fits["EM assisted"] = self.assisted_fit

@@ -7,11 +7,12 @@ import pandas as pd
 
 from mixest.analyses.estimate.result import Estimation
 from mixest.checks import look_up
+from mixest.results import Plotted, Report
 from mixest.wording import quoted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimations:
+class Estimations(Plotted):
     """Its tables start with the column `variable`. `result[name]` is one variable's own result."""
 
     settings: dict[str, object]
@@ -43,8 +44,8 @@ class Estimations:
         )
         return tuple(dict.fromkeys(said))
 
-    def __repr__(self) -> str:
-        return "\n\n".join(map(repr, self._parts.values()))
+    def _reports(self) -> list[Report]:
+        return [report for part in self._parts.values() for report in part._reports()]
 
     def _stacked(self, table_of: Callable[[Estimation], pd.DataFrame]) -> pd.DataFrame:
         tables = {name: table_of(part) for name, part in self._parts.items()}

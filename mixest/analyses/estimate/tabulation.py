@@ -15,13 +15,15 @@ from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.registry import estimators_for
 from mixest.estimators.targets import target_columns
 
+NOT_ESTIMATED = "Your function does not estimate this."
 
-def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
+
+def estimates_table(batch: Batch, names: Sequence[str], resample: bool = True) -> pd.DataFrame:
     survey, estimators = batch.survey, estimators_for(batch.survey, names)
     reference = _simple_random_variances(observed_units(batch))
     parts: list[dict[str, Any]] = []
     for estimator, found in zip(
-        estimators, evaluate(batch, estimators, resample=True), strict=True
+        estimators, evaluate(batch, estimators, resample=resample), strict=True
     ):
         information = information_for(batch, estimator)
         low, high = found.intervals(survey.layout, survey.method.confidence)
@@ -35,7 +37,7 @@ def estimates_table(batch: Batch, names: Sequence[str]) -> pd.DataFrame:
             "cv": 100 * divide(errors, np.abs(values)),
             "design_effect": divide(errors**2, reference),
             "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
-            "note": _reasons(batch, information, estimator, found),
+            "note": _reasons(batch, information, estimator, found, resample),
         }
         parts.append(columns)
     targets = target_columns(batch.population.labels)
@@ -60,21 +62,28 @@ def _simple_random_variances(batch: Batch) -> Floats:
 
 
 def _reasons(
-    batch: Batch, information: Information, estimator: Estimator, found: Estimates
+    batch: Batch, information: Information, estimator: Estimator, found: Estimates, resample: bool
 ) -> list[str]:
     lacking = np.isnan(found.errors[0])
     exact = np.zeros_like(lacking)
     exact[batch.survey.layout.shares] = True
+    own, missing = estimator.own is not None, np.isnan(found.values[0])
+    # A function that gives no figure of a kind has left that kind out.
+    kinds = target_columns(batch.population.labels)["target"]
+    blank = pd.Series(missing).groupby(kinds).transform("all").to_numpy()
     cases = {
-        "No estimate: the sample has no unit in the domain.": np.isnan(found.values[0])
+        NOT_ESTIMATED: own & blank & ~missing.all(),
+        "No estimate: the sample has no unit in the domain.": missing
         & (information.counts[0] == 0),
-        f"No estimate: {estimator.failure or 'the fit failed'}.": np.isnan(found.values[0]),
+        f"No estimate: {estimator.failure or 'the fit failed'}.": missing,
         "Predicted by the model alone: the sample has no unit in the domain.": bool(
             estimator.modelled
         )
         & (information.counts[0] == 0)
         & ~exact,
         "": ~lacking,
+        "No interval: the jackknife is switched off.": lacking
+        & (estimator.needs_jackknife and not resample),
         f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
         "No interval can be given: the sample has no unit in the domain.": information.counts[0]
         == 0,
@@ -87,6 +96,7 @@ def _reasons(
         "No interval can be given: a stratum has only one unit or cluster drawn at random. Merge "
         "it with a "
         "similar stratum.": lacking & batch.variance.lonely.any(),
+        "No interval can be given: your function fails once a unit is left out.": lacking & own,
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }
     return np.select(list(cases.values()), list(cases), "").tolist()

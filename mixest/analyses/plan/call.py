@@ -9,20 +9,21 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
+from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
 from mixest.analyses.plan.ladder import climb, needed_sizes
-from mixest.analyses.plan.result import Plan
+from mixest.analyses.plan.result import GOALS, Plan
 from mixest.arrays import divide
 from mixest.checks import Seed, number_between, whole_number
 from mixest.data.population import Population, Variables, complete_population
 from mixest.errors import MixestError
 from mixest.estimators.batch import population_offers
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Selection
+from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Chosen, Selection
 from mixest.estimators.targets import reported, true_values
 from mixest.options import Group, option, takes
-from mixest.progress import Progress, stage
+from mixest.progress import Progress, reporting, stage
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 
@@ -79,7 +80,7 @@ def plan(
     per_cluster: int | None = None,
     take_all: int = 0,
     allocation: str = "proportional",
-    estimators: str | Sequence[str] | None = None,
+    estimators: Chosen | None = None,
     largest: int = LARGEST,
     replications: int = REPLICATIONS,
     iterations: int = ITERATIONS,
@@ -88,7 +89,7 @@ def plan(
     confidence: float = CONFIDENCE,
     rng: Seed = None,
     executor: Executor | None = None,
-    progress: Progress | None = None,
+    progress: Progress | bool | None = None,
 ) -> Plan:
     """Find by simulation the sample size at which each estimator meets a goal.
 
@@ -97,9 +98,9 @@ def plan(
     given = dict(locals())
     population = complete_population(data, Variables.of(given))
     inputs = design_inputs(data, population, SampleDesign.of(given))
-    return run_plan(
-        inputs, Request.of(given, estimators=estimators), Goal.of(given), executor, progress
-    )
+    request = Request.of(given, estimators=estimators)
+    with reporting(progress) as report:
+        return run_plan(inputs, request, Goal.of(given), executor, report)
 
 
 def usual_goal(population: Population, size: int) -> Goal:
@@ -139,11 +140,13 @@ def run_plan(
         dict.fromkeys([DIRECT.name, *(usual if request.estimators is None else request.estimators)])
     )
     request = replace(request, estimators=names)
-    costs, curves, tables = _costs(goal, inputs), [], []
+    costs, curves, tables, troubled = _costs(goal, inputs), [], [], []
     tried = candidates(inputs, priced=costs is not None)
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
-        curve = reported(climb(each, request, allowed, largest, executor, report), population)
+        curve, outcomes = climb(each, request, allowed, largest, executor, report)
+        curve = reported(curve, population)
+        troubled += outcomes
         table = needed_sizes(curve)
         tables.append(table if inputs.clusters is None else with_clusters(table, each, costs))
         curves.append(
@@ -151,9 +154,18 @@ def run_plan(
         )
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
     settings["design"] = inputs.design.design[0]
-    return Plan(
-        settings, words, pd.concat(curves, ignore_index=True), cheapest(tables), population.notes
-    )
+    table = cheapest(tables)
+    notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled))
+    return Plan(settings, words, pd.concat(curves, ignore_index=True), table, notes)
+
+
+def _unplanned(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
+    return [
+        f"Your estimator {name} does not estimate {GOALS[str(target)]}, so it has no size for that."
+        for target, rows in table.groupby("target", sort=False)
+        for name in names
+        if name not in set(rows["estimator"])
+    ]
 
 
 def _costs(goal: Goal, inputs: DesignInputs) -> tuple[float, float] | None:

@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.call import run_comparison
-from mixest.analyses.compare.request import Request
+from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.request import Request, build_experiment
 from mixest.arrays import Floats
 from mixest.checks import look_up
 from mixest.errors import MixestError
+from mixest.estimators.registry import has_own
 from mixest.progress import Progress, stage
 from mixest.sampling.designs.clustered import TooFewClusters
 from mixest.sampling.designs.inputs import DesignInputs
@@ -37,14 +39,23 @@ def climb(
     largest: int,
     executor: Executor | None,
     progress: Progress | None,
-) -> pd.DataFrame:
-    """The RMSE of each mean at each size tried. `allowed` (H + 1) is the RMSE to reach."""
+) -> tuple[pd.DataFrame, list[Outcome]]:
+    """The RMSE of each mean at each size tried, and what went wrong in a user's functions.
+
+    `allowed` (H + 1) is the RMSE to reach.
+    """
     sizes = list(_sizes(inputs, inputs.design.design[0], largest))
-    names, rungs = request.estimators, []
+    names, rungs, troubled = request.estimators or (), [], []
+    if has_own(names):
+        build_experiment(
+            inputs, replace(request, n=(sizes[-1], sizes[len(sizes) // 2]))
+        ).require_working()
     for step, size in enumerate(sizes):
-        rung = replace(request, n=(size,), estimators=names)
+        rung = replace(request, n=(size,), estimators=names, patient=True)
         report = stage(progress, step, len(sizes))
-        table = run_comparison(inputs, rung, executor, report)._table
+        comparison = run_comparison(inputs, rung, executor, report)
+        troubled += [replace(each, estimates={}) for each in comparison._outcomes.values()]
+        table = comparison._table
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]
@@ -52,10 +63,19 @@ def climb(
         table["rmse"] = table["rmse"].where(table["usable"] >= USABLE * request.replications)
         rungs.append(table)
         met = table["rmse"] + ERRORS * table["rmse_mcse"] <= table["allowed"]
-        if not (names := tuple(table["estimator"][~met].unique())):
+        short = set(table["estimator"][~met & ~_is_blank(table)])
+        if not (names := tuple(name for name in names if name in short)):
             break
+    curves = pd.concat(rungs, ignore_index=True)
+    # A goal for every domain cannot be judged for a function that leaves one out.
+    last = curves["n"] == curves.groupby("estimator")["n"].transform("max")
+    blank = (_is_blank(curves) & last).groupby([curves["estimator"], curves["target"]])
     kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
-    return pd.concat(rungs, ignore_index=True)[kept]
+    return curves.loc[~blank.transform("any"), kept], troubled
+
+
+def _is_blank(table: pd.DataFrame) -> pd.Series:
+    return table["usable"] + table["failed"] == 0
 
 
 def needed_sizes(whole: pd.DataFrame) -> pd.DataFrame:

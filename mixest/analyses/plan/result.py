@@ -7,14 +7,15 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.plan.ladder import LEAST_CLUSTERS, USABLE
-from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
+from mixest.results import Plotted, Report
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
 GOALS = {"mean": "the population mean", "domain_mean": "every domain's mean"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Plan:
+class Plan(Plotted):
     """The sample size that each estimator needs. `settings` holds all that reproduces it."""
 
     settings: dict[str, object]
@@ -49,7 +50,7 @@ class Plan:
             notes.append(f"A missing size is above {sizes.max():,}, the largest that was tried.")
         return tuple(notes)
 
-    def __repr__(self) -> str:
+    def _reports(self) -> list[Report]:
         table = self._table
         shown = pd.DataFrame(
             {
@@ -67,7 +68,7 @@ class Plan:
                 **{name: table[name].map(wording.number) for name in table.filter(["cost"])},
             }
         )
-        return wording.report("\n".join(self._sentences), shown, self.notes)
+        return [("\n".join(self._sentences), shown, self.notes)]
 
     @property
     def _sentences(self) -> list[str]:
@@ -82,8 +83,8 @@ class Plan:
             best = rows.iloc[::-1].sort_values("cost", kind="stable").iloc[0]
             each = f" of up to {best['per_cluster']}" if "per_cluster" in rows else ""
             return (
-                f"{start} {ESTIMATORS[best['estimator']].label} is cheapest: {best['clusters']:,} "
-                f"clusters{each}, "
+                f"{start} {declaration_of(best['estimator']).label} is cheapest: "
+                f"{best['clusters']:,} clusters{each}, "
                 f"about {best['n']:,} interviews, for {wording.number(best['cost'], 3)}."
             )
         direct = rows["n"][rows["estimator"] == DIRECT.name]

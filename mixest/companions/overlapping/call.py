@@ -15,7 +15,7 @@ from mixest.data.auxiliaries import checked_auxiliaries
 from mixest.data.scaling import independent_rows, standardise
 from mixest.errors import MixestError
 from mixest.progress import Progress
-from mixest.results import TableResult
+from mixest.results import Plotted, TableResult
 from mixest.wording import counted, number, quoted, quoted_list
 
 MOST_ATTRIBUTES = 20
@@ -26,6 +26,10 @@ _DISAGREEMENT = (
     "The prediction and the design-based total disagree for {}. The model ignores which sampled "
     "units have an attribute when it shares out y, so it is biased where they differ in y."
 )
+
+
+class Totals(TableResult, Plotted):
+    """The predicted totals of overlapping domains, with their errors."""
 
 
 def predict_overlapping(
@@ -41,7 +45,7 @@ def predict_overlapping(
     replications: int = BOOTSTRAP,
     rng: Seed = None,
     progress: Progress | None = None,
-) -> TableResult:
+) -> Totals:
     """Predict the total of y among the units with each attribute (Żądło 2009).
 
     With `probabilities` and `variances` the result is the BLUP; whatever is left out is estimated,
@@ -124,7 +128,7 @@ def predict_overlapping(
         notes.insert(0, _DISAGREEMENT.format(quoted_list(np.array(names)[apart])))
     settings = {"y": y, "attributes": names, "x": x, "z": z, "classes": classes}
     given = {"probabilities": probabilities, "variances": variances}
-    return TableResult(
+    return Totals(
         summary, tuple(notes), {**settings, **given, "replications": count, "rng": seed}, table
     )
 

@@ -9,11 +9,11 @@ import pandas as pd
 from mixest.arrays import Floats, Integers, divide
 from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
 from mixest.companions.synthetic.combining import combine
-from mixest.companions.synthetic.sequence import KINDS, Sequence, checked_variable
+from mixest.companions.synthetic.sequence import KINDS, Sequence, Variable, checked_variable
 from mixest.data import columns
 from mixest.errors import MixestError
 from mixest.reading.limits import MOST_ROWS
-from mixest.results import TableResult
+from mixest.results import Plotted, TableResult
 from mixest.sampling.designs.equal import draw_in_segments
 from mixest.wording import counted, listed, quoted, quoted_list
 
@@ -45,10 +45,19 @@ class _Builder:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Synthesis(TableResult):
+class Synthesis(TableResult, Plotted):
     """The table has each area's mean of each variable: observed, and combined over populations."""
 
     _builder: _Builder
+
+    @property
+    def _owners(self) -> dict[str, Variable]:
+        """For each name in the table's column `variable`, the variable that it measures."""
+        return {
+            measure: variable
+            for variable in self._builder.sequence.variables
+            for measure in variable.measures(variable.values)
+        }
 
     def population(self, number: int = 1) -> pd.DataFrame:
         """One synthetic population, counted from 1. The same number gives the same one."""

@@ -14,14 +14,14 @@ from mixest.companions.two_phase.figures import Figures, measured_figures, typed
 from mixest.companions.two_phase.optimum import Costs, for_budget, for_precision
 from mixest.data import columns
 from mixest.errors import MixestError
-from mixest.results import TableResult
+from mixest.results import Plotted, TableResult
 from mixest.wording import listed, number, percent
 
 REPLICATIONS = 10_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class TwoPhasePlan(TableResult):
+class TwoPhasePlan(TableResult, Plotted):
     _figures: Figures
     _costs: Costs
 

@@ -46,7 +46,8 @@ def respondents(batch: Batch) -> Batch:
     answers = answers_of(batch)
     multipliers = batch.samples.multipliers * (answers.responded + answers.followed) * (weights > 0)
     chances = divide(multipliers, weights * batch.variance.probabilities, fill=1.0)
-    return Batch(batch.survey, Samples(batch.samples.units, multipliers, chances=chances))
+    samples = replace(batch.samples, multipliers=multipliers, answers=None, chances=chances)
+    return Batch(batch.survey, samples)
 
 
 def observed_units(batch: Batch) -> Batch:

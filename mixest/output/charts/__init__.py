@@ -2,14 +2,25 @@
 
 from mixest.output.charts import style
 from mixest.output.charts.areas import areas_figure
-from mixest.output.charts.companions import cost_figure, roots_figure, synthetic_figure
-from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure
-from mixest.output.charts.estimates import POPULATION, estimates_figure, panel_rows
+from mixest.output.charts.companions import (
+    cost_figure,
+    errors_figure,
+    roots_figure,
+    synthetic_figure,
+)
+from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure, with_design_labels
+from mixest.output.charts.estimates import (
+    MOST_PANELS,
+    POPULATION,
+    estimates_figure,
+    panel_rows,
+    value_title,
+)
 from mixest.output.charts.iterations import iterations_figure
 from mixest.output.charts.mixture import Scene, components_figure, mixture_figure
 from mixest.output.charts.planning import landscape_figure, sizes_figure
 from mixest.output.charts.population import population_figure, problem_figure, title_of, y_title
 from mixest.output.charts.response import answers_figure
-from mixest.output.charts.sampling import LATEST, distributions_figure, intervals_figure, reach_of
+from mixest.output.charts.sampling import LATEST, comparison_spread, intervals_figure
 from mixest.output.charts.study import study_figure
 from mixest.output.charts.style import CONFIG, Figure, thinning_note

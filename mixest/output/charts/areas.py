@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.style import Figure
 
@@ -19,13 +19,13 @@ def areas_figure(rows: pd.DataFrame, title: str) -> Figure:
     counts = zip(lead["domain"], lead["n"], strict=True)
     labels = [f"{style.text(label, 18)} ({count})" for label, count in counts]
     for position, name in enumerate(names):
-        own, colour = rows[rows["estimator"] == name].iloc[order], ESTIMATORS[name].colour
+        own, colour = rows[rows["estimator"] == name].iloc[order], declaration_of(name).colour
         values, marker = own["estimate"].to_numpy(), style.estimator_marker(name, 7)
         bars = {"array": own["ci_high"].to_numpy() - values, "color": colour, "width": 0}
         bars |= {"arrayminus": values - own["ci_low"].to_numpy(), "thickness": 1.5}
         x = places + 0.7 * (position - (len(names) - 1) / 2) / len(names)
         trace = {"type": "scatter", "mode": "markers", "x": x, "y": values, "error_y": bars}
-        trace |= {"marker": marker, "name": ESTIMATORS[name].label, "text": labels}
+        trace |= {"marker": marker, "name": style.estimator_label(name), "text": labels}
         traces.append(trace | {"hoverinfo": "text+y+name"})
     if "truth" in lead:
         dashes = {

@@ -31,6 +31,14 @@ def roots_figure(table: pd.DataFrame, title: str) -> Figure:
     return panels.figure()
 
 
+def errors_figure(totals: pd.DataFrame) -> Figure:
+    """The naive and the bootstrap RMSE of one survey's `totals`."""
+    table = totals.rename(columns={"naive_rmse": "naive", "bootstrap_rmse": "bootstrap"})
+    return roots_figure(
+        table.melt(["total", "attribute"], ["naive", "bootstrap"], "measure"), "RMSE"
+    )
+
+
 def cost_figure(curve: pd.DataFrame, plans: pd.DataFrame) -> Figure:
     traces = []
     for code, (name, rows) in enumerate(curve.groupby("auxiliaries", sort=False)):

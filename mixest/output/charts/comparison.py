@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import Figure
+from mixest.sampling.designs.registry import DESIGNS
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ MEASURES = {
     "width": Measure("Interval width", "Mean width of the interval", "Narrower is better."),
 }
 ERROR_BARS = "Bars show two Monte Carlo standard errors."
+
+
+def with_design_labels(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.assign(design=rows["design"].map(lambda name: DESIGNS[name].label))
 
 
 def measure_figure(
@@ -63,7 +68,7 @@ def measure_figure(
                 * (0.3 if lines else min(0.15 * len(names), 0.7))
                 / len(names)
             )
-            colour = ESTIMATORS[name].colour
+            colour = declaration_of(name).colour
             errors = 2 * own[f"{measure}_mcse"].to_numpy()
             trace = {
                 "x": np.array([levels.index(level) + shift for level in own[factor]]),
@@ -72,7 +77,7 @@ def measure_figure(
                 "mode": "lines+markers" if lines else "markers",
                 "line": {"color": colour, "width": 2},
                 "marker": style.estimator_marker(name),
-                "name": ESTIMATORS[name].label,
+                "name": style.estimator_label(name),
                 "legendgroup": name,
                 "showlegend": name not in listed,
                 "hoverinfo": "y+name",

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import Figure
 
-MOST_DOMAINS = 11
+MOST_PANELS = 11
 POPULATION = "Population"
 
 
@@ -19,7 +18,7 @@ def panel_rows(
 ) -> list[tuple[str, pd.DataFrame]]:
     """The title and rows of each panel: the `domains`, by default the first few, and the whole."""
     own = table[table["target"] == target]
-    shown = own["domain"].unique()[:MOST_DOMAINS] if domains is None else domains
+    shown = own["domain"].unique()[:MOST_PANELS] if domains is None else domains
     parts = [(_title(label), own[own["domain"] == label]) for label in shown]
     whole = table[table["target"] == target.removeprefix("domain_")]
     return [*parts, (POPULATION, whole)] if len(whole) else parts
@@ -31,7 +30,7 @@ def _title(label: object) -> str:
 
 def estimator_ticks(names: Sequence[str]) -> style.Spec:
     """An axis with a row for each estimator, from the top down."""
-    labels = [ESTIMATORS[name].label for name in names]
+    labels = [style.estimator_label(name) for name in names]
     return {**style.named_ticks(labels), "range": [len(names) - 0.4, -0.6], "showgrid": False}
 
 
@@ -63,3 +62,8 @@ def estimates_figure(
             panels.rule(position, "x", rows["truth"].iloc[0])
     panels.set_titles(title, "")
     return panels.figure(showlegend=False)
+
+
+def value_title(kind: str, y_title: str) -> str:
+    titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
+    return titles.get(kind, y_title)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.estimates import estimator_ticks
 from mixest.output.charts.panels import Panels
@@ -17,6 +17,7 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
     """The interviews needed, or their cost where the plan has one."""
     targets, priced = table["target"].unique(), "cost" in table
     panels = Panels([_PANELS[target] for target in targets], 2, 320, shared_y=True)
+    names = list(table["estimator"].unique())
     for position, target in enumerate(targets):
         rows = table[table["target"] == target]
         size, low, high = (
@@ -27,13 +28,14 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
             cost = rows["cost"].to_numpy(float)
             size, low, high = cost, cost * low / size, cost * high / size
             words = [f"  {_priced_plan(row)}" for _, row in rows.iterrows()]
-        places, ends = np.arange(len(rows)), np.nan_to_num(np.fmax(size, high))
+        places = np.array([*map(names.index, rows["estimator"])])
+        ends = np.nan_to_num(np.fmax(size, high))
         bars = {
             "type": "bar",
             "orientation": "h",
             "x": size,
             "y": places,
-            "marker": {"color": [ESTIMATORS[name].colour for name in rows["estimator"]]},
+            "marker": {"color": [declaration_of(name).colour for name in rows["estimator"]]},
             "error_x": {"array": high - size, "arrayminus": size - low, "color": style.NEUTRAL},
             "hoverinfo": "x",
         }
@@ -42,7 +44,7 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
         panels.add(position, bars)
         panels.add(position, labels | {"textposition": "middle right"})
         across = {"range": [0, (1.8 if priced else 1.2) * max(ends.max(), 1)], "showgrid": True}
-        panels.set_axes(position, across, estimator_ticks(list(rows["estimator"])))
+        panels.set_axes(position, across, estimator_ticks(names))
     panels.set_titles("Cost" if priced else "Interviews needed", "")
     return panels.figure(showlegend=False)
 

@@ -4,16 +4,45 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import Draws
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.estimates import estimator_ticks
 from mixest.output.charts.style import Figure, Spec, axis
+from mixest.wording import percent
 
 _BINS = 70
 LATEST = 50
 # With no colour of its own, it gets that of the text, which stands out on both themes.
 _MISSED: Spec = {"line": {"width": 0}}
+
+
+def comparison_spread(
+    result: Comparison,
+    design: str,
+    size: int,
+    target: int,
+    title: str,
+    ruler: Comparison | None = None,
+) -> Figure:
+    """`ruler` is the comparison that sets the range, where the shown one is still growing."""
+    draws, truth, table = result._draws(design, size, target), result._truth[target], result._table
+    rows = table[(table["design"] == design) & (table["n"] == size)]
+    rows = rows[rows.index % result._layout.count == target]
+    remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
+    reach = reach_of((ruler or result)._draws(design, size, target), truth)
+    figure = distributions_figure(draws, truth, title, reach, remarks, latest=ruler is not None)
+    per_cent = rows["target"].iloc[0].endswith("mean") and result._layout.proportion
+    return style.in_per_cent(figure, "x") if per_cent else figure
+
+
+def _remark(row: dict) -> str:
+    if row["usable"] + row["failed"] == 0:
+        return "not estimated"
+    parts = [f"MSE {percent(row['efficiency'])}%"] * bool(np.isfinite(row["efficiency"]))
+    missed = f"{percent(100 - row['coverage'])}% missed"
+    return "<br>".join([*parts, missed if row["intervals"] else "no intervals"])
 
 
 def distributions_figure(
@@ -33,7 +62,7 @@ def distributions_figure(
         # The axis runs downwards, so bars rise by negative amounts.
         unit = -0.85 / max((hits + misses).max(), 5)
         bar = {"type": "bar", "x": style.middles(edges), "hoverinfo": "skip"}
-        colour, floor = ESTIMATORS[name].colour, np.full(_BINS, place + 0.4)
+        colour, floor = declaration_of(name).colour, np.full(_BINS, place + 0.4)
         pale = {"color": colour, "line": {"width": 0}, "opacity": 0.55}
         held = {"y": hits * unit, "base": floor + misses * unit, "marker": pale}
         lost = {"y": misses * unit, "base": floor, "marker": _MISSED}
@@ -65,7 +94,7 @@ def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
     traces = []
     for missed, label in ((False, "Holds the truth"), (True, "Misses")):
         rows = numbers[own.missed[numbers] == missed]
-        colour = {} if missed else {"color": ESTIMATORS[name].colour}
+        colour = {} if missed else {"color": declaration_of(name).colour}
         errors = own.values[rows] - truth
         interval = {"array": own.above[rows] - errors, "arrayminus": errors - own.below[rows]}
         marker = _MISSED | {"symbol": "x", "size": 11} if missed else colour | {"size": 5}

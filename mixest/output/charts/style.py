@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mixest.arrays import Floats, Integers
-from mixest.estimators.registry import ESTIMATORS
+from mixest.estimators.registry import declaration_of
 
 # Figures, traces and layouts are plain dictionaries in Plotly's schema. Its own classes take longer
 # to build than the fit does, so only the tests use them, to validate.
@@ -36,8 +36,12 @@ def domain_marker(code: int) -> str:
     return _MARKERS[code % len(_MARKERS)]
 
 
+def estimator_label(name: str) -> str:
+    return text(declaration_of(name).label, 40)
+
+
 def estimator_marker(name: str, size: int = 9) -> Spec:
-    estimator = ESTIMATORS[name]
+    estimator = declaration_of(name)
     line = {"width": 2 if estimator.marker.endswith("open") else 0}
     size += 3 * (estimator.marker == "star")
     return {"color": estimator.colour, "symbol": estimator.marker, "size": size, "line": line}
@@ -103,6 +107,16 @@ def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Fig
         "font": {"size": 14},
     }
     return {"data": traces, "layout": defaults | layout, "frames": list(frames)}
+
+
+def light_template() -> Spec:
+    """The look outside the dashboard. There too, a trace with no colour gets that of the text."""
+    # It is slow to import, and the pages do without it.
+    from plotly import io
+
+    template = io.templates["plotly_white"].to_plotly_json()
+    template["layout"]["colorway"] = [template["layout"]["font"]["color"]]
+    return template
 
 
 def rule(along: str, value: float, x: str = "x", y: str = "y") -> Spec:

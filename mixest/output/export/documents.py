@@ -10,14 +10,14 @@ from mixest.analyses.compare.verdicts import POPULATION_MEAN, domain_means, verd
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.plan.result import Plan
-from mixest.estimators.registry import ESTIMATORS, RECOMMENDED
-from mixest.output.charts.areas import areas_figure
+from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.output.charts.comparison import MEASURES, measure_figure
-from mixest.output.charts.estimates import MOST_DOMAINS, estimates_figure, panel_rows
+from mixest.output.charts.estimates import MOST_PANELS, panel_rows
+from mixest.output.charts.estimation import estimation_figure
 from mixest.output.charts.mixture import Scene, components_figure
 from mixest.output.charts.planning import sizes_figure
-from mixest.output.charts.population import Titles, y_title
-from mixest.output.charts.style import Figure, in_per_cent
+from mixest.output.charts.population import Titles
+from mixest.output.charts.style import Figure
 from mixest.output.export.document import Document
 from mixest.output.export.sentences import headline
 from mixest.results import TableResult
@@ -30,13 +30,15 @@ def estimation_document(result: Estimation | Estimations, titles: Titles) -> Doc
     table, population = result.to_frame(), parts[0]._batch.population
     tables = {"Results": table, "Diagnostics": result.diagnostics()}
     # The article's estimators would need their jackknife again, which a page should not wait for.
-    quick = [name for name in table["estimator"].unique() if not ESTIMATORS[name].needs_jackknife]
-    if quick and 1 < population.domain_count <= MOST_DOMAINS and len(parts) == 1:
+    quick = [
+        name for name in table["estimator"].unique() if not declaration_of(name).needs_jackknife
+    ]
+    if quick and 1 < population.domain_count <= MOST_PANELS and len(parts) == 1:
         tables["Differences"] = parts[0]._differences(quick)
 
     def figures() -> dict[str, Figure]:
         charts = {
-            f"Means of {part._batch.population.y_name} with their intervals": _means_figure(
+            f"Means of {part._batch.population.y_name} with their intervals": estimation_figure(
                 part, titles
             )
             for part in parts
@@ -58,22 +60,12 @@ def estimation_document(result: Estimation | Estimations, titles: Titles) -> Doc
     )
 
 
-def _means_figure(result: Estimation, titles: Titles) -> Figure:
-    table, population = result.to_frame(), result._batch.population
-    title = y_title(population, titles, 30)
-    if population.domain_count > MOST_DOMAINS:
-        figure, along = areas_figure(table[table["target"] == "domain_mean"], title), "y"
-    else:
-        figure, along = estimates_figure(panel_rows(table, "domain_mean"), title), "x"
-    return figure if population.counted is None else in_per_cent(figure, along)
-
-
 def comparison_document(result: Comparison) -> Document:
     table, population = result.to_frame(), result._population
     design, size = table["design"].iloc[0], int(table["n"].max())
     targets = [*[domain_means(population.domain_count)] * population.divided, POPULATION_MEAN]
     tables = {"Results": table}
-    if population.domain_count > MOST_DOMAINS:
+    if population.domain_count > MOST_PANELS:
         tables["By sample size"] = result.by_sample_size()
 
     def figures() -> dict[str, Figure]:
@@ -144,4 +136,4 @@ def own_work(table: pd.DataFrame) -> list[str]:
 
 
 def _cut(domain_count: int) -> str:
-    return f" (the first {MOST_DOMAINS} domains)" * (domain_count > MOST_DOMAINS)
+    return f" (the first {MOST_PANELS} domains)" * (domain_count > MOST_PANELS)

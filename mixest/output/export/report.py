@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-from mixest.output.charts.style import CONFIG
+from mixest.output.charts.style import CONFIG, light_template
 from mixest.output.export.document import Document
 from mixest.output.export.readable import is_figures, readable
+from mixest.wording import without_traceback
 
 
 def html_report(document: Document) -> str:
@@ -12,9 +13,7 @@ def html_report(document: Document) -> str:
     from jinja2 import Environment, FileSystemLoader
     from plotly import io
 
-    template = io.templates["plotly_white"].to_plotly_json()
-    # As on the dashboard, a trace with no colour of its own gets that of the text.
-    template["layout"]["colorway"] = [template["layout"]["font"]["color"]]
+    template = light_template()
     charts = {
         title: io.to_html(
             {"data": figure["data"], "layout": figure["layout"] | {"template": template}},
@@ -29,5 +28,9 @@ def html_report(document: Document) -> str:
     environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
     tables = {title: readable(table) for title, table in document.tables.items()}
     return environment.get_template("report.html").render(
-        document=document, charts=charts, tables=tables, is_figures=is_figures
+        document=document,
+        charts=charts,
+        tables=tables,
+        is_figures=is_figures,
+        without_traceback=without_traceback,
     )

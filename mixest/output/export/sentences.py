@@ -4,15 +4,19 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.result import Estimation
-from mixest.estimators.registry import ESTIMATORS, RECOMMENDED
+from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
+from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.wording import quoted
 
 
 def headline(result: Estimation, named: bool = False) -> str:
     table, population = result.to_frame(), result._batch.population
-    rows = table[table["target"] == "mean"].set_index("estimator")
+    rows = table[(table["target"] == "mean") & (table["note"] != NOT_ESTIMATED)]
+    if rows.empty:
+        return "No chosen estimator gives the population mean."
+    rows = rows.set_index("estimator")
     name = RECOMMENDED.name if RECOMMENDED.name in rows.index else rows.index[-1]
-    row, label = rows.loc[name].to_dict(), ESTIMATORS[name].label
+    row, label = rows.loc[name].to_dict(), declaration_of(name).label
     subject = "the population mean" + f" of {quoted(population.y_name)}" * named
     if population.counted is not None:
         subject = f"the share of {quoted(population.counted)} in {quoted(population.y_name)}"

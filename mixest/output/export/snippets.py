@@ -3,6 +3,9 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 
+from mixest.checks import as_list
+from mixest.estimators.own.naming import Own
+
 
 class Code(str):
     """An argument that is code, such as a variable's name, and not text to be quoted."""
@@ -34,11 +37,25 @@ def result_line(
     function: Callable[..., object], settings: Mapping[str, object], table: str = "data"
 ) -> str:
     """The call on the variable `table`, which leaves the result where `snippet` expects it."""
-    return f"result = {call(function, Code(table), settings)}"
+    return "\n".join([*own_lines(settings), f"result = {call(function, Code(table), settings)}"])
+
+
+def own_lines(settings: Mapping[str, object]) -> list[str]:
+    """Code that loads a user's estimators from their file, whatever that is called."""
+    return [
+        f"{name} = runpy.run_path({name.file!r})[{str(name)!r}]"
+        for name in as_list(settings.get("estimators"))
+        if isinstance(name, Own) and name.file
+    ]
 
 
 def snippet(lines: Sequence[str], table: str = "result.to_frame()") -> str:
     """The whole script. It leaves the figures in `table` and prints them."""
     body = "\n".join([*lines, f"table = {table}", "print(table.to_string())"])
-    modules = [("np.", "import numpy as np"), ("pd.", "import pandas as pd"), ("", "import mixest")]
+    modules = [
+        ("runpy.", "import runpy"),
+        ("np.", "import numpy as np"),
+        ("pd.", "import pandas as pd"),
+        ("", "import mixest"),
+    ]
     return "\n".join(line for prefix, line in modules if prefix in body) + f"\n\n{body}\n"

@@ -19,11 +19,12 @@ from mixest.wording import quoted
 class DesignInputs:
     """Each unit's measure of size, and its codes of stratum and cluster, where they are given.
 
-    `response` is there if not everyone answers.
+    `response` is there if not everyone answers. `data` is the table that all of it came from.
     """
 
     population: Population
     design: SampleDesign
+    data: pd.DataFrame
     sizes: Floats | None = None
     strata: Integers | None = None
     clusters: Integers | None = None
@@ -101,4 +102,4 @@ def design_inputs(data: pd.DataFrame, population: Population, design: SampleDesi
         else columns.complete_labels(data, name, f"Give every unit a {kind}.")[0]
         for name, kind in ((design.strata, "stratum"), (design.cluster, "cluster"))
     )
-    return DesignInputs(population, design, sizes, strata, clusters)
+    return DesignInputs(population, design, data, sizes, strata, clusters)

@@ -9,7 +9,7 @@ import streamlit as st
 from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS, USUAL, Method, population_offers
+from mixest.estimators import ESTIMATORS, USUAL, Method, hosted_estimators, population_offers
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
@@ -17,7 +17,6 @@ from pages.parts.shell import budget, state
 from pages.parts.widgets import settings
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
-ESTIMATOR_NAMES = {name: estimator.label for name, estimator in ESTIMATORS.items()}
 KEEP = "tick “Keep every sample” under More options"
 _FEW = ("direct", "greg", "em_assisted")
 _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
@@ -146,6 +145,7 @@ def design_estimators_control(inputs: DesignInputs, few: bool = False) -> tuple[
 def estimators_control(key: str, offers: Set[str], usual: Iterable[str]) -> tuple[str, ...]:
     """Only the estimators whose needs the scenario `offers` can be chosen."""
     offered = {name: each.label for name, each in ESTIMATORS.items() if each.lacks(offers) is None}
+    offered |= {name: f"{name} (your own)" for name in hosted_estimators()}
     usual = [name for name in usual if name in offered]
     names = settings.select_some("Estimators", key, offered, usual, wrap=True)
     if not names:

@@ -113,11 +113,7 @@ def show_synthesis(population: pd.DataFrame) -> None:
     result = pilot.synthesis()
     table, record = result.to_frame(), {"data": pilot.source, **result.settings}
     display.answer(f"Synthetic against observed. {result.summary}")
-    owners = {
-        measure: variable
-        for variable in result._builder.sequence.variables
-        for measure in variable.measures(variable.values)
-    }
+    owners = result._owners
     names = {measure: pilot.titles.get(measure, measure) for measure in owners}
     measure = settings.select("Variable", "pilot_shown", names, list(names)[-1], width=320)
     rows, variable = table[table["variable"] == measure], owners[measure]

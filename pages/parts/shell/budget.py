@@ -5,7 +5,7 @@ from dataclasses import replace
 from mixest.analyses.compare import Request
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS, Layout
+from mixest.estimators import ESTIMATORS, Layout, declaration_of
 from mixest.sampling import DesignInputs
 
 # About two minutes of one core; a step is one unit in one domain in one iteration.
@@ -14,6 +14,8 @@ MOST_STEPS = 6e10
 _MOST_KEPT = 20_000_000
 _USUAL_ITERATIONS = 15
 _USUAL_NODES = 200
+# A few lines of pandas in a user's function.
+_OWN_STEPS = 1e6
 _TOO_MUCH = (
     "That is more work than one run of the dashboard may take. Ask for less, such as fewer "
     "auxiliaries, or use the command line, which has no such limit."
@@ -31,8 +33,10 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
     iterations = min(request.method.iterations, _USUAL_ITERATIONS) + 1
     fit = iterations * domains * (frame + size) * max(numbers**1.5 / 1.5, 1)
-    article = any(ESTIMATORS[name].needs_jackknife for name in names)
-    steps = fit * article * (1 + request.jackknife * min(size, 500))
+    used = [*map(declaration_of, names)]
+    article = any(each.needs_jackknife and not each.own for each in used)
+    own = _OWN_STEPS * sum(each.own is not None for each in used)
+    steps = (fit * article + own) * (1 + request.jackknife * min(size, 500))
     if not population.domain_known:
         # The mixture and the logits of EM assisted, and its one pass over the frame.
         summed = min(population.size, 20_000) if variables == 1 else population.size

@@ -7,7 +7,7 @@ import streamlit as st
 
 from mixest.analyses.estimate import Estimation
 from mixest.data import Population
-from mixest.estimators import DIRECT, ESTIMATORS
+from mixest.estimators import DIRECT, declaration_of
 from mixest.output.charts import areas_figure, estimates_figure
 from mixest.output.export import difference_sentence
 from pages.parts.shell import state
@@ -61,6 +61,6 @@ def show_difference(result: Estimation, kind: str) -> None:
 
 
 def _estimator_control(table: pd.DataFrame, population: Population, key: str) -> str:
-    names = {name: ESTIMATORS[name].label for name in table["estimator"].unique()}
+    names = {name: declaration_of(name).label for name in table["estimator"].unique()}
     usual = "eblup" if "eblup" in names and targets.has_many(population) else list(names)[-1]
     return settings.select("Estimator", key, names, usual, label_visibility="collapsed", width=200)

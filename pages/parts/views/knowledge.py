@@ -6,7 +6,7 @@ import pandas as pd
 
 import mixest
 from mixest.analyses.compare import Comparison, Request, knowledge_sentence, run_comparison
-from mixest.estimators import ESTIMATORS, population_offers
+from mixest.estimators import declaration_of, population_offers
 from mixest.output.export import result_line
 from mixest.sampling import DesignInputs
 from pages.parts.shell import long_runs
@@ -19,7 +19,7 @@ def with_unknown_membership(
     variables = replace(inputs.population.variables, domain_known=False)
     population = replace(inputs.population, variables=variables)
     offers = population_offers(population)
-    names = [name for name in known._estimators if offers >= set(ESTIMATORS[name].requires)]
+    names = [name for name in known._estimators if offers >= set(declaration_of(name).requires)]
     blind = replace(
         request, estimators=tuple(names or ["direct"]), redraw=bool(known.settings["redraw"])
     )
@@ -44,4 +44,4 @@ def price_sentence(rows: pd.DataFrame) -> str:
     """`rows` are the domains' means at one design and sample size."""
     known, unknown = (rows[rows["membership"] == name] for name in ("Known", "Unknown"))
     name = unknown["estimator"].iloc[-1]
-    return knowledge_sentence(known, unknown, name, ESTIMATORS[name].label)
+    return knowledge_sentence(known, unknown, name, declaration_of(name).label)

@@ -9,10 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 import mixest
 from mixest import wording
 from mixest.analyses.compare import Comparison, Request, build_experiment, run_comparison, verdict
-from mixest.output.charts import LATEST, distributions_figure, intervals_figure, reach_of
+from mixest.estimators import declaration_of
+from mixest.output.charts import LATEST, comparison_spread, intervals_figure, value_title
 from mixest.output.export import comparison_document, result_line, snippet
 from mixest.sampling import DesignInputs
-from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs, state
 from pages.parts.widgets import display, settings, targets
@@ -32,15 +32,7 @@ def show_distributions(
     axis: Comparison | None = None,
 ) -> None:
     """`axis` is the comparison that sets the range, where the shown one is still growing."""
-    draws, truth = result._draws(design, size, target), result._truth[target]
-    table = result._table
-    rows = table[(table["design"] == design) & (table["n"] == size)]
-    rows = rows[rows.index % result._layout.count == target]
-    remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
-    reach = reach_of((axis or result)._draws(design, size, target), truth)
-    figure = distributions_figure(draws, truth, title, reach, remarks, latest=axis is not None)
-    kind = "domain_mean" if rows["target"].iloc[0].endswith("mean") else ""
-    figure = targets.scaled(figure, "x", kind, result._population)
+    figure = comparison_spread(result, design, size, target, title, axis)
     caption = (
         "The dashed line is the truth. MSE is the mean squared error in per cent of the direct "
         "estimator's. The outermost bars also hold what lies beyond them."
@@ -85,7 +77,7 @@ def watch_sampling(
             )
         else:
             display.answer(f"{start} drawn. {verdict(result, design, size, target)}")
-    title = targets.value_title(kind, chosen.y_title)
+    title = value_title(kind, chosen.y_title)
     left, right = st.columns([2, 1])
     with left:
         show_distributions(
@@ -93,7 +85,7 @@ def watch_sampling(
         )
     with right:
         _show_intervals(result, design, size, target.positions[0])
-    display.notes([*chosen.notes, *result._notes])
+    display.notes([*chosen.notes, *result._notes, *whole._troubles])
     lines = [*chosen.code, result_line(mixest.compare, whole.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
     display.takeaways(comparison_document(result), "samples", code)
@@ -118,7 +110,7 @@ def _run(inputs: DesignInputs, request: Request, count: int) -> Comparison:
 def _show_intervals(result: Comparison, design: str, size: int, target: int) -> None:
     draws = result._draws(design, size, target)
     names = {
-        name: f"Intervals of {controls.ESTIMATOR_NAMES[name]}"
+        name: f"Intervals of {declaration_of(name).label}"
         for name, own in draws.items()
         if pd.notna(own.below).any()
     }
@@ -132,9 +124,3 @@ def _show_intervals(result: Comparison, design: str, size: int, target: int) -> 
     display.chart(
         figure, "Latest intervals", result.settings, f"The latest {LATEST} samples at most."
     )
-
-
-def _remark(row: dict) -> str:
-    parts = [f"MSE {wording.percent(row['efficiency'])}%"] * pd.notna(row["efficiency"])
-    missed = f"{wording.percent(100 - row['coverage'])}% missed"
-    return "<br>".join([*parts, missed if row["intervals"] else "no intervals"])

@@ -13,8 +13,8 @@ from mixest.analyses.compare import Request, as_run, build_experiment, request_s
 from mixest.analyses.estimate import Estimation, estimates_table
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import DIRECT, ESTIMATORS, Batch, true_values
-from mixest.output.charts import Scene, iterations_figure, mixture_figure, style
+from mixest.estimators import DIRECT, Batch, declaration_of, true_values
+from mixest.output.charts import Scene, iterations_figure, mixture_figure, style, value_title
 from mixest.output.export import estimation_document, own_work, result_line, snippet
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
@@ -88,7 +88,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     with right:
         level = f"{result._batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
-        title = "" if scene else targets.value_title(kind, chosen.y_title)
+        title = "" if scene else value_title(kind, chosen.y_title)
         estimates_chart(
             result,
             kind,
@@ -170,7 +170,7 @@ def _headline(table: pd.DataFrame, proportion: bool) -> str:
         [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
     )
     misses = [
-        f"{ESTIMATORS[name].label} by {wording.number(errors[name], 2)}{' points' * proportion}"
+        f"{declaration_of(name).label} by {wording.number(errors[name], 2)}{' points' * proportion}"
         for name in names
     ]
     return f"{start} In this sample, {wording.listed(misses).replace(' by ', ' misses it by ', 1)}."

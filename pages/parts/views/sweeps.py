@@ -9,7 +9,7 @@ import streamlit as st
 import mixest
 from mixest.analyses.compare import Comparison, Request, run_comparison
 from mixest.estimators import USUAL_ADJUSTERS, population_offers
-from mixest.output.export import Code, call, snippet
+from mixest.output.export import Code, call, own_lines, snippet
 from mixest.progress import Progress, stage
 from mixest.sampling import (
     MODELS_WITH_Y,
@@ -139,7 +139,7 @@ def sweep_code(chosen: ChosenPopulation, results: list[Comparison], sweep: Sweep
     run = call(mixest.compare, Code("data"), arguments).replace("\n", "\n    ")
     loop = ["tables = []", f"for value in {list(sweep.values)}:", f"    result = {run}"]
     loop.append(f"    tables.append(result.to_frame().assign({sweep.argument}=value))")
-    return snippet([*chosen.code, *loop], "pd.concat(tables)")
+    return snippet([*chosen.code, *own_lines(arguments), *loop], "pd.concat(tables)")
 
 
 def identification_notes(

@@ -12,6 +12,7 @@ import streamlit as st
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
 from mixest.output.export import WRITERS, Document, in_per_cent, is_figures, readable
+from mixest.wording import without_traceback
 from pages.parts.shell.state import link_text
 from pages.parts.widgets.plotting import plot
 
@@ -35,8 +36,13 @@ def answer(sentence: str) -> None:
 
 
 def notes(sentences: Iterable[str]) -> None:
-    if text := "  \n".join(map(literal, sentences)):
+    parts = [*map(without_traceback, sentences)]
+    if text := "  \n".join(literal(sentence) for sentence, code in parts if not code):
         st.caption(text)
+    for sentence, code in parts:
+        if code:
+            st.warning(literal(sentence), icon=":material/warning:")
+            st.code(code.strip(), language=None)
 
 
 @contextmanager
@@ -45,7 +51,10 @@ def refusals() -> Iterator[None]:
     try:
         yield
     except MixestError as error:
-        st.error(literal(error), icon=":material/error:")
+        sentence, code = without_traceback(error)
+        st.error(literal(sentence), icon=":material/error:")
+        if code:
+            st.code(code.strip(), language=None)
     except MemoryError:
         st.error("This needs more memory than the server has. Ask for less.")
 

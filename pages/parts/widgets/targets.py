@@ -68,8 +68,3 @@ def target_control(population: Population, kind: str, several: bool = False) -> 
     return targets[
         settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
     ]
-
-
-def value_title(kind: str, y_title: str) -> str:
-    titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
-    return titles.get(kind, y_title)

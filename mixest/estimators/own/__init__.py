@@ -1,0 +1,1 @@
+"""A user's function of `(sample, frame)`, run as an estimator."""

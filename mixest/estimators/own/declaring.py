@@ -1,0 +1,61 @@
+"""A user's function as a declared estimator."""
+
+import zlib
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from mixest.arrays import Floats
+from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import Estimator
+from mixest.estimators.nonresponse.adjusted import observed_units
+from mixest.estimators.own.calling import Attempt, Caller
+from mixest.estimators.own.naming import Own
+
+# Unlike those of the built-in estimators. The name picks one of each, so every chart agrees.
+_COLOURS = ("#8C564B", "#17A2B8", "#E7298A", "#4D9221", "#FF7F0E")
+_MARKERS = ("x", "cross", "diamond", "triangle-down", "bowtie", "hourglass", "pentagon")
+
+
+@dataclass(frozen=True, eq=False)
+class Called:
+    """A function's attempt on each sample of a batch."""
+
+    caller: Caller
+    attempts: list[Attempt]
+
+    @property
+    def figures(self) -> Floats:
+        """The estimates and the stated standard errors, (2, B, K)."""
+        return np.stack([attempt.figures for attempt in self.attempts], axis=1)
+
+    @property
+    def troubles(self) -> list[str]:
+        return [attempt.trouble for attempt in self.attempts if attempt.trouble]
+
+
+def called(batch: Batch, own: Own) -> Called:
+    caller = Caller(own, observed_units(batch))
+    return Called(caller, list(caller.attempts()))
+
+
+def own_declaration(name: str) -> Estimator:
+    """A plain name, as a result's table has it, gives the label and the look alone."""
+    number = zlib.crc32(name.encode())
+    return Estimator(
+        str(name),
+        str(name),
+        "your own",
+        "",
+        "",
+        _COLOURS[number % len(_COLOURS)],
+        _MARKERS[number % len(_MARKERS)],
+        partial(_values, name),
+        failure="your function raises an error or returns no number",
+        own=name if isinstance(name, Own) else None,
+    )
+
+
+def _values(own: str, batch: Batch) -> Floats:
+    return batch.shared(called, own).figures[0]

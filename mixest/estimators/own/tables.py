@@ -1,0 +1,111 @@
+"""The two tables that a user's function gets."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Floats, Integers
+from mixest.checks import as_list
+from mixest.data import columns
+from mixest.data.population import Population
+from mixest.errors import MixestError
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.response.model import Assumptions
+from mixest.wording import quoted
+
+WEIGHT = "weight"
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """The `register` has what is known of every unit, and `recorded` the sample's design columns.
+
+    For a real sample, `places` (N) are the units' rows in that table.
+    """
+
+    register: pd.DataFrame
+    recorded: pd.DataFrame
+    places: Integers | None = None
+
+    def frame(self) -> pd.DataFrame:
+        """A view, in constant time: pandas copies a column before a function changes it."""
+        return self._locked.copy(deep=False)
+
+    def samples(
+        self, population: Population, units: Integers, weights: Floats
+    ) -> Iterator[pd.DataFrame]:
+        """A table for each row of `units` (B, n). Slicing one is far quicker than building each."""
+        kept = weights > 0
+        units = units[kept]
+        table = self.register.take(units)
+        rows = units if self.places is None else self.places[units]
+        for name, cells in self.recorded.items():
+            table[name] = cells.array.take(rows)
+        if population.divided:
+            table[population.domain_name] = _labels(population, population.codes[units])
+        table[population.y_name], table[WEIGHT] = population.y[units], weights[kept]
+        for start, end in pairwise([0, *kept.sum(axis=1).cumsum().tolist()]):
+            yield table.iloc[start:end]
+
+    @cached_property
+    def _locked(self) -> pd.DataFrame:
+        """With read-only numbers, since writing through `.array` would get past pandas."""
+        cells = {
+            name: _read_only(own.to_numpy()) if isinstance(own.dtype, np.dtype) else own.array
+            for name, own in self.register.items()
+        }
+        return pd.DataFrame(cells, index=self.register.index, copy=False)
+
+
+def tables_for(
+    data: pd.DataFrame,
+    population: Population,
+    design: SampleDesign,
+    assumptions: Assumptions,
+    *,
+    id: str | None = None,
+    sample: pd.DataFrame | None = None,
+    places: Integers | None = None,
+    cut_strata: Integers | None = None,
+) -> Tables:
+    """Only columns with a stated role are passed on, since any other might give the truth away."""
+    layout = [id, design.strata, design.cluster]
+    known = [*population.variables.x, *layout, design.size, assumptions.groups]
+    register = _columns(data, [*known, *as_list(assumptions.response_x)], population.y_name)
+    for name, values in zip(population.x_names[: population.amounts], population.x, strict=False):
+        if name in register and not pd.api.types.is_numeric_dtype(register[name]):
+            register[name] = values
+    if population.domain_known:
+        register[population.domain_name] = _labels(population, population.codes)
+    if cut_strata is not None and "stratum" not in register:
+        register["stratum"] = cut_strata + 1
+    stated = [design.pi, design.weights, *layout * (sample is not None)]
+    recorded = _columns(data if sample is None else sample, stated, population.y_name)
+    names = {*register, *recorded, population.y_name, population.domain_name} - {design.weights}
+    if WEIGHT in names:
+        raise MixestError(
+            f"Your own estimator gets the design weight as {quoted(WEIGHT)}, which would hide your "
+            "column of that name. Rename the column."
+        )
+    return Tables(register, recorded, places)
+
+
+def _columns(table: pd.DataFrame, names: Iterable[str | None], y: str) -> pd.DataFrame:
+    present = [name for name in dict.fromkeys(names) if name != y and name in table]
+    cells = {name: columns.column(table, name).array for name in present}
+    # pandas aligns by the index, which goes wrong where it repeats.
+    return pd.DataFrame(cells, table.index if table.index.is_unique else range(len(table)))
+
+
+def _labels(population: Population, codes: Integers) -> pd.api.extensions.ExtensionArray:
+    return pd.Series(population.labels).array.take(codes)
+
+
+def _read_only(values: np.ndarray) -> np.ndarray:
+    values = values.copy()
+    values.flags.writeable = False
+    return values

@@ -1,0 +1,149 @@
+"""The dashboard's charts as Plotly figures, for `.plot()` on a result."""
+
+import inspect
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from plotly import graph_objects
+
+from mixest.analyses.compare.result import Comparison
+from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate.several import Estimations
+from mixest.analyses.plan.result import Plan
+from mixest.checks import look_up
+from mixest.companions.overlapping.call import Totals
+from mixest.companions.synthetic.call import Synthesis
+from mixest.companions.two_phase.planning import TwoPhasePlan
+from mixest.errors import MixestError
+from mixest.estimators.targets import TARGETS
+from mixest.output import charts
+from mixest.output.charts import Figure, Scene, style
+from mixest.output.charts.estimation import estimation_figure
+from mixest.wording import listed, quoted
+
+
+def figure_of(result: object, name: str | None, choices: Mapping[str, Any]) -> Any:
+    if isinstance(result, Estimations):
+        choices = dict(choices)
+        result = result[choices.pop("variable", next(iter(result._parts)))]
+    offered = _CHARTS[type(result)]
+    name = next(iter(offered)) if name is None else name
+    draw = partial(look_up(offered, name, "chart"), result)
+    taken = list(inspect.signature(draw).parameters)
+    if unknown := [each for each in choices if each not in taken]:
+        raise MixestError(
+            f"The chart {quoted(name)} has no choice {quoted(unknown[0])}. It takes "
+            f"{listed(taken) or 'none'}."
+        )
+    figure = draw(**choices)
+    return graph_objects.Figure(
+        figure["data"], figure["layout"] | {"template": style.light_template()}
+    )
+
+
+def _kind(target: str) -> str:
+    """A chart of domains has a panel for the population too."""
+    look_up(TARGETS, target, "target")
+    return f"domain_{target.removeprefix('domain_')}"
+
+
+def _estimates(result: Estimation, target: str = "domain_mean") -> Figure:
+    return estimation_figure(result, {}, _offered_kind(result._batch.population.divided, target))
+
+
+def _offered_kind(divided: bool, target: str) -> str:
+    if target == "domain_share" and not divided:
+        raise MixestError("Shares need a domain. Name one, or choose another target.")
+    return _kind(target)
+
+
+def _scene(result: Estimation, x: str | None, fit: str) -> Scene:
+    population = result._batch.population
+    if not population.amounts or population.domain_count > charts.MOST_PANELS:
+        raise MixestError(
+            f"This chart needs a numeric auxiliary and {charts.MOST_PANELS} domains at most. "
+            'Choose the chart "estimates".'
+        )
+    rows = {name: row for row, name in enumerate(population.numeric.x_names)}
+    fitted = getattr(result, look_up({"assisted": "assisted_fit", "article": "fit"}, fit, "fit"))
+    return Scene(result._numeric, fitted, {}, 0 if x is None else look_up(rows, x, "auxiliary"))
+
+
+def _along_one(
+    draw: Callable[[Scene], Figure], result: Estimation, x: str | None = None, fit: str = "assisted"
+) -> Figure:
+    return draw(_scene(result, x, fit))
+
+
+def _scenario(result: Comparison, design: str | None, n: int | None) -> tuple[str, int]:
+    """By default the first design, at its largest size."""
+    designs = {name: name for name, _ in result._outcomes}
+    sizes = {str(size): size for _, size in result._outcomes}
+    return (
+        next(iter(designs)) if design is None else look_up(designs, design, "design"),
+        max(sizes.values()) if n is None else look_up(sizes, str(n), "sample size"),
+    )
+
+
+def _measure(
+    measure: str,
+    result: Comparison,
+    target: str = "domain_mean",
+    design: str | None = None,
+    n: int | None = None,
+) -> Figure:
+    """Across the sizes, or across the designs if there are several and none is chosen."""
+    table, (first, size) = result.to_frame(), _scenario(result, design, n)
+    kind = _offered_kind(result._population.divided, target)
+    by_design = design is None and table["design"].nunique() > 1
+    rows = table[table["n"] == size] if by_design or n else table
+    rows = charts.with_design_labels(rows if by_design else rows[rows["design"] == first])
+    across, title = ("design", f"n = {size:,}") if by_design else ("n", "Sample size")
+    parts = charts.panel_rows(rows, kind)
+    return charts.measure_figure(parts, measure, across, title, result._confidence, not by_design)
+
+
+def _distributions(
+    result: Comparison,
+    target: str | None = None,
+    domain: object = None,
+    design: str | None = None,
+    n: int | None = None,
+) -> Figure:
+    population = result._population
+    target = target or ("mean" if domain is None else "domain_mean")
+    kind, count = list(TARGETS).index(_kind(target)), population.domain_count
+    position = 3 * count + (target == "total")
+    if domain is not None or target.startswith("domain"):
+        codes = {str(label): code for code, label in enumerate(population.labels)}
+        position = kind * count + look_up(codes, str(domain), "domain")
+    title = charts.value_title(_kind(target), charts.y_title(population, {}))
+    return charts.comparison_spread(result, *_scenario(result, design, n), position, title)
+
+
+def _synthetic(result: Synthesis, variable: str | None = None) -> Figure:
+    measure, table = variable or list(result._owners)[-1], result.to_frame()
+    owner = look_up(result._owners, measure, "variable")
+    return charts.synthetic_figure(
+        table[table["variable"] == measure],
+        owner.column(owner.values),
+        result.population()[owner.name],
+    )
+
+
+_CHARTS: dict[type, dict[str, Callable[..., Figure]]] = {
+    Estimation: {
+        "estimates": _estimates,
+        "mixture": partial(_along_one, charts.mixture_figure),
+        "components": partial(_along_one, charts.components_figure),
+    },
+    Comparison: {
+        **{measure: partial(_measure, measure) for measure in charts.MEASURES},
+        "distributions": _distributions,
+    },
+    Plan: {"sizes": lambda result: charts.sizes_figure(result.to_frame())},
+    Totals: {"errors": lambda result: charts.errors_figure(result.to_frame())},
+    TwoPhasePlan: {"cost": lambda result: charts.cost_figure(result.curve(), result.to_frame())},
+    Synthesis: {"synthetic": _synthetic},
+}
