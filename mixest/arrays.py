@@ -18,3 +18,8 @@ def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -
     """Divide, giving `fill` where the denominator is zero."""
     result = np.full(np.broadcast(numerator, denominator).shape, fill)
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)
+
+
+def product(left: Floats, right: Floats) -> Floats:
+    """`left @ right`. Over one auxiliary it is a plain product, which NumPy does far quicker."""
+    return left * right if left.shape[-1] == 1 else left @ right

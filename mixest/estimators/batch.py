@@ -18,6 +18,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.own.tables import Tables
 from mixest.estimators.targets import Layout
 from mixest.models.mixture.frame import Frame, Points, exact_frame
+from mixest.models.mixture.nodes import Nodes
 from mixest.models.moments import Moments, domain_moments
 from mixest.sampling.response.model import ResponseModel, response_offers
 from mixest.sampling.scheme import Samples, Scheme
@@ -61,7 +62,8 @@ class Sharing:
 class Survey(Sharing):
     """`frame` prepares all units, at their x and with weights (N), for the E-step to sum over.
 
-    The `tables` are there if a user's own estimator is to run.
+    The `tables` are there if a user's own estimator is to run, and `nodes` if they stand for a
+    large frame with several auxiliaries.
     """
 
     population: Population
@@ -70,6 +72,7 @@ class Survey(Sharing):
     frame: Callable[[Standardised, Floats], Frame] = exact_frame
     response: ResponseModel | None = None
     tables: Tables | None = None
+    nodes: Nodes | None = None
 
     @cached_property
     def outside_weights(self) -> Floats:

@@ -68,23 +68,34 @@ def _domain_moments(
     weight = np.zeros((batch, domain_count))
     mean = np.zeros((batch, domain_count, variables))
     covariance = np.zeros((batch, domain_count, variables, variables))
+    own, gaps = np.empty(size), np.empty((variables, size))
     for sample in range(batch):
-        for unit in range(size):
-            if weights[sample, unit] == 0:
+        code, stated = codes[sample], weights[sample]
+        for domain in range(domain_count):
+            total, first = 0.0, -1
+            for unit in range(size):
+                own[unit] = stated[unit] if code[unit] == domain else 0.0
+                total += own[unit]
+            weight[sample, domain] = total
+            if total == 0:
                 continue
-            domain = codes[sample, unit]
-            weight[sample, domain] += weights[sample, unit]
-            part = weights[sample, unit] / weight[sample, domain]
-            # West's (1979) update, under which equal values give a variance of exactly zero.
+            while own[first] == 0:
+                first -= 1
             for row in range(variables):
-                gap = values[sample, row, unit] - mean[sample, domain, row]
-                for column in range(variables):
-                    other = values[sample, column, unit] - mean[sample, domain, column]
-                    old = covariance[sample, domain, row, column]
-                    covariance[sample, domain, row, column] = (1 - part) * (
-                        old + part * gap * other
-                    )
-            for row in range(variables):
-                gap = values[sample, row, unit] - mean[sample, domain, row]
-                mean[sample, domain, row] += part * gap
+                # Measured from one of them, equal values give a variance of exactly zero.
+                value, gap, rise = values[sample, row], gaps[row], 0.0
+                start = value[first]
+                for unit in range(size):
+                    gap[unit] = value[unit] - start if own[unit] != 0 else 0.0
+                    rise += own[unit] * gap[unit]
+                rise /= total
+                mean[sample, domain, row] = start + rise
+                for unit in range(size):
+                    gap[unit] -= rise
+                for column in range(row + 1):
+                    other, square = gaps[column], 0.0
+                    for unit in range(size):
+                        square += own[unit] * gap[unit] * other[unit]
+                    covariance[sample, domain, row, column] = square / total
+                    covariance[sample, domain, column, row] = square / total
     return weight, mean, covariance

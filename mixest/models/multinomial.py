@@ -43,27 +43,58 @@ def fit_multinomial(
     """
     shape = (len(base), base.shape[1], features.shape[1])
     coefficients = np.zeros(shape) if start is None else start.copy()
-    features, base, weights = (
-        np.array(each, float, order="C") for each in (features, base, weights)
-    )
-    runs = np.empty((len(base), 0), np.int64) if runs is None else runs.astype(np.int64)
+    features, base, weights = (_padded(each, float) for each in (features, base, weights))
+    weights[:, codes.shape[1] :] = 0
+    runs = np.empty((len(base), 0), np.int64) if runs is None else _padded(runs, np.int64)
     converged, left_out = _fit(
-        features, base, weights, codes.astype(np.int64), runs, penalties, coefficients
+        features, base, weights, _padded(codes, np.int64), runs, penalties, coefficients
     )
-    return Logit(coefficients, converged, left_out)
+    return Logit(coefficients, converged, left_out[..., : codes.shape[1]])
+
+
+def _padded(values: np.ndarray, kind: type) -> np.ndarray:
+    """Repeating the last unit, without weight, spares each loop its slow scalar tail."""
+    size = values.shape[-1]
+    padded: np.ndarray = np.empty((*values.shape[:-1], (size + 15) // 16 * 16), kind)
+    padded[..., :size], padded[..., size:] = values, values[..., -1:]
+    return padded
 
 
 def probabilities(logs: Floats) -> Floats:
-    """exp(`logs`) (B, H, M), scaled to add up to 1 over H. `logs` is overwritten."""
-    logs -= logs.max(axis=1, keepdims=True)
-    # Smaller numbers are subnormal, which is slow, and would change no sum.
-    return normalised(np.exp(np.maximum(logs, -200.0, out=logs), out=logs))
+    """exp(`logs`) (B, H, M), scaled to add up to 1 over H. `logs` may be overwritten."""
+    return _probabilities(np.ascontiguousarray(logs, float))
 
 
 def normalised(values: Floats) -> Floats:
     """`values` (B, H, M), scaled in place to add up to 1 over H, or left at 0."""
     values *= 1 / (values.sum(axis=1, keepdims=True) + 1e-300)
     return values
+
+
+@kernel
+def _probabilities(logs: Floats) -> Floats:
+    work = np.empty((2, logs.shape[2]))
+    top, total = work[0], work[1]
+    for sample in range(len(logs)):
+        for unit in range(len(top)):
+            top[unit], total[unit] = -np.inf, 0.0
+        for domain in range(logs.shape[1]):
+            log = logs[sample, domain]
+            for unit in range(len(top)):
+                top[unit] = max(top[unit], log[unit])
+        for domain in range(logs.shape[1]):
+            log = logs[sample, domain]
+            for unit in range(len(top)):
+                # Smaller numbers would become subnormal, which is slow, and change no sum.
+                log[unit] = exponential(max(log[unit] - top[unit], -200.0))
+                total[unit] += log[unit]
+        for unit in range(len(top)):
+            total[unit] = 1 / total[unit]
+        for domain in range(logs.shape[1]):
+            log = logs[sample, domain]
+            for unit in range(len(top)):
+                log[unit] *= total[unit]
+    return logs
 
 
 @kernel
@@ -149,11 +180,27 @@ def _evaluate(
             for unit in range(len(codes)):
                 log[unit] += slope * feature[unit]
     _posterior(base, logs, fitted, work)
+    top, total = work[0], work[1]
+    for unit in range(len(codes)):
+        total[unit] = _logarithm(total[unit])
     for unit in range(len(codes)):
         if weights[unit] > 0:
-            own = logs[codes[unit], unit] - work[0, unit] - np.log(work[1, unit])
-            height += weights[unit] * own
+            height += weights[unit] * (logs[codes[unit], unit] - top[unit] - total[unit])
     return height
+
+
+@inner_kernel
+def _logarithm(value: float) -> float:
+    """log(value) for value > 1e-308, to about 1e-15. Unlike the C library's, it vectorises."""
+    # value = 2^k · m with m from √½ to √2, and log m = 2 artanh((m − 1) / (m + 1)).
+    bits = np.float64(value).view(np.int64)
+    twos = (bits - 0x3FE6A09E667F3BCD) >> 52
+    rest = np.int64(bits - (twos << 52)).view(np.float64)
+    ratio = (rest - 1) / (rest + 1)
+    square, series = ratio * ratio, 1 / 17
+    for odd in (15, 13, 11, 9, 7, 5, 3, 1):
+        series = series * square + 1 / odd
+    return float(np.int32(twos) * 0.6931471805599453 + 2 * ratio * series)
 
 
 @inner_kernel

@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.compiled import kernel
 from mixest.sampling.runs import Runs
 from mixest.sampling.scheme import CERTAIN, Samples, Scheme
 
@@ -91,8 +92,9 @@ class DesignVariance:
         For a linear statistic, the squared effects of choosing each term in turn add up to V.
         """
         factors, count = self._factors, self._factors.shape[1]
-        changes = np.sqrt(factors) * chosen[:, :count]
-        changes -= factors * self._stratum_means(changes[:, None])[:, 0]
+        changes = self._roots * chosen[:, :count]
+        means = divide(self._by_stratum(changes), self._by_stratum(factors), fill=0.0)
+        changes -= factors * self._to_primaries(means) * self._centred
         if self.clusters is None:
             return changes
         changes = self.clusters.spread(changes)
@@ -117,8 +119,11 @@ class DesignVariance:
     def _terms(self, contributions: Floats) -> Floats:
         """(B, K, `term_count`), whose squares add up to V."""
         sums = contributions if self.clusters is None else self.clusters.sums(contributions)
-        factors = self._factors[:, None]
-        terms = (sums - self._stratum_means(sums * factors)) * np.sqrt(factors)
+        sums, edges = (
+            np.ascontiguousarray(sums, float),
+            np.append(self.scheme.stratum_starts, sums.shape[2]),
+        )
+        terms = _deviations(sums, self._factors, self._roots, self._centred, edges)
         if self.clusters is None or self._within is None:
             return terms
         within = self._within[:, None]
@@ -171,6 +176,15 @@ class DesignVariance:
         return self._random * left * divide(counts, counts - 1, fill=lonely)
 
     @cached_property
+    def _roots(self) -> Floats:
+        return np.sqrt(self._factors)
+
+    @cached_property
+    def _centred(self) -> Floats:
+        """1 for the primary units (B, m) that have a ū."""
+        return ~(self._alone & self.scheme.centre_lonely) * float(self.scheme.fixed_size)
+
+    @cached_property
     def _second_stage(self) -> Floats:
         """Each unit's π within its cluster, (B, n)."""
         assert self.clusters is not None
@@ -189,14 +203,6 @@ class DesignVariance:
         factors = self._second_random * (1 - self._second_stage) * divide(counts, counts - 1, 0.0)
         return factors * self.clusters.spread(self._first_stage)
 
-    def _stratum_means(self, weighted: Floats) -> Floats:
-        """ū for each primary unit, from `weighted` (B, K, m), which is c u."""
-        if not self.scheme.fixed_size:
-            return np.zeros_like(weighted[..., :1])
-        sums, factors = self._by_stratum(weighted), self._by_stratum(self._factors)[:, None]
-        means = self._to_primaries(divide(sums, factors, fill=0.0))
-        return means * ~self._alone[:, None] if self.scheme.centre_lonely else means
-
     def _by_stratum(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, self.scheme.stratum_starts, axis=-1)
 
@@ -205,3 +211,24 @@ class DesignVariance:
         if len(starts) == 1:
             return values
         return np.repeat(values, np.diff(starts, append=self._first_stage.shape[1]), axis=-1)
+
+
+@kernel
+def _deviations(
+    sums: Floats, factors: Floats, roots: Floats, centred: Floats, edges: Integers
+) -> Floats:
+    """√c (u − ū) for `sums` (B, K, m), whose strata lie between `edges`."""
+    terms = np.empty(sums.shape)
+    for sample in range(len(sums)):
+        for stratum in range(len(edges) - 1):
+            part = slice(edges[stratum], edges[stratum + 1])
+            factor, root, flag = factors[sample, part], roots[sample, part], centred[sample, part]
+            whole = factor.sum()
+            for target in range(sums.shape[1]):
+                own, term, total = sums[sample, target, part], terms[sample, target, part], 0.0
+                for unit in range(len(own)):
+                    total += factor[unit] * own[unit]
+                mean = total / whole if whole > 0 else 0.0
+                for unit in range(len(own)):
+                    term[unit] = (own[unit] - mean * flag[unit]) * root[unit]
+    return terms

@@ -34,7 +34,7 @@ def test_every_main_result_has_a_figure_and_a_table(comparison):
         mixest.estimate(survey().assign(z=survey()["y"]), **COLUMNS | {"y": ["y", "z"]}),
         mixest.plan(data, **COLUMNS, cv=5, replications=50, estimators="greg", rng=1),
         mixest.plan_two_phase(data, y=["y", "z"], x="x", costs=[1, 5, 5, 20], budget=900, rng=1),
-        mixest.synthesize(data, area="domain", variables=["x", "y"], units=100, rng=1),
+        mixest.synthesize(data, area="domain", variables=["x", "y"], units=900, rng=1),
         mixest.predict_overlapping(survey().assign(a=data.index % 2), y="y", attributes=["a"]),
     ]
     for result in results:

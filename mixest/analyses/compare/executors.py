@@ -7,6 +7,8 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor, as_completed
 from contextlib import closing
 
+import numpy as np
+
 from mixest.analyses.compare.experiment import Experiment, Outcome, Task
 from mixest.analyses.compare.on_dask import dask_client, on_cluster
 from mixest.errors import MixestError
@@ -18,6 +20,7 @@ Finished = Generator[tuple[Task, Outcome]]
 # Another process gets the population with each call, so it gets few calls.
 _CALLS_PER_WORKER = 4
 _PULSE_SECONDS = 0.3
+_KEPT_BYTES = 32_000_000
 
 
 def run_experiment(
@@ -33,6 +36,9 @@ def run_experiment(
     total, done = sum(task.count for task in waiting), 0
     if waiting:
         experiment.prepare()
+        # Once it has freed a block this large, glibc keeps that much for the next batch, and does
+        # not fetch every page from the system again.
+        np.empty(_KEPT_BYTES, dtype=np.uint8)
     pulses, reported = 0, time.monotonic()
 
     def alive() -> None:

@@ -13,12 +13,12 @@ from mixest.models.mixture.blocks import NODES, blocked_frame, quadrature
 from mixest.sampling.scheme import CERTAIN
 
 # Up to this size a comparison sums over every unit.
-_MOST_EXACT = 20_000
+MOST_EXACT = 20_000
 _MIDDLE_GROUPS = 384
 
 
 @dataclass(frozen=True, eq=False)
-class Nodes:
+class WeightedPlaces:
     """Each of M `places` stands for `weights` units, whose 1/π − 1 add up to its `risks`."""
 
     places: Places
@@ -26,19 +26,23 @@ class Nodes:
     risks: Floats
 
 
-def frame_nodes(survey: Survey) -> Nodes:
-    """Every unit; but for many samples from a large frame with one auxiliary, Gauss nodes."""
+def frame_nodes(survey: Survey) -> WeightedPlaces:
+    """Every unit; but for many samples from a large frame, nodes: Gauss's with one auxiliary."""
     whole, risks = survey.shared(frame_places), survey.shared(frame_risks)
-    if survey.frame is not blocked_frame or len(whole.x) > 1 or len(risks) <= _MOST_EXACT:
-        return Nodes(whole, np.ones(len(risks)), risks)
+    if nodes := survey.nodes:
+        part = whole.part(nodes.units)
+        x, u, t = map(np.ascontiguousarray, (part.x, part.u, part.t))
+        return WeightedPlaces(Places(x, u, t), nodes.weights(np.ones(len(risks))), nodes.weights(risks))
+    if survey.frame is not blocked_frame or len(whole.x) > 1 or len(risks) <= MOST_EXACT:
+        return WeightedPlaces(whole, np.ones(len(risks)), risks)
     order = np.argsort(whole.x[0])
     groups = [order[start:end] for start, end in pairwise(_group_edges(len(order)))]
-    nodes = np.vstack([quadrature(whole.x[:, each], np.ones((1, len(each)))) for each in groups])
-    x, weights = nodes[:, 0].reshape(1, -1), nodes[:, 1].ravel()
+    gauss = np.vstack([quadrature(whole.x[:, each], np.ones((1, len(each)))) for each in groups])
+    x, weights = gauss[:, 0].reshape(1, -1), gauss[:, 1].ravel()
     scaling = survey.population.standardised
     u = survey.shared(survey_family).points(scaling.centre + scaling.scale * x)
     mean_risks = np.repeat([risks[each].mean() for each in groups], NODES)
-    return Nodes(places(survey, x, u), weights, weights * mean_risks)
+    return WeightedPlaces(places(survey, x, u), weights, weights * mean_risks)
 
 
 def frame_risks(survey: Survey) -> Floats:

@@ -71,36 +71,14 @@ def _average(
 ) -> None:
     """Set `average` to Σ_c vote_c τ_ch."""
     size, top, total = u.shape[1], work[0], work[1]
-    for domain in range(len(logs)):
-        log, mixed = logs[domain], average[domain]
-        for unit in range(size):
-            log[unit], mixed[unit] = model.density_offset[sample, domain], 0.0
-        for row in range(model.density_mean.shape[2]):
-            for unit in range(size):
-                top[unit] = 0.0
-            for column in range(row + 1):
-                factor = model.whitening[sample, domain, row, column]
-                centre, values = model.density_mean[sample, domain, column], u[column]
-                for unit in range(size):
-                    top[unit] += factor * (values[unit] - centre)
-            for unit in range(size):
-                log[unit] -= top[unit] * top[unit]
     for candidate in range(len(model.votes)):
         for unit in range(size):
             top[unit], total[unit] = -np.inf, 0.0
         for domain in range(len(logs)):
-            log = logs[domain]
-            if candidate > 0:
-                coefficients = model.logits[candidate - 1, sample, domain]
-                intercept = coefficients[0]
-                for unit in range(size):
-                    log[unit] = intercept
-                for row in range(len(u)):
-                    slope, values = coefficients[row + 1], u[row]
-                    for unit in range(size):
-                        log[unit] += slope * values[unit]
-            for unit in range(size):
-                top[unit] = max(top[unit], log[unit])
+            if candidate == 0:
+                _mixture_log(model, sample, domain, u, logs[domain], average[domain], top)
+            else:
+                _logit_log(model.logits[candidate - 1, sample, domain], u, logs[domain], top)
         for domain in range(len(logs)):
             log = logs[domain]
             for unit in range(size):
@@ -113,6 +91,47 @@ def _average(
             log, mixed = logs[domain], average[domain]
             for unit in range(size):
                 mixed[unit] += log[unit] * total[unit]
+
+
+@inner_kernel
+def _mixture_log(
+    model: Model, sample: int, domain: int, u: Floats, log: Floats, work: Floats, top: Floats
+) -> None:
+    """Set `log`, raise `top` to it, and leave `work` at 0. One auxiliary takes a single pass."""
+    whitening, mean = model.whitening[sample, domain], model.density_mean[sample, domain]
+    offset, factor, centre, values = (
+        model.density_offset[sample, domain],
+        whitening[0, 0],
+        mean[0],
+        u[0],
+    )
+    alone = len(mean) == 1
+    for unit in range(len(values)):
+        log[unit], work[unit] = offset - (factor * (values[unit] - centre)) ** 2, 0.0
+        top[unit] = max(top[unit], log[unit] if alone else -np.inf)
+    for row in range(1, len(mean)):
+        for column in range(row + 1):
+            factor, centre, values = whitening[row, column], mean[column], u[column]
+            for unit in range(len(values)):
+                work[unit] += factor * (values[unit] - centre)
+        last = row == len(mean) - 1
+        for unit in range(len(values)):
+            log[unit], work[unit] = log[unit] - work[unit] ** 2, 0.0
+            top[unit] = max(top[unit], log[unit] if last else -np.inf)
+
+
+@inner_kernel
+def _logit_log(coefficients: Floats, u: Floats, log: Floats, top: Floats) -> None:
+    intercept, slope, values = coefficients[0], coefficients[1], u[0]
+    alone = len(u) == 1
+    for unit in range(len(values)):
+        log[unit] = intercept + slope * values[unit]
+        top[unit] = max(top[unit], log[unit] if alone else -np.inf)
+    for row in range(1, len(u)):
+        slope, values, last = coefficients[row + 1], u[row], row == len(u) - 1
+        for unit in range(len(values)):
+            log[unit] += slope * values[unit]
+            top[unit] = max(top[unit], log[unit] if last else -np.inf)
 
 
 @inner_kernel

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Floats, divide, product
 from mixest.estimators.assisted.places import INDICATOR_SPREAD, Places, sample_places
 from mixest.estimators.batch import Batch, unit_scale
 from mixest.models.moments import domain_moments, inverse_covariance
@@ -34,7 +34,7 @@ class Lines:
 
     def rises(self, places: Places) -> Floats:
         """μ_h − ȳ_h, (B, H, M)."""
-        return self.offset[..., None] + self.slopes @ places.x
+        return self.offset[..., None] + product(self.slopes, places.x)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,8 @@ class Scatter:
 
     def factors(self, places: Places) -> Floats:
         """σ² over the level, (B, 1, M)."""
-        return np.exp((self.growth @ places.t).clip(-MOST_GROWTH, MOST_GROWTH))
+        logs = product(self.growth, places.t)
+        return np.exp(logs.clip(-MOST_GROWTH, MOST_GROWTH, out=logs), out=logs)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,7 @@ def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
         slopes.append((own @ products + borrowed @ products.sum(axis=1, keepdims=True))[..., 0])
         fitted = y - (slopes[-1].mT @ members * x).sum(axis=1)
         if (clusters := batch.variance.clusters) is None:
-            distances = np.einsum("bhin,bin->bn", (own + borrowed) @ by_domain, x)
+            distances = np.einsum("bhin,bin->bn", product(own + borrowed, by_domain), x)
             residuals.append(
                 fitted / (1 - np.minimum(weights * (alone + distances), MOST_LEVERAGE))
             )
@@ -120,7 +121,7 @@ def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
         )
         residuals.append(fitted + part / (1 - along.clip(0, MOST_LEVERAGE)))
 
-    left = np.einsum("cbn,cbn,bhn->cbh", residuals, residuals, members * weights[:, None])
+    left = (members @ (np.square(residuals) * weights)[..., None])[..., 0]
     # The floor keeps rounding error from deciding where the lines fit exactly.
     left += 1e-12 * sums[..., -1, -1] + 1e-300
     votes = probabilities(-(batch.counts * np.log(left)).sum(axis=2)[None] / 2)[0]
@@ -153,4 +154,4 @@ def _scatter(batch: Batch, weights: Floats, residuals: Floats) -> Scatter:
 
 def _own(batch: Batch, values: Floats) -> Floats:
     """Each unit's own domain's entry (B, n) of `values` (B, H)."""
-    return np.take_along_axis(values, batch.codes, axis=1)
+    return values.take(batch.codes + values.shape[1] * np.arange(len(values))[:, None])

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
+from mixest.arrays import Flags, Floats, divide, product
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
 from mixest.estimators.assisted.places import Places, frame_spread, sample_places
 from mixest.estimators.batch import Batch, numeric, unit_scale
@@ -43,24 +43,36 @@ class Membership:
 
     def at(self, places: Places) -> Floats:
         """τ (B, H, M)."""
-        return self.combined(self.candidates(places), places)
+        return self.combined(self.candidates(places), self.guard(places))
 
     def candidates(self, places: Places) -> list[Floats]:
-        logits = [probabilities(each[..., :1] + each[..., 1:] @ places.u) for each in self.logits]
-        return [self.mixture.posterior(places.u[..., : self.mixture.mean.shape[2], :]), *logits]
+        logits = [
+            probabilities(each[..., :1] + product(each[..., 1:], places.u)) for each in self.logits
+        ]
+        return [
+            probabilities(self.mixture.logs(places.u[..., : self.mixture.mean.shape[2], :])),
+            *logits,
+        ]
 
-    def combined(self, candidates: list[Floats], places: Places) -> Floats:
-        average = np.einsum("cb,cbhm->bhm", self.votes, candidates)
+    def guard(self, places: Places) -> Floats:
         gaps = places.x[..., None, :, :] - self.centre[..., None]
-        distances = np.einsum("bhj,bhjm,bhjm->bhm", self.tightness, gaps, gaps)
-        return normalised(average * self.shift[..., None] / (1 + distances))
+        return 1 / (1 + np.einsum("bhj,bhjm,bhjm->bhm", self.tightness, gaps, gaps))
+
+    def combined(self, candidates: list[Floats], guard: Floats) -> Floats:
+        votes = self.votes[..., None, None] * self.shift[..., None]
+        average = votes[0] * candidates[0]
+        for vote, candidate in zip(votes[1:], candidates[1:], strict=True):
+            average += vote * candidate
+        average *= guard
+        return normalised(average)
 
 
 @dataclass(frozen=True, eq=False)
 class FittedMembership:
-    """τ (B, H, n) at each sampled unit: `left_out` of the fit, and as `correcting` uses it."""
+    """τ (B, H, n) at each sampled unit: `fitted`, `left_out`, and as `correcting` uses it."""
 
     model: Membership
+    fitted: Floats
     left_out: Floats
     correcting: Floats
 
@@ -84,11 +96,12 @@ def fit_membership(batch: Batch) -> FittedMembership:
 
     effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
     part = (effective / (effective + HALF_LEFT_OUT))[:, None, None]
-    pairs = zip(model.candidates(places), left_out, strict=True)
+    candidates, guard = model.candidates(places), model.guard(places)
+    pairs = zip(candidates, left_out, strict=True)
     correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
-    model = replace(model, shift=_shift(batch, model.combined(correcting, places)))
+    model = replace(model, shift=_shift(batch, model.combined(correcting, guard)))
     return FittedMembership(
-        model, *(model.combined(each, places) for each in (left_out, correcting))
+        model, *(model.combined(each, guard) for each in (candidates, left_out, correcting))
     )
 
 

@@ -55,7 +55,8 @@ def frame_places(survey: Survey) -> Places:
 
 
 def sample_places(batch: Batch) -> Places:
-    return places(batch.survey, batch.x, batch.shared(family_points), batch.codes)
+    t = batch.gather(batch.survey.shared(frame_places).t)
+    return Places(batch.x, batch.shared(family_points), t, batch.codes)
 
 
 def sample_range(batch: Batch) -> tuple[Floats, Floats]:

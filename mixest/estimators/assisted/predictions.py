@@ -30,7 +30,9 @@ class Predictions:
         if self.batch.population.domain_known:
             domains = np.arange(self.batch.population.domain_count)[:, None]
             return 1.0 * (np.atleast_2d(np.asarray(self.places.codes))[:, None] == domains)
-        return self.batch.shared(fit_membership).model.at(self.places)
+        membership = self.batch.shared(fit_membership)
+        sampled = self.places is self.batch.shared(sample_places)
+        return membership.fitted if sampled else membership.model.at(self.places)
 
     @cached_property
     def rises(self) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats
+from mixest.arrays import Floats, product
 from mixest.compiled import kernel
 from mixest.models.moments import RANK_FLOOR, VARIANCE_FLOOR, Moments
 
@@ -22,7 +22,7 @@ class Densities:
 
     def logs(self, points: Floats) -> Floats:
         """The log of share times density, (B, H, M), at `points` (B, q, M) or (q, M)."""
-        whitened = self.whitening @ (points[..., None, :, :] - self.mean[..., None])
+        whitened = product(self.whitening, points[..., None, :, :] - self.mean[..., None])
         return self.offset[..., None] - np.einsum("bhim,bhim->bhm", whitened, whitened)
 
     def posterior(self, points: Floats) -> Floats:

@@ -57,6 +57,6 @@ def posterior_sums(components: Densities, *parts: Frame) -> Floats:
     sums = np.zeros((batch, domains, variables + 1, variables + 1))
     for part in parts:
         part.add_sums(components, sums)
-    rows, columns = np.triu_indices(variables + 1, 1)
-    sums[..., rows, columns] = sums[..., columns, rows]
+    for row in range(variables):
+        sums[..., row, row + 1 :] = sums[..., row + 1 :, row]
     return sums
