@@ -13,11 +13,10 @@ import numpy as np
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
-from mixest.data.scaling import Standardised
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import Tables
 from mixest.estimators.targets import Layout
-from mixest.models.mixture.frame import Frame, Points, exact_frame
+from mixest.models.mixture.frame import Framing, Points, exact_frame
 from mixest.models.mixture.nodes import Nodes
 from mixest.models.moments import Moments, domain_moments
 from mixest.sampling.response.model import ResponseModel, response_offers
@@ -60,7 +59,7 @@ class Sharing:
 
 @dataclass(frozen=True, eq=False)
 class Survey(Sharing):
-    """`frame` prepares all units, at their x and with weights (N), for the E-step to sum over.
+    """What all samples of a design share.
 
     The `tables` are there if a user's own estimator is to run, and `nodes` if they stand for a
     large frame with several auxiliaries.
@@ -69,7 +68,7 @@ class Survey(Sharing):
     population: Population
     scheme: Scheme
     method: Method = field(default_factory=Method)
-    frame: Callable[[Standardised, Floats], Frame] = exact_frame
+    frame: Framing = exact_frame
     response: ResponseModel | None = None
     tables: Tables | None = None
     nodes: Nodes | None = None

@@ -55,7 +55,8 @@ class Estimator:
     are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
     `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
     runs only when it is named. It `requires` things of the population, and its errors may be
-    `modelled`. A user's `own` function is called on tables, one sample at a time.
+    `modelled`. A user's `own` function is called on tables, one sample at a time. One that
+    `sums_frame` visits every unit for each sample.
     """
 
     name: str
@@ -75,6 +76,7 @@ class Estimator:
     requires: tuple[str, ...] = ()
     modelled: Callable[[Batch], Modelled] | None = None
     own: Own | None = None
+    sums_frame: bool = False
 
     def lacks(self, offers: Set[str]) -> str | None:
         return next((need for need in (self.needs, *self.requires) if need not in offers), None)

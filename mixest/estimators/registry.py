@@ -111,6 +111,7 @@ GENERAL = {
             logistic_greg,
             logistic_greg_linearised,
             requires=(FEW_DOMAINS,),
+            sums_frame=True,
             usual=False,
         ),
         Estimator(
@@ -139,6 +140,7 @@ GENERAL = {
             "circle",
             partial(_on_numbers, article.em_regression),
             fit=article_fit,
+            sums_frame=True,
             requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
@@ -152,6 +154,7 @@ GENERAL = {
             "square",
             partial(_on_numbers, article.em_sample_regression),
             fit=article_fit,
+            sums_frame=True,
             requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
@@ -165,6 +168,7 @@ GENERAL = {
             "triangle-up",
             partial(_on_numbers, article.em_ratio),
             fit=article_fit,
+            sums_frame=True,
             requires=(NUMBERS, FEW_DOMAINS),
             failure=_RATIO_FAILURE,
         ),
@@ -181,6 +185,7 @@ GENERAL = {
             balancing.em_assisted,
             precision.em_assisted_linearised,
             fit=mixture.assisted_convergence,
+            sums_frame=True,
         ),
     )
 }

@@ -92,7 +92,12 @@ def _without_more_headers(
     grid: pd.DataFrame, names: Sequence[str], findings: Findings
 ) -> pd.DataFrame:
     """Drop leading rows of questions or units, which have words above columns of numbers."""
-    top = grid.iloc[: _MOST_HEADER_ROWS + 50].map(str, na_action="ignore").to_numpy(object, na_value="").astype(str)
+    top = (
+        grid.iloc[: _MOST_HEADER_ROWS + 50]
+        .map(str, na_action="ignore")
+        .to_numpy(object, na_value="")
+        .astype(str)
+    )
     figures = np.vectorize(is_number, otypes=[bool])(top)
     words = ~figures & ~np.isin(np.char.lower(top), MISSING_WORDS)
     count = 0

@@ -1,8 +1,9 @@
 """What every design provides once it is applied to a population and a sample size."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -43,6 +44,34 @@ class Samples:
         chances = None if self.chances is None else self.chances[samples]
         keys = None if self.keys is None else self.keys[samples]
         return Samples(self.units[samples], self.multipliers[samples], answers, chances, keys)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+        """Samples as they were drawn, one part below the other."""
+        width = max(part.units.shape[1] for part in parts)
+
+        def stacked(arrays: Iterable[np.ndarray], mode: Literal["edge", "constant"]) -> np.ndarray:
+            return np.vstack(
+                [
+                    own
+                    if own.shape[1] == width
+                    else np.pad(own, ((0, 0), (0, width - own.shape[1])), mode)
+                    for own in arrays
+                ]
+            )
+
+        answers = [part.answers for part in parts if part.answers]
+        return cls(
+            stacked((part.units for part in parts), "edge"),
+            stacked((part.multipliers for part in parts), "constant"),
+            Answers(
+                stacked((each.responded for each in answers), "constant"),
+                stacked((each.followed for each in answers), "constant"),
+            )
+            if answers
+            else None,
+            keys=np.concatenate([part.keys for part in parts]),
+        )
 
     @classmethod
     def of(cls, units: Integers) -> "Samples":

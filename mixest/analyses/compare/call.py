@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mixest.analyses.compare.condensing import condensed
 from mixest.analyses.compare.executors import run_experiment
-from mixest.analyses.compare.experiment import Outcome, Task
+from mixest.analyses.compare.memory import Kept, Memory
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
 from mixest.checks import Seed
@@ -101,12 +102,15 @@ def run_comparison(
     request: Request,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    known: dict[Task, Outcome] | None = None,
+    memory: Memory | None = None,
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
     if not request.patient:
         experiment.require_working()
-    outcomes = run_experiment(experiment, executor, progress, known)
+    kept = Kept() if memory is None else memory.of(inputs, request)
+    kept.scenarios = kept.scenarios or condensed(experiment)
+    experiment = replace(experiment, scenarios=kept.scenarios)
+    outcomes = run_experiment(experiment, executor, progress, kept.outcomes if memory else None)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
     population, (request, notes) = inputs.population, as_run(request, experiment)
     return Comparison(

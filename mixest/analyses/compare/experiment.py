@@ -14,6 +14,7 @@ import cloudpickle
 import numpy as np
 
 from mixest.errors import MixestError
+from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.evaluation import Estimates, evaluate
@@ -29,7 +30,7 @@ from mixest.models.mixture.frame import exact_frame
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.drawing import draw_samples
 from mixest.sampling.response.mechanisms import Responding
-from mixest.sampling.scheme import Scheme
+from mixest.sampling.scheme import Samples, Scheme
 
 _MOST_SAMPLES = 1_000
 # Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
@@ -118,17 +119,16 @@ class Experiment:
 
     def batch(self, task: Task) -> tuple[Batch, int]:
         """The samples of a task, and how many were drawn again."""
-        scenario = self.scenarios[task.scenario]
-        key = (zlib.crc32(scenario.design.encode()), scenario.size, task.first)
-        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
-        survey = scenario.survey
-        samples, redrawn = draw_samples(
-            survey.population, survey.scheme, generator, task.count, redraw=self.redraw
+        scenario, end = self.scenarios[task.scenario], task.first + task.count
+        step = self._size(scenario.survey, scenario.survey.population.size)
+        parts, redrawn = zip(
+            *(
+                self._drawn(scenario, first, min(step, end - first))
+                for first in range(task.first, end, step)
+            ),
+            strict=True,
         )
-        if self.responding:
-            samples = self.responding.answer(samples, generator)
-        keys = generator.integers(2**63, size=task.count)
-        return Batch(survey, replace(samples, keys=keys)), redrawn
+        return Batch(scenario.survey, Samples.joined(parts)), sum(redrawn)
 
     def run(self, task: Task) -> Outcome:
         batch, redrawn = self.batch(task)
@@ -185,10 +185,28 @@ class Experiment:
             ) from None
 
     def batch_size(self, survey: Survey) -> int:
+        """Nodes allow larger batches. They join whole draws, so that a seed keeps its samples."""
+        units = survey.population.size
+        step = self._size(survey, units)
+        return self._size(survey, min(units, MOST_EXACT)) // step * step
+
+    def _size(self, survey: Survey, summed: int) -> int:
+        """The samples that fit one batch, if each sums over that many units."""
         population = survey.population
         variables = len(population.x_names)
         values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
         blocked = survey.frame is blocked_frame and variables == 1
-        terms = 1 if blocked else population.size * population.domain_count * variables
+        terms = 1 if blocked else summed * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)
+
+    def _drawn(self, scenario: Scenario, first: int, count: int) -> tuple[Samples, int]:
+        key = (zlib.crc32(scenario.design.encode()), scenario.size, first)
+        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+        survey = scenario.survey
+        samples, redrawn = draw_samples(
+            survey.population, survey.scheme, generator, count, redraw=self.redraw
+        )
+        if self.responding:
+            samples = self.responding.answer(samples, generator)
+        return replace(samples, keys=generator.integers(2**63, size=count)), redrawn

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
+from mixest.analyses.compare.memory import Memory
 from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
@@ -116,6 +117,7 @@ def run_plan(
     goal: Goal,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    memory: Memory | None = None,
 ) -> Plan:
     population = inputs.population
     if len(inputs.design.design) != 1:
@@ -144,7 +146,7 @@ def run_plan(
     tried = candidates(inputs, priced=costs is not None)
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
-        curve, outcomes = climb(each, request, allowed, largest, executor, report)
+        curve, outcomes = climb(each, request, allowed, largest, executor, report, memory)
         curve = reported(curve, population)
         troubled += outcomes
         table = needed_sizes(curve)

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.memory import Memory
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.arrays import Floats
 from mixest.checks import look_up
@@ -39,6 +40,7 @@ def climb(
     largest: int,
     executor: Executor | None,
     progress: Progress | None,
+    memory: Memory | None,
 ) -> tuple[pd.DataFrame, list[Outcome]]:
     """The RMSE of each mean at each size tried, and what went wrong in a user's functions.
 
@@ -53,7 +55,7 @@ def climb(
     for step, size in enumerate(sizes):
         rung = replace(request, n=(size,), estimators=names, patient=True)
         report = stage(progress, step, len(sizes))
-        comparison = run_comparison(inputs, rung, executor, report)
+        comparison = run_comparison(inputs, rung, executor, report, memory)
         troubled += [replace(each, estimates={}) for each in comparison._outcomes.values()]
         table = comparison._table
         table = table[table["target"].isin(["domain_mean", "mean"])]

@@ -32,7 +32,9 @@ def frame_nodes(survey: Survey) -> WeightedPlaces:
     if nodes := survey.nodes:
         part = whole.part(nodes.units)
         x, u, t = map(np.ascontiguousarray, (part.x, part.u, part.t))
-        return WeightedPlaces(Places(x, u, t), nodes.weights(np.ones(len(risks))), nodes.weights(risks))
+        return WeightedPlaces(
+            Places(x, u, t), nodes.weights(np.ones(len(risks))), nodes.weights(risks)
+        )
     if survey.frame is not blocked_frame or len(whole.x) > 1 or len(risks) <= MOST_EXACT:
         return WeightedPlaces(whole, np.ones(len(risks)), risks)
     order = np.argsort(whole.x[0])

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 from mixest.arrays import Flags, Floats
 from mixest.estimators.assisted.frame import frame_risks
 from mixest.estimators.assisted.lines import fit_regression
-from mixest.estimators.assisted.places import frame_places, sample_range
+from mixest.estimators.assisted.places import Places, frame_places, sample_range
 from mixest.estimators.batch import Batch, Survey, domain_totals
 
 _CHUNK_VALUES = 1_000_000
@@ -19,16 +19,25 @@ def known_sums(batch: Batch) -> tuple[Floats, Floats, Floats]:
     population, regression = batch.population, batch.shared(fit_regression)
     sizes, lines = population.domain_sizes, regression.lines
     rise = sizes * lines.offset + (lines.slopes * batch.survey.shared(domain_totals)).sum(axis=2)
-    places, risks = batch.survey.shared(frame_places), batch.survey.shared(frame_risks)
+    places, risks = batch.survey.shared(_risks_by_domain)
     low, high = batch.shared(sample_range)
     outer = np.flatnonzero(places.beyond(low.max(axis=0)[None], high.min(axis=0)[None]))
     doubt = np.zeros(rise.shape)
     for units in np.array_split(outer, len(outer) * low.size // _CHUNK_VALUES + 1):
         part = places.part(units)
-        cells = (risks[units], (np.arange(len(units)), population.codes[units]))
         factors = regression.scatter.factors(part)[:, 0] * part.beyond(low, high)
-        doubt += factors @ csr_array(cells, shape=(len(units), len(sizes)))
+        doubt += factors @ risks[units]
     return np.broadcast_to(1.0 * sizes, rise.shape), rise, doubt * regression.scatter.level
+
+
+def _risks_by_domain(survey: Survey) -> tuple[Places, csr_array]:
+    """M units or nodes, and the sums (M, H) of 1/π − 1 that they stand for."""
+    places, risks = survey.shared(frame_places), survey.shared(frame_risks)
+    codes, size = survey.population.codes, survey.population.size
+    if survey.nodes:
+        return places.part(survey.nodes.units), survey.nodes.sums_by(codes, risks)
+    shape = (size, survey.population.domain_count)
+    return places, csr_array((risks, codes, np.arange(size + 1)), shape=shape)
 
 
 def too_thin(batch: Batch) -> Flags:

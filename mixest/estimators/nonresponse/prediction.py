@@ -7,7 +7,7 @@ weighted by φ (w − 1) for the unsampled. Each part is scaled to its known cou
 import numpy as np
 
 from mixest.arrays import Floats, divide
-from mixest.estimators.batch import Batch
+from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.nonresponse.nonignorable import OutcomeModel, outcome_model
 from mixest.estimators.nonresponse.weighting import (
     Weighting,
@@ -54,7 +54,9 @@ def _predictor(
     odds = divide(1 - chances, chances * (answered > 0), fill=0.0)
     beyond = divide(1.0, batch.variance.probabilities, fill=1.0) - 1 if by_design else 1.0
     x = first[batch.samples.units] if by_ratio else np.ones_like(counts)
-    unsampled = (first.sum() if by_ratio else batch.population.size) - _sum(counts * x)
+    unsampled = (batch.survey.shared(_first_total) if by_ratio else batch.population.size) - _sum(
+        counts * x
+    )
     # In a census nothing is left but rounding error.
     unsampled *= np.abs(unsampled) > 1e-9 * np.abs(_sum(counts * x))
     claims = (answered * odds, answered * (1 + odds) * beyond)
@@ -84,3 +86,7 @@ def _predictor(
 
 def _sum(values: Floats) -> Floats:
     return values.sum(axis=1, keepdims=True)
+
+
+def _first_total(survey: Survey) -> float:
+    return float(survey.population.x[0].sum())

@@ -1,5 +1,6 @@
 """Weighted points over which the E-step sums."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -14,6 +15,10 @@ from mixest.models.mixture.components import Densities
 class Frame(Protocol):
     def add_sums(self, components: Densities, sums: Floats) -> None:
         """Add to the lower triangle of the sums that `posterior_sums` describes."""
+
+
+# Prepares all units, at their x and with weights (N), for the E-step to sum over.
+Framing = Callable[[Standardised, Floats], Frame]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,8 +1,8 @@
-"""A large frame with several auxiliaries as a few thousand of its units, weighted to stand for all.
+"""A large frame with several auxiliaries as some thousands of its units, weighted for all.
 
-The frame is split again and again where units are many and far apart, so a giant ends alone in its
-leaf and stays exact. One random unit stands for each leaf. Within each cell of neighbouring leaves,
-the weights are then calibrated to the frame's sums of the auxiliaries and of their products.
+The frame is split again and again where units are many and far apart, or where domains meet. So a
+giant ends alone in its leaf and stays exact. One random unit stands for each leaf. Within each cell
+of neighbouring leaves, the weights are calibrated to the sums of the features and their products.
 """
 
 import heapq
@@ -11,6 +11,7 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import kernel
@@ -18,82 +19,91 @@ from mixest.data.population import Population
 from mixest.data.scaling import Standardised
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import densities
+from mixest.models.mixture.family import choose_family
+from mixest.models.mixture.frame import Frame, Framing, Points
 from mixest.models.moments import domain_moments
 from mixest.models.multinomial import probabilities
-from mixest.models.mixture.family import choose_family
-from mixest.models.mixture.frame import Frame, Points
 
 # A cell has this many leaves for each sum that it is calibrated to.
 _LEAVES_PER_SUM = 5
 # A sample's borders wander, so the population's are blurred: its log odds are divided by this.
-_BLUR = 3.0
+_BLUR = 6.0
 # Crossing a border counts as this many standard deviations of an auxiliary.
 _BORDER_WEIGHT = 10.0
 _MOST_BORDERED = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Partition:
+class Tree:
     """The units in the `order` (N) of their leaves, with their `features` (N, F) in that order.
 
-    The `leaves` and the `cells` lie between these edges. The first `amounts` features are numbers.
+    `cuts` are the places at which that order was split, earliest first, after its two ends. The
+    first `amounts` features are numeric auxiliaries.
     """
 
     features: Floats
     order: Integers
-    leaves: Integers
-    cells: Integers
+    cuts: Integers
     amounts: int
 
-    @cached_property
-    def spreads(self) -> Floats:
-        """Each leaf's size times its sum of squares: the variance of what one unit says of it."""
-        return _spreads(self.features, self.leaves)
+    def edges(self, count: int) -> Integers:
+        """Those of the leaves, when there were `count` of them."""
+        return np.sort(self.cuts[: max(count, 1) + 1])
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """The `seed` picks the unit that stands for each leaf."""
+    """One unit, picked by the `seed`, for each of `count` leaves at most."""
 
-    partition: Partition
+    tree: Tree
+    count: int
     seed: int
 
     @cached_property
     def units(self) -> Integers:
-        return self.partition.order[self._places]
+        return self.tree.order[self._places]
 
     def weights(self, stated: Floats) -> Floats:
         """The nodes' weights, for a sum in which the units have the `stated` ones (N)."""
         if stated.min() == stated.max():
             return stated[0] * self._even_weights
-        return self._calibrated(stated[self.partition.order])
+        return self._calibrated(stated[self.tree.order])
 
-    def frame(self, x: Standardised, weights: Floats) -> Frame:
-        """Where only one auxiliary enters, blocks are more exact and quicker."""
-        if len(x.values) == 1:
-            return blocked_frame(x, weights)
+    def sums_by(self, codes: Integers, values: Floats) -> csr_array:
+        """The sums of `values` (N) for each node and each of the `codes` (N)."""
+        order, sizes = self.tree.order, np.diff(self._leaves)
+        return csr_array((values[order], (np.repeat(np.arange(len(sizes)), sizes), codes[order])))
+
+    def frame(self, usual: Framing, x: Standardised, weights: Floats) -> Frame:
+        """Where only one auxiliary enters, the `usual` blocks are more exact and quicker."""
+        if len(x.values) == 1 and usual is blocked_frame:
+            return usual(x, weights)
         values = np.ascontiguousarray(x.values[None, :, self.units])
         return Points(values, self.weights(weights)[None])
 
     @cached_property
+    def _leaves(self) -> Integers:
+        return self.tree.edges(self.count)
+
+    @cached_property
     def _places(self) -> Integers:
-        edges = self.partition.leaves
-        return np.random.default_rng(self.seed).integers(edges[:-1], edges[1:])
+        return np.random.default_rng(self.seed).integers(self._leaves[:-1], self._leaves[1:])
 
     @cached_property
     def _even_weights(self) -> Floats:
-        return self._calibrated(np.ones(len(self.partition.order)))
+        return self._calibrated(np.ones(len(self.tree.order)))
 
     def _calibrated(self, stated: Floats) -> Floats:
-        partition = self.partition
-        weights = np.add.reduceat(stated, partition.leaves[:-1])
-        rows, columns = np.tril_indices(partition.amounts)
-        for start, end in pairwise(partition.cells):
-            own = slice(*np.searchsorted(partition.leaves, [start, end]))
-            freedom = np.sqrt(partition.spreads[own] * (weights[own] > 0))
+        tree, spreads = self.tree, _spreads(self.tree.features, self._leaves)
+        weights = np.add.reduceat(stated, self._leaves[:-1])
+        rows, columns = np.tril_indices(tree.amounts)
+        sums = 1 + tree.features.shape[1] + len(rows)
+        for start, end in pairwise(tree.edges(self.count // (_LEAVES_PER_SUM * sums))):
+            own = slice(*np.searchsorted(self._leaves, [start, end]))
+            freedom = np.sqrt(spreads[own] * (weights[own] > 0))
             if not freedom.any():
                 continue
-            features, weight = partition.features[start:end], stated[start:end]
+            features, weight = tree.features[start:end], stated[start:end]
             gaps = features - features[0]
             products = (gaps.T * weight) @ gaps
             wanted = np.concatenate([[weight.sum()], weight @ gaps, products[rows, columns]])
@@ -107,16 +117,13 @@ class Nodes:
         return weights
 
 
-def partition(population: Population, family: str, count: int) -> Partition:
-    """At most `count` leaves. A logged auxiliary counts on both its scales."""
+def grown_tree(population: Population, family: str, count: int) -> Tree:
+    """With `count` leaves at most. A logged auxiliary counts on both its scales."""
     chosen = choose_family(population, family)
     rows = [*chosen.scale.values, *population.standardised.values[chosen.logged]]
     rows = [*(row / row.std() for row in rows), *_borders(population, chosen.scale.values)]
-    features = np.column_stack(rows)
-    sums = 1 + len(rows) + population.amounts * (population.amounts + 1) // 2
-    order = np.arange(population.size)
-    cells = _split(features, order, np.array([0, len(order)]), count // (_LEAVES_PER_SUM * sums))
-    return Partition(features, order, _split(features, order, cells, count), cells, population.amounts)
+    features, order = np.column_stack(rows), np.arange(population.size)
+    return Tree(features, order, _split(features, order, count), population.amounts)
 
 
 def _borders(population: Population, u: Floats) -> Floats:
@@ -124,19 +131,23 @@ def _borders(population: Population, u: Floats) -> Floats:
     if not 1 < population.domain_count <= _MOST_BORDERED:
         return u[:0]
     u, ones = u[: max(population.amounts, 1)], np.ones((1, population.size))
-    components = densities(domain_moments(u[None], population.codes[None], ones, population.domain_count))
+    components = densities(
+        domain_moments(u[None], population.codes[None], ones, population.domain_count)
+    )
     parts = np.array_split(u, population.size // 20_000 + 1, axis=1)
-    return _BORDER_WEIGHT * np.hstack([probabilities(components.logs(part) / _BLUR)[0] for part in parts])
+    return _BORDER_WEIGHT * np.hstack(
+        [probabilities(components.logs(part) / _BLUR)[0] for part in parts]
+    )
 
 
 @kernel
-def _split(features: Floats, order: Integers, edges: Integers, count: int) -> Integers:
+def _split(features: Floats, order: Integers, count: int) -> Integers:
     """Halve the most spread part at the mean of its widest feature, until there are `count`.
 
-    It reorders `features` and `order`, and returns the new edges.
+    It reorders `features` and `order`, and returns the cuts of a `Tree`.
     """
-    waiting = [_entry(features, edges[part], edges[part + 1]) for part in range(len(edges) - 1)]
-    heapq.heapify(waiting)
+    cuts = [0, len(order)]
+    waiting = [_entry(features, cuts[0], cuts[1])]
     while len(waiting) < count and waiting[0][0] < 0:
         _, start, end, widest, middle = heapq.heappop(waiting)
         low, high = start, end - 1
@@ -151,12 +162,13 @@ def _split(features: Floats, order: Integers, edges: Integers, count: int) -> In
                     value = features[low, column]
                     features[low, column], features[high, column] = features[high, column], value
         if start < low < end:
+            cuts.append(low)
             heapq.heappush(waiting, _entry(features, start, low))
             heapq.heappush(waiting, _entry(features, low, end))
         else:
             # Its values differ only by rounding.
             heapq.heappush(waiting, (0.0, start, end, widest, middle))
-    return np.sort(np.array([0] + [each[2] for each in waiting]))
+    return np.array(cuts)
 
 
 @kernel
@@ -180,6 +192,7 @@ def _entry(features: Floats, start: int, end: int) -> tuple[float, int, int, int
 
 @kernel
 def _spreads(features: Floats, edges: Integers) -> Floats:
+    """Each leaf's size times its sum of squares: the variance of what one unit says of it."""
     spreads = np.empty(len(edges) - 1)
     for leaf in range(len(spreads)):
         spreads[leaf] = -_entry(features, edges[leaf], edges[leaf + 1])[0]

@@ -8,7 +8,14 @@ from streamlit.delta_generator import DeltaGenerator
 
 import mixest
 from mixest import wording
-from mixest.analyses.compare import Comparison, Request, build_experiment, run_comparison, verdict
+from mixest.analyses.compare import (
+    Comparison,
+    Memory,
+    Request,
+    build_experiment,
+    run_comparison,
+    verdict,
+)
 from mixest.estimators import declaration_of
 from mixest.output.charts import LATEST, comparison_spread, intervals_figure, value_title
 from mixest.output.export import comparison_document, result_line, snippet
@@ -97,13 +104,13 @@ def _run(inputs: DesignInputs, request: Request, count: int) -> Comparison:
         "watched", (inputs, request), lambda: build_experiment(inputs, request), 1
     )
     step = experiment.batch_size(experiment.scenarios[0].survey)
-    known: dict = state.remember("watched_batches", (inputs, request), dict, 1)
+    memory = state.remember("watched_batches", (inputs, request), Memory, 1)
     longer = replace(request, replications=max(-(-count // step) * step, 2))
     return long_runs.computed(
         "watched_run",
         (inputs, longer),
         "Drawing samples",
-        lambda progress: run_comparison(inputs, longer, None, progress, known),
+        lambda progress: run_comparison(inputs, longer, None, progress, memory),
     )
 
 

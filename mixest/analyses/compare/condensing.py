@@ -1,0 +1,91 @@
+"""Choose the fewest nodes that can stand for a large frame with several auxiliaries.
+
+No count suits every population, so each scenario tries its nodes on some samples, against a much
+finer set or the frame itself. Where none is close enough, the exact sums stay.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from mixest.analyses.compare.executors import core_count
+from mixest.analyses.compare.experiment import Experiment, Scenario, Task
+from mixest.analyses.compare.summary import mean_with_error
+from mixest.arrays import Floats
+from mixest.estimators.assisted.frame import MOST_EXACT
+from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.targets import true_values
+from mixest.models.mixture.nodes import Nodes, Tree, grown_tree
+
+# Each count of leaves, and that of the set which judges it.
+_LADDER = {8_000: 48_000, 13_000: 48_000, 26_000: 192_000, 52_000: 192_000}
+# Most of the error comes from the choice of units and is the same in all samples, so a second
+# choice is worth trying.
+_CHOICES = 2
+_TRIALS = 25
+_PARTS = 4
+# Of an estimator's RMSE, for any target. It leaves room under 2% for the trial's own noise.
+MOST_ERROR = 0.01
+# The worst trials do not count: a rare fit stands between two solutions, and any change tips it.
+_TIPPING = 2
+
+
+def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
+    """The experiment's scenarios, with nodes where they serve."""
+    first = experiment.scenarios[0].survey
+    population = first.population
+    # For a few samples, the trial would cost more than it saves.
+    if (
+        len(population.x) == 1
+        or population.size <= MOST_EXACT
+        or experiment.replications <= _TRIALS
+    ):
+        return experiment.scenarios
+    trees = cache(partial(grown_tree, population, first.method.family))
+    return tuple(
+        replace(scenario, survey=_survey(experiment, position, trees))
+        for position, scenario in enumerate(experiment.scenarios)
+    )
+
+
+def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree]) -> Survey:
+    exact = experiment.scenarios[position].survey
+    estimators = [each for each in experiment.estimators(exact) if each.sums_frame]
+    if not estimators:
+        return exact
+    samples, size = experiment.batch(Task(position, 0, _TRIALS))[0].samples, exact.population.size
+
+    def with_nodes(count: int, finer: int, seed: int) -> Survey:
+        nodes = Nodes(trees(finer), count, seed)
+        return replace(exact, nodes=nodes, frame=partial(nodes.frame, exact.frame))
+
+    def estimates(survey: Survey) -> Floats:
+        def of(rows: slice) -> Floats:
+            batch = Batch(survey, samples.rows(rows))
+            values = np.hstack([batch.shared(each.function) for each in estimators])
+            batch.release()
+            return values
+
+        # The first sample alone builds what the threads then share.
+        first, parts = of(slice(1)), [slice(start, None, _PARTS) for start in range(1, _PARTS + 1)]
+        with ThreadPoolExecutor(core_count()) as pool:
+            return np.vstack([first, *pool.map(of, parts)])
+
+    @cache
+    def reference(count: int) -> Floats:
+        return estimates(exact if count > size / 2 else with_nodes(count, count, _CHOICES))
+
+    truth = np.tile(true_values(exact.population), len(estimators))
+    for count, finer in _LADDER.items():
+        for seed in range(_CHOICES * (count <= size / 2)):
+            survey, wanted = with_nodes(count, finer, seed), reference(finer)
+            allowed = (
+                MOST_ERROR**2 * mean_with_error((wanted - truth) ** 2)[0] + (1e-12 * truth) ** 2
+            )
+            squares = np.sort(np.nan_to_num((estimates(survey) - wanted) ** 2), axis=0)
+            if not (squares[:-_TIPPING].mean(axis=0) > allowed).any():
+                return survey
+    return exact

@@ -1,0 +1,27 @@
+"""What a run leaves behind for a longer one of the same kind."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+
+from mixest.analyses.compare.experiment import Outcome, Scenario, Task
+from mixest.analyses.compare.request import Request
+from mixest.sampling.designs.inputs import DesignInputs
+
+
+@dataclass
+class Kept:
+    """The finished batches, and the `scenarios` with any nodes that were chosen for them."""
+
+    outcomes: dict[Task, Outcome] = field(default_factory=dict)
+    scenarios: tuple[Scenario, ...] = ()
+
+
+@dataclass
+class Memory:
+    """For runs on one population. It saves work, and changes no result."""
+
+    _kept: dict[Hashable, Kept] = field(default_factory=dict)
+
+    def of(self, inputs: DesignInputs, request: Request) -> Kept:
+        key = (inputs.design, replace(request, replications=0))
+        return self._kept.setdefault(key, Kept())
