@@ -1,5 +1,6 @@
 """The one way in which mixest compiles a kernel."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar, cast
@@ -44,18 +45,33 @@ def _compiled(function: Function, **extra: bool) -> Function:
         return cast(Function, numba.njit(**options)(function))
 
 
+class _Listener(event.Listener):
+    def __init__(self, start: Callable[[], object], end: Callable[[], object] = bool) -> None:
+        self._start, self._end = start, end
+
+    def on_start(self, _event: object) -> None:
+        self._start()
+
+    def on_end(self, _event: object) -> None:
+        self._end()
+
+
+# An entry for each compilation that is under way, in any thread.
+_UNDER_WAY: list[None] = []
+event.register("numba:compile", _Listener(lambda: _UNDER_WAY.append(None), _UNDER_WAY.pop))
+
+
 @contextmanager
 def announcing_compilation(announce: Callable[[], object]) -> Iterator[None]:
-    """Call `announce` once if a kernel has to be compiled and not just loaded."""
-    waiting = [announce]
+    """Call `announce` once if this thread has to compile a kernel, or to wait for one that does."""
+    waiting, thread = [announce], threading.current_thread()
 
-    class Listener(event.Listener):
-        def on_start(self, _event: object) -> None:
-            if waiting:
-                waiting.pop()()
+    def check() -> None:
+        if waiting and _UNDER_WAY and threading.current_thread() is thread:
+            waiting.pop()()
 
-        def on_end(self, _event: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    with (
+        event.install_listener("numba:compile", _Listener(check)),
+        event.install_listener("numba:compiler_lock", _Listener(check)),
+    ):
         yield

@@ -7,7 +7,7 @@ from contextvars import ContextVar
 from tqdm import tqdm
 
 # Takes the samples done and their total. An exception from it cancels the run.
-Progress = Callable[[int, int], None]
+Progress = Callable[[int, int], object]
 
 _LISTENER: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
 

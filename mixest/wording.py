@@ -12,6 +12,10 @@ MISSING = "–"
 TRACEBACK = "\nTraceback (most recent call last):"
 
 
+class Routine(str):
+    """A note that seldom changes a conclusion, so that a page may fold it away."""
+
+
 def number(value: float, digits: int = 4) -> str:
     """Round to significant digits, but never within the whole part of an ordinary number."""
     if pd.isna(value):

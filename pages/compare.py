@@ -8,13 +8,12 @@ import mixest
 from mixest.analyses.compare import (
     AVERAGES,
     MANY_DOMAINS,
-    Request,
+    Point,
     best_design,
-    run_comparison,
+    change_sentence,
     verdict,
 )
 from mixest.data import MOST_DOMAINS
-from mixest.estimators import DESIGN_RATIO
 from mixest.output.charts import (
     ERROR_BARS,
     MEASURES,
@@ -24,63 +23,27 @@ from mixest.output.charts import (
     with_design_labels,
 )
 from mixest.output.export import comparison_document, result_line, snippet
-from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
-from pages.parts.choosing.population import sidebar_population
+from pages.parts.choosing.scenario import sidebar_scenario
 from pages.parts.navigation import ensure_navigation
-from pages.parts.shell import long_runs, state
-from pages.parts.views import knowledge
+from pages.parts.views import knowledge, pinning
 from pages.parts.views.many_samples import show_distributions
 from pages.parts.widgets import display, settings, targets
 
 CHARTS = {name: measure.label for name, measure in MEASURES.items()} | {"spread": "Distributions"}
-ORDER_EXAMPLE = {
-    **{"population": "municipalities", "y": "RMT85", "x": "ME84", "sizes": "14", "chart": "rmse"},
-    "designs": "srs,order_statistic,order_difference,l_moment,spread_product,lahiri",
-    "estimators": "direct,em_assisted",
-}
 
 ensure_navigation()
-chosen = sidebar_population()
-population = chosen.population
-
+scenario, pin = sidebar_scenario(), pinning.current_pin()
+chosen, inputs, request = scenario.chosen, scenario.inputs, scenario.request
+population, designs, sizes = chosen.population, inputs.design.design, request.n
 with st.sidebar:
-    sizes = controls.sizes_control(chosen)
-    designs = settings.select_some("Designs", "designs", controls.DESIGN_NAMES, ["srs"], wrap=True)
-    inputs = controls.design_columns(chosen, designs)
-    ordered = any(DESIGNS[name].topic == "order statistics" for name in designs)
-    ordered &= not inputs.design.take_all
-    count_slot = st.empty()
-    unknown_too = population.domain_known and population.domain_count <= MOST_DOMAINS
+    unknown_too = population.domain_known and population.domain_count <= MOST_DOMAINS and not pin
     explanation = "The same samples, with the domain known only in them."
     unknown_too = unknown_too and settings.checkbox(
         "Compare with an unknown domain", "unknown_too", help=explanation
     )
-    with st.expander("More options"):
-        controls.take_all_control(population)
-        request = Request(
-            n=sizes,
-            method=controls.method_controls(controls.iterations_control()),
-            rng=controls.seed_control(),
-            redraw=settings.choice("redraw"),
-            jackknife=settings.choice("jackknife"),
-            estimators=(
-                *controls.design_estimators_control(inputs),
-                *[DESIGN_RATIO.name] * ordered,
-            ),
-            keep=controls.KEEP,
-            lenient=True,
-        )
-        st.button("Example: order-statistic designs", on_click=state.follow, args=(ORDER_EXAMPLE,))
-    with count_slot:
-        request = replace(request, replications=controls.replications_control(inputs, request))
 
-result = long_runs.computed(
-    "comparison",
-    (inputs, request),
-    "Drawing samples and estimating",
-    lambda progress: run_comparison(inputs, request, None, progress),
-)
+pinned, result = pin.point() if pin else None, scenario.result()
 lines = [*chosen.code, result_line(mixest.compare, result.settings)]
 record, table = chosen.settings(result.settings), result.to_frame()
 if unknown_too:
@@ -95,27 +58,35 @@ with st.container(horizontal=True, vertical_alignment="center"):
     compact = {"label_visibility": "collapsed", "width": 110}
     size = settings.select("At", "at_n", {n: f"n = {n:,}" for n in sizes}, sizes[-1], **compact)
     design, across = designs[0], "n"
-    if len(designs) > 1 and not unknown_too:
+    if len(designs) > 1 and not (unknown_too or pin):
         across = settings.switch("Across", "across", {"design": "By design", "n": "By sample size"})
     if len(designs) > 1 and (across == "n" or measure == "spread"):
         names = {name: controls.DESIGN_NAMES[name] for name in designs}
         design = settings.select("Design", "at_design", names, design, **compact | {"width": 190})
+    pinning.pin_button(pin is not None, scenario, design, size)
 
+now = Point(result, design, size, chosen.source.key)
+here = table[(table["design"] == design) & (table["n"] == size)]
+if pin and pinned:
+    table, code = pinning.with_pinned(pin, pinned, now)
+    lines += code
+    record["pinned"] = pin.scenario.chosen.settings(pinned.settings)
+    summary = display.titled(change_sentence(pinned, now, target), chosen.titles)
+elif unknown_too:
+    summary = knowledge.price_sentence(here[here["target"] == "domain_mean"])
+elif across == "design" and measure != "spread":
+    summary = best_design(result, size, target)
+else:
+    summary = verdict(result, design, size, target)
 with headline:
-    by_design = across == "design" and measure != "spread"
-    here = table[(table["design"] == design) & (table["n"] == size)]
-    if unknown_too:
-        display.answer(knowledge.price_sentence(here[here["target"] == "domain_mean"]))
-    else:
-        display.answer(
-            best_design(result, size, target)
-            if by_design
-            else verdict(result, design, size, target)
-        )
+    display.answer(summary)
 
 if measure == "spread":
     title = value_title(kind, chosen.y_title)
-    show_distributions(result, design, size, target.positions[0], title)
+    if pin and pinned:
+        pinning.show_both_spreads(pin, pinned, now, target.positions[0], kind, title)
+    else:
+        show_distributions(result, design, size, target.positions[0], title)
 else:
     rows = table[table["n"] == size] if across == "design" else table[table["design"] == design]
     rows = with_design_labels(rows)
@@ -124,6 +95,9 @@ else:
     title = "Sample size" if across == "n" else ""
     if unknown_too:
         rows, across, title = here, "membership", "Domain in the frame"
+    if pin:
+        ticks = table["scenario"] + "<br>n = " + table["n"].map("{:,}".format)
+        rows, across, title = table.assign(tick=ticks), "tick", ""
     if not targets.has_many(population):
         parts = targets.shown_panels(rows, kind, population.labels)
     elif (found := targets.found_domains(population)) or kind != "domain_mean" or across != "n":
@@ -144,7 +118,9 @@ else:
 
 document = comparison_document(result)
 document = replace(document, settings=record, tables={**document.tables, "Results": table})
-display.notes([*chosen.notes, *document.notes])
+if pin:
+    document = replace(document, summary=summary)
+display.notes([*chosen.notes, *document.notes], chosen.titles)
 rows = targets.rows_of(table, kind)
 display.table(
     rows.drop(columns=["failed", "intervals", "redrawn"]),
@@ -153,5 +129,5 @@ display.table(
     population.counted is not None,
 )
 display.takeaways(
-    document, "comparison", snippet(lines, "both" if unknown_too else "result.to_frame()")
+    document, "comparison", snippet(lines, "both" if unknown_too or pin else "result.to_frame()")
 )

@@ -24,6 +24,9 @@ from pages.parts.widgets import display, settings, targets
 
 
 def show(files: survey.Files) -> None:
+    def words(text: str) -> str:
+        return display.literal(display.titled(text, files.titles))
+
     with st.sidebar:
         roles = survey.survey_arguments(files)
         with st.expander("More options"):
@@ -58,12 +61,12 @@ def show(files: survey.Files) -> None:
             [f"{by * population.divided}{table['n'].max():,} sampled of {population.size:,} units."]
         )
     with answer:
-        display.answer(headline(result, named=result is not whole))
+        display.answer(display.titled(headline(result, named=result is not whole), files.titles))
     if population.notes:
-        notices.warning("  \n".join(map(display.literal, population.notes)))
+        notices.warning("  \n".join(map(words, population.notes)))
     title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
-    caption += result._batch.survey.scheme.description
+    caption += display.titled(result._batch.survey.scheme.description, files.titles)
     estimates_chart(result, kind, title, 3, record, caption)
     show_difference(result, kind)
 
@@ -72,7 +75,7 @@ def show(files: survey.Files) -> None:
         st.markdown("**Diagnostics**")
         for found in result._diagnostics:
             icon = ":orange[:material/warning:]" if found.warning else ":gray[:material/info:]"
-            st.markdown(f"{icon} **{found.topic}.** {display.literal(found.finding)}")
+            st.markdown(f"{icon} **{found.topic}.** {words(found.finding)}")
     if result._has_mixture and not targets.has_many(population):
         scene = Scene(result._numeric, result.assisted_fit, files.titles)
         caption = "The first auxiliary in the frame, with the components that EM assisted fitted."
@@ -80,7 +83,9 @@ def show(files: survey.Files) -> None:
             display.chart(components_figure(scene), "Fitted components", record, caption)
 
     said = {*population.notes, *(found.finding for found in result._diagnostics)}
-    display.notes(note for note in (*result.notes, *own_work(table)) if note not in said)
+    display.notes(
+        (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
+    )
     display.table(targets.rows_of(table, kind), "Estimates", record, population.counted is not None)
     st.download_button(
         "Each unit's membership and predicted y",

@@ -9,13 +9,19 @@ from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import state
 from pages.parts.views import lessons, many_samples, one_sample
+from pages.parts.views.welcome import show_welcome
 from pages.parts.widgets import display, settings
 
-VIEWS = {"sample": "One sample", "em": "Watch EM", "sampling": "Watch sampling"}
+VIEWS = {
+    "sample": "One sample",
+    "em": "Watch EM",
+    "sampling": "Watch sampling",
+    "membership": "Map",
+}
 MOST_SIZE = 1_000
 
 ensure_navigation()
-lessons.lesson_buttons()
+show_welcome()
 chosen = sidebar_population()
 population = chosen.population
 
@@ -55,17 +61,16 @@ with st.sidebar:
 
 headline, toolbar = st.empty(), st.container(horizontal=True, vertical_alignment="center")
 with toolbar:
-    views = {
-        name: words
-        for name, words in VIEWS.items()
-        if name != "em" or one_sample.shows_mixture(population)
-    }
+    mixed = one_sample.shows_mixture(population)
+    offered = {"em": mixed, "membership": mixed and population.divided and population.amounts > 1}
+    views = {name: words for name, words in VIEWS.items() if offered.get(name, True)}
     view = settings.switch("View", "view", views)
 
 if view == "sampling":
     many_samples.watch_sampling(chosen, inputs, request, headline, toolbar)
 else:
-    show = one_sample.show_iterations if view == "em" else one_sample.show_estimates
+    others = {"em": one_sample.show_iterations, "membership": one_sample.show_membership}
+    show = others.get(view, one_sample.show_estimates)
     show(one_sample.draw(chosen, inputs, request), headline, toolbar)
 
 if lesson := lessons.current_lesson():

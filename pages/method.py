@@ -12,7 +12,7 @@ from mixest.output.charts import problem_figure, study_figure
 from mixest.studies import STUDIES, wywial
 from pages.parts.navigation import ensure_navigation
 from pages.parts.views.glossary import GLOSSARY, OTHER_SOURCES
-from pages.parts.views.studies import recomputed
+from pages.parts.views.studies import recomputed, study_takeaways
 from pages.parts.widgets import display, settings
 
 TOPICS = {
@@ -77,15 +77,15 @@ def show_article() -> None:
     left, right = st.columns([3, 2])
     with left:
         caption = "Below the dashed line, the formulas do better than the article reports."
-        display.chart(
-            study_figure(efficiencies, "Efficiency"), "Published and recomputed", record, caption
-        )
+        figure = study_figure(efficiencies, "Efficiency")
+        display.chart(figure, "Published and recomputed", record, caption)
     for note in study.notes:
         right.markdown(note)
     numbers = {str(number): f"Table {number}" for number in table["table"].unique()}
     rows = table[table["table"] == int(settings.switch("Table", "table", numbers))]
     rows = rows.assign(difference=rows["computed"] - rows["published"])
     display.table(rows.drop(columns="table"), "The article's table", record)
+    study_takeaways(study, table, lambda: {"Published and recomputed": figure})
 
 
 def show_glossary() -> None:

@@ -6,6 +6,7 @@ from mixest.analyses.compare import CRITERION, Task, build_experiment, robustnes
 from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
 from mixest.output.export import Document, own_work
 from mixest.studies import STUDIES
+from mixest.wording import Routine
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import state
@@ -54,7 +55,7 @@ figures = {
 captions = (
     f"{thinning_note(request.n[0])}One sample at the sidebar's settings. The dashed line is "
     "the true mean.",
-    f"For {target.words}, from {request.replications:,} samples at each point. {ERROR_BARS}"
+    f"For {target.words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
     + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
 )
 for place, (name, figure), caption in zip(
@@ -63,15 +64,16 @@ for place, (name, figure), caption in zip(
     with place:
         display.chart(figure, name, record, caption)
 
-hardest = f"The following is for the last point, {sweep.ticks.format(sweep.values[-1])}."
 notes = [
     CRITERION,
     *own_work(table),
     *sweeps.identification_notes(inputs, request, chosen.titles),
-    hardest,
     *results[-1].notes,
+    Routine(
+        f"Counts of samples are those at the last point, {sweep.ticks.format(sweep.values[-1])}."
+    ),
 ]
-display.notes([*chosen.notes, *notes])
+display.notes([*chosen.notes, *notes], chosen.titles)
 shown = [sweep.argument, "estimator", *(f"{name}{end}" for name in PANELS for end in ("", "_mcse"))]
 display.table(rows[[*shown, "usable"]], "Nonresponse", record)
 title = f"Nonresponse and the estimators of {population.y_name}"

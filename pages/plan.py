@@ -11,12 +11,12 @@ from mixest.analyses.compare import Request
 from mixest.analyses.plan import LARGEST, REPLICATIONS, Goal, landscape, run_plan, usual_goal
 from mixest.estimators import DIRECT, ESTIMATORS, RECOMMENDED, USUAL
 from mixest.output.charts import landscape_figure, sizes_figure
-from mixest.output.export import plan_document, result_line, snippet
+from mixest.output.export import Document, map_code, own_work, plan_document, result_line, snippet
 from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
-from pages.parts.shell import budget, long_runs
+from pages.parts.shell import budget, long_runs, refining
 from pages.parts.widgets import display, settings
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
@@ -70,22 +70,25 @@ def show_sizes() -> None:
         # It climbs once for each number of units per cluster.
         request, largest = replace(request, replications=300), min(largest, 2_000)
     goal = replace(goal, largest=largest)
-    result = long_runs.computed(
+    result = refining.refined(
         "plan",
         (inputs, request, goal),
         "Trying ever larger samples",
-        lambda progress: run_plan(inputs, request, goal, None, progress),
+        request.replications,
+        lambda count, progress, memory: run_plan(
+            inputs, replace(request, replications=count), goal, None, progress, memory
+        ),
     )
     for sentence in result._sentences:
         display.answer(sentence)
     record, table = chosen.settings(result.settings), result.to_frame()
     caption = (
-        f"Found from {request.replications:,} samples of each size. Whiskers show the Monte Carlo "
-        "uncertainty; the upper end is the safe choice."
+        f"Found from {result.settings['replications']:,} samples of each size. Whiskers show the "
+        "Monte Carlo uncertainty; the upper end is the safe choice."
     )
     display.chart(sizes_figure(table), "Interviews needed", record, caption)
     document = replace(plan_document(result), settings=record)
-    display.notes([*chosen.notes, *document.notes])
+    display.notes([*chosen.notes, *document.notes], chosen.titles)
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
     display.takeaways(document, "plan", snippet(lines))
@@ -107,7 +110,8 @@ def show_map() -> None:
         "Simulating each cell",
         lambda progress: landscape.landscape(size, seed, progress),
     )
-    display.answer(landscape.landscape_sentence(table, estimator))
+    summary = landscape.landscape_sentence(table, estimator)
+    display.answer(summary)
     record = {
         "n": size,
         "replications": landscape.REPLICATIONS,
@@ -120,9 +124,15 @@ def show_map() -> None:
         f"lie {landscape.Y_SEPARATION:g} standard deviations apart, and {landscape.REPLICATIONS} "
         "samples."
     )
-    display.chart(landscape_figure(table, estimator), "Where the method pays", record, caption)
+    figure, title = landscape_figure(table, estimator), "Where the method pays"
+    display.chart(figure, title, record, caption)
     rows = table[(table["estimator"] == estimator) & ~table["target"].str.endswith("total")]
-    display.table(rows, "Where the method pays", record)
+    display.table(rows, title, record)
+    notes = [caption, *own_work(rows)]
+    document = Document(
+        title, summary, str, {"Results": table}, record, notes, lambda: {title: figure}
+    )
+    display.takeaways(document, "map", map_code(size, seed))
 
 
 ensure_navigation()

@@ -1,7 +1,7 @@
 """The dashboard's charts as Plotly figures, for `.plot()` on a result."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from mixest.analyses.compare.result import Comparison
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.plan.result import Plan
-from mixest.checks import look_up
+from mixest.checks import as_list, look_up
 from mixest.companions.overlapping.call import Totals
 from mixest.companions.synthetic.call import Synthesis
 from mixest.companions.two_phase.planning import TwoPhasePlan
@@ -66,8 +66,21 @@ def _scene(result: Estimation, x: str | None, fit: str) -> Scene:
             'Choose the chart "estimates".'
         )
     rows = {name: row for row, name in enumerate(population.numeric.x_names)}
-    fitted = getattr(result, look_up({"assisted": "assisted_fit", "article": "fit"}, fit, "fit"))
-    return Scene(result._numeric, fitted, {}, 0 if x is None else look_up(rows, x, "auxiliary"))
+    assisted = look_up({"assisted": True, "article": False}, fit, "fit")
+    return Scene.of(result, assisted, {}, 0 if x is None else look_up(rows, x, "auxiliary"))
+
+
+def _membership(
+    result: Estimation, x: Sequence[str] | None = None, fit: str = "assisted"
+) -> Figure:
+    names = result._numeric.population.x_names
+    pair = list(names[:2]) if x is None else as_list(x)
+    if len(set(pair)) != 2 or len(pair) != 2:
+        raise MixestError(
+            "The map needs two numeric auxiliaries. Estimate with two, and name them."
+        )
+    across, up = (_scene(result, name, fit) for name in pair)
+    return charts.membership_figure(across, up.auxiliary)
 
 
 def _along_one(
@@ -136,6 +149,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Figure]]] = {
     Estimation: {
         "estimates": _estimates,
         "mixture": partial(_along_one, charts.mixture_figure),
+        "membership": _membership,
         "components": partial(_along_one, charts.components_figure),
     },
     Comparison: {

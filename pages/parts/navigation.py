@@ -9,8 +9,9 @@ from starlette.formparsers import MultiPartParser
 
 from mixest.locations import APP
 from mixest.reading import MOST_UPLOAD_BYTES
-from pages.parts.shell import state
+from pages.parts.shell import refining, state
 from pages.parts.shell.sweeping import start_sweeping
+from pages.parts.shell.warming import start_warming
 from pages.parts.widgets.display import literal, refusals
 
 # The server would otherwise pass an upload of over 1 MB through a temporary file.
@@ -25,6 +26,7 @@ def run_page(page: st.Page) -> None:
     st.html(_STYLES)
     start_sweeping()
     state.begin_run()
+    refining.begin_run()
     notices = st.empty()
     token = _NAVIGATED.set(True)
     try:
@@ -32,11 +34,15 @@ def run_page(page: st.Page) -> None:
             page.run()
     finally:
         _NAVIGATED.reset(token)
-    if damaged := state.finish_run():
+    if damaged := state.finish_run(again=refining.is_unfinished()):
         notices.warning(
             f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
             icon=":material/link_off:",
         )
+    start_warming()
+    if refining.is_unfinished():
+        with notices, refusals():
+            refining.advance()
 
 
 def ensure_navigation() -> None:

@@ -11,7 +11,10 @@ from mixest.estimators.registry import declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
 from mixest.sampling.response.model import MODELS_WITH_Y, adjustment_sentence
-from mixest.wording import counted, listed, quoted
+from mixest.wording import Routine, counted, listed, quoted
+
+# A gap in up to this share of the samples is routine.
+_RARE = 0.02
 
 
 def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str]:
@@ -24,27 +27,33 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         largest = counts.groupby(place[counts.index], sort=False).max()
         return listed([f"{count:,} at {where}" for where, count in largest.items() if count], 8)
 
+    def rated(names: list[str], counts: pd.Series) -> type[str]:
+        most = counts[table["estimator"].isin(names)].max()
+        return Routine if most <= _RARE * int(str(settings["replications"])) else str
+
     if redrawn := worst(table["redrawn"]):
-        yield f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
+        yield Routine(
+            f"Samples drawn again for under {LEAST_IN_DOMAIN} units in a domain: {redrawn}."
+        )
     for found, names in _grouped(table, lambda rows: worst(rows["failed"])).items():
         reasons = [declaration_of(name).failure for name in names if declaration_of(name).failure]
         if settings.get("response"):
             reasons.insert(0, "no one answers in a domain")
         elif not settings["redraw"]:
             reasons.insert(0, "the sample misses the domain")
-        yield (
+        yield rated(names, table["failed"])(
             f"{_labels(names)} gave no estimate of some target in this many samples: {found}. "
             f"That happens where {', or where '.join(dict.fromkeys(reasons)) or 'the fit fails'}. "
             "The figures rest on the usable samples."
         )
     if settings.get("response"):
-        yield adjustment_sentence(str(settings["adjustment"]))
+        yield Routine(adjustment_sentence(str(settings["adjustment"])))
         yield from _broken_assumption(settings, set(table["estimator"]))
     for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
         if declaration_of(names[0]).needs:
-            yield f"Logits without a maximum, since x separated who answers: {found}."
+            yield Routine(f"Logits without a maximum, since x separated who answers: {found}.")
         elif settings["iterations"] and settings["tolerance"]:
-            yield (
+            yield Routine(
                 f"Fits behind {_labels(names)} that had not converged after "
                 f"{counted(int(str(settings['iterations'])), 'iteration')}: {found}. They are used "
                 "as they stood."
@@ -53,7 +62,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
     for why, lacking_names in (
         table["estimator"].groupby(reason).unique().drop("", errors="ignore").items()
     ):
-        yield f"There are no intervals for {_labels(list(lacking_names))}: {why}."
+        yield Routine(f"There are no intervals for {_labels(list(lacking_names))}: {why}.")
     refitted = table["estimator"].map(lambda name: declaration_of(name).needs_jackknife)
     # A user's function may state its own standard errors.
     stated = table.groupby("estimator")["intervals"].transform("sum") > 0
@@ -64,12 +73,12 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         lambda rows: worst(rows["usable"] - rows["intervals"]),
     )
     for found, names in lacking.items():
-        yield (
+        yield rated(names, table["usable"] - table["intervals"])(
             f"{_labels(names)} gave no interval for some target in this many samples: {found}. "
             "An interval needs two units, with different y, in the domain and in each stratum."
         )
     if skipped.any():
-        yield (
+        yield Routine(
             f"Coverage of {_labels(list(table['estimator'][skipped].unique()))} needs the "
             "jackknife, which is slow and was not asked for."
         )

@@ -13,7 +13,7 @@ from mixest.sampling.designs.registry import DESIGNS
 from mixest.wording import listed, number, percent
 
 # A paired difference within this many of its standard errors may be chance.
-_ERRORS = 2
+ERRORS = 2
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def _ranking(errors: dict[str, Floats]) -> str:
 
     def tied(name: str) -> bool:
         ratio, error = mse_ratio(errors[best], errors[name])
-        return not 1 - ratio[0] > _ERRORS * error[0] + 1e-9
+        return not 1 - ratio[0] > ERRORS * error[0] + 1e-9
 
     def label(name: str) -> str:
         return declaration_of(name).label
@@ -135,7 +135,7 @@ def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
     if len(leaders) < 2 or not max(leaders)[0] > 0:
         return f"{start} the designs cannot be told apart."
     best, second = sorted(leaders)[:2]
-    if second[0] - best[0] <= _ERRORS * np.hypot(best[1], second[1]):
+    if second[0] - best[0] <= ERRORS * np.hypot(best[1], second[1]):
         return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error."
     return (
         f"{start} {best[2]} is best: its mean squared error is "

@@ -47,6 +47,13 @@ def places(survey: Survey, x: Floats, u: Floats, codes: Integers | None = None) 
     )
 
 
+def places_at(survey: Survey, x: Floats) -> Places:
+    """For any x (q, M) in the user's units."""
+    scaling = survey.population.standardised
+    standardised = (x - scaling.centre[:, None]) / scaling.scale[:, None]
+    return places(survey, standardised, survey.shared(survey_family).points(x))
+
+
 def frame_places(survey: Survey) -> Places:
     family = survey.shared(survey_family)
     return places(

@@ -32,6 +32,12 @@ class Family:
         values = _transformed(x, self.logged, self.shifts)
         return (values - self.scale.centre[:, None]) / self.scale.scale[:, None]
 
+    def values(self, points: Floats) -> Floats:
+        """The inverse of `points`."""
+        x = self.scale.centre[:, None] + self.scale.scale[:, None] * points
+        x[self.logged] = np.exp(x[self.logged]) - self.shifts[self.logged, None]
+        return x
+
     def log_jacobian(self, x: Floats) -> Floats:
         """What the log density at `points(x)` exceeds that at x by, (M)."""
         logs = np.log(x[self.logged] + self.shifts[self.logged, None])

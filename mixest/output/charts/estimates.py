@@ -1,16 +1,20 @@
 """One sample's estimates with their intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
+from mixest.estimators.registry import DIRECT
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import Figure
+from mixest.wording import number
 
 MOST_PANELS = 11
 POPULATION = "Population"
+# An interval that reaches this many times as far as a usual one is cut short.
+_WILD = 3
 
 
 def panel_rows(
@@ -44,7 +48,8 @@ def estimates_figure(
         markers = [style.estimator_marker(name) for name in names]
         marker = {key: [each[key] for each in markers] for key in ("color", "symbol", "size")}
         edges = {"width": [each["line"]["width"] for each in markers], "color": marker["color"]}
-        low, high = rows["ci_low"].to_numpy(), rows["ci_high"].to_numpy()
+        reach = _reach(rows)
+        low, high = (rows[name].to_numpy().clip(*reach) for name in ("ci_low", "ci_high"))
         # Thin bars, since error bars could have only one colour in a trace.
         intervals = {"type": "bar", "orientation": "h", "x": high - low, "base": low, "width": 0.1}
         look = {"marker": {"color": marker["color"], "line": {"width": 0}}, "hoverinfo": "skip"}
@@ -53,15 +58,55 @@ def estimates_figure(
         panels.add(
             position, {**points, "marker": {**marker, "line": edges, "opacity": 1}, "y": places}
         )
-        shown = rows.filter(["estimate", "ci_low", "ci_high", "truth"]).to_numpy()
+        for arrows in _arrows(rows, reach, marker["color"]):
+            panels.add(position, arrows)
+        shown = np.append(rows.filter(["estimate", "truth"]).to_numpy().clip(*reach), [low, high])
         wide = columns == 2 and rows["estimate"].abs().max() >= 10_000
         ticks = {"showgrid": True, "nticks": 3 if wide else 4, "tickangle": 0}
-        reach = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}
-        panels.set_axes(position, ticks | reach, estimator_ticks(names))
+        ends = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}
+        panels.set_axes(position, ticks | ends, estimator_ticks(names))
         if "truth" in rows:
             panels.rule(position, "x", rows["truth"].iloc[0])
     panels.set_titles(title, "")
     return panels.figure(showlegend=False)
+
+
+def _reach(rows: pd.DataFrame) -> tuple[float, float]:
+    """The range beyond which an interval would flatten all the others."""
+    figures = rows[["estimate", "ci_low", "ci_high"]]
+    if not (known := figures["estimate"].notna()).any():
+        return -np.inf, np.inf
+    centre = figures["estimate"][known].median()
+    spans = (figures[known] - centre).abs().max(axis=1)
+    # The direct interval is often the widest by far, and that is the lesson.
+    usual = max([spans.quantile(0.5, "higher"), *spans[rows["estimator"] == DIRECT.name]])
+    if not usual or not (spans > _WILD * usual).any():
+        return -np.inf, np.inf
+    tame = np.append(figures[known][spans <= _WILD * usual], rows.filter(["truth"]))
+    low, high = style.padded(tame, 0.25)
+    return low, high
+
+
+def _arrows(
+    rows: pd.DataFrame, reach: tuple[float, float], colours: list[str]
+) -> Iterator[style.Spec]:
+    """At each end where an interval, or an estimate without one, goes on beyond the `reach`."""
+    figures = rows[["estimate", "ci_low", "ci_high"]]
+    ends = {"left": figures.min(axis=1).to_numpy(), "right": figures.max(axis=1).to_numpy()}
+    for (side, end), edge, sign in zip(ends.items(), reach, (-1, 1), strict=True):
+        if len(cut := np.flatnonzero(sign * (end - edge) > 0)):
+            yield {
+                "x": np.full(len(cut), edge),
+                "y": cut,
+                "mode": "markers",
+                "marker": {
+                    "symbol": f"arrow-{side}",
+                    "size": 13,
+                    "color": [colours[row] for row in cut],
+                },
+                "hovertext": [f"Goes on to {number(value)}" for value in end[cut]],
+                "hoverinfo": "text",
+            }
 
 
 def value_title(kind: str, y_title: str) -> str:

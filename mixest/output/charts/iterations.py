@@ -6,7 +6,8 @@ from mixest.arrays import Floats
 from mixest.estimators.article import regression_estimates
 from mixest.estimators.targets import true_values
 from mixest.output.charts import style
-from mixest.output.charts.mixture import Scene, mixture_layout, moving_traces, still_traces
+from mixest.output.charts.mixture import mixture_layout, moving_traces, still_traces
+from mixest.output.charts.scene import Scene
 from mixest.output.charts.style import Figure, Spec, axis
 
 _MOST_FRAMES = 25

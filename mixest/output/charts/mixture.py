@@ -1,63 +1,19 @@
 """One sample and its fitted mixture: the scatterplot, membership, and the frame's histogram."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.assisted.lines import fit_regression
 from mixest.estimators.batch import Batch
-from mixest.models.mixture.fit import MixtureFit
 from mixest.models.moments import regression_slopes
 from mixest.output.charts import style
-from mixest.output.charts.population import Titles, domain_points, rug, title_of, y_title
+from mixest.output.charts.population import domain_points, rug, y_title
+from mixest.output.charts.scene import GRID, Scene
 from mixest.output.charts.style import Figure, Spec, axis, domain_colour
 
-_GRID = 240
-_BINS = 40
 # An ellipse of this radius holds 90% of a bivariate normal distribution.
 _RADIUS = np.sqrt(-2 * np.log(0.1))
 _QUIET = {"type": "scatter", "mode": "lines", "showlegend": False, "hoverinfo": "skip"}
-
-
-@dataclass(frozen=True, eq=False)
-class Scene:
-    """A fit as drawn along one `auxiliary`. With `truth`, unsampled units show their y too."""
-
-    batch: Batch
-    fit: MixtureFit
-    titles: Titles
-    auxiliary: int = 0
-    truth: bool = False
-
-    @cached_property
-    def x(self) -> Floats:
-        return self.batch.population.x[self.auxiliary]
-
-    @cached_property
-    def edges(self) -> Floats:
-        low, high = style.padded(self.x)
-        return np.linspace(low, high, _GRID + 1)
-
-    @cached_property
-    def grid(self) -> Floats:
-        return style.middles(self.edges)
-
-    @cached_property
-    def others(self) -> Integers:
-        return np.setdiff1d(style.thinned(len(self.x)), self.fit._units)
-
-    @cached_property
-    def heights(self) -> list[float]:
-        return style.padded(self.batch.population.y, 0.09)
-
-    @cached_property
-    def histogram(self) -> tuple[Integers, Floats]:
-        return np.histogram(self.x, self.edges[:: _GRID // _BINS])
-
-    @property
-    def x_title(self) -> str:
-        return title_of(self.batch.population.x_names[self.auxiliary], self.titles)
 
 
 def mixture_figure(scene: Scene) -> Figure:
@@ -122,18 +78,19 @@ def _cluster_rows(scene: Scene, units: Integers) -> list[Spec]:
 
 def moving_traces(scene: Scene, iteration: int) -> list[Spec]:
     """All that changes from one iteration to the next."""
-    population = scene.batch.population
+    population = scene.everything
     if len(population.x) == 1:
-        places, posterior = scene.grid, scene.fit._posterior_at(scene.grid[None], iteration)
+        places, posterior = scene.grid, scene.posterior_at(scene.grid[None], iteration)
         shading = [_background(scene, posterior), *_unsampled(scene, None)]
     else:
-        own = scene.fit._posterior_at(population.x[:, scene.others], iteration)
+        own = scene.posterior_at(population.x[:, scene.others], iteration)
         (places, posterior), shading = _binned(scene, own), _unsampled(scene, own)
     curves = [
         {**_QUIET, "x": places, "y": row, "yaxis": "y2", "line": _line(code)}
         for code, row in enumerate(posterior)
     ]
-    return [*shading, *_outlines(scene, iteration), *curves, *_densities(scene, iteration)]
+    lines = _lines(scene, scene.assisted) if scene.assisted else _outlines(scene, iteration)
+    return [*shading, *lines, *curves, *_densities(scene, iteration)]
 
 
 def _line(code: int, width: float = 2.5) -> Spec:
@@ -155,7 +112,7 @@ def _bars(scene: Scene) -> Spec:
 
 def _background(scene: Scene, posterior: Floats) -> Spec:
     """One strip of colour for each place on the grid."""
-    stops = np.linspace(0, 1, _GRID).tolist()
+    stops = np.linspace(0, 1, GRID).tolist()
     return {
         "type": "heatmap",
         "x": scene.edges,
@@ -188,6 +145,20 @@ def _binned(scene: Scene, posterior: Floats) -> tuple[Floats, Floats]:
     return style.middles(edges)[counts > 0], divide(sums, counts)[:, counts > 0]
 
 
+def _lines(scene: Scene, batch: Batch) -> list[Spec]:
+    """Each domain's line over its sampled range. Any other auxiliary moves as it does there."""
+    lines, sampled, row = batch.shared(fit_regression).lines, batch.moments, scene.auxiliary
+    scaling, traces = batch.population.standardised, []
+    for code in np.flatnonzero(sampled.weight[0]).tolist():
+        own, mean = batch.x[0, row, batch.members[0, code]], sampled.mean[0, code]
+        ends, covariance = np.array([own.min(), own.max()]), sampled.covariance[0, code, row]
+        x = mean[:-1] + np.outer(ends - mean[row], divide(covariance[:-1], covariance[row], 0.0))
+        y = mean[-1] + lines.offset[0, code] + x @ lines.slopes[0, code]
+        places = scaling.centre[row] + scaling.scale[row] * ends
+        traces.append({**_QUIET, "x": places, "y": y, "line": _line(code, 2)})
+    return traces
+
+
 def _outlines(scene: Scene, iteration: int) -> list[Spec]:
     """Each domain's line, and the ellipse of its component with y scattered round that line."""
     sampled, scaling = scene.batch.moments, scene.batch.population.standardised
@@ -212,10 +183,10 @@ def _outlines(scene: Scene, iteration: int) -> list[Spec]:
 def _densities(scene: Scene, iteration: int) -> list[Spec]:
     """The units that each component puts into a bar's width."""
     population, fitted = scene.batch.population, scene.fit._fits.history[iteration]
-    edges = np.tile(population.x[:, :1], _GRID + 1)
+    edges = np.tile(population.x[:, :1], GRID + 1)
     edges[scene.auxiliary] = scene.edges
     points = scene.fit._family.points(edges)[scene.auxiliary]
-    scale = population.size * _GRID / len(scene.histogram[0])
+    scale = population.size * GRID / len(scene.histogram[0])
     masses = np.diff(fitted.distribution(scene.auxiliary, points), axis=0).T * scale
     return [
         {**_QUIET, "x": scene.grid, "y": mass, "yaxis": "y3", "line": _line(code), "name": name}

@@ -36,15 +36,20 @@ def y_title(population: Population, titles: Titles, longest: int = 60) -> str:
 
 
 def domain_points(
-    population: Population, units: Integers, auxiliary: int, marker: Spec, **options: object
+    population: Population,
+    units: Integers,
+    auxiliary: int,
+    marker: Spec,
+    upright: int | None = None,
+    **options: object,
 ) -> list[Spec]:
-    """A trace for each domain, with its own colour and marker."""
+    """A trace for each domain, with its own colour and marker. y runs up, or the `upright` x."""
     return [
         {
             "type": "scatter",
             "mode": "markers",
             "x": population.x[auxiliary, own],
-            "y": population.y[own],
+            "y": population.y[own] if upright is None else population.x[upright, own],
             "name": text(label, 30),
             "legendgroup": str(code),
             "marker": {"color": domain_colour(code), "symbol": domain_marker(code), **marker},

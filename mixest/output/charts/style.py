@@ -14,8 +14,9 @@ from mixest.estimators.registry import declaration_of
 Spec: TypeAlias = dict[str, Any]
 Figure: TypeAlias = Spec
 
-# Okabe and Ito's colours, which colour-blind readers can tell apart, with a darker yellow.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#A89B00", "#8A8A8A")
+# Four of Okabe and Ito's colours for colour-blind readers. Their second blue and second orange look
+# like the first ones on a projector, so the rest have hues of their own.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#8C510A", "#D7263D", "#7B3FBF", "#8A8A8A")
 # Their count shares no factor with that of the colours, so 104 domains differ in one or the other.
 _MARKERS = (
     *("circle", "square", "triangle-up", "diamond", "cross", "x", "triangle-down", "pentagon"),

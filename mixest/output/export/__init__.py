@@ -6,9 +6,10 @@ from mixest.output.export.documents import (
     estimation_document,
     own_work,
     plan_document,
+    study_document,
     table_document,
 )
 from mixest.output.export.files import WRITERS, require_writable, write_atomically
 from mixest.output.export.readable import in_per_cent, is_figures, readable
 from mixest.output.export.sentences import difference_sentence, headline
-from mixest.output.export.snippets import Code, call, own_lines, result_line, snippet
+from mixest.output.export.snippets import Code, call, map_code, own_lines, result_line, snippet

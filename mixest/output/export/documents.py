@@ -14,9 +14,10 @@ from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.output.charts.comparison import MEASURES, measure_figure
 from mixest.output.charts.estimates import MOST_PANELS, panel_rows
 from mixest.output.charts.estimation import estimation_figure
-from mixest.output.charts.mixture import Scene, components_figure
+from mixest.output.charts.mixture import components_figure
 from mixest.output.charts.planning import sizes_figure
 from mixest.output.charts.population import Titles
+from mixest.output.charts.scene import Scene
 from mixest.output.charts.style import Figure
 from mixest.output.export.document import Document
 from mixest.output.export.sentences import headline
@@ -132,7 +133,9 @@ def study_document(study: Study, table: pd.DataFrame, settings: Mapping[str, obj
 
 def own_work(table: pd.DataFrame) -> list[str]:
     used = RECOMMENDED.name in set(table["estimator"])
-    return [f"{RECOMMENDED.label} is mixest's own estimator, not the article's."] * used
+    return [
+        wording.Routine(f"{RECOMMENDED.label} is mixest's own estimator, not the article's.")
+    ] * used
 
 
 def _cut(domain_count: int) -> str:

@@ -3,6 +3,8 @@
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 
+from mixest.analyses.compare.call import compare
+from mixest.analyses.plan import landscape
 from mixest.checks import as_list
 from mixest.estimators.own.naming import Own
 
@@ -59,3 +61,25 @@ def snippet(lines: Sequence[str], table: str = "result.to_frame()") -> str:
         ("", "import mixest"),
     ]
     return "\n".join(line for prefix, line in modules if prefix in body) + f"\n\n{body}\n"
+
+
+def map_code(size: int, seed: int) -> str:
+    """The map of efficiency, from public calls alone."""
+    options = {"y": "y", "x": "x", "domain": "domain", "n": size}
+    options |= {"replications": landscape.REPLICATIONS, "rng": seed}
+    comparison = call(compare, Code("data"), options).replace("\n", "\n        ")
+    levels = f"10 + {landscape.Y_SEPARATION} * steps"
+    spreads = f"size={landscape.DOMAIN_SIZE}, sd_x=1.0, sd_y=1.0"
+    lines = [
+        "tables, steps = [], np.arange(3)",
+        f"for separation in {landscape.SEPARATIONS}:",
+        f"    for correlation in {landscape.CORRELATIONS}:",
+        f"        domains = pd.DataFrame(dict(mean_x=10 + separation * steps, mean_y={levels}))",
+        f"        domains = domains.assign({spreads}, correlation=correlation)",
+        f"        data = mixest.generate_population(domains, rng={seed})",
+        f"        result = {comparison}",
+        '        rows = result.to_frame().groupby(["estimator", "target"], sort=False)',
+        '        means = rows[["efficiency", "efficiency_mcse"]].mean().reset_index()',
+        "        tables.append(means.assign(separation=separation, correlation=correlation))",
+    ]
+    return snippet(lines, "pd.concat(tables, ignore_index=True)")

@@ -95,6 +95,8 @@ def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
         return tuple(sorted(set(valid)))
 
     sizes = state.read("sizes", chosen.sample_sizes, parse)
+    if state.is_aside():
+        return sizes
     offered = {*sizes, *chosen.sample_sizes, *(n for n in _ROUND_SIZES if n <= total)}
     st.multiselect(
         "Sample sizes",

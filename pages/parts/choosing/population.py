@@ -115,8 +115,9 @@ def recipe(code: Sequence[str]) -> str:
 
 
 def sidebar_population() -> ChosenPopulation:
-    with st.sidebar:
-        source_selector()
+    if not state.is_aside():
+        with st.sidebar:
+            source_selector()
     try:
         return chosen_population(current_source())
     except MixestError as error:

@@ -1,6 +1,5 @@
 """Long runs: their progress, and giving them up."""
 
-import threading
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
@@ -15,6 +14,8 @@ from mixest.progress import Progress
 from pages.parts.shell import state
 
 Value = TypeVar("Value")
+
+CANCELLED = "The run was cancelled. Change a setting, or run it again."
 
 
 def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value:
@@ -31,23 +32,22 @@ def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Va
     def compute() -> Value:
         if cancelled:
             st.button("Run again", type="primary")
-            raise MixestError("The run was cancelled. Change a setting, or run it again.")
-        with _working(slot, doing, lambda: state.store(flag, True)) as progress:
+            raise MixestError(CANCELLED)
+        with working(slot, doing, lambda: state.store(flag, True)) as progress:
             return work(progress)
 
     return state.remember(name, key, compute)
 
 
 @contextmanager
-def _working(slot: DeltaGenerator, doing: str, cancel: Callable[[], None]) -> Iterator[Progress]:
+def working(slot: DeltaGenerator, doing: str, cancel: Callable[[], None]) -> Iterator[Progress]:
     """Each report of progress lets Streamlit end the run, if a control has moved since."""
     bar = None
-    thread = threading.current_thread()
 
     def announce() -> None:
-        # Another visitor's thread may be the one that compiles.
-        if threading.current_thread() is thread:
-            slot.info(COMPILING, icon=":material/hourglass_top:")
+        nonlocal bar
+        bar = None
+        slot.info(COMPILING, icon=":material/hourglass_top:")
 
     def report(done: int, total: int) -> None:
         nonlocal bar

@@ -5,7 +5,9 @@ link nor a change of population can put a control out of range.
 """
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -25,7 +27,7 @@ LINK_KEYS = {
     *("population", "log_y", "log_x", "classes", "designs", "sizes"),
     *("domains", "distribution", "outliers", "population_seed"),
     *("view", "truth", "plotted", "shown", "draws", "watched", "target", "of"),
-    *("chart", "across", "at_n", "at_design", "question", "goal"),
+    *("chart", "across", "at_n", "at_design", "question", "goal", "pin", "fit", "upright"),
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
     *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
@@ -54,9 +56,39 @@ class _Session:
     memories: dict[str, OrderedDict] = field(default_factory=dict)
 
 
+_ASIDE: ContextVar[_Session | None] = ContextVar("aside", default=None)
+
+
 def _session() -> _Session:
-    session: _Session = st.session_state.setdefault("mixest", _Session())
+    session: _Session = _ASIDE.get() or st.session_state.setdefault("mixest", _Session())
     return session
+
+
+@contextmanager
+def aside(link: Mapping[str, str]) -> Iterator[None]:
+    """Read another link's settings, and draw no widgets. It raises ValueError if it is damaged."""
+    session = _Session()
+    token = _ASIDE.set(session)
+    try:
+        follow(link)
+        yield
+    finally:
+        _ASIDE.reset(token)
+    if session.damaged:
+        raise ValueError(session.damaged)
+
+
+def is_aside() -> bool:
+    return _ASIDE.get() is not None
+
+
+def used() -> dict[str, str]:
+    """The link to what this run has read so far."""
+    return dict(_session().used)
+
+
+def is_private() -> bool:
+    return _session().private
 
 
 def begin_run() -> None:
@@ -78,13 +110,13 @@ def follow(link: Mapping[str, str]) -> None:
     session.edited = True
 
 
-def finish_run() -> str:
-    """Write the URL. Returns the names of what was damaged in a link, if anything was."""
+def finish_run(again: bool) -> str:
+    """Write the URL. Returns what was damaged in a link, and will if the page runs `again`."""
     session = _session()
     session.link = {} if session.private else session.used
     if st.query_params.to_dict() != session.link:
         st.query_params.from_dict(session.link)
-    damaged, session.damaged, session.edited = session.damaged, [], False
+    damaged, session.damaged, session.edited = session.damaged, session.damaged * again, False
     return listed([quoted(key, 30) for key in damaged])
 
 

@@ -14,10 +14,14 @@ from streamlit import runtime
 _SECONDS = 5
 
 
+def is_served() -> bool:
+    """Streamlit's own tests of apps run them without a server."""
+    return runtime.exists() and type(runtime.get_instance()) is runtime.Runtime
+
+
 @cache
 def start_sweeping() -> None:
-    # Streamlit's own tests of apps run them without a server.
-    if runtime.exists() and type(runtime.get_instance()) is runtime.Runtime:
+    if is_served():
         threading.Thread(target=_sweep, args=[runtime.get_instance()], daemon=True).start()
 
 

@@ -21,11 +21,14 @@ def with_unknown_membership(
     offers = population_offers(population)
     names = [name for name in known._estimators if offers >= set(declaration_of(name).requires)]
     blind = replace(
-        request, estimators=tuple(names or ["direct"]), redraw=bool(known.settings["redraw"])
+        request,
+        estimators=tuple(names or ["direct"]),
+        redraw=bool(known.settings["redraw"]),
+        replications=int(str(known.settings["replications"])),
     )
     unknown = long_runs.computed(
         "unknown",
-        (inputs, request),
+        (inputs, blind),
         "Again, with the domain unknown",
         lambda progress: run_comparison(
             replace(inputs, population=population), blind, None, progress

@@ -131,12 +131,16 @@ LESSONS = (
 )
 
 
-def lesson_buttons() -> None:
-    with st.container(horizontal=True, gap="small", vertical_alignment="center"):
-        st.caption("Lessons:", width="content")
-        for lesson in LESSONS:
-            label = f":primary[{lesson.title}]"
-            st.button(label, on_click=state.follow, args=(lesson.link,), type="tertiary")
+def lesson_menu() -> None:
+    def start(lesson: Lesson) -> None:
+        state.follow(lesson.link)
+        st.session_state["lessons"] = False
+
+    with st.popover("Learn", icon=":material/school:", key="lessons", on_change="rerun"):
+        st.caption("Each lesson loads a scenario and says what to notice.")
+        with st.container(gap=None):
+            for lesson in LESSONS:
+                st.button(lesson.title, on_click=start, args=(lesson,), type="tertiary")
 
 
 def current_lesson() -> Lesson | None:

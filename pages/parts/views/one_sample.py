@@ -1,6 +1,7 @@
 """Explore's views of a single sample: its fit and estimates, and the iterations behind them."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,14 @@ from mixest.analyses.estimate import Estimation, estimates_table
 from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import DIRECT, Batch, declaration_of, true_values
-from mixest.output.charts import Scene, iterations_figure, mixture_figure, style, value_title
+from mixest.output.charts import (
+    Scene,
+    iterations_figure,
+    membership_figure,
+    mixture_figure,
+    style,
+    value_title,
+)
 from mixest.output.export import estimation_document, own_work, result_line, snippet
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
@@ -23,6 +31,8 @@ from pages.parts.views.estimates import estimates_chart
 from pages.parts.widgets import display, settings, targets
 
 _SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
+_FITS = {"assisted": "EM assisted's fit", "article": "The article's fit"}
+_COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,7 +108,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
             caption,
             "Estimates and the truth",
         )
-    display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)])
+    display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
     display.table(rows, "Estimates", drawn.settings, population.counted is not None)
     document = estimation_document(result, chosen.titles)
@@ -109,7 +119,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
 
 def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
     with toolbar:
-        scene = _scene(drawn)
+        scene = _scene(drawn, either_fit=False)
     with headline:
         display.answer(f"{_convergence(scene)} Press Play, or step along the slider.")
     figure = long_runs.computed(
@@ -127,16 +137,52 @@ def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
     display.table(scene.fit.parameters, "Parameters at each iteration", drawn.settings)
 
 
-def _scene(drawn: Drawn) -> Scene:
+def show_membership(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
+    population, titles = drawn.chosen.population, drawn.chosen.titles
+    with toolbar:
+        scene = _scene(drawn, "Across:")
+        names = {
+            row: f"Up: {titles.get(name, name)}"
+            for row, name in enumerate(population.numeric.x_names)
+            if row != scene.auxiliary
+        }
+        upright = settings.select("Upright auxiliary", "upright", names, min(names), **_COMPACT)
+    units = style.thinned(population.size)
+    right = (
+        scene.posterior_at(scene.everything.x[:, units]).argmax(axis=0) == population.codes[units]
+    )
+    largest = population.domain_sizes.max() / population.size
+    with headline:
+        display.answer(
+            f"From x alone, this fit finds the true domain of {right.mean():.0%} of the units. "
+            f"Always guessing the largest gives {largest:.0%}."
+        )
+    caption = (
+        f"{style.thinning_note(population.size)}{_owner(scene)} The background shows the "
+        "probability of each domain"
+        + ", with the other auxiliaries as these two predict them" * (len(scene.everything.x) > 2)
+        + ". Large points are the sample. Small ones are the rest of the frame, coloured by "
+        + ("their true domain." if scene.truth else "their own probabilities.")
+    )
+    display.chart(membership_figure(scene, upright), "Map of membership", drawn.settings, caption)
+
+
+def _scene(drawn: Drawn, verb: str = "Plot", either_fit: bool = True) -> Scene:
     truth = settings.switch("What is shown", "truth", _SIGHTS) == "1"
     names, titles = drawn.chosen.population.numeric.x_names, drawn.chosen.titles
+    assisted = either_fit and drawn.result._has_mixture
+    if assisted:
+        look = _COMPACT | {"width": 170}
+        assisted = settings.select("Fit", "fit", _FITS, "assisted", **look) == "assisted"
     auxiliary = 0
     if len(names) > 1:
-        options = {row: f"Plot {titles.get(name, name)}" for row, name in enumerate(names)}
-        auxiliary = settings.select(
-            "Auxiliary to plot", "plotted", options, 0, label_visibility="collapsed", width=240
-        )
-    return Scene(drawn.result._numeric, drawn.result.fit, titles, auxiliary, truth)
+        options = {row: f"{verb} {titles.get(name, name)}" for row, name in enumerate(names)}
+        auxiliary = settings.select("Auxiliary to plot", "plotted", options, 0, **_COMPACT)
+    return Scene.of(drawn.result, assisted, titles, auxiliary, truth)
+
+
+def _owner(scene: Scene) -> str:
+    return f"{_FITS['assisted' if scene.assisted else 'article']}."
 
 
 def _convergence(scene: Scene) -> str:
@@ -147,12 +193,12 @@ def _convergence(scene: Scene) -> str:
 
 
 def _caption(scene: Scene) -> str:
-    several = len(scene.batch.population.x) > 1
+    several = len(scene.everything.x) > 1
     shading = "Unsampled units are coloured" if several else "The background is shaded"
+    outlines = "Lines predict y." if scene.assisted else "An ellipse holds 90% of a component."
     return (
-        f"{style.thinning_note(len(scene.x))}The article's fit. {shading} by the probability of "
-        "each domain given x, which the curves also show. An ellipse holds 90% of a component. "
-        f"{_convergence(scene)}"
+        f"{style.thinning_note(len(scene.x))}{_owner(scene)} {shading} by the probability of "
+        f"each domain given x, which the curves also show. {outlines} {_convergence(scene)}"
     )
 
 

@@ -1,8 +1,13 @@
 """Published studies, recomputed once for all visitors: they hold no one's data."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
+from mixest.output.charts import Figure
+from mixest.output.export import study_document
 from mixest.progress import Progress
 from mixest.studies import SEED, Study
 from pages.parts.shell import long_runs
@@ -30,3 +35,12 @@ def show_study(study: Study, label: str) -> None:
             table, record = recomputed(study)
             display.notes([study.citation, *study.notes])
             display.table(table, study.name, record)
+            study_takeaways(study, table)
+
+
+def study_takeaways(
+    study: Study, table: pd.DataFrame, figures: Callable[[], Mapping[str, Figure]] = dict
+) -> None:
+    document = study_document(study, table, {"replications": study.replications, "rng": SEED})
+    command = f"mixest reproduce {study.name} --replications {study.replications} --seed {SEED}"
+    display.takeaways(replace(document, figures=figures), study.name, command, "shell")

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Request, run_comparison
+from mixest.analyses.compare import Comparison, Memory, Request, run_comparison
 from mixest.estimators import USUAL_ADJUSTERS, population_offers
 from mixest.output.export import Code, call, own_lines, snippet
 from mixest.progress import Progress, stage
@@ -23,7 +23,7 @@ from mixest.sampling import (
 from mixest.wording import quoted_list
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
-from pages.parts.shell import budget, long_runs, state
+from pages.parts.shell import budget, refining, state
 from pages.parts.widgets import settings
 
 _REPLICATIONS = 2_000
@@ -111,9 +111,15 @@ def _mechanism_controls() -> Mechanism:
 
 
 def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comparison]:
-    def run(progress: Progress) -> list[Comparison]:
+    def run(count: int, progress: Progress, memory: Memory) -> list[Comparison]:
         return [
-            run_comparison(inputs, each, None, stage(progress, position, len(requests)))
+            run_comparison(
+                inputs,
+                replace(each, replications=count),
+                None,
+                stage(progress, position, len(requests)),
+                memory,
+            )
             for position, each in enumerate(requests)
         ]
 
@@ -123,7 +129,9 @@ def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comp
         start = replace(start, response="xy")
     changes: list[dict[str, Any]] = [{sweep.argument: value} for value in sweep.values]
     requests = tuple(replace(request, mechanism=replace(start, **change)) for change in changes)
-    return long_runs.computed("sweep", (inputs, requests), "Drawing samples and estimating", run)
+    return refining.refined(
+        "sweep", (inputs, requests), "Drawing samples and estimating", request.replications, run
+    )
 
 
 def sweep_table(results: list[Comparison], sweep: Sweep) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import streamlit as st
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
 from mixest.output.export import WRITERS, Document, in_per_cent, is_figures, readable
-from mixest.wording import without_traceback
+from mixest.wording import Routine, quoted, without_traceback
 from pages.parts.shell.state import link_text
 from pages.parts.widgets.plotting import plot
 
@@ -35,14 +35,29 @@ def answer(sentence: str) -> None:
     st.subheader(literal(sentence), anchor=False)
 
 
-def notes(sentences: Iterable[str]) -> None:
-    parts = [*map(without_traceback, sentences)]
-    if text := "  \n".join(literal(sentence) for sentence, code in parts if not code):
-        st.caption(text)
-    for sentence, code in parts:
+def titled(text: str, titles: Mapping[str, str] | None) -> str:
+    """With the quoted names of columns in words."""
+    return re.sub("“(.+?)”", lambda found: quoted((titles or {}).get(found[1], found[1]), 90), text)
+
+
+def notes(sentences: Iterable[str], titles: Mapping[str, str] | None = None) -> None:
+    """Several routine ones are folded away, so that those which matter are read."""
+    plain: list[str] = []
+    routine: list[str] = []
+    for note in sentences:
+        sentence, code = without_traceback(note)
         if code:
             st.warning(literal(sentence), icon=":material/warning:")
             st.code(code.strip(), language=None)
+        else:
+            (routine if isinstance(note, Routine) else plain).append(
+                literal(titled(sentence, titles))
+            )
+    folded = len(routine) > 1
+    if shown := plain + routine * (not folded):
+        st.caption("  \n".join(shown))
+    if folded:
+        st.expander(f"{len(routine)} routine notes", type="compact").caption("  \n".join(routine))
 
 
 @contextmanager
@@ -99,13 +114,13 @@ def download(label: str, document: Document, name: str, suffix: str, **look: Any
     )
 
 
-def takeaways(document: Document, name: str, code: str) -> None:
+def takeaways(document: Document, name: str, code: str, language: str = "python") -> None:
     """The whole result as a workbook and a report, and the code that gives it."""
     with st.container(horizontal=True):
         download("Excel workbook", document, name, ".xlsx")
         download("Report", document, name, ".html")
     with st.expander("Show the code", icon=":material/code:"):
-        st.code(code, language="python", height=400 if code.count("\n") > 25 else "content")
+        st.code(code, language=language, height=400 if code.count("\n") > 25 else "content")
 
 
 def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:

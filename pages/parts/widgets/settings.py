@@ -1,6 +1,7 @@
 """Read a setting of each kind, and bind a widget to it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -60,7 +61,7 @@ def select(
     label: str, key: str, options: Mapping[Option, str], default: Option, **more: Any
 ) -> Option:
     value = one_of(key, options, default)
-    st.selectbox(label, list(options), format_func=options.__getitem__, **bound(key, value), **more)
+    _draw(st.selectbox, key, value, label, list(options), format_func=options.__getitem__, **more)
     return value
 
 
@@ -68,8 +69,9 @@ def select_some(
     label: str, key: str, options: Mapping[Option, str], default: Iterable[Option], **more: Any
 ) -> tuple[Option, ...]:
     values = some_of(key, options, default)
-    more |= bound(key, values)
-    st.multiselect(label, list(options), format_func=options.__getitem__, **more)
+    _draw(
+        st.multiselect, key, values, label, list(options), format_func=options.__getitem__, **more
+    )
     return values
 
 
@@ -88,7 +90,7 @@ def slider(
 ) -> Number:
     value = in_range(key, least, most, default)
     if least < most:
-        st.slider(label, least, most, **bound(key, value), **more)
+        _draw(st.slider, key, value, label, least, most, **more)
     return value
 
 
@@ -96,13 +98,13 @@ def number(
     label: str, key: str, least: Number, most: Number, default: Number, **more: Any
 ) -> Number:
     value = in_range(key, least, most, default)
-    st.number_input(label, least, most, **bound(key, value), **more)
+    _draw(st.number_input, key, value, label, least, most, **more)
     return value
 
 
 def checkbox(label: str, key: str, default: bool = False, **more: Any) -> bool:
     value = flag(key, default)
-    st.checkbox(label, **bound(key, value), **more)
+    _draw(st.checkbox, key, value, label, **more)
     return value
 
 
@@ -119,6 +121,15 @@ def choice(name: str, prefix: str = "", **more: Any) -> Any:
         return checkbox(**more) != option.default
     widget = select_some if more.pop("several", option.several is True) else select
     return widget(**{"options": option.choices, "default": option.default, **more})
+
+
+def more_options() -> AbstractContextManager[object]:
+    return nullcontext() if state.is_aside() else st.expander("More options")
+
+
+def _draw(widget: Callable[..., object], key: str, value: object, *given: Any, **more: Any) -> None:
+    if not state.is_aside():
+        widget(*given, **bound(key, value), **more)
 
 
 def _finder(options: Iterable[Option]) -> Callable[[Any], Option]:

@@ -1,0 +1,118 @@
+"""The sentence on how two scenarios differ."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.compare.call import compare
+from mixest.analyses.compare.result import Comparison
+from mixest.analyses.compare.verdicts import ERRORS, Target
+from mixest.checks import as_list
+from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
+from mixest.options import options_of
+from mixest.sampling.designs.registry import DESIGNS
+from mixest.wording import listed, number, percent, quoted, quoted_list
+
+# These change how well the errors are known, and not the errors.
+_IMMATERIAL = ("estimators", "replications", "jackknife", "confidence", "categorical")
+_OF_A_DESIGN = ("strata", "cut_strata", "cluster", "per_cluster", "size", "allocation", "quantiles")
+
+
+@dataclass(frozen=True, eq=False)
+class Point:
+    """A comparison at one design and sample size. `data` tells populations apart."""
+
+    comparison: Comparison
+    design: str
+    size: int
+    data: object
+
+    @property
+    def rows(self) -> pd.DataFrame:
+        table = self.comparison._table
+        return table[(table["design"] == self.design) & (table["n"] == self.size)]
+
+    @property
+    def settings(self) -> dict[str, object]:
+        return self.comparison.settings | {"design": self.design, "n": self.size}
+
+
+def change_sentence(pinned: Point, now: Point, target: Target) -> str:
+    """By RMSE where both estimate the same thing, and otherwise by efficiency."""
+    changes = _changes(pinned, now)
+    if not changes:
+        return "This scenario is pinned. Change any setting to see the two together."
+    start, count = f"With {listed(changes, 3)},", now.comparison._layout.count
+    after = now.rows[np.isin(now.rows.index % count, np.mod(target.positions, count))]
+    before = pinned.rows[pinned.rows["target"].isin(after["target"])]
+    shared = [
+        name
+        for name in after.dropna(subset="rmse")["estimator"].unique()
+        if name in set(before.dropna(subset="rmse")["estimator"])
+    ]
+    if not shared:
+        return f"{start} the two scenarios have no estimator of {target.words} in common."
+    name = RECOMMENDED.name if RECOMMENDED.name in shared else shared[-1]
+    label, keys = declaration_of(name).label, ["estimator", "domain"]
+    both = after.merge(before, on=keys, suffixes=("", "_pinned"))
+    same = len(both[both["estimator"] == name]) == len(target.positions)
+    if not (same and np.allclose(both["truth"], both["truth_pinned"], rtol=1e-9, atol=0)):
+        own, other = (
+            percent(rows["efficiency"][rows["estimator"] == name].mean())
+            for rows in (after, before)
+        )
+        return (
+            f"{start} the true values differ, so compare efficiencies: for {target.words}, {label} "
+            f"has {own}% of the direct estimator's mean squared error, against {other}% before."
+        )
+    sentence = f"{start} the RMSE of {label} for {target.words} {_move(both, name)}."
+    if name != DIRECT.name and DIRECT.name in shared:
+        sentence += f" The direct estimator's {_move(both, DIRECT.name)}."
+    return sentence
+
+
+def _move(both: pd.DataFrame, name: str) -> str:
+    """The runs count as independent, which overstates the doubt where they share samples."""
+    rows = both[(both["estimator"] == name) & (both["rmse"] + both["rmse_pinned"] > 0)]
+    if not (rows["rmse_pinned"] > 0).all():
+        return "rises from zero"
+    ratios = rows["rmse"] / rows["rmse_pinned"]
+    doubt = np.hypot(rows["rmse_mcse"], ratios * rows["rmse_mcse_pinned"]) / rows["rmse_pinned"]
+    change = float(ratios.mean()) - 1
+    if rows.empty or abs(change) <= ERRORS * doubt.mean():
+        return "stays the same, within Monte Carlo error"
+    return f"{'rises' if change > 0 else 'falls'} by {number(100 * abs(change), 2)}%"
+
+
+def _changes(pinned: Point, now: Point) -> list[str]:
+    if pinned.data != now.data:
+        return ["another population"]
+    old, new = pinned.settings, now.settings
+    unsaid = (*_IMMATERIAL, *_OF_A_DESIGN * (pinned.design != now.design))
+    return [
+        _change(name, old, new) for name in new if name not in unsaid and new[name] != old[name]
+    ]
+
+
+def _change(name: str, old: Mapping[str, object], new: Mapping[str, object]) -> str:
+    value, option = new[name], options_of(compare)[name]
+    if name == "x":
+        now, then = as_list(value), as_list(old[name])
+        added = [each for each in now if each not in then]
+        return (
+            f"{quoted_list(added, 3)} added"
+            if set(then) < set(now)
+            else f"x = {quoted_list(now, 3)}"
+        )
+    if name == "n":
+        return f"n = {value:,} instead of {old[name]:,}"
+    if name == "design":
+        return f"the design {quoted(DESIGNS[str(value)].label)}"
+    if name == "domain_known":
+        return f"the domain {'known' if value else 'unknown'}"
+    if name == "redraw":
+        return "thin samples drawn again" if value else "every sample kept"
+    words = (option.choices or {}).get(str(value), value)
+    return f"{(option.label or name).lower()} {'none' if value is None else quoted(words)}"

@@ -1,0 +1,25 @@
+"""Call every kernel once, so that it is compiled or loaded before anyone waits for it."""
+
+from functools import partial
+
+import numpy as np
+
+from mixest.analyses.compare.call import compare
+from mixest.data.examples import EXAMPLES, load_example
+from mixest.models.mixture.nodes import Nodes, grown_tree
+from mixest.sampling.designs.registry import DESIGNS
+
+
+def compile_kernels() -> None:
+    """The likeliest needs come first."""
+    data = load_example("three_normal").assign(z=lambda table: table["x"] + table["y"] % 1)
+    run = partial(compare, data, y="y", x="x", domain="domain", n=30, replications=2, rng=1)
+    run(estimators=["em_assisted", "em_regression"])
+    run(x=["x", "z"])
+    run(response="x", follow_up=0.3)
+    run(
+        design=[name for name, each in DESIGNS.items() if not {"strata", "cluster"} & {*each.uses}],
+        estimators="direct",
+    )
+    population = EXAMPLES["three_normal"].population()
+    Nodes(grown_tree(population, "auto", 8), 8, 0).weights(np.ones(population.size))

@@ -1,0 +1,138 @@
+"""Keep one scenario of Compare, to see it beside whatever comes next.
+
+The setting "pin" is that scenario's own link, so the page's link holds both.
+"""
+
+from dataclasses import dataclass
+from urllib.parse import parse_qsl, urlencode
+from uuid import uuid4
+
+import pandas as pd
+import streamlit as st
+
+import mixest
+from mixest.analyses.compare import Point
+from mixest.output.charts import comparison_spread, value_title
+from mixest.output.export import result_line
+from pages.parts.choosing.scenario import Scenario, sidebar_scenario
+from pages.parts.shell import state
+from pages.parts.widgets import display, settings
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A scenario at one design and size. One on an upload is `private`, and has no link."""
+
+    scenario: Scenario
+    design: str
+    size: int
+    private: bool = False
+
+    def point(self) -> Point:
+        return Point(
+            self.scenario.result(), self.design, self.size, self.scenario.chosen.source.key
+        )
+
+
+def current_pin() -> Pin | None:
+    def checked(text: str) -> str:
+        if text:
+            state.remember("pin", text, lambda: _from_link(text), 1)
+        return text
+
+    text = state.read("pin", "", checked)
+    pin = state.remember("pin", text, lambda: _from_link(text), 1) if text else None
+    if pin and pin.private:
+        state.keep_private()
+    return pin
+
+
+def pin_button(pinned: bool, scenario: Scenario, design: str, size: int) -> None:
+    pin = Pin(scenario, design, size, state.is_private())
+
+    def keep() -> None:
+        link = scenario.link | {"at_design": design, "at_n": str(size)}
+        text = uuid4().hex if pin.private else urlencode(link)
+        state.remember("pin", text, lambda: pin, 1)
+        state.store("pin", text)
+        # Efficiency is relative to each scenario's own direct estimator, and would hide the change.
+        if (
+            settings.one_of(
+                "chart", ["efficiency", "bias", "coverage", "width", "spread"], "efficiency"
+            )
+            == "efficiency"
+        ):
+            state.store("chart", "rmse")
+
+    if pinned:
+        st.button("Unpin", icon=":material/keep_off:", on_click=state.store, args=("pin", ""))
+    else:
+        explanation = "Keep this scenario, change anything, and see the two together."
+        st.button("Pin", icon=":material/keep:", on_click=keep, help=explanation)
+
+
+def with_pinned(pin: Pin, pinned: Point, now: Point) -> tuple[pd.DataFrame, list[str]]:
+    """Both tables, told apart by `scenario`, and the code that leaves them in `both`."""
+    parts = {"Pinned": pinned, "Now": now}
+    chosen = {
+        name: f"design == {each.design!r} and n == {each.size}" for name, each in parts.items()
+    }
+    table = pd.concat(
+        each.comparison.to_frame().query(chosen[name]).assign(scenario=name)
+        for name, each in parts.items()
+    )
+    code = [
+        f'now = result.to_frame().query("{chosen["Now"]}").assign(scenario="Now")',
+        *pin.scenario.chosen.code,
+        result_line(mixest.compare, pinned.comparison.settings),
+        f'pinned = result.to_frame().query("{chosen["Pinned"]}").assign(scenario="Pinned")',
+        "both = pd.concat([pinned, now])",
+    ]
+    return table[["scenario", *table.columns[:-1]]], code
+
+
+def show_both_spreads(
+    pin: Pin, pinned: Point, now: Point, position: int, kind: str, title: str
+) -> None:
+    """The pinned one is left out if it has no such domain."""
+    wanted = now.rows.iloc[position]
+    places = pinned.rows.reset_index(drop=True)
+    found = places.index[
+        (places["target"] == wanted["target"])
+        & (places["domain"].astype(object).map(str) == str(wanted["domain"]))
+    ]
+    sides = [
+        ("Pinned", pinned, place, value_title(kind, pin.scenario.chosen.y_title))
+        for place in found[:1]
+    ]
+    sides.append(("Now", now, position, title))
+    figures = [
+        comparison_spread(point.comparison, point.design, point.size, place, words)
+        for _, point, place, words in sides
+    ]
+    if len(found) and places["truth"][found[0]] == wanted["truth"]:
+        axes = [figure["layout"]["xaxis"] for figure in figures]
+        axes[0]["range"] = axes[1]["range"] = [
+            min(axis["range"][0] for axis in axes),
+            max(axis["range"][1] for axis in axes),
+        ]
+    for column, (name, point, *_), figure in zip(
+        st.columns(len(sides)), sides, figures, strict=True
+    ):
+        with column:
+            caption = f"{name}, at n = {point.size:,}. The dashed line is the truth."
+            display.chart(
+                figure, f"Sampling distributions, {name.lower()}", point.settings, caption
+            )
+
+
+def _from_link(text: str) -> Pin:
+    """A refusal is a ValueError, and so counts as damage to the link."""
+    with state.aside(dict(parse_qsl(text, keep_blank_values=True, strict_parsing=True))):
+        scenario = sidebar_scenario()
+        designs, sizes = scenario.inputs.design.design, scenario.request.n
+        return Pin(
+            scenario,
+            settings.one_of("at_design", designs, designs[0]),
+            settings.one_of("at_n", sizes, sizes[-1]),
+        )

@@ -1,0 +1,21 @@
+"""What a visitor sees first: the name, the purpose and three ways in."""
+
+import streamlit as st
+
+from pages.parts.shell import state
+from pages.parts.views.lessons import lesson_menu
+
+PURPOSE = "See how much a register improves a survey's estimates."
+
+
+def show_welcome() -> None:
+    with st.container(horizontal=True, vertical_alignment="center", gap="small", key="welcome"):
+        st.markdown(f"**:primary[mixest]** {PURPOSE}")
+        lesson_menu()
+        what_if = st.button("Try a what-if", icon=":material/tune:")
+        own = st.button("Estimate my survey", icon=":material/upload_file:")
+    if what_if:
+        st.switch_page("pages/compare.py")
+    if own:
+        state.store("survey_form", "one")
+        st.switch_page("pages/estimate.py")
