@@ -10,12 +10,14 @@ from benchmarks.measuring import hardware
 
 BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "compare": engine.comparisons,
+    "frames": engine.frame_growth,
     "r": engine.rivals,
     "drawing": engine.drawing,
     "estimate": engine.single_estimates,
     "nonresponse": engine.nonresponse,
     "own": engine.own_overhead,
     "browser": browser.slider_moves,
+    "first": browser.first_charts,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,

@@ -14,6 +14,7 @@ import pandas as pd
 import mixest
 from benchmarks.baseline import numpy_loop
 from benchmarks.measuring import isolated, seconds
+from benchmarks.released import released_seconds
 from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.population import Variables, complete_population
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
@@ -21,6 +22,7 @@ from mixest.locations import SAMPLE_DATA
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
+from mixest.wording import MISSING
 
 ITERATIONS = 10
 ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]
@@ -46,35 +48,62 @@ CASES = (
     Case("Article's three, 2 auxiliaries", 1_500, 75, 10_000, 2_000, {"x": ["x", "z"]}),
     Case("Article's three", 1_000_000, 1_000, 2_000, 5),
     Case("`em_assisted`", 1_000_000, 1_000, 2_000, 5, {"estimators": "em_assisted"}),
-    Case("Article's three, 2 auxiliaries", 1_000_000, 1_000, 100, 5, {"x": ["x", "z"]}),
 )
 
 
 def population(units: int) -> pd.DataFrame:
-    """three_normal, or a larger draw of it, with a second auxiliary z and four strata."""
+    """three_normal, or a larger draw of it, with more auxiliaries and four strata."""
     if units == 1_500:
         data = mixest.load_example("three_normal")
     else:
         sizes = [len(part) for part in np.array_split(np.empty(units, dtype=bool), 3)]
         data = mixest.generate_population(THREE_NORMAL_DOMAINS.assign(size=sizes), rng=1)
-    noise = np.random.default_rng(2).normal(size=units)
-    return data.assign(z=data["y"] + noise, stratum=np.arange(units, dtype=np.int32) % 4)
+    noise = np.random.default_rng(2).normal(size=(3, units))
+    kind = pd.cut(data["x"] + noise[2], 5, labels=list("abcde"))
+    data = data.assign(z=data["y"] + noise[0], w=np.exp(data["x"] / 5 + noise[1]), kind=kind)
+    return data.assign(stratum=np.arange(units, dtype=np.int32) % 4)
 
 
 def comparisons() -> Iterator[Row]:
     for case in CASES:
         own, memory = isolated(partial(_compare_seconds, case))
         loop, _ = isolated(partial(_loop_seconds, case))
+        released = released_seconds(population(case.units), _options(case), 5)
         yield {
             "Estimators": case.name,
             "N": f"{case.units:,}",
             "n": f"{case.size:,}",
             "Samples": f"{case.replications:,}",
             "`compare`": f"{own:.2f} s",
+            "Released": f"{released:.2f} s",
             "NumPy loop": f"{loop:,.1f} s",
-            "Ratio": f"{loop / own:,.1f}",
+            "Loop / `compare`": f"{loop / own:,.0f}",
             "Peak memory": f"{memory:,.0f} MB",
         }
+
+
+def frame_growth() -> Iterator[Row]:
+    """All the usual estimators, with several auxiliaries, on ever larger frames."""
+    for name, x in (("3 numbers", ["x", "z", "w"]), ("2 numbers, 1 category", ["x", "w", "kind"])):
+        first = None
+        for units in (4_000, 200_000, 1_000_000):
+            case = Case(name, units, 100, 2_000, 0, {"estimators": None, "x": x})
+            own, memory = isolated(partial(_compare_seconds, case))
+            first, released = first or own, MISSING
+            if "kind" not in x:
+                fewer = _options(case) | {
+                    "replications": min(case.replications, 40_000_000 // units)
+                }
+                time = released_seconds(population(units), fewer, 1)
+                released = f"{time * case.replications / fewer['replications']:,.1f} s"
+            yield {
+                "Auxiliaries": name,
+                "N": f"{units:,}",
+                "`compare`": f"{own:.1f} s",
+                "Ratio": f"{own / first:.1f}",
+                "Released": released,
+                "Peak memory": f"{memory:,.0f} MB",
+            }
 
 
 def rivals() -> Iterator[Row]:
@@ -160,12 +189,16 @@ def own_overhead() -> Iterator[Row]:
         }
 
 
+def _options(case: Case) -> dict[str, Any]:
+    columns = {"y": "y", "x": "x", "domain": "domain", "estimators": ARTICLE}
+    run = {"n": case.size, "replications": case.replications, "rng": 1}
+    return {**columns, **run, "iterations": ITERATIONS, "tolerance": 0, **case.options}
+
+
 def _compare_seconds(case: Case) -> float:
-    options = {"y": "y", "x": "x", "domain": "domain", "estimators": ARTICLE, **case.options}
-    data = population(case.units)
-    run = partial(mixest.compare, data, n=case.size, iterations=ITERATIONS, tolerance=0, rng=1)
-    run(replications=2, **options)
-    return seconds(lambda: run(replications=case.replications, **options).to_frame(), 5)
+    run = partial(mixest.compare, population(case.units), **_options(case))
+    run(replications=30)
+    return seconds(lambda: run().to_frame(), 5)
 
 
 def _loop_seconds(case: Case) -> float:

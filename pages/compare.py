@@ -14,6 +14,7 @@ from mixest.analyses.compare import (
     verdict,
 )
 from mixest.data import MOST_DOMAINS
+from mixest.estimators import declaration_of
 from mixest.output.charts import (
     ERROR_BARS,
     MEASURES,
@@ -50,7 +51,8 @@ if unknown_too:
     table, code = knowledge.with_unknown_membership(inputs, request, result)
     lines += code
 
-headline = st.empty()
+top = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+headline = top.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     measure = settings.switch("Chart", "chart", CHARTS)
     kind = targets.kind_control(population)
@@ -63,6 +65,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     if len(designs) > 1 and (across == "n" or measure == "spread"):
         names = {name: controls.DESIGN_NAMES[name] for name in designs}
         design = settings.select("Design", "at_design", names, design, **compact | {"width": 190})
+with top:
     pinning.pin_button(pin is not None, scenario, design, size)
 
 now = Point(result, design, size, chosen.source.key)
@@ -92,6 +95,14 @@ else:
     rows = with_design_labels(rows)
     caption = f"{MEASURES[measure].help} {ERROR_BARS}"
     caption += " To compare designs, see RMSE." * (across == "design" and measure == "efficiency")
+    if (
+        measure in ("coverage", "width")
+        and not request.jackknife
+        and any(
+            declaration_of(name).needs_jackknife for name in rows["estimator"][rows[measure].isna()]
+        )
+    ):
+        caption += " Intervals for the missing estimators are under More options."
     title = "Sample size" if across == "n" else ""
     if unknown_too:
         rows, across, title = here, "membership", "Domain in the frame"

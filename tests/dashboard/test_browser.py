@@ -165,8 +165,11 @@ def test_a_chart_is_redrawn_in_place_and_follows_the_window(browser, address):
 def test_a_run_can_be_cancelled_or_abandoned(browser, address):
     page = browser.new_page()
     page.goto(f"{address}/compare?population=schools&x=api99,meals&replications=20000")
-    page.get_by_role("button", name="Cancel").click(timeout=90_000)
-    page.get_by_role("button", name="Run again").click()
+    page.get_by_text("Provisional").wait_for()
+    page.get_by_role("button", name="Cancel").click()
+    expect(settle(page).get_by_text("samples, stopped")).to_be_visible()
+    expect(page.locator(".scatterlayer .point").first).to_be_visible()
+    page.get_by_role("button", name="Continue").click()
     expect(page.get_by_role("progressbar")).to_be_visible()
     page.get_by_role("combobox", name="Samples of each size").click()
     page.get_by_role("option", name="100", exact=True).click()

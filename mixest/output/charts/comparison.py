@@ -101,8 +101,4 @@ def _scale(measure: str, values: pd.Series) -> style.Spec:
         return {}
     # One wild estimator would flatten all the others on a linear scale.
     wild = values.min() > 0 and values.max() > 5 * values.quantile(0.7)
-    return (
-        {"type": "log", "dtick": "D2", "exponentformat": "none", "minorloglabels": "complete"}
-        if wild
-        else {"rangemode": "tozero"}
-    )
+    return style.LOG_SCALE | {"dtick": "D2"} if wild else {"rangemode": "tozero"}

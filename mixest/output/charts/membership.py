@@ -46,7 +46,7 @@ def membership_figure(scene: Scene, upright: int) -> Figure:
     points = domain_points(population, sample, scene.auxiliary, marker, upright, showlegend=True)
     layout: Spec = {"height": 500}
     for name, row, ends, log in zip(("xaxis", "yaxis"), rows, ranges, logged, strict=True):
-        scale = {"type": "log", "minorloglabels": "complete"} if log else {}
+        scale = style.LOG_SCALE if log else {}
         title = title_of(population.x_names[row], scene.titles)
         layout[name] = axis(title, range=ends, showgrid=False, **scale)
     return style.figure([*shading, _unsampled(scene, upright), *points], layout)

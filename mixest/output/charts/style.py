@@ -26,6 +26,7 @@ _MARKERS = (
 NEUTRAL = "#808891"
 ALARM = "#D1342F"
 MOST_POINTS = 3_000
+LOG_SCALE = {"type": "log", "exponentformat": "none", "minorloglabels": "complete"}
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
 
