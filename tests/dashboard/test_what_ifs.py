@@ -122,7 +122,7 @@ def test_the_map_is_the_posterior_at_each_place():
     app = opened(population="employees", x="salbegin,educ,prevexp", view="membership")
     assert (
         charts(change(app, upright=2))[0]["figure"]["layout"]["yaxis"]["title"]["text"][:4]
-        == "Prev"
+        == "Earl"
     )
     assert "“view”" in words(opened(view="membership").warning)
 

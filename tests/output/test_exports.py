@@ -35,12 +35,12 @@ def labels_of(document):
 
 
 def test_csv(document):
-    table = pd.read_csv(io.BytesIO(WRITERS[".csv"](document)))
+    table = pd.read_csv(io.BytesIO(WRITERS[".csv"](document)), float_precision="round_trip")
     assert set(table["domain"].dropna()) == {
         f"'{label}" if label[0] == "=" else label for label in labels_of(document)
     }
     numbers = document.table.select_dtypes("number").astype(float)
-    assert_allclose(table[numbers.columns], numbers, rtol=1e-13)
+    assert_allclose(table[numbers.columns], numbers, rtol=0)
     record = json.loads(table["settings"][0])
     assert (record["mixest version"], record["y"]) == (mixest.__version__, NAMES["y"])
     assert record.get("seed") == document.settings.get("rng")

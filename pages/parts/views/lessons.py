@@ -46,14 +46,14 @@ LESSONS = (
         "Here x alone gives a unit's domain away: the membership curves jump from 0 to 1. So the "
         "register all but counts the domains, and EM assisted's interval for the population mean "
         "is under a fifth as wide as the direct one.",
-        _link("three_normal", "y", "x", "domain", 75),
+        _link("three_normal", "y", "x", "domain", 75, fit="article"),
     ),
     Lesson(
         "Overlapping domains",
         "Last year's score says little about a school's type, so the membership curves are nearly "
         "flat. The intervals for the few high (H) and middle (M) schools hardly shrink. The one "
         "for the population still does, because x predicts y.",
-        _link("schools", "api00", "api99", "stype", 100),
+        _link("schools", "api00", "api99", "stype", 100, fit="article"),
     ),
     Lesson(
         "Stuck near 25%",
