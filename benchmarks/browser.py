@@ -65,7 +65,7 @@ def first_charts() -> Iterator[dict[str, str]]:
 
 
 def _arrival(window: Any, address: str, title: str, seed: int) -> tuple[float, float]:
-    page = visit(window, f"{address}/?population=schools&x=api99,meals&seed={seed}")
+    page = visit(window, f"{address}/?population=schools&seed={seed}")
     if title == "Nonresponse":
         page.get_by_text("More methods").first.click()
     page.locator("a").get_by_text(title, exact=True).locator("visible=true").first.click()

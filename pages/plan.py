@@ -20,6 +20,8 @@ from pages.parts.shell import budget, long_runs, refining
 from pages.parts.widgets import display, settings
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
+# The first look has this many samples of a few sizes. No call reproduces it.
+_ROUGH = 25
 
 
 def show_sizes() -> None:
@@ -74,9 +76,15 @@ def show_sizes() -> None:
         "plan",
         (inputs, request, goal),
         "Trying ever larger samples",
-        request.replications,
+        (_ROUGH, request.replications),
         lambda count, progress, memory: run_plan(
-            inputs, replace(request, replications=count), goal, None, progress, memory
+            inputs,
+            replace(request, replications=count),
+            goal,
+            None,
+            progress,
+            memory,
+            count == _ROUGH,
         ),
     )
     for sentence in result._sentences:
@@ -91,7 +99,8 @@ def show_sizes() -> None:
     display.notes([*chosen.notes, *document.notes], chosen.titles)
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
-    display.takeaways(document, "plan", snippet(lines))
+    if result.settings["replications"] != _ROUGH:
+        display.takeaways(document, "plan", snippet(lines))
 
 
 def show_map() -> None:

@@ -43,12 +43,12 @@ def test_stages_grow_and_end_as_a_single_run_would(page, link, monkeypatch):
     monkeypatch.setattr(refining._Run, "advance", counting)
     monkeypatch.setattr(refining, "_LEAST_SECONDS", 0)
     staged = opened(page, **link)
-    assert counts == [200, 800, 2_000]
+    assert counts[0] <= 200 < counts[-2] < counts[-1] == 2_000
     assert "Provisional" not in words(staged.markdown)
-    monkeypatch.setattr(refining, "_FIRST", 10**6)
-    monkeypatch.setattr(refining, "_FEWEST", 10**6)
+    counts.clear()
+    monkeypatch.setattr(refining, "_Run", lambda _, total, make=refining._Run: make(total, total))
     assert charts(opened(page, **link)) == charts(staged)
-    assert counts[3:] == [2_000]
+    assert counts == [2_000]
 
 
 def test_a_pin_shows_both_and_the_link_holds_both():

@@ -34,7 +34,7 @@ def run_experiment(
     outcomes = {} if known is None else known
     waiting = [task for task in tasks if task not in outcomes]
     total, done = sum(task.count for task in waiting), 0
-    if waiting:
+    if len(waiting) > 1:
         experiment.prepare()
         # Once it has freed a block this large, glibc keeps that much for the next batch, and does
         # not fetch every page from the system again.
@@ -70,7 +70,7 @@ def core_count() -> int:
 
 
 def _finished(experiment: Experiment, tasks: list[Task], executor: Executor | None) -> Finished:
-    if executor is None and has_own(experiment.estimator_names):
+    if executor is None and (len(tasks) < 2 or has_own(experiment.estimator_names)):
         # Threads would gain little on Python code, and a user's may not be safe on them.
         yield from ((task, experiment.run(task)) for task in tasks)
     elif executor is None:

@@ -118,6 +118,7 @@ def run_plan(
     executor: Executor | None = None,
     progress: Progress | None = None,
     memory: Memory | None = None,
+    rough: bool = False,
 ) -> Plan:
     population = inputs.population
     if len(inputs.design.design) != 1:
@@ -146,7 +147,7 @@ def run_plan(
     tried = candidates(inputs, priced=costs is not None)
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
-        curve, outcomes = climb(each, request, allowed, largest, executor, report, memory)
+        curve, outcomes = climb(each, request, allowed, largest, executor, report, memory, rough)
         curve = reported(curve, population)
         troubled += outcomes
         table = needed_sizes(curve)

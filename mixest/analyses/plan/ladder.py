@@ -27,6 +27,7 @@ from mixest.wording import quoted
 # where the RMSE plus as many does.
 ERRORS = 2
 _GROWTH = math.sqrt(2)
+_ROUGH_STRIDE = 4
 # A plan starts where at least this share of samples can be used.
 USABLE = 0.9
 # With fewer clusters a sample cannot tell its own precision.
@@ -41,12 +42,15 @@ def climb(
     executor: Executor | None,
     progress: Progress | None,
     memory: Memory | None,
+    rough: bool,
 ) -> tuple[pd.DataFrame, list[Outcome]]:
     """The RMSE of each mean at each size tried, and what went wrong in a user's functions.
 
-    `allowed` (H + 1) is the RMSE to reach.
+    `allowed` (H + 1) is the RMSE to reach. A `rough` climb tries few sizes, for a first look.
     """
     sizes = list(_sizes(inputs, inputs.design.design[0], largest))
+    if rough:
+        sizes = [*sizes[:-2:_ROUGH_STRIDE], sizes[-1]]
     names, rungs, troubled = request.estimators or (), [], []
     if has_own(names):
         build_experiment(

@@ -9,7 +9,7 @@ from mixest.estimators import DESIGN_RATIO
 from mixest.sampling import DESIGNS, DesignInputs
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation, sidebar_population
-from pages.parts.shell import refining, state
+from pages.parts.shell import budget, refining, state
 from pages.parts.widgets import settings
 
 _ORDER_EXAMPLE = {
@@ -33,7 +33,7 @@ class Scenario:
             "comparison",
             (self.inputs, self.request),
             "Drawing samples and estimating",
-            self.request.replications,
+            (budget.first_look(self.inputs, self.request), self.request.replications),
             lambda count, progress, memory: run_comparison(
                 self.inputs, replace(self.request, replications=count), None, progress, memory
             ),

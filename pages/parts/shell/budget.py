@@ -13,7 +13,11 @@ MOST_STEPS = 6e10
 # Replicates stay in the visitor's session, at about 20 bytes each.
 _MOST_KEPT = 20_000_000
 _USUAL_ITERATIONS = 15
+# Beyond this, nodes stand for the frame.
+_MOST_SUMMED = 20_000
 _USUAL_NODES = 200
+# The terms of design variances that about a second allows.
+_FIRST_VALUES = 15_000_000
 # A few lines of pandas in a user's function.
 _OWN_STEPS = 1e6
 _TOO_MUCH = (
@@ -30,7 +34,8 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     )
     names = request.estimators or tuple(ESTIMATORS)
     blocked = numbers == 1 and size < 0.95 * population.size
-    frame = min(population.size, _USUAL_NODES * domains) if blocked else population.size
+    summed = min(population.size, _MOST_SUMMED)
+    frame = min(population.size, _USUAL_NODES * domains) if blocked else summed
     iterations = min(request.method.iterations, _USUAL_ITERATIONS) + 1
     fit = iterations * domains * (frame + size) * max(numbers**1.5 / 1.5, 1)
     used = [*map(declaration_of, names)]
@@ -39,7 +44,6 @@ def steps_per_sample(population: Population, size: int, request: Request) -> flo
     steps = (fit * article + own) * (1 + request.jackknife * min(size, 500))
     if not population.domain_known:
         # The mixture and the logits of EM assisted, and its one pass over the frame.
-        summed = min(population.size, 20_000) if variables == 1 else population.size
         steps += fit + size * (domains * (variables + 1)) ** 2 + (3 + variables) * domains * summed
     return float(steps + 20 * size * domains * variables * len(names))
 
@@ -54,6 +58,14 @@ def affordable(inputs: DesignInputs, request: Request) -> int:
         len(request.n) * (len(request.estimators or ESTIMATORS) + 1) * Layout.of(population).count
     )
     return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(designs))
+
+
+def first_look(inputs: DesignInputs, request: Request, runs: int = 1) -> int:
+    """The samples for a first chart, which should take about a second."""
+    figures = Layout.of(inputs.population).count * len(request.estimators or ESTIMATORS)
+    values = figures * sum(request.n) * len(inputs.design.design)
+    most = min(affordable(inputs, request) // 150, _FIRST_VALUES // values) // runs
+    return min(max(most // 25 * 25, 25), 200)
 
 
 def require_affordable(inputs: DesignInputs, request: Request) -> None:

@@ -17,19 +17,22 @@ from mixest.analyses.compare import Memory
 from mixest.errors import MixestError
 from mixest.progress import Progress
 from pages.parts.shell import long_runs, state
+from pages.parts.shell.sweeping import is_served
 
 Value = TypeVar("Value")
 Work: TypeAlias = Callable[[int, Progress, Memory], Value]
 
-_FIRST, _FEWEST, _GROWTH = 200, 50, 4
+_GROWTH = 4
 # A stage that would take less is not worth the redrawing.
 _LEAST_SECONDS = 1.0
+_DRAWING_SECONDS = 0.7
 
 
 @dataclass
 class _Run:
     """`result` is from `count` of the `total` samples, and took `seconds`."""
 
+    first: int
     total: int
     memory: Memory = field(default_factory=Memory)
     result: Any = None
@@ -38,7 +41,7 @@ class _Run:
     stopped: bool = False
 
     def advance(self, work: Work, progress: Progress) -> None:
-        count = min(max(self.total // 10, _FEWEST), _FIRST)
+        count = self.first
         if self.count:
             count = _GROWTH * self.count
             while self.seconds * count / self.count < _LEAST_SECONDS and count < self.total:
@@ -50,9 +53,11 @@ class _Run:
             self.memory = Memory()
 
 
-def refined(name: str, key: Hashable, doing: str, total: int, work: Work[Value]) -> Value:
-    """The best result so far. `work` takes the number of samples, of which `total` is the last."""
-    run = state.remember(name, key, lambda: _Run(total), most=3)
+def refined(
+    name: str, key: Hashable, doing: str, counts: tuple[int, int], work: Work[Value]
+) -> Value:
+    """The best result so far. `work` takes a number of samples, within the two `counts`."""
+    run = state.remember(name, key, lambda: _Run(*counts), most=3)
     slot = st.empty()
     if not run.count and run.stopped:
         st.button("Run again", type="primary", on_click=setattr, args=(run, "stopped", False))
@@ -77,6 +82,9 @@ def is_unfinished() -> bool:
 def advance() -> None:
     """Compute a stage of the first run that is waiting. Moving any control interrupts it."""
     run, work, bar = next(each for each in _waiting() if not each[0].stopped)
+    if run.count == run.first and is_served():
+        # A browser on the same machine needs the cores for its first drawing.
+        time.sleep(_DRAWING_SECONDS)
     reached = run.count / run.total
     most = min(_GROWTH * reached, 1)
     run.advance(work, lambda done, total: bar.progress(reached + (most - reached) * done / total))

@@ -129,8 +129,9 @@ def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comp
         start = replace(start, response="xy")
     changes: list[dict[str, Any]] = [{sweep.argument: value} for value in sweep.values]
     requests = tuple(replace(request, mechanism=replace(start, **change)) for change in changes)
+    counts = budget.first_look(inputs, request, len(requests)), request.replications
     return refining.refined(
-        "sweep", (inputs, requests), "Drawing samples and estimating", request.replications, run
+        "sweep", (inputs, requests), "Drawing samples and estimating", counts, run
     )
 
 
