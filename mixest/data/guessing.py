@@ -59,6 +59,8 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
         default=None,
     )
     measures = [name for name in free if name in numeric and name != domain]
+    if len(amounts := [name for name in measures if not _is_numbering(table[name])]) > 1:
+        measures = amounts
     y, x = _related_pair(glance[measures], blank, survey)
     return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
 
@@ -106,6 +108,11 @@ def _is_id(cells: pd.Series) -> bool:
         return False
     numeric = pd.api.types.is_numeric_dtype(cells)
     return bool(not numeric or _named([str(cells.name)], _ID) or (cells.diff()[1:] == 1).all())
+
+
+def _is_numbering(cells: pd.Series) -> bool:
+    """Whether these count groups off in order, as 1, 1, 2, 3, 3 does."""
+    return pd.api.types.is_integer_dtype(cells) and bool(cells.diff()[1:].isin([0, 1]).all())
 
 
 def _can_be_sampled(cells: pd.Series) -> bool:

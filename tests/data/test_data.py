@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 import mixest
 from mixest.data.examples import THREE_NORMAL_DOMAINS
+from mixest.data.guessing import guess_roles
 from mixest.data.population import Variables, complete_population
 from mixest.data.transforms import with_logarithm, with_quantile_classes
 from mixest.output.summary import domain_summary
@@ -69,3 +70,9 @@ def test_logs_need_positive_values():
     assert_allclose(np.exp(data[name]), data["x"])
     with pytest.raises(mixest.MixestError, match="zero or negative in the row with index 1"):
         with_logarithm(pd.DataFrame({"x": [1, 0]}), "x")
+
+
+def test_numbered_groups_are_not_guessed_as_measures():
+    data = population().assign(school=np.arange(240) // 3, county=np.arange(240) // 12)
+    guess = guess_roles(data)
+    assert {guess.y, guess.x} == {"y", "x"}

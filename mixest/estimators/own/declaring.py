@@ -1,6 +1,5 @@
 """A user's function as a declared estimator."""
 
-import zlib
 from dataclasses import dataclass
 from functools import partial
 
@@ -13,9 +12,10 @@ from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Attempt, Caller
 from mixest.estimators.own.naming import Own
 
-# Unlike those of the built-in estimators. The name picks one of each, so every chart agrees.
+# Unlike those of the built-in estimators. A name keeps its turn, so that all charts agree.
 _COLOURS = ("#8C564B", "#17A2B8", "#E7298A", "#4D9221", "#FF7F0E")
 _MARKERS = ("x", "cross", "diamond", "triangle-down", "bowtie", "hourglass", "pentagon")
+_NUMBERS: dict[str, int] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +42,7 @@ def called(batch: Batch, own: Own) -> Called:
 
 def own_declaration(name: str) -> Estimator:
     """A plain name, as a result's table has it, gives the label and the look alone."""
-    number = zlib.crc32(name.encode())
+    number = _NUMBERS.setdefault(str(name), len(_NUMBERS))
     return Estimator(
         str(name),
         str(name),

@@ -52,9 +52,9 @@ def measure_figure(
     height: int = 360,
 ) -> Figure:
     """One measure for all panels, or one each. `factor` names the column along the x axis."""
-    panels = Panels(
-        [name for name, _ in parts], 4, height if len(parts) <= 4 else 260, shared_y=False
-    )
+    columns = {5: 5, 6: 3}.get(len(parts), 4)
+    height = height if len(parts) <= columns else 260
+    panels = Panels([name for name, _ in parts], columns, height, shared_y=False)
     listed: set[str] = set()
     for position, (_, rows) in enumerate(parts):
         measure = measures if isinstance(measures, str) else measures[position]

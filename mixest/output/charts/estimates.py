@@ -62,7 +62,8 @@ def estimates_figure(
             panels.add(position, arrows)
         shown = np.append(rows.filter(["estimate", "truth"]).to_numpy().clip(*reach), [low, high])
         wide = columns == 2 and rows["estimate"].abs().max() >= 10_000
-        ticks = {"showgrid": True, "nticks": 3 if wide else 4, "tickangle": 0}
+        ticks: style.Spec = {"showgrid": True, "nticks": 4, "tickangle": 0}
+        ticks |= {"tickformat": "~s"} if wide else {}
         ends = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}
         panels.set_axes(position, ticks | ends, estimator_ticks(names))
         if "truth" in rows:

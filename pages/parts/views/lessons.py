@@ -136,7 +136,7 @@ def lesson_menu() -> None:
         state.follow(lesson.link)
         st.session_state["lessons"] = False
 
-    with st.popover("Learn", icon=":material/school:", key="lessons", on_change="rerun"):
+    with st.popover("Learn", key="lessons", on_change="rerun"):
         st.caption("Each lesson loads a scenario and says what to notice.")
         with st.container(gap=None):
             for lesson in LESSONS:

@@ -12,8 +12,8 @@ def show_welcome() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="welcome"):
         st.markdown(f"**:primary[mixest]** {PURPOSE}")
         lesson_menu()
-        what_if = st.button("Try a what-if", icon=":material/tune:")
-        own = st.button("Estimate my survey", icon=":material/upload_file:")
+        what_if = st.button("Try a what-if")
+        own = st.button("Estimate my survey")
     if what_if:
         st.switch_page("pages/compare.py")
     if own:

@@ -7,9 +7,13 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from pages.parts.shell import state
+from pages.parts.widgets.display import literal
 
 Option = TypeVar("Option")
 Number = TypeVar("Number", int, float)
+
+# The characters that a box in the sidebar shows.
+_FITTING = 32
 
 
 def one_of(key: str, options: Iterable[Option], default: Option) -> Option:
@@ -62,6 +66,9 @@ def select(
 ) -> Option:
     value = one_of(key, options, default)
     _draw(st.selectbox, key, value, label, list(options), format_func=options.__getitem__, **more)
+    # The box has one line, and cuts off the rest.
+    if len(options[value]) > _FITTING and "width" not in more and not state.is_aside():
+        st.container(key=f"in_full_{key}").caption(literal(options[value]))
     return value
 
 
