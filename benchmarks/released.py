@@ -32,12 +32,15 @@ def released_seconds(data: pd.DataFrame, options: dict[str, Any], repeats: int) 
     """The median time of `compare`; NaN without the repository's history."""
     if (folder := _checkout()) is None:
         return float("nan")
+    # What the reader noted in `attrs` is of a class that the released commit lacks.
+    data = data.copy(deep=False)
+    data.attrs = {}
     finished = subprocess.run(
         [sys.executable, "-c", _TIMING],
         input=pickle.dumps((data, options, repeats)),
         cwd=folder.name,
         env=os.environ | {"PYTHONPATH": folder.name},
-        capture_output=True,
+        stdout=subprocess.PIPE,
         check=True,
     )
     return float(finished.stdout)
