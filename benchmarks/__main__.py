@@ -10,6 +10,7 @@ from benchmarks.measuring import hardware
 
 BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "compare": engine.comparisons,
+    "assisted": engine.assisted_cost,
     "frames": engine.frame_growth,
     "r": engine.rivals,
     "drawing": engine.drawing,

@@ -2,7 +2,7 @@
 
 import shutil
 import subprocess
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -47,7 +47,6 @@ CASES = (
     Case("All seven", 1_500, 75, 10_000, 2_000, {"estimators": None}),
     Case("Article's three, 2 auxiliaries", 1_500, 75, 10_000, 2_000, {"x": ["x", "z"]}),
     Case("Article's three", 1_000_000, 1_000, 2_000, 5),
-    Case("`em_assisted`", 1_000_000, 1_000, 2_000, 5, {"estimators": "em_assisted"}),
 )
 
 
@@ -79,6 +78,20 @@ def comparisons() -> Iterator[Row]:
             "NumPy loop": f"{loop:,.1f} s",
             "Loop / `compare`": f"{loop / own:,.0f}",
             "Peak memory": f"{memory:,.0f} MB",
+        }
+
+
+def assisted_cost() -> Iterator[Row]:
+    """The two take turns, so that a busy spell of the machine slows both."""
+    for case in (CASES[0], CASES[4]):
+        run = partial(mixest.compare, population(case.units), **_options(case))
+        works = [partial(_summarised, run, names) for names in (ARTICLE, ["em_assisted"])]
+        article, assisted = np.median([[*map(seconds, works)] for _ in range(9)], axis=0)
+        yield {
+            "N": f"{case.units:,}",
+            "Article's three": f"{article:.2f} s",
+            "`em_assisted`": f"{assisted:.2f} s",
+            "Ratio": f"{assisted / article:.1f}",
         }
 
 
@@ -187,6 +200,10 @@ def own_overhead() -> Iterator[Row]:
             "Added to each sample": f"{(beside - without) / 2:.2f} ms",
             "Ratio to `direct` alone": f"{beside / without:.1f}",
         }
+
+
+def _summarised(run: Callable[..., Any], estimators: list[str]) -> pd.DataFrame:
+    return run(estimators=estimators).to_frame()
 
 
 def _options(case: Case) -> dict[str, Any]:

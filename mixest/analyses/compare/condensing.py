@@ -22,13 +22,13 @@ from mixest.models.mixture.nodes import Nodes, Tree, grown_tree
 
 # Each count of leaves, and that of the set which judges it.
 _LADDER = {8_000: 48_000, 13_000: 48_000, 26_000: 192_000, 52_000: 192_000}
-# Most of the error comes from the choice of units and is the same in all samples, so a second
+# Most of the error comes from the choice of units and is the same in all samples, so another
 # choice is worth trying.
-_CHOICES = 2
+_CHOICES = 3
 _TRIALS = 25
 _PARTS = 4
 # Of an estimator's RMSE, for any target. It leaves room under 2% for the trial's own noise.
-MOST_ERROR = 0.01
+MOST_ERROR = 0.0125
 # The worst trials do not count: a rare fit stands between two solutions, and any change tips it.
 _TIPPING = 2
 

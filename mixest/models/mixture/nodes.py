@@ -29,7 +29,7 @@ _LEAVES_PER_SUM = 5
 # A sample's borders wander, so the population's are blurred: its log odds are divided by this.
 _BLUR = 6.0
 # Crossing a border counts as this many standard deviations of an auxiliary.
-_BORDER_WEIGHT = 10.0
+_BORDER_WEIGHT = 30.0
 _MOST_BORDERED = 12
 
 
