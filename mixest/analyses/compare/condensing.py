@@ -14,7 +14,7 @@ import numpy as np
 from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Experiment, Scenario, Task
 from mixest.analyses.compare.summary import mean_with_error
-from mixest.arrays import Floats
+from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.targets import true_values
@@ -28,7 +28,7 @@ _CHOICES = 3
 _TRIALS = 25
 _PARTS = 4
 # Of an estimator's RMSE, for any target. It leaves room under 2% for the trial's own noise.
-MOST_ERROR = 0.0125
+MOST_ERROR = 0.015
 # The worst trials do not count: a rare fit stands between two solutions, and any change tips it.
 _TIPPING = 2
 
@@ -79,13 +79,20 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
         return estimates(exact if count > size / 2 else with_nodes(count, count, _CHOICES))
 
     truth = np.tile(true_values(exact.population), len(estimators))
+
+    def error(survey: Survey, wanted: Floats) -> float:
+        """The largest of any estimator and target, as a part of its RMSE."""
+        squares = np.sort(np.nan_to_num((estimates(survey) - wanted) ** 2), axis=0)[:-_TIPPING]
+        scale = mean_with_error((wanted - truth) ** 2)[0] + (1e-10 * truth) ** 2
+        return float(np.sqrt(np.nanmax(divide(squares.mean(axis=0), scale), initial=0)))
+
     for count, finer in _LADDER.items():
-        for seed in range(_CHOICES * (count <= size / 2)):
-            survey, wanted = with_nodes(count, finer, seed), reference(finer)
-            allowed = (
-                MOST_ERROR**2 * mean_with_error((wanted - truth) ** 2)[0] + (1e-12 * truth) ** 2
-            )
-            squares = np.sort(np.nan_to_num((estimates(survey) - wanted) ** 2), axis=0)
-            if not (squares[:-_TIPPING].mean(axis=0) > allowed).any():
-                return survey
+        tried: dict[Survey, float] = {}
+        while count <= size / 2 and len(tried) < _CHOICES:
+            survey = with_nodes(count, finer, len(tried))
+            tried[survey] = error(survey, reference(finer))
+            if tried[survey] < MOST_ERROR / 2:
+                break
+        if tried and min(tried.values()) < MOST_ERROR:
+            return min(tried, key=tried.__getitem__)
     return exact
