@@ -6,9 +6,11 @@ import pytest
 from numpy.testing import assert_allclose
 
 import mixest
-from mixest.analyses.compare import call, condensing
+from mixest.analyses.compare import Memory, Request, call, condensing, run_comparison
 from mixest.data.population import Variables, complete_population
 from mixest.models.mixture.nodes import Nodes, grown_tree
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import design_inputs
 from tests.support import COLUMNS, population
 
 SUMMING = ["em_regression", "em_assisted", "logistic_greg"]
@@ -86,3 +88,16 @@ def test_joining_draws_into_larger_batches_keeps_the_samples(monkeypatch):
     joined = run().replicates()
     monkeypatch.setattr("mixest.analyses.compare.experiment.MOST_EXACT", 10**9)
     pd.testing.assert_frame_equal(joined, run().replicates(), rtol=1e-9)
+
+
+def test_a_first_look_too_short_for_nodes_does_not_change_the_longer_run():
+    data, memory = skewed(20_001), Memory()
+    checked = complete_population(data, Variables(y="y", x=("x", "z"), domain="domain"))
+    inputs = design_inputs(data, checked, SampleDesign())
+
+    def run(count, memory):
+        request = Request(n=(60,), replications=count, rng=1, estimators=("logistic_greg",))
+        return run_comparison(inputs, request, memory=memory).to_frame()
+
+    run(25, memory)
+    pd.testing.assert_frame_equal(run(40, memory), run(40, None), check_exact=True)

@@ -33,16 +33,16 @@ MOST_ERROR = 0.015
 _TIPPING = 2
 
 
+def is_brief(replications: int) -> bool:
+    """For so few samples, the trial of nodes would cost more than it saves."""
+    return replications <= _TRIALS
+
+
 def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
     """The experiment's scenarios, with nodes where they serve."""
     first = experiment.scenarios[0].survey
     population = first.population
-    # For a few samples, the trial would cost more than it saves.
-    if (
-        len(population.x) == 1
-        or population.size <= MOST_EXACT
-        or experiment.replications <= _TRIALS
-    ):
+    if len(population.x) == 1 or population.size <= MOST_EXACT or is_brief(experiment.replications):
         return experiment.scenarios
     trees = cache(partial(grown_tree, population, first.method.family))
     return tuple(

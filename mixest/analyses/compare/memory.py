@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
+from mixest.analyses.compare.condensing import is_brief
 from mixest.analyses.compare.experiment import Outcome, Scenario, Task
 from mixest.analyses.compare.request import Request
 from mixest.sampling.designs.inputs import DesignInputs
@@ -23,5 +24,6 @@ class Memory:
     _kept: dict[Hashable, Kept] = field(default_factory=dict)
 
     def of(self, inputs: DesignInputs, request: Request) -> Kept:
-        key = (inputs.design, replace(request, replications=0))
+        # A brief run chose no nodes, so a longer one cannot go on from it.
+        key = (inputs.design, replace(request, replications=0), is_brief(request.replications))
         return self._kept.setdefault(key, Kept())
