@@ -2,7 +2,14 @@
 
 import streamlit as st
 
-from mixest.analyses.compare import CRITERION, Task, build_experiment, robustness_sentence
+from mixest.analyses.compare import (
+    CRITERION,
+    Task,
+    as_run,
+    build_experiment,
+    request_settings,
+    robustness_sentence,
+)
 from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
 from mixest.output.export import Document, own_work
 from mixest.studies import STUDIES
@@ -15,6 +22,7 @@ from pages.parts.views.studies import show_study
 from pages.parts.widgets import display, settings, targets
 
 PANELS = {"bias": "Bias", "rmse": "RMSE", "coverage": "Coverage (%)"}
+MEASURES = "Bias, RMSE and coverage"
 
 ensure_navigation()
 chosen = sidebar_population()
@@ -29,7 +37,24 @@ with st.container(horizontal=True, vertical_alignment="center"):
     kind = targets.kind_control(population)
     target = targets.target_control(population, kind)
 
-results = sweeps.run_sweep(inputs, request, sweep)
+banner, (left, right) = st.container(), st.columns([1, 2])
+
+# One sample needs no simulation, so the browser draws it in the meantime.
+experiment = state.remember(
+    "answers", (inputs, request), lambda: build_experiment(inputs, request), 1
+)
+figures = {"Who answers": answers_figure(experiment.batch(Task(0, 0, 1))[0], chosen.titles)}
+with left:
+    display.chart(
+        figures["Who answers"],
+        "Who answers",
+        chosen.settings(request_settings(inputs, as_run(request, experiment)[0])),
+        f"{thinning_note(request.n[0])}One sample at the sidebar's settings. The dashed line is "
+        "the true mean.",
+    )
+
+with banner:
+    results = sweeps.run_sweep(inputs, request, sweep)
 table = sweeps.sweep_table(results, sweep)
 rows = table[table.index % results[0]._layout.count == target.positions[0]]
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
@@ -37,35 +62,26 @@ summary = robustness_sentence(rows, request.method.confidence)
 with headline:
     display.answer(summary)
 
-batch, _ = state.remember(
-    "answers", (inputs, request), lambda: build_experiment(inputs, request).batch(Task(0, 0, 1)), 1
-)
 ticked = rows.assign(tick=rows[sweep.argument].map(sweep.ticks.format))
-figures = {
-    "Who answers": answers_figure(batch, chosen.titles),
-    "Bias, RMSE and coverage": measure_figure(
-        [(title, ticked) for title in PANELS.values()],
-        list(PANELS),
-        "tick",
-        sweep.label,
-        request.method.confidence,
-        height=380,
-    ),
-}
-captions = (
-    f"{thinning_note(request.n[0])}One sample at the sidebar's settings. The dashed line is "
-    "the true mean.",
-    f"For {target.words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
-    + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
+figures[MEASURES] = measure_figure(
+    [(title, ticked) for title in PANELS.values()],
+    list(PANELS),
+    "tick",
+    sweep.label,
+    request.method.confidence,
+    height=380,
 )
-for place, (name, figure), caption in zip(
-    st.columns([1, 2]), figures.items(), captions, strict=True
-):
-    with place:
-        display.chart(figure, name, record, caption)
+with right:
+    display.chart(
+        figures[MEASURES],
+        MEASURES,
+        record,
+        f"For {target.words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
+        + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
+    )
 
 notes = [
-    CRITERION,
+    Routine(CRITERION),
     *own_work(table),
     *sweeps.identification_notes(inputs, request, chosen.titles),
     *results[-1].notes,

@@ -36,9 +36,9 @@ def run_experiment(
     total, done = sum(task.count for task in waiting), 0
     if len(waiting) > 1:
         experiment.prepare()
-        # Once it has freed a block this large, glibc keeps that much for the next batch, and does
-        # not fetch every page from the system again.
-        np.empty(_KEPT_BYTES, dtype=np.uint8)
+    # Once it has freed a block this large, glibc keeps that much for the next arrays, and does not
+    # fetch every page from the system again.
+    np.empty(_KEPT_BYTES, dtype=np.uint8)
     pulses, reported = 0, time.monotonic()
 
     def alive() -> None:

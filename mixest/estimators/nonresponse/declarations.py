@@ -49,7 +49,7 @@ ESTIMATORS = (
         _WYWIAL,
         "Weights up within groups. It assumes equal chances of answering within each group.",
         r"\sum_g \frac{\hat N_g}{\hat N}\, \bar y_{r,g}",
-        "#56B4E9 square",
+        "#7B3FBF square",
     ),
     _declared(
         propensity.logit,

@@ -65,6 +65,9 @@ def first_look(inputs: DesignInputs, request: Request, runs: int = 1) -> int:
     figures = Layout.of(inputs.population).count * len(request.estimators or ESTIMATORS)
     values = figures * sum(request.n) * len(inputs.design.design)
     most = min(affordable(inputs, request) // 150, _FIRST_VALUES // values) // runs
+    if request.mechanism:
+        # Fitting the response models takes about as long again.
+        most //= 2
     return min(max(most // 25 * 25, 25), 200)
 
 

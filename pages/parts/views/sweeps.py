@@ -7,10 +7,10 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Memory, Request, run_comparison
+from mixest.analyses.compare import Comparison, Memory, Request, run_series
 from mixest.estimators import USUAL_ADJUSTERS, population_offers
 from mixest.output.export import Code, call, own_lines, snippet
-from mixest.progress import Progress, stage
+from mixest.progress import Progress
 from mixest.sampling import (
     MODELS_WITH_Y,
     RATE,
@@ -20,7 +20,7 @@ from mixest.sampling import (
     response_model,
     response_offers,
 )
-from mixest.wording import quoted_list
+from mixest.wording import Routine, quoted_list
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, refining, state
@@ -112,16 +112,8 @@ def _mechanism_controls() -> Mechanism:
 
 def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comparison]:
     def run(count: int, progress: Progress, memory: Memory) -> list[Comparison]:
-        return [
-            run_comparison(
-                inputs,
-                replace(each, replications=count),
-                None,
-                stage(progress, position, len(requests)),
-                memory,
-            )
-            for position, each in enumerate(requests)
-        ]
+        counted = [replace(each, replications=count) for each in requests]
+        return run_series(inputs, counted, progress, memory)
 
     assert request.mechanism is not None
     start = request.mechanism
@@ -162,6 +154,8 @@ def identification_notes(
         return ["The response model with y is not identified: every x also predicts answering."]
     names = quoted_list(titles.get(name, name) for name in model.other_names)
     return [
-        f"The response model with y assumes that {names} predicts y but "
-        "has no effect of its own on answering. Without such an x it is only weakly identified."
+        Routine(
+            f"The response model with y assumes that {names} predicts y but has no effect of its "
+            "own on answering. Without such an x it is only weakly identified."
+        )
     ]
