@@ -1,7 +1,7 @@
 """The frame as `em_assisted` sums over it."""
 
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -39,7 +39,8 @@ def frame_nodes(survey: Survey) -> WeightedPlaces:
         return WeightedPlaces(whole, np.ones(len(risks)), risks)
     order = np.argsort(whole.x[0])
     groups = [order[start:end] for start, end in pairwise(_group_edges(len(order)))]
-    gauss = np.vstack([quadrature(whole.x[:, each], np.ones((1, len(each)))) for each in groups])
+    runs = (whole.x[0, list(alike)] for _, alike in groupby(groups, len))
+    gauss = np.vstack([quadrature(run, np.ones(run.shape)) for run in runs])
     x, weights = gauss[:, 0].reshape(1, -1), gauss[:, 1].ravel()
     scaling = survey.population.standardised
     u = survey.shared(survey_family).points(scaling.centre + scaling.scale * x)
