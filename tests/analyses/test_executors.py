@@ -11,8 +11,12 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mixest
+from mixest.analyses.compare import Memory, Request, run_comparison, run_series
 from mixest.analyses.compare.experiment import Experiment
 from mixest.cli import main
+from mixest.data.examples import EXAMPLES
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import design_inputs
 from tests.support import compare_example
 
 pytestmark = pytest.mark.slow
@@ -136,3 +140,14 @@ def test_a_function_that_pickle_cannot_send_runs_everywhere(client):
 
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         assert outcome(None) == outcome(pool) == outcome(client)
+
+
+@pytest.mark.parametrize("count", [25, 1_100])
+def test_a_series_equals_its_runs_made_one_by_one(count):
+    population = EXAMPLES["three_normal"].population()
+    inputs = design_inputs(mixest.load_example("three_normal"), population, SampleDesign())
+    requests = [Request(n=(size,), replications=count, rng=1) for size in (40, 50, 60)]
+    series = run_series(inputs, requests, lambda *_: None, Memory())
+    for request, result in zip(requests, series, strict=True):
+        alone = run_comparison(inputs, request).to_frame()
+        pd.testing.assert_frame_equal(result.to_frame(), alone, check_exact=True)

@@ -26,6 +26,12 @@ def test_the_charts_show_the_tables_figures(comparison):
     assert spread.layout.shapes[0].x0 == pytest.approx(population()["y"][1::3].mean())
 
 
+def test_bars_of_coverage_stay_between_0_and_100(comparison):
+    traces = [each for each in comparison.plot("coverage").data if len(each.y)]
+    assert max((each.y + each.error_y.array).max() for each in traces) == pytest.approx(100)
+    assert min((each.y - each.error_y.arrayminus).min() for each in traces) >= 0
+
+
 def test_every_main_result_has_a_figure_and_a_table(comparison):
     data = population()
     results = [

@@ -69,11 +69,10 @@ def measure_figure(
                 / len(names)
             )
             colour = declaration_of(name).colour
-            errors = 2 * own[f"{measure}_mcse"].to_numpy()
             trace = {
                 "x": np.array([levels.index(level) + shift for level in own[factor]]),
                 "y": own[measure].to_numpy(),
-                "error_y": {"array": errors, "color": colour, "width": 0},
+                "error_y": {**_bars(measure, own), "color": colour, "width": 0},
                 "mode": "lines+markers" if lines else "markers",
                 "line": {"color": colour, "width": 2},
                 "marker": style.estimator_marker(name),
@@ -94,6 +93,14 @@ def measure_figure(
             panels.rule(position, "y", reference)
     panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
     return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 9 else 2)
+
+
+def _bars(measure: str, rows: pd.DataFrame) -> style.Spec:
+    """From few samples, a bar could pass what the measure can be, so it stops there."""
+    values, errors = rows[measure].to_numpy(), 2 * rows[f"{measure}_mcse"].to_numpy()
+    if measure != "coverage":
+        return {"array": errors}
+    return {"array": np.minimum(errors, 100 - values), "arrayminus": np.minimum(errors, values)}
 
 
 def _scale(measure: str, values: pd.Series) -> style.Spec:
