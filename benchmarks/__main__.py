@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import accuracy, browser, engine, real
+from benchmarks import accuracy, approximation, browser, engine, real
 from benchmarks.measuring import hardware
 
 BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
@@ -29,6 +29,7 @@ ON_A_FOLDER = {
     "populations": real.by_population,
     "parts": real.parts,
     "clusters": real.clustered,
+    "nodes": approximation.against_exact_sums,
 }
 
 
