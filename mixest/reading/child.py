@@ -43,7 +43,9 @@ def read_workbook(content: bytes, request: Answer) -> Answer:
     answer |= {"sheet": wanted, "shape": (sheet.total_height + 1, sheet.total_width + 1)}
     if _fits(answer["shape"], request):
         answer["rows"] = sheet.to_python(skip_empty_area=False)
-        answer["merged"] = sheet.merged_cell_ranges or []
+        answer["merged"] = sheet.merged_cell_ranges
+        if answer["merged"] is None:
+            answer["merged"] = _part("ods")["merged_ranges"](content, wanted, answer["shape"])
     return answer
 
 
@@ -90,8 +92,11 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
 
 
 def read_r(content: bytes, request: Answer) -> Answer:
-    script = runpy.run_path(str(Path(__file__).with_name("child_r.py")))
-    return dict(script["read_r"](content, request))
+    return dict(_part("r")["read_r"](content, request))
+
+
+def _part(name: str) -> dict[str, Any]:
+    return runpy.run_path(str(Path(__file__).with_name(f"child_{name}.py")))
 
 
 def _repacked(content: bytes) -> bytes:

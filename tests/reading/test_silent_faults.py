@@ -56,6 +56,17 @@ def test_a_sample_gives_the_mean_that_r_gives(name, count, mean):
     assert (table["n"].max(), table["estimate"].iloc[-2].round(2)) == (count, mean)
 
 
+def test_merged_cells_fill_their_range_in_ods():
+    """LibreOffice wrote it. A cover sheet comes first, and the table starts at C4."""
+    table = mixest.read_table(FILES / "merged.ods")
+    assert list(table.columns) == ["domain", "area", "x", "y"]
+    assert list(table["domain"]) == ["farm"] * 3 + ["shop"] * 3
+    assert list(table["area"]) == ["north"] * 3 + ["south"] * 3
+    assert list(table["x"]) == [11, 25, 37, 7, 7, 53]
+    assert list(table["y"]) == [14, 21, 40, 7, 7, 58]
+    assert "merged cells filled" in said(table)
+
+
 def totals(rows, label="合計"):
     return pd.DataFrame({"id": [label], "x": rows["x"].sum(), "y": rows["y"].sum()})
 
