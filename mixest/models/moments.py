@@ -41,6 +41,8 @@ class Moments:
 
 def domain_moments(values: Floats, codes: Integers, weights: Floats, domain_count: int) -> Moments:
     """The moments of `values` (B, p, n), for `codes` and `weights` of shape (B, n)."""
+    # Each further type of codes would compile the kernel again, while a user waits.
+    codes = codes.astype(np.int32, copy=False)
     return Moments(*_domain_moments(np.ascontiguousarray(values), codes, weights, domain_count))
 
 
