@@ -74,7 +74,13 @@ def test_strata_follow_the_cumulative_root_frequency():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("design", "options"),
-    [("cluster", {"n": 330}), ("two_stage", {"n": 150}), ("two_stage", {"n": 150, "size": "dnum"})],
+    [
+        ("cluster", {"n": 330}),
+        ("two_stage", {"n": 150}),
+        ("two_stage", {"n": 150, "size": "dnum"}),
+        # The largest districts are then certain, and five schools stand for each.
+        ("two_stage", {"n": 1_600, "size": "dnum"}),
+    ],
 )
 def test_em_assisted_covers_on_the_schools_by_district(design, options):
     table = compare_example(

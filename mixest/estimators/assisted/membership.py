@@ -84,6 +84,9 @@ def fit_membership(batch: Batch) -> FittedMembership:
     left_out.insert(0, _mixture_left_out(numeric(batch)))
     own = np.array([np.einsum("bhn,bhn->bn", each, batch.members) for each in left_out])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
+    if (clusters := batch.variance.clusters) is not None:
+        # Counted as independent, a few large clusters would give one candidate the whole vote.
+        likelihoods *= clusters.count / np.maximum(batch.counts.sum(axis=1), clusters.count)
     votes = probabilities(likelihoods[None])[0]
 
     moments = batch.moments.of(slice(None, -1))

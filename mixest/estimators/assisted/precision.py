@@ -3,10 +3,11 @@
 import numpy as np
 
 from mixest.arrays import Floats, divide
+from mixest.estimators.assisted.anticipated import anticipated_sums
 from mixest.estimators.assisted.balancing import balanced
 from mixest.estimators.assisted.correction import full_weights, stands_for, weighted_sums
 from mixest.estimators.assisted.known import too_thin, undivided
-from mixest.estimators.assisted.predictions import summed_predictions
+from mixest.estimators.assisted.predictions import FrameSums, summed_predictions
 from mixest.estimators.assisted.unseen_clusters import unseen_variances
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Linearised
@@ -15,6 +16,8 @@ from mixest.estimators.targets import stack_targets
 # Beyond the sample's range the model extrapolates, and its errors there go the same way. So the
 # variance that it expects from those units counts this many times.
 EXTRAPOLATION = 6.0
+# The larger of two noisy variances is too large, so only this part of the anticipated one counts.
+ANTICIPATED = 0.75
 
 
 def em_assisted_linearised(batch: Batch) -> Linearised:
@@ -28,6 +31,9 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     if batch.variance.clusters is not None:
         contributions *= _shortfalls(batch)[..., None]
         extra = unseen_variances(batch, residuals)
+        if not batch.population.domain_known:
+            anticipated = _expected_variances(batch, anticipated_sums(batch))
+            floor = np.maximum(floor, ANTICIPATED * anticipated)
     if (thin := too_thin(batch)[:, 0]).any():
         whole = em_assisted_linearised(batch.shared(undivided))
         contributions[thin, -2:] = whole.contributions[thin, -2:]
@@ -51,7 +57,11 @@ def _shortfalls(batch: Batch) -> Floats:
 
 def least_variances(batch: Batch) -> Floats:
     """What the units beyond the sample's range leave in doubt, (B, K)."""
-    found, frame = batch.shared(balanced), batch.shared(summed_predictions)
+    return EXTRAPOLATION * _expected_variances(batch, batch.shared(summed_predictions))
+
+
+def _expected_variances(batch: Batch, frame: FrameSums) -> Floats:
+    found = batch.shared(balanced)
     size, part = batch.population.size, found.share_part**2
     variances = (
         divide(frame.means, (size * found.shares.values) ** 2, fill=0.0),
@@ -65,4 +75,4 @@ def least_variances(batch: Batch) -> Floats:
         1 / batch.survey.scheme.probabilities[samples.units] - 1, 0
     )
     raised = divide(batch.shared(stands_for).sum(axis=1), stated.sum(axis=1), fill=1.0)
-    return EXTRAPOLATION * raised[:, None] * np.hstack(variances)
+    return raised[:, None] * np.hstack(variances)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.estimators.assisted.frame import frame_nodes
+from mixest.estimators.assisted.frame import WeightedPlaces, frame_nodes
 from mixest.estimators.assisted.kernels import Model, frame_sums
 from mixest.estimators.assisted.known import known_sums
 from mixest.estimators.assisted.lines import MOST_GROWTH, fit_regression
@@ -101,6 +101,11 @@ def summed_predictions(batch: Batch) -> FrameSums:
     if batch.population.domain_known:
         mass, rise, doubt = known_sums(batch)
         return FrameSums(mass, rise, doubt, 0 * doubt, doubt, doubt)
+    return sums_over(batch, batch.survey.shared(frame_nodes), *batch.shared(sample_range))
+
+
+def sums_over(batch: Batch, nodes: WeightedPlaces, low: Floats, high: Floats) -> FrameSums:
+    """The variances are of the `nodes` outside the range (B, q) from `low` to `high`."""
     membership, regression = batch.shared(fit_membership).model, batch.shared(fit_regression)
     parts = (
         *(membership.mixture.offset, membership.mixture.whitening, membership.mixture.mean),
@@ -109,9 +114,8 @@ def summed_predictions(batch: Batch) -> FrameSums:
         *(batch.moments.mean[..., -1], batch.shared(domain_gaps)),
         *(regression.lines.offset, regression.lines.slopes),
         *(regression.scatter.level, regression.scatter.growth),
-        *batch.shared(sample_range),
+        *(low, high),
     )
     model = Model(*(np.ascontiguousarray(part, dtype=float) for part in parts))
-    nodes = batch.survey.shared(frame_nodes)
     x, u, t = nodes.places.x, nodes.places.u, nodes.places.t
     return FrameSums(*frame_sums(model, x, u, t, nodes.weights, nodes.risks, MOST_GROWTH))
