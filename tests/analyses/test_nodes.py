@@ -60,6 +60,7 @@ def test_nodes_stay_within_two_per_cent_of_the_rmse(options, monkeypatch):
     gaps = (ours["estimate"] - theirs["estimate"]).to_numpy().reshape(len(SUMMING), 60, -1)
     rmse = exact.to_frame()["rmse"].to_numpy().reshape(len(SUMMING), -1)
     assert gaps.any()
+    assert ["can tip" in " ".join(each.notes) for each in (near, exact)] == [True, False]
     assert (np.sqrt((gaps**2).mean(axis=1)) <= 0.02 * rmse).all()
     assert (ours["se"] / theirs["se"] - 1).abs().quantile(0.99) < 0.05
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.condensing import condensed
+from mixest.analyses.compare.condensing import condensed, node_notes
 from mixest.analyses.compare.executors import run_experiment
 from mixest.analyses.compare.memory import Kept, Memory
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
@@ -119,7 +119,7 @@ def run_comparison(
         experiment.estimator_names,
         request.method.confidence,
         request.keep,
-        notes,
+        (*notes, *node_notes(experiment)),
         {
             key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
             for key, each in scenarios.items()

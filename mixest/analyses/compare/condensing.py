@@ -17,8 +17,10 @@ from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.registry import article_fit, declaration_of
 from mixest.estimators.targets import true_values
 from mixest.models.mixture.nodes import Nodes, Tree, grown_tree
+from mixest.wording import Routine
 
 # Each count of leaves, and that of the set which judges it.
 _LADDER = {8_000: 48_000, 13_000: 48_000, 26_000: 192_000, 52_000: 192_000}
@@ -49,6 +51,19 @@ def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
         replace(scenario, survey=_survey(experiment, position, trees))
         for position, scenario in enumerate(experiment.scenarios)
     )
+
+
+def node_notes(experiment: Experiment) -> tuple[str, ...]:
+    """Say so where nodes stand for the frame, lest a sample seem at odds with `estimate`."""
+    if not any(each.survey.nodes for each in experiment.scenarios):
+        return ()
+    note = "For speed, some thousands of weighted units stand for the frame in the models' sums."
+    if any(declaration_of(name).fit is article_fit for name in experiment.estimator_names):
+        note += (
+            " That hardly moves the table, but in a few samples of a hundred it can tip the "
+            "article's EM to another solution. Estimating from one sample uses the exact sums."
+        )
+    return (Routine(note),)
 
 
 def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree]) -> Survey:
