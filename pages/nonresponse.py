@@ -84,12 +84,12 @@ notes = [
     Routine(CRITERION),
     *own_work(table),
     *sweeps.identification_notes(inputs, request, chosen.titles),
-    *results[-1].notes,
     Routine(
         f"Counts of samples are those at the last point, {sweep.ticks.format(sweep.values[-1])}."
     ),
 ]
-display.notes([*chosen.notes, *notes], chosen.titles)
+display.notes([*chosen.notes, *notes, *results[-1]._notes_on(target.positions[:1])], chosen.titles)
+notes += results[-1].notes
 shown = [sweep.argument, "estimator", *(f"{name}{end}" for name in PANELS for end in ("", "_mcse"))]
 display.table(rows[[*shown, "usable"]], "Nonresponse", record)
 title = f"Nonresponse and the estimators of {population.y_name}"

@@ -133,6 +133,7 @@ def test_many_redrawn_samples_make_the_verdict_conditional():
     for text in (verdict(result, "srs", 40, POPULATION_MEAN), result.notes[0]):
         assert "bias and coverage are conditional" in text
         assert "redraw=False" in text
+        assert "At n = 40, up to" in text
     assert "conditional" not in verdict(result, "srs", 400, POPULATION_MEAN)
 
 

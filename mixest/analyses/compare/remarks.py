@@ -97,13 +97,14 @@ def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator
         )
 
 
-def conditional_remark(redrawn: int, kept: int, keep: str) -> str:
+def conditional_remark(redrawn: int, kept: int, keep: str, size: int) -> str:
     share = redrawn / (redrawn + kept)
     if share <= MANY_REDRAWN:
         return ""
     return (
-        f"Up to {share:.0%} of the samples were drawn again, so bias and coverage are conditional "
-        f"on {LEAST_IN_DOMAIN} units in every domain. To see them over all samples, {keep}."
+        f"At n = {size:,}, up to {share:.0%} of the samples were drawn again, so bias and coverage "
+        f"are conditional on {LEAST_IN_DOMAIN} units in every domain. To see them over all "
+        f"samples, {keep}."
     )
 
 

@@ -66,7 +66,12 @@ class Comparison(Plotted):
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """What the table should be read with: redrawn samples, failures and the like."""
-        said = remarks(self._table, self.settings)
+        return self._notes_on(range(self._layout.count))
+
+    def _notes_on(self, targets: Iterable[int]) -> tuple[str, ...]:
+        """Without the gaps in targets other than those at these positions."""
+        shown = (self._table.index % self._layout.count).isin(targets)
+        said = remarks(self._table[shown], self.settings)
         first = (
             *self._population.notes,
             *self._notes,
@@ -80,8 +85,11 @@ class Comparison(Plotted):
 
     def _conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
         """A warning if many samples were drawn again in any of these designs and sizes."""
-        redrawn = max(self._outcomes[key].events["redrawn", None] for key in scenarios)
-        return conditional_remark(redrawn, int(str(self.settings["replications"])), self._keep)
+        redrawn, size = max(
+            (self._outcomes[key].events["redrawn", None], key[1]) for key in scenarios
+        )
+        kept = int(str(self.settings["replications"]))
+        return conditional_remark(redrawn, kept, self._keep, size)
 
     def _reports(self) -> list[Report]:
         table = self._table[
