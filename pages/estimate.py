@@ -67,7 +67,7 @@ def show(files: survey.Files) -> None:
     title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
     caption += display.titled(result._batch.survey.scheme.description, files.titles)
-    estimates_chart(result, kind, title, 3, record, caption)
+    estimates_chart(result, kind, title, record, caption)
     show_difference(result, kind)
 
     left, right = st.columns([6, 5])

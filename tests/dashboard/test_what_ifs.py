@@ -8,7 +8,8 @@ from scipy.interpolate import RegularGridInterpolator
 
 import mixest
 from mixest.analyses.plan import landscape
-from mixest.output.charts import estimates_figure
+from mixest.output.charts import estimates_figure, measure_figure
+from mixest.output.charts.estimates import panel_rows
 from mixest.output.export import map_code
 from pages.parts.shell import refining
 from tests.dashboard.driving import change, charts, click, link_of, opened, upload, words
@@ -134,6 +135,35 @@ def test_a_wild_interval_is_cut_with_an_arrow():
     low, high = figure["layout"]["xaxis"]["range"]
     assert 0 < low < 6 < 14 < high < 20
     assert [list(each["y"]) for each in figure["data"] if "hovertext" in each] == [[2], [2]]
+
+
+@pytest.mark.parametrize(
+    ("measure", "value", "error", "arrows"),
+    [
+        ("efficiency", 120_000, 110_000, [("arrow-up", "120,000")]),
+        ("bias", -5_000, 4_000, [("arrow-down", "-5,000")]),
+        ("bias", 90, 4_000, [("arrow-up", "")]),
+        # A large bias that is measured well is what the chart is there to show.
+        ("bias", 5_000, 3, []),
+    ],
+)
+def test_a_wild_figure_does_not_flatten_its_panel(measure, value, error, arrows):
+    rows = pd.DataFrame({"estimator": np.repeat(["direct", "greg"], 3), "n": [20, 30, 40] * 2})
+    rows[measure], rows[f"{measure}_mcse"] = [100, 100, 100, value, 90, 80], [1, 1, 1, error, 2, 2]
+    traces = measure_figure([("", rows)], measure, "n", "")["data"]
+    drawn = [(each["marker"]["symbol"][0], each["text"][0]) for each in traces if "text" in each]
+    assert drawn == arrows
+    tops = traces[1]["y"] + traces[1]["error_y"]["array"]
+    assert (np.nanmax(abs(tops)) < 150) == bool(arrows)
+
+
+def test_crowded_titles_wrap_and_stay_text():
+    rows = pd.DataFrame({"estimator": ["direct"], "estimate": 1.0, "ci_low": 0.0, "ci_high": 2.0})
+    table = rows.assign(target="domain_mean", domain="clinics & <b>hospitals")
+    figure = estimates_figure(panel_rows(table, "domain_mean"), "", columns=3, narrow=True)
+    assert (
+        figure["layout"]["annotations"][0]["text"] == "<b>clinics &amp;<br>&lt;b&gt;hospitals</b>"
+    )
 
 
 def test_the_code_of_the_what_if_map_gives_it(monkeypatch):

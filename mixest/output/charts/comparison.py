@@ -6,11 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mixest.estimators.registry import declaration_of
+from mixest.arrays import Floats
+from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import Figure
 from mixest.sampling.designs.registry import DESIGNS
+from mixest.wording import number
+
+# A figure is wild if its bar is this many times the usual length, and it lies this many times as
+# far out as the others.
+_LONG, _FAR = 10, 3
 
 
 @dataclass(frozen=True)
@@ -60,6 +66,7 @@ def measure_figure(
         measure = measures if isinstance(measures, str) else measures[position]
         reference = {"efficiency": 100, "bias": 0, "coverage": 100 * confidence}.get(measure)
         levels, names = list(rows[factor].unique()), list(rows["estimator"].unique())
+        reach = _reach(measure, rows)
         for place, name in enumerate(names):
             own = rows[rows["estimator"] == name].dropna(subset=measure)
             # Side by side, so that equal figures do not hide each other.
@@ -69,10 +76,11 @@ def measure_figure(
                 / len(names)
             )
             colour = declaration_of(name).colour
+            places = np.array([levels.index(level) + shift for level in own[factor]])
             trace = {
-                "x": np.array([levels.index(level) + shift for level in own[factor]]),
-                "y": own[measure].to_numpy(),
-                "error_y": {**_bars(measure, own), "color": colour, "width": 0},
+                "x": places,
+                "y": own[measure].where(own[measure].between(*reach)).to_numpy(),
+                "error_y": {**_bars(measure, own, reach), "color": colour, "width": 0},
                 "mode": "lines+markers" if lines else "markers",
                 "line": {"color": colour, "width": 2},
                 "marker": style.estimator_marker(name),
@@ -85,22 +93,67 @@ def measure_figure(
             if len(own):
                 panels.add(position, trace)
                 listed.add(name)
+            if arrows := _arrows(measure, own, places, reach, colour):
+                panels.add(position, {**arrows, "name": trace["name"], "legendgroup": name})
         ticks = [f"{level:,}" if isinstance(level, np.integer) else level for level in levels]
         across = {**style.named_ticks(ticks), "range": [-0.45, len(levels) - 0.55]}
         across["showgrid"] = not lines
-        panels.set_axes(position, across, _scale(measure, rows[measure]))
+        panels.set_axes(position, across, _scale(measure, rows[measure].clip(*reach)))
         if reference is not None:
             panels.rule(position, "y", reference)
     panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
     return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 9 else 2)
 
 
-def _bars(measure: str, rows: pd.DataFrame) -> style.Spec:
-    """From few samples, a bar could pass what the measure can be, so it stops there."""
+def _reach(measure: str, rows: pd.DataFrame) -> tuple[float, float]:
+    """What a panel shows: all that the measure can be, unless a wild figure would flatten it."""
+    if measure == "coverage":
+        return 0, 100
+    values, errors = rows[measure], 2 * rows[f"{measure}_mcse"].fillna(0)
+    long = (errors > _LONG * errors.quantile(0.7)) & (rows["estimator"] != DIRECT.name)
+    extents = values.abs() + errors
+    wild = long & (extents > _FAR * extents[~long].max())
+    if not wild.any() or not extents[~long].max():
+        return -np.inf, np.inf
+    low, high = style.padded(np.append((values - errors)[~wild], (values + errors)[~wild]), 0.25)
+    return low if measure == "bias" else 0, high
+
+
+def _bars(measure: str, rows: pd.DataFrame, reach: tuple[float, float]) -> style.Spec:
     values, errors = rows[measure].to_numpy(), 2 * rows[f"{measure}_mcse"].to_numpy()
-    if measure != "coverage":
-        return {"array": errors}
-    return {"array": np.minimum(errors, 100 - values), "arrayminus": np.minimum(errors, values)}
+    above, below = (
+        np.minimum(errors, room.clip(0)) for room in (reach[1] - values, values - reach[0])
+    )
+    return {"array": above, "arrayminus": below}
+
+
+def _arrows(
+    measure: str, rows: pd.DataFrame, places: Floats, reach: tuple[float, float], colour: str
+) -> style.Spec:
+    """In the place of the figures beyond the `reach`, and at the end of a bar that is cut."""
+    values, errors = rows[measure].to_numpy(), 2 * rows[f"{measure}_mcse"].fillna(0).to_numpy()
+    ends = values + np.where(values < 0, -errors, errors)
+    edges = ends.clip(*reach)
+    if measure == "coverage" or not (cut := edges != ends).any():
+        return {}
+    values, ends, edges = values[cut], ends[cut], edges[cut]
+    return {
+        "x": places[cut],
+        "y": edges,
+        "mode": "markers+text",
+        "marker": {
+            "symbol": ["arrow-up" if rises else "arrow-down" for rises in ends > edges],
+            "size": 13,
+            "color": colour,
+        },
+        "text": ["" if reach[0] <= value <= reach[1] else number(value, 3) for value in values],
+        "textposition": "middle right",
+        "textfont": {"color": colour, "size": 12},
+        "hovertext": [number(value) for value in values],
+        "hoverinfo": "text+name",
+        "showlegend": False,
+        "cliponaxis": False,
+    }
 
 
 def _scale(measure: str, values: pd.Series) -> style.Spec:

@@ -39,10 +39,17 @@ def estimator_ticks(names: Sequence[str]) -> style.Spec:
 
 
 def estimates_figure(
-    parts: Sequence[tuple[str, pd.DataFrame]], title: str, columns: int = 4, height: int = 300
+    parts: Sequence[tuple[str, pd.DataFrame]],
+    title: str,
+    columns: int = 4,
+    height: int = 300,
+    narrow: bool = False,
 ) -> Figure:
     """A dashed line marks the `truth`, where the table has it."""
-    panels = Panels([name for name, _ in parts], columns, height, shared_y=True)
+    crowded, titles = narrow and columns > 2, [name for name, _ in parts]
+    if crowded:
+        titles = [style.two_lines(name, 16) for name in titles]
+    panels = Panels(titles, columns, height, shared_y=True, gap=0.18 if crowded else 0.12)
     for position, (_, rows) in enumerate(parts):
         names, places = list(rows["estimator"]), np.arange(len(rows))
         markers = [style.estimator_marker(name) for name in names]
@@ -61,7 +68,7 @@ def estimates_figure(
         for arrows in _arrows(rows, reach, marker["color"]):
             panels.add(position, arrows)
         shown = np.append(rows.filter(["estimate", "truth"]).to_numpy().clip(*reach), [low, high])
-        wide = columns == 2 and rows["estimate"].abs().max() >= 10_000
+        wide = narrow and rows["estimate"].abs().max() >= (1_000 if crowded else 10_000)
         ticks: style.Spec = {"showgrid": True, "nticks": 4, "tickangle": 0}
         ticks |= {"tickformat": "~s"} if wide else {}
         ends = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}

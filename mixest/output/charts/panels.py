@@ -8,16 +8,22 @@ from mixest.output.charts.style import Figure, Spec, axis, figure, rule
 
 
 class Panels:
-    """A grid of panels with a title each. Traces go in through `add`."""
+    """A grid of panels with a title each. Traces go in through `add`.
 
-    def __init__(self, titles: Sequence[str], columns: int, height: int, shared_y: bool) -> None:
+    Panels that share their y axis are `gap` of a column apart.
+    """
+
+    def __init__(
+        self, titles: Sequence[str], columns: int, height: int, shared_y: bool, gap: float = 0.12
+    ) -> None:
         self.columns = min(columns, len(titles))
         rows = math.ceil(len(titles) / self.columns)
         self.height = rows * height + 60
         self.count = len(titles)
+        self.wrapped = any("<br>" in title for title in titles[: self.columns])
         self.traces: list[Spec] = []
         self.layout: Spec = {"height": self.height, "annotations": [], "shapes": []}
-        across, down = (0.12 / self.columns if shared_y else 0.05), 75 / (rows * height)
+        across, down = (gap / self.columns if shared_y else 0.05), 75 / (rows * height)
         width, tall = (1 + across) / self.columns, (1 + down) / rows
         for position, title in enumerate(titles):
             row, column = divmod(position, self.columns)
@@ -63,7 +69,7 @@ class Panels:
     def figure(self, legend_rows: int = 1, **layout: Any) -> Figure:
         legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
         legend |= {"font": {"size": 14}}
-        margin = {"l": 10, "r": 10, "t": 30, "b": 10}
+        margin = {"l": 10, "r": 10, "t": 30 + 14 * self.wrapped, "b": 10}
         if any(trace.get("showlegend") for trace in self.traces):
             margin["t"] = 40 + 30 * legend_rows
         return figure(self.traces, {**self.layout, "legend": legend, "margin": margin, **layout})

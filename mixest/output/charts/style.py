@@ -1,6 +1,7 @@
 """What all charts share: colours, markers, safe text and axes."""
 
 import html
+import textwrap
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
@@ -64,6 +65,12 @@ def text(value: object, longest: int = 60) -> str:
     """A user's text, which Plotly would otherwise read as HTML."""
     line = " ".join(str(value).split())
     return html.escape(line if len(line) <= longest else f"{line[: longest - 1]}…", quote=False)
+
+
+def two_lines(escaped: str, width: int) -> str:
+    """What `text` gave, on two lines at most."""
+    lines = textwrap.wrap(html.unescape(escaped), width, max_lines=2, placeholder="…")
+    return "<br>".join(map(text, lines))
 
 
 def thinned(count: int) -> Integers:

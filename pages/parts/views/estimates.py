@@ -18,12 +18,15 @@ def estimates_chart(
     result: Estimation,
     kind: str,
     title: str,
-    columns: int,
     record: Mapping[str, object],
     caption: str,
     name: str = "Estimates",
+    narrow: bool = False,
 ) -> None:
-    """A panel for each domain, or for many domains one sorted chart."""
+    """A panel for each domain, or for many domains one sorted chart.
+
+    A `narrow` one stands beside another chart, whose height holds up to six panels.
+    """
     table, population = result.to_frame(), result._batch.population
     if targets.has_many(population):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -36,11 +39,13 @@ def estimates_chart(
         caption += " Only EBLUP has an estimate for a domain with no sampled unit."
     else:
         parts = targets.shown_panels(table, kind, population.labels)
-        height = 50 + 30 * table["estimator"].nunique()
-        if columns == 2:
-            height = 440 // ((len(parts) + 1) // 2) if len(parts) < 5 else 200
-        columns += columns == 3 and len(parts) == 4
-        figure, along = estimates_figure(parts, title, columns, height), "x"
+        columns = 3 if len(parts) > 4 else 2 if narrow else 4
+        count = table["estimator"].nunique()
+        if len(parts) > columns:
+            height = max(80 + 20 * count, 220 * narrow)
+        else:
+            height = 440 if narrow else 50 + 30 * count
+        figure, along = estimates_figure(parts, title, columns, height, narrow), "x"
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
 

@@ -85,7 +85,9 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         kind = targets.kind_control(population)
     with headline:
         display.answer(_headline(table, population.counted is not None))
-    left, right = st.columns([6, 5]) if scene else (st.empty(), st.container())
+    crowded = population.domain_count > 3 and not targets.has_many(population)
+    widths = [5, 6] if crowded else [6, 5]
+    left, right = st.columns(widths) if scene else (st.empty(), st.container())
     fitted = {"The sample and its fit": mixture_figure(scene)} if scene else {}
     if scene:
         with left:
@@ -100,13 +102,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
         title = "" if scene else value_title(kind, chosen.y_title)
         estimates_chart(
-            result,
-            kind,
-            title,
-            2 if scene else 3,
-            drawn.settings,
-            caption,
-            "Estimates and the truth",
+            result, kind, title, drawn.settings, caption, "Estimates and the truth", bool(scene)
         )
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
