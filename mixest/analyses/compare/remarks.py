@@ -92,7 +92,7 @@ def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator
         yield (
             f"The simulated answers depend on {quoted(settings['x'][0])}, but the response model "
             "with y assumes that they do not, so it is wrong here and its estimators are biased. "
-            "To meet its assumption, let another column predict answering (response_x), or set "
+            "To meet its assumption, choose another column as what predicts answering, or set "
             "the strength in x to 0 and give one for y."
         )
 
