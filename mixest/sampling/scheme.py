@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Floats, Integers, divide
 
 # Above this an inclusion probability is 1 but for rounding.
 CERTAIN = 1 - 1e-9
@@ -97,6 +97,11 @@ class Clusters:
     codes: Integers
     probabilities: Floats
     count: int
+
+    def by_code(self) -> tuple[Integers, Floats]:
+        """Each cluster's number of units and its π, which is NaN for a code that no unit has."""
+        sizes = np.bincount(self.codes)
+        return sizes, divide(np.bincount(self.codes, self.probabilities), sizes)
 
 
 @dataclass(frozen=True, eq=False)

@@ -32,8 +32,7 @@ def capped_risks(survey: Survey) -> Floats:
     stated, probabilities = survey.scheme.clusters, survey.scheme.probabilities
     assert stated is not None
     codes, known = stated.codes, ~np.isnan(probabilities)
-    sizes = np.bincount(codes)
-    first = divide(np.bincount(codes, stated.probabilities), sizes)
+    sizes, first = stated.by_code()
     chances = divide(np.bincount(codes, np.nan_to_num(probabilities)), np.bincount(codes, known))
     # A real sample does not say how many units an undrawn cluster would have given.
     takes = sizes * divide(chances, first)

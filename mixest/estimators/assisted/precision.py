@@ -31,9 +31,6 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     if batch.variance.clusters is not None:
         contributions *= _shortfalls(batch)[..., None]
         extra = unseen_variances(batch, residuals)
-        if not batch.population.domain_known:
-            anticipated = _expected_variances(batch, anticipated_sums(batch))
-            floor = np.maximum(floor, ANTICIPATED * anticipated)
     if (thin := too_thin(batch)[:, 0]).any():
         whole = em_assisted_linearised(batch.shared(undivided))
         contributions[thin, -2:] = whole.contributions[thin, -2:]
@@ -56,8 +53,17 @@ def _shortfalls(batch: Batch) -> Floats:
 
 
 def least_variances(batch: Batch) -> Floats:
-    """What the units beyond the sample's range leave in doubt, (B, K)."""
-    return EXTRAPOLATION * _expected_variances(batch, batch.shared(summed_predictions))
+    """The doubt (B, K) from the units beyond the sample's range, or with clusters from all."""
+    floor = EXTRAPOLATION * _expected_variances(batch, batch.shared(summed_predictions))
+    if batch.variance.clusters is not None and not batch.population.domain_known:
+        floor = np.maximum(floor, ANTICIPATED * _expected_variances(batch, anticipated_sums(batch)))
+    # Nonresponse and stretched weights raise every 1/π − 1 by about this factor.
+    samples = batch.samples
+    stated = samples.multipliers * np.maximum(
+        1 / batch.survey.scheme.probabilities[samples.units] - 1, 0
+    )
+    raised = divide(batch.shared(stands_for).sum(axis=1), stated.sum(axis=1), fill=1.0)
+    return raised[:, None] * floor
 
 
 def _expected_variances(batch: Batch, frame: FrameSums) -> Floats:
@@ -69,10 +75,4 @@ def _expected_variances(batch: Batch, frame: FrameSums) -> Floats:
         part * frame.totals + (1 - part) * frame.means,
         found.population_part**2 * frame.population.sum(axis=1, keepdims=True) / [size**2, 1],
     )
-    # Nonresponse and stretched weights raise every 1/π − 1 by about this factor.
-    samples = batch.samples
-    stated = samples.multipliers * np.maximum(
-        1 / batch.survey.scheme.probabilities[samples.units] - 1, 0
-    )
-    raised = divide(batch.shared(stands_for).sum(axis=1), stated.sum(axis=1), fill=1.0)
-    return raised[:, None] * np.hstack(variances)
+    return np.hstack(variances)

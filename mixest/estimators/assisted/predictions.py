@@ -114,7 +114,8 @@ def sums_over(batch: Batch, nodes: WeightedPlaces, low: Floats, high: Floats) ->
         *(batch.moments.mean[..., -1], batch.shared(domain_gaps)),
         *(regression.lines.offset, regression.lines.slopes),
         *(regression.scatter.level, regression.scatter.growth),
-        *(low, high),
+        low,
+        high,
     )
     model = Model(*(np.ascontiguousarray(part, dtype=float) for part in parts))
     x, u, t = nodes.places.x, nodes.places.u, nodes.places.t

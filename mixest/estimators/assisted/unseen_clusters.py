@@ -34,8 +34,7 @@ def _by_reach(survey: Survey) -> tuple[Floats, Floats, Floats]:
     """Each unit's cluster's N_c / π; those of all clusters in order; and the risk from each on."""
     stated = survey.scheme.clusters
     assert stated is not None
-    sizes = np.bincount(stated.codes)
-    chances = divide(np.bincount(stated.codes, stated.probabilities), sizes, fill=1.0)
+    sizes, chances = stated.by_code()
     # Where π is unknown, or the clusters are, nothing can be said of those that were missed.
     reaches = np.nan_to_num(divide(sizes, chances, fill=0.0))
     order = np.argsort(reaches)
