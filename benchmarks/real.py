@@ -95,14 +95,14 @@ def clustered(folder: Path) -> Iterator[Row]:
                 size=size,
                 n=round(30 * units),
                 estimators=["greg", "em_assisted"],
-                replications=1_000,
+                replications=10_000,
                 rng=1,
             ).to_frame()
             means = table[table["target"].isin(["domain_mean", "mean"])].groupby("estimator")[
                 "coverage"
             ]
             low, high = means.min(), means.max()
-            row[name] = f"{low['em_assisted']:.0f} to {high['em_assisted']:.0f} ({low['greg']:.0f})"
+            row[name] = f"{low['em_assisted']:.1f} to {high['em_assisted']:.1f} ({low['greg']:.0f})"
         yield row
 
 

@@ -17,6 +17,7 @@ class Linearised:
 
     `fitted` is how many slopes each domain's degrees of freedom pay for. With `tail_aware` they
     fall further where a few units make up most of the variance. No variance is below `floor`.
+    In the samples (B, 1) marked as `leaning`, the intervals of means and totals lean away from 0.
     """
 
     contributions: Floats
@@ -24,6 +25,7 @@ class Linearised:
     tail_aware: bool = False
     floor: Floats | float = 0.0
     extra: Floats | float = 0.0
+    leaning: Flags | bool = False
 
     def variances(self, batch: Batch) -> Floats:
         """The design's, and any `extra` from nonresponse or from clusters that were missed."""

@@ -22,13 +22,15 @@ from mixest.estimators.targets import Layout
 class Estimates:
     """Estimates, standard errors and degrees of freedom, each (B, K). NaN marks what is missing.
 
-    `agreed` marks the proportions whose sampled answers are all the same.
+    `agreed` marks the proportions whose sampled answers are all the same, and `leaning` the
+    figures whose interval leans away from 0.
     """
 
     values: Floats
     errors: Floats
     degrees: Integers
     agreed: Flags
+    leaning: Flags
 
     @classmethod
     def joined(cls, parts: Sequence["Estimates"]) -> "Estimates":
@@ -44,8 +46,11 @@ class Estimates:
         table = np.zeros(present.max(initial=0) + 1)
         table[present] = stdtrit(present, (1 + confidence) / 2)
         reaches, shares = table[self.degrees] * self.errors, layout.shares
-        low: Floats = self.values - reaches
-        high: Floats = self.values + reaches
+        # With this centre, the estimate is the geometric mean of the two ends.
+        leant = np.copysign(np.hypot(self.values, reaches), self.values)
+        centres = np.where(self.leaning, leant, self.values)
+        low: Floats = centres - reaches
+        high: Floats = centres + reaches
         if layout.proportion:
             low, high = proportion_intervals(
                 self.values, reaches, self.agreed, self.degrees, layout, confidence
@@ -141,12 +146,15 @@ def _own_estimates(batch: Batch, estimator: Estimator, resample: bool) -> Estima
         changes = deletion_changes(found.caller, row, values[row])
         errors[row] = np.where(lacking[row], np.sqrt((changes**2).sum(axis=0)), errors[row])
     degrees = np.maximum(information.degrees, 1)
-    return Estimates(values, errors, degrees, information.constant & proportion)
+    return Estimates(
+        values, errors, degrees, information.constant & proportion, np.zeros_like(lacking)
+    )
 
 
 def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> Estimates:
     values, information = batch.shared(estimator.function), information_for(batch, estimator)
     layout, unknown, agreed = batch.survey.layout, information.too_few, information.constant
+    leaning = np.zeros_like(unknown)
     if estimator.modelled:
         modelled = batch.shared(estimator.modelled)
         variance, unknown = modelled.variances, np.zeros_like(unknown)
@@ -155,6 +163,8 @@ def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> 
     elif estimator.linearised:
         linearised = estimator.linearised(batch)
         variance, degrees = linearised.variances(batch), information.degrees - linearised.fitted
+        leaning |= linearised.leaning
+        leaning[:, layout.shares] = False
         if linearised.tail_aware:
             effective = batch.variance.effective_degrees(linearised.contributions)
             # Agreeing answers leave residuals that say nothing of a tail.
@@ -169,15 +179,15 @@ def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> 
     else:
         unknown, agreed = unknown | agreed, np.zeros_like(agreed)
     errors = np.where(unknown | np.isnan(values), np.nan, np.sqrt(variance))
-    found = Estimates(values, errors, np.maximum(degrees, 1), agreed)
+    found = Estimates(values, errors, np.maximum(degrees, 1), agreed, leaning)
     return _with_exact_sizes(found, batch) if batch.population.domain_known else found
 
 
 def _with_exact_sizes(found: Estimates, batch: Batch) -> Estimates:
     """A known domain's share has no error, and its total is its size times its mean."""
     layout, sizes = batch.survey.layout, batch.population.domain_sizes
-    values, errors, degrees, agreed = (array.copy() for array in vars(found).values())
+    values, errors, degrees, agreed, leaning = (array.copy() for array in vars(found).values())
     values[:, layout.shares], errors[:, layout.shares] = sizes / layout.size, 0.0
     for array, factor in ((values, sizes), (errors, sizes), (degrees, 1), (agreed, True)):
         array[:, layout.totals] = array[:, layout.means] * factor
-    return Estimates(values, errors, degrees, agreed)
+    return Estimates(values, errors, degrees, agreed, leaning)

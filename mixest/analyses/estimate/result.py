@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
+from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, leaning, rare_levels
 from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
 from mixest.analyses.estimate.response_diagnostics import diagnose_response, response_measures
@@ -185,6 +185,7 @@ class Estimation(Plotted):
             *giants,
             *rare_levels(self._batch),
             *diagnose(self._numeric, fits, ratio=ratio),
+            *(leaning(self._batch) if assisted_convergence in used else ()),
         )
 
     def _mixture(self, family: Family, fits: Fits) -> MixtureFit:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.assisted.anticipated import anticipated_sums
 from mixest.estimators.assisted.balancing import balanced
 from mixest.estimators.assisted.correction import full_weights, stands_for, weighted_sums
@@ -30,13 +30,26 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
     extra = np.zeros_like(floor)
     if batch.variance.clusters is not None:
         contributions *= _shortfalls(batch)[..., None]
-        extra = unseen_variances(batch, residuals)
+        extra = unseen_variances(batch, residuals, batch.variance.of_totals(contributions))
     if (thin := too_thin(batch)[:, 0]).any():
         whole = em_assisted_linearised(batch.shared(undivided))
         contributions[thin, -2:] = whole.contributions[thin, -2:]
         floor[thin, -2:] = np.asarray(whole.floor)[thin, -2:]
         extra[thin, -2:] = np.asarray(whole.extra)[thin, -2:]
-    return Linearised(contributions, tail_aware=True, floor=floor, extra=extra)
+    return Linearised(
+        contributions, tail_aware=True, floor=floor, extra=extra, leaning=leans(batch)
+    )
+
+
+def leans(batch: Batch) -> Flags | bool:
+    """Whether y has one sign in a cluster sample, (B, 1).
+
+    A sample that missed the clusters of large y has a small estimate and a small variance at once,
+    so a symmetric interval would miss on one side alone.
+    """
+    if batch.variance.clusters is None:
+        return False
+    return (batch.y.min(axis=1, keepdims=True) >= 0) | (batch.y.max(axis=1, keepdims=True) <= 0)
 
 
 def _shortfalls(batch: Batch) -> Floats:

@@ -5,15 +5,15 @@ import numpy as np
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Survey
 
-# The whole sum would cover 98% and more, since a sample that missed the giants errs less than one
-# that weights them up.
-PART = 0.15
+# κ comes from smaller clusters, whose units are more alike than a giant's. So the sum can be far
+# too large, and it adds at most this part to the variance that the sample shows.
+MOST_RISE = 0.3
 
 
-def unseen_variances(batch: Batch, residuals: Floats) -> Floats:
+def unseen_variances(batch: Batch, residuals: Floats, shown: Floats) -> Floats:
     """κ Σ (1/π − 1) N_c², (B, K), over the clusters c whose N_c / π exceeds every sampled one's.
 
-    κ is the covariance of two `residuals` (B, K, n) in one cluster.
+    κ is the covariance of two `residuals` (B, K, n) in one cluster; `shown` is their variance.
     """
     clusters = batch.variance.clusters
     assert clusters is not None
@@ -27,7 +27,7 @@ def unseen_variances(batch: Batch, residuals: Floats) -> Floats:
     gaps -= known * divide(gaps.sum(axis=2), known.sum(axis=2), fill=0.0)[..., None]
     pairs = divide(clusters.sums(gaps) ** 2 - clusters.sums(gaps**2), counts, fill=0.0).sum(axis=2)
     covariance = divide(pairs, np.maximum(counts - 1, 0).sum(axis=2), fill=0.0)
-    return PART * risk[:, None] * covariance.clip(0)
+    return np.fmin(risk[:, None] * covariance.clip(0), MOST_RISE * shown)
 
 
 def _by_reach(survey: Survey) -> tuple[Floats, Floats, Floats]:
