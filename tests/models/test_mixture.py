@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import stats
+from scipy import special, stats
 
 import mixest
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import Densities
-from mixest.models.mixture.frame import exact_frame, posterior_sums
+from mixest.models.mixture.frame import Points, exact_frame, posterior_sums
 from tests.support import COLUMNS, survey
 
 
@@ -44,6 +44,21 @@ def test_the_compiled_exponential():
     values = -np.geomspace(1e-9, 299, 2_000)
     assert_allclose([kernels.exponential(value) for value in values], np.exp(values), rtol=1e-12)
     assert kernels.exponential(-np.inf) == 0
+
+
+@pytest.mark.parametrize("sets", [1, 2], ids=["shared", "own"])
+@pytest.mark.parametrize("count", [1, 2, 3, 4])
+def test_the_compiled_sums_for_each_count_of_auxiliaries(count, sets):
+    draw = np.random.default_rng(3)
+    x, weights = draw.normal(size=(sets, count, 601)), draw.normal(size=(sets, 601))
+    offset, mean = draw.normal(size=(2, 3)), draw.normal(size=(2, 3, count))
+    whitening = np.tril(draw.normal(size=(2, 3, count, count)))
+    gaps = x[:, None] - mean[..., None]
+    posterior = special.softmax(offset[..., None] - ((whitening @ gaps) ** 2).sum(axis=2), axis=1)
+    terms = np.insert(gaps, 0, 1, axis=2)
+    wanted = (terms * (posterior * weights[:, None])[:, :, None]) @ terms.mT
+    found = posterior_sums(Densities(offset, whitening, mean), Points(x, weights))
+    assert_allclose(found, wanted, atol=1e-9)
 
 
 FRAMES = {

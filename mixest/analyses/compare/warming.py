@@ -12,10 +12,13 @@ from mixest.sampling.designs.registry import DESIGNS
 
 def compile_kernels() -> None:
     """The likeliest needs come first."""
-    data = load_example("three_normal").assign(z=lambda table: table["x"] + table["y"] % 1)
+    data = load_example("three_normal")
+    more = {f"x{digit}": data["x"] + data["y"] * 10**digit % 1 for digit in range(3)}
+    data = data.assign(**more)
     run = partial(compare, data, y="y", x="x", domain="domain", n=30, replications=2, rng=1)
     run(estimators=["em_assisted", "em_regression"])
-    run(x=["x", "z"])
+    for count in range(1, len(more) + 1):
+        run(x=["x", *more][: count + 1])
     run(response="x", follow_up=0.3)
     run(
         design=[name for name, each in DESIGNS.items() if not {"strata", "cluster"} & {*each.uses}],

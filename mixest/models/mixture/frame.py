@@ -32,15 +32,11 @@ class Points:
         return Points(self.values[samples], self.weights[samples])
 
     def add_sums(self, components: Densities, sums: Floats) -> None:
-        add = kernels.add_line_sums if self.values.shape[1] == 1 else kernels.add_sums
-        add(
-            self.values,
-            self.weights,
-            components.offset,
-            components.whitening,
-            components.mean,
-            sums,
-        )
+        arrays = self.values, self.weights, components.offset, components.whitening, components.mean
+        if (count := self.values.shape[1]) <= kernels.FEW_AUXILIARIES:
+            kernels.add_sums_of_few(tuple(range(count)), *arrays, sums)
+        else:
+            kernels.add_sums(*arrays, sums)
 
 
 def exact_frame(x: Standardised, weights: Floats) -> Frame:

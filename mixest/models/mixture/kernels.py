@@ -16,8 +16,9 @@ from mixest.compiled import inner_kernel, kernel
 # Units taken at a time: their working rows stay in the processor's first cache.
 CHUNK = 256
 _LEAST_LOG = -300.0
-# The rows that a kernel for one auxiliary works in; one for each domain follows them.
-_X, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(5)
+# The rows that a kernel for few auxiliaries works in; one for each domain follows them.
+_X, _Y, _Z, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(7)
+FEW_AUXILIARIES = 3
 
 
 @intrinsic
@@ -121,7 +122,8 @@ def add_sums(
 
 
 @kernel
-def add_line_sums(
+def add_sums_of_few(
+    axes: tuple[int, ...],
     points: Floats,
     weights: Floats,
     offset: Floats,
@@ -129,16 +131,24 @@ def add_line_sums(
     mean: Floats,
     sums: Floats,
 ) -> None:
-    """`add_sums` for one auxiliary, in fewer passes."""
+    """`add_sums` in fewer passes, for up to three auxiliaries: `axes` is (0,), (0, 1) or (0, 1, 2).
+
+    A tuple's length is part of its type, so each count gets code without the others' terms.
+    """
     rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
+    shared = len(points) == len(weights) == 1
     for start in range(0, points.shape[2], CHUNK):
         size = min(CHUNK, points.shape[2] - start)
         for sample in range(len(offset)):
-            x = points[sample % len(points), 0, start : start + size]
-            weight = weights[sample % len(weights), start : start + size]
-            for unit in range(size):
-                rows[_X, unit], rows[_WEIGHT, unit] = x[unit], weight[unit]
-            _add_rows(rows, size, sample, offset, whitening, mean, sums)
+            if sample == 0 or not shared:
+                for axis in axes:
+                    x = points[sample % len(points), axis, start : start + size]
+                    for unit in range(size):
+                        rows[axis, unit] = x[unit]
+                weight = weights[sample % len(weights), start : start + size]
+                for unit in range(size):
+                    rows[_WEIGHT, unit] = weight[unit]
+            _add_rows(axes, rows, size, sample, offset, whitening, mean, sums)
 
 
 @kernel
@@ -164,7 +174,7 @@ def add_block_sums(
                 values[start], values[end - 1], sample, offset, whitening, mean, terms
             ):
                 if size + count > CHUNK:
-                    _add_rows(rows, size, sample, offset, whitening, mean, sums)
+                    _add_rows((_X,), rows, size, sample, offset, whitening, mean, sums)
                     size = 0
                 for node in range(count):
                     rows[_X, size], rows[_WEIGHT, size] = (
@@ -177,12 +187,12 @@ def add_block_sums(
             if after == block + 1:
                 for unit in range(start, end):
                     if size == CHUNK:
-                        _add_rows(rows, size, sample, offset, whitening, mean, sums)
+                        _add_rows((_X,), rows, size, sample, offset, whitening, mean, sums)
                         size = 0
                     rows[_X, size], rows[_WEIGHT, size] = values[unit], weights[unit]
                     size += 1
             block += 1
-        _add_rows(rows, size, sample, offset, whitening, mean, sums)
+        _add_rows((_X,), rows, size, sample, offset, whitening, mean, sums)
 
 
 @inner_kernel
@@ -227,6 +237,7 @@ def _is_smooth(
 
 @inner_kernel
 def _add_rows(
+    axes: tuple[int, ...],
     rows: Floats,
     size: int,
     sample: int,
@@ -235,22 +246,33 @@ def _add_rows(
     mean: Floats,
     sums: Floats,
 ) -> None:
-    """Add the sums over the first `size` points in the working `rows`, for one auxiliary."""
+    """Add the sums over the first `size` points in the working `rows`.
+
+    The terms are written out, since only sums held in plain variables vectorise.
+    """
     # Padding with weightless points spares each loop its slow scalar tail.
     padded = (size + 15) // 16 * 16
     for unit in range(size, padded):
-        rows[_X, unit], rows[_WEIGHT, unit] = rows[_X, 0], 0.0
-    x, weight, top, total = rows[_X], rows[_WEIGHT], rows[_TOP], rows[_TOTAL]
+        rows[_WEIGHT, unit] = 0.0
+        for axis in axes:
+            rows[axis, unit] = rows[axis, 0]
+    weight, top, total = rows[_WEIGHT], rows[_TOP], rows[_TOTAL]
     for unit in range(padded):
         top[unit], total[unit] = -np.inf, 0.0
     for domain in range(offset.shape[1]):
-        log = rows[_WORKING_ROWS + domain]
-        level, centre = offset[sample, domain], mean[sample, domain, 0]
-        factor = whitening[sample, domain, 0, 0]
+        log, level = rows[_WORKING_ROWS + domain], offset[sample, domain]
+        centre, factor = _three(axes, mean[sample, domain]), whitening[sample, domain]
+        first = _three(axes, factor[0])
+        second = _three(axes, factor[1]) if len(axes) > 1 else (0.0, 0.0, 0.0)
+        third = _three(axes, factor[2]) if len(axes) > 2 else (0.0, 0.0, 0.0)
         for unit in range(padded):
-            gap = factor * (x[unit] - centre)
-            log[unit] = level - gap * gap
-            top[unit] = max(top[unit], log[unit])
+            x, y, z = _gaps(axes, rows, unit, centre)
+            value = level - (first[0] * x) ** 2
+            if len(axes) > 1:
+                value -= (second[0] * x + second[1] * y) ** 2
+            if len(axes) > 2:
+                value -= (third[0] * x + third[1] * y + third[2] * z) ** 2
+            log[unit], top[unit] = value, max(top[unit], value)
     for domain in range(offset.shape[1]):
         log = rows[_WORKING_ROWS + domain]
         for unit in range(padded):
@@ -259,13 +281,34 @@ def _add_rows(
     for unit in range(padded):
         total[unit] = weight[unit] / total[unit]
     for domain in range(offset.shape[1]):
-        log, centre = rows[_WORKING_ROWS + domain], mean[sample, domain, 0]
-        mass, first, second = 0.0, 0.0, 0.0
+        log, centre = rows[_WORKING_ROWS + domain], _three(axes, mean[sample, domain])
+        mass = x1 = y1 = z1 = xx = yx = yy = zx = zy = zz = 0.0
         for unit in range(padded):
-            part, gap = log[unit] * total[unit], x[unit] - centre
-            mass += part
-            first += part * gap
-            second += part * gap * gap
-        sums[sample, domain, 0, 0] += mass
-        sums[sample, domain, 1, 0] += first
-        sums[sample, domain, 1, 1] += second
+            part = log[unit] * total[unit]
+            x, y, z = _gaps(axes, rows, unit, centre)
+            mass, x1, y1, z1 = mass + part, x1 + part * x, y1 + part * y, z1 + part * z
+            xx, yx, yy = xx + part * x * x, yx + part * y * x, yy + part * y * y
+            zx, zy, zz = zx + part * z * x, zy + part * z * y, zz + part * z * z
+        own = sums[sample, domain]
+        own[0, 0], own[1, 0], own[1, 1] = own[0, 0] + mass, own[1, 0] + x1, own[1, 1] + xx
+        if len(axes) > 1:
+            own[2, 0], own[2, 1], own[2, 2] = own[2, 0] + y1, own[2, 1] + yx, own[2, 2] + yy
+        if len(axes) > 2:
+            own[3, 0], own[3, 1] = own[3, 0] + z1, own[3, 1] + zx
+            own[3, 2], own[3, 3] = own[3, 2] + zy, own[3, 3] + zz
+
+
+@inner_kernel
+def _three(axes: tuple[int, ...], values: Floats) -> tuple[float, float, float]:
+    return values[0], values[1] if len(axes) > 1 else 0.0, values[2] if len(axes) > 2 else 0.0
+
+
+@inner_kernel
+def _gaps(
+    axes: tuple[int, ...], rows: Floats, unit: int, centre: tuple[float, float, float]
+) -> tuple[float, float, float]:
+    return (
+        rows[_X, unit] - centre[0],
+        rows[_Y, unit] - centre[1] if len(axes) > 1 else 0.0,
+        rows[_Z, unit] - centre[2] if len(axes) > 2 else 0.0,
+    )
