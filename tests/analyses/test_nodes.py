@@ -38,6 +38,14 @@ def test_giants_stay_exact_and_weights_meet_the_totals():
     assert_allclose(checked.x[:, nodes.units] @ nodes.weights(stated), checked.x @ stated, 1e-3)
 
 
+@pytest.mark.parametrize("count", [20_000, 25_000, 28_000, 29_500])
+def test_leaves_of_one_or_two_units_keep_the_totals(count):
+    checked = complete_population(skewed(), Variables(y="y", x=("x", "z", "w"), domain="domain"))
+    nodes = grown_tree(checked, "auto", count).every_leaf
+    weights = nodes.weights(np.ones(checked.size))
+    assert_allclose(checked.x[:, nodes.units] @ weights, checked.x.sum(axis=1), 1e-3)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "options",
@@ -102,3 +110,10 @@ def test_a_first_look_too_short_for_nodes_does_not_change_the_longer_run():
 
     run(25, memory)
     pd.testing.assert_frame_equal(run(40, memory), run(40, None), check_exact=True)
+
+
+@pytest.mark.parametrize(("size", "said"), [(20_000, 0), (20_001, 1)])
+def test_a_plan_says_once_that_it_used_nodes(size, said):
+    options = {"x": ["x", "z"], "estimators": "logistic_greg", "replications": 30, "largest": 60}
+    plan = mixest.plan(skewed(size), **COLUMNS | options, cv=0.01, rng=1)
+    assert sum("weighted units stand for the frame" in note for note in plan.notes) == said

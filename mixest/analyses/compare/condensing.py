@@ -31,7 +31,7 @@ _TRIALS = 25
 _PARTS = 4
 # Of an estimator's RMSE, for any target. It leaves room under 2% for the trial's own noise.
 MOST_ERROR = 0.015
-# The worst trials do not count: a rare fit stands between two solutions, and any change tips it.
+# The worst trials do not count: a rare fit stands between two solutions, and nodes can tip it.
 _TIPPING = 2
 
 

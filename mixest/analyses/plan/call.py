@@ -147,7 +147,9 @@ def run_plan(
     tried = candidates(inputs, priced=costs is not None)
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
-        curve, outcomes = climb(each, request, allowed, largest, executor, report, memory, rough)
+        curve, outcomes, routine = climb(
+            each, request, allowed, largest, executor, report, memory, rough
+        )
         curve = reported(curve, population)
         troubled += outcomes
         table = needed_sizes(curve)
@@ -158,7 +160,7 @@ def run_plan(
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
     settings["design"] = inputs.design.design[0]
     table = cheapest(tables)
-    notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled))
+    notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled), *routine)
     return Plan(settings, words, pd.concat(curves, ignore_index=True), table, notes)
 
 

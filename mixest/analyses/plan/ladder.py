@@ -21,7 +21,7 @@ from mixest.sampling.designs.clustered import TooFewClusters
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, passing_share
-from mixest.wording import quoted
+from mixest.wording import Routine, quoted
 
 # A size's range runs from where the RMSE less this many Monte Carlo errors meets the goal, to
 # where the RMSE plus as many does.
@@ -43,8 +43,8 @@ def climb(
     progress: Progress | None,
     memory: Memory | None,
     rough: bool,
-) -> tuple[pd.DataFrame, list[Outcome]]:
-    """The RMSE of each mean at each size tried, and what went wrong in a user's functions.
+) -> tuple[pd.DataFrame, list[Outcome], list[str]]:
+    """Each mean's RMSE at each size tried, what went wrong in a user's functions, routine notes.
 
     `allowed` (H + 1) is the RMSE to reach. A `rough` climb tries few sizes, for a first look.
     """
@@ -52,6 +52,7 @@ def climb(
     if rough:
         sizes = [*sizes[:-2:_ROUGH_STRIDE], sizes[-1]]
     names, rungs, troubled = request.estimators or (), [], []
+    notes: list[str] = []
     if has_own(names):
         build_experiment(
             inputs, replace(request, n=(sizes[-1], sizes[len(sizes) // 2]))
@@ -61,6 +62,7 @@ def climb(
         report = stage(progress, step, len(sizes))
         comparison = run_comparison(inputs, rung, executor, report, memory)
         troubled += [replace(each, estimates={}) for each in comparison._outcomes.values()]
+        notes = notes or [note for note in comparison._notes if isinstance(note, Routine)]
         table = comparison._table
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
@@ -77,7 +79,7 @@ def climb(
     last = curves["n"] == curves.groupby("estimator")["n"].transform("max")
     blank = (_is_blank(curves) & last).groupby([curves["estimator"], curves["target"]])
     kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
-    return curves.loc[~blank.transform("any"), kept], troubled
+    return curves.loc[~blank.transform("any"), kept], troubled, notes
 
 
 def _is_blank(table: pd.DataFrame) -> pd.Series:

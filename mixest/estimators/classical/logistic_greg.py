@@ -4,6 +4,8 @@
 N_h = Σ_U τ_h + Σ_s w (z − τ_h), and Y_h = Σ_U τ_h μ_h + Σ_s w (z y − τ_h μ_h).
 """
 
+from functools import partial
+
 import numpy as np
 
 from mixest.arrays import Floats, divide
@@ -12,7 +14,7 @@ from mixest.estimators.declaration import Linearised
 from mixest.estimators.targets import from_means, stack_targets
 from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import linear_densities
-from mixest.models.mixture.frame import Frame, posterior_sums
+from mixest.models.mixture.frame import Frame, exact_frame, posterior_sums
 from mixest.models.moments import regression_slopes
 from mixest.models.multinomial import fit_multinomial, probabilities
 
@@ -64,4 +66,6 @@ def _fitted(batch: Batch) -> tuple[Floats, Floats, Floats, Floats]:
 
 
 def _frame(survey: Survey) -> Frame:
-    return survey.frame(survey.population.standardised, np.ones(survey.population.size))
+    # A logit's borders can be sharp, and few nodes lie close to one.
+    framing = partial(survey.nodes.finest.frame, exact_frame) if survey.nodes else survey.frame
+    return framing(survey.population.standardised, np.ones(survey.population.size))

@@ -26,6 +26,8 @@ from mixest.models.multinomial import probabilities
 
 # A cell has this many leaves for each sum that it is calibrated to.
 _LEAVES_PER_SUM = 5
+# Calibration adds at most this many times a weight to it.
+_MOST_RISE = 4
 # A sample's borders wander, so the population's are blurred: its log odds are divided by this.
 _BLUR = 6.0
 # Crossing a border counts as this many standard deviations of an auxiliary.
@@ -50,6 +52,10 @@ class Tree:
         """Those of the leaves, when there were `count` of them."""
         return np.sort(self.cuts[: max(count, 1) + 1])
 
+    @cached_property
+    def every_leaf(self) -> "Nodes":
+        return Nodes(self, len(self.cuts) - 1, 0)
+
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
@@ -62,6 +68,11 @@ class Nodes:
     @cached_property
     def units(self) -> Integers:
         return self.tree.order[self._places]
+
+    @property
+    def finest(self) -> "Nodes":
+        """All that the tree offers: a model that sums once for a sample can afford them."""
+        return self if self.count >= self.tree.every_leaf.count else self.tree.every_leaf
 
     def weights(self, stated: Floats) -> Floats:
         """The nodes' weights, for a sum in which the units have the `stated` ones (N)."""
@@ -112,8 +123,9 @@ class Nodes:
             sizes = np.sqrt(freedom**2 @ terms**2) + 1e-300
             missed = (wanted - weights[own] @ terms) / sizes
             change = freedom * np.linalg.lstsq(freedom * (terms / sizes).T, missed, 1e-3)[0]
-            # A sum that the cell's few units cannot meet must not turn a weight negative.
-            weights[own] += change / max((-change / (weights[own] + 1e-300)).max(), 1)
+            # A sum that the cell's few units cannot meet must not blow a weight up, or below zero.
+            strain = np.maximum(-change, change / _MOST_RISE) / (weights[own] + 1e-300)
+            weights[own] += change / max(strain.max(), 1)
         return weights
 
 
