@@ -44,6 +44,7 @@ def test_leaves_of_one_or_two_units_keep_the_totals(count):
     nodes = grown_tree(checked, "auto", count).every_leaf
     weights = nodes.weights(np.ones(checked.size))
     assert_allclose(checked.x[:, nodes.units] @ weights, checked.x.sum(axis=1), 1e-3)
+    assert_allclose(weights.sum(), checked.size)
 
 
 @pytest.mark.slow

@@ -123,7 +123,9 @@ class Nodes:
             sizes = np.sqrt(freedom**2 @ terms**2) + 1e-300
             missed = (wanted - weights[own] @ terms) / sizes
             change = freedom * np.linalg.lstsq(freedom * (terms / sizes).T, missed, 1e-3)[0]
-            # A sum that the cell's few units cannot meet must not blow a weight up, or below zero.
+            # A sum that the cell's few units cannot meet must not change the cell's size, nor blow
+            # a weight up or turn it negative.
+            change -= freedom * change.sum() / freedom.sum()
             strain = np.maximum(-change, change / _MOST_RISE) / (weights[own] + 1e-300)
             weights[own] += change / max(strain.max(), 1)
         return weights
