@@ -71,7 +71,8 @@ def chromium(**options):
 def settle(page):
     """Wait until the page has an answer, the server is idle and the charts are drawn."""
     idle = "[data-testid=stApp][data-test-script-state=notRunning]"
-    page.locator("h3, [data-testid=stAlert], [data-testid=stFileUploader]").first.wait_for()
+    answers = page.locator("h3, [data-testid=stAlert], [data-testid=stFileUploader]")
+    answers.locator("visible=true").first.wait_for()
     while True:
         page.locator(idle).wait_for()
         page.wait_for_timeout(500)

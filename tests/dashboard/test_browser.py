@@ -127,6 +127,19 @@ def test_from_an_awkward_upload_to_the_report(browser, address, tmp_path):
     assert not any(requests)
 
 
+def test_six_panels_of_an_uploaded_survey_are_on_the_first_screen(browser, address):
+    page, data = visit(browser, f"{address}/estimate?survey_form=one"), population(600)
+    data["domain"] = [f"Households with children, of type {row % 5}" for row in range(600)]
+    send(page, "mine.csv", data.mask(data.index.to_series() >= 100).assign(x=data["x"]))
+    expect(page.locator(".annotation-text").first).to_have_text(
+        "Households withchildren, of type 0"
+    )
+    box = settle(page).locator(".js-plotly-plot").first.bounding_box()
+    assert box["y"] + box["height"] <= 768
+    page.get_by_text("Change the file").click()
+    expect(page.get_by_test_id("stFileUploader")).to_be_visible()
+
+
 def test_an_upload_is_neither_on_disk_nor_seen_by_others(browser, address, temporary):
     page = visit(browser, f"{address}/population")
     changed = temporary.stat().st_mtime_ns

@@ -60,7 +60,8 @@ def measure_figure(
     """One measure for all panels, or one each. `factor` names the column along the x axis."""
     columns = {5: 5, 6: 3}.get(len(parts), 4)
     height = height if len(parts) <= columns else 260
-    panels = Panels([name for name, _ in parts], columns, height, shared_y=False)
+    titles = [style.two_lines(name, 96 // min(columns, len(parts))) for name, _ in parts]
+    panels = Panels(titles, columns, height, shared_y=False)
     listed: set[str] = set()
     for position, (_, rows) in enumerate(parts):
         measure = measures if isinstance(measures, str) else measures[position]

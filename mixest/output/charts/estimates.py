@@ -29,7 +29,7 @@ def panel_rows(
 
 
 def _title(label: object) -> str:
-    return style.text(label if isinstance(label, str) else f"Domain {label}", 24)
+    return style.text(label if isinstance(label, str) else f"Domain {label}")
 
 
 def estimator_ticks(names: Sequence[str]) -> style.Spec:
@@ -46,9 +46,8 @@ def estimates_figure(
     narrow: bool = False,
 ) -> Figure:
     """A dashed line marks the `truth`, where the table has it."""
-    crowded, titles = narrow and columns > 2, [name for name, _ in parts]
-    if crowded:
-        titles = [style.two_lines(name, 16) for name in titles]
+    crowded = narrow and columns > 2
+    titles = [style.two_lines(name, 16 if crowded else 24) for name, _ in parts]
     panels = Panels(titles, columns, height, shared_y=True, gap=0.18 if crowded else 0.12)
     for position, (_, rows) in enumerate(parts):
         names, places = list(rows["estimator"]), np.arange(len(rows))
@@ -68,7 +67,7 @@ def estimates_figure(
         for arrows in _arrows(rows, reach, marker["color"]):
             panels.add(position, arrows)
         shown = np.append(rows.filter(["estimate", "truth"]).to_numpy().clip(*reach), [low, high])
-        wide = narrow and rows["estimate"].abs().max() >= (1_000 if crowded else 10_000)
+        wide = rows["estimate"].abs().max() >= (1e3 if crowded else 1e4 if narrow else 1e6)
         ticks: style.Spec = {"showgrid": True, "nticks": 4, "tickangle": 0}
         ticks |= {"tickformat": "~s"} if wide else {}
         ends = {"range": style.padded(shown, 0.08)} if np.isfinite(shown).any() else {}

@@ -71,5 +71,5 @@ class Panels:
         legend |= {"font": {"size": 14}}
         margin = {"l": 10, "r": 10, "t": 30 + 14 * self.wrapped, "b": 10}
         if any(trace.get("showlegend") for trace in self.traces):
-            margin["t"] = 40 + 30 * legend_rows
+            margin["t"] += 10 + 30 * legend_rows
         return figure(self.traces, {**self.layout, "legend": legend, "margin": margin, **layout})

@@ -86,7 +86,7 @@ def survey_files() -> Files | None:
     state.keep_private()
     if form == "one":
         label = "A row for every unit, with y and the domain blank outside the sample"
-        if (upload := upload_panel("survey", label, forget)) is None:
+        if (upload := upload_panel("survey", label, forget, folding=True)) is None:
             return None
         guess = state.remember(
             "survey_guess", upload.key, lambda: guess_roles(upload.table, survey=True)
@@ -95,9 +95,11 @@ def survey_files() -> Files | None:
         return Files(upload.key, upload.table, None, guess, upload.findings.titles, code)
     left, right = st.columns(2)
     with left:
-        frame = upload_panel("frame", "The frame: an id and x for every unit", forget)
+        frame = upload_panel("frame", "The frame: an id and x for every unit", forget, folding=True)
     with right:
-        sample = upload_panel("sample", "The sample: id, y, domain and any weights", forget)
+        sample = upload_panel(
+            "sample", "The sample: id, y, domain and any weights", forget, folding=True
+        )
     if frame is None or sample is None:
         return None
     key = (frame.key, sample.key)

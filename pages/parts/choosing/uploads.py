@@ -62,8 +62,13 @@ def uploaded(slot_name: str) -> Upload | None:
     return _slot(slot_name).upload
 
 
-def upload_panel(slot_name: str, label: str, on_new_file: Callable[[], object]) -> Upload | None:
-    """A file that fails leaves the one before it loaded, and the settings as they were."""
+def upload_panel(
+    slot_name: str, label: str, on_new_file: Callable[[], object], folding: bool = False
+) -> Upload | None:
+    """A file that fails leaves the one before it loaded, and the settings as they were.
+
+    Once a file is loaded, a `folding` panel tucks its uploader away, to leave room for a chart.
+    """
     slot, key = _slot(slot_name), f"file_{slot_name}"
 
     def receive() -> None:
@@ -78,7 +83,11 @@ def upload_panel(slot_name: str, label: str, on_new_file: Callable[[], object]) 
             )
             state.forget(f"{slot_name}_{name}" for name in _OVERRIDES)
 
-    st.file_uploader(
+    top, messages = st.container(), st.container()
+    folded = folding and slot.upload is not None
+    heading = "Change the file, or how it is read" if folded else "How the file is read"
+    options = st.container() if slot.content is None else st.expander(heading)
+    (options if folded else top).file_uploader(
         label,
         key=key,
         on_change=receive,
@@ -88,7 +97,6 @@ def upload_panel(slot_name: str, label: str, on_new_file: Callable[[], object]) 
     )
     if slot.content is None:
         return None
-    messages, options = st.container(), st.expander("How the file is read")
     with options:
         overrides = _overrides(slot_name, slot)
     if overrides != slot.tried:
@@ -100,7 +108,7 @@ def upload_panel(slot_name: str, label: str, on_new_file: Callable[[], object]) 
         # The controls drawn so far know nothing of the new table yet.
         st.rerun()
     with messages:
-        _report(slot)
+        _report(slot, heading)
     return slot.upload
 
 
@@ -117,7 +125,7 @@ def _read(slot: _Slot, content: bytes, overrides: Overrides) -> None:
     slot.tried = overrides
 
 
-def _report(slot: _Slot) -> None:
+def _report(slot: _Slot, heading: str) -> None:
     if slot.error:
         message = f"{quoted(slot.name)} was not loaded, and nothing has changed. {slot.error}"
         st.error(display.literal(message), icon=":material/error:")
@@ -128,7 +136,7 @@ def _report(slot: _Slot) -> None:
             [f"{size} {slot.upload.findings.describe()}", *slot.upload.findings.notes[:10]]
         )
         for warning in slot.upload.findings.warnings[:5]:
-            st.warning(display.literal(f"{warning} See “How the file is read”."))
+            st.warning(display.literal(f"{warning} See “{heading}”."))
 
 
 def _overrides(prefix: str, slot: _Slot) -> Overrides:
