@@ -42,6 +42,9 @@ def hardware() -> str:
 
 
 def _with_peak(work: Callable[[], Value]) -> tuple[Value, float]:
-    value = work()
+    value, status = work(), Path("/proc/self/status")
+    # On Linux, getrusage would report the parent's peak if that were higher.
+    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+        return value, int(found[1]) / 1e3
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return value, peak / (1e6 if sys.platform == "darwin" else 1e3)
