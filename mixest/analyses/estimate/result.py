@@ -180,12 +180,14 @@ class Estimation(Plotted):
         response = diagnose_response(self._invited) if self._invited.survey.response else ()
         giants = diagnose_giants(self._batch, self._rows) if assisted_convergence in used else ()
         ratio = bool(names & {"ratio", "em_ratio"})
+        # An adjustment for nonresponse makes its own intervals, which are symmetric.
+        may_lean = assisted_convergence in used and not self._invited.survey.response
         return (
             *response,
             *giants,
             *rare_levels(self._batch),
             *diagnose(self._numeric, fits, ratio=ratio),
-            *(leaning(self._batch) if assisted_convergence in used else ()),
+            *(leaning(self._batch) if may_lean else ()),
         )
 
     def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
