@@ -35,6 +35,17 @@ def as_list(values: Any) -> list[Any]:
     return list(values) if pd.api.types.is_list_like(values) else [values]
 
 
+def all_named(names: Any) -> list[Any]:
+    """The columns that an option names: none, one or several."""
+    return [] if names is None else as_list(names)
+
+
+def one_or_several(names: Any) -> Any:
+    """None, one name, or a tuple of different names."""
+    distinct = tuple(dict.fromkeys(all_named(names)))
+    return distinct if len(distinct) > 1 else next(iter(distinct), None)
+
+
 def look_up(table: Mapping[str, Entry], name: object, kind: str) -> Entry:
     if isinstance(name, str) and name in table:
         return table[name]

@@ -11,6 +11,8 @@ from typing import Any, Self, TypeVar
 
 import pandas as pd
 
+from mixest.errors import MixestError
+
 Call = TypeVar("Call", bound=Callable[..., Any])
 
 
@@ -54,7 +56,9 @@ class Group:
                 others.setdefault(each.name, each.type.of(arguments))
             elif each.metadata and each.name in arguments:
                 value = arguments[each.name]
-                listed = each.metadata["option"].several and pd.api.types.is_list_like(value)
+                listed = pd.api.types.is_list_like(value)
+                if listed and not each.metadata["option"].several:
+                    raise MixestError(f"{each.name} takes one value, not a list. Give just one.")
                 others.setdefault(each.name, tuple(value) if listed else value)
         return cls(**others)
 

@@ -13,6 +13,7 @@ from mixest.options import Option, sections_of
 from mixest.output.export import WRITERS
 from mixest.studies import STUDIES
 from mixest.version import __version__
+from mixest.wording import quoted
 
 _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
@@ -20,6 +21,20 @@ _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise MixestError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
+
+
+class _OneColumn(argparse.Action):
+    """argparse would keep the last of a repeated flag, and drop the other column unsaid."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, namespace: Any, value: Any, flag: str | None = None
+    ) -> None:
+        if (earlier := getattr(namespace, self.dest)) not in (None, value):
+            parser.error(
+                f"{flag} takes one column, but is given {quoted(earlier)} and "
+                f"{quoted(value)}. Leave one out"
+            )
+        setattr(namespace, self.dest, value)
 
 
 def parser() -> argparse.ArgumentParser:
@@ -133,6 +148,8 @@ def _add_options(group: Any, options: dict[str, Option], call: Any) -> None:
             how["nargs"] = option.several
         elif option.choices:
             how = {"choices": list(option.choices)}
+        elif option.kind is str:
+            how["action"] = _OneColumn
         if option.kind is not bool and isinstance(
             default := defaults[name].default, str | int | float
         ):

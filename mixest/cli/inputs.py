@@ -10,7 +10,7 @@ import pandas as pd
 
 import mixest
 from mixest.analyses.estimate import frame_positions
-from mixest.checks import as_list, look_up
+from mixest.checks import all_named, as_list, look_up
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
 from mixest.data.transforms import without_incomplete
@@ -43,14 +43,17 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     """The table, and the arguments of `call` that were given."""
     # Only a real survey may lack y and the domain in some rows.
     complete = call is not mixest.estimate
-    if options.file is None and len(options.y or ()) > 1:
-        # `--y` takes several names, and so also a file that follows it.
-        options.file = options.y.pop()
+    if options.file is None:
+        options.file = _swallowed_file(options)
     if options.file is None:
         raise MixestError("The argument FILE is required: a table, or the name of an example.")
     check_output(options)
     example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
     table = load_example(example.name) if example else read(options.file, options)
+    sample = (
+        None if complete or options.sample is None else read(options.sample, options, "sample_")
+    )
+    headers = {*table.columns, *([] if sample is None else sample.columns)}
     roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
     if example:
         roles = {
@@ -68,7 +71,7 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     roles = {name: vars(options)[name] for name in options_of(call)} | roles
     for name, option in options_of(call).items():
         if option.several is True and isinstance(roles[name], list):
-            roles[name] = _separated(roles[name], table, option.kind, name)
+            roles[name] = _separated(roles[name], headers, option.kind, name)
     if isinstance(roles["y"], list) and len(roles["y"]) == 1:
         roles["y"] = roles["y"][0]
     if options.estimator_file is not None:
@@ -79,15 +82,21 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     if options.drop_incomplete:
         needed = as_list(roles["x"])
         if complete:
-            needed += [
-                *as_list(roles["y"]),
-                *filter(None, [roles["domain"], options.size, options.strata, options.cluster]),
-            ]
+            for name in ("y", "domain", "size", "strata", "cluster"):
+                needed += filter(None, all_named(roles[name]))
         table, dropped = without_incomplete(table, needed)
         notes += dropped
     arguments = {name: value for name, value in roles.items() if value is not None}
     source = Input(table, arguments, example, notes)
-    return source if complete or options.sample is None else _with_sample(source, whole, options)
+    return source if sample is None else _with_sample(source, sample, whole, options)
+
+
+def _swallowed_file(options: Namespace) -> str | None:
+    """A flag that takes several names also takes a file that follows it."""
+    lists = [vars(options).get(name) or [] for name in ("y", "domain", "strata", "pi")]
+    longer = [names for names in lists if len(names) > 1]
+    files = [names for names in longer if Path(names[-1]).is_file() or names[-1] in EXAMPLES]
+    return next((names.pop() for names in files + longer), None)
 
 
 def read(path: str, options: Namespace, prefix: str = "") -> pd.DataFrame:
@@ -113,9 +122,10 @@ def _with_own(names: list[str] | None, path: Path) -> list[str]:
     return [look_up(offered, name, "estimator") for name in names]
 
 
-def _with_sample(source: Input, whole: pd.DataFrame, options: Namespace) -> Input:
+def _with_sample(
+    source: Input, sample: pd.DataFrame, whole: pd.DataFrame, options: Namespace
+) -> Input:
     """`whole` is the frame before any incomplete rows were dropped."""
-    sample = read(options.sample, options, "sample_")
     findings = findings_of(sample)
     notes = [f"In the sample: {note}" for note in (*findings.warnings, *findings.notes)]
     if len(whole) > len(source.table) and options.id:
@@ -138,9 +148,9 @@ def check_output(options: Namespace) -> None:
         require_writable(options.output, [Path(name).expanduser() for name in names if name])
 
 
-def _separated(texts: list[str], table: pd.DataFrame, kind: type, name: str) -> list[Any]:
+def _separated(texts: list[str], headers: set[str], kind: type, name: str) -> list[Any]:
     """A list may be typed with spaces or with commas, unless the comma is in a column's name."""
-    parts = [[text] if text in table else map(str.strip, text.split(",")) for text in texts]
+    parts = [[text] if text in headers else map(str.strip, text.split(",")) for text in texts]
     try:
         return [kind(part) for each in parts for part in each if part]
     except ValueError:

@@ -91,7 +91,7 @@ def refuse_cells(data: pd.DataFrame, name: object, bad: Flags, problem: str, rem
 def numbers(data: pd.DataFrame, name: object) -> Floats:
     """A column as floats, with NaN where it is blank."""
     cells = column(data, name)
-    codes = {text: code for code, text in _value_labels(data, name)}
+    codes = {text: code for code, text in value_labels(data, name)}
     if isinstance(cells.dtype, pd.CategoricalDtype) and set(cells.cat.categories) <= set(codes):
         cells = cells.cat.rename_categories(codes)
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells):
@@ -140,7 +140,7 @@ def labels(
         distinct.sort(key=_natural_order)
     code_of = {label: code for code, label in enumerate(distinct)}
     recoded = np.array([code_of.get(label, -1) for label in tidy] + [-1], dtype=np.int32)[codes]
-    shown = dict(_value_labels(data, name))
+    shown = dict(value_labels(data, name))
     distinct = [shown.get(label, label) for label in distinct]
     if rows is None:
         return recoded, tuple(distinct)
@@ -205,7 +205,7 @@ def has_codes(data: pd.DataFrame, name: object) -> bool:
     numbered = (
         isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind in "iuf"
     )
-    return numbered or bool(_value_labels(data, name))
+    return numbered or bool(value_labels(data, name))
 
 
 def suspect_codes(name: object, values: Floats) -> list[str]:
@@ -226,7 +226,7 @@ def suspect_codes(name: object, values: Floats) -> list[str]:
 
 def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]:
     shown = [
-        f"{code} = {quoted(text)}" for code, text in _value_labels(data, name) if text != str(code)
+        f"{code} = {quoted(text)}" for code, text in value_labels(data, name) if text != str(code)
     ]
     return [
         f"{quoted(name)} has labelled codes ({listed(shown, 3)}) that are used as amounts. If they "
@@ -247,7 +247,8 @@ def case_warnings(name: object, found: Sequence[object]) -> list[str]:
     ]
 
 
-def _value_labels(data: pd.DataFrame, name: object) -> list[list]:
+def value_labels(data: pd.DataFrame, name: object) -> list[list]:
+    """The pairs of a code and its label that the file declares for a column."""
     labelled = findings_of(data).value_labels
     alike = [name] if name in labelled else _spelled_like(list(labelled), name)
     # Another column may have the other spelling, and its labels are not this one's.

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.checks import as_list, look_up
+from mixest.checks import all_named, as_list, look_up, one_or_several
 from mixest.data import columns
 from mixest.data.auxiliaries import checked_auxiliaries
+from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.scaling import Standardised, standardise
 from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
@@ -35,8 +36,11 @@ class Variables(Group):
         "Auxiliary variables",
         several=True,
     )
-    domain: str | None = option(
-        None, "The column of the domain. Without one, the population stands alone.", "Domain"
+    domain: str | tuple[str, ...] | None = option(
+        None,
+        "The column of the domain; several are crossed. Without one, the population stands alone.",
+        "Domain",
+        several=True,
     )
     categorical: str | tuple[str, ...] | None = option(
         None, "The auxiliaries whose numbers are codes.", "Numbers that are codes", several=True
@@ -58,7 +62,8 @@ class Variables(Group):
 
     def __post_init__(self) -> None:
         look_up(_MISSING_X, self.missing_x, "choice for missing_x")
-        self._normalise(domain_known=bool(self.domain_known), domain=self.domain or None)
+        domain = one_or_several(self.domain) or None
+        self._normalise(domain_known=bool(self.domain_known), domain=domain)
         if self.domain_known and self.domain is None:
             raise MixestError("domain_known needs a domain. Name its column, or leave that out.")
 
@@ -81,6 +86,8 @@ class Population:
     counted: str | None
     index: pd.Index
     notes: tuple[str, ...] = ()
+    # Each domain's units (H), if the frame has the domain of all, whether or not that is used.
+    listed_sizes: Integers | None = None
 
     @property
     def size(self) -> int:
@@ -92,7 +99,7 @@ class Population:
 
     @property
     def domain_name(self) -> str:
-        return self.variables.domain or ""
+        return crossed_name(self.variables.domain)
 
     @property
     def subject(self) -> str:
@@ -109,6 +116,10 @@ class Population:
     @property
     def domain_count(self) -> int:
         return len(self.labels)
+
+    def is_divided_by(self, names: object) -> bool:
+        """Whether each unit's domain can be read from these columns."""
+        return self.divided and set(all_named(self.variables.domain)) <= set(all_named(names))
 
     @cached_property
     def domain_sizes(self) -> Integers:
@@ -127,7 +138,8 @@ class Population:
     @cached_property
     def undivided(self) -> "Population":
         variables = replace(self.variables, domain=None, domain_known=False)
-        return replace(self, codes=np.minimum(self.codes, 0), labels=("All",), variables=variables)
+        codes, sizes = np.minimum(self.codes, 0), np.array([self.size])
+        return replace(self, codes=codes, labels=("All",), variables=variables, listed_sizes=sizes)
 
     @cached_property
     def digest(self) -> str:
@@ -153,7 +165,8 @@ def complete_population(data: pd.DataFrame, variables: Variables) -> Population:
     study = study_variable(data, name)
     columns.refuse_cells(data, name, np.isnan(study.values), "is blank", remedy)
     population = build_population(data, replace(variables, y=name), study, sampled=None)
-    columns.refuse_cells(data, variables.domain, population.codes < 0, "is blank", remedy)
+    if (population.codes < 0).any():
+        complete_crossed(data, variables.domain, remedy)
     return population
 
 
@@ -163,7 +176,7 @@ def build_population(
     """Check the auxiliaries and the domain. A survey's domain is read in its `sampled` rows."""
     categorical = () if variables.categorical is None else as_list(variables.categorical)
     x = checked_auxiliaries(data, variables.x, variables.y, categorical, variables.missing_x)
-    codes, labels, notes = _domains(data, variables, sampled)
+    codes, labels, sizes, notes = _domains(data, variables, sampled)
     return Population(
         y=study.values,
         x=x.values,
@@ -180,28 +193,33 @@ def build_population(
         counted=study.counted,
         index=data.index,
         notes=(*study.notes, *x.notes, *notes),
+        listed_sizes=sizes,
     )
 
 
 def _domains(
     data: pd.DataFrame, variables: Variables, sampled: Flags | None
-) -> tuple[Integers, tuple, list[str]]:
-    name, known = variables.domain, variables.domain_known
-    if name is None:
+) -> tuple[Integers, tuple, Integers | None, list[str]]:
+    names, known = all_named(variables.domain), variables.domain_known
+    name = crossed_name(names)
+    if not names:
         return (
             (np.zeros(len(data), np.int32) if sampled is None else sampled - np.int32(1)),
             ("All",),
+            np.array([len(data)]),
             [],
         )
     most = columns.MOST_AREAS if known else columns.MOST_DOMAINS
     # A survey shows every domain that the frame has or declares, also if the sample missed it.
-    codes, labels = columns.labels(data, name, declared=sampled is not None)
+    codes, labels = crossed_labels(data, names, declared=sampled is not None)
+    sizes = np.bincount(codes, minlength=len(labels)) if (codes >= 0).all() else None
     notes = []
     if known:
         remedy = "A known domain needs a value for every unit: fill them in, or switch that off."
-        columns.refuse_cells(data, name, codes < 0, "is blank", remedy)
+        if (codes < 0).any():
+            complete_crossed(data, names, remedy)
     elif sampled is not None:
-        if (codes >= 0).all() and not sampled.all():
+        if sizes is not None and not sampled.all():
             notes.append(
                 f"The frame has {quoted(name)} for every unit, but only the sample's is used. If "
                 "the register really knows it, say so for exact sizes and smaller errors "
@@ -209,15 +227,17 @@ def _domains(
             )
         codes = np.where(sampled, codes, -1)
         if (count := len(labels)) > most:
-            codes, labels = columns.labels(data, name, sampled)
+            (codes, labels), sizes = crossed_labels(data, names, sampled), None
             notes.append(
                 f"Of {count:,} domains, only the {len(labels)} that were sampled are shown."
             )
     if len(labels) > most:
         raise MixestError(columns.too_many_groups(name, len(labels)))
-    if sampled is None and (empty := set(columns.labels(data, name, declared=True)[1]) - {*labels}):
+    if sampled is None and (
+        empty := set(crossed_labels(data, names, declared=True)[1]) - {*labels}
+    ):
         notes.append(
             f"No unit is in {counted(len(empty), 'declared domain')}, so there is no truth to "
             f"compare with: {quoted_list(sorted(map(str, empty)))}."
         )
-    return codes, labels, columns.case_warnings(name, labels) + notes
+    return codes, labels, sizes, columns.case_warnings(name, labels) + notes

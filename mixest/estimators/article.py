@@ -15,8 +15,12 @@ from mixest.models.moments import Moments, regression_slopes
 AUXILIARIES = slice(None, -1)
 
 
+def paper_weights(survey: Survey) -> Floats:
+    return survey.outside_weights if survey.response else survey.scheme.stated_outside_weights
+
+
 def paper_frame(survey: Survey) -> Frame:
-    return survey.frame(survey.population.standardised, survey.outside_weights)
+    return survey.frame(survey.population.standardised, paper_weights(survey))
 
 
 def paper_fit(batch: Batch) -> Fits:

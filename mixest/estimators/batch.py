@@ -62,7 +62,8 @@ class Survey(Sharing):
     """What all samples of a design share.
 
     The `tables` are there if a user's own estimator is to run, and `nodes` if they stand for a
-    large frame with several auxiliaries.
+    large frame with several auxiliaries. `item_response` is there if some sampled units gave their
+    domain but not y.
     """
 
     population: Population
@@ -72,6 +73,9 @@ class Survey(Sharing):
     response: ResponseModel | None = None
     tables: Tables | None = None
     nodes: Nodes | None = None
+    item_response: "ItemResponse | None" = None
+    # What stands for the y of a unit that counts as a respondent without having one.
+    stand_in: float = np.nan
 
     @cached_property
     def outside_weights(self) -> Floats:
@@ -84,7 +88,7 @@ class Survey(Sharing):
     def offers(self) -> set[str]:
         """What an estimator may need of a survey."""
         offers = population_offers(self.population)
-        if self.response is None:
+        if self.response is None or not self.response.stated:
             return offers | ({"an order-statistic design"} if self.scheme.ratios else set())
         positive = self.population.x[0].min() > 0
         return offers | response_offers(follow_up=self.response.follow_up, positive_x=positive)
@@ -92,6 +96,25 @@ class Survey(Sharing):
     @property
     def layout(self) -> Layout:
         return Layout.of(self.population)
+
+    @property
+    def known_sizes(self) -> Integers | None:
+        """The domains' sizes (H), where the design or the estimators make use of them."""
+        population = self.population
+        used = population.domain_known or self.scheme.stratified_by_domain or not population.divided
+        used |= population.is_divided_by(population.variables.x)
+        return population.listed_sizes if used else None
+
+
+@dataclass(frozen=True, eq=False)
+class ItemResponse:
+    """`of_domains` is the survey whose respondents are all who gave their domain.
+
+    y was `asked` (H) in some domains or in all. Units of the others count as respondents.
+    """
+
+    of_domains: Survey
+    asked: Flags
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +143,15 @@ class Batch(Sharing):
         return drawn if answers is None else drawn & (answers.responded + answers.followed > 0)
 
     @cached_property
+    def observed(self) -> Flags:
+        """The known units that have a y of their own, each once however often it was drawn."""
+        units = self.samples.units
+        observed = self.known & ~np.isnan(self.population.y[units])
+        if self.survey.scheme.with_replacement:
+            observed[:, 1:] &= units[:, 1:] != units[:, :-1]
+        return observed
+
+    @cached_property
     def outside_factor(self) -> Floats:
         """Under nonresponse, N / (N − m) for m respondents; (B)."""
         if self.survey.response is None:
@@ -129,7 +161,10 @@ class Batch(Sharing):
 
     @cached_property
     def y(self) -> Floats:
-        return np.where(self.known, self.population.y[self.samples.units], 0.0)
+        values = self.population.y[self.samples.units]
+        if not np.isnan(self.survey.stand_in):
+            values = np.where(np.isnan(values), self.survey.stand_in, values)
+        return np.where(self.known, values, 0.0)
 
     @cached_property
     def x(self) -> Floats:

@@ -26,10 +26,23 @@ class Linearised:
     floor: Floats | float = 0.0
     extra: Floats | float = 0.0
     leaning: Flags | bool = False
+    # Terms (B, K, n) whose squares add up to the variance of answering that the design's misses.
+    answering: Floats | None = None
 
     def variances(self, batch: Batch) -> Floats:
-        """The design's, and any `extra` from nonresponse or from clusters that were missed."""
-        return np.maximum(batch.variance.of_totals(self.contributions) + self.extra, self.floor)
+        """The design's, that of answering, and any `extra` from clusters that were missed."""
+        variances = batch.variance.of_totals(self.contributions) + self.extra
+        if self.answering is not None:
+            variances += np.einsum("bkn,bkn->bk", self.answering, self.answering)
+        return np.maximum(variances, self.floor)
+
+    def covariance(self, batch: Batch, targets: slice) -> Floats:
+        """For a batch of one, among some `targets`; without `extra` and `floor`."""
+        covariance = batch.variance.covariance(np.nan_to_num(self.contributions[:, targets]))
+        if self.answering is None:
+            return covariance
+        terms = np.nan_to_num(self.answering[0, targets])
+        return covariance + terms @ terms.T
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,58 +1,58 @@
-"""Keep a proportion's estimates and intervals within 0 and 1."""
+"""Intervals for anything that lies between 0 and a known ceiling: proportions, shares and counts.
+
+They are Korn and Graubard's (1998): Clopper and Pearson's interval for a binomial sample whose
+number of trials, the effective sample size, would give the estimated variance.
+"""
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import betaincinv
 
-from mixest.arrays import Flags, Floats, Integers
-from mixest.estimators.targets import Layout, from_means
+from mixest.arrays import Floats, divide
+from mixest.estimators.targets import Layout
+
+# Beyond this the beta quantiles lose digits, and the interval is all but a point.
+_MOST_TRIALS = 1e12
 
 
 def possible(values: Floats, layout: Layout) -> Floats:
-    """Cut the means (B, K) to 0 and 1, and let the totals follow."""
-    means = values[:, layout.means]
-    outside = ((means < 0) | (means > 1)).any(axis=1, keepdims=True)
-    values = np.where(
-        outside, from_means(means.clip(0, 1), values[:, layout.shares], layout.size), values
-    )
-    values[:, -2:] = values[:, -2:].clip(0, [1, layout.size])
+    """Cut a proportion's estimates (B, K) to their range. The totals follow the means."""
+    values, means = values.copy(), values[:, layout.means]
+    changes = np.nan_to_num((means.clip(0, 1) - means) * values[:, layout.shares])
+    values[:, layout.totals] += layout.size * changes
+    values[:, -2:] += changes.sum(axis=1, keepdims=True) * [1, layout.size]
+    shares = values[:, layout.shares].copy()
+    values = values.clip(0, layout.ceilings)
+    values[:, layout.shares] = shares
     return values
 
 
-def proportion_intervals(
-    values: Floats,
-    reaches: Floats,
-    agreed: Flags,
-    degrees: Integers,
-    layout: Layout,
-    confidence: float,
-) -> tuple[Floats, Floats]:
-    """Means get the logit interval of R's `svyciprop`, from Student's half-widths `reaches`.
+def effective_trials(proportions: Floats, errors: Floats) -> Floats:
+    """p (1 − p) / se², which is infinite where there is no error.
 
-    That has no width where all answers have `agreed`, or at 0 and 1. There the interval also holds
-    Clopper and Pearson's, for one unit more than the degrees of freedom.
+    A model can put p closer to 0 or 1 than its standard error, which no binomial sample does. The
+    formula would then give next to no trials, so p is first mirrored about that distance.
     """
-    low, high = values - reaches, values + reaches
-    means = [*range(layout.domain_count), -2]
-    own, reach = values[:, means], reaches[:, means]
-    inner = own.clip(1e-9, 1 - 1e-9)
-    at_end = (inner != own) & ((reach > 0) | agreed[:, means])
-    spread = np.where(inner == own, reach / (inner * (1 - inner)), 0 * reach)
-    edge = 1 - ((1 - confidence) / 2) ** (1 / (degrees[:, means] + 1))
-    edge, widened = np.maximum(edge, reach), at_end | agreed[:, means]
-    below, above = (
-        np.where(spread == 0, own, expit(logit(inner) + sign * spread)) for sign in (-1, 1)
-    )
-    low[:, means] = np.where(widened, np.minimum(own - edge, own), below).clip(0, 1)
-    high[:, means] = np.where(widened, np.maximum(own + edge, own), above).clip(0, 1)
+    distances = np.minimum(proportions, 1 - proportions).clip(0)
+    distances = np.maximum(distances, 2 * errors - distances).clip(max=0.5)
+    return divide(distances * (1 - distances), errors**2, fill=np.inf)
 
-    # A total is its mean times a size, where that is exact or the answers leave no other error.
-    totals, sizes = layout.totals, layout.size * values[:, layout.shares]
-    follows = (reaches[:, layout.shares] == 0) | (widened[:, :-1] & (own[:, :-1] < 0.5))
-    for end in (low, high):
-        end[:, totals] = np.where(follows, sizes * end[:, layout.means], end[:, totals]).clip(
-            0, layout.size
-        )
-        # A user's estimator may give only one of the two.
-        both = ~np.isnan(values[:, -2:]).any(axis=1)
-        end[both, -1] = layout.size * end[both, -2]
+
+def smoothed(proportions: Floats, trials: Floats) -> tuple[Floats, Floats]:
+    """Agresti and Caffo's (2000) estimate and standard error, after one more yes and no."""
+    estimates = proportions + (1 - 2 * proportions) / (trials + 2)
+    return estimates, np.sqrt((estimates * (1 - estimates)).clip(0) / (trials + 2))
+
+
+def binomial_interval(
+    proportions: Floats, trials: Floats, confidence: float
+) -> tuple[Floats, Floats]:
+    """Clopper and Pearson's, for any positive number of trials. NaN trials give no interval."""
+    low, high = (np.where(np.isnan(trials), np.nan, proportions.clip(0, 1)) for _ in range(2))
+    tail, uncertain = (1 - confidence) / 2, np.isfinite(trials + proportions)
+    count = trials[uncertain].clip(max=_MOST_TRIALS)
+    yes = count * low[uncertain]
+    no = count - yes
+    # With under half a yes, the lower end would be 0 but for a far decimal place.
+    low[uncertain] = np.where(yes > 0.5, betaincinv(yes, no + 1, tail), 0.0)
+    high[uncertain] = np.where(no > 0.5, betaincinv(yes + 1, no, 1 - tail), 1.0)
     return low, high

@@ -25,6 +25,7 @@ from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_gr
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.estimators.nonresponse.item import with_all_domains
 from mixest.estimators.own.declaring import own_declaration
 from mixest.estimators.own.naming import Function, Own
 from mixest.estimators.small_area import eblup, eblup_errors
@@ -264,7 +265,16 @@ def chosen_names(names: Sequence[str] | None, surveys: Sequence[Survey]) -> tupl
 def estimators_for(survey: Survey, names: Sequence[str]) -> list[Estimator]:
     """Those of the named estimators that apply, adjusted for any nonresponse."""
     usable = [each for each in map(declaration_of, names) if each.lacks(survey.offers) is None]
-    return [each if survey.response is None or each.own else adjusted(each) for each in usable]
+    return [each if each.own else _adjusted_for(survey, each) for each in usable]
+
+
+def _adjusted_for(survey: Survey, estimator: Estimator) -> Estimator:
+    own = estimator if survey.response is None else adjusted(estimator)
+    if survey.item_response is None or estimator.modelled:
+        return own
+    # An estimator that exists only to adjust for a missing y has no shares of its own to offer.
+    of_domains = DIRECT if estimator.needs else estimator
+    return with_all_domains(own, _adjusted_for(survey.item_response.of_domains, of_domains))
 
 
 def estimator_notes(names: Iterable[str], population: Population) -> list[str]:

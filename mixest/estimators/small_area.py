@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.batch import Batch, Survey, domain_totals
 from mixest.estimators.declaration import Modelled
 from mixest.estimators.targets import from_means
@@ -49,15 +49,34 @@ def eblup_errors(batch: Batch) -> Modelled:
             own[0, :-1]
         )
 
+    variances[_clustered(batch)] = np.nan
     return Modelled(variances, found.fit.degrees, between_areas)
 
 
+def _clustered(batch: Batch) -> Flags:
+    """The samples (B) whose units come in clusters that the model does not know of."""
+    clusters = batch.variance.clusters
+    if clusters is None or batch.survey.shared(_areas_are_clusters):
+        return np.zeros(len(batch.known), dtype=bool)
+    return np.asarray((clusters.sums(batch.observed) > 1).any(axis=1))
+
+
+def _areas_are_clusters(survey: Survey) -> bool:
+    """Whether no area has two clusters of several units. Its effect is then the cluster's."""
+    assert survey.scheme.clusters is not None
+    clusters, areas = survey.scheme.clusters.codes, survey.population.codes
+    shared = np.bincount(clusters)[clusters] > 1
+    pairs = np.unique([areas[shared], clusters[shared]], axis=1)
+    return all(len(np.unique(row)) == len(row) for row in pairs)
+
+
 def _prediction(batch: Batch) -> _Prediction:
-    sizes, counts = batch.population.domain_sizes, batch.counts
+    sizes, observed = batch.population.domain_sizes, batch.observed
+    counts = (batch.members & observed[:, None]).sum(axis=2)
     # y is measured from its plain mean, which keeps a huge y from costing digits.
-    centre = divide(batch.y.sum(axis=1), counts.sum(axis=1), fill=0.0)[:, None]
+    centre = divide((batch.y * observed).sum(axis=1), counts.sum(axis=1), fill=0.0)[:, None]
     values = np.concatenate([batch.x, (batch.y - centre)[:, None]], axis=1)
-    areas = domain_moments(values, batch.codes, 1.0 * batch.known, len(sizes))
+    areas = domain_moments(values, batch.codes, 1.0 * observed, len(sizes))
     fit = fit_nested_error(areas)
     effect, error, rest = fit.effect_variance, fit.error_variance, sizes - counts
 

@@ -25,10 +25,13 @@ class Layout:
     domain_count: int
     size: int
     proportion: bool
+    # The domains' sizes, if the frame knows the domain.
+    sizes: tuple[int, ...] | None = None
 
     @classmethod
     def of(cls, population: Population) -> "Layout":
-        return cls(population.domain_count, population.size, population.counted is not None)
+        sizes = tuple(population.domain_sizes.tolist()) if population.domain_known else None
+        return cls(population.domain_count, population.size, population.counted is not None, sizes)
 
     @property
     def count(self) -> int:
@@ -50,6 +53,28 @@ class Layout:
     def groups(self) -> Integers:
         """Each target's domain; H stands for the whole population."""
         return np.array([*range(self.domain_count)] * 3 + [self.domain_count] * 2)
+
+    @property
+    def bases(self) -> Integers:
+        """The group whose sampled units each target rests on.
+
+        A share rests on the whole sample. So does a count of answers in a domain of unknown size,
+        which is N times the share of the units that are in the domain and give that answer.
+        """
+        bases = self.groups
+        bases[self.shares] = self.domain_count
+        if self.proportion and self.sizes is None:
+            bases[self.totals] = self.domain_count
+        return bases
+
+    @property
+    def ceilings(self) -> Floats:
+        """The largest value (K) of each share, proportion and count; NaN for the other targets."""
+        ceilings = np.full(self.count, 1.0 if self.proportion else np.nan)
+        ceilings[self.shares] = 1
+        ceilings[self.totals] *= self.size if self.sizes is None else self.sizes
+        ceilings[-1] *= self.size
+        return ceilings
 
 
 def stack_targets(means: Floats, shares: Floats, totals: Floats, size: int) -> Floats:

@@ -2,7 +2,14 @@
 
 from dataclasses import dataclass
 
-from mixest.checks import as_list, look_up, number_between, whole_number
+from mixest.checks import (
+    all_named,
+    as_list,
+    look_up,
+    number_between,
+    one_or_several,
+    whole_number,
+)
 from mixest.errors import MixestError
 from mixest.options import Group, option
 from mixest.sampling.designs.allocation import ALLOCATIONS
@@ -10,6 +17,7 @@ from mixest.sampling.designs.allocation import ALLOCATIONS
 QUANTILES = (0.25, 0.5, 0.75)
 _PER_CLUSTER = 5
 _LONELY = {"none": "Gives no interval", "centre": "Is centred"}
+_WEIGHT_MEANINGS = {"relative": "Relative: scale them", "absolute": "Absolute: keep them"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,11 +30,13 @@ class SampleDesign(Group):
         "cluster or two_stage; or, "
         "in proportion to a statistic of the sample's sizes, order_statistic, order_difference, "
         "l_moment, spread_product or lahiri. A comparison takes several. For a real sample: "
-        "poisson, if its units were drawn independently.",
+        "poisson, if its units were drawn independently, or with_replacement.",
         "Design",
         several=True,
     )
-    strata: str | None = option(None, "The column of strata.", "Strata")
+    strata: str | tuple[str, ...] | None = option(
+        None, "The column of strata; several are crossed.", "Strata", several=True
+    )
     cluster: str | None = option(
         None, "The column of clusters: the primary sampling units.", "Clusters"
     )
@@ -56,12 +66,24 @@ class SampleDesign(Group):
         "A stratum with one draw",
         choices=_LONELY,
     )
-    pi: str | None = option(None, "The column of inclusion probabilities.")
+    pi: str | tuple[str, ...] | None = option(
+        None,
+        "The column of inclusion probabilities. With clusters it may be two columns: the "
+        "probability of the cluster, and that of the unit once its cluster is drawn.",
+        several=True,
+    )
     weights: str | None = option(
         None,
         "The column of weights, on any scale. With neither these nor probabilities, the sample "
         "counts as simple random, within any strata.",
         "Weights",
+    )
+    weights_are: str | None = option(
+        None,
+        "What weights mean that do not add up to the frame's size. Relative ones are scaled to "
+        "fit it, and absolute ones are used as they stand. By default this is inferred.",
+        "The weights are",
+        choices=_WEIGHT_MEANINGS,
     )
     size: str | None = option(
         None,
@@ -90,6 +112,12 @@ class SampleDesign(Group):
         if len(levels) != 3 or list(levels) != sorted(levels):
             raise MixestError("Give three quantiles in rising order, such as 0.25, 0.5 and 0.75.")
         look_up(_LONELY, self.lonely, "choice for lonely")
+        if self.weights_are is not None:
+            look_up(_WEIGHT_MEANINGS, self.weights_are, "choice for weights_are")
+        # Both stages may name one column, so `pi` keeps a repeated name.
+        stages = all_named(self.pi)
+        pi = tuple(stages) if len(stages) > 1 else one_or_several(stages)
+        self._normalise(strata=one_or_several(self.strata), pi=pi)
         self._normalise(take_all=whole_number(self.take_all or 0, "take_all", least=0))
         for name, least in (("per_cluster", 1), ("cut_strata", 2)):
             if (value := getattr(self, name)) is not None:

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Flags, Floats, Integers, divide
 
 # Above this an inclusion probability is 1 but for rounding.
 CERTAIN = 1 - 1e-9
@@ -129,12 +129,40 @@ class Scheme:
     # Whether a stratum's only draw is compared with the whole sample.
     centre_lonely: bool = False
     description: str = ""
+    # Each unit's stratum (N), which is -1 where the frame does not have it.
+    strata: Integers | None = None
+    # Whether the frame's strata tell every unit's domain.
+    stratified_by_domain: bool = False
+    # Whether a real sample's weights were scaled to the frame, so that their sum cannot vary.
+    normalised: bool = False
+    # If a unit can be drawn again, π is how often it is expected, and its draws stand side by side.
+    with_replacement: bool = False
+    # The units (N) whose π no file states, and was worked out from the frame.
+    inferred: Flags | None = None
+
+    @cached_property
+    def weighting_classes(self) -> Integers:
+        """Codes (N) of the groups within which respondents stand for nonrespondents.
+
+        These are the strata, and the units taken with certainty form one more within each.
+        """
+        strata = 0 if self.strata is None else np.maximum(self.strata, 0)
+        return 2 * strata + (self.probabilities >= CERTAIN)
 
     @cached_property
     def outside_weights(self) -> Floats:
         """1 / (1 − π), the weight of a unit that is not sampled; N / (N − n) if π is unknown."""
-        average = self.size / len(self.probabilities)
-        probabilities = np.where(np.isnan(self.probabilities), average, self.probabilities)
+        return self._outside_weights(np.isnan(self.probabilities))
+
+    @cached_property
+    def stated_outside_weights(self) -> Floats:
+        """The same by the article's rule, for which a π is known only if it is stated."""
+        if self.inferred is None:
+            return self.outside_weights
+        return self._outside_weights(np.isnan(self.probabilities) | self.inferred)
+
+    def _outside_weights(self, unknown: Flags) -> Floats:
+        probabilities = np.where(unknown, self.size / len(unknown), self.probabilities)
         weights = np.zeros(len(probabilities))
         return np.divide(1, 1 - probabilities, out=weights, where=probabilities < CERTAIN)
 

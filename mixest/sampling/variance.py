@@ -3,8 +3,11 @@
 V = Σ_strata Σ_i c_i (u_i − ū)², where u_i is the weighted contribution of a unit, or of a cluster.
 c_i is (1 − π_i) m / (m − 1) for the stratum's m with π < 1, and ū is the mean of u weighted by c.
 This is the textbook formula under simple random and stratified sampling, and Hájek's (1964)
-approximation under unequal probabilities. Poisson sampling has no ū. A second stage adds π_i times
-the same sum within each cluster.
+approximation under unequal probabilities. Poisson sampling has neither ū nor m / (m − 1). A second
+stage adds π_i times the same sum within each cluster.
+
+One unit tells nothing of its cluster's spread. So a cluster with one of several units sampled
+counts as drawn with replacement, even if it was certain, which overstates the variance.
 """
 
 from dataclasses import dataclass
@@ -40,10 +43,19 @@ class DesignVariance:
         return (self.samples.multipliers > 0) & (self._fractions < CERTAIN)
 
     @cached_property
+    def alone(self) -> Flags:
+        """The units (B, n) of a stratum's only random primary unit."""
+        return self._alone if self.clusters is None else self.clusters.spread(self._alone)
+
+    @cached_property
     def lonely(self) -> Flags:
-        """The units (B, n) of a stratum's only random primary unit, which hides its variance."""
-        alone = self._alone & (not self.scheme.centre_lonely)
-        return alone if self.clusters is None else self.clusters.spread(alone)
+        """Those of them that hide their stratum's variance, since they are not centred."""
+        return self.alone & (not self.scheme.centre_lonely)
+
+    @property
+    def overstated(self) -> Flags:
+        """The certain clusters (B, m) that count as random, for having one sampled unit."""
+        return self._random & (self._first_stage >= CERTAIN) & (self.clusters is not None)
 
     @property
     def term_count(self) -> int:
@@ -151,7 +163,8 @@ class DesignVariance:
     def _random(self) -> Flags:
         if self.clusters is None:
             return self.random
-        return (self.clusters.sums(self.samples.multipliers) > 0) & (self._first_stage < CERTAIN)
+        drawn = self.clusters.sums(self.samples.multipliers) > 0
+        return drawn & ((self._first_stage < CERTAIN) | self._single_unit)
 
     @cached_property
     def _random_size(self) -> Integers:
@@ -163,15 +176,16 @@ class DesignVariance:
 
     @cached_property
     def _alone(self) -> Flags:
-        return self._random & (self._stratum_counts == 1)
+        return self._random & (self._stratum_counts == 1) & self.scheme.fixed_size
 
     @cached_property
     def _factors(self) -> Floats:
         """c_i, (B, m)."""
         counts, left = self._stratum_counts, 1 - self._first_stage
         if self.clusters is not None:
-            # One unit tells nothing of its cluster's spread, so that cluster gets no correction.
-            left = np.where(self.clusters.sums(self._second_random) == 1, 1.0, left)
+            left = np.where(self._single_unit, 1.0, left)
+        if not self.scheme.fixed_size:
+            return self._random * left
         lonely = 1.0 * self.scheme.centre_lonely
         return self._random * left * divide(counts, counts - 1, fill=lonely)
 
@@ -193,6 +207,12 @@ class DesignVariance:
     @cached_property
     def _second_random(self) -> Flags:
         return self.random & (self._second_stage < CERTAIN)
+
+    @cached_property
+    def _single_unit(self) -> Flags:
+        """The clusters (B, m) of which one of several units was sampled."""
+        assert self.clusters is not None
+        return self.clusters.sums(self._second_random) == 1
 
     @cached_property
     def _within(self) -> Floats | None:

@@ -52,15 +52,16 @@ def test_bad_weights_are_refused_with_their_rows(bad):
 
 def test_sampled_units_with_gaps_are_counted_and_the_rest_weighted_up():
     frame, sample = two_files()
-    sample.loc[34, "y"], sample.loc[35, "domain"] = np.nan, None
+    sample.loc[34, ["y", "domain"]], sample.loc[35, "domain"] = np.nan, None
     one_file = frame.merge(sample, how="left")
     expected = estimates(survey(sampled=34))["estimate"]
-    for result in (
-        mixest.estimate(frame, **COLUMNS, sample=sample, id="id", weights="weight"),
-        mixest.estimate(one_file, **COLUMNS, weights="weight"),
-        mixest.estimate(one_file, **COLUMNS),
+    for result, count in (
+        (mixest.estimate(frame, **COLUMNS, sample=sample, id="id", weights="weight"), 2),
+        (mixest.estimate(one_file, **COLUMNS, weights="weight"), 2),
+        # Without the weights, nothing shows that the row with neither was sampled.
+        (mixest.estimate(one_file, **COLUMNS), 1),
     ):
-        assert result.notes[0].startswith("2 sampled units with a missing")
+        assert result.notes[0].startswith(f"{count} sampled unit")
         assert_allclose(result.to_frame()["estimate"], expected, rtol=1e-9)
 
 

@@ -87,7 +87,7 @@ def test_a_lonely_stratum_is_named():
 def test_a_poisson_sample_has_the_variance_of_its_size():
     data = survey().assign(y=lambda data: data["y"] + 100, pi=0.15)
     table = estimates(data, pi="pi", design="poisson", estimators="horvitz_thompson")
-    expected = np.sqrt(0.85 * 36 / 35 * ((data["y"] / 0.15) ** 2).sum())
+    expected = np.sqrt(0.85 * ((data["y"] / 0.15) ** 2).sum())
     assert_allclose(rows_of(table, "horvitz_thompson", "total")["se"], expected)
     with pytest.raises(mixest.MixestError, match="only design"):
         estimates(data, design="pps")

@@ -98,7 +98,8 @@ def test_dihidars_estimators_and_the_logit_match_statsmodels():
 
 
 def test_the_general_estimators_use_pi_times_the_chance():
-    data = survey_with_gaps().assign(y=lambda data: data["y"].mask(data["followed"]))
+    data = survey_with_gaps()
+    data.loc[data["followed"], ["y", "domain"]] = np.nan
     sample = data[data["sampled"]]
     fit = sm.Logit(sample["y"].notna() * 1, sm.add_constant(sample["w"])).fit(disp=0)
     stated = data.assign(pi=data["pi"] * fit.predict(sm.add_constant(data["w"])))

@@ -72,5 +72,4 @@ def test_the_rivals_match_r(estimator):
     expected = pd.read_csv(REFERENCE / "rivals.csv").query("estimator == @estimator")
     found = rows_of(table, estimator, *expected["target"])
     assert_allclose(found["estimate"], expected["estimate"], rtol=1e-6)
-    # mixest's variance has the factor n / (n − 1), which R's for Poisson samples lacks.
-    assert_allclose(found["se"], expected["se"] * np.sqrt(248 / 247), rtol=1e-6)
+    assert_allclose(found["se"], expected["se"], rtol=1e-6)

@@ -19,7 +19,7 @@ means <- function(case, design) {
 }
 calibrated <- calibrate(design, ~api99 + band, colSums(model.matrix(~api99 + band, frame)))
 proportions <- lapply(c("E", "H", "M"), function(type) {
-  found <- svyciprop(~I(awards == "Yes"), subset(simple, stype == type), method = "xlogit")
+  found <- svyciprop(~I(awards == "Yes"), subset(simple, stype == type), method = "beta")
   row("proportion", coef(found), SE(found), confint(found)[1], confint(found)[2])
 })
 contrasts <- function(case, design) {

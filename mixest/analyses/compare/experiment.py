@@ -17,7 +17,8 @@ from mixest.errors import MixestError
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
-from mixest.estimators.evaluation import Estimates, evaluate
+from mixest.estimators.estimates import Estimates
+from mixest.estimators.evaluation import evaluate
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Caller, require_estimate

@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
-from mixest.analyses.estimate.observed import Roles, observed_batch
+from mixest.analyses.estimate.observed import observed_batch
 from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate.roles import Roles
 from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.estimate.tabulation import estimates_table
 from mixest.checks import as_list
@@ -47,13 +48,14 @@ def estimate(
     *,
     y: str | Sequence[str],
     x: str | Sequence[str],
-    domain: str | None = None,
+    domain: str | Sequence[str] | None = None,
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
-    pi: str | None = None,
-    strata: str | None = None,
+    pi: str | Sequence[str] | None = None,
+    strata: str | Sequence[str] | None = None,
     weights: str | None = None,
+    weights_are: str | None = None,
     cluster: str | None = None,
     design: str | None = None,
     lonely: str = "none",

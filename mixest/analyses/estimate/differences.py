@@ -10,10 +10,13 @@ from mixest.arrays import Floats, divide
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
+from mixest.estimators.information import information_for
 from mixest.estimators.jackknife import jackknife_changes
 from mixest.estimators.own.declaring import called
 from mixest.estimators.own.deleting import deletion_changes
+from mixest.estimators.proportions import effective_trials, smoothed
 from mixest.estimators.registry import estimators_for
+from mixest.estimators.targets import TARGETS
 
 
 def differences_table(batch: Batch, table: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
@@ -21,37 +24,77 @@ def differences_table(batch: Batch, table: pd.DataFrame, names: Sequence[str]) -
     layout, confidence = batch.survey.layout, batch.survey.method.confidence
     if layout.domain_count < 2:
         raise MixestError("Differences need two domains or more. Name a column of domains.")
+    estimators, kinds = (
+        estimators_for(batch.survey, names),
+        (layout.means, layout.shares, layout.totals),
+    )
+    changes, figures, parts = (
+        _changes(batch, estimators),
+        table[["estimate", "se", "df"]].to_numpy(),
+        [],
+    )
+    for estimator in estimators:
+        own = figures[(table["estimator"] == estimator.name).to_numpy()]
+        most = information_for(batch, estimator).degrees[0].max()
+        most = np.nanmax(own[:, 2], initial=1) if estimator.modelled else max(most, 1)
+        correlations = _correlations(batch, estimator, changes.get(estimator))
+        parts += [
+            _pairs(own[kind], each, layout.ceilings[kind], most, confidence)
+            for kind, each in zip(kinds, correlations, strict=True)
+        ]
+    labels = np.array(batch.population.labels, dtype=object)
     first, second = np.triu_indices(layout.domain_count, 1)
-    labels, parts = np.array(batch.population.labels, dtype=object), []
-    for estimator in estimators_for(batch.survey, names):
-        rows = table[table["estimator"] == estimator.name]
-        kinds = (layout.means, layout.shares, layout.totals)
-        for kind, correlations in zip(kinds, _correlations(batch, estimator), strict=True):
-            values, errors, degrees = rows.iloc[kind][["estimate", "se", "df"]].to_numpy().T
-            own, other = errors[first] ** 2, errors[second] ** 2
-            shared = correlations[first, second] * errors[first] * errors[second]
-            gap, error = values[first] - values[second], np.sqrt((own + other - 2 * shared).clip(0))
-            # Welch's degrees of freedom, from each domain's own.
-            welch = divide(
-                (own + other) ** 2, own**2 / degrees[first] + other**2 / degrees[second], 1.0
-            )
-            reach = stdtrit(welch, (1 + confidence) / 2) * error
-            columns = {
-                "estimator": estimator.name,
-                "target": rows["target"].iloc[kind.start],
-                "domain": pd.Series(labels[first], dtype=object),
-                "versus": pd.Series(labels[second], dtype=object),
-                "estimate": gap,
-                "se": error,
-                "ci_low": gap - reach,
-                "ci_high": gap + reach,
-                "p_value": 2 * stdtr(welch, -divide(np.abs(gap), error)),
-            }
-            parts.append(pd.DataFrame(columns))
-    return pd.concat(parts, ignore_index=True)
+    keys = {
+        "estimator": np.repeat([each.name for each in estimators], len(kinds) * len(first)),
+        "target": np.tile(np.repeat(list(TARGETS)[: len(kinds)], len(first)), len(estimators)),
+        "domain": pd.Series(np.tile(labels[first], len(parts)), dtype=object),
+        "versus": pd.Series(np.tile(labels[second], len(parts)), dtype=object),
+    }
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return pd.DataFrame(keys | columns)
 
 
-def _correlations(batch: Batch, estimator: Estimator) -> list[Floats]:
+def _pairs(
+    figures: Floats, correlations: Floats, ceilings: Floats, most_degrees: float, confidence: float
+) -> dict[str, Floats]:
+    """From each domain's estimate, standard error and degrees of freedom, `figures` (H, 3)."""
+    (values, errors, degrees), (first, second) = figures.T, np.triu_indices(len(figures), 1)
+
+    def of_differences(errors: Floats) -> Floats:
+        """Errors that cancel exactly do so by chance, and count as independent."""
+        independent = errors[first] ** 2 + errors[second] ** 2
+        variances = independent - 2 * correlations[first, second] * errors[first] * errors[second]
+        return np.sqrt(np.where(variances > 1e-12 * independent, variances, independent))
+
+    centres, spreads = _for_intervals(values, errors, ceilings)
+    own, other, spread = spreads[first] ** 2, spreads[second] ** 2, of_differences(spreads)
+    # Welch's degrees of freedom; but domains that share their draws cannot add theirs up.
+    welch = divide((own + other) ** 2, own**2 / degrees[first] + other**2 / degrees[second], 1.0)
+    welch = welch.clip(max=most_degrees)
+    gap, centre = values[first] - values[second], centres[first] - centres[second]
+    reach, limits = (
+        stdtrit(welch, (1 + confidence) / 2) * spread,
+        np.nan_to_num(ceilings, nan=np.inf),
+    )
+    return {
+        "estimate": gap,
+        "se": of_differences(errors),
+        "ci_low": np.minimum(centre - reach, gap).clip(-limits[second], limits[first]),
+        "ci_high": np.maximum(centre + reach, gap).clip(-limits[second], limits[first]),
+        "p_value": 2 * stdtr(welch, -divide(np.abs(centre), spread)),
+    }
+
+
+def _for_intervals(values: Floats, errors: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
+    """Each domain's centre and standard error; for proportions, Agresti and Caffo's."""
+    if np.isnan(ceilings).all():
+        return values, errors
+    proportions, spreads = (divide(each, ceilings, fill=0.0) for each in (values, errors))
+    centres, wider = smoothed(proportions.clip(0, 1), effective_trials(proportions, spreads))
+    return ceilings * centres, np.maximum(ceilings * wider, errors)
+
+
+def _correlations(batch: Batch, estimator: Estimator, changes: Floats | None) -> list[Floats]:
     """Among the domains' means, shares and totals, each (H, H).
 
     They are applied to the table's standard errors, so that whatever widens those carries over.
@@ -63,10 +106,10 @@ def _correlations(batch: Batch, estimator: Estimator) -> list[Floats]:
     if estimator.modelled:
         covariances = [batch.shared(estimator.modelled).covariance()] * 3
     elif estimator.linearised:
-        contributions = np.nan_to_num(estimator.linearised(batch).contributions)
-        covariances = [batch.variance.covariance(contributions[:, kind]) for kind in kinds]
+        linearised = estimator.linearised(batch)
+        covariances = [linearised.covariance(batch, kind) for kind in kinds]
     else:
-        changes = np.nan_to_num(_changes(batch, estimator))
+        changes = np.zeros((1, layout.count)) if changes is None else np.nan_to_num(changes)
         covariances = [changes[:, kind].T @ changes[:, kind] for kind in kinds]
     spreads = [np.sqrt(np.diagonal(each)) for each in covariances]
     return [
@@ -75,8 +118,13 @@ def _correlations(batch: Batch, estimator: Estimator) -> list[Floats]:
     ]
 
 
-def _changes(batch: Batch, estimator: Estimator) -> Floats:
-    if estimator.own:
+def _changes(batch: Batch, estimators: Sequence[Estimator]) -> dict[Estimator, Floats]:
+    """The jackknife's changes (R, K), for the estimators that need it. Refits are shared."""
+    changes = {}
+    for estimator in (each for each in estimators if each.own):
         found = batch.shared(called, estimator.own)
-        return deletion_changes(found.caller, 0, found.figures[0, 0])
-    return np.vstack([each[0] for _, each in jackknife_changes(batch, [estimator.function])])
+        changes[estimator] = deletion_changes(found.caller, 0, found.figures[0, 0])
+    if refitted := [each for each in estimators if each.needs_jackknife and not each.own]:
+        parts = [part for _, part in jackknife_changes(batch, [each.function for each in refitted])]
+        changes |= dict(zip(refitted, np.concatenate(parts, axis=1), strict=True))
+    return changes

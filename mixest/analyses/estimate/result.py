@@ -7,19 +7,22 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
+from mixest.analyses.estimate.balance import diagnose_balance, diagnose_classes
 from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, leaning, rare_levels
 from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
 from mixest.analyses.estimate.response_diagnostics import diagnose_response, response_measures
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
+from mixest.arrays import Floats, divide
 from mixest.checks import as_list
 from mixest.data.columns import MOST_DOMAINS
 from mixest.errors import MixestError
-from mixest.estimators.article import paper_fit
+from mixest.estimators.article import paper_fit, paper_weights
 from mixest.estimators.assisted.mixture import assisted_convergence, assisted_fit, survey_family
 from mixest.estimators.assisted.predictions import frame_predictions
 from mixest.estimators.batch import Batch, numeric
 from mixest.estimators.nonresponse.adjusted import observed_units
+from mixest.estimators.nonresponse.item import asked_domains
 from mixest.estimators.own.declaring import called
 from mixest.estimators.own.naming import Own
 from mixest.estimators.registry import article_fit, declaration_of, estimator_notes
@@ -66,9 +69,14 @@ class Estimation(Plotted):
         population, ran = self._batch.population, "em_assisted" in set(self._table["estimator"])
         return ran and population.amounts > 0 and population.divided and not population.domain_known
 
+    @property
+    def _models_response(self) -> bool:
+        model = self._invited.survey.response
+        return model is not None and model.stated
+
     def response(self) -> pd.Series:
         """Under nonresponse: the response rate, and Eideh's (2019) measures of ignorability."""
-        if self._invited.survey.response is None:
+        if not self._models_response:
             raise MixestError(
                 "No nonresponse was stated. Name the column that marks who was sampled."
             )
@@ -77,24 +85,27 @@ class Estimation(Plotted):
     @cached_property
     def fit(self) -> MixtureFit:
         """The mixture behind the article's three estimators."""
-        family = choose_family(self._numeric.population, "normal")
-        return self._mixture(family, self._numeric.shared(paper_fit))
+        batch = self._numeric
+        family = choose_family(batch.population, "normal")
+        return self._mixture(family, batch.shared(paper_fit), paper_weights(batch.survey))
 
     @cached_property
     def assisted_fit(self) -> MixtureFit:
         """The mixture behind `em_assisted`."""
-        family = self._numeric.survey.shared(survey_family)
-        return self._mixture(family, self._numeric.shared(assisted_fit))
+        batch = self._numeric
+        family = batch.survey.shared(survey_family)
+        return self._mixture(family, batch.shared(assisted_fit), batch.survey.outside_weights)
 
     def units(self) -> pd.DataFrame:
         """Each unit's posterior membership and predicted y under `em_assisted`, given its x."""
         population, direct = self._batch.population, self._batch.moments.mean[0, :, -1:]
         shown = slice(population.domain_count * (population.domain_count <= MOST_DOMAINS))
-        parts = [
-            (own[shown], own.argmax(axis=0), (own * (direct + each.rises[0])).sum(axis=0))
-            for each in frame_predictions(self._batch)
-            for own in [each.posterior[0]]
-        ]
+        # Where y was asked in some domains only, it is predicted for a unit that is in one of them.
+        asked, parts = asked_domains(self._batch), []
+        for each in frame_predictions(self._batch):
+            own = each.posterior[0]
+            sums = (own * (direct + each.rises[0]))[asked].sum(axis=0)
+            parts.append((own[shown], own.argmax(axis=0), divide(sums, own[asked].sum(axis=0))))
         posterior, codes, predicted = map(np.hstack, zip(*parts, strict=True))
         # A known domain that the sample missed has no line.
         predicted[self._batch.counts[0, codes] == 0] = np.nan
@@ -177,11 +188,15 @@ class Estimation(Plotted):
             fits["EM assisted"] = self.assisted_fit
         if article_fit in used:
             fits["the article's estimators"] = self.fit
-        response = diagnose_response(self._invited) if self._invited.survey.response else ()
+        response: list[Diagnostic] = []
+        if self._models_response:
+            response += diagnose_response(self._invited)
+            response += diagnose_classes(self._invited, list(self._table["estimator"].unique()))
+        if self._invited.survey.scheme.description:
+            response += diagnose_balance(self._invited)
         giants = diagnose_giants(self._batch, self._rows) if assisted_convergence in used else ()
         ratio = bool(names & {"ratio", "em_ratio"})
-        # An adjustment for nonresponse makes its own intervals, which are symmetric.
-        may_lean = assisted_convergence in used and not self._invited.survey.response
+        may_lean = assisted_convergence in used
         return (
             *response,
             *giants,
@@ -190,9 +205,9 @@ class Estimation(Plotted):
             *(leaning(self._batch) if may_lean else ()),
         )
 
-    def _mixture(self, family: Family, fits: Fits) -> MixtureFit:
+    def _mixture(self, family: Family, fits: Fits, outside: Floats) -> MixtureFit:
         batch = self._numeric
         drawn = batch.weights[0] > 0
         units, weights = batch.samples.units[0, drawn], batch.weights[0, drawn]
-        outside = batch.survey.outside_weights * batch.outside_factor[0]
+        outside = outside * batch.outside_factor[0]
         return MixtureFit(batch.population, family, fits, units, weights, outside)

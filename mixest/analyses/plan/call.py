@@ -27,6 +27,7 @@ from mixest.options import Group, option, takes
 from mixest.progress import Progress, reporting, stage
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
+from mixest.wording import quoted
 
 REPLICATIONS = 2_000
 LARGEST = 10_000
@@ -38,7 +39,10 @@ class Goal(Group):
         None, "The root mean squared error, in per cent of the mean.", "CV (%)", kind=float
     )
     margin: float | None = option(
-        None, "Half the width of the interval, in the units of y.", "Margin", kind=float
+        None,
+        "Half the width of the interval, in the units of y. For a proportion, 0.05 is 5 points.",
+        "Margin",
+        kind=float,
     )
     cluster_cost: float | None = option(
         None,
@@ -65,7 +69,7 @@ def plan(
     *,
     y: str,
     x: str | Sequence[str],
-    domain: str | None = None,
+    domain: str | Sequence[str] | None = None,
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
@@ -75,7 +79,7 @@ def plan(
     unit_cost: float | None = None,
     design: str = "srs",
     size: str | None = None,
-    strata: str | None = None,
+    strata: str | Sequence[str] | None = None,
     cut_strata: int | None = None,
     cluster: str | None = None,
     per_cluster: int | None = None,
@@ -129,6 +133,11 @@ def run_plan(
         raise MixestError("Give one goal: a cv in per cent, or a margin in the units of y.")
     if goal.cv is None:
         margin = number_between(goal.margin, "The margin", 1e-100, 1e100)
+        if population.counted is not None and margin >= 0.5:
+            raise MixestError(
+                f"{quoted(population.y_name)} is a proportion, from 0 to 1, so any guess meets a "
+                f"margin of ±{margin:g}. If you mean percentage points, give {margin / 100:g}."
+            )
         allowed = np.full(len(truth), margin / ndtri((1 + request.method.confidence) / 2))
         words = f"a margin of ±{margin:,.6g}"
     else:

@@ -72,11 +72,27 @@ def balanced(batch: Batch) -> Balanced:
     part = np.maximum(_part(batch, direct, model.means, draws), share_part)
     means = _blended(direct, model.means, part)
 
-    # Horvitz–Thompson, which is hard to beat where π follows y.
-    direct = Figures(weighted_sums(y, batch.shared(full_weights)) / size, y / size)
+    direct = _direct_mean(batch)
     part = _part(batch, direct, model.population, sampled)
     means = _benchmarked(batch, means, shares, _blended(direct, model.population, part))
     return Balanced(_possible(batch, means, shares), shares, share_part, part)
+
+
+def _direct_mean(batch: Batch) -> Figures:
+    """Horvitz–Thompson for y less the origin that gives it the least design variance.
+
+    That is hard to beat where π follows y, and unlike the plain sum it follows a shift of y.
+    """
+    size, weights = batch.population.size, batch.shared(full_weights)
+    others = batch.shared(stands_for)
+    origin = divide(weighted_sums(batch.y[:, None], others), others.sum(axis=1)[:, None], fill=0.0)
+    y = batch.y[:, None] - origin[..., None]
+    covariance, variance = _regression(batch, y, np.ones_like(y))
+    # Where the weights miss N by more than their spread explains, that spread is no guide.
+    missed = (weights.sum(axis=1, keepdims=True) - size) ** 2 / 9
+    shift = divide(covariance, np.maximum(variance, missed) + 1e-12 * size**2, fill=0.0)
+    y -= shift[..., None]
+    return Figures(origin + shift + weighted_sums(y, weights) / size, y / size)
 
 
 def _part(batch: Batch, direct: Figures, model: Figures, counts: Integers) -> Floats:

@@ -41,7 +41,7 @@ class Corrected:
 
 def stands_for(batch: Batch) -> Floats:
     """w − 1, (B, n): how many unsampled units each sampled one stands for."""
-    return batch.survey.scheme.stretch * np.maximum(batch.weights - batch.samples.multipliers, 0)
+    return batch.survey.scheme.stretch * (batch.weights - batch.samples.multipliers)
 
 
 def full_weights(batch: Batch) -> Floats:
@@ -95,7 +95,7 @@ def corrected(batch: Batch) -> Corrected:
 def _trimming(batch: Batch, residuals: Floats, variances: Floats) -> Floats:
     """The change (B, G) from limiting each unit's conditional bias, (w − 1) × its residual."""
     others, sampled = batch.shared(stands_for), batch.counts.sum(axis=1, keepdims=True)
-    expected = weighted_sums(variances, batch.shared(full_weights) * others)
+    expected = weighted_sums(variances, batch.shared(full_weights) * others.clip(0))
     # A heavy weight alone is no reason to trim, and under nonresponse trimming it would bias.
     heavy = np.maximum(divide(others, others.sum(axis=1, keepdims=True), fill=0.0) * sampled, 1)
     limit = MOST_MOVE * np.sqrt(expected)[..., None] * heavy[:, None]

@@ -75,7 +75,7 @@ def least_variances(batch: Batch) -> Floats:
     stated = samples.multipliers * np.maximum(
         1 / batch.survey.scheme.probabilities[samples.units] - 1, 0
     )
-    raised = divide(batch.shared(stands_for).sum(axis=1), stated.sum(axis=1), fill=1.0)
+    raised = divide(batch.shared(stands_for).clip(0).sum(axis=1), stated.sum(axis=1), fill=1.0)
     return raised[:, None] * floor
 
 

@@ -35,7 +35,8 @@ def horvitz_thompson(batch: Batch) -> Floats:
 
 
 def horvitz_thompson_linearised(batch: Batch) -> Linearised:
-    residuals = influence(batch, batch.shared(horvitz_thompson), centred=False)
+    # With weights that were scaled to N it is the direct estimator, and has that one's error.
+    residuals = influence(batch, batch.shared(horvitz_thompson), batch.survey.scheme.normalised)
     return Linearised(residuals * batch.weights[:, None])
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from mixest.arrays import divide
 from mixest.estimators.batch import Batch, Value
 from mixest.estimators.declaration import Estimator, Linearised
+from mixest.estimators.nonresponse.classes import full_response, within_classes
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.estimators.nonresponse.weighting import (
     Weighting,
@@ -17,7 +18,7 @@ from mixest.estimators.nonresponse.weighting import (
     model_of,
     response_share,
 )
-from mixest.sampling.scheme import Samples
+from mixest.sampling.scheme import Answers, Samples
 
 
 @cache
@@ -37,7 +38,38 @@ def adjusted(estimator: Estimator) -> Estimator:
 
 
 def adjustment(batch: Batch) -> Weighting:
-    return batch.shared(WEIGHTINGS[model_of(batch).adjustment])
+    return batch.shared(_adjustment)
+
+
+def domain_respondents(batch: Batch) -> Batch:
+    """The same draws, in which all who gave their domain count as respondents."""
+    assert batch.survey.item_response is not None
+    survey, samples = batch.survey.item_response.of_domains, batch.samples
+    if survey.response is None:
+        return Batch(survey, replace(samples, answers=None))
+    answers, units = answers_of(batch), samples.units
+    without_y = (batch.population.codes[units] >= 0) & ~batch.known
+    answers = Answers(answers.responded + without_y, answers.followed)
+    return Batch(survey, replace(samples, answers=answers))
+
+
+def _adjustment(batch: Batch) -> Weighting:
+    """The model's weights, scaled within strata, and within domains where more gave that than y."""
+    weighting = batch.shared(WEIGHTINGS[model_of(batch).adjustment])
+    classes = batch.survey.scheme.weighting_classes[batch.samples.units]
+    if classes.min() < classes.max():
+        weighting = within_classes(weighting, classes, full_response(batch))
+    item = batch.survey.item_response
+    if item is not None or batch.population.domain_known:
+        partly = item is not None and item.of_domains.response is not None
+        target = adjustment(batch.shared(domain_respondents)) if partly else full_response(batch)
+        domains = batch.population.codes[batch.samples.units] + 1
+        if classes.min() < classes.max():
+            cells = classes.astype(np.int64) * (batch.population.domain_count + 1) + domains
+            weighting = within_classes(weighting, cells, target)
+        # This gives the weight of any cell without a respondent to the rest of its domain.
+        weighting = within_classes(weighting, domains, target)
+    return weighting
 
 
 def respondents(batch: Batch) -> Batch:
@@ -72,4 +104,10 @@ def _linearised(linearise: Callable[[Batch], Linearised], batch: Batch) -> Linea
     given = linearise(inner)
     variables = given.contributions * divide(1.0, inner.weights, fill=0.0)[:, None]
     whole = linearised_sums(batch, adjustment(batch), variables)
-    return replace(whole, fitted=given.fitted, floor=given.floor, extra=whole.extra + given.extra)
+    return replace(
+        given,
+        contributions=whole.contributions,
+        answering=whole.answering,
+        # Fitted chances can give a few respondents most of the weight.
+        tail_aware=given.tail_aware or model_of(batch).stated,
+    )

@@ -69,16 +69,18 @@ def linearised_sums(batch: Batch, weighting: Weighting, variables: Floats) -> Li
     assert weighting.split is not None
     own, common = weighting.split(variables)
     factors = batch.variance.probabilities * (1 - weighting.chances.clip(0, 1))
-    extra = np.einsum("bkn,bkn,bn->bk", own, own, factors)
-    return Linearised(own + common, tail_aware=True, extra=extra)
+    answering = own * np.sqrt(factors)[:, None]
+    return Linearised(own + common, tail_aware=True, answering=answering)
 
 
-def residual_factor(count: Floats | Integers, parameters: int, chances: Floats) -> Floats:
+def residual_factor(
+    count: Floats | Integers, parameters: int, chances: Floats, exact_fit: float = np.nan
+) -> Floats:
     """Makes up, (B, 1, n), for fitting `parameters` to `count` (B, 1 or n) respondents.
 
     It widens only the part 1 − ρ of a residual's variance, which is due to the nonresponse.
     """
-    excess = divide(parameters, np.maximum(count - parameters, 0))
+    excess = divide(parameters, np.maximum(count - parameters, 0), fill=exact_fit)
     return np.sqrt(1 + excess * (1 - chances.clip(0, 1)))[:, None]
 
 

@@ -79,8 +79,8 @@ class Caller:
     @cached_property
     def _names(self) -> dict[str, Any]:
         """The columns' names, for a function that asks for them and has no default."""
-        variables = self.batch.population.variables
-        names = {"y": variables.y, "x": list(variables.x), "domain": variables.domain}
+        variables, domain = self.batch.population.variables, self.batch.population.domain_name
+        names = {"y": variables.y, "x": list(variables.x), "domain": domain or None}
         return {
             name: names[name]
             for name, parameter in self._parameters.items()

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Floats, Integers
-from mixest.checks import as_list
+from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Population
 from mixest.errors import MixestError
@@ -73,7 +73,7 @@ def tables_for(
     cut_strata: Integers | None = None,
 ) -> Tables:
     """Only columns with a stated role are passed on, since any other might give the truth away."""
-    layout = [id, design.strata, design.cluster]
+    layout = [id, *all_named(design.strata), design.cluster]
     known = [*population.variables.x, *layout, design.size, assumptions.groups]
     register = _columns(data, [*known, *as_list(assumptions.response_x)], population.y_name)
     for name, values in zip(population.x_names[: population.amounts], population.x, strict=False):
@@ -83,7 +83,7 @@ def tables_for(
         register[population.domain_name] = _labels(population, population.codes)
     if cut_strata is not None and "stratum" not in register:
         register["stratum"] = cut_strata + 1
-    stated = [design.pi, design.weights, *layout * (sample is not None)]
+    stated = [*all_named(design.pi), design.weights, *layout * (sample is not None)]
     recorded = _columns(data if sample is None else sample, stated, population.y_name)
     names = {*register, *recorded, population.y_name, population.domain_name} - {design.weights}
     if WEIGHT in names:

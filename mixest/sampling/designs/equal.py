@@ -25,7 +25,14 @@ def stratified(inputs: DesignInputs, size: int) -> Scheme:
     )
     sizes = allocate(size, claims, counts)
     draw = partial(draw_within_strata, counts, sizes, np.argsort(codes, kind="stable"))
-    return Scheme((sizes / counts)[codes], size, draw, np.cumsum(sizes) - sizes)
+    return Scheme(
+        (sizes / counts)[codes],
+        size,
+        draw,
+        np.cumsum(sizes) - sizes,
+        strata=codes,
+        stratified_by_domain=inputs.population.is_divided_by(inputs.design.strata),
+    )
 
 
 def draw_within_strata(

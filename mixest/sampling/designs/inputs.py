@@ -7,6 +7,7 @@ import pandas as pd
 
 from mixest.arrays import Floats, Integers
 from mixest.data import columns
+from mixest.data.crossing import complete_crossed
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.sampling.design import SampleDesign
@@ -97,9 +98,7 @@ def design_inputs(data: pd.DataFrame, population: Population, design: SampleDesi
         bad = ~np.greater(values, 0)
         columns.refuse_cells(data, design.size, bad, "is blank, zero or negative", remedy)
     strata, clusters = (
-        None
-        if name is None
-        else columns.complete_labels(data, name, f"Give every unit a {kind}.")[0]
+        None if name is None else complete_crossed(data, name, f"Give every unit a {kind}.")[0]
         for name, kind in ((design.strata, "stratum"), (design.cluster, "cluster"))
     )
     return DesignInputs(population, design, data, sizes, strata, clusters)

@@ -45,6 +45,7 @@ def with_take_all(
         draw=partial(_draw, inner.draw, certain, rest),
         stratum_starts=np.append(0, inner.stratum_starts[1:] + count),
         ratios=None,
+        strata=None if inner.strata is None else joined(inner.strata, 0),
         clusters=clusters,
     )
 

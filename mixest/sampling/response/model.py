@@ -68,6 +68,8 @@ class ResponseModel:
     compromise: float | None
     follow_up: bool
     assumptions: Assumptions
+    # False if no model was asked for, and respondents just stand for the others of their class.
+    stated: bool = True
 
 
 def response_model(
@@ -102,6 +104,14 @@ def response_model(
     )
 
 
+def classes_alone(population: Population) -> ResponseModel:
+    """The model for blanks in y where no adjustment was asked for."""
+    nothing, groups = np.zeros((0, population.size)), np.zeros(population.size, dtype=int)
+    return ResponseModel(
+        nothing, groups, slice(0), nothing, (), "respondent_mean", None, False, Assumptions(), False
+    )
+
+
 def response_offers(*, follow_up: bool, positive_x: bool) -> set[str]:
     """Which of the estimators' needs a survey with nonresponse meets."""
     met = {
@@ -116,7 +126,7 @@ def response_offers(*, follow_up: bool, positive_x: bool) -> set[str]:
 def adjustment_sentence(adjustment: str) -> str:
     return (
         "The direct, ratio, regression and mixture estimators multiply π by the chance of "
-        f"answering from: {ADJUSTMENTS[adjustment].lower()}."
+        f"answering from: {ADJUSTMENTS[adjustment].lower()}. Any strata keep their weight."
     )
 
 

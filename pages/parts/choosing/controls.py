@@ -41,7 +41,10 @@ def design_columns(
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
         usual = min(groups, key=lambda name: name == population.domain_name, default="")
         stated["strata"] = (
-            settings.choice("strata", options=groups | {"": "Cut from x"}, default=usual) or None
+            settings.choice(
+                "strata", options=groups | {"": "Cut from x"}, default=usual, several=False
+            )
+            or None
         )
         if stated["strata"] is None:
             stated["cut_strata"] = settings.slider(

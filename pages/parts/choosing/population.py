@@ -128,7 +128,7 @@ def column_controls(source: Source) -> None:
     names, columns = column_names(source.table, source.titles), _columns(source)
     settings.choice("y", options=names, default=columns.y, several=False)
     settings.choice("x", options=names, default=columns.x, max_selections=MOST_AUXILIARIES)
-    settings.choice("domain", options=names | NO_DOMAIN, default=columns.domain)
+    settings.choice("domain", options=names | NO_DOMAIN, default=columns.domain, several=False)
     register_options(source.table, source.key, columns.x, columns.domain, names)
     explanation = "Cut a numeric column at its quantiles into classes of about equal size."
     settings.select(

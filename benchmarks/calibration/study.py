@@ -1,0 +1,70 @@
+"""Run a scenario through `estimate`, and compare each figure with the truth."""
+
+import io
+import zlib
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import mixest
+from benchmarks.calibration.designs import DESIGNS
+from benchmarks.calibration.files import with_gaps, with_weights
+from benchmarks.calibration.scenarios import Scenario
+
+_FIGURES = ["estimator", "target", "estimate", "se", "ci_low", "ci_high", "truth"]
+
+
+def outcomes(scenario: Scenario, data: pd.DataFrame, samples: int) -> pd.DataFrame:
+    """A row for each sample, estimator, and target or difference. A refusal has one row."""
+    return pd.concat(_outcomes(scenario, data, samples), ignore_index=True)
+
+
+def _outcomes(scenario: Scenario, data: pd.DataFrame, samples: int) -> Iterator[pd.DataFrame]:
+    draw, y = np.random.default_rng(zlib.crc32(str(scenario).encode())), scenario.y
+    design, stated = DESIGNS[scenario.design]
+    frame = _as_read(data[["id", "x", "stratum", "cluster", *["domain"] * scenario.known]])
+    truth = _truth(data, y)
+    for number in range(samples):
+        rows, weights = with_weights(
+            design(data, draw), data, scenario.weights, "cluster" in stated
+        )
+        rows, gaps = with_gaps(rows, scenario.nonresponse, y, "strata" in stated, draw)
+        sample = _as_read(rows.filter(["id", y, "domain", "first", "second", "weight", "invited"]))
+        roles = {"id": "id", "y": y, "x": "x", "domain": "domain", "domain_known": scenario.known}
+        options = roles | stated | weights | gaps | {"estimators": scenario.estimators}
+        try:
+            result = mixest.estimate(frame, sample=sample, **options)  # type: ignore[arg-type]
+        except mixest.MixestError as refusal:
+            yield pd.DataFrame({"sample": [number], "refusal": str(refusal)})
+            continue
+        table, gaps_between = result.to_frame(), result.differences()
+        table["truth"] = _looked_up(truth, table, "domain")
+        own, other = (_looked_up(truth, gaps_between, side) for side in ("domain", "versus"))
+        gaps_between = gaps_between.assign(
+            truth=own - other, target=gaps_between["target"] + " difference"
+        )
+        both = pd.concat([table[_FIGURES], gaps_between[_FIGURES]])
+        yield both.assign(sample=number, notes=" ".join(result.notes))
+
+
+def _as_read(table: pd.DataFrame) -> pd.DataFrame:
+    """Through a CSV file, so that only what a file holds reaches mixest."""
+    return pd.read_csv(io.StringIO(table.to_csv(index=False)))
+
+
+def _truth(data: pd.DataFrame, y: str) -> dict[tuple[str, str], float]:
+    groups = data.groupby("domain")[y]
+    figures = {"mean": groups.mean(), "share": groups.size() / len(data), "total": groups.sum()}
+    truth = {
+        (f"domain_{kind}", str(label)): value
+        for kind, values in figures.items()
+        for label, value in values.items()
+    }
+    return truth | {("mean", "None"): data[y].mean(), ("total", "None"): data[y].sum()}
+
+
+def _looked_up(truth: dict[tuple[str, str], float], table: pd.DataFrame, side: str) -> np.ndarray:
+    return np.array(
+        [truth[key] for key in zip(table["target"], map(str, table[side]), strict=True)]
+    )

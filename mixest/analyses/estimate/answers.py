@@ -1,0 +1,141 @@
+"""What becomes of the sampled units that lack y or a domain."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixest.analyses.estimate.groupings import Groupings
+from mixest.analyses.estimate.participation import Participation
+from mixest.analyses.estimate.roles import Roles
+from mixest.analyses.estimate.source import Source
+from mixest.arrays import Flags
+from mixest.data import columns
+from mixest.data.crossing import crossed_name
+from mixest.data.population import Population
+from mixest.errors import MixestError
+from mixest.estimators.batch import Batch, ItemResponse
+from mixest.estimators.nonresponse.adjusted import adjustment
+from mixest.sampling.response.model import MODELS_WITH_Y, classes_alone, response_model
+from mixest.sampling.scheme import Answers
+from mixest.wording import counted, quoted, quoted_list
+
+
+def require_respondents(
+    source: Source,
+    roles: Roles,
+    population: Population,
+    groupings: Groupings,
+    units: Participation,
+    carrying: Flags,
+    asked: Flags,
+) -> None:
+    """Refuse where nobody could stand for a part of the sample."""
+    unasked, strata = _unasked(population, units, asked), groupings.strata
+    empty = np.setdiff1d(strata[strata >= 0], strata[units.answered | unasked])
+    if len(empty):
+        raise MixestError(
+            f"The sample has no usable unit in {counted(len(empty), 'stratum', 'strata')} of "
+            f"{quoted(crossed_name(roles.design.strata))}: "
+            f"{quoted_list(groupings.labels[code] for code in empty)}. Merge each with a similar "
+            "stratum, or remove its units from the frame."
+        )
+    if (lost := unasked & ~carrying).any():
+        raise MixestError(
+            f"Nobody in {_labels(population, ~asked)} has {quoted(population.y_name)}, and the "
+            f"weights leave those units out ({source.name_rows(lost)}). Give every sampled unit "
+            "its design weight, or remove that part of the population from the frame."
+        )
+    if roles.nonresponse and (units.sampled & ~carrying).any():
+        if (carrying & ~units.classified).any():
+            raise MixestError("Some invited units have no weight. Give each its design weight.")
+        raise MixestError(
+            "The weights are already adjusted for nonresponse: those who answered carry all of "
+            "them. Give every invited unit its design weight, or ask for no further adjustment."
+        )
+
+
+def answered_batch(
+    batch: Batch, source: Source, roles: Roles, units: Participation, asked: Flags
+) -> Batch:
+    """The `batch` of all that count as the sample, with what is known of who answered."""
+    survey, population, order = batch.survey, batch.population, batch.samples.units
+    responded = units.answered | _unasked(population, units, asked)
+    followed, model = np.zeros_like(responded), None
+    if roles.followed is not None:
+        followed = responded & source.spread(columns.marks(source.table, roles.followed), False)
+    if np.count_nonzero(responded & ~followed) < 2:
+        raise MixestError("Under two units answered at first. Check the column of the follow-up.")
+    if roles.nonresponse:
+        model = response_model(source.frame, population, roles.assumptions, bool(followed.any()))
+    if (units.classified & ~units.answered)[order].any():
+        weights = batch.weights[0] * units.answered[order[0]]
+        stand_in = float(np.nan_to_num(population.y[order[0]]) @ weights / weights.sum())
+        of_domains = None if units.classified[order].all() else model
+        if of_domains and of_domains.adjustment in MODELS_WITH_Y:
+            of_domains = replace(of_domains, adjustment="logit")
+        wider = replace(survey, response=of_domains, stand_in=stand_in)
+        survey = replace(survey, item_response=ItemResponse(wider, asked), stand_in=stand_in)
+        model = model or (None if responded[order].all() else classes_alone(population))
+    if model is None:
+        return Batch(survey, batch.samples)
+    answers = Answers((responded & ~followed)[order] * 1.0, followed[order] * 1.0)
+    invited = Batch(replace(survey, response=model), replace(batch.samples, answers=answers))
+    if not adjustment(invited).weights.any():
+        raise MixestError(
+            "The response model in x and y has no solution: it needs an x that predicts y but not "
+            "the answer. Change the response auxiliaries, or choose another adjustment."
+        )
+    return invited
+
+
+def answer_notes(
+    source: Source,
+    roles: Roles,
+    population: Population,
+    units: Participation,
+    carrying: Flags,
+    asked: Flags,
+) -> list[str]:
+    y, unasked = quoted(population.y_name), _unasked(population, units, asked)
+    same, notes = " in the same stratum" * bool(roles.design.strata), []
+    at_random = "which assumes that the values are missing at random."
+
+    def those(chosen: Flags, missing: str) -> str:
+        count = int(chosen.sum())
+        return (
+            f"{counted(count, 'sampled unit')} with a missing {missing} "
+            f"({source.name_rows(chosen)}) {'counts' if count == 1 else 'count'}"
+        )
+
+    if (units.sampled & ~carrying).any():
+        notes.append(
+            "The weights count as already adjusted for those who did not answer, and are not "
+            "weighted up again."
+        )
+    left_out = units.sampled & ~(units.classified & carrying)
+    if left_out.any() and not roles.nonresponse:
+        missing = " or ".join([y, *[quoted(population.domain_name)] * population.divided])
+        notes.append(
+            f"{those(left_out, missing)} as not sampled. The others{same} stand for them, "
+            f"{at_random}"
+        )
+    if (silent := units.classified & carrying & ~units.answered & ~unasked).any():
+        notes.append(
+            f"{those(silent, y)} towards the domains' shares. For {y}, the others in the same "
+            f"domain{' and stratum' * bool(same)} stand for them, {at_random}"
+        )
+    if unasked.any():
+        notes.append(
+            f"Nobody in {_labels(population, ~asked)} has {y}, so it counts as not asked there. "
+            f"Shares are of everyone, but the population's mean and total of {y} are those of "
+            f"{_labels(population, asked)} alone. If {y} is 0 where it is blank, write the zeros."
+        )
+    return notes
+
+
+def _unasked(population: Population, units: Participation, asked: Flags) -> Flags:
+    return units.classified & ~asked[population.codes]
+
+
+def _labels(population: Population, chosen: Flags) -> str:
+    return quoted_list(population.labels[code] for code in np.flatnonzero(chosen))

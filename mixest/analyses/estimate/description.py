@@ -1,0 +1,79 @@
+"""A real sample's design in words."""
+
+import numpy as np
+
+from mixest.analyses.estimate.groupings import Groupings
+from mixest.analyses.estimate.recognition import Stages
+from mixest.arrays import Integers
+from mixest.checks import all_named
+from mixest.data.crossing import crossed_name
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.scheme import Samples, Scheme
+from mixest.sampling.variance import DesignVariance
+from mixest.wording import counted, quoted, quoted_list
+
+
+def sentence(design: SampleDesign, stated: Groupings, stages: Stages, units: Integers) -> str:
+    names = all_named(design.weights or design.pi)
+    kind = "a sample of units" if names else "a simple random sample"
+    if stated.clustered:
+        kind = _clusters(design, stated, stages, units)
+    elif len(np.unique(units)) == len(stated.strata):
+        kind = "a census"
+    if design.design == ("poisson",):
+        kind = "a Poisson sample" + f" of {kind}" * stated.clustered
+        kind += " with equal chances, given its size" * (not names)
+    elif design.design == ("with_replacement",):
+        kind = kind.removesuffix(", as if with replacement") + ", drawn with replacement"
+    elif names and stages.chances:
+        kind += f"{',' * stated.clustered} drawn {stages.chances}"
+    strata = counted(len(np.unique(stated.strata[units])), "stratum", "strata")
+    parts = [
+        kind,
+        *[f"within {strata} of {quoted(crossed_name(design.strata))}"] * bool(design.strata),
+        *[f"with the {'probabilities' if design.pi else 'weights'} {quoted_list(names)}"]
+        * bool(names),
+        *["with no clusters"] * (not stated.clustered),
+    ]
+    return f"Errors assume {', '.join(parts)}."
+
+
+def variance_notes(
+    design: SampleDesign, groupings: Groupings, scheme: Scheme, order: Integers
+) -> list[str]:
+    """Where the sample cannot show a part of its variance."""
+    notes = []
+    variance = DesignVariance(scheme, Samples.of(order[None]))
+    lonely = variance.alone[0]
+    if count := int(variance.overstated.sum()):
+        notes.append(
+            f"In {counted(count, 'certain cluster')}, just one of several units was sampled, which "
+            "shows nothing of the spread there. Such a cluster is compared with the other "
+            "clusters instead, which tends to overstate errors."
+        )
+    if design.strata and lonely.any():
+        labels = [groupings.labels[code] for code in np.unique(groupings.strata[order[lonely]])]
+        start = (
+            f"Only one {'cluster' if design.cluster else 'unit'} was drawn at random in "
+            f"{counted(len(labels), 'stratum', 'strata')} of "
+            f"{quoted(crossed_name(design.strata))}: {quoted_list(labels)}."
+        )
+        notes.append(
+            f"{start} It is compared with the whole sample, which tends to overstate errors."
+            if design.lonely == "centre"
+            else f'{start} Merge it with a similar one, or centre it (lonely="centre").'
+        )
+    return notes
+
+
+def _clusters(design: SampleDesign, stated: Groupings, stages: Stages, units: Integers) -> str:
+    # A certain unit that was set apart does not make its cluster a drawn one.
+    own, apart = stages.groupings.primaries, stages.groupings is not stated
+    alone = apart & (stages.probabilities[units] >= 1) & (np.bincount(own)[own[units]] == 1)
+    members = units if alone.all() else units[~alone]
+    count, name = len(np.unique(stated.primaries[members])), quoted(design.cluster)
+    if (stages.first[members] == 0).any():
+        return f"{count:,} clusters of {name}, as if with replacement"
+    whole = np.allclose(stages.first[members], stages.probabilities[members], rtol=1e-4)
+    among = f" of {len(np.unique(stated.primaries)):,}" * stated.listed
+    return f"{count:,}{among} clusters of {name}, in {'one stage' if whole else 'two stages'}"

@@ -1,0 +1,153 @@
+"""Tell a real sample's design from its weights, where the frame can confirm it.
+
+The frame gives the π that each of a few designs would have: primary units drawn with equal chances
+or in proportion to a size, then a simple random sample within each, with or without some units
+taken for certain. A design is recognised only if it reproduces every weight.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mixest.analyses.estimate.groupings import Groupings
+from mixest.analyses.estimate.weighting import StatedWeights
+from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.data.population import Population
+from mixest.sampling.scheme import CERTAIN
+from mixest.wording import quoted
+
+# What a 32-bit float or a few digits may take from a weight, and the most that rounding may take
+# from one on an unknown scale.
+_SLACK, _MOST_ROUNDING = 1e-4, 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Stages:
+    """Each unit's π (N) over both stages, and the `first` stage's, under these `groupings`."""
+
+    groupings: Groupings
+    first: Floats
+    probabilities: Floats
+    # How the primary units were drawn, in words.
+    chances: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Recognised:
+    """The weights are those of the `stages`; if not `exactly`, but for a factor in each stratum."""
+
+    stages: Stages
+    exactly: bool
+
+
+def equal_chances(groupings: Groupings, units: Integers) -> Stages:
+    """Each stage is simple random within strata."""
+    if groupings.listed:
+        return _Candidate(groupings, units, np.ones(len(groupings.strata), dtype=bool)).stages()
+    strata = groupings.strata
+    shares = divide(np.bincount(strata[units], minlength=strata.max() + 1), np.bincount(strata))
+    return Stages(groupings, np.zeros(len(strata)), shares[strata])
+
+
+def recognise(
+    stated: StatedWeights, groupings: Groupings, units: Integers, population: Population
+) -> Recognised | None:
+    if not groupings.complete:
+        return None
+    weights, rounding = stated.values[units], stated.rounding[units]
+    strata, slack = groupings.strata[units], np.minimum(rounding, _MOST_ROUNDING)
+    # A factor of its own would fit any stratum that has one draw.
+    draws = np.bincount(groupings.strata[groupings.heads(units)])
+    classes = strata if np.median(draws[draws > 0]) > 1 else np.zeros_like(strata)
+    scaled: _Candidate | None = None
+    for candidate in _candidates(stated, groupings, units, population):
+        ratios = weights * candidate.probabilities(units)
+        if (np.abs(ratios - 1) <= ratios * (rounding + _SLACK)).all():
+            return Recognised(candidate.stages(), exactly=True)
+        # Any units fit as certain ones, unless their weight sets the scale of the others.
+        common = classes if candidate.random.all() else np.zeros_like(classes)
+        if scaled is None and _proportional(ratios, slack + _SLACK, common):
+            scaled = candidate
+    return scaled and Recognised(scaled.stages(), exactly=False)
+
+
+def _proportional(ratios: Floats, slack: Floats, classes: Integers) -> bool:
+    """Whether in each class some one factor lies within the `slack` of all its `ratios`."""
+    low, high = np.zeros(classes.max() + 1), np.full(classes.max() + 1, np.inf)
+    np.maximum.at(low, classes, ratios * (1 - slack))
+    np.minimum.at(high, classes, ratios * (1 + slack))
+    return bool((low <= high).all())
+
+
+def _candidates(
+    stated: StatedWeights, groupings: Groupings, units: Integers, population: Population
+) -> Iterator["_Candidate"]:
+    """First with all units left to chance, and then with those of least weight as certain."""
+    everyone, lightest = np.ones(population.size, dtype=bool), np.zeros(population.size, dtype=bool)
+    lightest[units] = stated.values[units] <= stated.values[units].min() * (1 + _SLACK)
+    for random in [everyone, ~lightest][: 1 + (not lightest[units].all())]:
+        equal = _Candidate(groupings.apart(~random), units, random)
+        yield equal
+        if groupings.clustered:
+            yield replace(equal, sizes=1.0 * everyone, name="their number of units")
+        for name, values in zip(
+            population.x_names[: population.amounts], population.x, strict=False
+        ):
+            if values.min() > 0:
+                yield replace(equal, sizes=values, name=quoted(name))
+
+
+@dataclass(eq=False)
+class _Candidate:
+    """The `random` units' (N) primary units are drawn by their sum of `sizes`, or else equally."""
+
+    groupings: Groupings
+    units: Integers
+    random: Flags
+    sizes: Floats | None = None
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        primaries, strata = self.groupings.primaries, self.groupings.strata
+        self._counts = np.bincount(primaries)
+        self._taken = np.bincount(primaries[self.units], minlength=len(self._counts))
+        parts = 1 / self._counts[primaries] if self.sizes is None else self.sizes
+        self._measures = np.bincount(primaries, parts)
+        totals = np.bincount(strata, parts * self.random)
+        heads = self.groupings.heads(self.units[self.random[self.units]])
+        own, measures = strata[heads], self._measures[primaries[heads]]
+        # Whatever reaches a π of 1 is in the sample, so the sample shows what to cap.
+        capped = np.zeros(len(heads), dtype=bool)
+        while True:
+            left = totals - np.bincount(own, measures * capped, len(totals))
+            self._rates = divide(np.bincount(own, ~capped, len(totals)), left, fill=0.0)
+            if not (more := ~capped & (self._rates[own] * measures >= CERTAIN)).any():
+                break
+            capped |= more
+        self._certain = np.zeros(len(self._counts), dtype=bool)
+        self._certain[primaries[heads[capped]]] = True
+
+    def first(self, units: Integers) -> Floats:
+        primaries = self.groupings.primaries[units]
+        chances = self._rates[self.groupings.strata[units]] * self._measures[primaries]
+        return np.where(self._certain[primaries] | ~self.random[units], 1.0, chances.clip(max=1))
+
+    def probabilities(self, units: Integers) -> Floats:
+        primaries = self.groupings.primaries[units]
+        return self.first(units) * self._taken[primaries] / self._counts[primaries]
+
+    def stages(self) -> Stages:
+        """An undrawn cluster would have given as many units as the drawn ones, if they agree."""
+        drawn, everyone = self._taken > 0, np.arange(len(self.random))
+        whole = (self._taken == self._counts)[drawn].all()
+        takes = np.minimum(self._counts, np.inf if whole else self._taken.max())
+        if (takes != self._taken)[drawn].any():
+            takes = np.where(drawn, self._taken, np.nan)
+        first = self.first(everyone)
+        first[first == 0] = np.nan
+        second = divide(takes, self._counts)[self.groupings.primaries]
+        chances = f"in proportion to {self.name}" if self.name else "with equal chances"
+        if count := np.count_nonzero(~self.random):
+            chances += f", beside {count:,} certain {'unit' if count == 1 else 'units'}"
+        return Stages(self.groupings, first, first * second, chances)

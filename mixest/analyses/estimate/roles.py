@@ -1,0 +1,60 @@
+"""The parts that a real survey's columns play."""
+
+from dataclasses import dataclass, replace
+
+from mixest.checks import all_named
+from mixest.data.population import Variables
+from mixest.errors import MixestError
+from mixest.options import Group, option
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.response.model import Assumptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Roles(Group):
+    """The columns that describe a real survey."""
+
+    variables: Variables
+    design: SampleDesign
+    assumptions: Assumptions
+    id: str | None = option(
+        None, "The column that names each unit, and joins a separate sample to the frame.", "Id"
+    )
+    sampled: str | None = option(
+        None,
+        "The column with 1 or yes for every unit that was invited. Those without y are then "
+        "nonrespondents, and the estimates adjust for them.",
+        "Was sampled",
+    )
+    followed: str | None = option(
+        None,
+        "The column with 1 or yes for those who answered only on follow-up.",
+        "Was followed up",
+    )
+
+    def __post_init__(self) -> None:
+        if self.design.design not in ((), ("poisson",), ("with_replacement",)):
+            raise MixestError(
+                'A real sample takes only design="poisson" or "with_replacement". Describe any '
+                "other design by its strata, cluster, and pi or weights."
+            )
+
+    @property
+    def nonresponse(self) -> bool:
+        """Whether the estimates are to be adjusted for those who did not answer."""
+        assumed = replace(self.assumptions, compromise=None) != Assumptions()
+        return assumed or self.sampled is not None or self.followed is not None
+
+    @property
+    def of_the_sample(self) -> list[str]:
+        """The columns that are read from a separate sample, if it has them."""
+        variables, design = self.variables, self.design
+        layout = (design.strata, design.cluster, design.pi, design.weights)
+        named = (variables.y, variables.domain, *layout, self.sampled, self.followed)
+        return [name for each in named for name in all_named(each)]
+
+    @property
+    def of_the_frame(self) -> list[str]:
+        """The columns that are read from the frame alone."""
+        named = (self.variables.x, self.assumptions.response_x, self.assumptions.groups)
+        return list(dict.fromkeys(name for each in named for name in all_named(each)))
