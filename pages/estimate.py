@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 import mixest
+from mixest.errors import OpenQuestion
 from mixest.output.charts import Scene, components_figure, value_title, y_title
 from mixest.output.export import (
     WRITERS,
@@ -101,4 +102,7 @@ def show(files: survey.Files) -> None:
 
 ensure_navigation()
 if files := survey.survey_files():
-    show(files)
+    try:
+        show(files)
+    except OpenQuestion as question:
+        survey.ask_about(question)

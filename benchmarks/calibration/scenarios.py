@@ -10,7 +10,7 @@ from benchmarks.calibration.files import NONRESPONSE, WEIGHTS
 
 KINDS_OF_Y = ("amount", "proportion", "rare")
 _EVERYWHERE = ("direct", "horvitz_thompson", "ratio", "greg", "logistic_greg", "em_assisted")
-_ARTICLE = ("em_regression", "em_sample_regression", "em_ratio")
+ARTICLE = ("em_regression", "em_sample_regression", "em_ratio")
 _ADJUSTERS = ("respondent_mean", "response_groups", "logit", "response_regression", "bethlehem")
 
 
@@ -28,7 +28,7 @@ class Scenario:
 
     @property
     def estimators(self) -> tuple[str, ...]:
-        more = _ARTICLE * self.article + ("eblup",) * self.known
+        more = ARTICLE * self.article + ("eblup",) * self.known
         return _EVERYWHERE + more + _ADJUSTERS * (self.nonresponse == "marked")
 
     def __str__(self) -> str:

@@ -17,7 +17,7 @@ from mixest.estimators.information import Information, information_for
 from mixest.estimators.jackknife import jackknife_variances
 from mixest.estimators.own.declaring import called
 from mixest.estimators.own.deleting import deletion_changes
-from mixest.estimators.proportions import effective_trials, possible, smoothed
+from mixest.estimators.proportions import effective_trials, most_trials, possible, smoothed
 
 # A standard error below this part of the spread of y is rounding error.
 _ROUNDING = 1e-10
@@ -77,7 +77,9 @@ def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> 
     errors = np.where(unknown | np.isnan(values), np.nan, np.sqrt(variance))
     if batch.survey.known_sizes is not None:
         values, errors = _with_full_counts(batch, information, values, errors)
-    found = _checked(batch, information, values, errors, degrees, constant)
+    found = _checked(
+        batch, information, values, errors, degrees, constant, bool(estimator.modelled)
+    )
     found = replace(found, leaning=leaning)
     return _with_exact_sizes(found, batch) if batch.population.domain_known else found
 
@@ -105,6 +107,7 @@ def _checked(
     errors: Floats,
     degrees: Integers,
     constant: Flags,
+    modelled: bool = False,
 ) -> Estimates:
     """Replace each error that the sample does not show, and find the effective trials."""
     layout, sizes = batch.survey.layout, batch.survey.known_sizes
@@ -124,6 +127,9 @@ def _checked(
     most_degrees = np.maximum(information.base_counts[:, bounded] - 1, own_degrees)
     quantiles = [student_quantiles(each, confidence) for each in (most_degrees, own_degrees)]
     found = effective_trials(proportions, spreads) * (quantiles[0] / quantiles[1]) ** 2
+    if not modelled:
+        most = most_trials(proportions, information.kish_sizes[:, bounded])
+        found = np.where(exact[:, bounded], found, np.minimum(found, most))
     if cautious.any():
         draws = information.independent_draws[:, bounded]
         least = smoothed(proportions.clip(0, 1), draws)[1]

@@ -101,6 +101,14 @@ class Information:
         return self._with_shares("independent_draws", draws)
 
     @cached_property
+    def kish_sizes(self) -> Floats:
+        """(Σ w)² / Σ w (w − 1) over the base, which is n / (1 − f) in a simple random sample."""
+        weights = self.batch.weights[..., None]
+        excess = self._members @ (weights * (weights - 1).clip(0))
+        sizes = divide((self._members @ weights) ** 2, excess, fill=np.inf)[..., 0]
+        return self._with_shares("kish_sizes", sizes[:, self._layout.bases])
+
+    @cached_property
     def signs(self) -> Integers:
         """1 where no sampled y is negative, −1 where none is positive, and else 0; (B, 1)."""
         y = self.batch.y

@@ -59,7 +59,8 @@ def jackknife_changes(
 def _fewer_drawn(batch: Batch, rows: Integers, chosen: Flags) -> Samples:
     samples = batch.samples.rows(rows)
     changes = DesignVariance(batch.survey.scheme, samples).perturbations(chosen)
-    lowered = samples.multipliers - _STEP * changes
+    # Padding lies within a cluster, and must stay without weight when that cluster gains some.
+    lowered = samples.multipliers - _STEP * changes * (samples.multipliers > 0)
     return replace(samples, multipliers=np.maximum(lowered, samples.multipliers / 100))
 
 

@@ -37,6 +37,18 @@ def effective_trials(proportions: Floats, errors: Floats) -> Floats:
     return divide(distances * (1 - distances), errors**2, fill=np.inf)
 
 
+def most_trials(proportions: Floats, kish: Floats) -> Floats:
+    """A cap on the trials, from Kish's effective sample size with its finite-population correction.
+
+    A sample may miss a kind of unit that is up to 3.7 / `kish` of the population, and its variance
+    then knows nothing of that kind. The cap keeps an interval wide enough to reach that far.
+    """
+    events = (
+        np.where(np.isinf(kish), 0.0, kish) * proportions.clip(0, 1) * (1 - proportions).clip(0, 1)
+    )
+    return kish * np.maximum((1.96 / 3.7) ** 2 * events, 1)
+
+
 def smoothed(proportions: Floats, trials: Floats) -> tuple[Floats, Floats]:
     """Agresti and Caffo's (2000) estimate and standard error, after one more yes and no."""
     estimates = proportions + (1 - 2 * proportions) / (trials + 2)

@@ -290,6 +290,6 @@ def estimator_notes(names: Iterable[str], population: Population) -> list[str]:
         notes.append(
             "EBLUP rests on its model: one line for all areas, normal effects and errors, and a "
             "sample that is unrelated to y. It ignores the weights, and its intervals hold on "
-            "average over the areas, not for each."
+            "average over the areas, not for each. It has none where units come in other clusters."
         )
     return notes

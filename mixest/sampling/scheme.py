@@ -142,12 +142,10 @@ class Scheme:
 
     @cached_property
     def weighting_classes(self) -> Integers:
-        """Codes (N) of the groups within which respondents stand for nonrespondents.
-
-        These are the strata, and the units taken with certainty form one more within each.
-        """
-        strata = 0 if self.strata is None else np.maximum(self.strata, 0)
-        return 2 * strata + (self.probabilities >= CERTAIN)
+        strata = (
+            np.zeros(len(self.probabilities), dtype=int) if self.strata is None else self.strata
+        )
+        return weighting_classes(strata, self.probabilities >= CERTAIN)
 
     @cached_property
     def outside_weights(self) -> Floats:
@@ -165,6 +163,15 @@ class Scheme:
         probabilities = np.where(unknown, self.size / len(unknown), self.probabilities)
         weights = np.zeros(len(probabilities))
         return np.divide(1, 1 - probabilities, out=weights, where=probabilities < CERTAIN)
+
+
+def weighting_classes(strata: Integers, certain: Flags) -> Integers:
+    """Codes (N) of the groups within which respondents stand for nonrespondents.
+
+    They are the strata. Certain units of strata that also have others form one more group.
+    """
+    codes = strata + 2
+    return np.where(certain & (np.bincount(codes, ~certain) > 0)[codes], 0, codes)
 
 
 def pick(cumulative: Floats, generator: np.random.Generator, count: int) -> Integers:

@@ -10,6 +10,7 @@ import pandas as pd
 from mixest.analyses.compare.condensing import condensed, node_notes
 from mixest.analyses.compare.executors import run_experiment
 from mixest.analyses.compare.memory import Kept, Memory
+from mixest.analyses.compare.remarks import variance_remarks
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
 from mixest.checks import Seed
@@ -119,7 +120,7 @@ def run_comparison(
         experiment.estimator_names,
         request.method.confidence,
         request.keep,
-        (*notes, *node_notes(experiment)),
+        (*notes, *node_notes(experiment), *variance_remarks(experiment)),
         {
             key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
             for key, each in scenarios.items()

@@ -4,13 +4,15 @@ from collections import ChainMap, Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.experiment import Experiment, Outcome
 from mixest.estimators.registry import declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
 from mixest.sampling.response.model import MODELS_WITH_Y, adjustment_sentence
+from mixest.sampling.scheme import CERTAIN
 from mixest.wording import Routine, counted, listed, quoted
 
 # A gap in up to this share of the samples is routine.
@@ -106,6 +108,20 @@ def conditional_remark(redrawn: int, kept: int, keep: str, size: int) -> str:
         f"are conditional on {LEAST_IN_DOMAIN} units in every domain. To see them over all "
         f"samples, {keep}."
     )
+
+
+def variance_remarks(experiment: Experiment) -> list[str]:
+    for scheme in (scenario.survey.scheme for scenario in experiment.scenarios):
+        if scheme.clusters is not None:
+            sizes, chances = scheme.clusters.by_code()
+            takes = np.bincount(scheme.clusters.codes, scheme.probabilities)
+            if ((chances >= CERTAIN) & (sizes > 1) & (takes < 1.5)).any():
+                return [
+                    "Some clusters are certain and give just one unit, which shows nothing of "
+                    "their spread. They are compared with the other clusters instead, which tends "
+                    "to overstate errors."
+                ]
+    return []
 
 
 def trouble_remarks(outcomes: Sequence[Outcome]) -> list[str]:

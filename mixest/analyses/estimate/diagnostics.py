@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import divide
+from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.precision import leans
 from mixest.estimators.batch import Batch
 from mixest.models.mixture.fit import MixtureFit
 from mixest.models.moments import VARIANCE_FLOOR
+from mixest.sampling.scheme import CERTAIN
 from mixest.wording import counted, listed, number, quoted, quoted_list
 
 _SMALL_DOMAIN = 10
@@ -45,9 +46,7 @@ def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator
     yield _weights(batch)
     if description := batch.survey.scheme.description:
         yield Diagnostic("Design", description)
-    if (clusters := batch.variance.clusters) and clusters.count < _FEW_CLUSTERS:
-        finding = f"With only {clusters.count} clusters, intervals are rough and often too short."
-        yield Diagnostic("Clusters", finding, warning=True)
+    yield from _few_clusters(batch)
 
 
 def rare_levels(batch: Batch) -> Iterator[Diagnostic]:
@@ -67,6 +66,33 @@ def leaning(batch: Batch) -> Iterator[Diagnostic]:
             "totals lean away from 0: they have the usual width, and the estimate is the geometric "
             "mean of their ends.",
         )
+
+
+def mid_ranks(ordered: Floats, points: Floats) -> Floats:
+    """The distribution function of `ordered` values, at the middle of any step that ties make."""
+    ends = np.searchsorted(ordered, points) + np.searchsorted(ordered, points, side="right")
+    return ends / (2 * len(ordered))
+
+
+def _few_clusters(batch: Batch) -> Iterator[Diagnostic]:
+    """By Kish's effective number of the clusters that were drawn at random."""
+    clusters, stated = batch.variance.clusters, batch.survey.scheme.clusters
+    if clusters is None or stated is None:
+        return
+    sums = clusters.sums(batch.weights * batch.variance.random)[0]
+    count, effective = np.count_nonzero(sums), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
+    sizes, chances = stated.by_code()
+    if (chances[sizes > 0] > 0).all():
+        # The frame also shows the large clusters that this sample happened to miss.
+        sizes, chances = sizes[chances < CERTAIN], chances[chances < CERTAIN]
+        effective = min(
+            effective, float(divide(sizes.sum() ** 2, sizes**2 @ (1 / chances), np.inf))
+        )
+    if effective < _FEW_CLUSTERS:
+        worth = f", which differ in size and are worth about {effective:.0f} equal ones"
+        finding = f"With only {counted(count, 'cluster')}{worth * bool(effective < 0.9 * count)}"
+        finding += ", intervals are rough and often too short."
+        yield Diagnostic("Clusters", finding, warning=True)
 
 
 def _separation(batch: Batch, fit: MixtureFit) -> Diagnostic:
@@ -94,10 +120,8 @@ def _component_fit(batch: Batch, users: str, fit: MixtureFit) -> Diagnostic:
     for row, values in enumerate(fit._family.scale.values):
         ordered = np.sort(values[::step])
         points = ordered[(levels * len(ordered)).astype(int)]
-        # The middle of each step, so that tied values do not count as misfit.
-        ranks = np.searchsorted(ordered, points) + np.searchsorted(ordered, points, side="right")
         fitted = components.distribution(row, points).sum(axis=1)
-        gaps.append(np.abs(fitted - ranks / (2 * len(ordered))).max())
+        gaps.append(np.abs(fitted - mid_ranks(ordered, points)).max())
     gap = max(gaps)
     word = "well" if gap < 0.05 else "roughly" if gap < 0.12 else "poorly"
     return Diagnostic(

@@ -14,7 +14,7 @@ from mixest.estimators.information import information_for
 from mixest.estimators.jackknife import jackknife_changes
 from mixest.estimators.own.declaring import called
 from mixest.estimators.own.deleting import deletion_changes
-from mixest.estimators.proportions import effective_trials, smoothed
+from mixest.estimators.proportions import effective_trials, most_trials, smoothed
 from mixest.estimators.registry import estimators_for
 from mixest.estimators.targets import TARGETS
 
@@ -35,8 +35,11 @@ def differences_table(batch: Batch, table: pd.DataFrame, names: Sequence[str]) -
     )
     for estimator in estimators:
         own = figures[(table["estimator"] == estimator.name).to_numpy()]
-        most = information_for(batch, estimator).degrees[0].max()
-        most = np.nanmax(own[:, 2], initial=1) if estimator.modelled else max(most, 1)
+        information = information_for(batch, estimator)
+        most, kish = max(information.degrees[0].max(), 1), information.kish_sizes[0]
+        if estimator.modelled:
+            most, kish = np.nanmax(own[:, 2], initial=1), np.full(len(own), np.inf)
+        own = np.column_stack([own, kish])
         correlations = _correlations(batch, estimator, changes.get(estimator))
         parts += [
             _pairs(own[kind], each, layout.ceilings[kind], most, confidence)
@@ -57,8 +60,8 @@ def differences_table(batch: Batch, table: pd.DataFrame, names: Sequence[str]) -
 def _pairs(
     figures: Floats, correlations: Floats, ceilings: Floats, most_degrees: float, confidence: float
 ) -> dict[str, Floats]:
-    """From each domain's estimate, standard error and degrees of freedom, `figures` (H, 3)."""
-    (values, errors, degrees), (first, second) = figures.T, np.triu_indices(len(figures), 1)
+    """`figures` (H, 4) has each estimate, standard error, degrees of freedom and Kish size."""
+    (values, errors, degrees, kish), (first, second) = figures.T, np.triu_indices(len(figures), 1)
 
     def of_differences(errors: Floats) -> Floats:
         """Errors that cancel exactly do so by chance, and count as independent."""
@@ -66,7 +69,7 @@ def _pairs(
         variances = independent - 2 * correlations[first, second] * errors[first] * errors[second]
         return np.sqrt(np.where(variances > 1e-12 * independent, variances, independent))
 
-    centres, spreads = _for_intervals(values, errors, ceilings)
+    centres, spreads = _for_intervals(values, errors, ceilings, kish)
     own, other, spread = spreads[first] ** 2, spreads[second] ** 2, of_differences(spreads)
     # Welch's degrees of freedom; but domains that share their draws cannot add theirs up.
     welch = divide((own + other) ** 2, own**2 / degrees[first] + other**2 / degrees[second], 1.0)
@@ -85,12 +88,15 @@ def _pairs(
     }
 
 
-def _for_intervals(values: Floats, errors: Floats, ceilings: Floats) -> tuple[Floats, Floats]:
+def _for_intervals(
+    values: Floats, errors: Floats, ceilings: Floats, kish: Floats
+) -> tuple[Floats, Floats]:
     """Each domain's centre and standard error; for proportions, Agresti and Caffo's."""
     if np.isnan(ceilings).all():
         return values, errors
     proportions, spreads = (divide(each, ceilings, fill=0.0) for each in (values, errors))
-    centres, wider = smoothed(proportions.clip(0, 1), effective_trials(proportions, spreads))
+    trials = np.minimum(effective_trials(proportions, spreads), most_trials(proportions, kish))
+    centres, wider = smoothed(proportions.clip(0, 1), np.where(errors == 0, np.inf, trials))
     return ceilings * centres, np.maximum(ceilings * wider, errors)
 
 

@@ -64,7 +64,9 @@ def observed_batch(
     units = Participation(sampled, classified, classified & has_y)
     _require_two(units.answered, [y, *domain])
     has_domain = np.ones_like(has_y) if domains is None else domains >= 0
-    notes += participation.require_frame(roles.design, weights, units, has_domain)
+    notes += participation.require_frame(
+        roles.design, weights, units, has_domain, sample is not None
+    )
 
     groupings = groupings_of(source, roles.design, sampled, stated is not None, notes)
     design = RealDesign(source, roles.design, population, groupings, stated, notes)

@@ -7,7 +7,7 @@ from scipy.special import gammaln
 
 from mixest.arrays import Flags, Floats, Integers
 from mixest.data.population import Population
-from mixest.errors import MixestError
+from mixest.errors import MixestError, OpenQuestion
 from mixest.sampling.design import SampleDesign
 from mixest.wording import counted, number, quoted, quoted_list
 
@@ -53,7 +53,11 @@ def sampled_rows(
 
 
 def require_frame(
-    design: SampleDesign, weights: Floats | None, units: Participation, has_domain: Flags
+    design: SampleDesign,
+    weights: Floats | None,
+    units: Participation,
+    has_domain: Flags,
+    separate: bool,
 ) -> list[str]:
     """Refuse a table that may be just the sample. Without weights nothing shows that but a note."""
     size, answered = len(units.sampled), units.answered
@@ -66,7 +70,9 @@ def require_frame(
             "table is itself a sample, these errors are far too small: give the frame as well."
         ] * (2 * count > size)
     weighted, minority = ~np.isnan(weights), 2 * np.count_nonzero(answered) < size
-    if 2 * np.count_nonzero(weighted) <= size or (design.weights_are and not answered.all()):
+    # A frame of its own that lists clearly more units than the sample is no copy of it.
+    covering = units.sampled.mean() > 0.9 if separate else weighted.mean() > 0.5
+    if not covering or (design.weights_are and not units.sampled.all()):
         return []
     # A frame may state every unit's design weight, or a sample may take most of the frame.
     sums = np.array([own.sum(), np.nansum(weights[units.sampled])])
@@ -78,16 +84,19 @@ def require_frame(
     unsampled = blank > (1 / 3 if near else 1 / 2)
     if not answered.all() and (unsampled or (fitting and np.mean(own < 0.99) < 0.1)):
         return []
-    otherwise = (
-        ' If it is the whole frame, say that the weights are relative (weights_are="relative").'
-    )
-    if units.sampled.all():
-        otherwise = " If it is a census, leave the weights out."
-    raise MixestError(
+    finding = (
         f"The table looks like a sample without its frame: {np.count_nonzero(weighted):,} of its "
         f"{size:,} rows have a weight, and those add up to {number(np.nansum(weights))}. mixest "
         "needs a row with x for every unit of the population. Give that frame, and this table as "
-        f"its sample.{otherwise}"
+        "its sample."
+    )
+    if units.sampled.all():
+        raise MixestError(f"{finding} If it is a census, leave the weights out.")
+    raise OpenQuestion(
+        f'{finding} If it is the whole frame, say that the weights are relative (weights_are="relative").',
+        "The table is the whole frame",
+        "weights_are",
+        "relative",
     )
 
 

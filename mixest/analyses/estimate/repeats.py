@@ -7,7 +7,7 @@ from scipy.special import pdtrc
 
 from mixest.analyses.estimate.source import Source
 from mixest.arrays import Flags, Floats
-from mixest.errors import MixestError
+from mixest.errors import OpenQuestion
 from mixest.wording import counted, quoted
 
 _UNLIKELY = 0.001
@@ -41,11 +41,15 @@ def replacement_note(
     inverses = np.ones(len(draws)) if weights is None else weights[draws]
     chances = np.nansum(inverses) / (size * inverses)
     # A unit expected π times makes about π² / 2 pairs, which the sample estimates by Σ π / 2.
-    if pdtrc(again - 1, np.nansum(chances) / 2) < _UNLIKELY:
-        raise MixestError(
+    # Twice that is allowed, since nonrespondents may be missing from the file.
+    if pdtrc(again - 1, np.nansum(chances)) < _UNLIKELY:
+        raise OpenQuestion(
             f"Column {quoted(id)} of the sample has repeated ids in {source.name_rows(repeated)}, "
             "more than a draw with replacement would give. Remove rows that were copied by "
-            'mistake. If the units were drawn again, say so with design="with_replacement".'
+            'mistake. If the units were drawn again, say so with design="with_replacement".',
+            "The units were drawn with replacement",
+            "design",
+            "with_replacement",
         )
     return (
         f"The sample lists {counted(int(repeated.sum()), 'unit')} more than once "

@@ -1,9 +1,9 @@
 """What one survey's nonresponse looks like: Eideh's (2019) measures, and plain words."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.special import ndtr, stdtr
+from scipy.special import chdtrc, ndtr, stdtr
 
 from mixest.analyses.estimate.diagnostics import Diagnostic
 from mixest.arrays import Floats, divide
@@ -12,8 +12,10 @@ from mixest.estimators.declaration import Linearised
 from mixest.estimators.nonresponse import calibration, propensity
 from mixest.estimators.nonresponse.nonignorable import outcome_model, predictors_of_y
 from mixest.estimators.nonresponse.weighting import answers_of, model_of
+from mixest.estimators.registry import declaration_of
 from mixest.sampling.response.model import adjustment_sentence
-from mixest.wording import counted, number, quoted_list
+from mixest.sampling.scheme import CERTAIN
+from mixest.wording import counted, listed, number, quoted_list
 
 # The usual rule for an instrument: below this F statistic it is weak.
 _LEAST_F = 10
@@ -63,6 +65,34 @@ def diagnose_response(batch: Batch) -> Iterator[Diagnostic]:
     if not answered.all():
         yield from _troubles(batch)
         yield from _ignorability(batch)
+
+
+def diagnose_classes(invited: Batch, names: Iterable[str]) -> Iterator[Diagnostic]:
+    """Whether response differs between classes that the adjusting estimators know nothing of."""
+    responded, units = answers_of(invited).responded[0], invited.samples.units[0]
+    certain = invited.variance.probabilities[0] >= CERTAIN
+    if certain.any() and not invited.known[0, certain].any():
+        finding = "No unit that was taken for certain answered. The others stand for those units."
+        yield Diagnostic("Certain units", finding, warning=True)
+    adjusters = [declaration_of(name).label for name in names if declaration_of(name).needs]
+    groupings = {"strata": invited.survey.scheme.weighting_classes[units]}
+    if ((domains := invited.population.codes[units]) >= 0).all():
+        groupings["domains"] = domains
+    for kind, codes in groupings.items():
+        counts, rate = np.bincount(codes), responded.mean()
+        rates, counts = (
+            divide(np.bincount(codes, responded), counts)[counts > 0],
+            counts[counts > 0],
+        )
+        statistic = divide(counts @ (rates - rate) ** 2, rate * (1 - rate), fill=0.0)
+        if adjusters and len(counts) > 1 and chdtrc(len(counts) - 1, statistic) < 0.01:
+            yield Diagnostic(
+                "Response by class",
+                f"The response rate differs between the {kind}, from {rates.min():.0%} to "
+                f"{rates.max():.0%}. {listed(adjusters)} may be biased by that, unless their own "
+                f"response model has the {kind}. The general estimators allow for it.",
+                warning=True,
+            )
 
 
 def _troubles(batch: Batch) -> Iterator[Diagnostic]:

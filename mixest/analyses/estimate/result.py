@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.estimate.balance import diagnose_balance, diagnose_classes
+from mixest.analyses.estimate.balance import diagnose_balance
 from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, leaning, rare_levels
 from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
-from mixest.analyses.estimate.response_diagnostics import diagnose_response, response_measures
+from mixest.analyses.estimate.response_diagnostics import (
+    diagnose_classes,
+    diagnose_response,
+    response_measures,
+)
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
 from mixest.arrays import Floats, divide
 from mixest.checks import as_list
@@ -31,6 +35,11 @@ from mixest.models.mixture.em import Fits
 from mixest.models.mixture.family import Family, choose_family
 from mixest.models.mixture.fit import MixtureFit
 from mixest.results import Plotted, Report
+
+_ARTICLE_NOTE = wording.Routine(
+    "The article's estimators rest on a normal x in each domain. Their intervals allow for "
+    "sampling error, but not for the bias that they have where that model is wrong."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -153,7 +162,9 @@ class Estimation(Plotted):
             for trouble in self._invited.shared(called, name).troubles
         ]
         first = (*population.notes, *estimator_notes(names, population))
-        return (*first, *reasons, *warnings, *troubles)
+        real = bool(self._batch.survey.scheme.description) and population.divided
+        article = real and any(declaration_of(name).fit is article_fit for name in names)
+        return (*first, *reasons, *warnings, *troubles, *[_ARTICLE_NOTE] * article)
 
     def _reports(self) -> list[Report]:
         population = self._batch.population

@@ -9,8 +9,9 @@ from mixest.analyses.estimate.source import Source
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.checks import all_named
 from mixest.data import columns
-from mixest.errors import MixestError
+from mixest.errors import MixestError, OpenQuestion
 from mixest.sampling.design import SampleDesign
+from mixest.sampling.scheme import weighting_classes
 from mixest.wording import quoted
 
 _MOST_DECIMALS = 6
@@ -38,11 +39,14 @@ def stated_weights(
     if design.weights is not None:
         values = _positive(source, design.weights, needed, "a weight", notes)
         own = values[needed]
-        reaching = 0.5 < (1 / own).sum() / len(values) < 2
+        reaching = 0.5 < (1 / own).sum() / len(values) < 2 and abs(own.sum() - 1) > 0.01
         if design.weights_are is None and (own < 1).all() and reaching:
-            raise MixestError(
+            raise OpenQuestion(
                 f"Column {quoted(design.weights)} holds probabilities, not weights. Name it as pi. "
-                'If they are weights after all, say so with weights_are="relative".'
+                'If they are weights after all, say so with weights_are="relative".',
+                "They are relative weights",
+                "weights_are",
+                "relative",
             )
         return StatedWeights(_with_exact_ones(values), _rounding(values))
     stages = [_probabilities(source, name, needed, design, notes) for name in all_named(design.pi)]
@@ -63,13 +67,9 @@ def stated_weights(
 def nonresponse_factors(
     weights: Floats, strata: Integers, carrying: Integers, used: Integers
 ) -> Floats:
-    """The factors (N) by which the `used` units stand for all that were `carrying` a weight.
-
-    Each stratum stands for itself, and so do its certain units if any of them answered.
-    """
+    """The factors (N) by which the `used` units stand for all that were `carrying` a weight."""
     certain = weights == 1
-    certain &= np.isin(strata, strata[used][certain[used]])
-    classes = 2 * (strata + 1) + certain
+    classes = weighting_classes(strata, certain & certain[used].any())
     drawn, kept = (
         np.bincount(classes[units], weights[units], classes.max() + 1) for units in (carrying, used)
     )

@@ -5,6 +5,7 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
+from mixest.estimators.nonresponse.item import asked_domains
 from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.wording import quoted
 
@@ -20,6 +21,8 @@ def headline(result: Estimation, named: bool = False) -> str:
     subject = "the population mean" + f" of {quoted(population.y_name)}" * named
     if population.counted is not None:
         subject = f"the share of {quoted(population.counted)} in {quoted(population.y_name)}"
+    if not asked_domains(result._batch).all():
+        subject = f"{subject.replace('population ', '')} among those who were asked"
     if pd.isna(row["estimate"]):
         return f"{label} has no estimate of {subject}. {row['note']}"
     value, interval = _figures(result, row, "%" * (population.counted is not None))

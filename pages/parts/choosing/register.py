@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from mixest.checks import all_named
 from mixest.data import MOST_LEVELS, filled
 from pages.parts.shell import state
 from pages.parts.widgets import settings
@@ -16,7 +17,7 @@ def register_options(
     frame: pd.DataFrame,
     key: Hashable,
     x: Sequence[str],
-    domain: str | None,
+    domain: str | tuple[str, ...] | None,
     names: dict[str, str] | None = None,
     prefix: str = "",
 ) -> dict[str, Any]:
@@ -42,7 +43,7 @@ def register_options(
 
 
 def _look(
-    frame: pd.DataFrame, x: Sequence[str], domain: str | None
+    frame: pd.DataFrame, x: Sequence[str], domain: str | tuple[str, ...] | None
 ) -> tuple[list[str], bool, bool]:
     """The auxiliaries that may be codes, whether any has blanks, and whether the domain is full."""
     numbers = frame[list(x)].select_dtypes("number")
@@ -52,4 +53,5 @@ def _look(
         if (cells.dropna() % 1 == 0).all() and cells.nunique() <= min(MOST_LEVELS, len(cells) // 5)
     ]
     blanks = not all(filled(frame, name).all() for name in x)
-    return codes, blanks, domain in frame and bool(filled(frame, domain).all())
+    listed = all(name in frame and filled(frame, name).all() for name in all_named(domain))
+    return codes, blanks, bool(domain) and listed

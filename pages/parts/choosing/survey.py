@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from mixest.analyses.estimate import frame_positions
+from mixest.checks import all_named, one_or_several
 from mixest.data import (
     EXAMPLES,
     MOST_AUXILIARIES,
@@ -18,6 +19,7 @@ from mixest.data import (
     guess_two_files,
     holds_categories,
 )
+from mixest.errors import OpenQuestion
 from mixest.estimators import USUAL_ADJUSTERS, offers_of
 from mixest.sampling import response_offers
 from mixest.wording import counted
@@ -57,6 +59,7 @@ _KEYS = tuple(
         "cluster",
         "design",
         "lonely",
+        *("weights_are", "replacement", "second_stage", "domain_with", "strata_with"),
     )
 )
 
@@ -121,7 +124,9 @@ def survey_arguments(files: Files) -> dict[str, Any]:
 
     ask("y", own, [guess.y or next(iter(own))])
     ask("x", frame, filter(None, [guess.x]), max_selections=MOST_AUXILIARIES)
-    ask("domain", own | frame | NO_DOMAIN, guess.domain or "")
+    ask("domain", own | frame | NO_DOMAIN, guess.domain or "", several=False)
+    domain = stated["domain"]
+    stated["domain"] = _crossed(domain, settings.some_of("survey_domain_with", own | frame, []))
     stated |= register_options(
         files.frame, files.key, stated["x"], stated["domain"], frame, "survey_"
     )
@@ -132,15 +137,20 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     if kind != "none":
         column = guess.pi or guess.weights or next(iter(own))
         stated[kind] = settings.select(_WEIGHTING[kind], "survey_weights", own, column)
-    ask("strata", _NONE | own | frame, guess.strata or "")
+    ask("strata", _NONE | own | frame, guess.strata or "", several=False)
     ask("cluster", _NONE | own | frame, files.cluster)
+    if kind == "pi" and stated["cluster"]:
+        explanation = "With this column, the one above is the probability of the unit's cluster."
+        label = "Probability within the cluster"
+        if second := settings.select(
+            label, "survey_second_stage", _NONE | own, "", help=explanation
+        ):
+            stated["pi"] = (stated["pi"], second)
     ask("id", _NONE | {name: words for name, words in frame.items() if name in own}, guess.id or "")
     with st.expander("Rarer designs"):
-        explanation = "Each unit was drawn by itself, so that the sample's size was random."
-        if settings.checkbox("Poisson sampling", "survey_design", help=explanation):
-            stated["design"] = "poisson"
-        if stated["strata"]:
-            stated["lonely"] = settings.choice("lonely", "survey_")
+        stated |= _rarer_design(stated, own | frame, separate=files.sample is not None)
+        if domain:
+            settings.select_some("Cross the domain with", "survey_domain_with", own | frame, [])
     with st.expander("Nonresponse"):
         if settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
             # In a separate sample file every row was sampled, so no column has to say so.
@@ -153,6 +163,45 @@ def survey_arguments(files: Files) -> dict[str, Any]:
             ask("followed", _NONE | own, "")
             stated |= controls.response_controls(frame, frame, bool(stated["followed"]), "survey_")
     return {name: value for name, value in stated.items() if value not in ("", None)}
+
+
+def ask_about(question: OpenQuestion) -> None:
+    """Show a refusal that one more statement would lift, with a button that makes it."""
+    st.warning(display.literal(str(question)), icon=":material/help:")
+    setting = (
+        ("survey_replacement", True)
+        if question.option == "design"
+        else (f"survey_{question.option}", question.value)
+    )
+    st.button(question.answer, type="primary", on_click=state.store, args=setting)
+
+
+def _rarer_design(
+    stated: dict[str, Any], columns: dict[str, str], separate: bool
+) -> dict[str, Any]:
+    """Each control appears only where the rest of the design makes it apply."""
+    found: dict[str, Any] = {}
+    explanation = "Each unit was drawn by itself, so that the sample's size was random."
+    if settings.checkbox("Poisson sampling", "survey_design", help=explanation):
+        found["design"] = "poisson"
+    elif separate:
+        explanation = "A unit could be drawn again, and has a row for each draw."
+        if settings.checkbox("Drawn with replacement", "survey_replacement", help=explanation):
+            found["design"] = "with_replacement"
+    if "weights" in stated:
+        meanings = {"": "As the frame suggests", **(state.OPTIONS["weights_are"].choices or {})}
+        found["weights_are"] = settings.choice(
+            "weights_are", "survey_", options=meanings, default=""
+        )
+    if stated["strata"]:
+        found["lonely"] = settings.choice("lonely", "survey_")
+        others = settings.select_some("Cross the strata with", "survey_strata_with", columns, [])
+        found["strata"] = _crossed(stated["strata"], others)
+    return found
+
+
+def _crossed(name: str, others: tuple[str, ...]) -> str | tuple[str, ...]:
+    return name and one_or_several([name, *others])
 
 
 def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None, list[str]]:
@@ -189,17 +238,16 @@ def _example(clustered: bool) -> Files:
 def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[str]]:
     """The estimators to start with, and what the survey offers to others."""
     domain, frame = stated.get("domain"), files.frame
-    table = frame if domain in frame or files.sample is None else files.sample
     codes, known = stated.get("categorical", ()), "domain_known" in stated
     domains, amounts = state.remember(
         "survey_shape",
-        (files.key, domain, stated["x"], codes),
+        (files.key, domain, known, stated["x"], codes),
         lambda: (
-            table[domain].nunique() if domain else 1,
+            len(frame[all_named(domain)].drop_duplicates()) if known else 1,
             any(name not in codes and not holds_categories(frame, name) for name in stated["x"]),
         ),
     )
-    offers = offers_of(numbers=amounts, known=known, domains=domains if known else 1)
+    offers = offers_of(numbers=amounts, known=known, domains=domains)
     if "adjustment" in stated:
         return USUAL_ADJUSTERS, offers | response_offers(
             follow_up="followed" in stated, positive_x=False

@@ -30,6 +30,7 @@ LINK_KEYS = {
     *("chart", "across", "at_n", "at_design", "question", "goal", "pin", "fit", "upright"),
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
+    *("survey_replacement", "survey_second_stage", "survey_domain_with", "survey_strata_with"),
     *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
     *("cluster_size", "survey_form", "everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
