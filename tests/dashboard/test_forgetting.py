@@ -1,44 +1,92 @@
 """An upload leaves the server's memory once its visitor has left, with no other visitor needed."""
 
+import json
 import sys
 import time
+from unittest.mock import Mock
 
-from tests.browsing import server, settle, visit
-from tests.support import population
+import pytest
 
-# The server, with a thread that reports how many holders of a visitor's file are alive.
-WATCHED = """
-import gc, os, pathlib, sys, threading, time
-from mixest.cli import main
+from pages.parts.shell.sweeping import sweep
+from tests.browsing import TITLES, navigate, server, settle, visit
+from tests.support import ROOT, population, survey
 
-def watch():
-    while True:
-        names = ("Upload", "UploadedFile", "UploadedFileRec", "_Slot")
-        count = sum(type(each).__name__ in names for each in gc.get_objects())
-        pathlib.Path("count").write_text(str(count))
-        time.sleep(1)
-
-threading.Thread(target=watch, daemon=True).start()
-os.environ["STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL"] = "2"
-main(["app", "--no-browser", "--port", sys.argv[1]])
-"""
+WATCHED = (sys.executable, ROOT / "tests" / "dashboard" / "watched_server.py")
 
 
-def reaches(path, wanted):
-    for _ in range(120):
-        if (text := path.read_text()) and wanted(int(text)):
-            return True
-        time.sleep(0.5)
-    return False
+def traces(folder):
+    """The kinds of object in the server that hold something of the visitor's."""
+    (folder / "question").touch()
+    for _ in range(600):
+        if not (folder / "question").exists():
+            return set(json.loads((folder / "answer").read_text()))
+        time.sleep(0.1)
+    raise TimeoutError("The server's watcher does not answer.")
 
 
-def test_an_upload_is_freed_after_its_tab_closes(browser, tmp_path):
-    population().to_csv(tmp_path / "mine.csv", index=False)
-    with server((sys.executable, "-c", WATCHED), cwd=tmp_path) as address:
+def send(page, table):
+    """The file's name, its columns and its labels all have the word that the watcher looks for."""
+    table = table.assign(domain="confidential " + table["domain"]).add_prefix("confidential ")
+    content = table.to_csv(index=False).encode()
+    file = {"name": "confidential.csv", "mimeType": "text/csv", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+    page.get_by_text("240 rows").wait_for()
+    settle(page)
+
+
+def choose(page, box, option):
+    page.get_by_role("combobox", name=box).click()
+    page.get_by_role("option", name=option).click()
+    settle(page)
+
+
+def test_nothing_of_an_upload_is_left_after_a_visit_to_every_page(browser, tmp_path):
+    with server(WATCHED, cwd=tmp_path) as address:
         page = visit(browser, f"{address}/population")
-        page.locator("input[type=file]").set_input_files(tmp_path / "mine.csv")
-        page.get_by_text("240 units").wait_for()
-        settle(page)
-        assert reaches(tmp_path / "count", lambda count: count > 2)
+        assert traces(tmp_path) == set()
+        send(page, population())
+        for title in (*TITLES[2:], TITLES[0]):
+            navigate(page, title)
+            if title == "Estimate":
+                choose(page, "Survey", "My survey, in one file")
+                send(page, survey())
+        navigate(page, "Compare").get_by_role("button", name="Pin").click()
+        page.get_by_role("button", name="Unpin").wait_for()
+        with page.expect_download():
+            settle(page).get_by_role("button", name="CSV").first.click()
+        assert traces(tmp_path) >= {"DataFrame", "Population", "bytes", "str"}
+
+        # The visitor leaves in the middle of a run.
+        page.get_by_role("combobox", name="Samples of each size").click()
+        page.get_by_role("option").last.click()
+        page.get_by_role("button", name="Cancel").first.wait_for()
         page.close()
-        assert reaches(tmp_path / "count", lambda count: count == 0)
+        deadline = time.monotonic() + 40
+        while (left := traces(tmp_path)) and time.monotonic() < deadline:
+            time.sleep(1)
+        assert left == set()
+
+
+def expired_session():
+    return Mock(_scriptrunner=None, _session_state={"upload": 1})
+
+
+@pytest.mark.parametrize("failing", ["list_sessions", "get_session_info", "shutdown"])
+def test_an_error_spares_no_session_and_does_not_end_the_sweeping(failing):
+    sessions = Mock(**{"list_sessions.return_value": [], "get_session_info.return_value": None})
+    first, second = expired_session(), expired_session()
+    known, broken = (
+        {1: first, 2: second},
+        getattr(first if failing == "shutdown" else sessions, failing),
+    )
+    broken.side_effect = [RuntimeError("changed size during iteration"), *[broken.return_value] * 9]
+    sweep(Mock(_session_mgr=sessions), known)
+    assert second._session_state == {}
+    sweep(Mock(_session_mgr=sessions), known)
+    assert (first._session_state, known) == ({}, {})
+
+
+def test_a_visitor_who_may_come_back_keeps_the_upload():
+    session = expired_session()
+    sweep(Mock(**{"_session_mgr.list_sessions.return_value": [Mock(session=session)]}), {})
+    assert session._session_state == {"upload": 1}

@@ -5,9 +5,9 @@ Every stage is a whole run of fewer samples, so the last gives what a single run
 """
 
 import time
+import weakref
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, TypeAlias, TypeVar
 
 import streamlit as st
@@ -60,10 +60,10 @@ def refined(
     run = state.remember(name, key, lambda: _Run(*counts), most=3)
     slot = st.empty()
     if not run.count and run.stopped:
-        st.button("Run again", type="primary", on_click=setattr, args=(run, "stopped", False))
+        st.button("Run again", type="primary", on_click=_switch(run, False))
         raise MixestError(long_runs.CANCELLED)
     if not run.count:
-        with long_runs.working(slot, doing, partial(setattr, run, "stopped", True)) as progress:
+        with long_runs.working(slot, doing, _switch(run, True)) as progress:
             run.advance(work, progress)
     if run.count < run.total and not any(run is each for each, *_ in _waiting()):
         _waiting().append((run, work, _banner(run, slot, f"{name}_{len(_waiting())}")))
@@ -95,6 +95,17 @@ def _waiting() -> list[tuple[_Run, Work, DeltaGenerator]]:
     return state.remember("waiting", None, list)
 
 
+def _switch(run: _Run, stopped: bool) -> Callable[[], None]:
+    """Streamlit keeps a callback for the whole visit, so it must not keep an old run alive."""
+    reference = weakref.ref(run)
+
+    def switch() -> None:
+        if alive := reference():
+            alive.stopped = stopped
+
+    return switch
+
+
 def _banner(run: _Run, slot: DeltaGenerator, key: str) -> DeltaGenerator:
     """Returns the place for the progress bar."""
     row = slot.container(horizontal=True, vertical_alignment="center")
@@ -106,7 +117,6 @@ def _banner(run: _Run, slot: DeltaGenerator, key: str) -> DeltaGenerator:
     row.button(
         "Continue" if run.stopped else "Cancel",
         key=f"refine_{key}_{run.stopped}",
-        on_click=setattr,
-        args=(run, "stopped", not run.stopped),
+        on_click=_switch(run, not run.stopped),
     )
     return bar

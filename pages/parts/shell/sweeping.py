@@ -1,11 +1,15 @@
 """Free the uploads and results of visitors who have left.
 
 Streamlit lets a closed tab's session expire, but keeps what it holds until other visitors come.
+It has no public way to do better, so a test in the browser watches the private one used here.
 """
 
 import gc
+import logging
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -22,22 +26,58 @@ def is_served() -> bool:
 @cache
 def start_sweeping() -> None:
     if is_served():
-        threading.Thread(target=_sweep, args=[runtime.get_instance()], daemon=True).start()
+        threading.Thread(target=_keep_sweeping, args=[runtime.get_instance()], daemon=True).start()
 
 
-def _sweep(server: Any) -> None:
-    """Streamlit has no public way to do this; a test in the browser watches the private one."""
+def _keep_sweeping(server: Any) -> None:
     known: dict[str, Any] = {}
     while True:
-        alive = {each.session.id: each.session for each in server._session_mgr.list_sessions()}
-        # A session that is being reconnected is in neither of Streamlit's lists for a moment.
-        gone = [
-            key for key in known.keys() - alive if not server._session_mgr.get_session_info(key)
-        ]
-        for key in gone:
-            known[key].shutdown()
-            known.pop(key).session_state.clear()
-        if gone:
-            gc.collect()
-        known |= alive
+        sweep(server, known)
         time.sleep(_SECONDS)
+
+
+def sweep(server: Any, known: dict[str, Any]) -> None:
+    """Empty the `known` sessions that have expired. What fails is tried again the next time."""
+    sessions, swept = server._session_mgr, False
+    # The server's own thread may change its lists while they are read.
+    with _surviving():
+        known |= {each.session.id: each.session for each in sessions.list_sessions()}
+    for key in list(known):
+        with _surviving():
+            if _has_expired(sessions, key):
+                swept = True
+                # A script that is still running may yet store something.
+                finished = known[key]._scriptrunner is None
+                _empty(known[key], server)
+                if finished:
+                    del known[key]
+    if swept:
+        gc.collect()
+
+
+def _has_expired(sessions: Any, key: str) -> bool:
+    if sessions.get_session_info(key):
+        return False
+    # A session that is being reconnected is in neither of Streamlit's lists for a moment.
+    time.sleep(0.1)
+    return not sessions.get_session_info(key)
+
+
+def _empty(session: Any, server: Any) -> None:
+    """The server keeps the last session that it wrote to, so letting go of one is not enough."""
+    session.shutdown()
+    # Clearing the state would leave every widget's callback and options, and all that they hold.
+    for name in ("_session_state", "_client_state", "_browser_queue"):
+        setattr(session, name, type(getattr(session, name))())
+    server.media_file_mgr.clear_session_refs(session.id)
+    # A downloaded file is only marked by the first call, and deleted by the second.
+    server.media_file_mgr.remove_orphaned_files()
+    server.media_file_mgr.remove_orphaned_files()
+
+
+@contextmanager
+def _surviving() -> Iterator[None]:
+    try:
+        yield
+    except Exception:
+        logging.getLogger(__name__).exception("Freeing a visitor's data failed, and is tried again")
