@@ -1,18 +1,21 @@
 """Give each column of text its type: numbers, or labels that stay as written."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
-from mixest.reading.missing import without_codes
-from mixest.reading.numbers import Reading, readings
+from mixest.arrays import Floats
+from mixest.reading.missing import numbers_among, without_codes
+from mixest.reading.numbers import Reading, readings_together
 from mixest.reading.source import Findings
 from mixest.wording import quoted
 
 # Leading zeros, or more digits than a float holds, mark an id.
 _IDENTIFIER = r"0[0-9]+|[0-9]{16,}"
 _GLANCE = 200
+_BATCH_CELLS = 500_000
 
 
 def type_columns(
@@ -24,21 +27,20 @@ def type_columns(
     typed: bool,
 ) -> pd.DataFrame:
     """Convert the text columns that hold only numbers and blanks, unless the file is `typed`."""
-    candidates: dict[str, list[Reading]] = {}
-    for name in () if typed else map(str, table):
-        text = table[name]
-        if isinstance(text.dtype, pd.StringDtype) and (
-            found := _as_numbers(text.mask(text.isin(missing[name])), decimal)
-        ):
-            candidates[name] = found
+    columns = {str(name): cells for name, cells in table.items()}
+    texts = {
+        name: cells.mask(cells.isin(missing[name])) if missing[name] else cells
+        for name, cells in columns.items()
+        if not typed and isinstance(cells.dtype, pd.StringDtype)
+    }
+    candidates = _as_numbers(texts, decimal)
     marks = {
         found[0].decimal
-        for name, found in candidates.items()
-        if len(found) == 1 and (found[0].values % 1 > 0).any()
+        for found in candidates.values()
+        if len(found) == 1 and _has_fractions(found[0].values.to_numpy())
     }
     # A point is a thousands separator only where commas are decimal, and so seldom separate.
     points_are_decimal = findings.detected.get("Separator") == "comma"
-    columns = {name: table[name] for name in table}
     for name, found in candidates.items():
         if len(found) > 1 and len(marks) == 1:
             found = [reading for reading in found if reading.decimal in marks]
@@ -52,9 +54,12 @@ def type_columns(
             columns[name] = found[0].values
     if decimal or len(marks) == 1:
         findings.detected["Decimal mark"] = "comma" if (decimal or marks.pop()) == "," else "point"
+    numbers = {codes: numbers_among(codes) for codes in {*map(tuple, missing.values())} if codes}
     for name, codes in missing.items():
         if codes:
-            columns[name] = without_codes(name, columns[name], table[name], codes, findings)
+            columns[name] = without_codes(
+                name, columns[name], table[name], codes, numbers[tuple(codes)], findings
+            )
     return pd.DataFrame({name: narrowed(column) for name, column in columns.items()}, copy=False)
 
 
@@ -75,10 +80,37 @@ def narrowed(column: pd.Series) -> pd.Series:
     return column.astype(np.int64) if whole else column
 
 
-def _as_numbers(text: pd.Series, decimal: str | None) -> list[Reading]:
+def _has_fractions(values: Floats) -> bool:
+    return bool((np.floor(values) < values).any())
+
+
+def _as_numbers(texts: Mapping[str, pd.Series], decimal: str | None) -> dict[str, list[Reading]]:
+    """The readings of those columns that hold numbers."""
     # Most columns of labels show themselves in their first cells, which spares the full pass.
-    if readings(text.iloc[:_GLANCE], decimal)[0].bad.any() or text.str.fullmatch(_IDENTIFIER).any():
-        return []
-    found = readings(text, decimal)
-    only_words = found[0].values.isna().all() and text.notna().any()
-    return [] if found[0].bad.any() or only_words else found
+    if any(len(text) > _GLANCE for text in texts.values()):
+        tops = {name: text.iloc[:_GLANCE] for name, text in texts.items()}
+        texts = {name: texts[name] for name, _ in _without_labels(tops, decimal)}
+    return {
+        name: found
+        for name, found in _without_labels(texts, decimal)
+        if found[0].values.count() or not texts[name].count()
+    }
+
+
+def _without_labels(
+    texts: Mapping[str, pd.Series], decimal: str | None
+) -> Iterator[tuple[str, list[Reading]]]:
+    """Read the columns in batches, and pass over any with an id or a cell that is no number."""
+    names, height = list(texts), max(map(len, texts.values()), default=0)
+    width = max(_BATCH_CELLS // max(height, 1), 1)
+    for start in range(0, len(names), width):
+        batch = names[start : start + width]
+        ids = pd.concat([texts[name] for name in batch], ignore_index=True).str.fullmatch(
+            _IDENTIFIER
+        )
+        has_ids = np.any(ids.to_numpy(dtype=bool).reshape(len(batch), height), axis=1)
+        if batch := [*compress(batch, ~has_ids)]:
+            read = readings_together([texts[name] for name in batch], decimal)
+            for name, found in zip(batch, read, strict=True):
+                if not found[0].bad.to_numpy().any():
+                    yield name, found

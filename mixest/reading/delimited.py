@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 
 import pandas as pd
+import pyarrow
 
 from mixest.errors import MixestError
 from mixest.reading.encoding import decode, find_encoding
@@ -18,7 +19,8 @@ from mixest.wording import listed, quoted
 
 # In order of preference on a tie: a comma inside a cell is commoner than a tab or a semicolon.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
-_CHUNK_CELLS = 500_000
+_CHUNK_CELLS, _LEAST_CHUNK_ROWS = 500_000, 100
+_TEXT = pyarrow.large_string()
 _GLANCE_CHARACTERS = 500_000
 
 
@@ -31,8 +33,10 @@ def read_delimited(
     header_row: int | None,
     keep_all_rows: bool,
 ) -> pd.DataFrame:
-    require_shape(max(content.count(b"\n"), content.count(b"\r")) - 1, 1)
-    require_bytes(8 * max(content.count(mark) for mark in b",;\t|"))
+    lines = max(content.count(b"\n"), content.count(b"\r"))
+    require_shape(lines - 1, 1)
+    # A cell ends at a separator, or at the end of its line.
+    require_bytes(8 * (lines + max(content.count(mark) for mark in b",;\t|")))
     # The module's own limit would take a long cell for a quotation mark that never closes.
     csv.field_size_limit(2**31 - 1)
     if encoding is None:
@@ -52,7 +56,7 @@ def read_delimited(
 
     text = _without_bare_missing(text, separator)
     wanted = max(HEADER_SEARCH_ROWS, header_row or 0)
-    require_shape(1, text.count(separator, 0, max(text.find("\n"), 0)))
+    require_shape(1, _first_width(text, separator))
     top = [[cell.strip(BLANKS) for cell in row] for row in islice(_rows(text, separator), wanted)]
     header, start = locate_header(top, header_row, findings)
     below = [row for row in top[start:] if any(row)]
@@ -65,6 +69,13 @@ def read_delimited(
     if header:
         _check_width(table, header)
     return table
+
+
+def _first_width(text: str, separator: str) -> int:
+    """The cells of the first line, counted without making them."""
+    end = re.search("[\r\n]", text)
+    line = re.sub('"[^"]*"', "_", text[: end.start()] if end else text)
+    return 1 + (re.sub(" +", " ", line.strip()) if separator == " " else line).count(separator)
 
 
 def _without_bare_missing(text: str, separator: str) -> str:
@@ -125,20 +136,19 @@ def _rows(text: str, separator: str, check: bool = True) -> Iterator[list[str]]:
 
 def _grid(rows: Iterator[list[str]], skipped: int) -> pd.DataFrame:
     """Gather rows in chunks, so that a large file never exists as Python strings all at once."""
-    chunks = []
-    size, height, width = 100, 0, 1
+    pieces: list[list[pyarrow.Array]] = []
+    size, height = _LEAST_CHUNK_ROWS, 0
     while chunk := list(islice(rows, size)):
-        height, width = height + len(chunk), max(width, *map(len, chunk))
-        require_shape(height, width)
-        columns = [*zip_longest(*chunk, fillvalue="")] or [("",) * len(chunk)]
-        cells = (pd.Series(column, dtype="str").str.strip(BLANKS) for column in columns)
-        chunks.append(pd.DataFrame({key: text.mask(text == "") for key, text in enumerate(cells)}))
-        size = max(_CHUNK_CELLS // len(columns), 1)
-    if not chunks:
-        return pd.DataFrame()
-    grid = pd.concat(chunks, ignore_index=True).astype("str")
-    grid.index += skipped + 1
-    return grid
+        width = max(len(pieces), 1, *map(len, chunk))
+        require_shape(height + len(chunk), width)
+        pieces += [[pyarrow.nulls(height, _TEXT)] for _ in range(width - len(pieces))]
+        for column, cells in zip_longest(pieces, zip_longest(*chunk, fillvalue="")):
+            tidy = [cell.strip(BLANKS) or None for cell in cells or [""] * len(chunk)]
+            column.append(pyarrow.array(tidy, _TEXT))
+        size, height = max(_CHUNK_CELLS // width, _LEAST_CHUNK_ROWS), height + len(chunk)
+    columns = (pd.array(pyarrow.chunked_array(column), dtype="str") for column in pieces)
+    index = pd.RangeIndex(skipped + 1, skipped + 1 + height)
+    return pd.DataFrame(dict(enumerate(columns)), index=index, copy=False)
 
 
 def _check_width(table: pd.DataFrame, header: list[str]) -> None:

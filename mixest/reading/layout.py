@@ -74,10 +74,11 @@ def _past_a_title(rows: Sequence[Sequence[str]], header: int) -> int:
 
 def _without_rules(grid: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     """Drop the rows that are only a line of dashes or the like."""
-    maybe = grid[grid.iloc[:, 0].astype("str").str.fullmatch(_RULE)] if len(grid) else grid
+    first = grid.iloc[:, 0].astype("str") if len(grid) else pd.Series(dtype="str")
+    maybe = first.index[first.str.fullmatch(_RULE)]
     rules = [
         number
-        for number, cells in maybe.iterrows()
+        for number, cells in (grid.loc[maybe].iterrows() if len(maybe) else ())
         if cells.dropna().astype("str").str.fullmatch(_RULE).all()
     ]
     # A row of units may have a dash for each column without one.
@@ -92,6 +93,8 @@ def _without_more_headers(
     grid: pd.DataFrame, names: Sequence[str], findings: Findings
 ) -> pd.DataFrame:
     """Drop leading rows of questions or units, which have words above columns of numbers."""
+    if any(is_number(str(cell)) for cell in grid.iloc[0].dropna()):
+        return grid
     top = (
         grid.iloc[: _MOST_HEADER_ROWS + 50]
         .map(str, na_action="ignore")
@@ -132,7 +135,8 @@ def cut_table(
     The grid's index holds the spreadsheet's row numbers, and its empty cells are missing values.
     The table keeps that index.
     """
-    grid = grid[grid.notna().any(axis=1)]
+    if not (filled := grid.notna().any(axis=1)).all():
+        grid = grid[filled]
     if not keep_all_rows:
         grid = _without_notes(_without_rules(grid, findings), sum(map(bool, names)), findings)
         grid = _without_more_headers(grid, names, findings) if names and len(grid) else grid
@@ -150,14 +154,15 @@ def cut_table(
 
 def unique_names(names: Iterable[str], findings: Findings) -> list[str]:
     unique: dict[str, None] = {}
+    copies: dict[str, int] = {}
     for name in (" ".join(name.split()) for name in names):
-        candidate, copy = name, 1
+        candidate, copy = name, copies.get(name, 1)
         while candidate in unique:
             copy += 1
             candidate = f"{name} ({copy})"
         if copy > 1:
             findings.warn(f"The name {quoted(name)} is repeated; one is now {quoted(candidate)}.")
-        unique[candidate] = None
+        unique[candidate], copies[name] = None, copy
     return list(unique)
 
 

@@ -44,11 +44,19 @@ def require_columns(table: pd.DataFrame, names: Sequence[str]) -> None:
         )
 
 
+def numbers_among(codes: Sequence[str]) -> list[float]:
+    return readings(pd.Series(codes, dtype="str"))[0].values.dropna().tolist()
+
+
 def without_codes(
-    name: str, column: pd.Series, written: pd.Series, codes: Sequence[str], findings: Findings
+    name: str,
+    column: pd.Series,
+    written: pd.Series,
+    codes: Sequence[str],
+    numbers: Sequence[float],
+    findings: Findings,
 ) -> pd.Series:
-    """A code matches the cell as `written`, its number, or its value label."""
-    numbers = readings(pd.Series(codes, dtype="str"))[0].values.dropna().tolist()
+    """A code matches the cell as `written`, its number among `numbers`, or its value label."""
     labelled = findings.value_labels.get(name, [])
     pairs = [pair for pair in labelled if pair[0] in numbers or pair[1] in codes]
     wanted = [*codes, *numbers, *(each for pair in pairs for each in pair)]

@@ -1,9 +1,12 @@
 """Read numbers as people write them: "1 234,5", "$57,000", "(12)", "n/a"."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+
+from mixest.arrays import Flags, Floats
 
 # These mean "missing" among numbers only. Among labels, "NA" and "None" are labels.
 MISSING_WORDS = (
@@ -26,21 +29,53 @@ class Reading:
 
 def readings(text: pd.Series, decimal: str | None = None) -> list[Reading]:
     """The best readings of a text column: one, or two if "1,234" can be taken either way."""
-    missing = text.isna() | text.str.lower().isin(MISSING_WORDS)
-    text = text.mask(missing)
-    if not (missing | text.str.fullmatch(_PLAIN)).all():
-        if decimal is None and text.str.contains(r"[$£]").any():
-            decimal = "." if _grouped_by_commas(text) else None
-        text = _undecorated(text)
+    return readings_together([text], decimal)[0]
+
+
+def readings_together(columns: Sequence[pd.Series], decimal: str | None) -> list[list[Reading]]:
+    """The `readings` of each of several columns of one length.
+
+    A step on text costs far more to start than to apply to a cell, so it is taken once for all
+    columns. Its outcome is an array with a row for each column, which then decides for itself.
+    """
+    shape = (len(columns), len(columns[0]))
+    text = pd.concat(columns, ignore_index=True)
+
+    def by_column(flags: pd.Series) -> Flags:
+        return flags.to_numpy(dtype=bool).reshape(shape)
+
+    blank = text.isna() | text.str.lower().isin(MISSING_WORDS)
+    text, missing = text.mask(blank), by_column(blank)
+    dollars: Flags = np.zeros(len(columns), dtype=bool)
+    if (decorated := ~blank & ~text.str.fullmatch(_PLAIN)).any():
+        dollars = np.any(by_column(text.str.contains("[$£]")), axis=1)
+        text = text.mask(decorated, _undecorated(text[decorated]))
     marks = decimal or (".," if text.str.contains("[.,]").any() else ".")
-    fits = {mark: text.str.fullmatch(_pattern(mark)) for mark in marks}
-    most = max(fit.sum() for fit in fits.values())
-    found = [
-        Reading(mark, _convert(text.where(fit), mark), ~fit & ~missing)
-        for mark, fit in fits.items()
-        if fit.sum() == most
-    ]
-    return found[:1] if found[0].values.equals(found[-1].values) else found
+    fitting = {mark: text.str.fullmatch(_pattern(mark)) for mark in marks}
+    fits = {mark: by_column(fit) for mark, fit in fitting.items()}
+    counts = np.array([fit.sum(axis=1) for fit in fits.values()])
+    # Where dollars and pounds are written, the point is decimal, if most cells agree.
+    counts[1:, dollars & (2 * counts[0] > (~missing).sum(axis=1))] = -1
+    best = dict(zip(marks, counts == counts.max(axis=0), strict=True))
+    values = {
+        mark: _convert(text.where(fitting[mark]), mark).reshape(shape)
+        for mark in marks
+        if best[mark].any()
+    }
+
+    def of_column(place: int, index: pd.Index) -> list[Reading]:
+        chosen = [mark for mark in marks if best[mark][place]]
+        first, last = values[chosen[0]][place], values[chosen[-1]][place]
+        return [
+            Reading(
+                mark,
+                pd.Series(values[mark][place], index=index),
+                pd.Series(~fits[mark][place] & ~missing[place], index=index),
+            )
+            for mark in (chosen[:1] if np.array_equal(first, last, equal_nan=True) else chosen)
+        ]
+
+    return [of_column(place, column.index) for place, column in enumerate(columns)]
 
 
 def is_number(cell: str) -> bool:
@@ -49,10 +84,6 @@ def is_number(cell: str) -> bool:
     return (
         digits > 0 and not cell.strip("0123456789+-−.,' \xa0\u202f$€£%()eE") and cell[0] not in "eE"
     )
-
-
-def _grouped_by_commas(text: pd.Series) -> bool:
-    return bool(_undecorated(text).dropna().str.fullmatch(_pattern(".")).mean() > 0.5)
 
 
 def _undecorated(text: pd.Series) -> pd.Series:
@@ -77,9 +108,8 @@ def _pattern(decimal: str) -> str:
     return f"[+-]?(?:{whole}(?:{point}[0-9]*)?|{point}[0-9]+)(?:[eE][+-]?[0-9]{{1,3}})?"
 
 
-def _convert(text: pd.Series, decimal: str) -> pd.Series:
+def _convert(text: pd.Series, decimal: str) -> Floats:
     digits = text.str.replace("[, +]" if decimal == "." else "[. +]", "", regex=True)
     if decimal == ",":
         digits = digits.str.replace(",", ".")
-    values = digits.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan)
-    return pd.Series(values, index=text.index)
+    return digits.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan)

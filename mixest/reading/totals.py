@@ -52,6 +52,9 @@ def _sums(values: Floats) -> Flags:
 
 def _subtotals(values: Floats) -> Flags | None:
     """The rows that each sum those since the last such row, if they leave no row over."""
+    # The last row must sum some rows just above it. That rules out most columns at a glance.
+    if not (np.abs(np.cumsum(values[-2::-1]) - values[-1]) <= 1e-8 * np.abs(values).sum()).any():
+        return None
     found, running, terms = np.zeros(len(values), dtype=bool), 0.0, 0
     for row, value in enumerate(values.tolist()):
         if terms and value and abs(value - running) <= 1e-9 * abs(value):
@@ -65,5 +68,5 @@ def _subtotals(values: Floats) -> Flags | None:
 
 def _is_mean(value: float, above: Floats) -> bool:
     above = above[np.isfinite(above)]
-    is_new = len(above) >= _LEAST_TERMS and value % 1 > 0 and value not in above
+    is_new = len(above) >= _LEAST_TERMS and value > np.floor(value) and value not in above
     return bool(is_new and abs(value - above.mean()) <= 1e-6 * above.std())

@@ -2,12 +2,14 @@
 
 import gzip
 import io
+import re
 import warnings
 import zipfile
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow.compute
 import pyreadstat
 import pytest
 from hypothesis import given, settings
@@ -202,6 +204,78 @@ def test_limits(monkeypatch):
     for content in (gzip.compress(bytes(10**7)), zipped("[Content_Types].xml", bytes(10**7))):
         with pytest.raises(mixest.MixestError, match="2 GB"):
             read(content)
+
+
+@pytest.mark.parametrize("columns", [1, 2, 10])
+def test_the_limit_counts_every_cell_before_any_is_made(monkeypatch, columns):
+    content = ",".join("1" * columns) + "\n"
+    monkeypatch.setattr(limits, "MOST_BYTES", 8 * 100 * columns)
+    assert read(content * 100, header_row=0).shape == (100, columns)
+    monkeypatch.setattr("mixest.reading.delimited.decode", pytest.fail)
+    with pytest.raises(mixest.MixestError, match="2 GB"):
+        read(content * 101, header_row=0)
+
+
+@pytest.mark.parametrize("end", ["\n", "\r"])
+def test_the_limit_on_columns_is_exact(monkeypatch, end):
+    monkeypatch.setattr(limits, "MOST_COLUMNS", 3)
+    assert read(f'"a, b",c,d{end}1,2,3{end}').shape == (1, 3)
+    with pytest.raises(mixest.MixestError, match="3 columns"):
+        read(f"a,b,c,d{end}1,2,3{end}")
+
+
+# What is written in a column, and what it means in a file with decimal commas.
+KINDS = [
+    (["1,5", "n/a", "(2)"], [1.5, np.nan, -2]),
+    (["007", "12", "13"], ["007", "12", "13"]),
+    (["1,234", "2,345", "3"], [1.234, 2.345, 3]),
+    (["$1,234", "$5", ""], [1234, 5, np.nan]),
+    (["NA", "none", "NA"], ["NA", "none", "NA"]),
+    (["1", "2", "b"], ["1", "2", "b"]),
+]
+
+
+@pytest.mark.parametrize(("repeats", "batch"), [(1, 500_000), (1, 15), (90, 1_400)])
+def test_each_column_of_a_wide_file_is_read_for_itself(monkeypatch, repeats, batch):
+    monkeypatch.setattr("mixest.reading.cells._BATCH_CELLS", batch)
+    monkeypatch.setattr("mixest.reading.delimited._CHUNK_CELLS", batch)
+    written, meant = (
+        pd.DataFrame({f"v{place}": KINDS[place % 6][side] * repeats for place in range(60)})
+        for side in (0, 1)
+    )
+    pd.testing.assert_frame_equal(read(written.to_csv(index=False, sep=";")), meant)
+
+
+def test_columns_are_searched_together(monkeypatch):
+    """Starting a search costs more than a short column does, so a wide file must not repeat it."""
+    searches, search = [], pyarrow.compute.match_substring_regex
+
+    def counting(*arguments, **options):
+        searches[-1] += 1
+        return search(*arguments, **options)
+
+    monkeypatch.setattr(pyarrow.compute, "match_substring_regex", counting)
+    for width in (3, 300):
+        searches.append(0)
+        read("\n".join(";".join(row * width) for row in [["a", "b"], *[["1,5", "x"]] * 5]))
+    assert 0 < searches[0] == searches[1]
+
+
+def test_an_empty_row_in_an_indented_ods_table_costs_no_row():
+    """python-calamine before 0.6.2 lost the last rows of such a sheet."""
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'.format
+    indent = '<table:table-cell table:number-columns-repeated="2"/>'
+    rows = [indent + cell(row) + cell(row**2) if row else indent for row in (1, 0, 2, 0, 3, 5)]
+    sheet = "".join(f"<table:table-row>{row}</table:table-row>" for row in rows)
+    content = io.BytesIO()
+    with zipfile.ZipFile(FILES / "towns.ods") as old, zipfile.ZipFile(content, "w") as new:
+        for name in old.namelist():
+            part = re.sub(
+                rb"(?s)<table:table-row.*</table:table-row>", sheet.encode(), old.read(name)
+            )
+            new.writestr(name, part)
+    table = read(content.getvalue(), header_row=0)
+    assert table.to_numpy().tolist() == [[1, 1], [2, 4], [3, 9], [5, 25]]
 
 
 def test_a_cell_in_the_far_corner_of_a_sheet_is_refused():
