@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import textwrap
 from collections.abc import Iterable, Sequence
 
@@ -10,6 +11,9 @@ import pandas as pd
 MISSING = "–"
 # What follows this in a note or an error keeps its lines.
 TRACEBACK = "\nTraceback (most recent call last):"
+# What a terminal would obey: control characters but for the tab and the line feed, and orders to
+# reverse the text. Halves of a character, as in a file's name in another encoding, cannot be shown.
+_UNSHOWABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 class Routine(str):
@@ -47,15 +51,24 @@ def counted(count: int, noun: str, plural: str | None = None) -> str:
     return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
-def quoted(text: object, longest: int = 60) -> str:
-    """Quote a user's name or value on one line."""
+def visible(text: object) -> str:
+    """Spell out control characters as Python does, so that they are read and not obeyed."""
+    return _UNSHOWABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
+
+
+def one_line(text: object, longest: int) -> str:
+    """A user's name or value, on one line and cut short."""
     line = " ".join(str(text).split())
-    return f"“{line if len(line) <= longest else line[: longest - 1] + '…'}”"
+    return visible(line if len(line) <= longest else f"{line[: longest - 1]}…")
+
+
+def quoted(text: object, longest: int = 60) -> str:
+    return f"“{one_line(text, longest)}”"
 
 
 def listed(items: Sequence[object], most: int = 6) -> str:
     """Join as "a, b and c", cutting a long list short."""
-    words = [str(item) for item in items[:most]]
+    words = [visible(item) for item in items[:most]]
     if len(items) > most:
         words.append(f"{len(items) - most:,} more")
     return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
@@ -76,7 +89,7 @@ def rounded(table: pd.DataFrame) -> pd.DataFrame:
 def without_traceback(text: object) -> tuple[str, str]:
     """A note or an error on one line, and its traceback if it has one."""
     sentence, start, rest = str(text).partition(TRACEBACK)
-    return " ".join(sentence.split()), start + rest
+    return visible(" ".join(sentence.split())), visible(start + rest)
 
 
 def report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
@@ -85,13 +98,13 @@ def report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
         textwrap.fill(f"Note: {sentence}", 100, subsequent_indent="  ") + traceback
         for sentence, traceback in map(without_traceback, notes)
     ]
-    parts = [heading, table.to_string(index=False), "\n".join(remarks)]
+    parts = [visible(heading), _visible_cells(table).to_string(index=False), "\n".join(remarks)]
     return "\n\n".join(part for part in parts if part)
 
 
 def html_report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) -> str:
     """Lay out a result for a notebook, which must not take a "$" for the start of a formula."""
-    first, *others = map(html.escape, heading.splitlines())
+    first, *others = map(html.escape, visible(heading).splitlines())
     remarks = [
         f"<li>{html.escape(sentence)}{f'<pre>{html.escape(code)}</pre>' * bool(code)}</li>"
         for sentence, code in map(without_traceback, notes)
@@ -99,5 +112,14 @@ def html_report(heading: str, table: pd.DataFrame, notes: Iterable[str] = ()) ->
     return (
         '<div class="tex2jax_ignore mathjax_ignore">'
         f"<p>{'<br>'.join([f'<b>{first}</b>', *others])}</p>"
-        f"{table.to_html(index=False, border=0)}<ul>{''.join(remarks)}</ul></div>"
+        f"{_visible_cells(table).to_html(index=False, border=0)}<ul>{''.join(remarks)}</ul></div>"
     )
+
+
+def _visible_cells(table: pd.DataFrame) -> pd.DataFrame:
+    """This comes before the layout, so that columns stay aligned."""
+    shown = table.rename(columns=visible)
+    for position, (_, cells) in enumerate(table.items()):
+        if any(isinstance(cell, str) and _UNSHOWABLE.search(cell) for cell in cells):
+            shown.isetitem(position, cells.astype(object).map(visible, "ignore").to_numpy())
+    return shown

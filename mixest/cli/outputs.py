@@ -15,6 +15,7 @@ from mixest.output.export.document import Document
 from mixest.output.export.plain import csv_table, json_table
 from mixest.progress import Progress, reporting
 from mixest.reading.source import findings_of
+from mixest.wording import visible
 
 
 def emit(document: Document, source: Input | None, options: Namespace) -> None:
@@ -26,18 +27,22 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
         settings = {"file": options.file, **document.settings}
         document = replace(document, settings=settings, notes=(*source.notes, *document.notes))
         if for_people and not source.example:
-            print(findings_of(source.table).describe(), file=sys.stderr)
+            say(findings_of(source.table).describe())
         if for_people and "sample" in source.arguments:
-            print(
-                f"The sample: {findings_of(source.arguments['sample']).describe()}", file=sys.stderr
-            )
+            say(f"The sample: {findings_of(source.arguments['sample']).describe()}")
     if options.output is not None:
         write_atomically(options.output, WRITERS[options.output.suffix.lower()](document))
     else:
         write = {"csv": csv_table, "json": json_table}.get(options.format)
-        print(write(document.table, document.record) if write else f"{document.text()}\n", end="")
+        text = write(document.table, document.record) if write else f"{document.text()}\n"
+        # Only a table on its way to another program keeps its labels to the letter.
+        print(text if write and not sys.stdout.isatty() else visible(text), end="")
     for remark in remarks:
-        print(f"Note: {remark}", file=sys.stderr)
+        say(f"Note: {remark}")
+
+
+def say(message: str) -> None:
+    print(visible(message), file=sys.stderr)
 
 
 @contextmanager

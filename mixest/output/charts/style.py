@@ -9,6 +9,7 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.estimators.registry import declaration_of
+from mixest.wording import one_line
 
 # Figures, traces and layouts are plain dictionaries in Plotly's schema. Its own classes take longer
 # to build than the fit does, so only the tests use them, to validate.
@@ -62,9 +63,9 @@ def blended(posterior: Floats, opacity: float) -> list[str]:
 
 
 def text(value: object, longest: int = 60) -> str:
-    """A user's text, which Plotly would otherwise read as HTML."""
-    line = " ".join(str(value).split())
-    return html.escape(line if len(line) <= longest else f"{line[: longest - 1]}…", quote=False)
+    """A user's text, which Plotly would otherwise read as HTML, mathematics or a template."""
+    escaped = html.escape(one_line(value, longest), quote=False)
+    return escaped.replace("$", "&#36;").replace("%{", "%&#123;")
 
 
 def two_lines(escaped: str, width: int) -> str:

@@ -13,7 +13,7 @@ from mixest.output.export.latex import latex_table
 from mixest.output.export.plain import csv_table, json_table
 from mixest.output.export.report import html_report
 from mixest.output.export.workbook import workbook
-from mixest.wording import listed, quoted
+from mixest.wording import listed, quoted, visible
 
 WRITERS: dict[str, Callable[[Document], bytes]] = {
     # The byte-order mark makes Excel read the file as UTF-8.
@@ -22,7 +22,7 @@ WRITERS: dict[str, Callable[[Document], bytes]] = {
     ".tex": lambda document: latex_table(document.table, document.record).encode(),
     ".xlsx": workbook,
     ".html": lambda document: html_report(document).encode(),
-    ".txt": lambda document: f"{document.text()}\n\n{document.record}\n".encode(),
+    ".txt": lambda document: f"{visible(document.text())}\n\n{document.record}\n".encode(),
 }
 
 

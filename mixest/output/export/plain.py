@@ -22,7 +22,10 @@ def csv_table(table: pd.DataFrame, record: str) -> str:
     settings = np.full(len(table), None)
     settings[:1] = record
     safe.insert(safe.shape[1], "settings", settings, allow_duplicates=True)
-    return safe.to_csv(index=False, lineterminator="\n")
+    # The writer quotes a carriage return only if rows end in one. Every second part is in quotes.
+    parts = safe.to_csv(index=False, lineterminator="\r\n").split('"')
+    parts[::2] = [part.replace("\r\n", "\n") for part in parts[::2]]
+    return '"'.join(parts)
 
 
 def json_table(table: pd.DataFrame, record: str) -> str:

@@ -5,7 +5,7 @@ from pathlib import Path
 from mixest.output.charts.style import CONFIG, light_template
 from mixest.output.export.document import Document
 from mixest.output.export.readable import is_figures, readable
-from mixest.wording import without_traceback
+from mixest.wording import visible, without_traceback
 
 
 def html_report(document: Document) -> str:
@@ -25,7 +25,11 @@ def html_report(document: Document) -> str:
         )
         for position, (title, figure) in enumerate(document.figures().items())
     }
-    environment = Environment(loader=FileSystemLoader(Path(__file__).parent), autoescape=True)
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        finalize=lambda value: value if hasattr(value, "__html__") else visible(value),
+    )
     tables = {title: readable(table) for title, table in document.tables.items()}
     return environment.get_template("report.html").render(
         document=document,

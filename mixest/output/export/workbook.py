@@ -24,7 +24,8 @@ def workbook(document: Document) -> bytes:
         json.dumps(value, ensure_ascii=False, default=str) if _is_compound(value) else value
         for value in document.provenance.values()
     ]
-    sheets["Settings"] = pd.DataFrame({"setting": list(document.provenance), "value": values})
+    settings = {"setting": list(document.provenance), "value": values}
+    sheets["Settings"] = pd.DataFrame(settings, dtype=object)
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         for name, table in sheets.items():
@@ -50,6 +51,9 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
             elif isinstance(cell, Real) and math.isfinite(cell) and not _is_compound(cell):
                 sheet.write_number(row, column, cell)
             elif not pd.isna(cell) and cell != "":
-                sheet.write_string(row, column, str(cell))
+                # A file's name in another encoding has halves of characters, which XML cannot hold.
+                sheet.write_string(
+                    row, column, str(cell).encode(errors="backslashreplace").decode()
+                )
     sheet.freeze_panes(1, 0)
     sheet.autofit(600)
