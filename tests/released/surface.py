@@ -3,6 +3,8 @@
 To record a release, put its checkout first on the path and run, from this folder:
 
     PYTHONPATH=CHECKOUT python surface.py > COMMIT.json
+
+With `--names` after the script, the record leaves out the numbers.
 """
 
 import contextlib
@@ -10,6 +12,7 @@ import inspect
 import io
 import json
 import re
+import sys
 from functools import cache
 
 import numpy as np
@@ -122,6 +125,19 @@ def flags(command):
     return {flag: choices.split(",") for flag, choices in found}
 
 
+def choices():
+    """What an argument or a link can name. No public call lists these, so the registries do."""
+    from mixest.data.examples import EXAMPLES
+    from mixest.estimators.registry import ESTIMATORS
+    from mixest.sampling.designs import registry
+    from mixest.studies import STUDIES
+    from pages.parts.shell.state import LINK_KEYS
+
+    named = {"estimators": ESTIMATORS, "designs": registry.DESIGNS, "examples": EXAMPLES}
+    named |= {"studies": STUDIES, "link keys": LINK_KEYS}
+    return {kind: sorted(names) for kind, names in named.items()}
+
+
 def shape(call):
     """The names in a result, and the estimators that the call runs."""
     result = result_of(call)
@@ -156,6 +172,8 @@ if __name__ == "__main__":
         "arguments": arguments(),
         "flags": {command: flags(command) for command in COMMANDS},
         "shapes": {call: shape(call) for call in CALLS},
-        "numbers": {call: numbers(call) for call in CALLS},
+        "choices": choices(),
     }
+    if "--names" not in sys.argv:
+        record["numbers"] = {call: numbers(call) for call in CALLS}
     print(json.dumps(record, separators=(",", ":")))

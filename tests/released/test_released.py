@@ -7,40 +7,59 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from tests.dashboard.driving import PAGES, link_of, opened, words
 from tests.released import surface
 
 HERE = Path(__file__).parent
-RELEASE = json.loads((HERE / "6a7bff6.json").read_text(encoding="utf-8"))
+RELEASES = {
+    commit: json.loads((HERE / f"{commit}.json").read_text(encoding="utf-8"))
+    for commit in ("6a7bff6", "445ab44")
+}
 LINKS = json.loads((HERE / "links-1.json").read_text(encoding="utf-8"))
 
 
-def test_names():
-    assert all(hasattr(mixest, name) for name in RELEASE["names"])
-    assert set(RELEASE["names"]) <= set(mixest.__all__)
+def recorded(part):
+    """Run a test on each entry of that part, in each release that has recorded it."""
+    cases = [
+        pytest.param(name, then, id=f"{commit}-{name}")
+        for commit, release in RELEASES.items()
+        for name, then in release.get(part, {}).items()
+    ]
+    assert cases
+    return pytest.mark.parametrize(("name", "then"), cases)
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_names(commit):
+    assert all(hasattr(mixest, name) for name in RELEASES[commit]["names"])
+    assert set(RELEASES[commit]["names"]) <= set(mixest.__all__)
     assert issubclass(mixest.MixestError, ValueError)
 
 
-@pytest.mark.parametrize("function", RELEASE["arguments"])
-def test_arguments(function):
-    required = "<class 'inspect._empty'>"
-    then, now = RELEASE["arguments"][function], surface.arguments()[function]
-    positional = [name for name, kind, _ in then if kind != "KEYWORD_ONLY"]
-    assert [name for name, *_ in now[: len(positional)]] == positional
-    defaults = {name: default for name, _, default in now}
-    for name, _, default in then:
-        assert default in (defaults.pop(name), required)
+@recorded("arguments")
+def test_arguments(name, then):
+    required, now = "<class 'inspect._empty'>", surface.arguments()[name]
+    positional = [[argument, kind] for argument, kind, _ in then if kind != "KEYWORD_ONLY"]
+    assert [each[:2] for each in now[: len(positional)]] == positional
+    defaults = {argument: default for argument, _, default in now}
+    for argument, _, default in then:
+        assert default in (defaults.pop(argument), required)
     assert required not in defaults.values()
 
 
-@pytest.mark.parametrize("command", RELEASE["flags"])
-def test_flags(command):
-    now = surface.flags(command)
-    for flag, choices in RELEASE["flags"][command].items():
+@recorded("flags")
+def test_flags(name, then):
+    now = surface.flags(name)
+    assert then
+    for flag, choices in then.items():
         assert set(choices) <= set(now[flag])
+
+
+@recorded("choices")
+def test_choices(name, then):
+    assert set(then) <= set(surface.choices()[name])
 
 
 def test_the_module_runs_as_a_command():
@@ -48,26 +67,33 @@ def test_the_module_runs_as_a_command():
     assert subprocess.check_output(command, text=True).strip() == f"mixest {mixest.__version__}"
 
 
-@pytest.mark.parametrize("call", RELEASE["shapes"])
-def test_results(call):
-    then, now = RELEASE["shapes"][call], surface.shape(call)
+@recorded("shapes")
+def test_results(name, then):
+    now = surface.shape(name)
     assert (now["rows"], now["estimators"]) == (then["rows"], then["estimators"])
     for names in ("attributes", "settings", "columns"):
         assert set(then[names]) <= set(now[names])
-    found = surface.numbers(call)
-    for column, expected in RELEASE["numbers"][call].items():
+
+
+@recorded("numbers")
+def test_numbers(name, then):
+    found = surface.numbers(name)
+    for column, expected in then.items():
         expected = np.array(expected, dtype=float)
         # Processors round differently, and an iterative fit may then stop one step apart.
         tolerance = 1e-9 * np.nanmax(np.abs(expected), initial=0)
-        assert_allclose(np.array(found[column], dtype=float), expected, 1e-6, tolerance)
+        # A figure that was blank stays blank.
+        np.testing.assert_allclose(np.array(found[column], dtype=float), expected, 1e-6, tolerance)
 
 
 def test_both_fits_of_an_estimate():
-    result = surface.result_of("estimate")
+    result, cut_short = surface.result_of("estimate"), surface.schools(iterations=1)
     for fit in (result.fit, result.assisted_fit):
         assert fit.posterior.shape == (6_194, 2)
         assert fit.parameters["iteration"].max() == fit.iterations == len(fit.log_likelihood) - 1
-        assert (fit.converged in (True, False), fit.family) == (True, "normal")
+        assert (fit.converged, fit.family) == (True, "normal")
+    for fit in (cut_short.fit, cut_short.assisted_fit):
+        assert (fit.converged, fit.iterations) == (False, 1)
     named = ["cds", "sampled", "likeliest_domain", "predicted_y", "posterior_No", "posterior_Yes"]
     assert list(result.units()) == named
     assert list(result.diagnostics()) == ["topic", "finding", "warning"]
