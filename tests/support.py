@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy import testing
 
 import mixest
 from mixest.data.examples import EXAMPLES
@@ -46,7 +47,19 @@ def compare_example(name, **options):
 
 
 def rows_of(table, estimator, *targets):
-    return table[(table["estimator"] == estimator) & table["target"].isin(targets)]
+    """Each target must have a row, since any claim about all of no rows is true."""
+    rows = table[(table["estimator"] == estimator) & table["target"].isin(targets)]
+    assert targets
+    assert set(rows["target"]) == set(targets), f"{estimator} lacks rows for some of {targets}."
+    return rows
+
+
+def assert_allclose(found, expected, *tolerances, equal_nan=False, **options):
+    """NumPy's check, but it needs a number to compare, and NaN is not taken to equal NaN."""
+    __tracebackhide__ = True
+    both = np.asarray(found, dtype=float) + np.asarray(expected, dtype=float)
+    assert not np.isnan(both).all(), "There is no number to compare."
+    testing.assert_allclose(found, expected, *tolerances, equal_nan=equal_nan, **options)
 
 
 def truth_of(data):

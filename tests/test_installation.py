@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import zipfile
+from pathlib import Path
 
 import pytest
 
@@ -30,6 +31,7 @@ def test_the_docs_examples_and_links(path):
     sessions = re.findall(r"```pycon\n(.*?)```", text, re.DOTALL)
     script = "\n".join(session.replace("\n\n", "\n<BLANKLINE>\n") for session in sessions)
     examples = doctest.DocTestParser().get_doctest(script, {}, path.name, None, 0)
+    assert len(examples.examples) == len(re.findall("^>>> ", text, re.MULTILINE))
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
     links = re.findall(r"\]\((?!http|#|b\))([^)#]+)", text)
     assert [link for link in links if not (path.parent / link).exists()] == []
@@ -81,6 +83,7 @@ def test_a_git_url_installs_the_same_files(installed):
         }
         for target in installed.values()
     )
+    assert Path("mixest", "__init__.py") in wheel
     assert wheel == git
 
 

@@ -5,11 +5,18 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.analyses.compare.verdicts import POPULATION_MEAN, best_design, domain_means, verdict
-from tests.support import COLUMNS, compare_example, estimates, observed, population, rows_of
+from tests.support import (
+    COLUMNS,
+    assert_allclose,
+    compare_example,
+    estimates,
+    observed,
+    population,
+    rows_of,
+)
 
 
 def compared(data=None, **options):

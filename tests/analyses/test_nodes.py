@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.analyses.compare import Memory, Request, call, condensing, run_comparison
@@ -11,7 +10,7 @@ from mixest.data.population import Variables, complete_population
 from mixest.models.mixture.nodes import Nodes, grown_tree
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
-from tests.support import COLUMNS, population
+from tests.support import COLUMNS, assert_allclose, population
 
 SUMMING = ["em_regression", "em_assisted", "logistic_greg"]
 
@@ -71,6 +70,7 @@ def test_nodes_stay_within_two_per_cent_of_the_rmse(options, monkeypatch):
     assert gaps.any()
     assert ["can tip" in " ".join(each.notes) for each in (near, exact)] == [True, False]
     assert (np.sqrt((gaps**2).mean(axis=1)) <= 0.02 * rmse).all()
+    assert ours["se"].isna().equals(theirs["se"].isna())
     assert (ours["se"] / theirs["se"] - 1).abs().quantile(0.99) < 0.05
 
 

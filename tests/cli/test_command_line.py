@@ -7,11 +7,10 @@ import sys
 
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 from mixest.cli import main
 from mixest.output.export import WRITERS
-from tests.support import ROOT, compare_example, estimates, population, survey
+from tests.support import ROOT, assert_allclose, compare_example, estimates, population, survey
 
 ROLES = "--y y --x x --domain domain"
 

@@ -5,12 +5,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 from mixest.cli import main
 from mixest.estimators.own.loading import FILE_VARIABLE, hosted_estimators
 from tests.dashboard.driving import change, control, opened, words
-from tests.support import rows_of, run_snippet
+from tests.support import assert_allclose, rows_of, run_snippet
 
 SOURCE = """
 def _mean(values):

@@ -5,7 +5,6 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import optimize, stats
 
 import mixest
@@ -13,7 +12,7 @@ from mixest.companions.overlapping.model import Membership, Model, Register, dra
 from mixest.companions.overlapping.predictor import predict
 from mixest.companions.overlapping.simulating import Scenario, bootstrap_errors, one_survey
 from mixest.studies import STUDIES
-from tests.support import observed
+from tests.support import assert_allclose, observed
 
 
 def test_the_general_theorems_over_all_assignments_of_attributes():

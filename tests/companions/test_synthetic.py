@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
 from benchmarks.accuracy import synthetic_areas
 from mixest.companions.synthetic.combining import combine
 from mixest.companions.synthetic.hierarchy import fit_areas
-from tests.support import population
+from tests.support import assert_allclose, population
 
 
 @pytest.mark.parametrize("fraction", [1, 0.5])

@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.companions.two_phase.figures import VILLAGES, typed_figures
 from mixest.companions.two_phase.optimum import MOST_K, Costs, for_budget, for_precision
 from mixest.studies import STUDIES
+from tests.support import assert_allclose
 
 COSTS = (0.15, 5, 25, 65)
 SCHOOLS = {"y": ["api00", "api99"], "x": ["meals", "ell"]}

@@ -1,5 +1,8 @@
 """What each lesson says is true of what it shows."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pytest
 
@@ -40,7 +43,11 @@ def efficiencies(table, truth):
 
 
 def test_every_lesson_is_tested_and_ends_when_its_scenario_does():
-    assert len(LESSONS) == 9
+    tested = re.findall(r'shown\("(.+?)"\)', Path(__file__).read_text(encoding="utf-8"))
+    assert [
+        each.title for each in LESSONS if not any(title in each.title for title in tested)
+    ] == []
+    assert click(opened(), LESSONS[0].title).info
     assert not change(click(opened(), LESSONS[0].title), n=20).info
 
 

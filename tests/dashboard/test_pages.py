@@ -71,6 +71,7 @@ def test_other_views(page, link):
     app = opened(page, **link)
     assert words(app.error, app.warning) == ""
     assert link.items() <= link_of(app).items()
+    assert charts(app) or page == "method"
     for chart in charts(app):
         assert Figure(chart["figure"]).data
 

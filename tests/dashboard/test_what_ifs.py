@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy.interpolate import RegularGridInterpolator
 
 import mixest
@@ -13,7 +12,15 @@ from mixest.output.charts.estimates import panel_rows
 from mixest.output.export import map_code
 from pages.parts.shell import refining
 from tests.dashboard.driving import change, charts, click, link_of, opened, upload, words
-from tests.support import COLUMNS, compare_example, population, rows_of, run_snippet, survey
+from tests.support import (
+    COLUMNS,
+    assert_allclose,
+    compare_example,
+    population,
+    rows_of,
+    run_snippet,
+    survey,
+)
 
 pytestmark = pytest.mark.slow
 

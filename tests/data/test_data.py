@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.data.examples import THREE_NORMAL_DOMAINS
@@ -11,7 +10,7 @@ from mixest.data.guessing import guess_roles
 from mixest.data.population import Variables, complete_population
 from mixest.data.transforms import with_logarithm, with_quantile_classes
 from mixest.output.summary import domain_summary
-from tests.support import COLUMNS, population
+from tests.support import COLUMNS, assert_allclose, population
 
 DOMAIN = {"size": 200_000, "mean_x": 10, "mean_y": 40, "sd_x": 5, "sd_y": 12, "correlation": 0.6}
 

@@ -1,13 +1,14 @@
-"""How good `em_assisted` must be, and the article's figures against a separate prototype's."""
+"""How good `em_assisted` must be, and the article's figures against its formulas."""
 
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
+from mixest.data.examples import EXAMPLES
 from mixest.studies import STUDIES
-from tests.support import COLUMNS, compare_example, rows_of
+from tests.estimators.plain_article import efficiencies
+from tests.support import ARTICLE, COLUMNS, assert_allclose, compare_example, rows_of
 
 pytestmark = pytest.mark.slow
 
@@ -42,7 +43,7 @@ def test_never_clearly_worse_than_direct(distribution, outliers, correlation):
     result = mixest.compare(
         data, **COLUMNS, n=60, estimators="em_assisted", replications=2_000, rng=1
     )
-    assert result.to_frame()["efficiency"].max() < 110
+    assert (result.to_frame()["efficiency"] < 110).all()
 
 
 def test_exact_shares_under_stratification_by_domain_stay_exact():
@@ -51,13 +52,18 @@ def test_exact_shares_under_stratification_by_domain_stay_exact():
     assert (rows_of(table, "em_assisted", "domain_share")["rmse"] == 0).all()
 
 
-def test_the_articles_tables():
-    table = STUDIES["wywial-2023"].compute(4_000, 1, None)
+def test_the_articles_tables_are_what_its_formulas_give():
+    table = STUDIES["wywial-2023"].compute(10_000, 1, None)
     assert table.groupby("table").size().to_dict() == {1: 60, 2: 18, 3: 18}
     assert table[["published", "computed", "mcse"]].notna().all(axis=None)
-    real = table.query("table > 1 and measure == 'efficiency'")
-    prototype = [46, 32, 24, 27, 24, 21, 35, 30, 26, 45, 45, 39, 48, 45, 37, 38, 36, 33]
-    assert_allclose(real["computed"], prototype, rtol=0.08)
+    real = table.query("table > 1 and measure == 'efficiency'").groupby(["population", "n"])
+    assert len(real) == 6
+    for (name, size), rows in real:
+        example, data = EXAMPLES[name], mixest.load_example(name)
+        expected, error = efficiencies(data[example.x], data[example.y], data[example.domain], size)
+        assert list(rows["estimator"]) == ARTICLE
+        assert (abs(rows["computed"] - expected) < 3.5 * np.hypot(rows["mcse"], error)).all()
+        assert_allclose(rows["computed"], expected, rtol=0.08)
 
 
 @pytest.mark.parametrize("scaled", [["x", "y"], ["y"]])
@@ -71,7 +77,7 @@ def test_a_domain_on_a_far_smaller_scale_borrows_no_harm(scaled):
     result = mixest.compare(
         data, **COLUMNS, n=40, estimators="em_assisted", replications=1_000, rng=1
     )
-    assert result.to_frame()["efficiency"].max() < 110
+    assert (result.to_frame()["efficiency"] < 110).all()
 
 
 def test_useless_auxiliaries_cost_the_shares_little():
@@ -81,4 +87,4 @@ def test_useless_auxiliaries_cost_the_shares_little():
     result = mixest.compare(
         data.assign(domain=data.index % 3), y="y", x=[*"abc"], domain="domain", **options
     )
-    assert rows_of(result.to_frame(), "em_assisted", "domain_share")["efficiency"].max() < 105
+    assert (rows_of(result.to_frame(), "em_assisted", "domain_share")["efficiency"] < 105).all()

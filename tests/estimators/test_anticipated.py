@@ -2,12 +2,11 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.estimators.assisted.anticipated import anticipated_sums, capped_risks
 from mixest.estimators.assisted.predictions import frame_predictions
-from tests.support import COLUMNS, observed, population
+from tests.support import COLUMNS, assert_allclose, observed, population
 
 
 def two_stages(sizes, step, **options):

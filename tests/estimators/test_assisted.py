@@ -3,13 +3,21 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from benchmarks.misfits import MISFITS, misfit
 from mixest.estimators.assisted.predictions import frame_predictions, summed_predictions
 from mixest.models.mixture.frame import exact_frame
-from tests.support import COLUMNS, ROOT, estimates, observed, population, rows_of, survey
+from tests.support import (
+    COLUMNS,
+    ROOT,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    survey,
+)
 
 ALONE = {"estimators": "em_assisted", "rng": 1}
 ELECTION = {"y": "Bush", "x": "votes", "domain": "winner"}
@@ -21,10 +29,10 @@ def election():
 
 
 def holds(table):
-    """Coverage from 92 to 98 and a bias ratio under 25, but for Monte Carlo error of coverage."""
-    slack = 2 * table["coverage_mcse"]
-    assert (table["coverage"] + slack >= 92).all()
-    assert (table["coverage"] - slack <= 98).all()
+    """Coverage from 92 to 98 and a bias ratio under 25, with no allowance for chance."""
+    assert len(table) > 0
+    assert table["coverage_mcse"].max() < 0.65
+    assert table["coverage"].between(92, 98).all()
     assert (table["bias_ratio"] < 25).all()
 
 
@@ -33,7 +41,7 @@ def holds(table):
 def test_a_wrong_model_leaves_no_bias_as_the_sample_grows(name):
     data = misfit(name, 12_000)
     columns = COLUMNS | {"x": list(data.filter(regex="^x"))}
-    result = mixest.compare(data, **columns, **ALONE, n=[1_000, 3_000], replications=400)
+    result = mixest.compare(data, **columns, **ALONE, n=[1_000, 3_000], replications=2_000)
     holds(result.to_frame())
 
 
@@ -43,7 +51,7 @@ def test_a_wrong_model_leaves_no_bias_under_any_design(design):
     data = misfit("Two humps", 12_000).assign(stratum=lambda data: data["y"] > 80)
     options = {"strata": "stratum", "allocation": "equal"} if design == "stratified" else {}
     result = mixest.compare(
-        data, **COLUMNS, **ALONE, **options, design=design, n=1_000, replications=600
+        data, **COLUMNS, **ALONE, **options, design=design, n=1_000, replications=2_000
     )
     holds(result.to_frame())
 

@@ -3,11 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.sampling.designs.registry import DESIGNS
-from tests.support import COLUMNS, estimates, observed, population, rows_of, survey, truth_of
+from tests.support import (
+    COLUMNS,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    survey,
+    truth_of,
+)
 
 
 def at(data, column, rows, value):
@@ -45,7 +53,7 @@ def test_estimate(case, x):
     )
     table = result.to_frame()
     gaps = ~np.isfinite(table[["estimate", "se", "ci_low", "ci_high"]]).all(axis=1)
-    assert (table["note"][gaps] != "").all()
+    assert (table["note"][gaps].str.len() > 0).all()
     assert table["estimate"][~table["estimator"].str.endswith("ratio")].notna().all()
     assert_allclose(result.fit.posterior.sum(axis=1), 1)
     assert np.isfinite(result.units()["predicted_y"]).all()
@@ -70,6 +78,7 @@ def test_compare(case):
     result = mixest.compare(data, **COLUMNS, n=[7, 60], design=list(DESIGNS), **options)
     table = result.to_frame()
     assert (table["usable"] + table["failed"] == 60).all()
+    assert (table["usable"] > 0).mean() > 0.5
     assert np.isfinite(table["rmse"][table["usable"] > 0]).all()
     assert table["failed"].any() == any("gave no estimate" in note for note in result.notes)
 
@@ -92,6 +101,7 @@ def test_a_ratio_to_a_mean_of_zero_is_explained():
 def test_one_unit_in_a_domain_gives_no_interval():
     table = estimates(at(survey(), "domain", 0, "lone"))
     lone = table[table["domain"] == "lone"]
+    assert len(lone) == 3 * table["estimator"].nunique()
     assert lone["estimate"].notna().all()
     assert lone[["se", "ci_low", "ci_high"]].isna().all(axis=None)
     assert lone["note"].str.contains("No interval can be given").all()
@@ -100,6 +110,7 @@ def test_one_unit_in_a_domain_gives_no_interval():
 def test_one_unit_in_a_stratum_gives_no_interval():
     table = estimates(survey().assign(stratum=np.isin(range(240), range(35, 99))), strata="stratum")
     means = table[table["target"] == "mean"]
+    assert len(means) == table["estimator"].nunique()
     assert means["se"].isna().all()
     assert means["note"].str.contains("a stratum has only one unit").all()
 

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from numpy.testing import assert_allclose
 from scipy import optimize, stats
 from scipy.special import expit
 
@@ -23,7 +22,7 @@ from mixest.estimators.registry import ESTIMATORS, GENERAL
 from mixest.sampling.response.mechanisms import MECHANISMS, Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
 from mixest.studies import STUDIES
-from tests.support import COLUMNS, estimates, observed, population, rows_of
+from tests.support import COLUMNS, assert_allclose, estimates, observed, population, rows_of
 
 
 def world(size=4_000):
@@ -161,10 +160,12 @@ def test_eidehs_model_weights_and_measures():
     assert measures["regression_p"] == pytest.approx(regression.pvalues["y"], rel=1e-2)
 
 
-@pytest.mark.parametrize(("strength", "least", "most"), [(0, 0, 0.12), (0.5, 0.9, 1)])
+@pytest.mark.parametrize(("strength", "least", "most"), [(0, 0.02, 0.08), (0.5, 0.9, 1)])
+@pytest.mark.slow
 def test_the_wald_test_keeps_its_level_and_has_power(strength, least, most):
     data, draw, rejected = world(), np.random.default_rng(5), []
-    for _ in range(100):
+    # At a level of 5%, the share of 500 rejections has a standard error of one point.
+    for _ in range(500):
         sampled = draw.permutation(len(data)) < 400
         answered = sampled & (
             draw.random(len(data)) < expit(0.5 + data["w"] + strength * (data["y"] - 20))
@@ -188,6 +189,7 @@ def test_linearisation_agrees_with_the_jackknife(invited, monkeypatch):
         )
     data = survey_with_gaps(400, invited)
     batch = adjusted(data, estimators="logit", compromise=0.5)._invited
+    assert sum(bool(ESTIMATORS[name].linearised) for name in WEIGHTINGS) >= 4
     for name, adjust in WEIGHTINGS.items():
         if (estimator := ESTIMATORS[name]).linearised:
             monkeypatch.setattr("mixest.estimators.jackknife.adjustment", adjust)
@@ -308,7 +310,9 @@ def test_bias_vanishes_under_an_estimators_own_assumptions(scenario, sound, unso
     result = mixest.compare(data, **COLUMNS, estimators=sound + unsound, **options)
     rows = result.to_frame().query("target == 'mean'").set_index("estimator")
     assert (rows["bias_ratio"][sound] < 20).all()
-    assert rows["coverage"][sound].dropna().between(91.5, 98).all()
+    with_intervals = [name for name in sound if not ESTIMATORS[name].needs_jackknife]
+    assert with_intervals
+    assert rows["coverage"][with_intervals].between(91.5, 98).all()
     assert (rows["bias_ratio"][unsound] > 50).all()
     sentence = robustness_sentence(rows.reset_index(), 0.95)
     assert all(ESTIMATORS[name].label in sentence for name in sound)
@@ -359,7 +363,7 @@ def test_hard_cases_are_explained(answering, options, message):
     result = adjusted(stated, followed=None, pi=None, **options)
     assert message in " ".join(result.notes)
     table = result.to_frame()
-    assert (table["note"][~np.isfinite(table[["estimate", "se"]]).all(axis=1)] != "").all()
+    assert (table["note"][~np.isfinite(table[["estimate", "se"]]).all(axis=1)].str.len() > 0).all()
 
 
 @pytest.mark.parametrize("adjustment", ["logit", "nonignorable", "hansen_hurwitz"])

@@ -5,11 +5,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.output.export import WRITERS, comparison_document, estimation_document, plan_document
-from tests.support import COLUMNS, observed, population, rows_of, survey
+from tests.support import COLUMNS, assert_allclose, observed, population, rows_of, survey
 
 DATA = population().assign(block=lambda data: data.index // 6, layer=lambda data: data.index % 2)
 DESIGNS = [

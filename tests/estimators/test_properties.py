@@ -3,9 +3,16 @@
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
 
-from tests.support import ARTICLE, estimates, observed, population, rows_of, truth_of
+from tests.support import (
+    ARTICLE,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    truth_of,
+)
 
 FIXED = {"iterations": 8, "tolerance": 0}
 auxiliaries = st.sampled_from(["x", ["x", "z"]])

@@ -5,10 +5,9 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
-from tests.support import ARTICLE, ROOT, observed, rows_of
+from tests.support import ARTICLE, ROOT, assert_allclose, observed, rows_of
 
 REFERENCE = ROOT / "tests" / "reference"
 CASES = json.loads((REFERENCE / "paper_estimators.json").read_text())["cases"]

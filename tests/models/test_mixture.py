@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import special, stats
 
 import mixest
@@ -12,7 +11,7 @@ from mixest.models.mixture import kernels
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.frame import Points, exact_frame, posterior_sums
-from tests.support import COLUMNS, survey
+from tests.support import COLUMNS, assert_allclose, survey
 
 
 def test_posterior_and_likelihood_follow_from_the_parameters():

@@ -2,9 +2,9 @@
 
 import numpy as np
 import statsmodels.api as sm
-from numpy.testing import assert_allclose
 
 from mixest.models.multinomial import fit_multinomial, probabilities
+from tests.support import assert_allclose
 
 DRAW = np.random.default_rng(1)
 CODES = DRAW.integers(3, size=(1, 150))

@@ -7,14 +7,13 @@ import json
 import openpyxl
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from plotly.graph_objects import Figure
 
 import mixest
 from mixest.output.export import WRITERS, documents, write_atomically
 from mixest.output.export.latex import latex_table
 from mixest.output.export.plain import csv_table
-from tests.support import AWKWARD, awkward_population, observed
+from tests.support import AWKWARD, assert_allclose, awkward_population, observed
 
 NAMES = {"domain": AWKWARD[0], "x": AWKWARD[1], "y": AWKWARD[2]}
 
@@ -40,7 +39,7 @@ def test_csv(document):
         f"'{label}" if label[0] == "=" else label for label in labels_of(document)
     }
     numbers = document.table.select_dtypes("number").astype(float)
-    assert_allclose(table[numbers.columns], numbers, rtol=0)
+    assert_allclose(table[numbers.columns], numbers, rtol=0, equal_nan=True)
     record = json.loads(table["settings"][0])
     assert (record["mixest version"], record["y"]) == (mixest.__version__, NAMES["y"])
     assert record.get("seed") == document.settings.get("rng")

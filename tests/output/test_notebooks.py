@@ -3,11 +3,18 @@
 import nbformat
 import pytest
 from nbclient import NotebookClient
-from numpy.testing import assert_allclose
 from plotly import graph_objects
 
 import mixest
-from tests.support import AWKWARD, COLUMNS, ROOT, awkward_population, population, survey
+from tests.support import (
+    AWKWARD,
+    COLUMNS,
+    ROOT,
+    assert_allclose,
+    awkward_population,
+    population,
+    survey,
+)
 
 
 @pytest.fixture(scope="module")

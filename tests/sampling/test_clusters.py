@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from scipy.optimize import brentq
 from scipy.special import stdtrit
 
 import mixest
@@ -14,7 +14,7 @@ from mixest.sampling import DESIGNS, SampleDesign, design_inputs
 from mixest.sampling.designs.allocation import root_frequency_strata
 from mixest.sampling.scheme import Samples
 from mixest.sampling.variance import DesignVariance
-from tests.support import COLUMNS, compare_example, population, rows_of
+from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of
 
 DATA = population(60).assign(group=np.repeat(np.arange(10), [1, 2, 3, 4, 5, 5, 6, 8, 11, 15]))
 
@@ -22,6 +22,21 @@ DATA = population(60).assign(group=np.repeat(np.arange(10), [1, 2, 3, 4, 5, 5, 6
 def scheme_of(name, n, data=DATA, **options):
     checked = complete_population(data, Variables(**COLUMNS))
     return DESIGNS[name].scheme(design_inputs(data, checked, SampleDesign(**options)), n)
+
+
+def expected_sizes(data, size, most):
+    """The mean size of a sample of 1, 2, … clusters, with chances of min(1, c · measure)."""
+    groups = data.groupby("group")
+    measures = {None: groups.size() ** 0, "group": groups.size(), "x": groups["x"].sum()}[size]
+
+    def chances(factor):
+        return np.minimum(factor * measures, 1)
+
+    factors = (
+        brentq(lambda factor, count=count: chances(factor).sum() - count, 0, 1, xtol=1e-15)
+        for count in range(1, len(measures) + 1)
+    )
+    return np.array([chances(factor) @ groups.size().clip(upper=most) for factor in factors])
 
 
 @pytest.mark.parametrize("take_all", [0, 4])
@@ -44,7 +59,13 @@ def test_inclusion_frequencies(name, options, take_all):
     found, stated = np.bincount(units[units >= 0], minlength=60) / 20_000, scheme.probabilities
     assert (np.abs(found - stated) <= 4.5 * np.sqrt(stated * (1 - stated) / 20_000) + 1e-9).all()
     assert (stated[DATA["x"].nlargest(take_all).index] == 1).all()
-    assert stated.sum() == pytest.approx(24, abs=4)
+    expected = 24 + 0.5 * (name == "brewer")
+    if "cluster" in options:
+        # Clusters come whole, so the size is the nearest that some number of them gives.
+        rest = DATA.drop(DATA["x"].nlargest(take_all).index)
+        sizes = take_all + expected_sizes(rest, options["size"], 5 if name == "two_stage" else 60)
+        expected = sizes[np.abs(sizes - 24).argmin()]
+    assert stated.sum() == pytest.approx(expected, abs=1e-9)
 
 
 def test_the_two_stage_variance_is_unbiased_over_all_samples():
@@ -134,7 +155,7 @@ def test_no_leaning_is_claimed_after_an_adjustment_for_nonresponse():
     options = {"cluster": "group", "sampled": "drawn", "adjustment": "logit"}
     result = mixest.estimate(data, **COLUMNS, **options, estimators="em_assisted")
     rows = rows_of(result.to_frame(), "em_assisted", "mean")
-    assert_allclose((rows["ci_low"] + rows["ci_high"]) / 2, rows["estimate"], equal_nan=False)
+    assert_allclose((rows["ci_low"] + rows["ci_high"]) / 2, rows["estimate"])
     assert "geometric mean" not in result.diagnostics().to_string()
 
 
@@ -145,7 +166,8 @@ def test_the_nonresponse_estimators_allow_for_clusters():
     result = compare_example(
         "schools", **design, response="x", follow_up=0.3, estimators=names, replications=600
     )
-    assert result.to_frame().query("target == 'mean'")["coverage"].between(91, 98).all()
+    for name in names:
+        assert 91 <= rows_of(result.to_frame(), name, "mean")["coverage"].item() <= 98
 
 
 @pytest.mark.slow

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.data.population import Variables, complete_population
@@ -14,7 +13,7 @@ from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Samples
 from mixest.sampling.variance import DesignVariance
-from tests.support import COLUMNS, population
+from tests.support import COLUMNS, assert_allclose, population
 
 DRAWS = 40_000
 

@@ -5,7 +5,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
@@ -16,7 +15,7 @@ from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Samples
-from tests.support import COLUMNS, compare_example, population, rows_of, truth_of
+from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of, truth_of
 
 # For samples of 5, whose quartiles have the ranks 2, 3 and 4.
 STATISTICS = {
