@@ -8,6 +8,8 @@ from mixest.arrays import Flags, Floats
 # With fewer terms than this, one number is too often the sum of the others by chance.
 _LEAST_TERMS = 4
 _MOST_ROWS_FOR_SUBTOTALS = 200_000
+# Among many columns a few sum by chance, so one in so many of a total's figures must be a sum.
+_FIGURES_PER_SUM = 10
 
 
 def total_rows(table: pd.DataFrame) -> Flags:
@@ -22,7 +24,10 @@ def total_rows(table: pd.DataFrame) -> Flags:
         # A giant unit can equal the sum of the rest in one column, but then has values in all.
         for row in np.flatnonzero(votes).tolist():
             at_an_end = row in (0, end - 1)
-            found[row] = votes[row] > 1 or at_an_end or bool(table.iloc[row].isna().any())
+            figures = np.count_nonzero(np.nan_to_num([values[row] for values in columns]))
+            found[row] = votes[row] * _FIGURES_PER_SUM >= figures and (
+                votes[row] > 1 or at_an_end or bool(table.iloc[row].isna().any())
+            )
         if found.any():
             break
     for row in range(max(len(table) - 3, _LEAST_TERMS), len(table)):

@@ -98,6 +98,16 @@ def test_the_row_of_a_total_is_named_and_a_giant_is_no_total(read):
     assert len(read(giant.to_csv(index=False))) == 12
 
 
+@pytest.mark.parametrize(("rows", "columns"), [(8, 300), (50, 1_000), (200, 1_000)])
+def test_a_sum_by_chance_in_a_few_of_many_columns_makes_no_total(read, rows, columns):
+    draw = np.random.default_rng(1)
+    counts = draw.geometric(0.4, (rows, columns)) * (draw.random((rows, columns)) < 6 / rows)
+    units = pd.DataFrame(counts).add_prefix("item ")
+    pd.testing.assert_frame_equal(read(units.to_csv(index=False)), units)
+    summed = pd.concat([units, units.sum().to_frame().T])
+    pd.testing.assert_frame_equal(read(summed.to_csv(index=False)), units)
+
+
 def test_titles_rules_and_rows_of_units_are_no_units(read):
     office = mixest.read_table(CASES / "two-header-rows-office.csv")
     assert (len(office), list(office)[2:]) == (6, ["x", "y"])
