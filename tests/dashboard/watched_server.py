@@ -21,6 +21,7 @@ from mixest.data import Population
 # The word as the test uses it, written so that this script does not match itself.
 WORD = r"confidentia[l](\.csv| domain| [abcxyz]\b)"
 PATTERNS = {str: re.compile(WORD), bytes: re.compile(WORD.encode())}
+SEARCHING = threading.Lock()
 
 
 def holders():
@@ -46,11 +47,19 @@ def holders():
 def watch():
     while True:
         if Path("question").exists():
-            Path("answer").write_text(json.dumps(holders()))
+            with SEARCHING:
+                Path("answer").write_text(json.dumps(holders()))
             Path("question").unlink()
         time.sleep(0.1)
 
 
+def collect_between_searches(collect=gc.collect):
+    """A search holds every object, so a collection during one would free nothing."""
+    with SEARCHING:
+        return collect()
+
+
+gc.collect = lambda *_: collect_between_searches()
 threading.Thread(target=watch, daemon=True).start()
 os.environ["STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL"] = "2"
 main(["app", "--no-browser", "--port", sys.argv[1]])

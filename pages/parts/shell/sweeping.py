@@ -16,6 +16,8 @@ from typing import Any
 from streamlit import runtime
 
 _SECONDS = 5
+# An abandoned run or a download may let go of the data a little after its session.
+_COLLECTIONS = 3
 
 
 def is_served() -> bool:
@@ -31,13 +33,16 @@ def start_sweeping() -> None:
 
 def _keep_sweeping(server: Any) -> None:
     known: dict[str, Any] = {}
+    collections = 0
     while True:
-        sweep(server, known)
+        collections = _COLLECTIONS if sweep(server, known) else max(collections - 1, 0)
+        if collections:
+            gc.collect()
         time.sleep(_SECONDS)
 
 
-def sweep(server: Any, known: dict[str, Any]) -> None:
-    """Empty the `known` sessions that have expired. What fails is tried again the next time."""
+def sweep(server: Any, known: dict[str, Any]) -> bool:
+    """Empty the `known` sessions that have expired, and say if any had. A failure waits a round."""
     sessions, swept = server._session_mgr, False
     # The server's own thread may change its lists while they are read.
     with _surviving():
@@ -51,8 +56,7 @@ def sweep(server: Any, known: dict[str, Any]) -> None:
                 _empty(known[key], server)
                 if finished:
                     del known[key]
-    if swept:
-        gc.collect()
+    return swept
 
 
 def _has_expired(sessions: Any, key: str) -> bool:
