@@ -51,10 +51,11 @@ def scenarios(populations: Sequence[str]) -> list[Scenario]:
             -sum(map(uses.__getitem__, enumerate(levels))),
         )
 
-    chosen = []
+    chosen: list[Scenario] = []
     while lacking:
         best: tuple = max(pairs, key=merit)
         lacking -= pairs[best]
         uses.update(enumerate(best))
-        chosen.append(Scenario(*best, populations[len(chosen) % len(populations)]))
+        levels: tuple = (*best, populations[len(chosen) % len(populations)])
+        chosen.append(Scenario(*levels))
     return chosen

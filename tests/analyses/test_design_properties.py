@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.analyses.compare.request import Request, build_experiment
@@ -12,7 +11,7 @@ from mixest.data import Variables, complete_population
 from mixest.sampling import DESIGNS, SampleDesign, design_inputs
 from mixest.sampling.response.mechanisms import Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
-from tests.support import COLUMNS, population
+from tests.support import COLUMNS, assert_allclose, population
 
 DATA = population(600).assign(
     stratum=lambda data: np.digitize(data["z"], [24, 32]),
@@ -38,7 +37,7 @@ CONFIRMED = [name for name, case in CASES.items() if case["design"] in ("srs", "
 
 @cache
 def drawn(name, response=None):
-    """`compare`'s first replicate, its sample as one file, and the options that state the design."""
+    """`compare`'s first replicate, its sample as a file, and the options that state its design."""
     case = {"n": 90} | CASES[name]
     options = {"estimators": NAMES, "replications": 2, "rng": 1, "jackknife": True}
     table = mixest.compare(DATA, **COLUMNS, **case, **options, response=response).replicates()
@@ -75,7 +74,7 @@ def estimated(data, **options):
 
 def agree(found, expected, columns=FIGURES):
     assert np.isfinite(expected["estimate"]).all() and expected["se"].notna().mean() > 0.9
-    assert_allclose(found[columns], expected[columns], rtol=1e-6, atol=1e-9)
+    assert_allclose(found[columns], expected[columns], rtol=1e-6, atol=1e-9, equal_nan=True)
 
 
 @pytest.mark.parametrize("name", CASES)
@@ -127,8 +126,8 @@ def test_em_assisted_follows_a_shift_of_y(name, response):
         .query("target in ['domain_mean', 'mean']")
         for shift in (0, 2_000)
     )
-    assert_allclose(after["estimate"] - 2_000, before["estimate"], rtol=1e-7, equal_nan=False)
-    assert_allclose(after["se"], before["se"], rtol=1e-6, equal_nan=False)
+    assert_allclose(after["estimate"] - 2_000, before["estimate"], rtol=1e-7)
+    assert_allclose(after["se"], before["se"], rtol=1e-6)
 
 
 @pytest.mark.parametrize("known", [False, True])

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
@@ -18,7 +17,7 @@ from tests.analyses.surveys import (
     simple,
     stratified,
 )
-from tests.support import compare_example, rows_of
+from tests.support import assert_allclose, compare_example, rows_of
 
 GENERAL = ["direct", "ratio", "greg", "em_regression", "em_assisted"]
 ENDS = ["ci_low", "ci_high"]
@@ -152,7 +151,7 @@ def test_direct_has_a_design_effect_of_one_for_known_domains_in_a_simple_sample(
 def test_horvitz_thompson_with_weights_fitted_to_the_frame_has_the_error_of_direct(options):
     sample = stratified().assign(w=lambda rows: rows["w"] / 100)
     table = of_schools(sample, estimators=["direct", "horvitz_thompson"], **options).to_frame()
-    assert_allclose(*(rows[FIGURES] for _, rows in table.groupby("estimator")), equal_nan=False)
+    assert_allclose(*(rows[FIGURES] for _, rows in table.groupby("estimator")))
 
 
 def test_a_margin_beyond_a_proportions_range_is_a_slip():

@@ -5,11 +5,19 @@ import dataclasses
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
-from tests.support import ARTICLE, COLUMNS, estimates, observed, population, rows_of, survey
+from tests.support import (
+    ARTICLE,
+    COLUMNS,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    survey,
+)
 
 
 def two_files():

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from tests.analyses.surveys import (
@@ -17,7 +16,7 @@ from tests.analyses.surveys import (
     simple,
     stratified,
 )
-from tests.support import compare_example, rows_of
+from tests.support import assert_allclose, compare_example, rows_of
 
 GENERAL = [
     "direct",
@@ -80,7 +79,7 @@ def test_shares_do_not_depend_on_who_gave_y(options, rate):
         for each in (silent, silent & False)
     )
     # Naming who was invited changes how the mixtures weight the unsampled units, a little.
-    assert_allclose(found, expected, 0.02 if "sampled" in options else 1e-7, equal_nan=False)
+    assert_allclose(found, expected, 0.02 if "sampled" in options else 1e-7)
 
 
 def test_respondents_stand_for_the_others_of_their_domain():

@@ -3,10 +3,18 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
-from tests.support import COLUMNS, ROOT, estimates, observed, population, rows_of, survey
+from tests.support import (
+    COLUMNS,
+    ROOT,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    survey,
+)
 
 R = pd.read_csv(ROOT / "tests" / "reference" / "clusters.csv").groupby(["design", "estimator"])
 LISTED = pd.read_csv(ROOT / "tests" / "reference" / "cluster_samples.csv", dtype={"cds": str})

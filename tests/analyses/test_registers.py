@@ -3,11 +3,19 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 from scipy import stats
 
 import mixest
-from tests.support import COLUMNS, ROOT, estimates, observed, population, rows_of, survey
+from tests.support import (
+    COLUMNS,
+    ROOT,
+    assert_allclose,
+    estimates,
+    observed,
+    population,
+    rows_of,
+    survey,
+)
 
 R = pd.read_csv(ROOT / "tests" / "reference" / "registers.csv").groupby("case")
 SCHOOLS = mixest.load_example("schools")
@@ -118,14 +126,15 @@ def test_proportions_match_svyciprop(labels):
     result = mixest.estimate(data, y="awards", x="api99", domain="stype", estimators="direct")
     rows = rows_of(result.to_frame(), "direct", "domain_mean")
     matches_r(rows, "proportion", ["estimate", "se", "ci_low", "ci_high"])
-    assert labels == (0, 1) or f"proportions of “{labels[1]}”" in result.notes[0]
+    assert repr(labels) == "(0, 1)" or f"proportions of “{labels[1]}”" in result.notes[0]
 
 
 @pytest.mark.parametrize("answer", ["no", "yes"])
 def test_answers_that_all_agree_get_an_interval_within_0_and_1(answer):
     data = survey().assign(y=lambda data: np.where(data["x"] > 13, "yes", "no"))
     data["y"] = data["y"].mask(data["domain"] == "a", answer).where(data["domain"].notna())
-    rows = estimates(data).query("target in ['domain_mean', 'mean']").dropna(subset="estimate")
+    rows = estimates(data).query("target in ['domain_mean', 'mean']")
+    assert rows["estimate"].notna().sum() == len(rows) == 4 * 7
     assert rows[["estimate", "ci_low", "ci_high"]].stack().between(0, 1).all()
     assert (rows["ci_high"] > rows["ci_low"]).all()
     first = rows.iloc[0]
@@ -137,7 +146,8 @@ def test_intervals_for_a_rare_answer_hold():
     data = SCHOOLS.assign(top=SCHOOLS["api00"] > 850)
     names = ["direct", "greg", "em_assisted"]
     table = compared(data, y="top", x="api99", domain="stype", n=200, estimators=names)
-    assert (table.query("target in ['domain_mean', 'mean']")["coverage"] > 90).all()
+    for name in names:
+        assert (rows_of(table, name, *MEANS)["coverage"] > 90).all()
 
 
 def test_several_variables_each_have_their_own_missing_values():
@@ -197,7 +207,7 @@ def test_two_shares_differ_by_twice_the_error_of_one_for_every_estimator():
 
 def test_known_domains_have_exact_sizes_and_far_smaller_errors():
     table = compared(SCHOOLS, y="api00", x="api99", domain="stype", domain_known=True, n=200)
-    assert (table.query("target == 'domain_share'")["rmse"] == 0).all()
+    assert list(table.query("target == 'domain_share'")["rmse"]) == [0] * 3 * 7
     rows = rows_of(table, "em_assisted", "domain_mean")
     assert (rows["efficiency"] < 7).all()
     assert rows["coverage"].between(92, 98).all()

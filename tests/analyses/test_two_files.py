@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from mixest.cli import main
 from tests.analyses.surveys import FIGURES, FRAME, SCHOOLS, case, of_schools, row, said, simple
-from tests.support import FILES
+from tests.support import FILES, assert_allclose
 
 CLUSTERS = mixest.load_example("schools_clusters")
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose
 
 import mixest
 from tests.analyses.surveys import (
@@ -18,13 +17,14 @@ from tests.analyses.surveys import (
     stratified,
     ultimate_cluster_error,
 )
+from tests.support import assert_allclose
 
 ALL = ["direct", "horvitz_thompson", "greg", "em_assisted"]
 ALONE = {"y": "api00", "x": "api99", "domain": "awards", "weights": "w"}
 
 
 def same(one, other, tolerance=1e-8):
-    assert_allclose(one.to_frame()[FIGURES], other.to_frame()[FIGURES], tolerance, equal_nan=False)
+    assert_allclose(one.to_frame()[FIGURES], other.to_frame()[FIGURES], tolerance)
 
 
 @pytest.mark.parametrize("scale", [1, 1 / 34.4])

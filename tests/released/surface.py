@@ -151,14 +151,20 @@ def shape(call):
     }
 
 
-def numbers(call):
-    """The figures of every estimator but `em_assisted`, whose released ones were wrong."""
+def pinned_rows(call):
+    """Those of every estimator but `em_assisted`, whose released figures were wrong."""
     table = result_of(call).to_frame()
+    if "estimator" in table:
+        table = table[table["estimator"] != "em_assisted"]
+    if "bias" in table and "estimator" in table:
+        table = table[table["target"].isin(["domain_mean", "total"])]
+    return table
+
+
+def numbers(call):
+    table = pinned_rows(call)
     if "estimator" not in table:
         return {name: _rounded(column) for name, column in table.select_dtypes("number").items()}
-    table = table[table["estimator"] != "em_assisted"]
-    if "bias" in table:
-        table = table[table["target"].isin(["domain_mean", "total"])]
     return {name: _rounded(table[name]) for name in FIGURES if name in table}
 
 

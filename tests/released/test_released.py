@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import mixest
+from mixest.estimators import GENERAL
 from tests.dashboard.driving import PAGES, link_of, opened, words
 from tests.released import surface
 
@@ -75,15 +76,35 @@ def test_results(name, then):
         assert set(then[names]) <= set(now[names])
 
 
+def corrected(name, column):
+    """The rows whose released figure was wrong. tests/analyses checks the right ones."""
+    rows = surface.pinned_rows(name)
+    if name == "estimate, nonresponse":
+        # Shares and totals ignored the nonrespondents' domains, and the general estimators their
+        # strata too. The adjusting estimators' own means are as they were.
+        general = rows["estimator"].isin(GENERAL) & (column != "n")
+        return general | rows["target"].isin(["domain_share", "domain_total"])
+    if name.startswith("estimate,") or name == "estimate":
+        # A share has the design's degrees of freedom, not its domain's.
+        return (rows["target"] == "domain_share") & (column == "df")
+    if name == "compare, designs":
+        # The Poisson variance had a factor n / (n − 1).
+        return (rows["design"] == "poisson") & (column == "coverage")
+    return np.zeros(len(rows), dtype=bool)
+
+
 @recorded("numbers")
 def test_numbers(name, then):
-    found = surface.numbers(name)
-    for column, expected in then.items():
-        expected = np.array(expected, dtype=float)
+    numbers = surface.numbers(name)
+    for column, released in then.items():
+        kept = ~np.asarray(corrected(name, column))
+        found, expected = (
+            np.array(each, dtype=float)[kept] for each in (numbers[column], released)
+        )
         # Processors round differently, and an iterative fit may then stop one step apart.
         tolerance = 1e-9 * np.nanmax(np.abs(expected), initial=0)
         # A figure that was blank stays blank.
-        np.testing.assert_allclose(np.array(found[column], dtype=float), expected, 1e-6, tolerance)
+        np.testing.assert_allclose(found, expected, 1e-6, tolerance)
 
 
 def test_both_fits_of_an_estimate():

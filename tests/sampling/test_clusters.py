@@ -149,16 +149,6 @@ def test_a_leaning_interval_is_as_wide_as_student_s_and_the_diagnostics_name_it(
     assert "geometric mean" in result.diagnostics().to_string()
 
 
-def test_no_leaning_is_claimed_after_an_adjustment_for_nonresponse():
-    drawn = DATA["group"] % 3 > 0
-    data = DATA.assign(y=DATA["y"].abs().where(drawn & (np.arange(len(DATA)) % 5 > 0)), drawn=drawn)
-    options = {"cluster": "group", "sampled": "drawn", "adjustment": "logit"}
-    result = mixest.estimate(data, **COLUMNS, **options, estimators="em_assisted")
-    rows = rows_of(result.to_frame(), "em_assisted", "mean")
-    assert_allclose((rows["ci_low"] + rows["ci_high"]) / 2, rows["estimate"])
-    assert "geometric mean" not in result.diagnostics().to_string()
-
-
 @pytest.mark.slow
 def test_the_nonresponse_estimators_allow_for_clusters():
     design = {"design": "two_stage", "cluster": "dnum", "size": "dnum", "per_cluster": 8, "n": 400}

@@ -80,7 +80,7 @@ def _few_clusters(batch: Batch) -> Iterator[Diagnostic]:
     if clusters is None or stated is None:
         return
     sums = clusters.sums(batch.weights * batch.variance.random)[0]
-    count, effective = np.count_nonzero(sums), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
+    count, effective = int((sums > 0).sum()), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
     sizes, chances = stated.by_code()
     if (chances[sizes > 0] > 0).all():
         # The frame also shows the large clusters that this sample happened to miss.

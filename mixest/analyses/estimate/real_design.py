@@ -16,7 +16,7 @@ from mixest.analyses.estimate.weighting import StatedWeights, nonresponse_factor
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
 from mixest.sampling.design import SampleDesign
-from mixest.sampling.scheme import CERTAIN, Clusters, Scheme
+from mixest.sampling.scheme import CERTAIN, Clusters, Scheme, weighting_classes
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,10 +67,13 @@ class RealDesign:
         if self._with_replacement:
             first = fractions = np.zeros(len(first))
 
+        # Certain units add no variance, and are listed with the first stratum as in a what-if.
+        apart = weighting_classes(groupings.strata, probabilities == 1) == 0
+        strata = np.where(apart, groupings.strata[units].min(), groupings.strata)
         keys = [self.population.y[units], *self.population.x[:, units]]
         keys += [groupings.primaries[units]] * groupings.clustered
         # By value within a stratum or cluster, so that the rows' order affects no standard error.
-        order = units[np.lexsort((units, *keys, groupings.strata[units]))]
+        order = units[np.lexsort((units, *keys, strata[units]))]
         begins = np.diff(groupings.primaries[order], prepend=-1) != 0
         heads = order[begins] if groupings.clustered else order
         # Without stated chances, only the size that the sample had tells how large they were.
@@ -79,7 +82,7 @@ class RealDesign:
             probabilities,
             len(order),
             _no_draw,
-            np.flatnonzero(np.diff(groupings.strata[heads] * fixed, prepend=-1)),
+            np.flatnonzero(np.diff(strata[heads] * fixed, prepend=-1)),
             fixed_size=fixed,
             stretch=scaled.stretch,
             fractions=fractions,

@@ -69,7 +69,7 @@ def recognise(
         common = classes if candidate.random.all() else np.zeros_like(classes)
         if scaled is None and _proportional(ratios, slack + _SLACK, common):
             scaled = candidate
-    return scaled and Recognised(scaled.stages(), exactly=False)
+    return None if scaled is None else Recognised(scaled.stages(), exactly=False)
 
 
 def _proportional(ratios: Floats, slack: Floats, classes: Integers) -> bool:

@@ -86,7 +86,7 @@ class Scaler:
             return Scaled(_rounded(self.weights * factors[self.groupings.strata]), (note,), True)
         lightest = self.weights <= own.min() * (1 + 1e-6)
         if self.design.weights_are is None and self._are_largest(lightest, population):
-            certain = np.count_nonzero(lightest[self.units])
+            certain = int(lightest[self.units].sum())
             note += (
                 f" The {counted(certain, 'unit')} of least weight include the frame's largest, and "
                 "so count as certain."

@@ -60,7 +60,7 @@ def _simple_random_variances(invited: Batch) -> Floats:
     """What the direct estimator's variance (K) would be in a simple random sample of this size."""
     batch, layout = observed_units(invited), invited.survey.layout
     size, weights = batch.population.size, batch.weights[0]
-    count = np.count_nonzero(weights)
+    count = int(np.count_nonzero(weights))
     spread = batch.shared(direct_residuals)[0] ** 2 @ weights / weights.sum()
     variances = size * max(size - count, 0) * spread / max(count - 1, 1)
     if batch.survey.item_response is not None:

@@ -28,7 +28,7 @@ def within_classes(weighting: Weighting, codes: Integers, target: Weighting) -> 
 
     def class_sums(values: Floats) -> Floats:
         """For each unit, the sums of `values` (B, K, n) over its class."""
-        sums = members.T @ values.mT.reshape(codes.size, -1)
+        sums = np.asarray(members.T @ values.mT.reshape(codes.size, -1))
         return sums[cells].reshape(*codes.shape, -1).mT
 
     given = weighting.weights
