@@ -6,6 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import accuracy, approximation, browser, engine, real
+from benchmarks.calibration import report
 from benchmarks.measuring import hardware
 
 BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
@@ -29,6 +30,8 @@ ON_A_FOLDER = {
     "populations": real.by_population,
     "parts": real.parts,
     "clusters": real.clustered,
+    "calibration": report.summary,
+    "failures": report.failures,
     "nodes": approximation.against_exact_sums,
 }
 

@@ -19,14 +19,13 @@ def cells(scenario: Scenario, outcomes: pd.DataFrame) -> pd.DataFrame:
     The domains of a cell are pooled. A sample without an interval says why, and so counts as
     refused. One with a note on a weakness that the scenario really has counts as warned.
     """
-    count = outcomes["sample"].nunique()
     if "estimator" not in outcomes:
         return pd.DataFrame({"scenario": [str(scenario)], "verdict": "refused"})
     rows = []
     for (estimator, target), found in outcomes.groupby(["estimator", "target"], sort=False):
         given = found.dropna(subset="ci_low")
         row = {"scenario": str(scenario), "estimator": estimator, "target": target}
-        if given["sample"].nunique() < count / 10:
+        if given["sample"].nunique() < 20:
             rows.append(row | {"verdict": "refused"})
             continue
         slack, errors = 1e-9 * given["truth"].abs(), given["estimate"] - given["truth"]

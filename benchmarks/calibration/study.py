@@ -15,24 +15,29 @@ from benchmarks.calibration.scenarios import Scenario
 _FIGURES = ["estimator", "target", "estimate", "se", "ci_low", "ci_high", "truth"]
 
 
-def outcomes(scenario: Scenario, data: pd.DataFrame, samples: int) -> pd.DataFrame:
+def outcomes(
+    scenario: Scenario, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
+) -> pd.DataFrame:
     """A row for each sample, estimator, and target or difference. A refusal has one row."""
-    return pd.concat(_outcomes(scenario, data, samples), ignore_index=True)
+    return pd.concat(_outcomes(scenario, data, numbers, estimators), ignore_index=True)
 
 
-def _outcomes(scenario: Scenario, data: pd.DataFrame, samples: int) -> Iterator[pd.DataFrame]:
-    draw, y = np.random.default_rng(zlib.crc32(str(scenario).encode())), scenario.y
+def _outcomes(
+    scenario: Scenario, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
+) -> Iterator[pd.DataFrame]:
+    seed, y = zlib.crc32(str(scenario).encode()), scenario.y
     design, stated = DESIGNS[scenario.design]
     frame = _as_read(data[["id", "x", "stratum", "cluster", *["domain"] * scenario.known]])
     truth = _truth(data, y)
-    for number in range(samples):
+    for number in numbers:
+        draw = np.random.default_rng([seed, number])
         rows, weights = with_weights(
             design(data, draw), data, scenario.weights, "cluster" in stated
         )
         rows, gaps = with_gaps(rows, scenario.nonresponse, y, "strata" in stated, draw)
         sample = _as_read(rows.filter(["id", y, "domain", "first", "second", "weight", "invited"]))
         roles = {"id": "id", "y": y, "x": "x", "domain": "domain", "domain_known": scenario.known}
-        options = roles | stated | weights | gaps | {"estimators": scenario.estimators}
+        options = roles | stated | weights | gaps | {"estimators": estimators}
         try:
             result = mixest.estimate(frame, sample=sample, **options)  # type: ignore[arg-type]
         except mixest.MixestError as refusal:

@@ -86,9 +86,9 @@ def require_frame(
         return []
     finding = (
         f"The table looks like a sample without its frame: {np.count_nonzero(weighted):,} of its "
-        f"{size:,} rows have a weight, and those add up to {number(float(np.nansum(weights)))}. mixest "
-        "needs a row with x for every unit of the population. Give that frame, and this table as "
-        "its sample."
+        f"{size:,} rows have a weight, and those add up to {number(float(np.nansum(weights)))}. "
+        "mixest needs a row with x for every unit of the population. Give that frame, and this "
+        "table as its sample."
     )
     if units.sampled.all():
         raise MixestError(f"{finding} If it is a census, leave the weights out.")

@@ -1,0 +1,65 @@
+"""The whole study on all cores, as the two tables of docs/calibration.md."""
+
+import multiprocessing
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+from pathlib import Path
+
+import pandas as pd
+
+from benchmarks.calibration.judging import cells
+from benchmarks.calibration.populations import population, population_files
+from benchmarks.calibration.scenarios import Scenario, scenarios
+from benchmarks.calibration.study import outcomes
+
+# A cell that fails on the first samples may do so by chance, and is judged again on more.
+SAMPLES, MORE_SAMPLES = 100, 500
+_VERDICTS = ["sound", "refused", "noted", "failed"]
+
+
+def judged(scenario: Scenario, data: pd.DataFrame, samples: int, more: int) -> pd.DataFrame:
+    found = outcomes(scenario, data, range(samples), scenario.estimators)
+    verdicts = cells(scenario, found)
+    if failed := tuple(
+        verdicts.query("verdict == 'failed'").get("estimator", pd.Series()).unique()
+    ):
+        further = outcomes(scenario, data, range(samples, samples + more), failed)
+        verdicts = cells(scenario, pd.concat([found, further], ignore_index=True))
+    return verdicts
+
+
+def summary(folder: Path) -> Iterator[dict[str, str]]:
+    table = _study(folder)
+    for name, rows in [*table.groupby("estimator", sort=False), (None, table)]:
+        counts = rows["verdict"].value_counts()
+        yield {
+            "Estimator": f"`{name}`" if name else "All",
+            "Cells": f"{len(rows):,}",
+            **{verdict.capitalize(): f"{counts.get(verdict, 0):,}" for verdict in _VERDICTS},
+        }
+
+
+def failures(folder: Path) -> Iterator[dict[str, str]]:
+    failed = _study(folder).query("verdict == 'failed'")
+    for (scenario, estimator), rows in failed.groupby(["scenario", "estimator"], sort=False):
+        figures = zip(rows["target"], rows["coverage"], rows["ratio"], strict=True)
+        yield {
+            "Scenario": str(scenario),
+            "Estimator": f"`{estimator}`",
+            "Target: coverage, ratio of errors": "; ".join(
+                f"{target}: {100 * coverage:.1f}, {ratio:.2f}"
+                for target, coverage, ratio in figures
+            ),
+        }
+
+
+@cache
+def _study(folder: Path) -> pd.DataFrame:
+    files = population_files(folder)
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pd.concat(pool.map(partial(_judged, files), scenarios(list(files))))
+
+
+def _judged(files: dict[str, tuple[Path, str, str, str, str]], scenario: Scenario) -> pd.DataFrame:
+    return judged(scenario, population(*files[scenario.population]), SAMPLES, MORE_SAMPLES)
