@@ -48,6 +48,11 @@ class Information:
         complete = np.tile(counts[:, -1:] == survey.population.size, counts.shape[1])
         if survey.known_sizes is not None:
             complete[:, :-1] |= counts[:, :-1] == survey.known_sizes
+        if self.of_domains is not None and survey.item_response is not None:
+            # Where all gave their domain, its size is known.
+            sizes, asked = self.of_domains._counts, survey.item_response.asked
+            sizes = np.hstack([sizes[:, :-1], sizes[:, :-1][:, asked].sum(axis=1, keepdims=True)])
+            complete |= self.of_domains.complete[:, self._layout.shares][:, :1] & (counts == sizes)
         complete = complete[:, self._layout.groups]
         distinct = not survey.scheme.with_replacement
         complete[:, self._layout.shares] = distinct & (self._counts[:, -1:] == self._layout.size)

@@ -12,6 +12,7 @@ import numpy as np
 from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.batch import Batch, Survey, domain_totals
 from mixest.estimators.declaration import Modelled
+from mixest.estimators.nonresponse.item import asked_domains
 from mixest.estimators.targets import from_means
 from mixest.models.moments import domain_moments
 from mixest.models.nested_error import NestedError, fit_nested_error
@@ -32,17 +33,28 @@ class _Prediction:
 def eblup(batch: Batch) -> Floats:
     population, means = batch.population, batch.shared(_prediction).means
     shares = np.broadcast_to(population.domain_sizes / population.size, means.shape)
-    return from_means(means, shares, population.size)
+    values, asked = from_means(means, shares, population.size), asked_domains(batch)
+    if not asked.all():
+        layout = batch.survey.layout
+        values[:, layout.means][:, ~asked] = values[:, layout.totals][:, ~asked] = np.nan
+        values[:, -1] = values[:, layout.totals][:, asked].sum(axis=1)
+        values[:, -2] = values[:, -1] / population.domain_sizes[asked].sum()
+    return values
 
 
 def eblup_errors(batch: Batch) -> Modelled:
     found, population = batch.shared(_prediction), batch.population
-    loadings = np.concatenate([found.loadings, found.loadings.sum(axis=1, keepdims=True)], axis=1)
-    own = np.hstack([found.own, found.own.sum(axis=1, keepdims=True)])
+    asked = asked_domains(batch)
+    loadings, own = (
+        np.concatenate([each, each[:, asked].sum(axis=1, keepdims=True)], axis=1)
+        for each in (found.loadings, found.own)
+    )
     totals = own + ((loadings @ found.fit.covariance) * loadings).sum(axis=2)
     areas, whole = totals[:, :-1], totals[:, -1:]
     means = divide(areas, population.domain_sizes**2.0)
-    variances = np.hstack([means, 0 * areas, areas, whole / population.size**2, whole])
+    variances = np.hstack(
+        [means, 0 * areas, areas, whole / population.domain_sizes[asked].sum() ** 2, whole]
+    )
 
     def between_areas() -> Floats:
         return found.loadings[0] @ found.fit.covariance[0] @ found.loadings[0].T + np.diag(

@@ -107,6 +107,12 @@ def test_a_domain_that_is_silent_by_chance_keeps_its_share_and_its_part_of_the_t
     assert row(result, "domain_share", "rare")["estimate"] == pytest.approx(1 / 300)
     assert row(result, "total")["estimate"] == pytest.approx(6_194 * row(result)["estimate"])
     assert "not asked" not in said(result)
+    same = of_schools(
+        with_gaps(sample, np.arange(300) % 10 == 0, ["api00"]), estimators="horvitz_thompson"
+    )
+    assert row(same, estimator="horvitz_thompson")["estimate"] == pytest.approx(
+        row(result)["estimate"]
+    )
 
 
 @pytest.mark.parametrize("adjustment", ["logit", "response_rate", "response_groups"])
@@ -152,3 +158,58 @@ def test_em_assisted_loses_nothing_to_equal_allocation_with_nonresponse(adjustme
     found = row(table, estimator="em_assisted")
     assert found["efficiency"] < 100 + 3 * found["efficiency_mcse"] + 5
     assert found["coverage"] > 95 - 3 * 1.3
+
+
+def test_rounded_weights_that_the_respondents_happen_to_fit_are_not_taken_as_adjusted():
+    sample = simple(930).assign(w=7)
+    silent = (sample["awards"] == "No") & ((sample["awards"] == "No").cumsum() <= 45)
+    result = of_schools(with_gaps(sample, silent, ["api00"]), weights="w")
+    assert row(result, "domain_share", "No")["estimate"] == pytest.approx(
+        (sample["awards"] == "No").mean()
+    )
+
+
+def test_every_estimator_covers_only_the_domains_that_were_asked():
+    def own(sample, frame):
+        return np.average(sample["api00"], weights=sample["weight"])
+
+    sample = with_gaps(simple(), simple()["stype"] == "H", ["api00"])
+    result = of_schools(
+        sample,
+        domain="stype",
+        domain_known=True,
+        estimators=["direct", "eblup", "em_assisted", own],
+    )
+    assert row(result, estimator="own")["estimate"] == pytest.approx(sample["api00"].mean())
+    for name in ("direct", "eblup", "em_assisted"):
+        totals = rows_of(result.to_frame(), name, "domain_total").set_index("domain")
+        assert np.isnan(totals["estimate"]["H"])
+        whole = row(result, "total", estimator=name)
+        assert whole["estimate"] == pytest.approx(totals["estimate"].sum())
+        assert whole["se"] == pytest.approx(np.hypot(*totals["se"].dropna()), rel=0.1)
+
+
+def test_a_stratum_needs_a_respondent_even_if_some_of_it_was_not_asked():
+    sample = stratified()
+    silent = (sample["awards"] == "No") | (sample["stype"] == "H")
+    with pytest.raises(mixest.MixestError, match="no usable unit in 1 stratum"):
+        of_schools(with_gaps(sample, silent, ["api00"]), strata="stype")
+
+
+def test_a_domain_without_a_respondent_in_one_stratum_is_named():
+    sample = stratified()
+    silent = (sample["awards"] == "No") & (sample["stype"] == "H")
+    result = of_schools(with_gaps(sample, silent, ["api00"]), strata="stype")
+    assert "Nobody of “No” in stratum “H” has “api00”" in said(result)
+
+
+def test_certain_units_of_which_none_answered_are_named():
+    sample = simple().assign(w=[1] * 3 + [6_191 / 297] * 297)
+    result = of_schools(with_gaps(sample, sample["w"] == 1), weights="w")
+    assert "No unit with a weight of 1 answered" in said(result)
+
+
+def test_a_census_with_a_skipped_question_has_no_error():
+    data = with_gaps(SCHOOLS, SCHOOLS["awards"] == "No", ["api00"])
+    table = of_schools(data).to_frame().dropna(subset="estimate")
+    assert list(table["se"]) == [0] * 6

@@ -1,6 +1,7 @@
 """What a file's weights mean is inferred only where the frame settles it, and is then said."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mixest
@@ -196,3 +197,43 @@ def test_a_sample_that_lacks_its_weights_is_found_out_by_the_frame():
     sample = SCHOOLS.sample(300, weights=SCHOOLS["api99"] ** 2, random_state=0)
     assert "is unlike the frame" in said(of_schools(sample))
     assert "is unlike the frame" not in said(of_schools(simple()))
+
+
+def test_a_round_probability_is_not_taken_for_a_rounded_one():
+    sample = simple(500).assign(p=0.1)
+    result = of_schools(sample, pi="p", estimators="horvitz_thompson")
+    found = row(result, "total", estimator="horvitz_thompson")
+    assert found["estimate"] == pytest.approx(10 * sample["api00"].sum())
+    assert "add up to 5,000, but the frame has 6,194" in said(result)
+
+
+def test_stages_in_the_wrong_order_give_way_to_the_frame():
+    drawn = SCHOOLS["dnum"].isin(SCHOOLS["dnum"].unique()[::20])
+    sample = SCHOOLS[drawn].assign(first=38 / 757, second=1.0)
+    result = of_schools(sample, cluster="dnum", pi=["second", "first"])
+    same(result, of_schools(sample, cluster="dnum"))
+    assert "Check the order of the columns in pi" in said(result)
+
+
+def test_clusters_that_cut_across_the_strata_are_pointed_out():
+    sample = SCHOOLS[SCHOOLS["dnum"].isin(SCHOOLS["dnum"].unique()[::20])]
+    assert "were drawn in several strata" in said(
+        of_schools(sample, cluster="dnum", strata="stype")
+    )
+    pairs = SCHOOLS.drop_duplicates(["stype", "dnum"]).groupby("stype").sample(30, random_state=0)
+    nested = SCHOOLS.merge(pairs[["stype", "dnum"]])
+    assert "several strata" not in said(of_schools(nested, cluster="dnum", strata="stype"))
+
+
+@pytest.mark.parametrize("weight", [2, 6_194 / 3_700])
+def test_one_file_may_have_most_of_its_rows_sampled(weight):
+    data = FRAME.join(simple(3_700)[["api00"]].assign(w=weight))
+    options = {"y": "api00", "x": "api99", "estimators": "direct"}
+    same(mixest.estimate(data, **options, weights="w"), mixest.estimate(data, **options))
+
+
+def test_certain_units_stay_certain_beside_draws_with_replacement():
+    rest = SCHOOLS[20:].sample(300, replace=True, random_state=0).assign(w=6_174 / 300)
+    result = of_schools(pd.concat([SCHOOLS[:20].assign(w=1.0), rest]), weights="w")
+    assert "with replacement" in said(result)
+    assert row(result)["se"] == pytest.approx(rest["api00"].sem() * 6_174 / 6_194)

@@ -8,7 +8,7 @@ from mixest.analyses.estimate.groupings import Groupings
 from mixest.analyses.estimate.participation import Participation
 from mixest.analyses.estimate.roles import Roles
 from mixest.analyses.estimate.source import Source
-from mixest.arrays import Flags
+from mixest.arrays import Flags, Floats
 from mixest.data import columns
 from mixest.data.crossing import crossed_name
 from mixest.data.population import Population
@@ -16,8 +16,8 @@ from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, ItemResponse
 from mixest.estimators.nonresponse.adjusted import adjustment
 from mixest.sampling.response.model import MODELS_WITH_Y, classes_alone, response_model
-from mixest.sampling.scheme import Answers
-from mixest.wording import counted, quoted, quoted_list
+from mixest.sampling.scheme import Answers, Scheme
+from mixest.wording import counted, listed, quoted, quoted_list
 
 
 def require_respondents(
@@ -31,7 +31,9 @@ def require_respondents(
 ) -> None:
     """Refuse where nobody could stand for a part of the sample."""
     unasked, strata = _unasked(population, units, asked), groupings.strata
-    empty = np.setdiff1d(strata[strata >= 0], strata[units.answered | unasked])
+    # Only a stratum of which nobody was asked needs no respondent.
+    exempt = np.setdiff1d(strata[unasked], strata[units.classified & ~unasked])
+    empty = np.setdiff1d(strata[strata >= 0], np.union1d(strata[units.answered], exempt))
     if len(empty):
         raise MixestError(
             f"The sample has no usable unit in {counted(len(empty), 'stratum', 'strata')} of "
@@ -95,6 +97,7 @@ def answer_notes(
     units: Participation,
     carrying: Flags,
     asked: Flags,
+    weights: Floats | None,
 ) -> list[str]:
     y, unasked = quoted(population.y_name), _unasked(population, units, asked)
     same, notes = " in the same stratum" * bool(roles.design.strata), []
@@ -122,7 +125,14 @@ def answer_notes(
     if (silent := units.classified & carrying & ~units.answered & ~unasked).any():
         notes.append(
             f"{those(silent, y)} towards the domains' shares. For {y}, the others in the same "
-            f"domain{' and stratum' * bool(same)} stand for them, {at_random}"
+            f"domain{' and stratum' * bool(same)} stand for them"
+            f"{' in the general estimators' * roles.nonresponse}, {at_random}"
+        )
+    certain = units.sampled & ~unasked & (weights == 1)
+    if certain.any() and not (certain & units.answered).any():
+        notes.append(
+            f"No unit with a weight of 1 answered ({source.name_rows(certain)}). Units that were "
+            "drawn at random stand for them, which biases the estimates if they are unlike them."
         )
     if unasked.any():
         notes.append(
@@ -131,6 +141,27 @@ def answer_notes(
             f"{_labels(population, asked)} alone. If {y} is 0 where it is blank, write the zeros."
         )
     return notes
+
+
+def silent_class_notes(
+    population: Population, groupings: Groupings, scheme: Scheme, units: Participation, asked: Flags
+) -> list[str]:
+    """Name the groups for which units of another stratum have to stand."""
+    silent = units.sampled & ~units.answered & ~_unasked(population, units, asked)
+    certain = scheme.weighting_classes == 0
+    cells = scheme.weighting_classes.astype(np.int64) * population.domain_count + population.codes
+    lacking = silent & units.classified & ~np.isin(cells, cells[units.answered])
+    lacking &= np.isin(population.codes, population.codes[units.answered])
+    names = []
+    for unit in np.flatnonzero(lacking)[np.unique(cells[lacking], return_index=True)[1]]:
+        place = f"among the units {'taken for certain' if certain[unit] else 'drawn at random'}"
+        if groupings.labels and not certain[unit]:
+            place = f"in stratum {quoted(groupings.labels[groupings.strata[unit]])}"
+        names.append(f"{quoted(population.labels[population.codes[unit]])} {place}")
+    return [
+        f"Nobody of {listed(names, 4)} has {quoted(population.y_name)}. The rest of the domain "
+        "stands for those units, which biases the estimates if it is unlike them."
+    ] * bool(names)
 
 
 def _unasked(population: Population, units: Participation, asked: Flags) -> Flags:

@@ -64,7 +64,22 @@ def groupings_of(
             return Groupings(strata, labels, codes, clustered=True, listed=True)
         listed = False
     primaries = codes.astype(np.int64) * (int(strata.max()) + 2) + strata
+    if listed and _drawn_across_strata(codes, primaries, sampled):
+        notes.append(
+            f"The same labels of {quoted(design.cluster)} were drawn in several strata, and count "
+            "as different clusters there. If they are the same clusters, with strata inside them, "
+            "these errors are too small: leave the strata out, and give the weights."
+        )
     return Groupings(strata, labels, np.unique(primaries, return_inverse=True)[1], True, listed)
+
+
+def _drawn_across_strata(codes: Integers, primaries: Integers, sampled: Flags) -> bool:
+    """Whether a label that is drawn in one stratum is nearly always drawn in its others too."""
+    _, firsts, places = np.unique(primaries, return_index=True, return_inverse=True)
+    labels, drawn = codes[firsts], np.bincount(places, sampled) > 0
+    others, drawn_others = np.bincount(labels)[labels] - 1, np.bincount(labels, drawn)[labels] - 1
+    pairs, both = others[drawn].sum(), drawn_others[drawn].sum()
+    return bool(both >= 10 and both > pairs * (1 + drawn.mean()) / 2)
 
 
 def _strata(

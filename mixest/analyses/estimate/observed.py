@@ -12,7 +12,12 @@ from mixest.analyses.estimate.agreement import (
     frame_with_domain,
     value_notes,
 )
-from mixest.analyses.estimate.answers import answer_notes, answered_batch, require_respondents
+from mixest.analyses.estimate.answers import (
+    answer_notes,
+    answered_batch,
+    require_respondents,
+    silent_class_notes,
+)
 from mixest.analyses.estimate.groupings import groupings_of
 from mixest.analyses.estimate.participation import Participation
 from mixest.analyses.estimate.real_design import RealDesign
@@ -64,9 +69,8 @@ def observed_batch(
     units = Participation(sampled, classified, classified & has_y)
     _require_two(units.answered, [y, *domain])
     has_domain = np.ones_like(has_y) if domains is None else domains >= 0
-    notes += participation.require_frame(
-        roles.design, weights, units, has_domain, sample is not None
-    )
+    marked = sample is not None or roles.sampled is not None
+    notes += participation.require_frame(roles.design, weights, units, has_domain, marked)
 
     groupings = groupings_of(source, roles.design, sampled, stated is not None, notes)
     design = RealDesign(source, roles.design, population, groupings, stated, notes)
@@ -77,7 +81,8 @@ def observed_batch(
     if not groupings.clustered and not np.isnan(scheme.probabilities).any():
         least = float(scheme.probabilities.min())
         notes += participation.missed_domain_notes(population, classified, least)
-    notes += answer_notes(source, roles, population, units, carrying, asked)
+    notes += answer_notes(source, roles, population, units, carrying, asked, weights)
+    notes += silent_class_notes(population, groupings, scheme, units, asked)
     notes += value_notes(source, y, SAMPLE_HOLDS)
     for name in roles.of_the_frame:
         notes += [] if name in roles.of_the_sample else value_notes(source, name, FRAME_HOLDS)

@@ -57,7 +57,7 @@ def require_frame(
     weights: Floats | None,
     units: Participation,
     has_domain: Flags,
-    separate: bool,
+    marked: bool,
 ) -> list[str]:
     """Refuse a table that may be just the sample. Without weights nothing shows that but a note."""
     size, answered = len(units.sampled), units.answered
@@ -70,19 +70,20 @@ def require_frame(
             "table is itself a sample, these errors are far too small: give the frame as well."
         ] * (2 * count > size)
     weighted, minority = ~np.isnan(weights), 2 * np.count_nonzero(answered) < size
-    # A frame of its own that lists clearly more units than the sample is no copy of it.
-    covering = units.sampled.mean() > 0.9 if separate else weighted.mean() > 0.5
+    # Where a second file or a column has `marked` the sample, the other rows are clearly a frame's.
+    covering = units.sampled.mean() > 0.9 if marked else weighted.mean() > 0.5
     if not covering or (design.weights_are and not units.sampled.all()):
         return []
     # A frame may state every unit's design weight, or a sample may take most of the frame.
     sums = np.array([own.sum(), np.nansum(weights[units.sampled])])
     expected = np.nansum(1 / weights) > 0.8 * len(own) - 3 * np.sqrt(len(own))
-    fitting = (np.abs(sums / size - 1) < 0.1).any() or (minority and expected)
+    fitting = (np.abs(sums / size - 1) < 0.35).any() or (minority and expected)
     # Many rows without a domain or y are unsampled ones, unless the weights are far from a fit.
     blank = np.count_nonzero(~has_domain & ~answered) / size
     near = own.min() >= 1 and sums[0] < 4 * size
     unsampled = blank > (1 / 3 if near else 1 / 2)
-    if not answered.all() and (unsampled or (fitting and np.mean(own < 0.99) < 0.1)):
+    above_one = own.mean() > 1.2 or np.mean(own < 0.99) < 0.1
+    if not answered.all() and (unsampled or (fitting and above_one)):
         return []
     finding = (
         f"The table looks like a sample without its frame: {np.count_nonzero(weighted):,} of its "

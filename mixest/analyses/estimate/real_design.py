@@ -15,8 +15,14 @@ from mixest.analyses.estimate.stages import evident_stages, stated_stages
 from mixest.analyses.estimate.weighting import StatedWeights, nonresponse_factors
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
+from mixest.errors import MixestError
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.scheme import CERTAIN, Clusters, Scheme, weighting_classes
+
+_CONTRADICTED = (
+    "The frame confirms the product of the two probabilities, but not the first as that of the "
+    "cluster. The stages are taken from the frame. Check the order of the columns in pi."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +44,16 @@ class RealDesign:
         if self.stated is None:
             return units.sampled
         weighted = units.sampled & ~np.isnan(self.stated.values)
+        if self.design.pi or (weighted == units.answered).all():
+            return weighted
+        if recognise(self.stated, self.groupings, self.source.draws(weighted), self.population):
+            return weighted
         fitting = (
             each
             for each in (weighted, weighted & units.classified, units.answered)
             if not self._scaler(self.stated, self.source.draws(each)).miss()
         )
-        return weighted if (weighted == units.answered).all() else next(fitting, weighted)
+        return next(fitting, weighted)
 
     def without(self, dropped: Flags) -> "RealDesign":
         """With no weight for the units whose weight the others carry already."""
@@ -65,7 +75,7 @@ class RealDesign:
         groupings, probabilities = stages.groupings, divide(1.0, scaled.weights)
         first, fractions = stages.first, np.minimum(stages.probabilities, 1) * (stages.first != 0)
         if self._with_replacement:
-            first = fractions = np.zeros(len(first))
+            first = fractions = 1.0 * (probabilities == 1)
 
         # Certain units add no variance, and are listed with the first stratum as in a what-if.
         apart = weighting_classes(groupings.strata, probabilities == 1) == 0
@@ -111,6 +121,11 @@ class RealDesign:
         groupings = self.groupings
         if self._with_replacement and not groupings.clustered:
             return equal_chances(replace(groupings, listed=False), units)
+        if len(np.unique(units)) < len(units):
+            raise MixestError(
+                "Some units of this cluster sample were drawn again, and nothing tells whether "
+                "their cluster was. Name a column of weights, with a weight for each draw."
+            )
         stages = equal_chances(groupings, units)
         if groupings.listed:
             return stages
@@ -120,12 +135,14 @@ class RealDesign:
         """The weights to use, and the stages whose π give the finite-population corrections."""
         scaler, groupings = self._scaler(stated, units), self.groupings
         found = None if self.design.design else recognise(stated, groupings, units, self.population)
-        if stated.first_stage is not None:
-            # The frame then only supplies the π of the units that were not sampled.
-            agrees = found and np.allclose(
-                found.stages.first[units], stated.first_stage[units], 0.02
-            )
-            found = found if agrees else None
+        first = stated.first_stage
+        if (
+            found
+            and first is not None
+            and not np.allclose(found.stages.first[units], first[units], 0.02)
+        ):
+            found = found if found.exactly else None
+            self.notes.extend([_CONTRADICTED] * bool(found))
         scaled = scaler.to_design(found) if found else scaler.to_frame(self.population)
         self.notes.extend(scaled.notes)
         if found:

@@ -11,15 +11,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.analyses.estimate.groupings import Groupings
-from mixest.analyses.estimate.weighting import StatedWeights
+from mixest.analyses.estimate.weighting import MOST_ROUNDING, StatedWeights
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
 from mixest.sampling.scheme import CERTAIN
 from mixest.wording import quoted
 
-# What a 32-bit float or a few digits may take from a weight, and the most that rounding may take
-# from one on an unknown scale.
-_SLACK, _MOST_ROUNDING = 1e-4, 0.02
+# What a 32-bit float, or keeping a few digits, may take from a weight.
+_SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +55,7 @@ def recognise(
     if not groupings.complete:
         return None
     weights, rounding = stated.values[units], stated.rounding[units]
-    strata, slack = groupings.strata[units], np.minimum(rounding, _MOST_ROUNDING)
+    strata, slack = groupings.strata[units], np.minimum(rounding, MOST_ROUNDING)
     # A factor of its own would fit any stratum that has one draw.
     draws = np.bincount(groupings.strata[groupings.heads(units)])
     classes = strata if np.median(draws[draws > 0]) > 1 else np.zeros_like(strata)

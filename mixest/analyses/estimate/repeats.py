@@ -54,5 +54,5 @@ def replacement_note(
     return (
         f"The sample lists {counted(int(repeated.sum()), 'unit')} more than once "
         f"({source.name_rows(repeated)}). So it counts as drawn with replacement, and each row "
-        "as a draw. If those rows are copies, remove them."
+        "counts. If those rows are copies, remove them."
     )

@@ -14,7 +14,6 @@ from mixest.estimators.nonresponse.nonignorable import outcome_model, predictors
 from mixest.estimators.nonresponse.weighting import answers_of, model_of
 from mixest.estimators.registry import declaration_of
 from mixest.sampling.response.model import adjustment_sentence
-from mixest.sampling.scheme import CERTAIN
 from mixest.wording import counted, listed, number, quoted_list
 
 # The usual rule for an instrument: below this F statistic it is weak.
@@ -70,10 +69,6 @@ def diagnose_response(batch: Batch) -> Iterator[Diagnostic]:
 def diagnose_classes(invited: Batch, names: Iterable[str]) -> Iterator[Diagnostic]:
     """Whether response differs between classes that the adjusting estimators know nothing of."""
     responded, units = answers_of(invited).responded[0], invited.samples.units[0]
-    certain = invited.variance.probabilities[0] >= CERTAIN
-    if certain.any() and not invited.known[0, certain].any():
-        finding = "No unit that was taken for certain answered. The others stand for those units."
-        yield Diagnostic("Certain units", finding, warning=True)
     adjusters = [declaration_of(name).label for name in names if declaration_of(name).needs]
     groupings = {"strata": invited.survey.scheme.weighting_classes[units]}
     if ((domains := invited.population.codes[units]) >= 0).all():

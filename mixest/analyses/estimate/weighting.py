@@ -15,6 +15,8 @@ from mixest.sampling.scheme import weighting_classes
 from mixest.wording import quoted
 
 _MOST_DECIMALS = 6
+# A probability of 0.1, or a weight on an unknown scale, is seldom rounded by more than this part.
+MOST_ROUNDING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def stated_weights(
             "of the unit within it. Multiply any further stages into the last."
         )
     weights = _with_exact_ones(1 / np.prod(stages, axis=0))
-    rounding = np.sum([_rounding(each) for each in stages], axis=0)
+    rounding = np.sum([_rounding(each) for each in stages], axis=0).clip(max=MOST_ROUNDING)
     return StatedWeights(weights, rounding, stages[0] if len(stages) > 1 else None)
 
 

@@ -69,6 +69,9 @@ def _adjustment(batch: Batch) -> Weighting:
             weighting = within_classes(weighting, cells, target)
         # This gives the weight of any cell without a respondent to the rest of its domain.
         weighting = within_classes(weighting, domains, target)
+        if not np.allclose(weighting.weights.sum(axis=1), target.weights.sum(axis=1), 1e-9):
+            # A domain without any respondent passes its weight on to all the others.
+            weighting = within_classes(weighting, 0 * domains, target)
     return weighting
 
 

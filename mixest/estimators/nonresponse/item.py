@@ -30,51 +30,58 @@ def asked_domains(batch: Batch) -> Flags:
     return np.ones(batch.population.domain_count, dtype=bool) if item is None else item.asked
 
 
+def _shares(of_domains: Estimator, batch: Batch) -> Floats:
+    population = batch.population
+    shares = batch.shared(domain_respondents).shared(of_domains.function)[
+        :, batch.survey.layout.shares
+    ]
+    return (
+        0 * shares + population.domain_sizes / population.size
+        if population.domain_known
+        else shares
+    )
+
+
 def _values(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Floats:
     layout, asked = batch.survey.layout, asked_domains(batch)
-    own = batch.shared(of_y.function)
-    shares = batch.shared(domain_respondents).shared(of_domains.function)[:, layout.shares]
+    own, shares = batch.shared(of_y.function), _shares(of_domains, batch)
+    levels = divide(own[:, layout.totals], own[:, layout.shares])
     values = own.copy()
     values[:, layout.shares] = shares
-    values[:, layout.totals] *= np.where(shares == 0, 0.0, divide(shares, own[:, layout.shares]))
+    values[:, layout.totals] = np.where(shares == 0, 0.0, shares * levels)
     if not asked.all():
-        total, share = (
-            own[:, kind][:, asked].sum(axis=1) for kind in (layout.totals, layout.shares)
-        )
-        values[:, -2] = divide(total, layout.size * share)
-        values[:, -1] = layout.size * shares[:, asked].sum(axis=1) * values[:, -2]
+        usable = shares * (asked & ~np.isnan(levels))
+        level = divide(np.nansum(usable * levels, axis=1), usable.sum(axis=1))
+        values[:, -2], values[:, -1] = level / layout.size, level * shares[:, asked].sum(axis=1)
     values[:, layout.means][:, ~asked] = values[:, layout.totals][:, ~asked] = np.nan
     return values
 
 
 def _linearised(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Linearised:
     assert of_y.linearised is not None and of_domains.linearised is not None
-    layout, asked, wider = (
-        batch.survey.layout,
-        asked_domains(batch),
-        batch.shared(domain_respondents),
-    )
-    own, other = of_y.linearised(batch), of_domains.linearised(wider)
-    values = batch.shared(of_y.function)[..., None]
-    own_shares, own_totals = values[:, layout.shares], values[:, layout.totals]
-    shares = wider.shared(of_domains.function)[:, layout.shares, None]
+    layout, asked = batch.survey.layout, asked_domains(batch)[:, None]
+    own, other = of_y.linearised(batch), of_domains.linearised(batch.shared(domain_respondents))
+    values, shares = batch.shared(of_y.function)[..., None], _shares(of_domains, batch)[..., None]
+    levels = divide(values[:, layout.totals], values[:, layout.shares])
+    usable = asked & ~np.isnan(levels)
 
-    def together(array: Floats) -> Floats:
-        return array[:, asked].sum(axis=1)
+    def summed(array: Floats, domains: Flags = usable) -> Floats:
+        return np.where(domains, array, 0.0).sum(axis=1)
 
     def changes(of_own: Floats, of_other: Floats) -> Floats:
         """The product rule, for changes (B, K, n) in the two sets of estimates."""
-        found, share_changes = of_own.copy(), of_other[:, layout.shares]
-        level = divide(own_totals, own_shares)
-        found[:, layout.shares] = share_changes
-        rest = of_own[:, layout.totals] - level * of_own[:, layout.shares]
-        found[:, layout.totals] = divide(shares, own_shares) * rest + level * share_changes
+        found = of_own.copy()
+        in_shares = np.where(batch.population.domain_known, 0.0, of_other[:, layout.shares])
+        in_levels = of_own[:, layout.totals] - levels * of_own[:, layout.shares]
+        in_levels = divide(in_levels, values[:, layout.shares])
+        found[:, layout.shares] = in_shares
+        found[:, layout.totals] = shares * in_levels + levels * in_shares
         if not asked.all():
-            level = divide(together(own_totals), together(own_shares))
-            rest = together(of_own[:, layout.totals]) - level * together(of_own[:, layout.shares])
-            found[:, -2] = divide(rest, layout.size * together(own_shares))
-            found[:, -1] = layout.size * together(shares) * found[:, -2]
-            found[:, -1] += level * together(share_changes)
+            level = divide(summed(shares * levels), summed(shares))
+            in_level = summed(found[:, layout.totals]) - level * summed(in_shares)
+            in_level = divide(in_level, summed(shares))
+            found[:, -2] = in_level / layout.size
+            found[:, -1] = summed(shares, asked) * in_level + level * summed(in_shares, asked)
         return found
 
     def variances(of_own: Floats | float, of_other: Floats | float) -> Floats:

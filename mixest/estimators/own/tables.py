@@ -39,7 +39,7 @@ class Tables:
         self, population: Population, units: Integers, weights: Floats
     ) -> Iterator[pd.DataFrame]:
         """A table for each row of `units` (B, n). Slicing one is far quicker than building each."""
-        kept = weights > 0
+        kept = (weights > 0) & ~np.isnan(population.y[units])
         units = units[kept]
         table = self.register.take(units)
         rows = units if self.places is None else self.places[units]
