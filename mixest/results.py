@@ -30,8 +30,8 @@ class Plotted(Shown):
         """One of the dashboard's charts as a Plotly figure; by default the first.
 
         An estimation has "estimates", "mixture" (the shaded scatterplot), "membership" and
-        "components". A comparison has "efficiency", "rmse", "bias", "coverage", "width" and
-        "distributions". docs/reference.md lists the `choices` of each.
+        "components". A comparison has "efficiency", "rmse", "bias", "coverage", "width",
+        "interval_score" and "distributions". docs/reference.md lists the `choices` of each.
         """
         # The charts know the results, so they can only be imported here.
         from mixest.output.notebook import figure_of

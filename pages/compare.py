@@ -95,8 +95,10 @@ else:
     rows = with_design_labels(rows)
     caption = f"{MEASURES[measure].help} {ERROR_BARS}"
     caption += " To compare designs, see RMSE." * (across == "design" and measure == "efficiency")
+    if pin and measure == "interval_score":
+        caption += " Each scenario is measured against its own direct estimator."
     if (
-        measure in ("coverage", "width")
+        measure in ("coverage", "width", "interval_score")
         and not request.jackknife
         and any(
             declaration_of(name).needs_jackknife for name in rows["estimator"][rows[measure].isna()]

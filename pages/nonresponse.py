@@ -9,6 +9,7 @@ from mixest.analyses.compare import (
     build_experiment,
     request_settings,
     robustness_sentence,
+    sweep_scores,
 )
 from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
 from mixest.output.export import Document, own_work
@@ -58,7 +59,8 @@ with banner:
 table = sweeps.sweep_table(results, sweep)
 rows = table[table.index % results[0]._layout.count == target.positions[0]]
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
-summary = robustness_sentence(rows, request.method.confidence)
+scores = sweep_scores(results, target.positions[0])
+summary = robustness_sentence(rows, request.method.confidence, scores)
 with headline:
     display.answer(summary)
 
@@ -90,8 +92,8 @@ notes = [
 ]
 display.notes([*chosen.notes, *notes, *results[-1]._notes_on(target.positions[:1])], chosen.titles)
 notes += results[-1].notes
-shown = [sweep.argument, "estimator", *(f"{name}{end}" for name in PANELS for end in ("", "_mcse"))]
-display.table(rows[[*shown, "usable"]], "Nonresponse", record)
+shown = [f"{name}{end}" for name in (*PANELS, "interval_score") for end in ("", "_mcse")]
+display.table(rows[[sweep.argument, "estimator", *shown, "usable"]], "Nonresponse", record)
 title = f"Nonresponse and the estimators of {population.y_name}"
 document = Document(title, summary, str, {"Results": table}, record, notes, lambda: figures)
 display.takeaways(document, "nonresponse", sweeps.sweep_code(chosen, results, sweep))

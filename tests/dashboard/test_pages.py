@@ -54,7 +54,7 @@ def test_every_page_opens_on_an_answer_and_a_chart(page):
         ("explore", {"population": "generated", "domains": '[["one",50,1,2,1,1,0.5]]'}),
         *(
             ("compare", {"chart": chart, "replications": "100"})
-            for chart in ("bias", "coverage", "spread")
+            for chart in ("bias", "coverage", "interval_score", "spread")
         ),
         ("compare", {"designs": "srs,stratified,pps", "sizes": "40", "replications": "100"}),
         ("plan", {"goal": "margin", "estimators": "em_assisted"}),

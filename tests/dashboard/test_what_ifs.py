@@ -182,3 +182,15 @@ def test_the_code_of_the_what_if_map_gives_it(monkeypatch):
 def test_three_ways_in():
     assert "Sample sizes" in [each.label for each in click(opened(), "Try a what-if").multiselect]
     assert click(opened(), "Estimate my survey").file_uploader
+
+
+def test_the_interval_score_is_a_chart_also_beside_a_pin():
+    app = click(opened("compare", **SMALL, chart="interval_score"), "Pin")
+    change(app, sizes=["200"])
+    options = {"replications": 500, "iterations": 30, "estimators": "em_assisted"}
+    table = compare_example("employees", n=[48, 200], **options).to_frame()
+    expected = rows_of(table, "em_assisted", "mean")["interval_score"]
+    assert_allclose(plotted(app, "EM assisted"), expected)
+    assert "its own direct estimator" in charts(app)[0]["caption"]
+    assert "Interval score (%)" in app.dataframe[0].value
+    assert words(app.warning) == ""

@@ -7,7 +7,7 @@ from mixest.analyses.compare.experiment import Task
 from mixest.analyses.compare.memory import Memory
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.robustness import CRITERION, robustness_sentence
+from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, sweep_scores
 from mixest.analyses.compare.series import run_series
 from mixest.analyses.compare.verdicts import Target, best_design, verdict
 from mixest.analyses.compare.warming import compile_kernels

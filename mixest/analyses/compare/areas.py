@@ -9,8 +9,9 @@ from mixest.wording import percent
 # Beyond this, domains are shown together and not one by one.
 MANY_DOMAINS = 11
 AVERAGES = (
-    "Domains are grouped by their expected sample size. Efficiency is their median; the rest are "
-    "averages, bias without its sign, over the samples in which a domain had an estimate."
+    "Domains are grouped by their expected sample size. Efficiency and interval score are their "
+    "medians; the rest are averages, bias without its sign, over the samples in which a domain had "
+    "an estimate."
 )
 _BOUNDS = np.array([2, 5, 10, 30])
 _CLASSES = np.array(["under 2", "2 to 5", "5 to 10", "10 to 30", "30 or more"])
@@ -29,12 +30,13 @@ def by_sample_size(table: pd.DataFrame, expected: dict[tuple[str, int], Floats])
         estimated=100 * rows["usable"] / (rows["usable"] + rows["failed"]),
     ).sort_values("sampled", kind="stable")
     groups = rows.groupby(["design", "n", "sampled", "estimator"], sort=False)
-    measures = ["efficiency", "bias", "rmse", "coverage", "width"]
+    measures = ["efficiency", "bias", "rmse", "coverage", "width", "interval_score"]
     summary = groups[
         ["estimated", *(name + end for name in measures for end in ("", "_mcse"))]
     ].mean()
     # A ratio from the few samples that reach a tiny domain can be wild.
-    summary["efficiency"] = groups["efficiency"].median()
+    for ratio in ("efficiency", "interval_score"):
+        summary[ratio] = groups[ratio].median()
     summary.insert(0, "domains", groups.size())
     summary = summary.reset_index()
     return summary.assign(sampled=_CLASSES[summary["sampled"]])

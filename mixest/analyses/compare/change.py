@@ -8,7 +8,8 @@ import pandas as pd
 
 from mixest.analyses.compare.call import compare
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdicts import ERRORS, Target
+from mixest.analyses.compare.summary import ERRORS
+from mixest.analyses.compare.verdicts import Target
 from mixest.checks import as_list
 from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
 from mixest.options import options_of

@@ -86,6 +86,13 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         )
     if (table["efficiency"].isna() & (table["usable"] > 0)).any():
         yield "Efficiency is undefined where the direct estimator has no error, as in a census."
+    if (
+        table["interval_score"].isna() & table["efficiency"].notna() & table["width"].notna()
+    ).any():
+        yield Routine(
+            "The interval score is undefined where the direct estimator has no interval to "
+            "compare with."
+        )
 
 
 def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """The result of `compare`."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,11 +14,16 @@ from mixest.analyses.compare import summary
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.remarks import conditional_remark, remarks, trouble_remarks
+from mixest.analyses.compare.scoring import Intervals
 from mixest.arrays import Floats
 from mixest.data.population import Population
+from mixest.estimators.estimates import Estimates
 from mixest.estimators.registry import DIRECT, ESTIMATORS, estimator_notes
 from mixest.estimators.targets import Layout, reported, target_columns, target_names, true_values
 from mixest.results import Plotted, Report
+
+_LINE_WIDTH = 100
+_SCORE = "Score is the interval score, width plus a penalty for misses, also in per cent of direct."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,6 +112,7 @@ class Comparison(Plotted):
                 "bias_ratio": table["bias_ratio"].map(wording.percent),
                 "rmse": table["rmse"].map(wording.number),
                 "coverage": table["coverage"].map(wording.percent),
+                "score": table["interval_score"].map(wording.percent),
                 "usable": table["usable"],
             }
         )
@@ -121,6 +127,7 @@ class Comparison(Plotted):
             "Efficiency is the mean squared error in per cent of the direct estimator's; "
             "lower is better."
         )
+        averages = ""
         if self._population.domain_count > MANY_DOMAINS:
             columns = [
                 "n",
@@ -131,10 +138,15 @@ class Comparison(Plotted):
                 "bias",
                 "rmse",
                 "coverage",
+                "score",
             ]
-            classes = wording.rounded(self.by_sample_size()[["design", *columns]])
-            return [(f"{heading}\n{AVERAGES}", classes, self.notes)]
-        return [(heading, shown, self.notes)]
+            classes = self.by_sample_size().rename(columns={"interval_score": "score"})
+            shown = wording.rounded(classes[["design", *columns]])
+            averages = f"\n{AVERAGES}"
+        # The score gives way where long names would make a terminal wrap every row.
+        if len(shown.to_string(index=False).partition("\n")[0]) > _LINE_WIDTH:
+            return [(heading + averages, shown.drop(columns="score"), self.notes)]
+        return [(f"{heading}\n{_SCORE}{averages}", shown, self.notes)]
 
     @property
     def _layout(self) -> Layout:
@@ -183,15 +195,34 @@ class Comparison(Plotted):
         return summary.errors_of(values, self._truth, self._units)
 
     @cached_property
+    def _intervals(self) -> dict[tuple[str, int], dict[str, Intervals]]:
+        """For each design and sample size, also of a direct estimator that was not chosen."""
+
+        def of(estimates: Estimates) -> Intervals:
+            given = slice(0 if np.isnan(estimates.errors).all() else None)
+            ends = estimates.rows(given).intervals(self._layout, self._confidence)
+            below, above = map(self._errors, ends)
+            return Intervals.of(below, above, self._confidence, self._units)
+
+        return {
+            key: {name: of(estimates) for name, estimates in outcome.estimates.items()}
+            for key, outcome in self._outcomes.items()
+        }
+
+    def _scores(self, design: str, size: int, targets: Sequence[int]) -> dict[str, Floats]:
+        """Each sample's interval scores at these positions, for the estimators that have any."""
+        intervals = self._intervals[design, size]
+        return {name: own.scores[:, targets] for name, own in intervals.items() if len(own.scores)}
+
+    @cached_property
     def _table(self) -> pd.DataFrame:
         parts = []
         targets = target_columns(self._population.labels)
         for (design, size), outcome in self._outcomes.items():
             baseline = self._errors(outcome.estimates[DIRECT.name].values)
+            intervals = self._intervals[design, size]
             for name in self._names(outcome):
                 estimates = outcome.estimates[name]
-                given = slice(0 if np.isnan(estimates.errors).all() else None)
-                ends = estimates.rows(given).intervals(self._layout, self._confidence)
                 columns = {
                     "design": design,
                     "n": size,
@@ -199,7 +230,7 @@ class Comparison(Plotted):
                     **targets,
                     "truth": self._truth,
                     **summary.accuracy(self._errors(estimates.values), baseline, self._units),
-                    **summary.interval_quality(*map(self._errors, ends)),
+                    **intervals[name].columns(intervals[DIRECT.name]),
                     "unconverged": outcome.events["unconverged", name],
                     "redrawn": outcome.events["redrawn", None],
                 }

@@ -1,7 +1,13 @@
 """The sentence on which adjustment holds up as the nonresponse gets worse."""
 
+from collections.abc import Mapping, Sequence
+
+import numpy as np
 import pandas as pd
 
+from mixest.analyses.compare.result import Comparison
+from mixest.analyses.compare.scoring import interval_caveat
+from mixest.arrays import Floats
 from mixest.estimators.registry import declaration_of
 from mixest.wording import listed
 
@@ -15,8 +21,10 @@ CRITERION = (
 )
 
 
-def robustness_sentence(rows: pd.DataFrame, confidence: float) -> str:
-    """`rows` hold one target, for each estimator at each point of a sweep."""
+def robustness_sentence(
+    rows: pd.DataFrame, confidence: float, scores: Mapping[str, Floats] | None = None
+) -> str:
+    """`rows` and interval `scores` hold one target, for each estimator at each point of a sweep."""
     fine = rows["bias_ratio"] < MOST_BIAS_RATIO
     fine &= ~(rows["coverage"] < 100 * confidence - MOST_SHORTFALL)
     fine &= rows["failed"] < 0.05 * (rows["failed"] + rows["usable"])
@@ -24,9 +32,25 @@ def robustness_sentence(rows: pd.DataFrame, confidence: float) -> str:
     errors, holds = by_estimator["rmse"].mean().dropna().sort_values(), by_estimator["fine"].all()
     if errors.empty:
         return "No estimator has a result in this scenario."
-    labels = [declaration_of(name).label for name in errors.index if holds[name]]
+    holding = [name for name in errors.index if holds[name]]
+    caveat = interval_caveat(scores or {}, [(holding or errors.index)[0]])
+    return f"{_ranking(holding, errors.index[0])} {caveat}".strip()
+
+
+def sweep_scores(sweep: Sequence[Comparison], position: int) -> dict[str, Floats]:
+    """A column for each point, for the estimators that have intervals at all of them."""
+    points = [point._scores(*next(iter(point._outcomes)), [position]) for point in sweep]
+    return {
+        name: np.hstack([scores[name] for scores in points])
+        for name in points[0]
+        if all(name in scores for scores in points)
+    }
+
+
+def _ranking(holding: list[str], closest: str) -> str:
+    labels = [declaration_of(name).label for name in holding]
     if not labels:
-        least = declaration_of(errors.index[0]).label
+        least = declaration_of(closest).label
         return f"No adjustment holds up over the whole range. {least} has the least error."
     if len(labels) == 1:
         return f"Only {labels[0]} holds up over the whole range."

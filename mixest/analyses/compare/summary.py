@@ -11,6 +11,8 @@ from mixest.arrays import Flags, Floats, divide
 
 # An error below this share of the true value is rounding, as in a census.
 _ROUNDING = 1e-13
+# A paired difference within this many of its standard errors may be chance.
+ERRORS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,19 +43,23 @@ def mean_with_error(values: Floats) -> tuple[Floats, Floats]:
     return mean, np.sqrt(divide(np.einsum("rk,rk->k", gaps, gaps), count * (count - 1.0)))
 
 
-def mse_ratio(errors: Floats, baseline: Floats) -> tuple[Floats, Floats]:
-    """The ratio of two mean squared errors on the samples where both exist, and its error.
+def paired_ratio(losses: Floats, baseline: Floats) -> tuple[Floats, Floats]:
+    """The ratio of two mean losses on the samples where both exist, and its error.
 
-    The error is the delta method's for paired samples: that of the mean of e² − ratio · d², over
-    the mean of d².
+    The error is the delta method's for paired samples: that of the mean of loss − ratio · baseline,
+    over the mean of the baseline.
     """
-    usable = ~np.isnan(errors + baseline)
-    own, other = (np.where(usable, part, 0) ** 2 for part in (errors, baseline))
+    usable = ~np.isnan(losses + baseline)
+    own, other = (np.where(usable, part, 0) for part in (losses, baseline))
     total, count = other.sum(axis=0), usable.sum(axis=0)
     ratio = divide(own.sum(axis=0), total)
     gaps = own - ratio * other
     squares = np.einsum("rk,rk->k", gaps, gaps) * divide(count, count - 1.0)
     return ratio, divide(np.sqrt(squares), total)
+
+
+def mse_ratio(errors: Floats, baseline: Floats) -> tuple[Floats, Floats]:
+    return paired_ratio(errors**2, baseline**2)
 
 
 def accuracy(errors: Floats, baseline: Floats, unit: Floats) -> dict[str, np.ndarray]:

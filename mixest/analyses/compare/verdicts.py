@@ -6,14 +6,12 @@ import numpy as np
 
 from mixest.analyses.compare.areas import MANY_DOMAINS
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.summary import mean_with_error, mse_ratio
+from mixest.analyses.compare.scoring import interval_caveat
+from mixest.analyses.compare.summary import ERRORS, mean_with_error, mse_ratio
 from mixest.arrays import Floats, divide
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.wording import listed, number, percent
-
-# A paired difference within this many of its standard errors may be chance.
-ERRORS = 2
 
 
 @dataclass(frozen=True)
@@ -33,11 +31,13 @@ POPULATION_MEAN = Target((-2,), "the population mean")
 
 def verdict(comparison: Comparison, design: str, size: int, *targets: Target) -> str:
     """Which estimator is best at one design and sample size."""
-    sentences = [
-        f"For {target.words} at n = {size:,}, {_ranking(_errors(comparison, design, size, target))}"
-        for target in targets
-    ]
-    return " ".join([*sentences, comparison._conditional([(design, size)])]).strip()
+    sentences = []
+    for target in targets:
+        ranking, best = _ranking(_errors(comparison, design, size, target))
+        sentences.append(f"For {target.words} at n = {size:,}, {ranking}")
+        scores = comparison._scores(design, size, target.positions)
+        sentences.append(interval_caveat(scores, best))
+    return " ".join(filter(None, [*sentences, comparison._conditional([(design, size)])]))
 
 
 def _errors(
@@ -66,14 +66,15 @@ def _errors(
     }
 
 
-def _ranking(errors: dict[str, Floats]) -> str:
+def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
+    """The end of a sentence, and the estimators that it calls best."""
     efficiency = {name: mse_ratio(own, errors[DIRECT.name])[0][0] for name, own in errors.items()}
     # An estimator that fails often is judged on easier samples than the others, so it cannot win.
     most = max((~np.isnan(own)).sum() for own in errors.values())
     ranked = [name for name, own in errors.items() if (~np.isnan(own)).sum() >= 0.95 * most]
     if np.isnan(efficiency[DIRECT.name]):
         reason = "has no error here" if most else "gave no estimate here"
-        return f"the direct estimator {reason}, so there is nothing to improve on."
+        return f"the direct estimator {reason}, so there is nothing to improve on.", []
     ranked.sort(key=lambda name: (round(efficiency[name], 12), name != DIRECT.name))
     best, *others = ranked
 
@@ -87,34 +88,34 @@ def _ranking(errors: dict[str, Floats]) -> str:
     ties = [name for name in others if tied(name)]
     share = f"{number(100 * efficiency[best], 3)}% of the direct estimator's"
     if not others:
-        return "only the direct estimator has results, so there is nothing to compare."
+        return "only the direct estimator has results, so there is nothing to compare.", []
     if best == DIRECT.name and not ties:
         return (
             f"the direct estimator is best: the nearest, {label(others[0])}, has "
             f"{percent(100 * efficiency[others[0]])}% of its mean squared error."
-        )
+        ), [best]
     if DIRECT.name in (best, *ties):
         rivals = listed([label(name) for name in (best, *ties) if name != DIRECT.name], 8)
         return (
             f"nothing beats the direct estimator by more than Monte Carlo error, not even {rivals}."
-        )
+        ), []
     if ties:
         return (
             f"{listed([label(name) for name in (best, *ties)], 8)} are best, within Monte Carlo "
             f"error of each other, with a mean squared error of about {share}."
-        )
+        ), [best, *ties]
     runner_up = others[0]
     against = f", against {number(100 * efficiency[runner_up], 3)}% for {label(runner_up)}"
     return (
         f"{label(best)} is best: its mean squared error is {share}"
         f"{against if runner_up != DIRECT.name else ''}."
-    )
+    ), [best]
 
 
 def best_design(comparison: Comparison, size: int, target: Target) -> str:
     """Which design and estimator have the least error. Designs have independent samples."""
     conditional = comparison._conditional(key for key in comparison._outcomes if key[1] == size)
-    return f"{_design_ranking(comparison, size, target)} {conditional}".strip()
+    return f"{_design_ranking(comparison, size, target).strip()} {conditional}".strip()
 
 
 def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
@@ -130,14 +131,22 @@ def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
         if found:
             least, its_error, name = min(found)
             words = f"{declaration_of(name).label} under “{DESIGNS[design].label}”"
-            leaders.append((least, its_error, words))
+            leaders.append((least, its_error, words, design, name))
     start = f"For {target.words} at n = {size:,},"
     if len(leaders) < 2 or not max(leaders)[0] > 0:
         return f"{start} the designs cannot be told apart."
     best, second = sorted(leaders)[:2]
+
+    def caveat(words: str, design: str, name: str) -> str:
+        """Against the others under the same design, as the chart of the score shows them."""
+        return interval_caveat(comparison._scores(design, size, target.positions), [name], words)
+
     if second[0] - best[0] <= ERRORS * np.hypot(best[1], second[1]):
-        return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error."
+        # One sentence on intervals is enough for a headline.
+        worse = caveat(*best[2:]) or caveat(*second[2:])
+        return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error. {worse}"
     return (
         f"{start} {best[2]} is best: its mean squared error is "
-        f"{percent(100 * best[0] / second[0])}% of that of the next, {second[2]}."
+        f"{percent(100 * best[0] / second[0])}% of that of the next, {second[2]}. "
+        f"{caveat(*best[2:])}"
     )

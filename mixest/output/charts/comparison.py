@@ -40,6 +40,12 @@ MEASURES = {
         "The dashed line is what the intervals promise.",
     ),
     "width": Measure("Interval width", "Mean width of the interval", "Narrower is better."),
+    "interval_score": Measure(
+        "Interval score",
+        "Interval score, % of direct",
+        "Width plus a penalty for missing the truth. Lower is better. "
+        "The dashed line is the direct estimator under the same design.",
+    ),
 }
 ERROR_BARS = "Bars show two Monte Carlo standard errors."
 
@@ -62,10 +68,10 @@ def measure_figure(
     height = height if len(parts) <= columns else 260
     titles = [style.two_lines(name, 96 // min(columns, len(parts))) for name, _ in parts]
     panels = Panels(titles, columns, height, shared_y=False)
+    references = {"efficiency": 100, "interval_score": 100, "bias": 0, "coverage": 100 * confidence}
     listed: set[str] = set()
     for position, (_, rows) in enumerate(parts):
         measure = measures if isinstance(measures, str) else measures[position]
-        reference = {"efficiency": 100, "bias": 0, "coverage": 100 * confidence}.get(measure)
         levels, names = list(rows[factor].unique()), list(rows["estimator"].unique())
         reach = _reach(measure, rows)
         for place, name in enumerate(names):
@@ -100,8 +106,8 @@ def measure_figure(
         across = {**style.named_ticks(ticks), "range": [-0.45, len(levels) - 0.55]}
         across["showgrid"] = not lines
         panels.set_axes(position, across, _scale(measure, rows[measure].clip(*reach)))
-        if reference is not None:
-            panels.rule(position, "y", reference)
+        if measure in references:
+            panels.rule(position, "y", references[measure])
     panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
     return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 9 else 2)
 

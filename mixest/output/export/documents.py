@@ -74,7 +74,7 @@ def comparison_document(result: Comparison) -> Document:
         for name, rows in table.groupby("design", sort=False):
             parts = panel_rows(rows, "domain_mean")
             of = f"design “{DESIGNS[str(name)].label}”{_cut(population.domain_count)}"
-            for measure in ("efficiency", "bias", "coverage"):
+            for measure in ("efficiency", "bias", "coverage", "interval_score"):
                 chart = measure_figure(parts, measure, "n", "Sample size", result._confidence)
                 charts[f"{MEASURES[measure].label} of the means, {of}"] = chart
         return charts

@@ -44,13 +44,14 @@ HEADINGS = {
     "mse": "MSE",
     "coverage": "Coverage (%)",
     "width": "Interval width",
+    "interval_score": "Interval score (%)",
     "mcse": "Monte Carlo error",
     "usable": "Usable samples",
     "intervals": "Samples with an interval",
     "redrawn": "Drawn again",
     "unconverged": "Not converged",
 }
-_PERCENTAGES = ("cv", "efficiency", "bias_ratio", "coverage")
+_PERCENTAGES = ("cv", "efficiency", "bias_ratio", "coverage", "interval_score")
 _MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "error")
 _LABELS: dict[str, Mapping[str, str]] = {
     "estimator": {name: estimator.label for name, estimator in ESTIMATORS.items()},

@@ -22,6 +22,9 @@ GLOSSARY = {
     "Design effect": "The variance over that of the direct estimator in a simple random sample of "
     "the same size.",
     "Coverage": "The share of samples whose interval holds the truth.",
+    "Interval score": "An interval's width, plus a penalty if it misses the truth: 40 times the "
+    "distance for a 95% interval. Its mean is given in per cent of the direct estimator's, on the "
+    "same samples. Lower is better.",
     "Monte Carlo error": "The standard error of a simulated figure. Four times the samples halve "
     "it.",
 }

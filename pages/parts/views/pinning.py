@@ -12,7 +12,7 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Point
-from mixest.output.charts import comparison_spread, value_title
+from mixest.output.charts import MEASURES, comparison_spread, value_title
 from mixest.output.export import result_line
 from pages.parts.choosing.scenario import Scenario, sidebar_scenario
 from pages.parts.shell import state
@@ -56,12 +56,7 @@ def pin_button(pinned: bool, scenario: Scenario, design: str, size: int) -> None
         state.remember("pin", text, lambda: pin, 1)
         state.store("pin", text)
         # Efficiency is relative to each scenario's own direct estimator, and would hide the change.
-        if (
-            settings.one_of(
-                "chart", ["efficiency", "bias", "coverage", "width", "spread"], "efficiency"
-            )
-            == "efficiency"
-        ):
+        if settings.one_of("chart", [*MEASURES, "spread"], "efficiency") == "efficiency":
             state.store("chart", "rmse")
 
     if pinned:
