@@ -211,6 +211,17 @@ def test_so_does_the_choice_among_designs():
     assert "But the intervals of timid under “" in bad
 
 
+def test_two_designs_that_tie_share_one_sentence():
+    nearly = population()["y"].mean() + 0.01
+
+    def fixed(sample, frame):
+        """It errs alike under every design, so the tie is exact."""
+        return stated(nearly, 100.0)
+
+    sentence = best_design(compared(design=["srs", "pps"], estimators=fixed), 30, POPULATION_MEAN)
+    assert "are best, within Monte Carlo error. But the intervals of both score worse" in sentence
+
+
 def test_so_does_a_sweep_of_response_rates():
     def sentence(estimator):
         sweep = [

@@ -142,8 +142,9 @@ def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
         return interval_caveat(comparison._scores(design, size, target.positions), [name], words)
 
     if second[0] - best[0] <= ERRORS * np.hypot(best[1], second[1]):
-        # One sentence on intervals is enough for a headline.
-        worse = caveat(*best[2:]) or caveat(*second[2:])
+        caveats = [caveat(*leader[2:]) for leader in (best, second)]
+        both = "But the intervals of both score worse than those of another estimator."
+        worse = both if all(caveats) else "".join(caveats)
         return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error. {worse}"
     return (
         f"{start} {best[2]} is best: its mean squared error is "
