@@ -23,12 +23,14 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,
+    "traps": accuracy.traps,
     "synthetic": accuracy.synthetic_populations,
 }
 ON_A_FOLDER = {
     "real": real.summary,
     "populations": real.by_population,
     "parts": real.parts,
+    "pps": real.by_size,
     "clusters": real.clustered,
     "calibration": report.summary,
     "failures": report.failures,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import mixest
-from benchmarks.misfits import MISFITS, misfit
+from benchmarks.misfits import MISFITS, TRAPS, misfit
 from mixest.data.examples import EXAMPLES
 from mixest.estimators.registry import GENERAL
 
@@ -80,6 +80,18 @@ def wrong_models() -> Iterator[Row]:
             table = mixest.compare(data, **columns | options).to_frame()  # type: ignore[arg-type]
             low, high = table["coverage"].agg(["min", "max"])
             row[f"n = {size:,}"] = f"{low:.0f} to {high:.0f}; {table['bias_ratio'].max():.0f}"
+        yield row
+
+
+def traps() -> Iterator[Row]:
+    for name in TRAPS:
+        row, options = {"Population": name}, {"y": "y", "x": "x", "domain": "domain", "rng": 1}
+        for size in (200, 3_000):
+            table = _means(
+                misfit(name),
+                options | {"n": size, "estimators": "em_assisted", "replications": 2_000},
+            )
+            row[f"n = {size:,}"] = _figures(table["efficiency"])
         yield row
 
 

@@ -42,6 +42,22 @@ def _curved(draw: Generator, size: int) -> dict[str, np.ndarray]:
     return {"x": x, "y": (x - 5) ** 2 + 8 * np.sin(x) + draw.normal(size=size), "domain": domain}
 
 
+def _narrow(draw: Generator, size: int) -> dict[str, np.ndarray]:
+    domain = draw.random(size) < 0.05
+    x = draw.normal(50, np.where(domain, 2, 15))
+    y = np.where(domain, 85 + 0.3 * x + draw.normal(size=size), 2 * x + draw.normal(0, 3, size))
+    return {"x": x, "y": y, "domain": domain}
+
+
+def _donations(draw: Generator, size: int) -> dict[str, np.ndarray]:
+    domain = draw.choice(3, size, p=[0.6, 0.3, 0.1])
+    x = draw.lognormal(3 + 0.3 * domain, 0.8)
+    y = (draw.random(size) < 0.3) * np.sqrt(x) * draw.lognormal(0, 0.8, size)
+    return {"x": x * np.where(np.arange(size) % 1_000, 1, 300), "y": y, "domain": domain}
+
+
+# Where a line that looks useful in the sample does a domain harm in the frame.
+TRAPS = {"A narrow domain within a wide one": _narrow, "Giants that do not foretell y": _donations}
 MISFITS: dict[str, Callable[[Generator, int], dict[str, np.ndarray]]] = {
     "Two humps": _humps,
     "Membership in waves": _waves,
@@ -52,4 +68,4 @@ MISFITS: dict[str, Callable[[Generator, int], dict[str, np.ndarray]]] = {
 
 
 def misfit(name: str, size: int = 30_000) -> pd.DataFrame:
-    return pd.DataFrame(MISFITS[name](np.random.default_rng(1), size))
+    return pd.DataFrame((MISFITS | TRAPS)[name](np.random.default_rng(1), size))

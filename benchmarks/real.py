@@ -6,7 +6,8 @@ semicolons) and `domain`.
 
 from collections.abc import Iterator
 from contextlib import nullcontext
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 from unittest.mock import patch
 
@@ -15,16 +16,30 @@ import pandas as pd
 from scipy.stats import gmean
 
 import mixest
+from mixest.estimators import registry
 
 Row = dict[str, str]
 ESTIMATORS = ("direct", "greg", "logistic_greg", "em_sample_regression", "em_assisted")
-# What to set, in which module of `em_assisted`, to take a part of it away.
+
+
+def _with(name: str, value: object) -> partial:
+    return partial(patch, f"mixest.estimators.assisted.{name}", value)
+
+
+_SYMMETRIC = {"em_assisted": replace(registry.RECOMMENDED, centres=None)}
+# How to take each part of `em_assisted` away.
 PARTS = {
-    "The logits": ("membership.PENALTIES", ()),
-    "Two of the three lines": ("lines.PULLS", ((0.01, 4.0),)),
-    "The growth of σ²": ("lines.SCATTER_PENALTY", 1e100),
-    "Trimming": ("correction.MOST_MOVE", 1e100),
-    "The variance beyond the range": ("precision.EXTRAPOLATION", 0.0),
+    "Nothing": partial(nullcontext),
+    "The logits": _with("membership.PENALTIES", ()),
+    "The prior on the slopes": _with("lines.PRIOR_UNITS", 0.01),
+    "The growth of σ²": _with("lines._SCORING_STEPS", 0),
+    "Trimming": _with("correction.MOST_MOVE", 1e100),
+    "The composite weights": _with("composite._composite_weight", lambda *_: np.ones((1, 1))),
+    "Benchmarking": _with("composite._benchmarked", lambda _batch, means, *_: means),
+    "The anticipated variance": _with("inference.MOST_ANTICIPATED", 1.0),
+    "Its upper bound": _with("inference.MOST_ANTICIPATED", 1e100),
+    "Its factor beyond the range": _with("predictions.EXTRAPOLATION", 1.0),
+    "Leaning": partial(patch.dict, registry.ESTIMATORS, _SYMMETRIC),
 }
 _MOST_UNITS_FOR_PARTS = 5_000
 
@@ -42,15 +57,14 @@ def by_population(folder: Path) -> Iterator[Row]:
             "Population": str(name).removesuffix(".csv"),
             **{f"`{each}`": f"{means[each]:.0f}" for each in ("greg", "em_assisted")},
             "Its worst": f"{own['efficiency'].max():.0f}",
+            "Its score": f"{gmean(own['interval_score']):.0f}",
             "Its least coverage": f"{own['coverage'].min():.0f}",
         }
 
 
 def parts(folder: Path) -> Iterator[Row]:
-    for name, change in {"Nothing": None, **PARTS}.items():
-        with (
-            patch(f"mixest.estimators.assisted.{change[0]}", change[1]) if change else nullcontext()
-        ):
+    for name, taken_away in PARTS.items():
+        with taken_away():
             rows = _compared(folder, ("em_assisted",), _MOST_UNITS_FOR_PARTS)
         yield {"Without": name, **_figures(rows)}
 
@@ -95,15 +109,35 @@ def clustered(folder: Path) -> Iterator[Row]:
                 size=size,
                 n=round(30 * units),
                 estimators=["greg", "em_assisted"],
-                replications=10_000,
+                replications=2_000,
                 rng=1,
             ).to_frame()
-            means = table[table["target"].isin(["domain_mean", "mean"])].groupby("estimator")[
-                "coverage"
-            ]
-            low, high = means.min(), means.max()
-            row[name] = f"{low['em_assisted']:.1f} to {high['em_assisted']:.1f} ({low['greg']:.0f})"
+            means = table[table["target"].isin(["domain_mean", "mean"])]
+            rival, own = (means[means["estimator"] == each] for each in ("greg", "em_assisted"))
+            score = 100 * gmean(own["interval_score"]) / gmean(rival["interval_score"])
+            low, high = own["coverage"].agg(["min", "max"])
+            row[name] = f"{low:.0f} to {high:.0f} ({rival['coverage'].min():.0f}); {score:.0f}"
         yield row
+
+
+def by_size(folder: Path) -> Iterator[Row]:
+    """Samples of 120, or a quarter of the frame, in proportion to a first x that is positive."""
+    for entry in pd.read_csv(folder / "manifest.csv").to_dict("records"):
+        data, x = mixest.read_table(folder / entry["file"]), entry["numeric_x"].split(";")[0]
+        if (data[x] > 0).mean() < 0.95:
+            continue
+        data, names = data[data[x] > 0], ["horvitz_thompson", "em_assisted"]
+        options: dict = {"y": entry["y"], "x": x, "domain": entry["domain"], "design": "pps"}
+        options |= {"n": min(120, len(data) // 4), "replications": 2_000, "rng": 1}
+        table = mixest.compare(data, **options, estimators=names).to_frame()
+        rival, own = (table[table["estimator"] == name].set_index("target") for name in names)
+        ratios = own.loc["domain_total", "rmse"].to_numpy() / rival.loc["domain_total", "rmse"]
+        yield {
+            "Population": entry["file"].removesuffix(".csv"),
+            "Domain totals' RMSE": f"{ratios.min():.2f} to {ratios.max():.2f}",
+            "Least coverage of a share": f"{own.loc['domain_share', 'coverage'].min():.0f}",
+            "Of a domain's mean": f"{own.loc['domain_mean', 'coverage'].min():.0f}",
+        }
 
 
 @cache
@@ -134,11 +168,14 @@ def _compared(folder: Path, estimators: tuple[str, ...], most: int | None) -> pd
 
 def _figures(rows: pd.DataFrame) -> Row:
     domains, whole = (rows[rows["target"] == target] for target in ("domain_mean", "mean"))
-    coverage = domains["coverage"].dropna()
-    return {
+    figures = {
         "Efficiency": f"{gmean(domains['efficiency']):.1f}",
-        "Above 115": f"{np.sum(domains['efficiency'] > 115)}",
-        "Covering under 90": f"{np.sum(coverage < 90)}" if len(coverage) else "–",
-        "Median coverage": f"{coverage.median():.1f}" if len(coverage) else "–",
-        "Population mean": f"{gmean(whole['efficiency']):.1f}",
+        "Worst": f"{domains['efficiency'].max():.0f}",
+        "Score": f"{gmean(domains['interval_score']):.1f}",
+        "Worst score": f"{domains['interval_score'].max():.0f}",
+        "Covering under 90": f"{np.sum(domains['coverage'] < 90)}",
+        "Population: efficiency": f"{gmean(whole['efficiency']):.1f}",
+        "Population: score": f"{gmean(whole['interval_score']):.1f}",
     }
+    of_intervals = [name for name in figures if "core" in name or "Covering" in name]
+    return figures | dict.fromkeys(of_intervals * bool(domains["coverage"].isna().all()), "–")

@@ -222,13 +222,9 @@ def numeric(batch: Batch) -> Batch:
     return batch if batch.population.numeric is batch.population else batch.shared(_numeric_batch)
 
 
-def domain_totals(survey: Survey) -> Floats:
-    """Each known domain's totals (H, q) of the standardised x."""
-    population = survey.population
-    rows = population.standardised.values
-    return np.column_stack(
-        [np.bincount(population.codes, row, population.domain_count) for row in rows]
-    )
+def sums_by(codes: Integers, values: Floats) -> Floats:
+    """The sums (q, G) of `values` (q, N) within the groups of `codes` (N)."""
+    return np.array([np.bincount(codes, row) for row in values])
 
 
 def _numeric_batch(batch: Batch) -> Batch:

@@ -15,29 +15,24 @@ from mixest.estimators.own.naming import Own
 class Linearised:
     """An estimator's error is about that of the sums of its `contributions` (B, K, n).
 
-    `fitted` is how many slopes each domain's degrees of freedom pay for. With `tail_aware` they
-    fall further where a few units make up most of the variance. No variance is below `floor`.
-    In the samples (B, 1) marked as `leaning`, the intervals of means and totals lean away from 0.
+    `fitted` is how many slopes each domain's degrees of freedom pay for.
     """
 
     contributions: Floats
     fitted: int = 0
-    tail_aware: bool = False
-    floor: Floats | float = 0.0
-    extra: Floats | float = 0.0
-    leaning: Flags | bool = False
     # Terms (B, K, n) whose squares add up to the variance of answering that the design's misses.
     answering: Floats | None = None
+    # A limit (B, K) on the degrees of freedom, where a few respondents make most of the variance.
+    most_degrees: Floats | float = np.inf
 
     def variances(self, batch: Batch) -> Floats:
-        """The design's, that of answering, and any `extra` from clusters that were missed."""
-        variances = batch.variance.of_totals(self.contributions) + self.extra
+        variances = batch.variance.of_totals(self.contributions)
         if self.answering is not None:
             variances += np.einsum("bkn,bkn->bk", self.answering, self.answering)
-        return np.maximum(variances, self.floor)
+        return variances
 
     def covariance(self, batch: Batch, targets: slice) -> Floats:
-        """For a batch of one, among some `targets`; without `extra` and `floor`."""
+        """For a batch of one, among some `targets`."""
         covariance = batch.variance.covariance(np.nan_to_num(self.contributions[:, targets]))
         if self.answering is None:
             return covariance
@@ -71,7 +66,8 @@ class Estimator:
     `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
     runs only when it is named. It `requires` things of the population, and its errors may be
     `modelled`. A user's `own` function is called on tables, one sample at a time. One that
-    `sums_frame` visits every unit for each sample.
+    `sums_frame` visits every unit for each sample. One may have a rule of its own that turns the
+    linearised `variances` into its final ones, and one for the `centres` of its intervals.
     """
 
     name: str
@@ -92,6 +88,8 @@ class Estimator:
     modelled: Callable[[Batch], Modelled] | None = None
     own: Own | None = None
     sums_frame: bool = False
+    variances: Callable[[Batch, Floats], Floats] | None = None
+    centres: Callable[[Batch, Floats, Floats], Floats] | None = None
 
     def lacks(self, offers: Set[str]) -> str | None:
         return next((need for need in (self.needs, *self.requires) if need not in offers), None)

@@ -16,8 +16,8 @@ class Estimates:
     """Estimates, standard errors and degrees of freedom, each (B, K). NaN marks what is missing.
 
     A share, proportion or count has effective `trials`. Its error is `assumed` where the sample
-    shows none. `leaning` marks the other figures whose interval leans away from 0, and `signs`
-    (B, 1) is the one sign that all sampled y have, or 0.
+    shows none. The other figures' intervals lie round their `centres`, and keep to the `signs`
+    (B, 1): the one sign that all sampled y have, or 0.
     """
 
     values: Floats
@@ -25,7 +25,7 @@ class Estimates:
     degrees: Integers
     trials: Floats
     assumed: Flags
-    leaning: Flags
+    centres: Floats
     signs: Integers
 
     @classmethod
@@ -38,10 +38,7 @@ class Estimates:
     def intervals(self, layout: Layout, confidence: float) -> tuple[Floats, Floats]:
         """Korn and Graubard's where a target has a ceiling, and Student's for the others."""
         reaches = student_quantiles(self.degrees, confidence) * self.errors
-        # With this centre, the estimate is the geometric mean of the two ends.
-        leant = np.copysign(np.hypot(self.values, reaches), self.values)
-        centres = np.where(self.leaning, leant, self.values)
-        low, high = centres - reaches, centres + reaches
+        low, high = self.centres - reaches, self.centres + reaches
         crossing = (low < 0) & (high > 0)
         low[crossing & (self.signs > 0)] = high[crossing & (self.signs < 0)] = 0
 

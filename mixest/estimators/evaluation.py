@@ -54,7 +54,6 @@ def _own_estimates(batch: Batch, estimator: Estimator, resample: bool) -> Estima
 def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> Estimates:
     values, information = batch.shared(estimator.function), information_for(batch, estimator)
     layout, unknown, constant = batch.survey.layout, information.too_few, information.constant
-    leaning = np.zeros_like(unknown)
     if estimator.modelled:
         modelled = batch.shared(estimator.modelled)
         variance, unknown = modelled.variances, np.zeros_like(unknown)
@@ -63,12 +62,11 @@ def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> 
     elif estimator.linearised:
         linearised = estimator.linearised(batch)
         variance, degrees = linearised.variances(batch), information.degrees - linearised.fitted
-        leaning |= linearised.leaning
-        if linearised.tail_aware:
-            effective = batch.variance.effective_degrees(linearised.contributions)
-            # A proportion's interval allows for its skewness by itself.
-            fewer = np.isnan(layout.ceilings) & (effective < degrees)
-            degrees = np.where(fewer, np.rint(effective), degrees).astype(np.int64)
+        if estimator.variances:
+            variance = estimator.variances(batch, variance)
+        # A proportion's interval allows for its skewness by itself.
+        fewer = np.isnan(layout.ceilings) & (linearised.most_degrees < degrees)
+        degrees = np.where(fewer, np.rint(linearised.most_degrees), degrees).astype(np.int64)
     else:
         variance = np.full(values.shape, np.nan) if resampled is None else resampled
         degrees = information.degrees - len(batch.population.numeric.x)
@@ -80,8 +78,12 @@ def _estimates(batch: Batch, estimator: Estimator, resampled: Floats | None) -> 
     found = _checked(
         batch, information, values, errors, degrees, constant, bool(estimator.modelled)
     )
-    found = replace(found, leaning=leaning)
-    return _with_exact_sizes(found, batch) if batch.population.domain_known else found
+    if batch.population.domain_known:
+        found = _with_exact_sizes(found, batch)
+    if estimator.centres is None:
+        return found
+    reaches = student_quantiles(found.degrees, batch.survey.method.confidence) * found.errors
+    return replace(found, centres=estimator.centres(batch, found.values, reaches))
 
 
 def _with_full_counts(
@@ -137,8 +139,7 @@ def _checked(
         spreads = np.where(cautious, np.maximum(spreads, least), spreads)
         errors[:, bounded] = np.where(cautious, ceilings * spreads, errors[:, bounded])
     trials[:, bounded] = found
-    leaning = np.zeros_like(assumed)
-    return Estimates(values, errors, degrees, trials, assumed, leaning, information.signs)
+    return Estimates(values, errors, degrees, trials, assumed, values, information.signs)
 
 
 def _with_exact_sizes(found: Estimates, batch: Batch) -> Estimates:
@@ -151,4 +152,4 @@ def _with_exact_sizes(found: Estimates, batch: Batch) -> Estimates:
         array[:, layout.totals] = array[:, layout.means] * sizes
     for same in (found.degrees, found.trials, found.assumed):
         same[:, layout.totals] = same[:, layout.means]
-    return found
+    return replace(found, centres=found.values)

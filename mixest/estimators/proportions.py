@@ -61,10 +61,12 @@ def binomial_interval(
     """Clopper and Pearson's, for any positive number of trials. NaN trials give no interval."""
     low, high = (np.where(np.isnan(trials), np.nan, proportions.clip(0, 1)) for _ in range(2))
     tail, uncertain = (1 - confidence) / 2, np.isfinite(trials + proportions)
-    count = trials[uncertain].clip(max=_MOST_TRIALS)
-    yes = count * low[uncertain]
-    no = count - yes
+    # The quantiles are slow, and many samples have the same proportion and trials but for rounding.
+    own, count = low[uncertain], trials[uncertain].clip(max=_MOST_TRIALS)
+    keys = own.round(13) + 1j * np.log(count).round(11)
+    _, firsts, places = np.unique(keys, return_index=True, return_inverse=True)
+    yes, no = (count[firsts] * each for each in (own[firsts], 1 - own[firsts]))
     # With under half a yes, the lower end would be 0 but for a far decimal place.
-    low[uncertain] = np.where(yes > 0.5, betaincinv(yes, no + 1, tail), 0.0)
-    high[uncertain] = np.where(no > 0.5, betaincinv(yes + 1, no, 1 - tail), 1.0)
+    low[uncertain] = np.where(yes > 0.5, betaincinv(yes, no + 1, tail), 0.0)[places]
+    high[uncertain] = np.where(no > 0.5, betaincinv(yes + 1, no, 1 - tail), 1.0)[places]
     return low, high

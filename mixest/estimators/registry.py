@@ -9,7 +9,7 @@ from mixest.checks import as_list, look_up
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.estimators import article
-from mixest.estimators.assisted import balancing, mixture, precision
+from mixest.estimators.assisted import composite, inference, mixture
 from mixest.estimators.batch import (
     FEW_DOMAINS,
     KNOWN_DOMAIN,
@@ -183,8 +183,10 @@ GENERAL = {
             r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
             "#D1342F",
             "star",
-            balancing.em_assisted,
-            precision.em_assisted_linearised,
+            composite.em_assisted,
+            inference.em_assisted_linearised,
+            variances=inference.combined_variances,
+            centres=inference.leaning_centres,
             fit=mixture.assisted_convergence,
             sums_frame=True,
         ),

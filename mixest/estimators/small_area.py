@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, divide
-from mixest.estimators.batch import Batch, Survey, domain_totals
+from mixest.estimators.batch import Batch, Survey, sums_by
 from mixest.estimators.declaration import Modelled
 from mixest.estimators.nonresponse.item import asked_domains
 from mixest.estimators.targets import from_means
@@ -114,4 +114,6 @@ def _from_the_variances(fit: NestedError, counts: np.ndarray) -> Floats:
 
 
 def _frame_totals(survey: Survey) -> Floats:
-    return np.column_stack([survey.population.domain_sizes, survey.shared(domain_totals)])
+    population = survey.population
+    totals = sums_by(population.codes, population.standardised.values)
+    return np.vstack([population.domain_sizes, totals]).T

@@ -68,7 +68,7 @@ class DesignVariance:
 
     def of_totals(self, contributions: Floats) -> Floats:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
-        terms = self._terms(contributions)
+        terms = self.terms(contributions)
         variances = np.einsum("bkt,bkt->bk", terms, terms)
         if self.scheme.size_variance:
             typical = divide((contributions * self.random[:, None]).sum(axis=2), self._random_size)
@@ -80,7 +80,7 @@ class DesignVariance:
 
     def covariance(self, contributions: Floats) -> Floats:
         """For a batch of one: the covariances (K, K) of the sums of `contributions` (1, K, n)."""
-        terms = self._terms(contributions)[0]
+        terms = self.terms(contributions)[0]
         return terms @ terms.T
 
     def effective_degrees(self, contributions: Floats) -> Floats:
@@ -88,15 +88,9 @@ class DesignVariance:
 
         Satterthwaite's factor would be 2, but a sample understates how heavy a tail is.
         """
-        terms = self._terms(contributions) ** 2
+        terms = self.terms(contributions) ** 2
         terms *= divide(1.0, terms.sum(axis=2, keepdims=True), fill=0.0)
         return divide(1.5, np.einsum("bkt,bkt->bk", terms, terms), fill=np.inf)
-
-    def regression(self, contributions: Floats, others: Floats) -> tuple[Floats, Floats]:
-        """The covariance (B, K) of two sets of sums, and the variance of those of `others`."""
-        terms = self._terms(others)
-        own = terms if contributions is others else self._terms(contributions)
-        return np.einsum("bkt,bkt->bk", terms, own), np.einsum("bkt,bkt->bk", terms, terms)
 
     def perturbations(self, chosen: Flags) -> Floats:
         """Changes (B, n) to the multipliers, along the `chosen` (B, `term_count`) terms of V.
@@ -128,7 +122,7 @@ class DesignVariance:
         first = self._by_stratum(np.minimum(counts, 1) * random)
         return np.concatenate([first, counts * ~random], axis=2)
 
-    def _terms(self, contributions: Floats) -> Floats:
+    def terms(self, contributions: Floats) -> Floats:
         """(B, K, `term_count`), whose squares add up to V."""
         sums = contributions if self.clusters is None else self.clusters.sums(contributions)
         sums, edges = (

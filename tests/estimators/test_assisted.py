@@ -5,9 +5,11 @@ import pandas as pd
 import pytest
 
 import mixest
-from benchmarks.misfits import MISFITS, misfit
+from benchmarks.misfits import MISFITS, TRAPS, misfit
+from mixest.estimators.assisted.covariates import sample_range
 from mixest.estimators.assisted.predictions import frame_predictions, summed_predictions
 from mixest.models.mixture.frame import exact_frame
+from tests.estimators import plain_assisted
 from tests.support import (
     COLUMNS,
     ROOT,
@@ -73,13 +75,64 @@ def test_lines_that_cross_zero_give_no_impossible_total(sign):
     assert_allclose(totals, data.groupby("domain")["y"].sum())
 
 
-def test_under_pps_the_total_is_about_as_good_as_horvitz_thompsons(election):
+def test_under_pps_totals_are_as_good_as_horvitz_thompsons_and_shares_cover(election):
     names = ["horvitz_thompson", "em_assisted"]
     result = mixest.compare(
-        election, **ELECTION, n=[40, 200], design="pps", estimators=names, replications=1_000, rng=1
+        election, **ELECTION, n=[40, 200], design="pps", estimators=names, replications=3_000, rng=1
     )
-    rival, own = (rows_of(result.to_frame(), name, "total")["rmse"].to_numpy() for name in names)
-    assert (own < 1.1 * rival).all()
+    for target, most in (("domain_total", 1.05), ("total", 1.1)):
+        rival, own = (rows_of(result.to_frame(), name, target)["rmse"].to_numpy() for name in names)
+        assert (own < most * rival).all()
+    assert (rows_of(result.to_frame(), "em_assisted", "domain_share")["coverage"] > 90).all()
+
+
+def test_the_lines_use_a_measure_of_size_that_is_no_auxiliary(election):
+    data = election.assign(x=np.random.default_rng(0).normal(size=len(election)))
+    names = ["horvitz_thompson", "em_assisted"]
+    options = {"design": "pps", "size": "votes", "n": 60, "replications": 1_000, "rng": 1}
+    table = mixest.compare(data, **ELECTION | {"x": "x"}, **options, estimators=names).to_frame()
+    rival, own = (rows_of(table, name, "total")["rmse"].item() for name in names)
+    assert own < 1.1 * rival
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", TRAPS)
+def test_no_domain_is_much_worse_than_direct(name):
+    data = misfit(name)
+    table = mixest.compare(data, **COLUMNS, **ALONE, n=[200, 3_000], replications=1_000).to_frame()
+    rows = rows_of(table, "em_assisted", "domain_mean")
+    assert (rows["efficiency"] < rows["n"].map({200: 125, 3_000: 105})).all()
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("design", ["simple", "stratified", "by size"])
+@pytest.mark.parametrize("x", [["x"], ["x", "z"]])
+def test_the_fast_code_gives_what_the_plain_statement_does(x, design, seed):
+    draw, data = np.random.default_rng(seed), population(600, seed=seed)
+    data["z"] = np.exp(data["z"] / 8)
+    data["y"] += draw.standard_t(3, 600) * data["z"] / 10
+    strata = (design == "stratified") * (np.arange(600) % 3 + draw.normal(size=600) > 1)
+    size = data["x"] if design == "by size" else np.ones(600)
+    data = data.assign(stratum=strata, pi=90 * size / size.sum())
+    sample = np.sort(draw.choice(600, 90, replace=False, p=data["pi"] / 90))
+    if design == "stratified":
+        data["pi"] = pd.Series(data.index.isin(sample)).groupby(strata).transform("mean")
+    table = estimates(
+        observed(data, sample),
+        x=x,
+        pi="pi",
+        strata="stratum",
+        tolerance=1e-12,
+        iterations=2_000,
+        estimators="em_assisted",
+    )
+    y, codes = data["y"].to_numpy()[sample], sample % 3
+    logged = np.array([name == "z" for name in x])
+    expected = plain_assisted.em_assisted(
+        data[x].to_numpy(), logged, data["pi"].to_numpy(), sample, y, codes, strata[sample]
+    )
+    found = rows_of(table, "em_assisted", "domain_mean", "mean")
+    assert_allclose(found[["estimate", "se", "ci_low", "ci_high"]].T, expected, rtol=1e-5)
 
 
 def test_weights_short_of_the_frame_change_little():
@@ -101,34 +154,48 @@ def test_unsampled_giants_are_named_and_widen_the_interval():
     assert "“unit 200” (x = 900.0); id “unit 100”" in found
     assert "with certainty" in found
     before, after = (rows_of(each.to_frame(), "em_assisted", "mean") for each in (plain, result))
-    assert after["se"].item() > 3 * before["se"].item()
+    # The sample's own variance is the same in both, and the frame's can triple it at most.
+    assert 1.5 < after["se"].item() / before["se"].item() < 1.8
 
     data = observed(population().assign(x=data["x"]), [*range(36), 100, 200])
     taken = mixest.estimate(data.assign(giant=data["x"] > 100), **COLUMNS, strata="giant")
     assert "Unsampled giants" not in set(taken.diagnostics()["topic"])
 
 
+@pytest.mark.parametrize("known", [False, True])
 @pytest.mark.parametrize("x", ["x", ["x", "z"]])
-def test_the_compiled_sums_are_those_of_the_stated_predictions(x):
-    data = survey(700).assign(z=lambda data: np.exp(data["z"] / 5))
-    batch = mixest.estimate(data, **COLUMNS | {"x": x})._batch
+def test_the_compiled_sums_are_those_of_the_stated_predictions(x, known):
+    data = observed(population(700), np.arange(36), ["y"]).assign(
+        z=lambda data: np.exp(data["z"] / 5)
+    )
+    batch = mixest.estimate(data, **COLUMNS | {"x": x}, domain_known=known)._batch
     (units,), sums = frame_predictions(batch), summed_predictions(batch)
-    risks = (700 / 36 - 1) * units.beyond[:, None]
+    beyond = batch.shared(sample_range).beyond(units.points.x)
+    factors = (700 / 36 - 1) * np.where(beyond, 4, 1)[:, None]
+    assert 0 < beyond.mean() < 0.5
     assert_allclose(sums.mass, units.posterior.sum(axis=2))
-    assert_allclose(sums.rise, (units.posterior * units.rises).sum(axis=2))
-    assert_allclose(sums.means, (units.mean_variances * risks).sum(axis=2))
-    assert_allclose(sums.population.sum(), (units.population_variances * risks).sum())
+    assert_allclose(sums.deviation, (units.posterior * units.deviations).sum(axis=2))
+    assert_allclose(sums.means, (units.mean_variances * factors).sum(axis=2))
+    assert_allclose(sums.population.sum(), (units.population_variances * factors).sum())
 
 
-@pytest.mark.parametrize("shape", [np.exp, np.round, np.positive])
-def test_nodes_stand_in_for_a_large_frame(shape, monkeypatch):
+@pytest.mark.parametrize(
+    ("shape", "more"),
+    [
+        *((shape, {}) for shape in (np.exp, np.round, np.positive)),
+        (np.exp, {"domain_known": True}),
+        (np.positive, {"design": "poisson", "size": "size"}),
+    ],
+)
+def test_nodes_stand_in_for_a_large_frame(shape, more, monkeypatch):
     draw, codes = np.random.default_rng(1), np.arange(60_000) % 3
     x = shape(3 * codes + draw.normal(size=len(codes)))
     data = pd.DataFrame({"x": x, "y": x * draw.normal(1, 0.2, len(x)), "domain": codes})
-    options = {**COLUMNS, **ALONE, "n": [30, 1_000], "replications": 20}
+    data["size"] = draw.uniform(1, 3, len(x))
+    options = {**COLUMNS, **ALONE, **more, "n": [30, 1_000], "replications": 20}
     quick = mixest.compare(data, **options).replicates()
     monkeypatch.setattr("mixest.analyses.compare.experiment.blocked_frame", exact_frame)
     monkeypatch.setattr("mixest.analyses.compare.experiment._MOST_TERMS", 10**9)
     exact = mixest.compare(data, **options).replicates()
-    assert ((quick["estimate"] - exact["estimate"]).abs() < 0.01 * exact["se"]).all()
+    assert ((quick["estimate"] - exact["estimate"]).abs() <= 0.01 * exact["se"]).all()
     assert_allclose(quick["se"], exact["se"], rtol=0.05)

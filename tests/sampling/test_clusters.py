@@ -117,36 +117,41 @@ def test_em_assisted_covers_on_the_schools_by_district(design, options):
     assert rows_of(table, "em_assisted", "domain_mean", "mean")["coverage"].between(92, 98).all()
 
 
+@pytest.mark.parametrize("design", [{"design": "cluster", "cluster": "group", "n": 300}, {"n": 40}])
 @pytest.mark.parametrize("sign", [1, -1])
-def test_em_assisted_s_interval_leans_where_y_has_one_sign(sign):
+def test_em_assisted_s_interval_leans_towards_the_tail_of_y(sign, design):
     generator = np.random.default_rng(1)
     group = np.arange(1_200) // 10
     x = generator.lognormal(size=1_200)
     y = sign * x * generator.lognormal(0, 1.3, 120)[group]
     data = pd.DataFrame({"x": x, "y": y, "group": group, "domain": np.arange(1_200) % 2})
-
-    def means(data, **design):
-        result = mixest.compare(
-            data, y="y", x="x", domain="domain", n=300, estimators="em_assisted", rng=1, **design
+    before, after = (
+        rows_of(
+            mixest.compare(
+                data.assign(y=y + shift),
+                **COLUMNS,
+                **design,
+                estimators="em_assisted",
+                rng=1,
+                replications=1_000,
+            ).replicates(),
+            "em_assisted",
+            "mean",
         )
-        return rows_of(result.replicates(), "em_assisted", "mean")
-
-    clusters = {"design": "cluster", "cluster": "group", "replications": 1_000}
-    rows = means(data, **clusters)
-    assert_allclose(rows["ci_low"] * rows["ci_high"], rows["estimate"] ** 2)
-    covered = (rows["ci_low"] < y.mean()) & (y.mean() < rows["ci_high"])
-    symmetric = (rows["estimate"] - y.mean()).abs() < (rows["ci_high"] - rows["ci_low"]) / 2
-    assert symmetric.mean() < covered.mean() < 0.98
-    for rows in (means(data.assign(y=y - np.median(y)), **clusters), means(data, replications=50)):
-        assert_allclose((rows["ci_low"] + rows["ci_high"]) / 2, rows["estimate"])
+        for shift in (sign * 100, sign * 1_000)
+    )
+    ends, truth = before[["ci_low", "ci_high"]], y.mean() + sign * 100
+    assert_allclose(after[list(ends)] - sign * 900, ends)
+    covered = (ends["ci_low"] < truth) & (truth < ends["ci_high"])
+    symmetric = (before["estimate"] - truth).abs() < (ends["ci_high"] - ends["ci_low"]) / 2
+    assert symmetric.mean() + 0.01 < covered.mean() < 0.98
 
 
-def test_a_leaning_interval_is_as_wide_as_student_s_and_the_diagnostics_name_it():
+def test_a_leaning_interval_is_as_wide_as_student_s():
     data = DATA.assign(y=DATA["y"].abs().where(DATA["group"] % 3 > 0))
     result = mixest.estimate(data, **COLUMNS, cluster="group", estimators="em_assisted")
     rows = rows_of(result.to_frame(), "em_assisted", "domain_mean", "mean", "total")
     assert_allclose(rows["ci_high"] - rows["ci_low"], 2 * stdtrit(rows["df"], 0.975) * rows["se"])
-    assert "geometric mean" in result.diagnostics().to_string()
 
 
 @pytest.mark.slow

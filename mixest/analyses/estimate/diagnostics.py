@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide
-from mixest.estimators.assisted.precision import leans
 from mixest.estimators.batch import Batch
 from mixest.models.mixture.fit import MixtureFit
 from mixest.models.moments import VARIANCE_FLOOR
@@ -56,16 +55,6 @@ def rare_levels(batch: Batch) -> Iterator[Diagnostic]:
     for count, rule in enumerate(_RARE_LEVELS):
         if (rare := indicators.sum(axis=1) == count).any():
             yield Diagnostic("Categories", rule.format(quoted_list(names[rare])), warning=True)
-
-
-def leaning(batch: Batch) -> Iterator[Diagnostic]:
-    if np.any(leans(batch)) and not batch.survey.layout.proportion:
-        yield Diagnostic(
-            "Intervals",
-            "A cluster sample can miss the large values. So EM assisted's intervals for means and "
-            "totals lean away from 0: they have the usual width, and the estimate is the geometric "
-            "mean of their ends.",
-        )
 
 
 def mid_ranks(ordered: Floats, points: Floats) -> Floats:

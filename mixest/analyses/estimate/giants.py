@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.estimate.diagnostics import Diagnostic
-from mixest.estimators.assisted.balancing import em_assisted
-from mixest.estimators.assisted.frame import frame_risks
-from mixest.estimators.assisted.places import sample_range
-from mixest.estimators.assisted.precision import EXTRAPOLATION, em_assisted_linearised
+from mixest.estimators.assisted.composite import em_assisted
+from mixest.estimators.assisted.constants import EXTRAPOLATION
+from mixest.estimators.assisted.covariates import frame_covariates, sample_range
+from mixest.estimators.assisted.frame import variance_factors
+from mixest.estimators.assisted.inference import em_assisted_linearised
 from mixest.estimators.assisted.predictions import frame_predictions
 from mixest.estimators.batch import Batch
 from mixest.reading.source import name_rows
@@ -31,9 +32,8 @@ def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
     # NaN marks a figure with no interval, and 0 one without error: neither has a giant.
     allowed = np.where((allowed > 0) & np.append(batch.counts[0] > 1, True), allowed, np.inf)
     # A level that the sample missed has a finding of its own.
-    low, high = (end[:, : population.amounts] for end in batch.shared(sample_range))
-    x = population.standardised.values[: population.amounts]
-    beyond = np.flatnonzero(((x < low.T) | (x > high.T)).any(axis=0))
+    excess = batch.shared(sample_range).excess(batch.survey.shared(frame_covariates).x)
+    beyond = np.flatnonzero(excess[0, : population.amounts].any(axis=0))
     doubts = [
         np.vstack([each.mean_variances[0], each.population_variances[0]])
         for each in frame_predictions(batch, beyond)
@@ -41,7 +41,7 @@ def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
     parts = (
         np.hstack(doubts)
         * EXTRAPOLATION
-        * batch.survey.shared(frame_risks)[beyond]
+        * batch.survey.shared(variance_factors)[beyond]
         / allowed[:, None]
     )
     largest = parts.max(axis=0)
@@ -57,8 +57,8 @@ def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
         "Unsampled giants",
         f"EM assisted has to extrapolate to {counted(len(giants), 'unsampled unit')} far beyond "
         f"the sample: {'; '.join(names)}{more}. That drives its error for {listed(affected)}. Its "
-        "intervals are widened for this, and the other estimators' are not. Take such units into "
-        "the sample with certainty.",
+        "intervals allow for this in part, and the other estimators' not at all. Take such units "
+        "into the sample with certainty.",
         warning=True,
     )
 
@@ -66,9 +66,8 @@ def diagnose_giants(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnostic]:
 def _described(batch: Batch, rows: pd.DataFrame, unit: int) -> str:
     """The unit's id or row, and the auxiliary in which it lies farthest out."""
     population = batch.population
-    low, high = (end[0] for end in batch.shared(sample_range))
-    x = population.standardised.values[:, unit]
-    distances = np.maximum(low - x, x - high) / (high - low + 1e-12)
+    limits, x = batch.shared(sample_range), batch.survey.shared(frame_covariates).x[:, [unit]]
+    distances = np.abs(limits.excess(x)[0, :, 0]) / (limits.high[0] - limits.low[0] + 1e-12)
     row = int(np.argmax(distances[: population.amounts]))
     name = name_rows(rows, np.arange(len(rows)) == unit)
     if len(rows.columns):

@@ -38,8 +38,8 @@ def response_measures(batch: Batch) -> dict[str, float]:
 
     silent, unsampled = np.count_nonzero(~answered), batch.population.size - len(answered)
     gaps = (excess(weights) - excess(odds), excess(weights) - excess(weights - 1 - odds))
-    extra = batch.variance.probabilities * (1 - model.chances) * model.own[:, -1] ** 2
-    slope = Linearised((model.own + model.common)[:, -1:], extra=extra.sum())
+    answering = np.sqrt(batch.variance.probabilities * (1 - model.chances)) * model.own[:, -1]
+    slope = Linearised((model.own + model.common)[:, -1:], answering=answering[:, None])
     score = divide(abs(model.coefficients[0, -1]), np.sqrt(slope.variances(batch)[0, 0]))
     added = np.sqrt(_f_statistic(weights, predictors, np.vstack([predictors, y - y.mean()])))
     figures = (

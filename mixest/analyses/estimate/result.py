@@ -8,7 +8,7 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.balance import diagnose_balance
-from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, leaning, rare_levels
+from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
 from mixest.analyses.estimate.differences import differences_table
 from mixest.analyses.estimate.giants import diagnose_giants
 from mixest.analyses.estimate.response_diagnostics import (
@@ -113,7 +113,7 @@ class Estimation(Plotted):
         asked, parts = asked_domains(self._batch), []
         for each in frame_predictions(self._batch):
             own = each.posterior[0]
-            sums = (own * (direct + each.rises[0]))[asked].sum(axis=0)
+            sums = (own * (direct + each.deviations[0]))[asked].sum(axis=0)
             parts.append((own[shown], own.argmax(axis=0), divide(sums, own[asked].sum(axis=0))))
         posterior, codes, predicted = map(np.hstack, zip(*parts, strict=True))
         # A known domain that the sample missed has no line.
@@ -207,13 +207,11 @@ class Estimation(Plotted):
             response += diagnose_balance(self._invited)
         giants = diagnose_giants(self._batch, self._rows) if assisted_convergence in used else ()
         ratio = bool(names & {"ratio", "em_ratio"})
-        may_lean = assisted_convergence in used
         return (
             *response,
             *giants,
             *rare_levels(self._batch),
             *diagnose(self._numeric, fits, ratio=ratio),
-            *(leaning(self._batch) if may_lean else ()),
         )
 
     def _mixture(self, family: Family, fits: Fits, outside: Floats) -> MixtureFit:

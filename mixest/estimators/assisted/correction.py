@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, divide
+from mixest.estimators.assisted.constants import MOST_MOVE
 from mixest.estimators.assisted.lines import centred_y, fit_regression
 from mixest.estimators.assisted.membership import fit_membership
 from mixest.estimators.assisted.predictions import (
@@ -17,9 +18,6 @@ from mixest.estimators.assisted.predictions import (
     summed_predictions,
 )
 from mixest.estimators.batch import Batch
-
-# No sampled unit moves a mean by more than this many of the standard errors that the model expects.
-MOST_MOVE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +37,21 @@ class Corrected:
     population: Figures
 
 
-def stands_for(batch: Batch) -> Floats:
-    """w − 1, (B, n): how many unsampled units each sampled one stands for."""
-    return batch.survey.scheme.stretch * (batch.weights - batch.samples.multipliers)
+def excess_weights(batch: Batch) -> Floats:
+    """w − 1, (B, n): how many unsampled units each sampled one stands for.
+
+    In a cluster sample their sum follows the sizes of the drawn clusters, and is scaled to N − n.
+    """
+    drawn, scheme = batch.samples.multipliers, batch.survey.scheme
+    excess = batch.weights - drawn
+    if scheme.clusters is None:
+        return scheme.stretch * excess
+    rest = batch.population.size - drawn.sum(axis=1, keepdims=True)
+    return excess * divide(rest, excess.sum(axis=1, keepdims=True), fill=1.0)
 
 
 def full_weights(batch: Batch) -> Floats:
-    return batch.shared(stands_for) + batch.samples.multipliers
+    return batch.shared(excess_weights) + batch.samples.multipliers
 
 
 def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
@@ -56,35 +62,32 @@ def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
 def corrected(batch: Batch) -> Corrected:
     frame, sample = batch.shared(summed_predictions), batch.shared(sample_predictions)
     size, members, direct = batch.population.size, batch.members, batch.moments.mean[..., -1]
-    correcting = without = sample.posterior
-    if not batch.population.domain_known:
-        correcting, without = (
-            batch.shared(fit_membership).correcting,
-            batch.shared(fit_membership).left_out,
-        )
+    known_domain = batch.population.domain_known
+    without = sample.posterior if known_domain else batch.shared(fit_membership).left_out
     observed = members * batch.shared(centred_y)[:, None]
 
     unsampled = frame.mass - weighted_sums(sample.posterior, batch.samples.multipliers)
     sizes = batch.counts + np.maximum(unsampled, 0) * (batch.counts > 0)
     inverse = divide(1.0, sizes, fill=0.0)
-    known = weighted_sums(observed - sample.posterior * sample.rises, batch.samples.multipliers)
-    missed = weighted_sums(observed - correcting * sample.rises, batch.shared(stands_for))
-    rise = (frame.rise + known + missed) * inverse
+    missed = weighted_sums(
+        observed - sample.posterior * sample.deviations, batch.shared(full_weights)
+    )
+    deviation = (frame.deviation + missed) * inverse
 
-    def residuals(posterior: Floats, rises: Floats) -> tuple[Floats, Floats]:
+    def residuals(posterior: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """z (y − θ_h) − τ_h (μ_h − θ_h) for each domain, and y − Σ τ_h μ_h."""
-        missed, surprise = observed - posterior * rises, members - posterior
+        missed, surprise = observed - posterior * deviations, members - posterior
         whole = missed + surprise * batch.shared(domain_gaps)[..., None]
-        return missed - surprise * rise[..., None], whole.sum(axis=1, keepdims=True)
+        return missed - surprise * deviation[..., None], whole.sum(axis=1, keepdims=True)
 
-    own, whole = residuals(correcting, sample.rises)
-    means = direct + rise + _trimming(batch, own, sample.mean_variances) * inverse
-    total = (sizes * (direct + rise)).sum(axis=1, keepdims=True)
+    own, whole = residuals(sample.posterior, sample.deviations)
+    means = direct + deviation + _trimming(batch, own, sample.mean_variances) * inverse
+    total = (sizes * (direct + deviation)).sum(axis=1, keepdims=True)
     total += _trimming(batch, whole, sample.population_variances)
 
     # A fit lies closer to its own sample than to the frame, so errors are judged without each unit.
     left_out = batch.shared(fit_regression).left_out[:, None]
-    own, whole = residuals(without, np.where(members, observed - left_out, sample.rises))
+    own, whole = residuals(without, np.where(members, observed - left_out, sample.deviations))
     return Corrected(
         Figures(means, own * inverse[..., None]),
         Figures(sizes / size, (members - without) / size),
@@ -94,10 +97,10 @@ def corrected(batch: Batch) -> Corrected:
 
 def _trimming(batch: Batch, residuals: Floats, variances: Floats) -> Floats:
     """The change (B, G) from limiting each unit's conditional bias, (w − 1) × its residual."""
-    others, sampled = batch.shared(stands_for), batch.counts.sum(axis=1, keepdims=True)
-    expected = weighted_sums(variances, batch.shared(full_weights) * others.clip(0))
+    excess, sampled = batch.shared(excess_weights), batch.counts.sum(axis=1, keepdims=True)
+    expected = weighted_sums(variances, batch.shared(full_weights) * excess.clip(0))
     # A heavy weight alone is no reason to trim, and under nonresponse trimming it would bias.
-    heavy = np.maximum(divide(others, others.sum(axis=1, keepdims=True), fill=0.0) * sampled, 1)
+    heavy = np.maximum(divide(excess, excess.sum(axis=1, keepdims=True), fill=0.0) * sampled, 1)
     limit = MOST_MOVE * np.sqrt(expected)[..., None] * heavy[:, None]
-    moves = residuals * others[:, None]
+    moves = residuals * excess[:, None]
     return (moves.clip(-limit, limit) - moves).sum(axis=2)

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixest.arrays import Floats
+from mixest.arrays import Floats, Integers
 from mixest.compiled import inner_kernel, kernel
 from mixest.models.mixture.kernels import CHUNK, exponential
 
+# exp of this is far beyond any real ratio of variances, and still safe to multiply.
+MOST_GROWTH = 60.0
 
-class Model(NamedTuple):
-    """The arrays of `Densities`, `Membership`, `Lines` and `Scatter`, and the sample's range."""
+
+class MembershipArrays(NamedTuple):
+    """Those of `Densities` and `Membership`."""
 
     density_offset: Floats
     whitening: Floats
@@ -20,54 +23,111 @@ class Model(NamedTuple):
     centre: Floats
     tightness: Floats
     shift: Floats
-    direct_mean: Floats
-    domain_gap: Floats
+
+
+class RegressionArrays(NamedTuple):
+    """Those of `Regression`."""
+
     offset: Floats
     slopes: Floats
-    scatter_level: Floats
+    level: Floats
     growth: Floats
     low: Floats
     high: Floats
+    correlation: Floats
 
 
 @kernel
 def frame_sums(
-    model: Model, x: Floats, u: Floats, t: Floats, weights: Floats, risks: Floats, most: float
+    membership: MembershipArrays,
+    regression: RegressionArrays,
+    means: Floats,
+    x: Floats,
+    u: Floats,
+    t: Floats,
+    weights: Floats,
+    factors: Floats,
+    extrapolation: float,
 ) -> Floats:
-    """The fields of `FrameSums`, (6, B, H), for places (q, M). log σ² grows by `most` at most."""
-    batch, domains = model.shift.shape
-    sums = np.zeros((6, batch, domains))
-    shape = (domains, CHUNK)
-    logs, average, posterior, rises = (
-        np.empty(shape),
-        np.empty(shape),
-        np.empty(shape),
-        np.empty(shape),
-    )
-    work = np.empty((2, CHUNK))
+    """The fields of `FrameSums`, (6, B, H). `means` (2, B, H) has ȳ_h and `domain_gaps`."""
+    batch, domains = membership.shift.shape
+    sums, scratch = np.zeros((6, batch, domains)), np.empty((3, domains, CHUNK))
+    logs, posterior, deviations = scratch[0], scratch[1], scratch[2]
+    work, spreads, excess = np.empty((2, CHUNK)), np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
     for start in range(0, len(weights), CHUNK):
-        end = min(start + CHUNK, len(weights))
-        own_x, own_u = x[:, start:end].copy(), u[:, start:end].copy()
+        part = slice(start, min(start + CHUNK, len(weights)))
+        own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
         for sample in range(batch):
-            _average(model, sample, own_u, logs, average, work)
-            _add_sums(
-                model, sample, own_x, weights[start:end], average, posterior, rises, work, sums
+            _average(membership, sample, own_u, logs, posterior, work)
+            _guard(membership, sample, own_x, posterior, work)
+            _extrapolate(
+                regression, sample, own_x, own_t, factors[part], extrapolation, excess, spreads
             )
-            for unit in range(end - start):
-                # `_add_sums` has left each unit's distance beyond the sample's range here.
-                if work[1, unit] > 0:
-                    growth = 0.0
-                    for row in range(len(t)):
-                        growth += model.growth[sample, 0, row] * t[row, start + unit]
-                    factor = np.exp(min(max(growth, -most), most))
-                    risk = risks[start + unit]
-                    _add_risk(model, sample, unit, risk, factor, posterior, rises, sums)
+            _deviate(regression, sample, own_x, excess, deviations)
+            _add_sums(
+                regression.level,
+                means,
+                sample,
+                weights[part],
+                spreads,
+                posterior,
+                deviations,
+                work,
+                sums,
+            )
+    return sums
+
+
+@kernel
+def known_frame_sums(
+    regression: RegressionArrays,
+    x: Floats,
+    t: Floats,
+    codes: Integers,
+    weights: Floats,
+    factors: Floats,
+    extrapolation: float,
+) -> Floats:
+    """What the lines' sums lose beyond the range, and the anticipated variances; (2, B, H).
+
+    The units are in order of their `codes`.
+    """
+    sums = np.zeros((2, *regression.offset.shape))
+    spreads, excess = np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
+    for start in range(0, len(weights), CHUNK):
+        part = slice(start, min(start + CHUNK, len(weights)))
+        own_x, own_t, code, weight = (
+            x[:, part].copy(),
+            t[:, part].copy(),
+            codes[part],
+            weights[part],
+        )
+        edges = np.searchsorted(code, np.arange(code[0], code[-1] + 2))
+        for sample in range(sums.shape[1]):
+            _extrapolate(
+                regression, sample, own_x, own_t, factors[part], extrapolation, excess, spreads
+            )
+            for run in range(len(edges) - 1):
+                domain, own = code[0] + run, slice(edges[run], edges[run + 1])
+                for row in range(len(x)):
+                    lost = _dot(excess[row, own], weight[own])
+                    sums[0, sample, domain] += regression.slopes[sample, domain, row] * lost
+                variance = _dot(spreads[0, own], spreads[1, own])
+                sums[1, sample, domain] += regression.level[sample, domain] * variance
     return sums
 
 
 @inner_kernel
+def _dot(one: Floats, other: Floats) -> float:
+    total = 0.0
+    for unit in range(len(one)):
+        total += one[unit] * other[unit]
+    return total
+
+
+@inner_kernel
 def _average(
-    model: Model, sample: int, u: Floats, logs: Floats, average: Floats, work: Floats
+    model: MembershipArrays, sample: int, u: Floats, logs: Floats, average: Floats, work: Floats
 ) -> None:
     """Set `average` to Σ_c vote_c τ_ch."""
     size, top, total = u.shape[1], work[0], work[1]
@@ -95,7 +155,13 @@ def _average(
 
 @inner_kernel
 def _mixture_log(
-    model: Model, sample: int, domain: int, u: Floats, log: Floats, work: Floats, top: Floats
+    model: MembershipArrays,
+    sample: int,
+    domain: int,
+    u: Floats,
+    log: Floats,
+    work: Floats,
+    top: Floats,
 ) -> None:
     """Set `log`, raise `top` to it, and leave `work` at 0. One auxiliary takes a single pass."""
     whitening, mean = model.whitening[sample, domain], model.density_mean[sample, domain]
@@ -135,74 +201,129 @@ def _logit_log(coefficients: Floats, u: Floats, log: Floats, top: Floats) -> Non
 
 
 @inner_kernel
-def _add_sums(
-    model: Model,
-    sample: int,
-    x: Floats,
-    weights: Floats,
-    average: Floats,
-    posterior: Floats,
-    rises: Floats,
-    work: Floats,
-    sums: Floats,
+def _guard(
+    model: MembershipArrays, sample: int, x: Floats, posterior: Floats, work: Floats
 ) -> None:
-    """Set `posterior` and `rises`, and add up the mass and the rise."""
-    size, total, beyond = len(weights), work[0], work[1]
+    """Turn the candidates' average into τ."""
+    size, total, distance = x.shape[1], work[0], work[1]
     for unit in range(size):
-        total[unit], beyond[unit] = 1e-300, 0.0
-    for row in range(len(x)):
-        low, high, values = model.low[sample, row], model.high[sample, row], x[row]
+        total[unit] = 1e-300
+    for domain in range(len(posterior)):
+        part, shift = posterior[domain], model.shift[sample, domain]
         for unit in range(size):
-            beyond[unit] = max(beyond[unit], max(low - values[unit], values[unit] - high))
-    for domain in range(len(average)):
-        part, rise, mixed = posterior[domain], rises[domain], average[domain]
-        offset, shift = model.offset[sample, domain], model.shift[sample, domain]
-        for unit in range(size):
-            part[unit], rise[unit] = 1.0, offset
-        for row in range(len(x)):
-            centre, values = model.centre[sample, domain, row], x[row]
-            tightness, slope = (
+            distance[unit] = 1.0
+        for row in range(model.centre.shape[2]):
+            centre, tightness = (
+                model.centre[sample, domain, row],
                 model.tightness[sample, domain, row],
-                model.slopes[sample, domain, row],
             )
+            values = x[row]
             for unit in range(size):
-                part[unit] += tightness * (values[unit] - centre) ** 2
-                rise[unit] += slope * values[unit]
+                distance[unit] += tightness * (values[unit] - centre) ** 2
         for unit in range(size):
-            part[unit] = shift * mixed[unit] / part[unit]
+            part[unit] *= shift / distance[unit]
             total[unit] += part[unit]
     for unit in range(size):
         total[unit] = 1 / total[unit]
-    for domain in range(len(average)):
-        part, rise = posterior[domain], rises[domain]
-        mass, risen = 0.0, 0.0
+    for domain in range(len(posterior)):
+        part = posterior[domain]
         for unit in range(size):
             part[unit] *= total[unit]
-            mass += weights[unit] * part[unit]
-            risen += weights[unit] * part[unit] * rise[unit]
-        sums[0, sample, domain] += mass
-        sums[1, sample, domain] += risen
 
 
 @inner_kernel
-def _add_risk(
-    model: Model,
+def _extrapolate(
+    model: RegressionArrays,
     sample: int,
-    unit: int,
-    risk: float,
-    factor: float,
+    x: Floats,
+    t: Floats,
+    factors: Floats,
+    extrapolation: float,
+    excess: Floats,
+    spreads: Floats,
+) -> None:
+    """Set `excess` to the part of x that the lines ignore beyond the sample's range.
+
+    Set `spreads` to each unit's factor in an anticipated variance, and its σ² over the level.
+    """
+    size, factor, growth, ignored = (
+        len(factors),
+        spreads[0],
+        spreads[1],
+        1 - model.correlation[sample],
+    )
+    for unit in range(size):
+        factor[unit], growth[unit] = 0.0, 0.0
+    for row in range(len(x)):
+        low, high, slope = (
+            model.low[sample, row],
+            model.high[sample, row],
+            model.growth[sample, 0, row],
+        )
+        values, own, scores = x[row], excess[row], t[row]
+        for unit in range(size):
+            gap = values[unit] - min(max(values[unit], low), high)
+            own[unit] = ignored * gap
+            factor[unit] += abs(gap)
+            growth[unit] += slope * scores[unit]
+    most = np.exp(MOST_GROWTH)
+    for unit in range(size):
+        factor[unit] = factors[unit] * (extrapolation if factor[unit] > 0 else 1.0)
+        bounded = min(max(growth[unit], -MOST_GROWTH), MOST_GROWTH)
+        growth[unit] = most * exponential(bounded - MOST_GROWTH)
+
+
+@inner_kernel
+def _deviate(
+    model: RegressionArrays, sample: int, x: Floats, excess: Floats, deviations: Floats
+) -> None:
+    for domain in range(len(deviations)):
+        deviation, offset = deviations[domain], model.offset[sample, domain]
+        for unit in range(x.shape[1]):
+            deviation[unit] = offset
+        for row in range(len(x)):
+            slope, values, ignored = model.slopes[sample, domain, row], x[row], excess[row]
+            for unit in range(x.shape[1]):
+                deviation[unit] += slope * (values[unit] - ignored[unit])
+
+
+@inner_kernel
+def _add_sums(
+    levels: Floats,
+    means: Floats,
+    sample: int,
+    weights: Floats,
+    spreads: Floats,
     posterior: Floats,
-    rises: Floats,
+    deviations: Floats,
+    work: Floats,
     sums: Floats,
 ) -> None:
-    predicted, gaps = 0.0, model.domain_gap[sample]
-    for domain in range(len(gaps)):
-        predicted += posterior[domain, unit] * (rises[domain, unit] + gaps[domain])
-    for domain in range(len(gaps)):
-        part, rise = posterior[domain, unit], rises[domain, unit]
-        doubt = risk * part * (1 - part)
-        scatter = risk * part * model.scatter_level[sample, domain] * factor
-        sums[2, sample, domain] += scatter + doubt * rise**2
-        sums[3, sample, domain] += doubt
-        sums[4, sample, domain] += scatter + doubt * (rise + model.direct_mean[sample, domain]) ** 2
-        sums[5, sample, domain] += scatter + risk * part * (rise + gaps[domain] - predicted) ** 2
+    size, predicted, factor, growth = len(weights), work[0], spreads[0], spreads[1]
+    for unit in range(size):
+        predicted[unit] = 0.0
+    for domain in range(len(posterior)):
+        part, deviation, gap = posterior[domain], deviations[domain], means[1, sample, domain]
+        for unit in range(size):
+            predicted[unit] += part[unit] * (deviation[unit] + gap)
+    for domain in range(len(posterior)):
+        part, deviation = posterior[domain], deviations[domain]
+        mean, gap = means[0, sample, domain], means[1, sample, domain]
+        mass = deviated = within = of_mean = of_size = of_total = between = 0.0
+        for unit in range(size):
+            mass += weights[unit] * part[unit]
+            deviated += weights[unit] * part[unit] * deviation[unit]
+            expected = factor[unit] * part[unit]
+            doubt = expected * (1 - part[unit])
+            within += expected * growth[unit]
+            of_size += doubt
+            of_mean += doubt * deviation[unit] ** 2
+            of_total += doubt * (deviation[unit] + mean) ** 2
+            between += expected * (deviation[unit] + gap - predicted[unit]) ** 2
+        within *= levels[sample, domain]
+        sums[0, sample, domain] += mass
+        sums[1, sample, domain] += deviated
+        sums[2, sample, domain] += within + of_mean
+        sums[3, sample, domain] += of_size
+        sums[4, sample, domain] += within + of_total
+        sums[5, sample, domain] += within + between

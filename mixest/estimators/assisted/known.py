@@ -3,41 +3,28 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from mixest.arrays import Flags, Floats
-from mixest.estimators.assisted.frame import frame_risks
+from mixest.estimators.assisted.constants import EXTRAPOLATION
+from mixest.estimators.assisted.covariates import Covariates, frame_covariates
+from mixest.estimators.assisted.frame import WeightedFrame, narrow_groups, variance_factors
+from mixest.estimators.assisted.kernels import known_frame_sums
 from mixest.estimators.assisted.lines import fit_regression
-from mixest.estimators.assisted.places import Places, frame_places, sample_range
-from mixest.estimators.batch import Batch, Survey, domain_totals
-
-_CHUNK_VALUES = 1_000_000
+from mixest.estimators.batch import Batch, Survey, sums_by
 
 
 def known_sums(batch: Batch) -> tuple[Floats, Floats, Floats]:
-    """N_h, Σ (μ_h − ȳ_h), and Σ (1/π − 1) σ² beyond the sample's range, each (B, H)."""
-    population, regression = batch.population, batch.shared(fit_regression)
-    sizes, lines = population.domain_sizes, regression.lines
-    rise = sizes * lines.offset + (lines.slopes * batch.survey.shared(domain_totals)).sum(axis=2)
-    places, risks = batch.survey.shared(_risks_by_domain)
-    low, high = batch.shared(sample_range)
-    outer = np.flatnonzero(places.beyond(low.max(axis=0)[None], high.min(axis=0)[None]))
-    doubt = np.zeros(rise.shape)
-    for units in np.array_split(outer, len(outer) * low.size // _CHUNK_VALUES + 1):
-        part = places.part(units)
-        factors = regression.scatter.factors(part)[:, 0] * part.beyond(low, high)
-        doubt += factors @ risks[units]
-    return np.broadcast_to(1.0 * sizes, rise.shape), rise, doubt * regression.scatter.level
-
-
-def _risks_by_domain(survey: Survey) -> tuple[Places, csr_array]:
-    """M units or nodes, and the sums (M, H) of 1/π − 1 that they stand for."""
-    places, risks = survey.shared(frame_places), survey.shared(frame_risks)
-    codes, size = survey.population.codes, survey.population.size
-    if survey.nodes:
-        return places.part(survey.nodes.units), survey.nodes.sums_by(codes, risks)
-    shape = (size, survey.population.domain_count)
-    return places, csr_array((risks, codes, np.arange(size + 1)), shape=shape)
+    """N_h, Σ (μ_h − ȳ_h) and the anticipated variance of a total, each (B, H)."""
+    sizes, regression = batch.population.domain_sizes, batch.shared(fit_regression)
+    frame, lines = batch.survey.shared(_frame_by_domain), regression.lines
+    points = frame.covariates
+    lost, variances = known_frame_sums(
+        regression.arrays(),
+        *(points.x, points.t, np.asarray(points.codes), frame.weights, frame.variance_factors),
+        EXTRAPOLATION,
+    )
+    linear = sizes * lines.offset + (lines.slopes * batch.survey.shared(_domain_totals)).sum(axis=2)
+    return np.broadcast_to(1.0 * sizes, linear.shape), linear - lost, variances
 
 
 def too_thin(batch: Batch) -> Flags:
@@ -55,3 +42,23 @@ def undivided(batch: Batch) -> Batch:
 
 def _undivided(survey: Survey) -> Survey:
     return replace(survey, population=survey.population.undivided)
+
+
+def _domain_totals(survey: Survey) -> Floats:
+    return sums_by(survey.population.codes, survey.shared(frame_covariates).x).T
+
+
+def _frame_by_domain(survey: Survey) -> WeightedFrame:
+    """Every unit; but of a large frame, the means of each domain's units in each narrow group."""
+    whole, factors = survey.shared(frame_covariates), survey.shared(variance_factors)
+    codes, cells = survey.population.codes, np.arange(survey.population.size)
+    if groups := survey.nodes.groups() if survey.nodes else narrow_groups(survey):
+        cells[np.concatenate(groups)] = np.repeat(np.arange(len(groups)), [*map(len, groups)])
+    # In order of domain, so that the compiled sum can run along each.
+    _, firsts, cells = np.unique(
+        codes.astype(np.int64) * len(cells) + cells, return_index=True, return_inverse=True
+    )
+    counts = np.bincount(cells).astype(float)
+    x, t = (sums_by(cells, each) / counts for each in (whole.x, whole.t))
+    points = Covariates(x, x[:0], t, codes[firsts].astype(np.int64))
+    return WeightedFrame(points, counts, sums_by(cells, factors[None])[0])

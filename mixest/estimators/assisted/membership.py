@@ -5,25 +5,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.arrays import Flags, Floats, divide, product
+from mixest.estimators.assisted.constants import PRIOR_UNITS, WEAK_PENALTY
+from mixest.estimators.assisted.covariates import Covariates, frame_spread, sample_covariates
+from mixest.estimators.assisted.kernels import MembershipArrays
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
-from mixest.estimators.assisted.places import Places, frame_spread, sample_places
 from mixest.estimators.batch import Batch, numeric, unit_scale
 from mixest.models.logit import with_intercept
-from mixest.models.mixture.components import Densities, densities
-from mixest.models.moments import Moments, domain_moments
+from mixest.models.mixture.components import Densities
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
-from mixest.sampling.runs import Runs
 
-# The logits' ridge penalties, for domains that x separates in part, and sharply.
-PENALTIES = (4.0, 0.1)
-# The guard halves τ at √(GUARD · n) standard deviations from the domain's mean. It keeps a logit
-# from giving a domain of tiny units a trace of units that are a million times as large.
-GUARD = 400.0
-# The shift's ridge penalty, in sampled units. It keeps the shift finite where x separates.
-SHIFT_PENALTY = 0.01
-# A unit's part in its own τ biases the correction, and leaving it out adds noise. It is left out by
-# half at this effective sample size, and wholly in the limit.
-HALF_LEFT_OUT = 500.0
+# One logit suits domains that x separates in part, and one those that it separates sharply.
+PENALTIES = (PRIOR_UNITS, WEAK_PENALTY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,21 +33,26 @@ class Membership:
     tightness: Floats
     shift: Floats
 
-    def at(self, places: Places) -> Floats:
+    def at(self, points: Covariates) -> Floats:
         """τ (B, H, M)."""
-        return self.combined(self.candidates(places), self.guard(places))
+        return self.combined(self.candidates(points), self.guard(points))
 
-    def candidates(self, places: Places) -> list[Floats]:
+    def arrays(self) -> MembershipArrays:
+        parts = (self.mixture.offset, self.mixture.whitening, self.mixture.mean)
+        own = (self.logits, self.votes, self.centre, self.tightness, self.shift)
+        return MembershipArrays(*(np.ascontiguousarray(each, dtype=float) for each in parts + own))
+
+    def candidates(self, points: Covariates) -> list[Floats]:
         logits = [
-            probabilities(each[..., :1] + product(each[..., 1:], places.u)) for each in self.logits
+            probabilities(each[..., :1] + product(each[..., 1:], points.u)) for each in self.logits
         ]
         return [
-            probabilities(self.mixture.logs(places.u[..., : self.mixture.mean.shape[2], :])),
+            probabilities(self.mixture.logs(points.u[..., : self.mixture.mean.shape[2], :])),
             *logits,
         ]
 
-    def guard(self, places: Places) -> Floats:
-        gaps = places.x[..., None, :, :] - self.centre[..., None]
+    def guard(self, points: Covariates) -> Floats:
+        gaps = points.x[..., None, : self.centre.shape[2], :] - self.centre[..., None]
         return 1 / (1 + np.einsum("bhj,bhjm,bhjm->bhm", self.tightness, gaps, gaps))
 
     def combined(self, candidates: list[Floats], guard: Floats) -> Floats:
@@ -69,18 +66,17 @@ class Membership:
 
 @dataclass(frozen=True, eq=False)
 class FittedMembership:
-    """τ (B, H, n) at each sampled unit: `fitted`, `left_out`, and as `correcting` uses it."""
+    """τ (B, H, n) at each sampled unit: `fitted`, and with its primary unit `left_out`."""
 
     model: Membership
     fitted: Floats
     left_out: Floats
-    correcting: Floats
 
 
 def fit_membership(batch: Batch) -> FittedMembership:
-    places, present = batch.shared(sample_places), batch.counts > 0
+    points, present = batch.shared(sample_covariates), batch.counts > 0
     weights = batch.weights * batch.shared(unit_scale)
-    logits, left_out = _logits(batch, places, present, weights)
+    logits, left_out = _logits(batch, points, present, weights)
     left_out.insert(0, _mixture_left_out(numeric(batch)))
     own = np.array([np.einsum("bhn,bhn->bn", each, batch.members) for each in left_out])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
@@ -91,27 +87,23 @@ def fit_membership(batch: Batch) -> FittedMembership:
 
     moments = batch.moments.of(slice(None, -1))
     variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
-    reach = GUARD * batch.counts.sum(axis=1)[:, None, None] * variances.shape[2] * variances
-    tightness = divide(1.0, reach, fill=0.0)
+    # No unit of a domain lies much beyond √N standard deviations from its mean (Samuelson 1968).
+    tightness = divide(1.0, batch.population.size * variances.shape[2] * variances, fill=0.0)
     tightness[..., batch.population.amounts :] = 0
     mixture = numeric(batch).shared(assisted_densities)
     model = Membership(mixture, logits, votes, moments.mean, tightness, 1.0 * present)
 
-    effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
-    part = (effective / (effective + HALF_LEFT_OUT))[:, None, None]
-    candidates, guard = model.candidates(places), model.guard(places)
-    pairs = zip(candidates, left_out, strict=True)
-    correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
-    model = replace(model, shift=_shift(batch, model.combined(correcting, guard)))
+    candidates, guard = model.candidates(points), model.guard(points)
+    model = replace(model, shift=_shift(batch, model.combined(candidates, guard)))
     return FittedMembership(
-        model, *(model.combined(each, guard) for each in (candidates, left_out, correcting))
+        model, *(model.combined(each, guard) for each in (candidates, left_out))
     )
 
 
 def _logits(
-    batch: Batch, places: Places, present: Flags, weights: Floats
+    batch: Batch, points: Covariates, present: Flags, weights: Floats
 ) -> tuple[Floats, list[Floats]]:
-    features = with_intercept(places.u)
+    features = with_intercept(points.u)
     base = np.broadcast_to(present[..., None], batch.members.shape)
     scales = np.append(0.0, batch.survey.shared(frame_spread) ** 2)
     fits, start, clusters = [], None, batch.variance.clusters
@@ -134,52 +126,30 @@ def _logits(
 
 
 def _mixture_left_out(batch: Batch) -> Floats:
-    """Take each unit's part f out of its component's share, mean and covariance."""
-    mixture, places = batch.shared(assisted_densities), batch.shared(sample_places)
-    if batch.variance.clusters is not None:
-        return _mixture_without_clusters(batch, batch.variance.clusters, places.u)
-    logs = mixture.logs(places.u)
+    """Take each primary unit's part of its component out of that one's share, mean and covariance.
+
+    A cluster's units of one domain count as lying where the unit in question does.
+    """
+    mixture, points = batch.shared(assisted_densities), batch.shared(sample_covariates)
+    logs, weights = mixture.logs(points.u), batch.weights
+    if (clusters := batch.variance.clusters) is not None:
+        weights = (clusters.shared(batch.members * weights[:, None]) * batch.members).sum(axis=1)
     sizes = batch.population.size * batch.shared(assisted_fit).components.weight
-    part = divide(batch.weights, np.take_along_axis(sizes, batch.codes, axis=1), fill=0.0)
+    part = divide(weights, np.take_along_axis(sizes, batch.codes, axis=1), fill=0.0)
     kept = 1 - np.minimum(part, MOST_LEVERAGE)
     squares = 2 * np.where(batch.members, mixture.offset[..., None] - logs, 0.0).sum(axis=1)
     narrowed = 1 - np.minimum(squares * (1 - kept) / kept, MOST_LEVERAGE)
-    change = (1 + places.u.shape[1] / 2) * np.log(kept) - np.log(narrowed) / 2
+    change = (1 + points.u.shape[1] / 2) * np.log(kept) - np.log(narrowed) / 2
     change -= squares * (1 / (kept * narrowed) - 1) / 2
     return probabilities(logs + batch.members * change[:, None])
 
 
-def _mixture_without_clusters(batch: Batch, clusters: Runs, u: Floats) -> Floats:
-    """Take each cluster's moments out of every component, and evaluate that at its own units."""
-    whole, (count, domains) = batch.shared(assisted_fit).components, batch.counts.shape
-    own = domain_moments(
-        u, clusters.slots * domains + batch.codes, batch.weights, clusters.count * domains
-    )
-    whole = whole.rows(np.repeat(np.arange(count), clusters.count))
-    part = divide(own.weight.reshape(whole.weight.shape), batch.population.size * whole.weight, 0.0)
-    part = np.minimum(part, MOST_LEVERAGE)[..., None]
-    gaps = own.mean.reshape(whole.mean.shape) - whole.mean
-    spread = (
-        own.covariance.reshape(whole.covariance.shape)
-        + (gaps / (1 - part))[..., None] * gaps[..., None, :]
-    )
-    covariance = (whole.covariance - part[..., None] * spread) / (1 - part[..., None])
-    rest = densities(
-        Moments(
-            whole.weight * (1 - part[..., 0]), whole.mean - gaps * part / (1 - part), covariance
-        )
-    )
-    rows = (np.arange(count)[:, None] * clusters.count + clusters.slots).ravel()
-    each = Densities(rest.offset[rows], rest.whitening[rows], rest.mean[rows])
-    return each.posterior(u.mT.reshape(len(rows), -1, 1)).reshape(count, -1, domains).mT
-
-
 def _shift(batch: Batch, posterior: Floats) -> Floats:
     """Factors (B, H) on τ that make Σ (w − 1)(z − τ) zero."""
-    others = np.maximum(batch.weights - batch.samples.multipliers, 0)
-    weights = others * divide(batch.counts.sum(axis=1), others.sum(axis=1), fill=0.0)[:, None]
+    excess = np.maximum(batch.weights - batch.samples.multipliers, 0)
+    weights = excess * divide(batch.counts.sum(axis=1), excess.sum(axis=1), fill=0.0)[:, None]
     present = batch.counts > 0
     base = (posterior + 1e-100) * present[..., None]
     ones = np.ones_like(weights[:, None])
-    fit = fit_multinomial(ones, base, batch.codes, weights, np.array([SHIFT_PENALTY]))
+    fit = fit_multinomial(ones, base, batch.codes, weights, np.array([WEAK_PENALTY]))
     return probabilities(fit.coefficients)[..., 0] * present

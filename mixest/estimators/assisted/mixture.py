@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import chdtri
 
 from mixest.arrays import Floats, Integers, divide
+from mixest.estimators.assisted.constants import PRIOR_UNITS
 from mixest.estimators.batch import Batch, Survey, numeric, unit_scale
 from mixest.estimators.declaration import Converging
 from mixest.models.mixture.components import Densities, densities
@@ -13,12 +14,6 @@ from mixest.models.mixture.em import Fits, run_em
 from mixest.models.mixture.family import Family, choose_family
 from mixest.models.mixture.frame import Frame
 from mixest.models.moments import Moments
-
-# κ: how many units' worth of the pooled covariance each component borrows.
-BORROWED = 3.0
-# A sample understates its domain's variance by more than a normal one does with this probability,
-# and by this factor on top, too seldom to matter.
-_UNLUCKY, _HEAVY_TAILS = 0.001, 2.0
 
 
 def survey_family(survey: Survey) -> Family:
@@ -51,8 +46,9 @@ def spread_bound(batch: Batch, own: Floats, pooled: Floats) -> Floats:
     farms are beside factories. What it borrows from the others is then scaled down to match.
     """
     degrees = np.maximum(batch.counts - 1, 1)
-    unlucky = chdtri(np.arange(1, degrees.max() + 1), 1 - _UNLUCKY)[degrees - 1]
-    largest = _HEAVY_TAILS * own * (batch.counts / unlucky)[..., None]
+    # The upper confidence limit of a normal variance, at the level 1 − 1 / N.
+    quantiles = chdtri(np.arange(1, degrees.max() + 1), 1 - 1 / batch.population.size)[degrees - 1]
+    largest = own * (batch.counts / quantiles)[..., None]
     parts = np.minimum(divide(largest, pooled[:, None], fill=1.0), 1)
     return np.sqrt(np.where(batch.counts[..., None] > 1, parts, 1.0))
 
@@ -64,7 +60,7 @@ def assisted_fit(batch: Batch) -> Fits:
     own = np.diagonal(sampled.covariance, axis1=2, axis2=3)
     # Tied values of x tell nothing of the scale.
     bound = np.where(own > 0, spread_bound(batch, own, np.diagonal(pooled, axis1=1, axis2=2)), 1.0)
-    prior = BORROWED * pooled[:, None] * bound[..., None] * bound[..., None, :]
+    prior = PRIOR_UNITS * pooled[:, None] * bound[..., None] * bound[..., None, :]
     scale = batch.shared(unit_scale)
 
     def step(own: Moments, others: Moments, rows: Integers) -> Moments:
@@ -77,7 +73,7 @@ def assisted_fit(batch: Batch) -> Fits:
         return Moments(
             divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
             own.mean + part * gap,
-            (count * exact + prior[rows]) / (count + BORROWED),
+            (count * exact + prior[rows]) / (count + PRIOR_UNITS),
         )
 
     removed = batch.removed(batch.shared(family_points))

@@ -6,7 +6,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from mixest.arrays import divide
+from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Value
 from mixest.estimators.declaration import Estimator, Linearised
 from mixest.estimators.nonresponse.classes import full_response, within_classes
@@ -30,6 +30,7 @@ def adjusted(estimator: Estimator) -> Estimator:
         function=partial(_of_respondents, estimator.function),
         linearised=estimator.linearised and partial(_linearised, estimator.linearised),
         modelled=estimator.modelled and partial(_of_respondents, estimator.modelled),
+        variances=estimator.variances and partial(_variances, estimator.variances),
         fit=estimator.fit and partial(_of_respondents, estimator.fit),
         failure=", or where ".join(
             filter(None, [estimator.failure, "the response model has no fit"])
@@ -102,15 +103,13 @@ def _of_respondents(function: Callable[[Batch], Value], batch: Batch) -> Value:
     return batch.shared(respondents).shared(function)
 
 
+def _variances(rule: Callable[[Batch, Floats], Floats], batch: Batch, variances: Floats) -> Floats:
+    return rule(batch.shared(respondents), variances)
+
+
 def _linearised(linearise: Callable[[Batch], Linearised], batch: Batch) -> Linearised:
     inner = batch.shared(respondents)
     given = linearise(inner)
     variables = given.contributions * divide(1.0, inner.weights, fill=0.0)[:, None]
     whole = linearised_sums(batch, adjustment(batch), variables)
-    return replace(
-        given,
-        contributions=whole.contributions,
-        answering=whole.answering,
-        # Fitted chances can give a few respondents most of the weight.
-        tail_aware=given.tail_aware or model_of(batch).stated,
-    )
+    return replace(whole, fitted=given.fitted)

@@ -22,7 +22,10 @@ def with_all_domains(of_y: Estimator, of_domains: Estimator) -> Estimator:
     linearised = None
     if of_y.linearised and of_domains.linearised:
         linearised = partial(_linearised, of_y, of_domains)
-    return replace(of_y, function=partial(_values, of_y, of_domains), linearised=linearised)
+    function, variances = partial(_values, of_y, of_domains), partial(_variances, of_y, of_domains)
+    return replace(
+        of_y, function=function, linearised=linearised, variances=of_y.variances and variances
+    )
 
 
 def asked_domains(batch: Batch) -> Flags:
@@ -57,6 +60,13 @@ def _values(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Floats:
     return values
 
 
+def _variances(of_y: Estimator, of_domains: Estimator, batch: Batch, variances: Floats) -> Floats:
+    assert of_y.variances is not None and of_domains.variances is not None
+    found, shares = of_y.variances(batch, variances), batch.survey.layout.shares
+    found[:, shares] = of_domains.variances(batch.shared(domain_respondents), variances)[:, shares]
+    return found
+
+
 def _linearised(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Linearised:
     assert of_y.linearised is not None and of_domains.linearised is not None
     layout, asked = batch.survey.layout, asked_domains(batch)[:, None]
@@ -72,22 +82,16 @@ def _linearised(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Lineari
         """The product rule, for changes (B, K, n) in the two sets of estimates."""
         found = of_own.copy()
         in_shares = np.where(batch.population.domain_known, 0.0, of_other[:, layout.shares])
-        in_levels = of_own[:, layout.totals] - levels * of_own[:, layout.shares]
-        in_levels = divide(in_levels, values[:, layout.shares])
+        rest = of_own[:, layout.totals] - levels * of_own[:, layout.shares]
+        in_levels = divide(rest, values[:, layout.shares])
         found[:, layout.shares] = in_shares
         found[:, layout.totals] = shares * in_levels + levels * in_shares
         if not asked.all():
             level = divide(summed(shares * levels), summed(shares))
-            in_level = summed(found[:, layout.totals]) - level * summed(in_shares)
-            in_level = divide(in_level, summed(shares))
+            in_total = summed(found[:, layout.totals]) - level * summed(in_shares)
+            in_level = divide(in_total, summed(shares))
             found[:, -2] = in_level / layout.size
             found[:, -1] = summed(shares, asked) * in_level + level * summed(in_shares, asked)
-        return found
-
-    def variances(of_own: Floats | float, of_other: Floats | float) -> Floats:
-        """Added variances have no covariance, so each target keeps that of its source."""
-        found = np.broadcast_to(of_own, values.shape[:2]).copy()
-        found[:, layout.shares] = np.broadcast_to(of_other, found.shape)[:, layout.shares]
         return found
 
     answering = [
@@ -98,6 +102,4 @@ def _linearised(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Lineari
         own,
         contributions=changes(own.contributions, other.contributions),
         answering=changes(*answering),
-        floor=variances(own.floor, other.floor),
-        extra=variances(own.extra, other.extra),
     )

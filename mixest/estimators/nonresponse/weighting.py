@@ -70,7 +70,9 @@ def linearised_sums(batch: Batch, weighting: Weighting, variables: Floats) -> Li
     own, common = weighting.split(variables)
     factors = batch.variance.probabilities * (1 - weighting.chances.clip(0, 1))
     answering = own * np.sqrt(factors)[:, None]
-    return Linearised(own + common, tail_aware=True, answering=answering)
+    # Fitted chances can give a few respondents most of the weight.
+    most = batch.variance.effective_degrees(own + common) if model_of(batch).stated else np.inf
+    return Linearised(own + common, answering=answering, most_degrees=most)
 
 
 def residual_factor(

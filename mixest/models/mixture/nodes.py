@@ -11,7 +11,6 @@ from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import kernel
@@ -80,17 +79,16 @@ class Nodes:
             return stated[0] * self._even_weights
         return self._calibrated(stated[self.tree.order])
 
-    def sums_by(self, codes: Integers, values: Floats) -> csr_array:
-        """The sums of `values` (N) for each node and each of the `codes` (N)."""
-        order, sizes = self.tree.order, np.diff(self._leaves)
-        return csr_array((values[order], (np.repeat(np.arange(len(sizes)), sizes), codes[order])))
-
     def frame(self, usual: Framing, x: Standardised, weights: Floats) -> Frame:
         """Where only one auxiliary enters, the `usual` blocks are more exact and quicker."""
         if len(x.values) == 1 and usual is blocked_frame:
             return usual(x, weights)
         values = np.ascontiguousarray(x.values[None, :, self.units])
         return Points(values, self.weights(weights)[None])
+
+    def groups(self) -> list[Integers]:
+        """The units that each node stands for."""
+        return np.split(self.tree.order, self._leaves[1:-1])
 
     @cached_property
     def _leaves(self) -> Integers:

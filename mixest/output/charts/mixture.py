@@ -153,7 +153,7 @@ def _lines(scene: Scene, batch: Batch) -> list[Spec]:
         own, mean = batch.x[0, row, batch.members[0, code]], sampled.mean[0, code]
         ends, covariance = np.array([own.min(), own.max()]), sampled.covariance[0, code, row]
         x = mean[:-1] + np.outer(ends - mean[row], divide(covariance[:-1], covariance[row], 0.0))
-        y = mean[-1] + lines.offset[0, code] + x @ lines.slopes[0, code]
+        y = mean[-1] + lines.offset[0, code] + x @ lines.slopes[0, code, : x.shape[1]]
         places = scaling.centre[row] + scaling.scale[row] * ends
         traces.append({**_QUIET, "x": places, "y": y, "line": _line(code, 2)})
     return traces

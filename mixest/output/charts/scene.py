@@ -8,7 +8,7 @@ import numpy as np
 from mixest.analyses.estimate.result import Estimation
 from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
-from mixest.estimators.assisted.places import places_at
+from mixest.estimators.assisted.covariates import covariates_at
 from mixest.estimators.assisted.predictions import Predictions
 from mixest.estimators.batch import Batch
 from mixest.models.mixture.fit import MixtureFit
@@ -56,7 +56,7 @@ class Scene:
         """τ (H, M) at any values (q, M) of those auxiliaries."""
         if self.assisted is None:
             return self.fit._posterior_at(x, iteration)
-        return Predictions(self.assisted, places_at(self.assisted.survey, x)).posterior[0]
+        return Predictions(self.assisted, covariates_at(self.assisted.survey, x)).posterior[0]
 
     @cached_property
     def x(self) -> Floats:
