@@ -31,6 +31,8 @@ _SYMMETRIC = {"em_assisted": replace(registry.RECOMMENDED, centres=None)}
 PARTS = {
     "Nothing": partial(nullcontext),
     "The logits": _with("membership.PENALTIES", ()),
+    "Leaving τ out of the correction": _with("membership.LARGE_SAMPLE", 1e100),
+    "The limit on extrapolation": _with("lines.GOOD_FIT", 1e-100),
     "The prior on the slopes": _with("lines.PRIOR_UNITS", 0.01),
     "The growth of σ²": _with("lines._SCORING_STEPS", 0),
     "Trimming": _with("correction.MOST_MOVE", 1e100),
@@ -130,13 +132,14 @@ def by_size(folder: Path) -> Iterator[Row]:
         options: dict = {"y": entry["y"], "x": x, "domain": entry["domain"], "design": "pps"}
         options |= {"n": min(120, len(data) // 4), "replications": 2_000, "rng": 1}
         table = mixest.compare(data, **options, estimators=names).to_frame()
-        rival, own = (table[table["estimator"] == name].set_index("target") for name in names)
-        ratios = own.loc["domain_total", "rmse"].to_numpy() / rival.loc["domain_total", "rmse"]
+        totals = table[table["target"] == "domain_total"]
+        rival, own = (totals["rmse"][totals["estimator"] == name].to_numpy() for name in names)
+        least = table[table["estimator"] == "em_assisted"].groupby("target")["coverage"].min()
         yield {
             "Population": entry["file"].removesuffix(".csv"),
-            "Domain totals' RMSE": f"{ratios.min():.2f} to {ratios.max():.2f}",
-            "Least coverage of a share": f"{own.loc['domain_share', 'coverage'].min():.0f}",
-            "Of a domain's mean": f"{own.loc['domain_mean', 'coverage'].min():.0f}",
+            "Domain totals' RMSE": f"{min(own / rival):.2f} to {max(own / rival):.2f}",
+            "Least coverage of a share": f"{least['domain_share']:.0f}",
+            "Of a domain's mean": f"{least['domain_mean']:.0f}",
         }
 
 

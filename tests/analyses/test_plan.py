@@ -44,7 +44,6 @@ def test_goals_out_of_reach_or_already_met_are_explained():
 def test_the_map_approaches_theory_where_domains_are_separate(monkeypatch):
     monkeypatch.setattr("mixest.analyses.plan.landscape.SEPARATIONS", (6.0,))
     separate = landscape(60, 1).query("estimator == 'em_assisted' and target == 'domain_mean'")
-    assert (
-        np.abs(separate["efficiency"] - 100 * (1 - separate["correlation"] ** 2)).max(skipna=False)
-        < 10
-    )
+    # A regression estimator on a normal x, which pays for its slope with 20 units in a domain.
+    theory = 100 * (1 - separate["correlation"] ** 2) * (1 + 1 / (20 - 3))
+    assert np.abs(separate["efficiency"] - theory).max(skipna=False) < 6

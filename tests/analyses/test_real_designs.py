@@ -121,9 +121,11 @@ def test_calibrated_weights_under_one_keep_the_sampling_fractions():
     data.loc[:5, "w"] = [0.97, 1.03] * 3
     result = mixest.estimate(data, **COLUMNS, strata="stratum", weights="w")
     assert "under 1 in the rows with index 0, 2 and 4" in result.notes[0]
-    assert_allclose(
-        result.to_frame()[FIGURES], estimates(stratified(), strata="stratum")[FIGURES], rtol=0.05
-    )
+    found, expected = result.to_frame(), estimates(stratified(), strata="stratum")
+    assert_allclose(found["estimate"], expected["estimate"], rtol=0.05)
+    # Without calibration the frame gives every unit's π, which `em_assisted` then makes use of.
+    others = found["estimator"] != "em_assisted"
+    assert_allclose(found["se"][others], expected["se"][others], rtol=0.05)
 
 
 @pytest.mark.parametrize("left", [np.nan, 0.0, 9.4])

@@ -8,7 +8,8 @@ their values. Categories, clusters, certain units and a known domain are left ou
 import numpy as np
 from scipy import optimize, special, stats
 
-PRIOR, WEAK, LEVERAGE, MOST_MOVE, EXTRAPOLATION, MOST_ANTICIPATED = 4, 0.1, 0.9, 0.5, 4, 9
+PRIOR, WEAK, LEVERAGE, LARGE_SAMPLE = 4, 0.1, 0.9, 500
+GOOD_FIT, MOST_MOVE, EXTRAPOLATION, MOST_ANTICIPATED = 0.5, 0.5, 6, 4
 
 
 def moments(values, weights):
@@ -45,7 +46,7 @@ def logit(features, z, v, penalties, offset=0.0):
 
 
 def membership(x, u, pi, sample, z):
-    """Step 1: τ for the frame (N, H), and left out for the sample (n, H)."""
+    """Step 1: τ for the frame (N, H); for the sample (n, H), τ left out, and partly left out."""
     (size, q), w, counts = u.shape, 1 / pi[sample], z.sum(axis=0)
     v, domains = w / w.mean(), range(z.shape[1])
     own = np.array([moments(u[sample], w * z[:, h])[1] for h in domains])
@@ -79,8 +80,10 @@ def membership(x, u, pi, sample, z):
     fitted = np.tensordot(votes, fitted, 1) / (1 + distances / size)
     left_out = np.tensordot(votes, left_out, 1) / (1 + distances[sample] / size)
     ones, excess = features[sample, :1], (w - 1) / (w - 1).mean()
-    factors = np.exp(logit(ones, z, excess, [WEAK], np.log(fitted[sample]))[0])
-    return [each * factors / (each @ factors.T) for each in (fitted, left_out)]
+    part = 1 / (1 + LARGE_SAMPLE * (v @ v) / v.sum() ** 2)
+    partly = (1 - part) * fitted[sample] + part * left_out
+    factors = np.exp(logit(ones, z, excess, [WEAK], np.log(partly))[0])
+    return [each * factors / (each @ factors.T) for each in (fitted, left_out, partly)]
 
 
 def lines(x, y, z, v):
@@ -122,8 +125,8 @@ def regression(x, t, pi, sample, y, z):
     variances = np.outer(np.exp(t @ growth), squares * np.exp(-t[sample] @ growth) @ z / (v @ z))
     intercepts, slopes, left_out = lines(x[sample], y, z, v / (z * variances[sample]).sum(axis=1))
     spread = v @ (y - z @ (w * y @ z / (w @ z))) ** 2
-    correlation = np.sqrt(max(1 - v @ left_out**2 / spread, 0))
-    return intercepts + (inside + correlation * (x - inside)) @ slopes.T, variances, left_out
+    trust = np.clip((1 - v @ left_out**2 / spread) / GOOD_FIT, 0, 1)
+    return intercepts + (inside + trust * (x - inside)) @ slopes.T, variances, left_out
 
 
 def em_assisted(x, logged, pi, sample, y, domain, strata):
@@ -131,19 +134,22 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
     size, count, w, z = len(x), len(y), 1 / pi[sample], np.eye(domain.max() + 1)[domain]
     u = np.where(logged, np.log(np.abs(x)), x)
     u = (u - np.median(u, axis=0)) / u.std(axis=0)
-    tau, tau_out = membership(x, u, pi, sample, z)
+    tau, tau_out, tau_part = membership(x, u, pi, sample, z)
     mu, sigma2, left_out = regression(x, np.where(logged, u, np.arcsinh(u)), pi, sample, y, z)
 
     # Steps 3 and 4. `expected` is what the model expects of each unit's squared residual.
     direct, predicted = w * y @ z / (w @ z), (tau * mu).sum(axis=1, keepdims=True)
     sizes = z.sum(axis=0) + np.delete(tau, sample, axis=0).sum(axis=0)
-    own = z * (y[:, None] - direct) - (tau * (mu - direct))[sample]
-    means = direct + ((tau * (mu - direct)).sum(axis=0) + w @ own) / sizes
+    seen, rises = z * (y[:, None] - direct), mu - direct
+    unsampled = np.delete(tau * rises, sample, axis=0).sum(axis=0)
+    means = (
+        direct
+        + (seen.sum(axis=0) + unsampled + (w - 1) @ (seen - tau_part * rises[sample])) / sizes
+    )
     of_whole = (tau * (sigma2 + (mu - predicted) ** 2)).sum(axis=1)
     expected = np.column_stack([tau * (sigma2 + (1 - tau) * (mu - direct) ** 2), of_whole])
-    own = np.column_stack(
-        [z * (y[:, None] - means) - (tau * (mu - means))[sample], y - predicted[sample, 0]]
-    )
+    own = z * (y[:, None] - means) - tau_part * (mu[sample] - means)
+    own = np.column_stack([own, y - (tau_part * mu[sample]).sum(axis=1)])
     limit = MOST_MOVE * np.outer(
         np.maximum((w - 1) / (w - 1).mean(), 1), np.sqrt(w * (w - 1) @ expected[sample])
     )
@@ -155,18 +161,16 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
     whole, shares = (sizes @ means + trimming[-1]) / size, sizes / size
     means = means + trimming[:-1] / sizes
 
-    def covariance(one, other):
-        """Of the weighted sums of two sets of residuals (n, G), under the design."""
-        total = 0
-        for stratum in np.unique(strata):
-            units = strata == stratum
+    def terms(e):
+        """For residuals (n, G): the terms whose squares add up to their sums' design variance."""
+        found = w[:, None] * e
+        for units in (strata == each for each in np.unique(strata)):
             c = (1 - pi[sample][units]) * units.sum() / (units.sum() - 1)
-            a, b = (
-                (w[:, None] * e)[units] - c @ (w[:, None] * e)[units] / c.sum()
-                for e in (one, other)
-            )
-            total = total + c @ (a * b)
-        return total
+            found[units] = np.sqrt(c)[:, None] * (found[units] - c @ found[units] / c.sum())
+        return found
+
+    def covariance(one, other):
+        return (terms(one) * terms(other)).sum(axis=0)
 
     def beta(*effects, add=lambda parts: parts):
         slope = curvature = 0
@@ -183,12 +187,15 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
 
     # Step 5.
     model_shares, model_means = shares, means
+    levels = means - min(y.min(), y.max(), key=lambda end: abs(end - y.mean()))
     if len(np.unique(strata)) > 1:
         plain, gain = hajek(z)[0], hajek(z)[1] - e_shares
-        b = beta((e_shares, gain), (shares * e_means + means * e_shares, means * gain), add=np.sum)
+        b = beta(
+            (e_shares, gain), (shares * e_means + levels * e_shares, levels * gain), add=np.sum
+        )
         shares, e_shares = plain + b * (shares - plain), e_shares + (1 - b) * gain
     gain = z * (y[:, None] - means) / sizes - e_means
-    b = beta((e_means, gain), (model_shares * e_means + means * e_shares, model_shares * gain))
+    b = beta((e_means, gain), (model_shares * e_means + levels * e_shares, model_shares * gain))
     means, e_means = direct + b * (means - direct), e_means + (1 - b) * gain
     plain, gain = hajek(y[:, None])[0], hajek(y[:, None])[1] - e_whole
     b = beta((e_whole, gain))
@@ -208,10 +215,12 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
     beyond = ((x < x[sample].min(axis=0)) | (x > x[sample].max(axis=0))).any(axis=1)
     shown = covariance(residuals, residuals)
     anticipated = (1 / pi - 1) * np.where(beyond, EXTRAPOLATION, 1) @ expected / sizes**2
-    errors = (shown * anticipated.clip(shown, MOST_ANTICIPATED * shown)) ** 0.25
+    power = LARGE_SAMPLE / (LARGE_SAMPLE + count) / 2
+    errors = np.sqrt(shown * (anticipated / shown).clip(1, MOST_ANTICIPATED) ** power)
     degrees = [
         len(own) - len(np.unique(own)) for own in [*(strata[each > 0] for each in z.T), strata]
     ]
-    reaches, below, above = stats.t.ppf(0.975, degrees) * errors, values - y.min(), y.max() - values
+    reaches, gaps = stats.t.ppf(0.975, degrees) * errors, (y[:, None] - values) * w[:, None] / w.mean()
+    below, above = -gaps.min(axis=0), gaps.max(axis=0)
     centres = values + np.hypot(below, reaches) - below - np.hypot(above, reaches) + above
     return values, errors, centres - reaches, centres + reaches

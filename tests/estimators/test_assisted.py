@@ -7,6 +7,7 @@ import pytest
 import mixest
 from benchmarks.misfits import MISFITS, TRAPS, misfit
 from mixest.estimators.assisted.covariates import sample_range
+from mixest.estimators.assisted.inference import em_assisted_linearised
 from mixest.estimators.assisted.predictions import frame_predictions, summed_predictions
 from mixest.models.mixture.frame import exact_frame
 from tests.estimators import plain_assisted
@@ -154,8 +155,11 @@ def test_unsampled_giants_are_named_and_widen_the_interval():
     assert "“unit 200” (x = 900.0); id “unit 100”" in found
     assert "with certainty" in found
     before, after = (rows_of(each.to_frame(), "em_assisted", "mean") for each in (plain, result))
-    # The sample's own variance is the same in both, and the frame's can triple it at most.
-    assert 1.5 < after["se"].item() / before["se"].item() < 1.8
+    # The frame can double the sample's variance at most, and here does nearly so.
+    shown = result._batch
+    least = np.sqrt(em_assisted_linearised(shown).variances(shown)[0, -2])
+    assert after["se"].item() == pytest.approx(least * 4 ** (500 / 536 / 4))
+    assert after["se"].item() > before["se"].item()
 
     data = observed(population().assign(x=data["x"]), [*range(36), 100, 200])
     taken = mixest.estimate(data.assign(giant=data["x"] > 100), **COLUMNS, strata="giant")
@@ -171,7 +175,7 @@ def test_the_compiled_sums_are_those_of_the_stated_predictions(x, known):
     batch = mixest.estimate(data, **COLUMNS | {"x": x}, domain_known=known)._batch
     (units,), sums = frame_predictions(batch), summed_predictions(batch)
     beyond = batch.shared(sample_range).beyond(units.points.x)
-    factors = (700 / 36 - 1) * np.where(beyond, 4, 1)[:, None]
+    factors = (700 / 36 - 1) * np.where(beyond, plain_assisted.EXTRAPOLATION, 1)[:, None]
     assert 0 < beyond.mean() < 0.5
     assert_allclose(sums.mass, units.posterior.sum(axis=2))
     assert_allclose(sums.deviation, (units.posterior * units.deviations).sum(axis=2))

@@ -88,7 +88,8 @@ def test_standard_errors_match_the_spread_of_estimates(design):
         name: name.replace("strata", "stratum")
         for name in {"size", "strata"} & {*DESIGNS[design].uses}
     }
-    options = {"n": 90, "design": design, "replications": 400, "jackknife": True, "rng": 1, **uses}
+    options = {"n": 90, "design": design, "replications": 1_200, "jackknife": True, "rng": 1}
+    options |= uses
     found = (
         mixest.compare(data, **COLUMNS, **options, iterations=10)
         .replicates()
@@ -97,5 +98,5 @@ def test_standard_errors_match_the_spread_of_estimates(design):
     ratios = found.groupby("estimator").apply(
         lambda rows: (rows["se"] ** 2).mean() ** 0.5 / rows["estimate"].std()
     )
-    # The spread of 400 estimates is itself uncertain by 3.5%.
+    # The spread of 1,200 estimates is itself uncertain by 2%.
     assert_allclose(ratios, 1, atol=0.14)

@@ -37,6 +37,7 @@ def em_assisted(batch: Batch) -> Floats:
 def composite(batch: Batch) -> Composite:
     model, weights = batch.shared(corrected), batch.shared(full_weights)[:, None]
     shares_of, means_of = model.shares.values[..., None], model.means.values[..., None]
+    levels = means_of - _origin(batch)[..., None]
 
     def terms(figures: Figures) -> Floats:
         """The terms of the figures' design variance, which is the sum of their squares."""
@@ -47,9 +48,9 @@ def composite(batch: Batch) -> Composite:
     if len(batch.survey.scheme.stratum_starts) > 1 and not batch.population.domain_known:
         direct = _direct(batch, batch.members)
         gains = terms(direct) - share_terms
-        total_terms = shares_of * mean_terms + means_of * share_terms
+        total_terms = shares_of * mean_terms + levels * share_terms
         # One weight serves all shares, so that they still add up to 1.
-        weight = _composite_weight([(share_terms, gains), (total_terms, means_of * gains)], True)
+        weight = _composite_weight([(share_terms, gains), (total_terms, levels * gains)], True)
         shares = _combined(direct, shares, weight)
         share_terms += (1 - weight[..., None]) * gains
 
@@ -57,7 +58,7 @@ def composite(batch: Batch) -> Composite:
     residuals = batch.members * (batch.y[:, None] - means_of) * inverse_sizes
     direct = Figures(batch.moments.mean[..., -1], residuals)
     gains = terms(direct) - mean_terms
-    total_terms = shares_of * mean_terms + means_of * share_terms
+    total_terms = shares_of * mean_terms + levels * share_terms
     weight = _composite_weight([(mean_terms, gains), (total_terms, shares_of * gains)])
     means = _combined(direct, model.means, weight)
     mean_terms += (1 - weight[..., None]) * gains
@@ -68,6 +69,17 @@ def composite(batch: Batch) -> Composite:
     weight = _composite_weight([(own, terms(direct) - own)])
     means = _benchmarked(batch, means, errors, shares, _combined(direct, model.population, weight))
     return Composite(_within_range(batch, means, shares), shares)
+
+
+def _origin(batch: Batch) -> Floats:
+    """The sample's extreme y (B, 1) that is nearer to its mean.
+
+    Totals are judged from there, so that the weights follow a shift of y. For sizes it is about 0.
+    """
+    y, known = batch.y, batch.known
+    low, high = y.min(1, where=known, initial=y.max()), y.max(1, where=known, initial=y.min())
+    mean = divide(y.sum(axis=1), known.sum(axis=1), fill=0.0)
+    return np.where(mean - low <= high - mean, low, high)[:, None]
 
 
 def _direct(batch: Batch, values: Floats | Flags) -> Figures:

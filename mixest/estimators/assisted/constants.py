@@ -1,15 +1,19 @@
 """The constants of `em_assisted`. docs/assisted.md shows what each of them earns.
 
-Two more are shared with other code: the cap on leverage, and the skewness at which x is logged.
+The eighth, the cap on leverage, stands with the logit that needs it.
 """
 
 # Each fit is drawn towards a simpler one, by a prior that is worth this many sampled units.
 PRIOR_UNITS = 4.0
 # A ridge penalty that only keeps a logit finite where x separates the domains.
 WEAK_PENALTY = 0.1
+# Midway between small and large samples. Two steps change gradually from one to the other.
+LARGE_SAMPLE = 500.0
+# Lines that explain this part of the variance of y are followed in full beyond the sample's range.
+GOOD_FIT = 0.5
 # No sampled unit moves a mean by more than this many of the standard errors that the model expects.
 MOST_MOVE = 0.5
 # Errors of extrapolation go the same way, so a unit beyond the sample's range counts this often.
-EXTRAPOLATION = 4.0
+EXTRAPOLATION = 6.0
 # The model's anticipated variance counts as at most this many times the sample's.
-MOST_ANTICIPATED = 9.0
+MOST_ANTICIPATED = 4.0

@@ -62,17 +62,20 @@ def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
 def corrected(batch: Batch) -> Corrected:
     frame, sample = batch.shared(summed_predictions), batch.shared(sample_predictions)
     size, members, direct = batch.population.size, batch.members, batch.moments.mean[..., -1]
-    known_domain = batch.population.domain_known
-    without = sample.posterior if known_domain else batch.shared(fit_membership).left_out
+    correcting = without = sample.posterior
+    if not batch.population.domain_known:
+        membership = batch.shared(fit_membership)
+        correcting, without = membership.correcting, membership.left_out
     observed = members * batch.shared(centred_y)[:, None]
 
     unsampled = frame.mass - weighted_sums(sample.posterior, batch.samples.multipliers)
     sizes = batch.counts + np.maximum(unsampled, 0) * (batch.counts > 0)
     inverse = divide(1.0, sizes, fill=0.0)
-    missed = weighted_sums(
-        observed - sample.posterior * sample.deviations, batch.shared(full_weights)
+    known = weighted_sums(
+        observed - sample.posterior * sample.deviations, batch.samples.multipliers
     )
-    deviation = (frame.deviation + missed) * inverse
+    missed = weighted_sums(observed - correcting * sample.deviations, batch.shared(excess_weights))
+    deviation = (frame.deviation + known + missed) * inverse
 
     def residuals(posterior: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """z (y − θ_h) − τ_h (μ_h − θ_h) for each domain, and y − Σ τ_h μ_h."""
@@ -80,7 +83,7 @@ def corrected(batch: Batch) -> Corrected:
         whole = missed + surprise * batch.shared(domain_gaps)[..., None]
         return missed - surprise * deviation[..., None], whole.sum(axis=1, keepdims=True)
 
-    own, whole = residuals(sample.posterior, sample.deviations)
+    own, whole = residuals(correcting, sample.deviations)
     means = direct + deviation + _trimming(batch, own, sample.mean_variances) * inverse
     total = (sizes * (direct + deviation)).sum(axis=1, keepdims=True)
     total += _trimming(batch, whole, sample.population_variances)

@@ -59,11 +59,13 @@ def design_rows(survey: Survey) -> Floats:
     """π, less its linear part in x, and log π, both standardised: (2, 1, N), or else (2, 0, N).
 
     Where y follows the units' measure of size, a line with π in it is as good as Horvitz–Thompson.
-    The π of a cluster sample is no measure of a unit's size.
+    The π of a cluster sample is no measure of a unit's size, and under nonresponse it is not the
+    chance of being observed.
     """
     probabilities, x = survey.scheme.probabilities, survey.population.standardised.values
     random, none = probabilities < CERTAIN, np.zeros((2, 0, len(probabilities)))
-    known = survey.scheme.clusters is None and not np.isnan(probabilities).any()
+    plain = survey.scheme.clusters is None and survey.response is None
+    known = plain and not np.isnan(probabilities).any()
     if not (known and random.any() and np.ptp(probabilities[random]) > 1e-12):
         return none
     own, gaps = probabilities[random], x - x[:, random].mean(axis=1, keepdims=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.composite import composite
-from mixest.estimators.assisted.constants import MOST_ANTICIPATED
+from mixest.estimators.assisted.constants import LARGE_SAMPLE, MOST_ANTICIPATED
 from mixest.estimators.assisted.correction import excess_weights, full_weights, weighted_sums
 from mixest.estimators.assisted.known import too_thin, undivided
 from mixest.estimators.assisted.predictions import summed_predictions
@@ -30,9 +30,14 @@ def em_assisted_linearised(batch: Batch) -> Linearised:
 
 
 def combined_variances(batch: Batch, variances: Floats) -> Floats:
-    """The geometric mean of the sample's `variances` (B, K) and the anticipated ones, bounded."""
-    anticipated = anticipated_variances(batch).clip(variances, MOST_ANTICIPATED * variances)
-    return np.sqrt(variances) * np.sqrt(anticipated)
+    """A geometric mean of the sample's `variances` (B, K) and the anticipated ones, bounded.
+
+    The model's part starts at a half and fades, so that a wrong model leaves no lasting trace.
+    """
+    ratios = divide(anticipated_variances(batch), variances, fill=1.0).clip(1, MOST_ANTICIPATED)
+    clusters = batch.variance.clusters
+    draws = batch.counts.sum(axis=1, keepdims=True) if clusters is None else clusters.count
+    return variances * ratios ** (LARGE_SAMPLE / (LARGE_SAMPLE + draws) / 2)
 
 
 def anticipated_variances(batch: Batch) -> Floats:
@@ -58,19 +63,14 @@ def leaning_centres(batch: Batch, values: Floats, reaches: Floats) -> Floats:
     """The centres (B, K) of intervals of half-width `reaches`, moved away from the nearer extreme.
 
     A sample that missed the tail of a skewed y has a small estimate and a small variance at once,
-    so a symmetric interval would miss on one side alone.
+    so a symmetric interval would miss on one side alone. A unit's distance from the estimate counts
+    in proportion to its weight.
     """
-    layout, known = batch.survey.layout, batch.known
-    y = np.where(known, batch.y, np.nan)
-    in_domains = y[:, None] * batch.members
-    centres = values.copy()
-    for extreme, sign in ((np.fmin, 1), (np.fmax, -1)):
-        ends = np.tile(extreme.reduce(y, axis=1)[:, None], layout.count)
-        if layout.sizes is None:
-            ends[:, layout.totals] = layout.size * extreme.reduce(in_domains, axis=2)
-        else:
-            ends[:, layout.totals] *= layout.sizes
-        ends[:, -1] *= layout.size
-        gaps = (sign * (values - ends)).clip(0)
-        centres += sign * (np.hypot(gaps, reaches) - gaps)
-    return centres
+    layout, weights = batch.survey.layout, batch.weights * batch.known
+    weights = weights * divide(batch.known.sum(axis=1), weights.sum(axis=1), fill=0.0)[:, None]
+    y = np.broadcast_to(batch.y[:, None], batch.members.shape)
+    totals = layout.size * y * batch.members if layout.sizes is None else y * np.c_[[*layout.sizes]]
+    whole = batch.y[:, None] * np.c_[[1, layout.size]]
+    gaps = (np.concatenate([y, y, totals, whole], axis=1) - values[..., None]) * weights[:, None]
+    below, above = -gaps.min(axis=2).clip(max=0), gaps.max(axis=2).clip(0)
+    return values + (np.hypot(below, reaches) - below) - (np.hypot(above, reaches) - above)

@@ -34,7 +34,7 @@ class RegressionArrays(NamedTuple):
     growth: Floats
     low: Floats
     high: Floats
-    correlation: Floats
+    trust: Floats
 
 
 @kernel
@@ -250,7 +250,7 @@ def _extrapolate(
         len(factors),
         spreads[0],
         spreads[1],
-        1 - model.correlation[sample],
+        1 - model.trust[sample],
     )
     for unit in range(size):
         factor[unit], growth[unit] = 0.0, 0.0

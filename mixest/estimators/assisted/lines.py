@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide, product
-from mixest.estimators.assisted.constants import PRIOR_UNITS
+from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS
 from mixest.estimators.assisted.covariates import (
     INDICATOR_SPREAD,
     Covariates,
@@ -49,25 +49,25 @@ class VarianceFunction:
 class Regression:
     """`left_out` (B, n) is each sampled unit's residual from the fit without its primary unit.
 
-    Beyond the sample's `range` the slopes are multiplied by the fit's `correlation` (B).
+    Beyond the sample's `range` the slopes are multiplied by `trust` (B), from 0 to 1.
     """
 
     lines: Lines
     variance: VarianceFunction
     left_out: Floats
     range: Range
-    correlation: Floats
+    trust: Floats
 
     def deviations(self, points: Covariates) -> Floats:
         """μ_h − ȳ_h, (B, H, M)."""
         x = points.x
         if x.ndim == 2:
-            x = x - (1 - self.correlation[:, None, None]) * self.range.excess(x)
+            x = x - (1 - self.trust[:, None, None]) * self.range.excess(x)
         return self.lines.offset[..., None] + product(self.lines.slopes, x)
 
     def arrays(self) -> RegressionArrays:
         parts = (*vars(self.lines).values(), *vars(self.variance).values())
-        parts += (self.range.low, self.range.high, self.correlation)
+        parts += (self.range.low, self.range.high, self.trust)
         return RegressionArrays(*(np.ascontiguousarray(part, dtype=float) for part in parts))
 
 
@@ -86,8 +86,8 @@ def fit_regression(batch: Batch) -> Regression:
     precisions *= divide(weights.sum(axis=1), precisions.sum(axis=1), fill=0.0)[:, None]
     lines, left_out = _averaged_lines(batch, precisions)
     left, spread = ((weights * each**2).sum(axis=1) for each in (left_out, batch.shared(centred_y)))
-    correlation = np.sqrt((1 - divide(left, spread, fill=0.0)).clip(0))
-    return Regression(lines, variance, left_out, batch.shared(sample_range), correlation)
+    trust = ((1 - divide(left, spread, fill=0.0)) / GOOD_FIT).clip(0, 1)
+    return Regression(lines, variance, left_out, batch.shared(sample_range), trust)
 
 
 def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:

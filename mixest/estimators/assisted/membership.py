@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.arrays import Flags, Floats, divide, product
-from mixest.estimators.assisted.constants import PRIOR_UNITS, WEAK_PENALTY
+from mixest.estimators.assisted.constants import LARGE_SAMPLE, PRIOR_UNITS, WEAK_PENALTY
 from mixest.estimators.assisted.covariates import Covariates, frame_spread, sample_covariates
 from mixest.estimators.assisted.kernels import MembershipArrays
 from mixest.estimators.assisted.mixture import assisted_densities, assisted_fit
@@ -66,11 +66,12 @@ class Membership:
 
 @dataclass(frozen=True, eq=False)
 class FittedMembership:
-    """τ (B, H, n) at each sampled unit: `fitted`, and with its primary unit `left_out`."""
+    """τ (B, H, n) at each sampled unit: `fitted`, with its primary unit `left_out`, and in between."""
 
     model: Membership
     fitted: Floats
     left_out: Floats
+    correcting: Floats
 
 
 def fit_membership(batch: Batch) -> FittedMembership:
@@ -94,9 +95,15 @@ def fit_membership(batch: Batch) -> FittedMembership:
     model = Membership(mixture, logits, votes, moments.mean, tightness, 1.0 * present)
 
     candidates, guard = model.candidates(points), model.guard(points)
-    model = replace(model, shift=_shift(batch, model.combined(candidates, guard)))
+    # A unit's part in its own τ is a bias that matters in large samples, and leaving it out is
+    # noise that matters in small ones.
+    effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
+    part = (effective / (effective + LARGE_SAMPLE))[:, None, None]
+    pairs = zip(candidates, left_out, strict=True)
+    correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
+    model = replace(model, shift=_shift(batch, model.combined(correcting, guard)))
     return FittedMembership(
-        model, *(model.combined(each, guard) for each in (candidates, left_out))
+        model, *(model.combined(each, guard) for each in (candidates, left_out, correcting))
     )
 
 
