@@ -220,7 +220,10 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
     degrees = [
         len(own) - len(np.unique(own)) for own in [*(strata[each > 0] for each in z.T), strata]
     ]
-    reaches, gaps = stats.t.ppf(0.975, degrees) * errors, (y[:, None] - values) * w[:, None] / w.mean()
+    reaches, gaps = (
+        stats.t.ppf(0.975, degrees) * errors,
+        (y[:, None] - values) * w[:, None] / w.mean(),
+    )
     below, above = -gaps.min(axis=0), gaps.max(axis=0)
     centres = values + np.hypot(below, reaches) - below - np.hypot(above, reaches) + above
     return values, errors, centres - reaches, centres + reaches

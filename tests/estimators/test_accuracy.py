@@ -24,10 +24,13 @@ pytestmark = pytest.mark.slow
     ],
 )
 def test_the_examples(name, options, most, coverage):
-    table = compare_example(name, estimators="em_assisted", **options).to_frame()
-    rows = rows_of(table, "em_assisted", "domain_mean", "mean")
+    table = compare_example(name, estimators=["greg", "em_assisted"], **options).to_frame()
+    rows, rival = (rows_of(table, each, "domain_mean", "mean") for each in ("em_assisted", "greg"))
     assert (rows["efficiency"] <= most).all()
-    assert rows["coverage"].between(*coverage).all()
+    assert (rows["coverage"] >= coverage[0]).all()
+    # Covering more than that is a fault where width pays for it, which the score tells.
+    wide = rows["coverage"].to_numpy() > coverage[1]
+    assert (rows["interval_score"].to_numpy() < rival["interval_score"].to_numpy())[wide].all()
 
 
 @pytest.mark.parametrize("distribution", ["normal", "lognormal", "gamma"])

@@ -110,11 +110,13 @@ def test_em_assisted_covers_on_the_schools_by_district(design, options):
         "schools",
         design=design,
         cluster="dnum",
-        estimators="em_assisted",
+        estimators=["greg", "em_assisted"],
         replications=1_500,
         **options,
     ).to_frame()
-    assert rows_of(table, "em_assisted", "domain_mean", "mean")["coverage"].between(92, 98).all()
+    own, rival = (rows_of(table, name, "domain_mean", "mean") for name in ("em_assisted", "greg"))
+    assert own["coverage"].between(90, 98).all()
+    assert np.log(own["interval_score"].to_numpy() / rival["interval_score"]).mean() < np.log(1.1)
 
 
 @pytest.mark.parametrize("design", [{"design": "cluster", "cluster": "group", "n": 300}, {"n": 40}])

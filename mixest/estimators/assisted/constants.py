@@ -1,4 +1,4 @@
-"""The constants of `em_assisted`. docs/assisted.md shows what each of them earns.
+"""The constants of `em_assisted`. docs/accuracy.md shows what each of them earns.
 
 The eighth, the cap on leverage, stands with the logit that needs it.
 """
