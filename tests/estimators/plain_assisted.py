@@ -190,9 +190,7 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
     levels = means - min(y.min(), y.max(), key=lambda end: abs(end - y.mean()))
     if len(np.unique(strata)) > 1:
         plain, gain = hajek(z)[0], hajek(z)[1] - e_shares
-        b = beta(
-            (e_shares, gain), (shares * e_means + levels * e_shares, levels * gain), add=np.sum
-        )
+        b = beta((e_shares, gain), add=np.sum)
         shares, e_shares = plain + b * (shares - plain), e_shares + (1 - b) * gain
     gain = z * (y[:, None] - means) / sizes - e_means
     b = beta((e_means, gain), (model_shares * e_means + levels * e_shares, model_shares * gain))

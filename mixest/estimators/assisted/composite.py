@@ -48,9 +48,8 @@ def composite(batch: Batch) -> Composite:
     if len(batch.survey.scheme.stratum_starts) > 1 and not batch.population.domain_known:
         direct = _direct(batch, batch.members)
         gains = terms(direct) - share_terms
-        total_terms = shares_of * mean_terms + levels * share_terms
-        # One weight serves all shares, so that they still add up to 1.
-        weight = _composite_weight([(share_terms, gains), (total_terms, levels * gains)], True)
+        # One weight serves all shares, so that they still add up to 1. It owes nothing to y.
+        weight = _composite_weight([(share_terms, gains)], common=True)
         shares = _combined(direct, shares, weight)
         share_terms += (1 - weight[..., None]) * gains
 

@@ -66,7 +66,7 @@ class Membership:
 
 @dataclass(frozen=True, eq=False)
 class FittedMembership:
-    """τ (B, H, n) at each sampled unit: `fitted`, with its primary unit `left_out`, and in between."""
+    """The sample's τ (B, H, n): `fitted`, with each primary unit `left_out`, and in between."""
 
     model: Membership
     fitted: Floats
