@@ -45,7 +45,8 @@ def said(table):
         ("spss-portable-sample.por", 24, 112.02),
         ("two-header-rows-sample.csv", 24, 112.02),
         ("declared-empty-domain-sample.sav", 24, 112.02),
-        ("rds-spss-missing-sample.rds", 22, 110.46),
+        # Two lack y alone: weighted.mean(tapply(y, dom, mean, na.rm = TRUE), table(dom)).
+        ("rds-spss-missing-sample.rds", 22, 109.84),
     ],
 )
 def test_a_sample_gives_the_mean_that_r_gives(name, count, mean):
