@@ -88,7 +88,7 @@ def fit_membership(batch: Batch) -> FittedMembership:
 
     moments = batch.moments.of(slice(None, -1))
     variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
-    # No unit of a domain lies much beyond √N standard deviations from its mean (Samuelson 1968).
+    # By Samuelson's inequality, no unit lies beyond √N standard deviations from its mean.
     tightness = divide(1.0, batch.population.size * variances.shape[2] * variances, fill=0.0)
     tightness[..., batch.population.amounts :] = 0
     mixture = numeric(batch).shared(assisted_densities)
