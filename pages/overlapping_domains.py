@@ -10,7 +10,7 @@ import streamlit as st
 import mixest
 from mixest.companions.overlapping import (
     MOST_ATTRIBUTES,
-    Scenario,
+    SpecialCase,
     bootstrap_sentence,
     one_survey,
     simulate,
@@ -36,37 +36,24 @@ TOTALS = (
 
 
 def show_generated() -> None:
-    usual = Scenario()
+    usual = SpecialCase()
     with st.sidebar:
         units = settings.slider(
             "Population size", "overlap_units", 500, 5_000, usual.units, step=100
         )
         size = settings.slider("Sample size", "overlap_n", 20, 500, usual.size, step=10)
-        chances = tuple(
-            settings.slider(
-                f"Probability of attribute {number}",
-                f"overlap_chance_{number}",
-                0.2,
-                0.95,
-                chance,
-                step=0.05,
-            )
-            for number, chance in enumerate(usual.chances, start=1)
-        )
+        chances = []
+        for number, chance in enumerate(usual.chances, start=1):
+            label, key = f"Probability of attribute {number}", f"overlap_chance_{number}"
+            chances.append(settings.slider(label, key, 0.2, 0.95, chance, step=0.05))
         with st.expander("More options"):
-            effect = settings.slider(
-                "SD of the attributes' effects",
-                "overlap_effect",
-                0.0,
-                30.0,
-                usual.effect_sd,
-                step=1.0,
-            )
+            label = "SD of the attributes' effects"
+            effect = settings.slider(label, "overlap_effect", 0.0, 30.0, usual.effect_sd, step=1.0)
             error = settings.slider(
                 "SD of the errors", "overlap_error", 1.0, 30.0, usual.error_sd, step=1.0
             )
             seed = controls.seed_control()
-    scenario = Scenario(units, size, chances, usual.mean, effect, error)
+    scenario = SpecialCase(units, size, tuple(chances), usual.mean, effect, error)
     table = long_runs.computed(
         "overlap", (scenario, seed), "Simulating", partial(simulate, scenario, REPLICATIONS, seed)
     )
@@ -76,18 +63,14 @@ def show_generated() -> None:
         "A unit may have several attributes or none, and only a sample tells which. The EBLUP "
         "predicts the total of y for each attribute. How large is its error?"
     )
-    roots = table[table["predictor"] == "EBLUP"].rename(columns={"percent": "value"})
-    figure = roots_figure(roots, "RMSE, % of the total")
-    display.chart(
-        figure,
-        "True and estimated errors",
-        record,
-        f"From {REPLICATIONS:,} populations and samples. {TOTALS}",
+    eblup = table[table["predictor"] == "EBLUP"].rename(columns={"percent": "value"})
+    figure = roots_figure(eblup, "RMSE, % of the total")
+    caption = f"From {REPLICATIONS:,} populations and samples. {TOTALS}"
+    display.chart(figure, "True and estimated errors", record, caption)
+    rows = table[~table["measure"].isin(["bias", "deviation"])]
+    display.table(
+        rows.rename(columns={"mcse": "percent_mcse"}), "True and estimated errors", record
     )
-    rows = table[~table["measure"].isin(["bias", "deviation"])].rename(
-        columns={"mcse": "percent_mcse"}
-    )
-    display.table(rows, "True and estimated errors", record)
 
     data = one_survey(scenario, seed)
     options = {"y": "y", "attributes": list(data.columns[:-1]), "rng": seed}
@@ -107,27 +90,20 @@ def show_file() -> None:
     binary = [name for name in names if levels[name] == 2]
     usual = max(names, key=lambda name: (name not in binary, data[name].hasnans, levels[name]))
     with st.sidebar:
-        options: dict[str, Any] = {
-            "y": settings.select("Study variable", "overlap_y", names, usual),
-            "attributes": list(
-                settings.select_some(
-                    "Attributes", "overlap_attributes", names, binary[:MOST_ATTRIBUTES], wrap=True
-                )
-            ),
-            "x": list(
-                settings.select_some(
-                    "Regressors", "overlap_x", names, [], help="None gives the special case."
-                )
-            )
-            or None,
-        }
-        if options["x"]:
+        y = settings.select("Study variable", "overlap_y", names, usual)
+        attributes = settings.select_some(
+            "Attributes", "overlap_attributes", names, binary[:MOST_ATTRIBUTES], wrap=True
+        )
+        explanation = "None gives the special case."
+        x = settings.select_some("Regressors", "overlap_x", names, [], help=explanation)
+        options: dict[str, Any] = {"y": y, "attributes": list(attributes), "x": list(x) or None}
+        if x:
             explanation = "The attributes' probabilities may differ by class of the first x."
             options["classes"] = settings.slider(
                 "Classes", "overlap_classes", 1, 10, 1, help=explanation
             )
         options["rng"] = controls.seed_control()
-    budget.require_affordable_estimate(len(data) * len(options["attributes"]), 25)
+    budget.require_affordable_estimate(len(data) * len(attributes), 25)
     result = predicted(upload.key, data, options)
     display.answer(result.summary)
     figure = errors_figure(result.to_frame())

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixest.companions.overlapping.simulating import Scenario, simulate
+from mixest.companions.overlapping.simulating import SpecialCase, simulate
 from mixest.progress import Progress
 
 NOTES = (
@@ -34,12 +34,10 @@ _PUBLISHED = {
 
 
 def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataFrame:
-    table = simulate(Scenario(), replications, seed, progress).rename(
-        columns={"percent": "computed"}
-    )
+    table = simulate(SpecialCase(), replications, seed, progress)
     keys = table[["measure", "predictor", "total", "attribute"]].to_numpy().tolist()
     published = [
         _PUBLISHED.get(tuple(key), [np.nan] * 3)[attribute - 1] for *key, attribute in keys
     ]
-    table.insert(list(table).index("computed"), "published", np.array(published))
-    return table
+    table.insert(list(table).index("percent"), "published", np.array(published))
+    return table.rename(columns={"percent": "computed"})

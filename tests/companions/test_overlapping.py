@@ -8,20 +8,23 @@ import pytest
 from scipy import optimize, stats
 
 import mixest
-from mixest.companions.overlapping.model import Membership, Model, Register, draw_surveys, fit_model
+from mixest.companions.overlapping.model import (
+    AttributeDistribution,
+    Model,
+    Register,
+    draw_surveys,
+    fit_model,
+)
 from mixest.companions.overlapping.predictor import predict
-from mixest.companions.overlapping.simulating import Scenario, bootstrap_errors, one_survey
+from mixest.companions.overlapping.simulating import SpecialCase, bootstrap_errors, one_survey
 from mixest.studies import STUDIES
 from tests.support import assert_allclose, observed
 
 
 def test_the_general_theorems_over_all_assignments_of_attributes():
     draw, patterns = np.random.default_rng(1), np.array(list(product([0.0, 1], repeat=2)))
-    x, z, cells = (
-        np.column_stack([np.ones(5), draw.normal(size=5)]),
-        draw.uniform(1, 2, 5),
-        np.array([0, 1, 0, 1, 1]),
-    )
+    x = np.column_stack([np.ones(5), draw.normal(size=5)])
+    z, cells = draw.uniform(1, 2, 5), np.array([0, 1, 0, 1, 1])
     masses, beta, y = draw.dirichlet(np.ones(4), 2), np.array([3.0, 1]), draw.normal(size=3)
     chances = (masses @ patterns)[cells]
     covariance, crossed, own = 2 * np.eye(3), np.zeros((2, 3, 2)), np.zeros((2, 2))
@@ -42,26 +45,20 @@ def test_the_general_theorems_over_all_assignments_of_attributes():
     errors = own + (best * (covariance @ best - 2 * crossed)).sum(axis=1)
 
     pairs = np.einsum("cp,pd,pe->cde", masses, patterns, patterns)[None]
-    model = Model(beta[None], np.array([1.5]), np.array([2.0]), Membership(pairs))
+    model = Model(beta[None], np.array([1.5]), np.array([2.0]), AttributeDistribution(pairs))
     found = predict(Register(x, z, np.arange(3), cells), model, y[None])
     assert_allclose(found[0][0], y @ best)
     assert_allclose(found[1][0], errors)
 
 
 def test_the_special_case_has_the_closed_forms_once_54_and_60_are_corrected():
-    register, model = Scenario().parts()
-    (realised, expected), units, size, chance = (
-        predict(register, model, np.full((1, 200), 7.0))[1][0],
-        2_000,
-        200,
-        np.array([0.8, 0.6, 0.4]),
-    )
+    register, model = SpecialCase().register_and_model()
+    realised, expected = predict(register, model, np.full((1, 200), 7.0))[1][0]
+    units, size, chance = 2_000, 200, np.array([0.8, 0.6, 0.4])
     one, two = chance.sum(), (chance**2).sum()
     k = 9 + 36 * (one - two)
-    total, inner = (
-        k + 36 * two * size,
-        1 + one + (units - 2) * chance + (units - 1) * (two - chance**2),
-    )
+    total = k + 36 * two * size
+    inner = 1 + one + (units - 2) * chance + (units - 1) * (two - chance**2)
     first = 36 * (
         units * chance * (1 + one - chance)
         + chance**2 * units * (units - 1) * (1 + two - chance**2)
@@ -76,7 +73,7 @@ def test_the_special_case_has_the_closed_forms_once_54_and_60_are_corrected():
 
 
 def test_maximum_likelihood_matches_scipy():
-    register, truth = Scenario(units=100, size=40).parts()
+    register, truth = SpecialCase(units=100, size=40).register_and_model()
     attributes, y, _ = draw_surveys(register, truth, np.random.default_rng(1), 1)
     fit = fit_model(register, attributes, y, None, None)
 
@@ -106,19 +103,17 @@ def test_the_bootstrap_holds_in_the_general_model():
     draw = np.random.default_rng(1)
     x = np.column_stack([np.ones(600), draw.normal(size=600)])
     register = Register(x, draw.uniform(0.5, 2, 600), np.arange(100), (x[:, 1] > 0) * 1)
-    membership = Membership.known(np.array([[0.2, 0.5], [0.7, 0.3]]))
-    truth = Model(np.array([[20.0, 5]]), np.array([9.0]), np.array([4.0]), membership)
+    distribution = AttributeDistribution.known(np.array([[0.2, 0.5], [0.7, 0.3]]))
+    truth = Model(np.array([[20.0, 5]]), np.array([9.0]), np.array([4.0]), distribution)
     attributes, y, totals = draw_surveys(register, truth, draw, 4_000)
     fitted = fit_model(register, attributes, y, None, None)
-    errors, again = (
-        predict(register, fitted, y)[0] - totals,
-        bootstrap_errors(register, fitted, None, draw, 4_000),
-    )
+    errors = predict(register, fitted, y)[0] - totals
+    again = bootstrap_errors(register, fitted, None, draw, 4_000)
     assert_allclose(np.sqrt((again**2).mean(axis=0) / (errors**2).mean(axis=0)), 1, atol=0.1)
 
 
 def test_a_users_file():
-    data, names = one_survey(Scenario(), 1), ["attribute 1", "attribute 3"]
+    data, names = one_survey(SpecialCase(), 1), ["attribute 1", "attribute 3"]
     table = mixest.predict_overlapping(data, y="y", attributes=names, rng=1).to_frame()
     assert_allclose(table["estimate"], np.tile(2_000 * data[names].mean() * data["y"].mean(), 2))
     assert (table["bootstrap_rmse"] > 1.8 * table["naive_rmse"]).all()
@@ -150,7 +145,7 @@ def test_a_large_population_needs_no_large_matrix():
     ],
 )
 def test_refusals(change, options, message):
-    data = one_survey(Scenario(), 1).assign(**{"a": 1} | change)
+    data = one_survey(SpecialCase(), 1).assign(**{"a": 1} | change)
     with pytest.raises(mixest.MixestError, match=message):
         mixest.predict_overlapping(data, y="y", attributes=["a"], **options)
 

@@ -2,7 +2,7 @@
 
 from mixest.companions.overlapping.call import MOST_ATTRIBUTES
 from mixest.companions.overlapping.simulating import (
-    Scenario,
+    SpecialCase,
     bootstrap_sentence,
     one_survey,
     simulate,

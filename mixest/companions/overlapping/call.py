@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers
 from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
-from mixest.companions.overlapping.model import Membership, Register, fit_model
+from mixest.companions.overlapping.model import AttributeDistribution, Register, fit_model
 from mixest.companions.overlapping.predictor import predict
 from mixest.companions.overlapping.simulating import TOTALS, batch_sizes, bootstrap_errors
 from mixest.data import columns
@@ -19,7 +19,6 @@ from mixest.results import Plotted, TableResult
 from mixest.wording import counted, number, quoted, quoted_list
 
 MOST_ATTRIBUTES = 20
-BOOTSTRAP = 1_000
 # A sound prediction is this many standard errors from the design-based total in under 1% of cases.
 _MOST_ERRORS = 2.6
 _DISAGREEMENT = (
@@ -42,7 +41,7 @@ def predict_overlapping(
     classes: int = 1,
     probabilities: Sequence[str] | None = None,
     variances: Sequence[float] | None = None,
-    replications: int = BOOTSTRAP,
+    replications: int = 1_000,
     rng: Seed = None,
     progress: Progress | None = None,
 ) -> Totals:
@@ -73,8 +72,8 @@ def predict_overlapping(
     sampled = ~np.isnan(values)
     observed = _attributes(data, names, sampled)
     regressors, notes = _regressors(data, x, y, sampled, len(names))
-    membership = None if probabilities is None else _known(data, as_list(probabilities), len(names))
-    cells = np.arange(len(data)) if membership else _classes(regressors, classes, sampled)
+    known = None if probabilities is None else _known_distribution(data, probabilities, len(names))
+    cells = np.arange(len(data)) if known else _classes(regressors, classes, sampled)
     scale = np.ones(len(data)) if z is None else columns.complete_numbers(data, z)
     if not scale.any():
         raise MixestError(f"Column {quoted(z)} is zero throughout. Choose another z, or none.")
@@ -82,13 +81,12 @@ def predict_overlapping(
     stated = None if variances is None else _variances(as_list(variances))
     count = whole_number(replications, "The number of replications", least=2, most=1_000_000)
 
-    model = fit_model(register, observed[None], values[None, sampled], membership, stated)
+    model = fit_model(register, observed[None], values[None, sampled], known, stated)
     totals, naive = (part[0].ravel() for part in predict(register, model, values[None, sampled]))
     generator, squares, done = np.random.default_rng(seed), np.zeros(len(totals)), 0
     for size in batch_sizes(register, len(names), count):
-        squares += (
-            (bootstrap_errors(register, model, stated, generator, size) ** 2).sum(axis=0).ravel()
-        )
+        replicate_errors = bootstrap_errors(register, model, stated, generator, size)
+        squares += (replicate_errors**2).sum(axis=0).ravel()
         done += size
         if progress:
             progress(done, count)
@@ -102,8 +100,8 @@ def predict_overlapping(
         direct=np.tile(direct, 2),
         direct_se=np.tile(errors, 2),
     )
-    apart = np.abs(totals[: len(names)] - direct) > _MOST_ERRORS * errors + 1e-9 * np.abs(direct)
-    kind = "BLUP" if membership and stated is not None else "EBLUP"
+    disagree = np.abs(totals[: len(names)] - direct) > _MOST_ERRORS * errors + 1e-9 * np.abs(direct)
+    kind = "BLUP" if known and stated is not None else "EBLUP"
     notes.append(
         "The attributes' effects have a standard deviation of "
         f"{number(model.effect_variance[0] ** 0.5, 3)} and the errors of "
@@ -111,26 +109,22 @@ def predict_overlapping(
         "and on a sample that is unrelated to y and the attributes. The direct totals beside them "
         "assume only a simple random sample."
     )
-    first = table.iloc[0]
     summary = (
-        f"The {kind} puts the total of {quoted(y)} for {quoted(names[0])} at "
-        f"{number(first['estimate'])}, with a bootstrap RMSE of "
-        f"{number(first['bootstrap_rmse'], 3)}; the naive formula says "
-        f"{number(first['naive_rmse'], 3)}."
+        f"The {kind} puts the total of {quoted(y)} for {quoted(names[0])} at {number(totals[0])}, "
+        f"with a bootstrap RMSE of {number(table['bootstrap_rmse'][0], 3)}; the naive formula says "
+        f"{number(table['naive_rmse'][0], 3)}."
     )
-    if apart.any():
-        worst = int(np.flatnonzero(apart)[0])
+    if disagree.any():
+        misfits, first = quoted_list(np.array(names)[disagree]), int(disagree.argmax())
         summary += (
-            f" Warning: the model does not fit for {quoted_list(np.array(names)[apart])}. The "
-            f"design-based total for {quoted(names[worst])} is {number(direct[worst])}, with a "
-            f"standard error of {number(errors[worst], 3)}: prefer that."
+            f" Warning: the model does not fit for {misfits}. The design-based total for "
+            f"{quoted(names[first])} is {number(direct[first])}, with a standard error of "
+            f"{number(errors[first], 3)}: prefer that."
         )
-        notes.insert(0, _DISAGREEMENT.format(quoted_list(np.array(names)[apart])))
-    settings = {"y": y, "attributes": names, "x": x, "z": z, "classes": classes}
-    given = {"probabilities": probabilities, "variances": variances}
-    return Totals(
-        summary, tuple(notes), {**settings, **given, "replications": count, "rng": seed}, table
-    )
+        notes.insert(0, _DISAGREEMENT.format(misfits))
+    settings: dict[str, object] = {"y": y, "attributes": names, "x": x, "z": z, "classes": classes}
+    settings |= {"probabilities": probabilities, "variances": variances}
+    return Totals(summary, tuple(notes), settings | {"replications": count, "rng": seed}, table)
 
 
 def _direct(values: Floats, size: int) -> tuple[Floats, Floats]:
@@ -146,9 +140,8 @@ def _attributes(data: pd.DataFrame, names: list[str], sampled: Flags) -> Floats:
         blank = sampled & ~columns.filled(data, name)
         columns.refuse_cells(data, name, blank, "is blank beside a value of y", "Write 1 or 0.")
     observed = np.column_stack([columns.marks(data, name)[sampled] for name in names]) * 1.0
-    if sampled.any() and (
-        absent := [names[code] for code in np.flatnonzero(~observed.any(axis=0))]
-    ):
+    absent = [names[position] for position in np.flatnonzero(~observed.any(axis=0))]
+    if absent and sampled.any():
         raise MixestError(f"No sampled unit has {quoted_list(absent)}. Leave that attribute out.")
     return observed
 
@@ -172,9 +165,8 @@ def _regressors(
 
 
 def _classes(regressors: Floats, classes: int, sampled: Flags) -> Integers:
-    count = whole_number(
-        classes, "The number of classes", least=1, most=max(int(sampled.sum()) // 10, 1)
-    )
+    most = max(int(sampled.sum()) // 10, 1)
+    count = whole_number(classes, "The number of classes", least=1, most=most)
     if count > 1 and regressors.shape[1] == 1:
         raise MixestError("Classes are cut from the first x. Name one, or use one class.")
     x = regressors[:, min(1, regressors.shape[1] - 1)]
@@ -183,14 +175,14 @@ def _classes(regressors: Floats, classes: int, sampled: Flags) -> Integers:
     return np.searchsorted(cuts[cuts < x[sampled].max()], x)
 
 
-def _known(data: pd.DataFrame, names: list[str], count: int) -> Membership:
-    if len(names) != count:
+def _known_distribution(data: pd.DataFrame, given: object, count: int) -> AttributeDistribution:
+    if len(names := as_list(given)) != count:
         raise MixestError(f"Name one column of probabilities for each of the {count} attributes.")
-    chances = np.column_stack([columns.complete_numbers(data, name) for name in names])
-    for name, values in zip(names, chances.T, strict=True):
+    probabilities = np.column_stack([columns.complete_numbers(data, name) for name in names])
+    for name, values in zip(names, probabilities.T, strict=True):
         outside = (values < 0) | (values > 1)
         columns.refuse_cells(data, name, outside, "is outside 0 to 1", "Give a probability.")
-    return Membership.known(chances)
+    return AttributeDistribution.known(probabilities)
 
 
 def _variances(values: list[float]) -> Floats:

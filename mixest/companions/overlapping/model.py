@@ -14,7 +14,7 @@ from mixest.arrays import Floats, Integers
 
 @dataclass(frozen=True, eq=False)
 class Register:
-    """x (N, p), with an intercept, z (N), the `sample`, and `cells` (N) of units with equal κ."""
+    """The frame: x (N, p) with an intercept, z (N), the sampled rows, and cells (N) of equal κ."""
 
     x: Floats
     z: Floats
@@ -33,67 +33,65 @@ class Register:
 
 
 @dataclass(frozen=True, eq=False)
-class Membership:
-    """`pairs` (B or 1, C, D, D): the chance of having both of two attributes; κ is its diagonal.
+class AttributeDistribution:
+    """`joint` (B or 1, C, D, D) has each cell's probabilities of having both of two attributes.
 
-    If it is estimated, it is the frequency among the `observed` (B, n, D) attributes of each cell.
+    Its diagonal is κ. An estimate of it is the frequencies in the `observed` (B, n, D) attributes.
     """
 
-    pairs: Floats
+    joint: Floats
     observed: Floats | None = None
 
     @property
-    def chances(self) -> Floats:
-        return np.diagonal(self.pairs, axis1=2, axis2=3)
+    def probabilities(self) -> Floats:
+        return np.diagonal(self.joint, axis1=2, axis2=3)
 
     @classmethod
-    def known(cls, chances: Floats) -> "Membership":
-        """Independent attributes with `chances` (C, D)."""
-        alone = np.eye(chances.shape[1]) * (chances * (1 - chances))[:, None]
-        return cls((chances[:, :, None] * chances[:, None] + alone)[None])
+    def known(cls, probabilities: Floats) -> "AttributeDistribution":
+        """Independent attributes with `probabilities` (C, D)."""
+        variances = np.eye(probabilities.shape[1]) * (probabilities * (1 - probabilities))[:, None]
+        return cls((probabilities[:, :, None] * probabilities[:, None] + variances)[None])
 
     @classmethod
-    def estimated(cls, register: Register, observed: Floats) -> "Membership":
+    def estimated(cls, register: Register, observed: Floats) -> "AttributeDistribution":
         cells = register.cells[register.sample]
         parts = (observed[:, cells == cell] for cell in range(register.cells.max() + 1))
         return cls(np.stack([part.mT @ part / part.shape[1] for part in parts], axis=1), observed)
 
     def draw(self, register: Register, generator: np.random.Generator, count: int) -> Floats:
-        """Q, (B, N, D). An estimate draws whole sampled rows, which keeps their dependence."""
+        """Draw Q (B, N, D). Estimated attributes are resampled by unit, to keep them dependent."""
         if self.observed is None:
-            chances = self.chances[:, register.cells]
-            return (generator.random((count, *chances.shape[1:])) < chances) * 1.0
+            probabilities = self.probabilities[:, register.cells]
+            return (generator.random((count, *probabilities.shape[1:])) < probabilities) * 1.0
         cells = register.cells[register.sample]
         sizes = np.bincount(cells)
-        places = generator.random((count, len(register.z))) * sizes[register.cells]
+        offsets = generator.random((count, len(register.z))) * sizes[register.cells]
         first = (np.cumsum(sizes) - sizes)[register.cells]
-        donors = np.argsort(cells, kind="stable")[first + places.astype(int)]
+        donors = np.argsort(cells, kind="stable")[first + offsets.astype(int)]
         return self.observed[np.arange(len(self.observed))[:, None], donors]
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """β (B, p), σ_v² (B) and σ_e² (B); B may be 1 for all of a batch."""
+    """β (B, p), σ_v² (B) and σ_e² (B). B is 1 if one model holds for a whole batch."""
 
     coefficients: Floats
     effect_variance: Floats
     error_variance: Floats
-    membership: Membership
+    distribution: AttributeDistribution
 
 
 def draw_surveys(
     register: Register, model: Model, generator: np.random.Generator, count: int
 ) -> tuple[Floats, Floats, Floats]:
     """The samples' attributes (B, n, D) and y (B, n), and the totals θ^Q and θ^κ, (B, 2, D)."""
-    attributes = model.membership.draw(register, generator, count)
+    attributes = model.distribution.draw(register, generator, count)
     effects = generator.normal(size=(count, attributes.shape[2], 1))
     effects *= np.sqrt(model.effect_variance)[:, None, None]
     signal = model.coefficients @ register.x.T + register.z * (attributes @ effects)[..., 0]
-    errors = (
-        generator.normal(size=(count, len(register.sample)))
-        * np.sqrt(model.error_variance)[:, None]
-    )
-    weights = (attributes, model.membership.chances[:, register.cells])
+    errors = generator.normal(size=(count, len(register.sample)))
+    errors *= np.sqrt(model.error_variance)[:, None]
+    weights = (attributes, model.distribution.probabilities[:, register.cells])
     totals = np.concatenate([signal[:, None] @ part for part in weights], axis=1)
     return attributes[:, register.sample], signal[:, register.sample] + errors, totals
 
@@ -102,45 +100,43 @@ def fit_model(
     register: Register,
     attributes: Floats,
     y: Floats,
-    membership: Membership | None,
+    distribution: AttributeDistribution | None,
     variances: Floats | None,
 ) -> Model:
-    """Maximum likelihood given the sample's attributes (equations 66 to 69), for what is unknown.
+    """Estimate the unknowns by maximum likelihood, given the attributes (equations 66 to 69).
 
-    Only λ = σ_v² / σ_e² needs a search, and each trial takes sums of size D, not n.
+    Only λ = σ_v² / σ_e² needs a search, which runs on ever finer grids of the profile likelihood.
     """
     x, size = register.x[register.sample], y.shape[1]
-    start = y @ np.linalg.pinv(x).T
-    columns = np.concatenate(
-        [np.broadcast_to(x, (len(y), *x.shape)), (y - start @ x.T)[..., None]], axis=2
-    )
+    least_squares = y @ np.linalg.pinv(x).T
+    residuals = y - least_squares @ x.T
+    columns = np.concatenate([np.broadcast_to(x, (len(y), *x.shape)), residuals[..., None]], axis=2)
     design = attributes * register.z[register.sample, None]
-    spectrum, basis = np.linalg.eigh(design.mT @ design)
-    spectrum, crossed = spectrum.clip(0)[:, None], basis.mT @ design.mT @ columns
+    eigenvalues, eigenvectors = np.linalg.eigh(design.mT @ design)
+    eigenvalues = eigenvalues.clip(0)[:, None]
+    crossed = eigenvectors.mT @ design.mT @ columns
     squares = columns.mT @ columns
 
     def profile(ratios: Floats) -> tuple[Floats, Floats, Floats]:
         """For trial values (B, T) of λ: the deviance, the correction to β, and σ_e²."""
-        scaled = 1 + ratios[..., None] * spectrum
-        sums = squares[:, None] - np.einsum(
-            "btd,bdi,bdj->btij", ratios[..., None] / scaled, crossed, crossed
-        )
+        scaled = 1 + ratios[..., None] * eigenvalues
+        shrinkage = ratios[..., None] / scaled
+        sums = squares[:, None] - np.einsum("btd,bdi,bdj->btij", shrinkage, crossed, crossed)
         slopes = np.linalg.solve(sums[..., :-1, :-1], sums[..., :-1, -1:])[..., 0]
-        left = sums[..., -1, -1] - (slopes * sums[..., -1, :-1]).sum(axis=2)
-        left = np.maximum(left, 1e-12 * squares[:, -1:, -1] + 1e-100) / size
-        return size * np.log(left) + np.log(scaled).sum(axis=2), slopes, left
+        residual_sum = sums[..., -1, -1] - (slopes * sums[..., -1, :-1]).sum(axis=2)
+        variance = np.maximum(residual_sum, 1e-12 * squares[:, -1:, -1] + 1e-100) / size
+        return size * np.log(variance) + np.log(scaled).sum(axis=2), slopes, variance
 
     if variances is None:
         logs = np.full((len(y), 1), -np.log(np.mean(register.z**2)))
-        for reach in (14, 2, 0.3, 0.04, 0.006):
-            trials = logs + np.linspace(-reach, reach, 15)
-            logs = np.take_along_axis(
-                trials, profile(np.exp(trials))[0].argmin(axis=1)[:, None], axis=1
-            )
+        for width in (14, 2, 0.3, 0.04, 0.006):
+            trials = logs + np.linspace(-width, width, 15)
+            best = profile(np.exp(trials))[0].argmin(axis=1)
+            logs = np.take_along_axis(trials, best[:, None], axis=1)
         ratios = np.exp(logs)
     else:
         ratios = np.full((len(y), 1), variances[0] / variances[1])
-    _, slopes, left = profile(ratios)
-    error = left[:, 0] if variances is None else np.full(len(y), variances[1])
-    membership = membership or Membership.estimated(register, attributes)
-    return Model(start + slopes[:, 0], ratios[:, 0] * error, error, membership)
+    _, slopes, residual_variance = profile(ratios)
+    error = residual_variance[:, 0] if variances is None else np.full(len(y), variances[1])
+    distribution = distribution or AttributeDistribution.estimated(register, attributes)
+    return Model(least_squares + slopes[:, 0], ratios[:, 0] * error, error, distribution)

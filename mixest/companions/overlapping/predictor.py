@@ -13,15 +13,13 @@ from mixest.companions.overlapping.model import Model, Register
 def predict(register: Register, model: Model, y: Floats) -> tuple[Floats, Floats]:
     """The predictions of θ^Q and θ^κ and their MSEs under the `model`, each (B, 2, D)."""
     sum_x, sum_squares, sum_z, sum_z_squares = register.sums
-    pairs, chances = model.membership.pairs, model.membership.chances
+    joint, kappa = model.distribution.joint, model.distribution.probabilities
     sample = register.sample
     cells, x, z = register.cells[sample], register.x[sample], register.z[sample]
     effect = model.effect_variance[:, None, None]
-    doubt = chances * (1 - chances)
-    loadings, noise = (
-        z[:, None] * chances[:, cells],
-        (z**2 * doubt.sum(axis=2)[:, cells])[..., None],
-    )
+    q_variances = kappa * (1 - kappa)
+    loadings = z[:, None] * kappa[:, cells]
+    noise = (z**2 * q_variances.sum(axis=2)[:, cells])[..., None]
     diagonal = model.error_variance[:, None, None] + effect * noise
 
     def solved(columns: Floats) -> Floats:
@@ -33,33 +31,32 @@ def predict(register: Register, model: Model, y: Floats) -> tuple[Floats, Floats
     weighted = solved(x[None])
     covariance = np.linalg.inv(x.T @ weighted)
     coefficients = covariance @ weighted.mT @ y[..., None]
-    expected = chances.mT @ sum_x
+    x_totals = kappa.mT @ sum_x
 
-    # For each target: its mean loading on the effects, (B, D, D); what a sampled unit's own
-    # attributes add to p; and what the units' own attributes add to r.
-    own_pairs = np.einsum("bcde,bce->bcd", pairs, 1 - chances)[:, cells] * z[:, None] ** 2
+    # Each total has three terms: its mean loading on the effects (B, D, D), and what the random
+    # attributes add to its covariance with a sampled unit's y and to its variance.
     realised = (
-        np.einsum("bcde,c->bde", pairs, sum_z),
-        own_pairs,
-        np.einsum("bcde,c->bd", pairs * (1 - pairs), sum_z_squares),
+        np.einsum("bcde,c->bde", joint, sum_z),
+        np.einsum("bcde,bce->bcd", joint, 1 - kappa)[:, cells] * z[:, None] ** 2,
+        np.einsum("bcde,c->bd", joint * (1 - joint), sum_z_squares),
     )
-    averaged = (
-        (chances * sum_z[:, None]).mT @ chances,
-        chances[:, cells] * noise,
-        np.einsum("bcd,bc,c->bd", chances**2, doubt.sum(axis=2), sum_z_squares),
+    expected = (
+        (kappa * sum_z[:, None]).mT @ kappa,
+        kappa[:, cells] * noise,
+        np.einsum("bcd,bc,c->bd", kappa**2, q_variances.sum(axis=2), sum_z_squares),
     )
-    totals, errors = [], []
-    for loading, own, extra in (realised, averaged):
-        covariances = effect * (loadings @ loading + own)
-        gains = solved(covariances)
-        totals.append(
-            (gains.mT @ (y[..., None] - x @ coefficients) + expected @ coefficients)[..., 0]
-        )
-        variance = effect[..., 0] * ((loading**2).sum(axis=2) + extra)
-        gaps = expected - gains.mT @ x
-        errors.append(
-            variance - (gains * covariances).sum(axis=1) + (gaps @ covariance * gaps).sum(axis=2)
-        )
-    spread = np.einsum("bcd,cij->bdij", doubt, sum_squares) @ model.coefficients[:, None, :, None]
-    errors[0] = errors[0] + (spread[..., 0] * model.coefficients[:, None]).sum(axis=2)
-    return np.stack(totals, axis=1), np.stack(errors, axis=1).clip(0)
+    residuals = y[..., None] - x @ coefficients
+    totals, mses = [], []
+    for loading, added_covariance, added_variance in (realised, expected):
+        covariances = effect * (loadings @ loading + added_covariance)
+        weights = solved(covariances)
+        totals.append((weights.mT @ residuals + x_totals @ coefficients)[..., 0])
+        variance = effect[..., 0] * ((loading**2).sum(axis=2) + added_variance)
+        x_errors = x_totals - weights.mT @ x
+        from_coefficients = (x_errors @ covariance * x_errors).sum(axis=2)
+        mses.append(variance - (weights * covariances).sum(axis=1) + from_coefficients)
+    # The realised total also varies with the x′β of the units that happen to have the attribute.
+    x_covariance = np.einsum("bcd,cij->bdij", q_variances, sum_squares)
+    products = (x_covariance @ model.coefficients[:, None, :, None])[..., 0]
+    mses[0] = mses[0] + (products * model.coefficients[:, None]).sum(axis=2)
+    return np.stack(totals, axis=1), np.stack(mses, axis=1).clip(0)

@@ -9,7 +9,13 @@ import pandas as pd
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.checks import number_between, whole_number
-from mixest.companions.overlapping.model import Membership, Model, Register, draw_surveys, fit_model
+from mixest.companions.overlapping.model import (
+    AttributeDistribution,
+    Model,
+    Register,
+    draw_surveys,
+    fit_model,
+)
 from mixest.companions.overlapping.predictor import predict
 from mixest.errors import MixestError
 from mixest.progress import Progress
@@ -38,15 +44,15 @@ def bootstrap_errors(
     generator: np.random.Generator,
     count: int,
 ) -> Floats:
-    """Errors (B, 2, D) on populations drawn from the fitted model, with all estimated anew."""
+    """Prediction errors (B, 2, D) on populations drawn from the model, which is refitted."""
     attributes, y, totals = draw_surveys(register, model, generator, count)
-    known = model.membership if model.membership.observed is None else None
+    known = model.distribution if model.distribution.observed is None else None
     return predict(register, fit_model(register, attributes, y, known, variances), y)[0] - totals
 
 
 @dataclass(frozen=True)
-class Scenario:
-    """The special case, by default with the parameters of the article's simulation."""
+class SpecialCase:
+    """The model with x = z = 1. The defaults are those of the article's simulation."""
 
     units: int = 2_000
     size: int = 200
@@ -61,31 +67,27 @@ class Scenario:
         if not self.chances or not all(0 < chance <= 1 for chance in self.chances):
             raise MixestError("Give each attribute a probability above 0 and up to 1.")
 
-    def parts(self) -> tuple[Register, Model]:
+    def register_and_model(self) -> tuple[Register, Model]:
         ones = np.ones(self.units)
-        register = Register(
-            ones[:, None], ones, np.arange(self.size), np.zeros(self.units, dtype=int)
-        )
-        variances = (np.array([spread**2]) for spread in (self.effect_sd, self.error_sd))
-        effect, error = variances
-        return register, Model(
-            np.array([[self.mean]]), effect, error, Membership.known(np.array([self.chances]))
-        )
+        cells = np.zeros(self.units, dtype=int)
+        register = Register(ones[:, None], ones, np.arange(self.size), cells)
+        effect, error = np.array([[self.effect_sd**2], [self.error_sd**2]])
+        distribution = AttributeDistribution.known(np.array([self.chances]))
+        return register, Model(np.array([[self.mean]]), effect, error, distribution)
 
 
-def one_survey(scenario: Scenario, seed: int) -> pd.DataFrame:
+def one_survey(scenario: SpecialCase, seed: int) -> pd.DataFrame:
     """A population of the scenario as a user's file would hold it."""
-    register, truth = scenario.parts()
+    register, truth = scenario.register_and_model()
     attributes, y, _ = draw_surveys(register, truth, np.random.default_rng(seed), 1)
     names = [f"attribute {number}" for number in range(1, len(scenario.chances) + 1)]
     return pd.DataFrame(attributes[0], columns=names).assign(y=y[0]).reindex(range(scenario.units))
 
 
 def bootstrap_sentence(table: pd.DataFrame) -> str:
-    roots = table[table["predictor"] == "EBLUP"].pivot_table(
-        "percent", ["total", "attribute"], "measure"
-    )
-    naive, bootstrap = (100 * roots[name] / roots["simulated"] for name in ("naive", "bootstrap"))
+    eblup = table[table["predictor"] == "EBLUP"]
+    rmse = eblup.pivot_table("percent", ["total", "attribute"], "measure")
+    naive, bootstrap = (100 * rmse[name] / rmse["simulated"] for name in ("naive", "bootstrap"))
     return (
         f"The naive formula gives {naive.min():.0f} to {naive.max():.0f}% of the EBLUP's true "
         f"RMSE. The bootstrap gives {bootstrap.min():.0f} to {bootstrap.max():.0f}%."
@@ -93,54 +95,42 @@ def bootstrap_sentence(table: pd.DataFrame) -> str:
 
 
 def simulate(
-    scenario: Scenario, replications: int, seed: int, progress: Progress | None
+    scenario: SpecialCase, replications: int, seed: int, progress: Progress | None
 ) -> pd.DataFrame:
-    """Each figure is in per cent of the mean total.
+    """The bias and the true and estimated RMSE of both predictors, in per cent of the mean total.
 
     The mean of the bootstrap MSE over surveys needs only one bootstrap draw from each.
     """
     count = whole_number(replications, "The number of replications", least=2)
-    (register, truth), generator = scenario.parts(), np.random.default_rng(seed)
+    register, truth = scenario.register_and_model()
+    generator = np.random.default_rng(seed)
     parts: list[Floats] = []
     for size in batch_sizes(register, len(scenario.chances), count):
         attributes, y, totals = draw_surveys(register, truth, generator, size)
         fitted = fit_model(register, attributes, y, None, None)
-        (best, exact), (empirical, naive) = (
-            predict(register, truth, y),
-            predict(register, fitted, y),
-        )
-        again = bootstrap_errors(register, fitted, None, generator, size)
-        figures = (totals, best - totals, empirical - totals, exact, naive, again**2)
-        parts.append(np.stack(np.broadcast_arrays(*figures)).reshape(len(figures), size, -1))
+        blup, exact = predict(register, truth, y)
+        eblup, naive = predict(register, fitted, y)
+        bootstrap = bootstrap_errors(register, fitted, None, generator, size) ** 2
+        results = (totals, blup - totals, eblup - totals, exact, naive, bootstrap)
+        parts.append(np.stack(np.broadcast_arrays(*results)).reshape(len(results), size, -1))
         if progress:
             progress(sum(part.shape[1] for part in parts), count)
-    totals, best, empirical, exact, naive, again = np.concatenate(parts, axis=1)
+    totals, blup_errors, eblup_errors, exact, naive, bootstrap = np.concatenate(parts, axis=1)
     scale = 100 / np.abs(totals.mean(axis=0))
     keys = pd.MultiIndex.from_product([list(TOTALS), range(1, len(scenario.chances) + 1)])
     rows = []
-    for name, errors, claims in (
-        ("BLUP", best, {"formula": exact}),
-        ("EBLUP", empirical, {"naive": naive, "bootstrap": again}),
+    for name, errors, estimated_mses in (
+        ("BLUP", blup_errors, {"formula": exact}),
+        ("EBLUP", eblup_errors, {"naive": naive, "bootstrap": bootstrap}),
     ):
-        found = {"bias": mean_with_error(errors)}
-        squares = {
-            "deviation": (errors - errors.mean(axis=0)) ** 2,
-            "simulated": errors**2,
-            **claims,
-        }
-        for measure, values in squares.items():
+        measures = {"bias": mean_with_error(errors)}
+        squares = {"deviation": (errors - errors.mean(axis=0)) ** 2, "simulated": errors**2}
+        for measure, values in (squares | estimated_mses).items():
             mean, error = mean_with_error(values)
-            found[measure] = (
-                np.sqrt(mean),
-                divide(error * (error > 1e-9 * mean), 2 * np.sqrt(mean), fill=0.0),
-            )
-        rows += [
-            (name, total, attribute, measure, value, error)
-            for measure, (values, errors) in found.items()
-            for (total, attribute), value, error in zip(
-                keys, values * scale, errors * scale, strict=True
-            )
-        ]
-    return pd.DataFrame(
-        rows, columns=["predictor", "total", "attribute", "measure", "percent", "mcse"]
-    )
+            root = np.sqrt(mean)
+            measures[measure] = root, divide(error * (error > 1e-9 * mean), 2 * root, fill=0.0)
+        for measure, (values, mcses) in measures.items():
+            for key, value, mcse in zip(keys, values * scale, mcses * scale, strict=True):
+                rows.append((name, *key, measure, value, mcse))
+    columns = ["predictor", "total", "attribute", "measure", "percent", "mcse"]
+    return pd.DataFrame(rows, columns=columns)
