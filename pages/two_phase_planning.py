@@ -10,7 +10,7 @@ from mixest.output.charts import cost_figure
 from mixest.output.export import result_line, snippet, table_document
 from mixest.studies import STUDIES, khare
 from pages.parts.choosing.population import recipe
-from pages.parts.choosing.two_phase_inputs import population_start, typed_start
+from pages.parts.choosing.two_phase_inputs import population_inputs, typed_inputs
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs, state
 from pages.parts.views.studies import show_study
@@ -38,19 +38,19 @@ with st.sidebar:
             settings.number(label, f"phase_cost_{place}", 1e-6, 1e12, cost, step=1.0, format="%g")
             for place, (label, cost) in enumerate(zip(COSTS, khare.COSTS, strict=True), start=1)
         ]
-start = typed_start() if source == "typed" else population_start()
+inputs = typed_inputs() if source == "typed" else population_inputs()
 
 with results, display.refusals():
-    options = start.options | goal
-    if start.options:
-        budget.require_affordable_estimate(len(start.data) * (len(start.options["x"]) + 1), 10)
+    options = inputs.options | goal
+    if inputs.options:
+        budget.require_affordable_estimate(len(inputs.data) * (len(inputs.options["x"]) + 1), 10)
     result = long_runs.computed(
         "two_phase",
-        (start.key, repr(options)),
+        (inputs.key, repr(options)),
         "Planning",
-        lambda _: mixest.plan_two_phase(start.data, **options),
+        lambda _: mixest.plan_two_phase(inputs.data, **options),
     )
-    record = {"data": recipe(start.code), **result.settings}
+    record = {"data": recipe(inputs.code), **result.settings}
     figure = cost_figure(state.remember("two_phase_curve", result, result.curve), result.to_frame())
     display.answer(result.summary)
     caption = (
@@ -64,6 +64,6 @@ with results, display.refusals():
     document = replace(
         table_document("A two-phase plan", result, {"Cost and precision": figure}), settings=record
     )
-    lines = [*start.code, result_line(mixest.plan_two_phase, result.settings)]
+    lines = [*inputs.code, result_line(mixest.plan_two_phase, result.settings)]
     display.takeaways(document, "two-phase plan", snippet(lines))
 show_study(STUDIES["khare-sinha-2014"], "Khare and Sinha's table, recomputed")

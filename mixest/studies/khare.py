@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixest.companions.two_phase.figures import VILLAGES, Figures, typed_figures
+from mixest.companions.two_phase.moments import VILLAGES, RatioMoments, moments_from_summary
 from mixest.companions.two_phase.optimum import Costs
 from mixest.progress import Progress
 
@@ -37,9 +37,9 @@ _PUBLISHED = {
 
 
 def compute(_replications: int, _seed: int, _progress: Progress | None) -> pd.DataFrame:
-    figures = typed_figures(VILLAGES)
-    plain = _column(figures.first(0), None)
-    columns = [_column(figures.first(count), plain) for count in range(4)]
+    moments = moments_from_summary(VILLAGES)
+    baseline = _column(moments.with_auxiliaries(0), None)
+    columns = [_column(moments.with_auxiliaries(count), baseline) for count in range(4)]
     rows = [
         (figure, count, float(value), columns[count][row])
         for row, (figure, published) in enumerate(_PUBLISHED.items())
@@ -49,24 +49,21 @@ def compute(_replications: int, _seed: int, _progress: Progress | None) -> pd.Da
     return pd.DataFrame(rows, columns=["figure", "auxiliaries", "published", "computed"])
 
 
-def _column(figures: Figures, plain: list[float] | None) -> list[float]:
+def _column(moments: RatioMoments, baseline: list[float] | None) -> list[float]:
     """The figures in the order of `_PUBLISHED`, by equations 4.5 to 4.9 and 5.3 to 5.7."""
-    costs, scale = Costs(*COSTS), figures.ratio**2
-    fixed = [1e5 * figures.mse(80, 20, k) for k in (4, 3, 2)]
-    of_first, of_k = figures.explained, figures.nonresponse * figures.silent
-    of_second = figures.spread - of_first - of_k
-    k = np.sqrt(
-        costs.follow_up
-        * figures.nonresponse
-        * of_second
-        / of_k
-        / costs.expected(figures, 0, 1, np.inf)
-    )
-    prices = np.array([costs.auxiliary, costs.expected(figures, 0, 1, k)])
-    shape = np.sqrt(np.array([of_first, of_second + k * of_k]) / prices)
-    unit_cost, finite = shape @ prices, scale * figures.spread / figures.units
+    costs, scale = Costs(*COSTS), moments.ratio**2
+    fixed = [1e5 * moments.mse(80, 20, k) for k in (4, 3, 2)]
+    # The relative MSE is first_term / n′ + (second_term + k · k_term) / n, less a constant.
+    first_term, k_term = moments.explained, moments.nonresponse * moments.nonrespondent_variance
+    second_term = moments.variance - first_term - k_term
+    asking_cost = costs.expected(moments, 0, 1, np.inf)
+    k = np.sqrt(costs.follow_up * moments.nonresponse * second_term / k_term / asking_cost)
+    prices = np.array([costs.auxiliary, costs.expected(moments, 0, 1, k)])
+    allocation = np.sqrt(np.array([first_term, second_term + k * k_term]) / prices)
+    unit_cost, finite = allocation @ prices, scale * moments.variance / moments.units
     least = 1e5 * (scale * unit_cost**2 / BUDGET - finite)
     cost = scale * unit_cost**2 / (_MSE + finite)
-    gains = 100 * np.array([*plain[:3], plain[9]] if plain else [*fixed, least]) / [*fixed, least]
-    budgeted, precise = (shape * total / unit_cost for total in (BUDGET, cost))
+    mses = [*fixed, least]
+    gains = 100 * np.array([*baseline[:3], baseline[9]] if baseline else mses) / mses
+    budgeted, precise = (allocation * total / unit_cost for total in (BUDGET, cost))
     return [*fixed, *gains[:3], k, *budgeted, least, gains[3], *precise, cost]

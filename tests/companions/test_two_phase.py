@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import mixest
-from mixest.companions.two_phase.figures import VILLAGES, typed_figures
+from mixest.companions.two_phase.moments import VILLAGES, moments_from_summary
 from mixest.companions.two_phase.optimum import MOST_K, Costs, for_budget, for_precision
 from mixest.studies import STUDIES
 from tests.support import assert_allclose
@@ -23,18 +23,18 @@ def test_the_articles_table():
 @pytest.mark.parametrize("count", [0, 1, 3])
 @pytest.mark.parametrize("prices", [COSTS, (8, 5, 25, 65), (1, 1, 1, 300), (0.5, 20, 20, 1)])
 def test_the_optimum_is_that_of_a_full_search(count, prices):
-    figures, costs = typed_figures(VILLAGES).first(count), Costs(*prices)
+    moments, costs = moments_from_summary(VILLAGES).with_auxiliaries(count), Costs(*prices)
     first, second, k = np.meshgrid(
         range(2, 110), range(2, 110), np.geomspace(1, MOST_K, 150), sparse=True
     )
-    price = np.where(first >= second, costs.expected(figures, first, second, k), np.inf)
-    errors = figures.mse(first, second, k)
+    price = np.where(first >= second, costs.expected(moments, first, second, k), np.inf)
+    errors = moments.mse(first, second, k)
     for budget in (150, 280, 1_500):
-        found = for_budget(figures, costs, budget)
+        found = for_budget(moments, costs, budget)
         assert found.cost <= budget * (1 + 1e-9)
         assert found.first >= found.second
         assert 0.97 <= found.mse / errors[price <= budget].min() <= 1 + 1e-9
-    found = for_precision(figures, costs, 0.005)
+    found = for_precision(moments, costs, 0.005)
     assert found.mse <= 0.005
     assert 0.97 <= found.cost / price[errors <= 0.005].min() <= 1 + 1e-9
 

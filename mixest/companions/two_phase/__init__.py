@@ -1,3 +1,3 @@
 """The ratio of two means in two-phase sampling with follow-up (Khare and Sinha 2014)."""
 
-from mixest.companions.two_phase.figures import VILLAGES
+from mixest.companions.two_phase.moments import VILLAGES

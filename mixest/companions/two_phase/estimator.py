@@ -7,8 +7,8 @@ import pandas as pd
 
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Flags, Floats, divide
-from mixest.checks import as_list, whole_number
-from mixest.companions.two_phase.figures import Figures, measured_figures
+from mixest.checks import all_named, as_list, whole_number
+from mixest.companions.two_phase.moments import RatioMoments, moments_from_units
 from mixest.companions.two_phase.optimum import Sizes
 from mixest.data import columns
 from mixest.errors import MixestError
@@ -42,27 +42,26 @@ def estimate_two_phase(
         + [columns.complete_numbers(data, name) for name in names[2:]]
     )
     second, known = columns.marks(data, sampled), ~np.isnan(values[:2]).any(axis=0)
-    columns.refuse_cells(
-        data, sampled, known & ~second, "says “not sampled” beside y", "Mark the row."
-    )
-    again = known & columns.marks(data, followed)
-    silent = second & (~known | again)
-    if known.sum() <= len(names) or (silent.sum() > again.sum() < 2):
+    problem = "says “not sampled” beside y"
+    columns.refuse_cells(data, sampled, known & ~second, problem, "Mark the row.")
+    followed_up = known & columns.marks(data, followed)
+    nonrespondents = second & (~known | followed_up)
+    if known.sum() <= len(names) or (nonrespondents.sum() > followed_up.sum() < 2):
         raise MixestError(
             f"The estimator needs over {len(names)} units with both y, and two of any "
             f"nonrespondents followed up. Check {quoted(sampled)} and {quoted(followed)}."
         )
-    weights = follow_up_weights(silent[None, second], again[None, second])
-    used = known[second]
-    figures = measured_figures(names, values[:, known], weights[0, used], again[known], count)
-    k = float(divide(silent.sum(), again.sum(), fill=1.0))
+    weights = follow_up_weights(nonrespondents[None, second], followed_up[None, second])
+    moments = moments_from_units(
+        names, values[:, known], weights[0, known[second]], followed_up[known], count
+    )
+    k = float(divide(nonrespondents.sum(), followed_up.sum(), fill=1.0))
     rows = []
-    for label, own in (("none", figures.first(0)), (", ".join(names[2:]), figures)):
-        kept = values[None, : len(own.means)]
-        value = ratio_estimates(
-            np.nan_to_num(kept[..., second]), weights, kept[:, 2:].mean(axis=2), own
-        )[0]
-        rows.append((label, value, np.sqrt(max(own.mse(len(data), second.sum(), k), 0))))
+    for label, used in (("none", moments.with_auxiliaries(0)), (", ".join(names[2:]), moments)):
+        kept = values[None, : len(used.means)]
+        first_means = kept[:, 2:].mean(axis=2)
+        value = ratio_estimates(np.nan_to_num(kept[..., second]), weights, first_means, used)[0]
+        rows.append((label, value, np.sqrt(max(used.mse(len(data), second.sum(), k), 0))))
     _, value, error = rows[-1]
     if np.isnan(value):
         raise MixestError("An auxiliary's mean changes sign between the phases. Leave it out.")
@@ -71,63 +70,50 @@ def estimate_two_phase(
         f"a standard error of {measured(error, error)}."
     )
     note = "The standard error is a large-sample one, and too small where few units answered."
-    settings = {
-        "y": names[:2],
-        "x": names[2:],
-        "sampled": sampled,
-        "followed": followed,
-        "units": count,
-    }
-    return TableResult(
-        summary, (note,), settings, pd.DataFrame(rows, columns=["auxiliaries", "estimate", "se"])
-    )
+    settings = {"y": names[:2], "x": names[2:], "sampled": sampled, "followed": followed}
+    table = pd.DataFrame(rows, columns=["auxiliaries", "estimate", "se"])
+    return TableResult(summary, (note,), {**settings, "units": count}, table)
 
 
 def variable_names(y: Sequence[str] | None, x: str | Sequence[str] | None) -> list[str]:
-    names = [*as_list(y), *([] if x is None else as_list(x))]
+    names = as_list(y) + all_named(x)
     if len(as_list(y)) != 2 or len(set(names)) < len(names) or len(names) > 22:
         raise MixestError("Name two study variables and up to 20 auxiliaries, all different.")
     return names
 
 
-def follow_up_weights(silent: Flags, followed: Flags) -> Floats:
+def follow_up_weights(nonrespondents: Flags, followed: Flags) -> Floats:
     """Hansen and Hurwitz's weights (B, n), equation 2.1."""
-    factors = divide(
-        silent.sum(axis=1, keepdims=True), followed.sum(axis=1, keepdims=True), fill=0.0
-    )
-    return ~silent + followed * factors
+    k = divide(nonrespondents.sum(axis=1), followed.sum(axis=1), fill=0.0)
+    return ~nonrespondents + followed * k[:, None]
 
 
 def ratio_estimates(
-    second: Floats, weights: Floats, first_means: Floats, figures: Figures
+    second: Floats, weights: Floats, first_means: Floats, moments: RatioMoments
 ) -> Floats:
     """Equation 3.8, from the `second` phase (B, 2 + p, n) and the first one's means of x (B, p)."""
     totals = (second[:, :2] @ weights[..., None])[..., 0]
     changes = divide(second[:, 2:].mean(axis=2), first_means)
     logs = np.log(np.where(changes > 0, changes, np.nan))
-    return divide(totals[:, 0], totals[:, 1]) * np.exp(logs @ figures.exponents)
+    return divide(totals[:, 0], totals[:, 1]) * np.exp(logs @ moments.exponents)
 
 
 def simulated_mse(
-    values: Floats, silent: Flags, figures: Figures, sizes: Sizes, replications: int, seed: int
+    values: Floats, nonrespondents: Flags, moments: RatioMoments, sizes: Sizes, count: int, rng: int
 ) -> tuple[float, float]:
-    """The mean squared error and its Monte Carlo error, with the plan's exponents."""
-    generator, errors = np.random.default_rng(seed), []
+    """The mean squared error over `count` simulated surveys, and its Monte Carlo error."""
+    generator, errors = np.random.default_rng(rng), []
     step = max(_BATCH_VALUES // (sizes.first * len(values)), 1)
-    for start in range(0, replications, step):
-        count = min(step, replications - start)
-        drawn = draw_in_segments(
-            np.array([[len(silent)]]), np.array([[sizes.first]]), generator, count
-        )
-        first = values[: len(figures.means), generator.permuted(drawn, axis=1, out=drawn)].swapaxes(
-            0, 1
-        )
-        absent = silent[drawn[:, : sizes.second]]
+    units, first_size = np.array([[len(nonrespondents)]]), np.array([[sizes.first]])
+    for start in range(0, count, step):
+        drawn = draw_in_segments(units, first_size, generator, min(step, count - start))
+        # After shuffling, the leading units are a random second phase.
+        generator.permuted(drawn, axis=1, out=drawn)
+        first = values[: len(moments.means), drawn].swapaxes(0, 1)
+        second, absent = first[..., : sizes.second], nonrespondents[drawn[:, : sizes.second]]
         wanted = np.maximum(np.rint(absent.sum(axis=1, keepdims=True) / sizes.k), 1)
         weights = follow_up_weights(absent, absent & (absent.cumsum(axis=1) <= wanted))
-        found = ratio_estimates(
-            first[..., : sizes.second], weights, first[:, 2:].mean(axis=2), figures
-        )
-        errors.append(found - figures.ratio)
+        estimates = ratio_estimates(second, weights, first[:, 2:].mean(axis=2), moments)
+        errors.append(estimates - moments.ratio)
     mse, error = mean_with_error(np.concatenate(errors)[:, None] ** 2)
     return float(mse[0]), float(error[0])

@@ -10,29 +10,31 @@ import pandas as pd
 from mixest.arrays import Flags, Floats
 from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
 from mixest.companions.two_phase.estimator import simulated_mse, variable_names
-from mixest.companions.two_phase.figures import Figures, measured_figures, typed_figures
+from mixest.companions.two_phase.moments import (
+    RatioMoments,
+    moments_from_summary,
+    moments_from_units,
+)
 from mixest.companions.two_phase.optimum import Costs, for_budget, for_precision
 from mixest.data import columns
 from mixest.errors import MixestError
 from mixest.results import Plotted, TableResult
 from mixest.wording import listed, number, percent
 
-REPLICATIONS = 10_000
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoPhasePlan(TableResult, Plotted):
-    _figures: Figures
+    _moments: RatioMoments
     _costs: Costs
 
     def curve(self) -> pd.DataFrame:
         """The least RMSE that each budget buys, from a third to three times the plan's cost."""
         cost = self._table["cost"].min()
         rows = [
-            (_label(figures), budget, np.sqrt(found.mse))
-            for figures in map(self._figures.first, range(len(self._figures.means) - 1))
+            (_label(moments), budget, np.sqrt(found.mse))
+            for moments in _nested(self._moments)
             for budget in np.geomspace(cost / 3, cost * 3, 30)
-            if (found := for_budget(figures, self._costs, budget))
+            if (found := for_budget(moments, self._costs, budget))
         ]
         return pd.DataFrame(rows, columns=["auxiliaries", "budget", "rmse"])
 
@@ -46,7 +48,7 @@ def plan_two_phase(
     y: Sequence[str] | None = None,
     x: str | Sequence[str] | None = None,
     nonresponse: str | float = 0.25,
-    replications: int = REPLICATIONS,
+    replications: int = 10_000,
     rng: Seed = None,
 ) -> TwoPhasePlan:
     """Plan a survey of the ratio of two means (Khare and Sinha 2014).
@@ -70,39 +72,30 @@ def plan_two_phase(
     """
     if len(as_list(costs)) != 4 or (budget is None) == (rmse is None):
         raise MixestError("Give four costs, and either a budget or an rmse.")
-    prices, seed = (
-        Costs(*(number_between(cost, "A cost", 1e-9, 1e15) for cost in costs)),
-        seed_of(rng),
-    )
+    prices = Costs(*(number_between(cost, "A cost", 1e-9, 1e15) for cost in costs))
+    seed = seed_of(rng)
     count = whole_number(replications, "The number of replications", least=2)
     if isinstance(data, Mapping):
-        figures, population = typed_figures(data), None
+        moments, population = moments_from_summary(data), None
     else:
         names = variable_names(y, x)
-        population = _population(data, names, nonresponse, seed)
-        figures = measured_figures(
-            names, population[0], np.ones(len(data)), population[1], len(data)
-        )
+        values, nonrespondents = population = _population(data, names, nonresponse, seed)
+        moments = moments_from_units(names, values, np.ones(len(data)), nonrespondents, len(data))
     rows = []
-    for own in map(figures.first, range(len(figures.means) - 1)):
+    for used in _nested(moments):
         if budget is None:
-            found = for_precision(own, prices, number_between(rmse, "The rmse", 1e-50, 1e50) ** 2)
+            found = for_precision(used, prices, number_between(rmse, "The rmse", 1e-50, 1e50) ** 2)
         else:
-            found = for_budget(own, prices, number_between(budget, "The budget", 0, 1e20))
-        if found:
-            row = {
-                "auxiliaries": _label(own),
-                "first_phase": found.first,
-                "second_phase": found.second,
-            }
-            row |= {"k": found.k, "cost": found.cost, "rmse": np.sqrt(found.mse)}
-            if population:
-                mse, error = simulated_mse(*population, own, found, count, seed)
-                row |= {
-                    "simulated_rmse": mse**0.5,
-                    "simulated_rmse_mcse": error / (2 * mse**0.5 or 1),
-                }
-            rows.append(row)
+            found = for_budget(used, prices, number_between(budget, "The budget", 0, 1e20))
+        if not found:
+            continue
+        row = {"auxiliaries": _label(used), "first_phase": found.first}
+        row |= {"second_phase": found.second, "k": found.k, "cost": found.cost}
+        row["rmse"] = np.sqrt(found.mse)
+        if population:
+            mse, error = simulated_mse(*population, used, found, count, seed)
+            row |= {"simulated_rmse": mse**0.5, "simulated_rmse_mcse": error / (2 * mse**0.5 or 1)}
+        rows.append(row)
     if not rows:
         raise MixestError(
             "No survey of 2 to 2 million units meets that. Raise the budget or the rmse."
@@ -112,9 +105,8 @@ def plan_two_phase(
     settings: dict[str, object] = {"costs": list(costs), "budget": budget, "rmse": rmse}
     if population:
         settings |= {"y": y, "x": x, "nonresponse": nonresponse, "replications": count, "rng": seed}
-    return TwoPhasePlan(
-        _advice(best, figures), _notes(best, figures), settings, table, figures, prices
-    )
+    summary, notes = _advice(best, moments), _notes(best, moments)
+    return TwoPhasePlan(summary, notes, settings, table, moments, prices)
 
 
 def _population(
@@ -127,33 +119,37 @@ def _population(
     if isinstance(nonresponse, str):
         return values, columns.marks(data, nonresponse)
     share = number_between(nonresponse, "The share of nonrespondents", 0, 1)
-    return values, np.random.default_rng([seed, 1]).permutation(len(data)) < round(
-        share * len(data)
-    )
+    ranks = np.random.default_rng([seed, 1]).permutation(len(data))
+    return values, ranks < round(share * len(data))
 
 
-def _label(figures: Figures) -> str:
-    return ", ".join(figures.names[2:]) or "none"
+def _nested(moments: RatioMoments) -> list[RatioMoments]:
+    """The moments with no auxiliary, with the first, with the first two, and so on."""
+    return [moments.with_auxiliaries(count) for count in range(len(moments.means) - 1)]
 
 
-def _advice(best: dict[Any, Any], figures: Figures) -> str:
+def _label(moments: RatioMoments) -> str:
+    return ", ".join(moments.names[2:]) or "none"
+
+
+def _advice(best: dict[Any, Any], moments: RatioMoments) -> str:
     steps = [f"ask {best['second_phase']:,} units"]
     if best["auxiliaries"] != "none":
         steps = [
             f"observe the auxiliaries ({best['auxiliaries']}) in {best['first_phase']:,} units",
             f"ask {best['second_phase']:,} of them",
         ]
-    if figures.nonresponse:
+    if moments.nonresponse:
         steps.append(
             f"follow up {100 / best['k']:.0f}% of the nonrespondents (k = {best['k']:.2f})"
         )
     return (
         f"Best: {listed(steps)}. That costs {number(best['cost'])}, and gives the ratio of "
-        f"{number(figures.ratio, 3)} an RMSE of {number(best['rmse'], 3)}."
+        f"{number(moments.ratio, 3)} an RMSE of {number(best['rmse'], 3)}."
     )
 
 
-def _notes(best: dict[Any, Any], figures: Figures) -> tuple[str, ...]:
+def _notes(best: dict[Any, Any], moments: RatioMoments) -> tuple[str, ...]:
     notes = ["The RMSE is a large-sample approximation, and the cost an expected one."]
     if "simulated_rmse" not in best:
         notes.append("Summary figures cannot be checked by simulation; a population can.")
@@ -162,6 +158,6 @@ def _notes(best: dict[Any, Any], figures: Figures) -> tuple[str, ...]:
             f"Simulation gives {percent(100 * best['simulated_rmse'] / best['rmse'])}% of the best "
             "plan's RMSE."
         )
-    if 0 < best["second_phase"] * figures.nonresponse / best["k"] < 5:
+    if 0 < best["second_phase"] * moments.nonresponse / best["k"] < 5:
         notes.append("Under 5 units would be followed up, so the approximation is rough.")
     return tuple(notes)

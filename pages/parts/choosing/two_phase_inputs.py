@@ -21,7 +21,7 @@ _REPLICATIONS = 4_000
 
 
 @dataclass(frozen=True, eq=False)
-class Start:
+class PlanInputs:
     """The `data` and further `options` of `plan_two_phase`, and the code that gives that data."""
 
     key: Hashable
@@ -30,8 +30,8 @@ class Start:
     code: list[str]
 
 
-def typed_start() -> Start:
-    """The article's villages, until they are typed over."""
+def typed_inputs() -> PlanInputs:
+    """Let the user type summary figures. They start as those of the article's villages."""
     lower = np.where(np.tri(len(_ROLES), k=-1), VILLAGES["correlations"], np.nan)[:, :-1]
     usual = pd.DataFrame(np.column_stack([VILLAGES["means"], VILLAGES["sds"], lower]))
     usual.insert(0, "name", VILLAGES["names"])
@@ -48,23 +48,17 @@ def typed_start() -> Start:
         "phase_figures", state.read("phase_figures", as_json(usual), checked), columns
     )
     rows = checked_rows(text, len(columns))[: len(_ROLES)]
+    order = range(len(rows))
     correlations = [
-        [
-            1 if one == other else rows[max(one, other)][3 + min(one, other)]
-            for other in range(len(rows))
-        ]
-        for one in range(len(rows))
+        [1 if one == other else rows[max(one, other)][3 + min(one, other)] for other in order]
+        for one in order
     ]
     with st.container(horizontal=True):
         units = settings.number("Population size", "phase_units", 4, 1_000_000, VILLAGES["units"])
-        sds = [
-            settings.number(
-                f"Nonrespondents' SD of {role}", f"phase_own_{place}", 0.0, 1e30, sd, format="%g"
-            )
-            for place, (role, sd) in enumerate(
-                zip(_ROLES, VILLAGES["nonrespondent_sds"], strict=False), 1
-            )
-        ]
+        sds = []
+        for number, sd in enumerate(VILLAGES["nonrespondent_sds"], start=1):
+            label = f"Nonrespondents' SD of {_ROLES[number - 1]}"
+            sds.append(settings.number(label, f"phase_own_{number}", 0.0, 1e30, sd, format="%g"))
         related = VILLAGES["nonrespondent_correlation"]
         related = settings.number(
             "Their correlation", "phase_own_correlation", -1.0, 1.0, related, format="%g"
@@ -82,25 +76,21 @@ def typed_start() -> Start:
         "nonrespondent_correlation": related,
     }
     lines = "".join(f"    {key!r}: {value!r},\n" for key, value in figures.items())
-    return Start(lines, figures, {}, [f"data = {{\n{lines}}}"])
+    return PlanInputs(lines, figures, {}, [f"data = {{\n{lines}}}"])
 
 
-def population_start() -> Start:
+def population_inputs() -> PlanInputs:
     chosen = sidebar_population()
     names, population = chosen.measures, chosen.population
     with st.sidebar:
         first = settings.select("Numerator", "phase_y1", names, population.y_name)
-        second = settings.select(
-            "Denominator",
-            "phase_y2",
-            names,
-            population.x_names[0] if population.amounts else next(iter(names)),
-        )
+        default = population.x_names[0] if population.amounts else next(iter(names))
+        second = settings.select("Denominator", "phase_y2", names, default)
         others = {name: words for name, words in names.items() if name not in (first, second)}
         usual = state.remember(
             "phase_x",
             (chosen.key, first, second),
-            lambda: _helpful(chosen.table, first, second, list(others)),
+            lambda: _best_auxiliaries(chosen.table, first, second, list(others)),
         )
         x = settings.select_some(
             "Auxiliaries, in order",
@@ -112,32 +102,28 @@ def population_start() -> Start:
         )
         explanation = "A column of 1 or yes for those who would not answer at first."
         marks = {"": "A random share"} | chosen.group_columns
-        silent = (
-            settings.select("Nonrespondents", "phase_marks", marks, "", help=explanation)
-            or _share_control()
-        )
+        column = settings.select("Nonrespondents", "phase_marks", marks, "", help=explanation)
+        nonresponse = column or _share_control()
         seed = controls.seed_control()
     options = {
         "y": [first, second],
         "x": list(x),
-        "nonresponse": silent,
+        "nonresponse": nonresponse,
         "replications": _REPLICATIONS,
         "rng": seed,
     }
-    return Start(chosen.key, chosen.table, options, chosen.code)
+    return PlanInputs(chosen.key, chosen.table, options, chosen.code)
 
 
 def _share_control() -> float:
-    return (
-        settings.slider("Share that does not answer", "phase_share", 0, 90, 25, format="%d%%") / 100
-    )
+    percent = settings.slider("Share that does not answer", "phase_share", 0, 90, 25, format="%d%%")
+    return percent / 100
 
 
-def _helpful(table: pd.DataFrame, first: str, second: str, others: list[str]) -> list[str]:
-    """The two complete columns that say the most about the error of the ratio."""
-    numbers = (
-        table[[first, second, *others]].iloc[:: len(table) // 20_000 + 1].select_dtypes("number")
-    )
+def _best_auxiliaries(table: pd.DataFrame, first: str, second: str, others: list[str]) -> list[str]:
+    """The two complete columns that are most correlated with the linearised ratio."""
+    thinned = table[[first, second, *others]].iloc[:: len(table) // 20_000 + 1]
+    numbers = thinned.select_dtypes("number")
     if first == second or not {first, second} <= set(numbers):
         return []
     scaled = (numbers / numbers.mean()).replace([np.inf, -np.inf], np.nan).dropna(axis=1)
@@ -146,6 +132,5 @@ def _helpful(table: pd.DataFrame, first: str, second: str, others: list[str]) ->
     # A study variable's own logarithm, say, would be no auxiliary.
     same = scaled.corr("spearman")[[first, second]].abs().max(axis=1) > 1 - 1e-9
     related = scaled.assign(**{first: scaled[first] - scaled[second]}).corr()[first]
-    return list(
-        related[~same].drop([first, second], errors="ignore").abs().dropna().nlargest(2).index
-    )
+    candidates = related[~same].drop([first, second], errors="ignore")
+    return list(candidates.abs().dropna().nlargest(2).index)

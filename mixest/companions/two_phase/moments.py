@@ -1,4 +1,4 @@
-"""The summary figures on which a two-phase plan rests, and the mean squared error they give."""
+"""The moments on which a two-phase plan rests, and the mean squared error they give."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -34,10 +34,11 @@ _CONTRAST = np.array([1.0, -1.0])
 
 
 @dataclass(frozen=True, eq=False)
-class Figures:
-    """For y₁, y₂ and the auxiliaries: `means`, and `relative` covariances, of each over its mean.
+class RatioMoments:
+    """The `means` of y₁, y₂ and the auxiliaries, and their covariances relative to the means.
 
-    `silent` is Δ′, the variance of y₁ / Ȳ₁ − y₂ / Ȳ₂ among the share `nonresponse` of units.
+    The ratio's relative error is that of the mean of y₁ / Ȳ₁ − y₂ / Ȳ₂. Its variance is Δ among all
+    units, and Δ′ (`nonrespondent_variance`) among the share `nonresponse` that would not answer.
     """
 
     units: int
@@ -45,30 +46,30 @@ class Figures:
     means: Floats
     relative: Floats
     nonresponse: float
-    silent: float
+    nonrespondent_variance: float
 
     @property
     def ratio(self) -> float:
         return float(self.means[0] / self.means[1])
 
     @property
-    def spread(self) -> float:
+    def variance(self) -> float:
         """Δ."""
         return float(_CONTRAST @ self.relative[:2, :2] @ _CONTRAST)
 
     @property
     def exponents(self) -> Floats:
-        """a = −M⁻¹B, equation 3.11."""
+        """The optimal exponents a = −M⁻¹B of equation 3.11."""
         products = self.relative[2:, :2] @ _CONTRAST
         return -regression_slopes(self.relative[2:, 2:], products) if len(products) else products
 
     @property
     def explained(self) -> float:
-        """B′M⁻¹B."""
+        """B′M⁻¹B, the part of Δ that the auxiliaries explain."""
         return float(-self.exponents @ self.relative[2:, :2] @ _CONTRAST)
 
-    def first(self, count: int) -> "Figures":
-        """With only the first `count` auxiliaries."""
+    def with_auxiliaries(self, count: int) -> "RatioMoments":
+        """The moments with only the first `count` auxiliaries."""
         kept = slice(count + 2)
         return replace(
             self, names=self.names[kept], means=self.means[kept], relative=self.relative[kept, kept]
@@ -76,37 +77,39 @@ class Figures:
 
     def mse(self, first: Any, second: Any, k: Any) -> Any:
         """Equation 3.12, for phases of `first` and `second` units, with 1 in k followed up."""
-        sampling = (1 / second - 1 / self.units) * self.spread - (
-            1 / second - 1 / first
-        ) * self.explained
-        return self.ratio**2 * (sampling + self.nonresponse * (k - 1) / second * self.silent)
+        one_phase = (1 / second - 1 / self.units) * self.variance
+        gain = (1 / second - 1 / first) * self.explained
+        follow_up = self.nonresponse * (k - 1) / second * self.nonrespondent_variance
+        return self.ratio**2 * (one_phase - gain + follow_up)
 
 
-def measured_figures(
-    names: list[str], values: Floats, weights: Floats, silent: Flags, units: int
-) -> Figures:
-    """From `values` (2 + p, m) with `weights`, where the `silent` ones are nonrespondents."""
+def moments_from_units(
+    names: list[str], values: Floats, weights: Floats, nonrespondents: Flags, units: int
+) -> RatioMoments:
+    """Estimate the moments from the weighted `values` (2 + p, m) of m units."""
     means = values @ weights / weights.sum()
-    scaled = values / _usable(means, values.std(axis=1))[:, None]
-    gaps = _CONTRAST @ scaled[:2, silent]
-    spread = float(np.cov(gaps, aweights=weights[silent])) if len(gaps) > 1 else 0.0
-    share = weights[silent].sum() / weights.sum()
-    return Figures(units, tuple(names), means, np.cov(scaled, aweights=weights), share, spread)
+    _require_nonzero(means, values.std(axis=1))
+    scaled = values / means[:, None]
+    linearised, their_weights = _CONTRAST @ scaled[:2, nonrespondents], weights[nonrespondents]
+    variance = float(np.cov(linearised, aweights=their_weights)) if len(linearised) > 1 else 0.0
+    share = their_weights.sum() / weights.sum()
+    relative = np.cov(scaled, aweights=weights)
+    return RatioMoments(units, tuple(names), means, relative, share, variance)
 
 
-def typed_figures(summary: Mapping[str, Any]) -> Figures:
-    """From a mapping like `VILLAGES`, in which `names` may be left out."""
+def moments_from_summary(summary: Mapping[str, Any]) -> RatioMoments:
+    """Check and convert a mapping like `VILLAGES`, in which `names` may be left out."""
     if lacking := [key for key in VILLAGES if key not in summary and key != "names"]:
         raise MixestError(f"The summary figures lack {listed(lacking, 9)}. Add them.")
     try:
         keys = ("means", "sds", "correlations", "nonrespondent_sds")
-        means, sds, correlations, own = (np.array(summary[key], dtype=float) for key in keys)
-        shaped = means.shape == sds.shape == (len(means),) and own.shape == (2,) and len(means) > 1
-        shaped &= correlations.shape == (len(means), len(means))
-        shaped &= all((np.abs(part) < 1e50).all() for part in (means, sds, correlations, own))
+        means, sds, correlations, late_sds = (np.array(summary[key], dtype=float) for key in keys)
+        shaped = means.shape == sds.shape == (len(means),) and len(means) > 1
+        shaped &= correlations.shape == (len(means), len(means)) and late_sds.shape == (2,)
+        shaped &= all((np.abs(part) < 1e50).all() for part in (means, sds, correlations, late_sds))
     except (TypeError, ValueError):
         shaped = False
-    if not shaped or min(sds.min(), own.min()) < 0:
+    if not shaped or min(sds.min(), late_sds.min()) < 0:
         raise MixestError(
             "Give a mean, a standard deviation and a row of correlations for y₁, y₂ and each "
             "auxiliary, and two standard deviations for the nonrespondents. None may be blank."
@@ -117,27 +120,23 @@ def typed_figures(summary: Mapping[str, Any]) -> Figures:
             "No data have these correlations: they must be symmetric, 1 on the diagonal, and "
             "consistent with each other. Correct them."
         )
-    scale = sds / _usable(means, sds)
-    first, second = own / means[:2]
-    related = number_between(summary["nonrespondent_correlation"], "Their correlation", -1, 1)
-    names = summary.get("names") or [
-        "y1",
-        "y2",
-        *(f"x{place}" for place in range(1, len(means) - 1)),
-    ]
-    return Figures(
+    _require_nonzero(means, sds)
+    cvs = sds / means
+    first, second = late_sds / means[:2]
+    correlation = number_between(summary["nonrespondent_correlation"], "Their correlation", -1, 1)
+    numbered = ["y1", "y2", *(f"x{number}" for number in range(1, len(means) - 1))]
+    return RatioMoments(
         whole_number(summary["units"], "The number of units", least=2, most=10**9),
-        tuple(map(str, names)),
+        tuple(map(str, summary.get("names") or numbered)),
         means,
-        correlations * np.outer(scale, scale),
+        correlations * np.outer(cvs, cvs),
         number_between(summary["nonresponse"], "The share of nonrespondents", 0, 1),
-        first**2 + second**2 - 2 * related * first * second,
+        first**2 + second**2 - 2 * correlation * first * second,
     )
 
 
-def _usable(means: Floats, spreads: Floats) -> Floats:
-    if (divide(np.abs(means), spreads, fill=np.inf) < 1e-3).any() or not means.all():
+def _require_nonzero(means: Floats, sds: Floats) -> None:
+    if (divide(np.abs(means), sds, fill=np.inf) < 1e-3).any() or not means.all():
         raise MixestError(
             "A mean is zero, or nearly, so ratios have no meaning. Leave that variable out."
         )
-    return means
