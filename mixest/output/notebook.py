@@ -13,7 +13,7 @@ from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.plan.result import Plan
 from mixest.checks import as_list, look_up
 from mixest.companions.overlapping.call import Totals
-from mixest.companions.synthetic.call import Synthesis
+from mixest.companions.synthetic.call import Synthesis, variables_by_measure
 from mixest.companions.two_phase.planning import TwoPhasePlan
 from mixest.errors import MixestError
 from mixest.estimators.targets import TARGETS
@@ -136,8 +136,8 @@ def _distributions(
 
 
 def _synthetic(result: Synthesis, variable: str | None = None) -> Figure:
-    measure, table = variable or list(result._owners)[-1], result.to_frame()
-    owner = look_up(result._owners, measure, "variable")
+    measure, table = variable or list(variables_by_measure(result))[-1], result.to_frame()
+    owner = look_up(variables_by_measure(result), measure, "variable")
     return charts.synthetic_figure(
         table[table["variable"] == measure],
         owner.column(owner.values),

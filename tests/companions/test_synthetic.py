@@ -24,14 +24,12 @@ def test_the_normal_model_matches_statsmodels():
     draw, areas = np.random.default_rng(1), np.arange(1_200) % 60
     x = np.column_stack([np.ones(1_200), draw.normal(size=1_200)])
     y = (x * draw.normal([1, 2], [1, 0.5], (60, 2))[areas]).sum(axis=1) + draw.normal(size=1_200)
-    found, expected = (
-        fit_areas("continuous", x, y, np.ones(len(y)), areas, 60),
-        sm.MixedLM(y, x, areas, x).fit(reml=False),
-    )
+    found = fit_areas("continuous", x, y, np.ones(len(y)), areas, 60)
+    expected = sm.MixedLM(y, x, areas, x).fit(reml=False)
     assert_allclose(found.mean, expected.fe_params, atol=0.005)
     assert found.dispersion == pytest.approx(expected.scale, rel=0.01)
     own = expected.fe_params + np.array(list(expected.random_effects.values()))
-    assert_allclose(found.pulls @ found.mean + found.own, own, atol=0.02)
+    assert_allclose(found.shrinkage @ found.mean + found.offsets, own, atol=0.02)
 
 
 def test_each_kind_of_variable_keeps_its_relations():

@@ -1,6 +1,6 @@
 """`synthesize`: build whole populations from a sample."""
 
-from collections import abc
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,12 @@ import pandas as pd
 from mixest.arrays import Floats, Integers, divide
 from mixest.checks import Seed, as_list, number_between, seed_of, whole_number
 from mixest.companions.synthetic.combining import combine
-from mixest.companions.synthetic.sequence import KINDS, Sequence, Variable, checked_variable
+from mixest.companions.synthetic.sequence import (
+    KINDS,
+    SequentialRegression,
+    Variable,
+    checked_variable,
+)
 from mixest.data import columns
 from mixest.errors import MixestError
 from mixest.reading.limits import MOST_ROWS
@@ -24,7 +29,7 @@ _MOST_AREAS = 5_000
 
 @dataclass(frozen=True, eq=False)
 class _Builder:
-    sequence: Sequence
+    model: SequentialRegression
     area: str
     labels: tuple
     sizes: Integers
@@ -35,10 +40,10 @@ class _Builder:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def values(self, number: int) -> list[Floats]:
-        return self.sequence.draw(self.areas, np.random.default_rng([self.seed, number]))
+        return self.model.draw(self.areas, np.random.default_rng([self.seed, number]))
 
     def measures(self, values: list[Floats]) -> dict[str, Floats]:
-        pairs = zip(self.sequence.variables, values, strict=True)
+        pairs = zip(self.model.variables, values, strict=True)
         return {
             name: own for variable, drawn in pairs for name, own in variable.measures(drawn).items()
         }
@@ -50,33 +55,30 @@ class Synthesis(TableResult, Plotted):
 
     _builder: _Builder
 
-    @property
-    def _owners(self) -> dict[str, Variable]:
-        """For each name in the table's column `variable`, the variable that it measures."""
-        return {
-            measure: variable
-            for variable in self._builder.sequence.variables
-            for measure in variable.measures(variable.values)
-        }
-
     def population(self, number: int = 1) -> pd.DataFrame:
         """One synthetic population, counted from 1. The same number gives the same one."""
         builder = self._builder
         values = builder.values(whole_number(number, "The population's number", least=1))
-        pairs = zip(builder.sequence.variables, values, strict=True)
+        pairs = zip(builder.model.variables, values, strict=True)
         areas = pd.Categorical.from_codes(builder.areas, pd.Index(builder.labels))
         return pd.DataFrame(
             {builder.area: areas} | {variable.name: variable.column(own) for variable, own in pairs}
         )
 
 
+def variables_by_measure(result: Synthesis) -> dict[str, Variable]:
+    """For each name in the table's column `variable`, the variable that it measures."""
+    variables = result._builder.model.variables
+    return {name: each for each in variables for name in each.measures(each.values)}
+
+
 def synthesize(
     data: pd.DataFrame,
     *,
     area: str,
-    variables: abc.Sequence[str],
-    units: int | abc.Mapping[object, int] | pd.Series | str,
-    kinds: abc.Mapping[str, str] | None = None,
+    variables: Sequence[str],
+    units: int | Mapping[object, int] | pd.Series | str,
+    kinds: Mapping[str, str] | None = None,
     populations: int = POPULATIONS,
     fraction: float = 1.0,
     rng: Seed = None,
@@ -111,32 +113,22 @@ def synthesize(
     if len(data) < (least := 5 * sum(max(len(each.labels) - 1, 1) for each in checked)):
         raise MixestError(f"These variables need a sample of {least} or more. Use fewer variables.")
     codes, labels, sizes = _areas(data, area, units)
-    weights = (
-        columns.complete_numbers(data, units) if isinstance(units, str) else np.ones(len(data))
-    )
-    builder = _Builder(
-        Sequence.fitted(checked, weights, codes, len(labels)), area, labels, sizes, seed
-    )
+    weights = np.ones(len(data))
+    if isinstance(units, str):
+        weights = columns.complete_numbers(data, units)
+    model = SequentialRegression.fitted(checked, weights, codes, len(labels))
+    builder = _Builder(model, area, labels, sizes, seed)
 
-    released = np.clip(np.rint(share * sizes).astype(int), np.minimum(sizes, 2), sizes)
-    found = [_area_means(builder, number, released) for number in range(1, count + 1)]
+    sample_sizes = np.clip(np.rint(share * sizes).astype(int), np.minimum(sizes, 2), sizes)
+    found = [_area_means(builder, number, sample_sizes) for number in range(1, count + 1)]
     combined = combine(*np.swapaxes(found, 0, 1))
-    observed, sampled = (
-        builder.measures([each.values for each in checked]),
-        np.bincount(codes, minlength=len(labels)),
-    )
-    keys = {
-        "variable": np.repeat(list(observed), len(labels)),
-        "area": pd.Series(labels * len(observed), dtype=object),
-    }
-    masses = np.bincount(codes, weights, len(labels))
-    means = [
-        divide(np.bincount(codes, own * weights, len(labels)), masses) for own in observed.values()
-    ]
-    table = pd.DataFrame(keys).assign(
+    observed = builder.measures([each.values for each in checked])
+    totals = [np.bincount(codes, values * weights, len(labels)) for values in observed.values()]
+    table = pd.DataFrame({"variable": np.repeat(list(observed), len(labels))}).assign(
+        area=pd.Series(labels * len(observed), dtype=object),
         units=np.tile(sizes, len(observed)),
-        n=np.tile(sampled, len(observed)),
-        observed=np.ravel(means),
+        n=np.tile(np.bincount(codes, minlength=len(labels)), len(observed)),
+        observed=divide(totals, np.bincount(codes, weights, len(labels))).ravel(),
         **{name: values.ravel() for name, values in combined.items()},
     )
     summary = (
@@ -149,22 +141,16 @@ def synthesize(
         "given the earlier ones, and may leave its real range. No protection of privacy is "
         "claimed.",
     )
-    stated = (
-        units if isinstance(units, str | int) else dict(zip(labels, sizes.tolist(), strict=True))
-    )
-    settings = {"area": area, "variables": names, "units": stated, "kinds": kinds}
-    return Synthesis(
-        summary,
-        notes,
-        {**settings, "populations": count, "fraction": share, "rng": seed},
-        table,
-        builder,
-    )
+    if not isinstance(units, str | int):
+        units = dict(zip(labels, sizes.tolist(), strict=True))
+    settings: dict[str, object] = {"area": area, "variables": names, "units": units, "kinds": kinds}
+    settings |= {"populations": count, "fraction": share, "rng": seed}
+    return Synthesis(summary, notes, settings, table, builder)
 
 
 def _areas(data: pd.DataFrame, area: str, units: object) -> tuple[Integers, tuple, Integers]:
     codes, labels = columns.complete_labels(data, area, "Give every unit an area.")
-    if isinstance(units, abc.Mapping | pd.Series):
+    if isinstance(units, Mapping | pd.Series):
         known = {
             label: whole_number(size, "An area's size", least=1, most=MOST_ROWS)
             for label, size in units.items()
@@ -187,13 +173,13 @@ def _areas(data: pd.DataFrame, area: str, units: object) -> tuple[Integers, tupl
     return codes, labels, sizes
 
 
-def _area_means(builder: _Builder, number: int, released: Integers) -> tuple[Floats, Floats]:
+def _area_means(builder: _Builder, number: int, sizes: Integers) -> tuple[Floats, Floats]:
     """The means (measures, areas) in a stratified sample of one population, and their variances."""
     values = np.array(list(builder.measures(builder.values(number)).values()))
-    if (released < builder.sizes).any():
+    if (sizes < builder.sizes).any():
         generator = np.random.default_rng([builder.seed, number, 1])
-        values = values[:, draw_in_segments(builder.sizes[None], released[None], generator, 1)[0]]
-    starts = np.cumsum(released) - released
-    means = np.add.reduceat(values, starts, axis=1) / released
-    squares = np.add.reduceat((values - np.repeat(means, released, axis=1)) ** 2, starts, axis=1)
-    return means, divide(squares, released - 1, fill=0.0) * (1 / released - 1 / builder.sizes)
+        values = values[:, draw_in_segments(builder.sizes[None], sizes[None], generator, 1)[0]]
+    starts = np.cumsum(sizes) - sizes
+    means = np.add.reduceat(values, starts, axis=1) / sizes
+    squares = np.add.reduceat((values - np.repeat(means, sizes, axis=1)) ** 2, starts, axis=1)
+    return means, divide(squares, sizes - 1, fill=0.0) * (1 / sizes - 1 / builder.sizes)

@@ -32,18 +32,18 @@ class Variable:
     labels: tuple = ()
 
     def regressors(self, values: Floats) -> Floats:
-        """Any values as columns (N, ·), standardised by the observed ones."""
+        """Turn values of this variable into regressors, standardised as in the sample."""
 
-        def columns_of(own: Floats) -> Floats:
+        def columns_of(cells: Floats) -> Floats:
             if self.labels:
-                return (own[:, None] == np.arange(1, len(self.labels))) * 1.0
-            return (np.log1p(own) if self.kind == "count" else own)[:, None]
+                return (cells[:, None] == np.arange(1, len(self.labels))) * 1.0
+            return (np.log1p(cells) if self.kind == "count" else cells)[:, None]
 
         observed = columns_of(self.values)
         return (columns_of(values) - observed.mean(axis=0)) / observed.std(axis=0)
 
     def measures(self, values: Floats) -> dict[str, Floats]:
-        """What has a mean: the values, or each label's indicator."""
+        """The quantities whose means are reported: the values, or the labels' indicators."""
         if not self.labels:
             return {self.name: values}
         shown = list(enumerate(self.labels))[len(self.labels) == 2 :]
@@ -82,8 +82,8 @@ def checked_variable(data: pd.DataFrame, name: str, kind: str | None) -> Variabl
 
 
 @dataclass(frozen=True, eq=False)
-class Sequence:
-    """A category has a model for each label but the last: that one, or a later one?"""
+class SequentialRegression:
+    """The models of each variable. A category has several, its continuation-ratio logits."""
 
     variables: tuple[Variable, ...]
     models: tuple[tuple[AreaModel, ...], ...]
@@ -91,18 +91,17 @@ class Sequence:
     @classmethod
     def fitted(
         cls, variables: tuple[Variable, ...], weights: Floats, areas: Integers, count: int
-    ) -> "Sequence":
+    ) -> "SequentialRegression":
         x, models = np.ones((len(areas), 1)), []
         for variable in variables:
             y = variable.values
             if variable.labels:
-                rests = [(y >= code, code) for code in range(len(variable.labels) - 1)]
-                fits = [
-                    fit_areas(
-                        "binary", x[rows], (y[rows] > code) * 1.0, weights[rows], areas[rows], count
-                    )
-                    for rows, code in rests
-                ]
+                fits = []
+                for code in range(len(variable.labels) - 1):
+                    rows = y >= code
+                    later = (y[rows] > code) * 1.0
+                    fit = fit_areas("binary", x[rows], later, weights[rows], areas[rows], count)
+                    fits.append(fit)
             else:
                 y = (y - y.mean()) / y.std() if variable.kind == "continuous" else y
                 fits = [fit_areas(variable.kind, x, y, weights, areas, count)]
@@ -113,9 +112,9 @@ class Sequence:
     def draw(self, areas: Integers, generator: np.random.Generator) -> list[Floats]:
         x, drawn = np.ones((len(areas), 1)), []
         for variable, models in zip(self.variables, self.models, strict=True):
-            values = np.cumprod([model.draw(x, areas, generator) for model in models], axis=0).sum(
-                axis=0
-            )
+            draws = [model.draw(x, areas, generator) for model in models]
+            # A category's code is the number of its logits that give 1 before one gives 0.
+            values = np.cumprod(draws, axis=0).sum(axis=0)
             if variable.kind == "continuous":
                 values = variable.values.mean() + variable.values.std() * values
             drawn.append(values)

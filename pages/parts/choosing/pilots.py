@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.companions.synthetic import MOST_VARIABLES, POPULATIONS, Synthesis
+from mixest.companions.synthetic import MOST_VARIABLES, POPULATIONS, Synthesis, variables_by_measure
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from mixest.output.charts import synthetic_figure
 from mixest.output.export import result_line, snippet, table_document
@@ -54,12 +54,8 @@ class Pilot:
 def current_pilot() -> Pilot:
     if upload := uploaded("pilot"):
         state.keep_private()
-        key, source, sample, titles = (
-            upload.key,
-            upload.code("pilot"),
-            upload.table,
-            upload.findings.titles,
-        )
+        key, source = upload.key, upload.code("pilot")
+        sample, titles = upload.table, upload.findings.titles
         guess = state.remember("pilot_guess", key, lambda: guess_roles(sample))
         area, variables = guess.domain or sample.columns[0], [*filter(None, (guess.x, guess.y))]
         units = 10 * len(sample)
@@ -113,10 +109,10 @@ def show_synthesis(population: pd.DataFrame) -> None:
     result = pilot.synthesis()
     table, record = result.to_frame(), {"data": pilot.source, **result.settings}
     display.answer(f"Synthetic against observed. {result.summary}")
-    owners = result._owners
-    names = {measure: pilot.titles.get(measure, measure) for measure in owners}
+    variables = variables_by_measure(result)
+    names = {measure: pilot.titles.get(measure, measure) for measure in variables}
     measure = settings.select("Variable", "pilot_shown", names, list(names)[-1], width=320)
-    rows, variable = table[table["variable"] == measure], owners[measure]
+    rows, variable = table[table["variable"] == measure], variables[measure]
     figure = synthetic_figure(rows, variable.column(variable.values), population[variable.name])
     caption = (
         "Larger points are areas with more sampled units. Small ones are drawn towards the others."
@@ -124,10 +120,8 @@ def show_synthesis(population: pd.DataFrame) -> None:
     display.chart(figure, "Synthetic against observed", record, caption)
     display.notes(result.notes)
     display.table(rows.drop(columns="variance_replaced"), "Area means", record)
-    document = table_document(
-        "Synthetic populations", result, {"Synthetic against observed": figure}
-    )
-    document = replace(document, settings=record)
+    charts = {"Synthetic against observed": figure}
+    document = replace(table_document("Synthetic populations", result, charts), settings=record)
     built = replace(document, tables={"Population": population})
     display.download("This synthetic population", built, "synthetic population", ".csv")
     display.takeaways(document, "synthesis", snippet(pilot.lines()))
