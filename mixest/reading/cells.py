@@ -14,7 +14,7 @@ from mixest.wording import quoted
 
 # Leading zeros, or more digits than a float holds, mark an id.
 _IDENTIFIER = r"0[0-9]+|[0-9]{16,}"
-_GLANCE = 200
+_PREVIEW_ROWS = 200
 _BATCH_CELLS = 500_000
 
 
@@ -39,7 +39,7 @@ def type_columns(
         for found in candidates.values()
         if len(found) == 1 and _has_fractions(found[0].values.to_numpy())
     }
-    # A point is a thousands separator only where commas are decimal, and so seldom separate.
+    # A comma-separated file seldom has decimal commas, so its points are likely to be decimal.
     points_are_decimal = findings.detected.get("Separator") == "comma"
     for name, found in candidates.items():
         if len(found) > 1 and len(marks) == 1:
@@ -87,8 +87,8 @@ def _has_fractions(values: Floats) -> bool:
 def _as_numbers(texts: Mapping[str, pd.Series], decimal: str | None) -> dict[str, list[Reading]]:
     """The readings of those columns that hold numbers."""
     # Most columns of labels show themselves in their first cells, which spares the full pass.
-    if any(len(text) > _GLANCE for text in texts.values()):
-        tops = {name: text.iloc[:_GLANCE] for name, text in texts.items()}
+    if any(len(text) > _PREVIEW_ROWS for text in texts.values()):
+        tops = {name: text.iloc[:_PREVIEW_ROWS] for name, text in texts.items()}
         texts = {name: texts[name] for name, _ in _without_labels(tops, decimal)}
     return {
         name: found
@@ -105,10 +105,9 @@ def _without_labels(
     width = max(_BATCH_CELLS // max(height, 1), 1)
     for start in range(0, len(names), width):
         batch = names[start : start + width]
-        ids = pd.concat([texts[name] for name in batch], ignore_index=True).str.fullmatch(
-            _IDENTIFIER
-        )
-        has_ids = np.any(ids.to_numpy(dtype=bool).reshape(len(batch), height), axis=1)
+        cells = pd.concat([texts[name] for name in batch], ignore_index=True)
+        is_id = cells.str.fullmatch(_IDENTIFIER).to_numpy(dtype=bool)
+        has_ids = np.any(is_id.reshape(len(batch), height), axis=1)
         if batch := [*compress(batch, ~has_ids)]:
             read = readings_together([texts[name] for name in batch], decimal)
             for name, found in zip(batch, read, strict=True):

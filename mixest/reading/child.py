@@ -25,15 +25,11 @@ def read_workbook(content: bytes, request: Answer) -> Answer:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
     except calamine.CalamineError:
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(_repacked(content)))
-    sheets = [
-        sheet for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet
-    ]
+    sheets = [each for each in book.sheets_metadata if each.typ == calamine.SheetTypeEnum.WorkSheet]
     answer: Answer = {"sheets": [sheet.name for sheet in sheets]}
     wanted = request["sheet"]
     if wanted is None:
-        shown = [
-            sheet.name for sheet in sheets if sheet.visible == calamine.SheetVisibleEnum.Visible
-        ]
+        shown = [each.name for each in sheets if each.visible == calamine.SheetVisibleEnum.Visible]
         wanted = _first_table(book, shown or answer["sheets"])
     elif wanted not in answer["sheets"]:
         places = {str(place): name for place, name in enumerate(answer["sheets"], start=1)}
@@ -41,11 +37,12 @@ def read_workbook(content: bytes, request: Answer) -> Answer:
             return answer
     sheet = book.get_sheet_by_name(wanted)
     answer |= {"sheet": wanted, "shape": (sheet.total_height + 1, sheet.total_width + 1)}
-    if _fits(answer["shape"], request):
+    if _within_limits(answer["shape"], request):
         answer["rows"] = sheet.to_python(skip_empty_area=False)
         answer["merged"] = sheet.merged_cell_ranges
         if answer["merged"] is None:
-            answer["merged"] = _part("ods")["merged_ranges"](content, wanted, answer["shape"])
+            merged_ranges = _load_script("ods")["merged_ranges"]
+            answer["merged"] = merged_ranges(content, wanted, answer["shape"])
     return answer
 
 
@@ -53,22 +50,20 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
     import pyreadstat
 
     reader = getattr(pyreadstat, f"read_{request['format']}")
-
     stated = {} if request["format"] == "por" else {"encoding": request["encoding"]}
 
     def read(**options: object) -> Any:
         return reader(io.BytesIO(content), **stated, **options)
 
-    _, head = read(
-        metadataonly=True, **{"user_missing": True} if request["format"] == "sav" else {}
-    )
+    with_missing = {"user_missing": True} if request["format"] == "sav" else {}
+    _, head = read(metadataonly=True, **with_missing)
     answer: Answer = {"shape": (head.number_rows or 0, head.number_columns or 0)}
-    if not _fits(answer["shape"], request):
+    if not _within_limits(answer["shape"], request):
         return answer
     try:
         table, details = read()
     except (OverflowError, ValueError):
-        # One impossible date must not sink the rest.
+        # A date that is out of range must not make the whole file unreadable.
         table, details = read(disable_datetime_conversion=True)
         answer["undated"] = True
     labels = details.variable_value_labels
@@ -80,22 +75,18 @@ def read_statistical(content: bytes, request: Answer) -> Answer:
             for code, text in labels[name].items()
             if not any(span["lo"] <= code <= span["hi"] for span in spans)
         }
-    answer |= {"table": table, "labels": labels}
-    answer["titles"] = details.column_names_to_labels
+    answer |= {"table": table, "labels": labels, "titles": details.column_names_to_labels}
     if request["format"] not in ("xport", "por") and table.isna().any(axis=None):
-        answer["declared"] = (
-            (table.isna() & read(user_missing=True, disable_datetime_conversion=True)[0].notna())
-            .sum()
-            .to_dict()
-        )
+        with_codes, _ = read(user_missing=True, disable_datetime_conversion=True)
+        answer["declared"] = (table.isna() & with_codes.notna()).sum().to_dict()
     return answer
 
 
 def read_r(content: bytes, request: Answer) -> Answer:
-    return dict(_part("r")["read_r"](content, request))
+    return dict(_load_script("r")["read_r"](content, request))
 
 
-def _part(name: str) -> dict[str, Any]:
+def _load_script(name: str) -> dict[str, Any]:
     return runpy.run_path(str(Path(__file__).with_name(f"child_{name}.py")))
 
 
@@ -120,7 +111,7 @@ def _first_table(book: Any, names: list[str]) -> str:
     return names[filled.index(max(filled))]
 
 
-def _fits(shape: tuple[int, int], request: Answer) -> bool:
+def _within_limits(shape: tuple[int, int], request: Answer) -> bool:
     return bool(shape[0] <= request["rows"] and shape[0] * shape[1] <= request["cells"])
 
 

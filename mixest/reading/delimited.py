@@ -14,25 +14,18 @@ from mixest.errors import MixestError
 from mixest.reading.encoding import decode, find_encoding
 from mixest.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
 from mixest.reading.limits import require_bytes, require_shape
-from mixest.reading.source import Findings
+from mixest.reading.source import Findings, Overrides
 from mixest.wording import listed, quoted
 
 # In order of preference on a tie: a comma inside a cell is commoner than a tab or a semicolon.
 SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "space": " "}
 _CHUNK_CELLS, _LEAST_CHUNK_ROWS = 500_000, 100
 _TEXT = pyarrow.large_string()
-_GLANCE_CHARACTERS = 500_000
+_PREVIEW_CHARACTERS = 500_000
 
 
-def read_delimited(
-    content: bytes,
-    findings: Findings,
-    *,
-    encoding: str | None,
-    separator: str | None,
-    header_row: int | None,
-    keep_all_rows: bool,
-) -> pd.DataFrame:
+def read_delimited(content: bytes, findings: Findings, overrides: Overrides) -> pd.DataFrame:
+    encoding, separator, header_row = overrides.encoding, overrides.separator, overrides.header_row
     lines = max(content.count(b"\n"), content.count(b"\r"))
     require_shape(lines - 1, 1)
     # A cell ends at a separator, or at the end of its line.
@@ -63,16 +56,15 @@ def read_delimited(
     if header and below and all(len(row) == len(header) + 1 for row in below):
         # R's write.table gives its row names no heading; other programs end rows with a separator.
         header = ["", *header] if any(row[-1] for row in below) else header
-    table = cut_table(
-        _grid(islice(_rows(text, separator), start, None), start), header, findings, keep_all_rows
-    )
+    grid = _grid(islice(_rows(text, separator), start, None), start)
+    table = cut_table(grid, header, findings, overrides.keep_all_rows)
     if header:
         _check_width(table, header)
     return table
 
 
 def _first_width(text: str, separator: str) -> int:
-    """The cells of the first line, counted without making them."""
+    """Count the cells of the first line without splitting it, which could take much memory."""
     end = re.search("[\r\n]", text)
     line = re.sub('"[^"]*"', "_", text[: end.start()] if end else text)
     return 1 + (re.sub(" +", " ", line.strip()) if separator == " " else line).count(separator)
@@ -81,11 +73,8 @@ def _first_width(text: str, separator: str) -> int:
 def _without_bare_missing(text: str, separator: str) -> str:
     """R quotes its header and every label, so that a bare NA is its missing value."""
     mark = re.escape(separator)
-    if (
-        separator == " "
-        or "NA" not in text
-        or not re.match(rf'("[^"\n]*"{mark})+"[^"\n]*"\r?\n', text)
-    ):
+    quoted_header = rf'("[^"\n]*"{mark})+"[^"\n]*"\r?\n'
+    if separator == " " or "NA" not in text or not re.match(quoted_header, text):
         return text
     cell = rf"(?<=[\n{mark}])NA(?![^\r\n{mark}])"
     return re.sub(rf'("[^"]*")|{cell}', r"\1", text)
@@ -103,11 +92,12 @@ def _checked_separator(separator: str) -> str:
 
 def _find_separator(text: str) -> str:
     """Choose the separator that gives the most rows of one width."""
-    glance = text[:_GLANCE_CHARACTERS]
+    preview = text[:_PREVIEW_CHARACTERS]
     scores = {}
     for mark in SEPARATORS.values():
+        rows = islice(_rows(preview, mark, check=False), HEADER_SEARCH_ROWS)
         try:
-            widths = Counter(map(len, islice(_rows(glance, mark, check=False), HEADER_SEARCH_ROWS)))
+            widths = Counter(map(len, rows))
         except MixestError:
             continue
         scores[mark] = max((count for width, count in widths.items() if width > 1), default=0)

@@ -57,7 +57,7 @@ def unpacked(content: bytes) -> bytes:
         for start, opener in _PACKERS.items():
             if re.match(start, content):
                 with opener(io.BytesIO(content)) as stream:
-                    return _weighed(stream)
+                    return _read_within_limits(stream)
     except MixestError:
         raise
     except (*_BROKEN, zipfile.BadZipFile):
@@ -76,11 +76,11 @@ def _unzipped(content: bytes) -> bytes:
         if len(files) != 1:
             raise MixestError(f"The archive holds {len(files)} files. Unpack it and choose one.")
         with archive.open(files[0]) as stream:
-            return _weighed(stream)
+            return _read_within_limits(stream)
 
 
-def _weighed(stream: IO[bytes]) -> bytes:
-    """The first pass keeps nothing, so a small file cannot fill the memory."""
+def _read_within_limits(stream: IO[bytes]) -> bytes:
+    """Measure the unpacked size first, so that a small archive cannot fill the memory."""
     chunk, counts = stream.read(2**24), np.zeros(256, dtype=np.int64)
     is_text = format_of(chunk) == "text"
     while chunk:

@@ -41,25 +41,25 @@ def parsed(content: bytes, kind: str, sheet: str | None, encoding: str | None) -
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
     )
     with child, ThreadPoolExecutor(1) as pool:
-        talking, deadline = pool.submit(child.communicate, content), time.monotonic() + seconds
+        exchange, deadline = pool.submit(child.communicate, content), time.monotonic() + seconds
         try:
             # Watching from outside works on every system, unlike a limit set from within.
-            while wait([talking], 0.02).not_done:
+            while wait([exchange], 0.02).not_done:
                 if time.monotonic() > deadline:
                     raise MixestError(
                         f"Reading the file took over {seconds:,.0f} seconds, and was given up. Try "
                         "again when the machine is less busy, or save it as CSV UTF-8."
                     )
-                if sum(_resident(each) for each in _family(child.pid)) > memory:
+                if sum(_resident_bytes(each) for each in _process_tree(child.pid)) > memory:
                     raise _too_large(kind, memory)
         finally:
-            for each in _family(child.pid) if child.poll() is None else []:
+            for each in _process_tree(child.pid) if child.poll() is None else []:
                 with suppress(psutil.Error):
                     each.kill()
-        output, complaints = talking.result()
+        output, stderr = exchange.result()
     if child.returncode:
-        starved = any(sign in complaints for sign in _OUT_OF_MEMORY)
-        raise _too_large(kind, memory) if starved else unreadable(kind)
+        out_of_memory = any(sign in stderr for sign in _OUT_OF_MEMORY)
+        raise _too_large(kind, memory) if out_of_memory else unreadable(kind)
     answer: dict[str, Any] = pickle.loads(output)
     limits.require_shape(*answer.get("shape", (0, 0)))
     return answer
@@ -80,7 +80,7 @@ def _too_large(kind: str, memory: int) -> MixestError:
     )
 
 
-def _family(pid: int) -> list[psutil.Process]:
+def _process_tree(pid: int) -> list[psutil.Process]:
     """On Windows a virtual environment's Python starts the real one as its own child."""
     with suppress(psutil.Error):
         process = psutil.Process(pid)
@@ -88,7 +88,7 @@ def _family(pid: int) -> list[psutil.Process]:
     return []
 
 
-def _resident(process: psutil.Process) -> int:
+def _resident_bytes(process: psutil.Process) -> int:
     with suppress(psutil.Error):
         return int(process.memory_info().rss)
     return 0

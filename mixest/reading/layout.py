@@ -95,12 +95,8 @@ def _without_more_headers(
     """Drop leading rows of questions or units, which have words above columns of numbers."""
     if any(is_number(str(cell)) for cell in grid.iloc[0].dropna()):
         return grid
-    top = (
-        grid.iloc[: _MOST_HEADER_ROWS + 50]
-        .map(str, na_action="ignore")
-        .to_numpy(object, na_value="")
-        .astype(str)
-    )
+    texts = grid.iloc[: _MOST_HEADER_ROWS + 50].map(str, na_action="ignore")
+    top = texts.to_numpy(object, na_value="").astype(str)
     figures = np.vectorize(is_number, otypes=[bool])(top)
     words = ~figures & ~np.isin(np.char.lower(top), MISSING_WORDS)
     count = 0
@@ -146,9 +142,8 @@ def cut_table(
     grid = grid.reindex(columns=range(len(names)))
     kept = [position for position, name in enumerate(names) if name or grid[position].notna().any()]
     table = grid[kept]
-    table.columns = pd.Index(
-        unique_names((names[position] or f"Column {position + 1}" for position in kept), findings)
-    )
+    headings = [names[position] or f"Column {position + 1}" for position in kept]
+    table.columns = pd.Index(unique_names(headings, findings))
     return table
 
 

@@ -18,9 +18,8 @@ def codes_by_column(
     table: pd.DataFrame, stated: Sequence[str], ids: Sequence[str]
 ) -> dict[str, list[str]]:
     """A code is for every column but the ids, or as "column=code" for that one alone."""
-    names = {str(name).casefold(): str(name) for name in table} | {
-        str(name): str(name) for name in table
-    }
+    names = {str(name).casefold(): str(name) for name in table}
+    names |= {str(name): str(name) for name in table}
     codes: dict[str, list[str]] = {str(name): [] for name in table}
     general = []
     for text in stated:
@@ -71,9 +70,8 @@ def without_codes(
         cells = counted(int(declared.sum()), "cell")
         findings.notes.append(f"Column {quoted(name)}: {cells} declared missing.")
     if isinstance(column.dtype, pd.CategoricalDtype):
-        return column.cat.remove_categories(
-            [each for each in column.cat.categories if each in wanted]
-        )
+        removed = [each for each in column.cat.categories if each in wanted]
+        return column.cat.remove_categories(removed)
     return column.mask(declared)
 
 

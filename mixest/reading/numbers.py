@@ -35,8 +35,8 @@ def readings(text: pd.Series, decimal: str | None = None) -> list[Reading]:
 def readings_together(columns: Sequence[pd.Series], decimal: str | None) -> list[list[Reading]]:
     """The `readings` of each of several columns of one length.
 
-    A step on text costs far more to start than to apply to a cell, so it is taken once for all
-    columns. Its outcome is an array with a row for each column, which then decides for itself.
+    A string operation in pandas has a high fixed cost, so each is applied to all columns at once.
+    The best decimal mark is still chosen for each column separately.
     """
     shape = (len(columns), len(columns[0]))
     text = pd.concat(columns, ignore_index=True)
@@ -80,10 +80,8 @@ def readings_together(columns: Sequence[pd.Series], decimal: str | None) -> list
 
 def is_number(cell: str) -> bool:
     """A quick test for one cell, good enough to tell a header from a row of data."""
-    digits = sum(character.isdigit() for character in cell)
-    return (
-        digits > 0 and not cell.strip("0123456789+-−.,' \xa0\u202f$€£%()eE") and cell[0] not in "eE"
-    )
+    others = cell.strip("0123456789+-−.,' \xa0\u202f$€£%()eE")
+    return any(map(str.isdigit, cell)) and not others and cell[0] not in "eE"
 
 
 def _undecorated(text: pd.Series) -> pd.Series:

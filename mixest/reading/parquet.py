@@ -1,4 +1,4 @@
-"""Read a Parquet file, but weigh its contents before they are unpacked."""
+"""Read a Parquet file, but check the size of its contents before they are unpacked."""
 
 import io
 from contextlib import suppress
@@ -22,10 +22,9 @@ def read_parquet(content: bytes) -> dict[str, Any]:
         groups = map(details.row_group, range(details.num_row_groups))
         limits.require_bytes(sum(group.total_byte_size for group in groups))
         nested = [each.name for each in file.schema_arrow if pyarrow.types.is_nested(each.type)]
-        _require_room(content, [each for each in file.schema if each.path == each.name])
-        arrow = file.read(
-            [name for name in file.schema_arrow.names if name not in nested] if nested else None
-        )
+        _require_unpacked_size(content, [each for each in file.schema if each.path == each.name])
+        flat = [name for name in file.schema_arrow.names if name not in nested]
+        arrow = file.read(flat if nested else None)
         arrow.validate(full=True)
         # Without these, integers with a blank would become floats, and long ids would merge.
         exact = {pyarrow.int64(): pd.Int64Dtype(), pyarrow.uint64(): pd.UInt64Dtype()}
@@ -37,8 +36,8 @@ def read_parquet(content: bytes) -> dict[str, Any]:
         raise unreadable("parquet") from None
 
 
-def _require_room(content: bytes, columns: list[Any]) -> None:
-    """A string is stored once however often it repeats, so its copies are counted, not made."""
+def _require_unpacked_size(content: bytes, columns: list[Any]) -> None:
+    """A repeated string is stored once, so add up the length of its copies without making them."""
     import pyarrow.compute
     import pyarrow.parquet
 
@@ -47,7 +46,7 @@ def _require_room(content: bytes, columns: list[Any]) -> None:
     size = file.metadata.num_rows * sum(max(each.length or 0, 8) for each in columns)
     limits.require_bytes(size)
     for name in texts:
-        # Some encodings cannot be read as a dictionary; they do not repeat strings for free.
+        # Some encodings cannot be read as a dictionary. Those store every copy anyway.
         with suppress(OSError, NotImplementedError, AttributeError):
             for batch in file.iter_batches(2**20, columns=[name]):
                 cells = batch.column(0)

@@ -5,12 +5,11 @@ import os
 import re
 import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 
-from mixest.checks import as_list, whole_number
+from mixest.checks import as_list
 from mixest.errors import MixestError
 from mixest.reading.cells import type_columns
 from mixest.reading.delimited import read_delimited
@@ -18,7 +17,7 @@ from mixest.reading.formats import FORMATS, format_of, unpacked
 from mixest.reading.layout import KEEP_ROWS
 from mixest.reading.limits import MOST_BYTES, require_bytes
 from mixest.reading.missing import codes_by_column, require_columns
-from mixest.reading.source import Findings, findings_of
+from mixest.reading.source import Findings, Overrides, findings_of
 from mixest.reading.totals import total_rows
 from mixest.reading.typed import read_typed
 from mixest.reading.workbooks import read_workbook
@@ -26,25 +25,6 @@ from mixest.wording import listed, quoted
 
 Codes = Sequence[str | float] | str | float
 _TOTAL = re.compile(r"(grand )?total:?|sum|suma|summa|razem|ogółem|totalt|gesamt", re.IGNORECASE)
-
-
-@dataclass(frozen=True)
-class Overrides:
-    """What the user states about a file; the rest is detected."""
-
-    sheet: str | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    decimal: str | None = None
-    header_row: int | None = None
-    missing: tuple[str, ...] = ()
-    keep_all_rows: bool = False
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise MixestError(f'The decimal mark must be "." or ",", not {quoted(self.decimal)}.')
-        if self.header_row is not None:
-            whole_number(self.header_row, "The header row", least=0, most=10_000)
 
 
 def read_table(
@@ -103,23 +83,9 @@ def read_content(content: bytes, overrides: Overrides, ids: Sequence[str] = ()) 
     kind = format_of(content)
     findings = Findings({"Format": FORMATS[kind]})
     if kind == "text":
-        table = read_delimited(
-            content,
-            findings,
-            encoding=overrides.encoding,
-            separator=overrides.separator,
-            header_row=overrides.header_row,
-            keep_all_rows=overrides.keep_all_rows,
-        )
+        table = read_delimited(content, findings, overrides)
     elif kind == "workbook":
-        table = read_workbook(
-            content,
-            findings,
-            sheet=overrides.sheet,
-            header_row=overrides.header_row,
-            keep_all_rows=overrides.keep_all_rows,
-            decimal=overrides.decimal,
-        )
+        table = read_workbook(content, findings, overrides)
     else:
         table = read_typed(content, kind, findings, overrides.encoding)
     grid = kind in ("text", "workbook")
@@ -139,8 +105,7 @@ def read_content(content: bytes, overrides: Overrides, ids: Sequence[str] = ()) 
         elif _TOTAL.fullmatch(first := str(table.iloc[-1].dropna().iloc[0])):
             findings.warn(
                 f"Row {table.index[-1]} starts with {quoted(first)}, but is not the sum of the "
-                "others "
-                "and is read as a unit. If it holds totals, delete it from the file."
+                "others and is read as a unit. If it holds totals, delete it from the file."
             )
     if grid:
         findings.number_rows(result.index.to_numpy())

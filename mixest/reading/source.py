@@ -1,4 +1,4 @@
-"""What the reader found out about a file. It travels with the table, in `DataFrame.attrs`."""
+"""What the user states about a file, and what the reader finds and keeps in `DataFrame.attrs`."""
 
 import json
 from bisect import bisect_right
@@ -8,9 +8,30 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Integers
-from mixest.wording import listed
+from mixest.checks import whole_number
+from mixest.errors import MixestError
+from mixest.wording import listed, quoted
 
 _KEY = "mixest"
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """What the user states about a file; the rest is detected."""
+
+    sheet: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    header_row: int | None = None
+    missing: tuple[str, ...] = ()
+    keep_all_rows: bool = False
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise MixestError(f'The decimal mark must be "." or ",", not {quoted(self.decimal)}.')
+        if self.header_row is not None:
+            whole_number(self.header_row, "The header row", least=0, most=10_000)
 
 
 @dataclass
@@ -49,7 +70,7 @@ class Findings:
 class _Packed(str):
     """pandas deep-copies attrs with every column it hands out, and writes them to Parquet as JSON.
 
-    As text the findings survive the second, and cost nothing in the first.
+    As a string, the findings can be written to Parquet and need not be copied.
     """
 
     findings: Findings

@@ -8,7 +8,7 @@ from mixest.arrays import Flags, Floats
 # With fewer terms than this, one number is too often the sum of the others by chance.
 _LEAST_TERMS = 4
 _MOST_ROWS_FOR_SUBTOTALS = 200_000
-# Among many columns a few sum by chance, so one in so many of a total's figures must be a sum.
+# Among many columns a few add up by chance, so at least a tenth of a total's figures must be sums.
 _FIGURES_PER_SUM = 10
 
 
@@ -56,7 +56,7 @@ def _sums(values: Floats) -> Flags:
 
 
 def _subtotals(values: Floats) -> Flags | None:
-    """The rows that each sum those since the last such row, if they leave no row over."""
+    """Mark each row that is the sum of the group above it, if such groups cover all rows."""
     # The last row must sum some rows just above it. That rules out most columns at a glance.
     if not (np.abs(np.cumsum(values[-2::-1]) - values[-1]) <= 1e-8 * np.abs(values).sum()).any():
         return None

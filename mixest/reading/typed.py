@@ -61,10 +61,8 @@ def _plain(cells: pd.Series) -> pd.Series:
     if kind == "decimal" and all(
         cell == int(cell) and abs(cell) < 2**63 for cell in cells.dropna()
     ):
-        cells, kind = (
-            pd.Series([None if pd.isna(cell) else int(cell) for cell in cells], dtype="Int64"),
-            "integer",
-        )
+        cells = pd.Series([None if pd.isna(cell) else int(cell) for cell in cells], dtype="Int64")
+        kind = "integer"
     if kind == "integer" and (exact := cells.convert_dtypes()).notna().any():
         if not exact.hasnans and exact.max() < 2**63:
             return exact.astype(np.int64)

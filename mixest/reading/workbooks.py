@@ -8,19 +8,12 @@ import pandas as pd
 from mixest.errors import MixestError
 from mixest.reading.isolation import parsed
 from mixest.reading.layout import BLANKS, HEADER_SEARCH_ROWS, cut_table, locate_header
-from mixest.reading.source import Findings
+from mixest.reading.source import Findings, Overrides
 from mixest.wording import counted, quoted, quoted_list
 
 
-def read_workbook(
-    content: bytes,
-    findings: Findings,
-    *,
-    sheet: str | None,
-    header_row: int | None,
-    decimal: str | None,
-    keep_all_rows: bool,
-) -> pd.DataFrame:
+def read_workbook(content: bytes, findings: Findings, overrides: Overrides) -> pd.DataFrame:
+    sheet, header_row = overrides.sheet, overrides.header_row
     answer = parsed(content, "workbook", sheet, None)
     findings.sheets = answer["sheets"]
     if "sheet" not in answer:
@@ -32,16 +25,14 @@ def read_workbook(
         findings.notes.append(
             f"Of the sheets {quoted_list(findings.sheets)}, {quoted(answer['sheet'])} is read."
         )
-    rows = answer["rows"]
-    top = [
-        [_text(cell) for cell in row] for row in rows[: max(HEADER_SEARCH_ROWS, header_row or 0)]
-    ]
+    rows, searched = answer["rows"], max(HEADER_SEARCH_ROWS, header_row or 0)
+    top = [[_text(cell) for cell in row] for row in rows[:searched]]
     header, start = locate_header(top, header_row, findings)
     _fill_merged(rows, answer["merged"], start, findings)
     grid = pd.DataFrame([[_tidy(cell) for cell in row] for row in rows[start:]], dtype=object)
     grid.index += start + 1
-    table = cut_table(grid, header, findings, keep_all_rows)
-    return pd.DataFrame({name: _typed(table[name], decimal) for name in table})
+    table = cut_table(grid, header, findings, overrides.keep_all_rows)
+    return pd.DataFrame({name: _typed(table[name], overrides.decimal) for name in table})
 
 
 def _fill_merged(rows: list[list], ranges: list, start: int, findings: Findings) -> None:
