@@ -26,7 +26,7 @@ _REMEDY_WITH_FILL = (
 
 @dataclass(frozen=True, eq=False)
 class Auxiliaries:
-    """`values` (q, N) has the `amounts` first. `columns` are those that gave any of its rows."""
+    """The first `amounts` rows of `values` (q, N) are numeric. `columns` are the columns used."""
 
     names: tuple[str, ...]
     values: Floats
@@ -50,7 +50,7 @@ def checked_auxiliaries(
     categorical: Sequence[str] = (),
     missing: str | None = None,
 ) -> Auxiliaries:
-    """Keep the rows that add something. `missing` is the caller's `missing_x`, if it has one."""
+    """Code the columns x, and drop constant or collinear ones. `missing` is `missing_x`."""
     names = as_list(x)
     if not 1 <= len(names) <= MOST_AUXILIARIES:
         raise MixestError(
@@ -101,12 +101,11 @@ def checked_auxiliaries(
 
 
 def _amount(data: pd.DataFrame, name: str, missing: str | None, notes: list[str]) -> Iterator[_Row]:
-    """A blank gets the median and a flag, so that no estimator takes the median at its word."""
+    """A numeric auxiliary. Blanks are imputed by the median, and get an indicator of their own."""
     values = columns.numbers(data, name)
     blank = _blanks(data, name, np.isnan(values), missing)
-    notes += columns.codes_as_amounts(
-        data, name, ", or name it as categorical"
-    ) or columns.suspect_codes(name, values)
+    remedy = ", or name it as categorical"
+    notes += columns.codes_as_amounts(data, name, remedy) or columns.suspect_codes(name, values)
     if blank.any():
         values[blank] = middle = np.median(values[~blank])
         notes.append(
@@ -120,13 +119,12 @@ def _amount(data: pd.DataFrame, name: str, missing: str | None, notes: list[str]
 def _indicators(
     data: pd.DataFrame, name: str, missing: str | None, notes: list[str]
 ) -> Iterator[_Row]:
-    """Every level but the commonest, to which an unsampled level therefore falls back."""
+    """An indicator for each level but the commonest, which is the reference level."""
     distinct = columns.column(data, name).astype("str").nunique()
     if distinct > MOST_LEVELS or distinct > max(len(data) // 2, 10):
         raise MixestError(
             f"The auxiliary {quoted(name)} has {distinct:,} different labels in {len(data):,} "
-            "rows, "
-            f"like an id. Leave it out, or merge its labels into {MOST_LEVELS} at most."
+            f"rows, like an id. Leave it out, or merge its labels into {MOST_LEVELS} at most."
         )
     codes, labels = columns.labels(data, name)
     notes += columns.case_warnings(name, labels)

@@ -62,7 +62,7 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
 
 
 def respelled(data: pd.DataFrame, names: Iterable[object]) -> pd.DataFrame:
-    """The table with each of `names` that only one of its columns has in another case."""
+    """Rename a column to one of `names` if it alone differs from that name in case or spacing."""
     require_table(data)
     wanted = [name for name in names if isinstance(name, str) and name not in data]
     alike = {name: _spelled_like(list(data.columns), name) for name in wanted}
@@ -98,9 +98,8 @@ def numbers(data: pd.DataFrame, name: object) -> Floats:
         values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
     else:
         values = _numbers_from_text(data, name, cells)
-    refuse_cells(
-        data, name, np.abs(values) > _LARGEST, "is infinite or too large", "Correct the value."
-    )
+    too_large = np.abs(values) > _LARGEST
+    refuse_cells(data, name, too_large, "is infinite or too large", "Correct the value.")
     return values
 
 
@@ -131,11 +130,9 @@ def labels(
     distinct = [label for label in dict.fromkeys(tidy) if label != ""]
     if isinstance(cells.dtype, pd.CategoricalDtype):
         rank = {_tidy(label): place for place, label in enumerate(cells.cat.categories.tolist())}
-        distinct = (
-            [each for each in rank if each != ""]
-            if declared
-            else sorted(distinct, key=rank.__getitem__)
-        )
+        if declared:
+            distinct = [label for label in rank if label != ""]
+        distinct.sort(key=rank.__getitem__)
     else:
         distinct.sort(key=_natural_order)
     code_of = {label: code for code, label in enumerate(distinct)}
@@ -159,8 +156,7 @@ def too_many_groups(name: object, count: int) -> str:
     return (
         f"Column {quoted(name)} has {count:,} different values, and the limits are {MOST_DOMAINS} "
         f"domains, {MOST_AREAS:,} if the frame knows them, and {_MOST_LABELS:,} strata or "
-        "clusters. Choose a "
-        "column of groups, or cut this one into classes."
+        "clusters. Choose a column of groups, or cut this one into classes."
     )
 
 
@@ -202,10 +198,9 @@ def holds_categories(data: pd.DataFrame, name: object) -> bool:
 def has_codes(data: pd.DataFrame, name: object) -> bool:
     """Whether a column of categories has numbers behind them."""
     cells = column(data, name)
-    numbered = (
-        isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind in "iuf"
-    )
-    return numbered or bool(value_labels(data, name))
+    if isinstance(cells.dtype, pd.CategoricalDtype) and cells.cat.categories.dtype.kind in "iuf":
+        return True
+    return bool(value_labels(data, name))
 
 
 def suspect_codes(name: object, values: Floats) -> list[str]:
@@ -225,9 +220,8 @@ def suspect_codes(name: object, values: Floats) -> list[str]:
 
 
 def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]:
-    shown = [
-        f"{code} = {quoted(text)}" for code, text in value_labels(data, name) if text != str(code)
-    ]
+    pairs = value_labels(data, name)
+    shown = [f"{code} = {quoted(text)}" for code, text in pairs if text != str(code)]
     return [
         f"{quoted(name)} has labelled codes ({listed(shown, 3)}) that are used as amounts. If they "
         f"are not, declare them missing{remedy}."
@@ -240,8 +234,7 @@ def case_warnings(name: object, found: Sequence[object]) -> list[str]:
         spellings[_folded(label).rstrip(".")].append(label)
     return [
         f"The labels {quoted_list(group)} in {quoted(name)} differ only in case, spacing, width "
-        "or a full stop, and are kept "
-        "apart. If they mean the same, spell them alike."
+        "or a full stop, and are kept apart. If they mean the same, spell them alike."
         for group in spellings.values()
         if len(group) > 1
     ]
@@ -262,13 +255,8 @@ def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Fl
         return cells.to_numpy(dtype=float, na_value=np.nan)
     text = cells.astype("str").str.strip().reset_index(drop=True)
     found = readings(text)
-    refuse_cells(
-        data,
-        name,
-        found[0].bad.to_numpy(),
-        "is not a number",
-        "Correct the cell, declare it a missing-value code, or choose another column.",
-    )
+    remedy = "Correct the cell, declare it a missing-value code, or choose another column."
+    refuse_cells(data, name, found[0].bad.to_numpy(), "is not a number", remedy)
     if len(found) > 1:
         raise MixestError(ambiguity(name, text))
     return found[0].values.to_numpy()

@@ -17,23 +17,23 @@ from mixest.wording import listed, quoted
 FIELDS = ("size", "mean_x", "mean_y", "sd_x", "sd_y", "correlation")
 
 
-def _normal(scores: Floats, mean: float, spread: float) -> Floats:
-    return mean + spread * scores
+def _normal(scores: Floats, mean: float, sd: float) -> Floats:
+    return mean + sd * scores
 
 
-def _lognormal(scores: Floats, mean: float, spread: float) -> Floats:
-    variance = np.log1p((spread / mean) ** 2)
+def _lognormal(scores: Floats, mean: float, sd: float) -> Floats:
+    variance = np.log1p((sd / mean) ** 2)
     return mean * np.exp(np.sqrt(variance) * scores - variance / 2)
 
 
-def _gamma(scores: Floats, mean: float, spread: float) -> Floats:
+def _gamma(scores: Floats, mean: float, sd: float) -> Floats:
     # The upper tail is inverted directly: its probability would round to 1 from below.
-    return special.gammainccinv((mean / spread) ** 2, special.ndtr(-scores)) * spread**2 / mean
+    return special.gammainccinv((mean / sd) ** 2, special.ndtr(-scores)) * sd**2 / mean
 
 
 @dataclass(frozen=True)
 class Distribution:
-    """`transform` turns standard normal scores into values of a given mean and spread."""
+    """`transform` turns standard normal scores into values of a given mean and SD."""
 
     label: str
     transform: Callable[[Floats, float, float], Floats]
@@ -65,12 +65,11 @@ def generate_population(
     outliers = number_between(outliers, "The share of outliers", 0, 0.5)
     rows = _checked_rows(domains)
     generator = np.random.default_rng(seed_of(rng))
-    values = np.hstack(
-        [_draw(label, row, shape, outliers, generator) for label, row in rows.items()]
-    )
+    drawn = [_draw(label, row, shape, outliers, generator) for label, row in rows.items()]
+    x, y = np.hstack(drawn)
     codes = np.repeat(np.arange(len(rows)), [int(row["size"]) for row in rows.values()])
     labels = pd.Categorical.from_codes(codes, pd.Index(list(rows)))
-    return pd.DataFrame({"domain": labels, "x": values[0], "y": values[1]})
+    return pd.DataFrame({"domain": labels, "x": x, "y": y})
 
 
 def _checked_rows(
@@ -97,12 +96,9 @@ def _checked_rows(
             "correlation": number_between(row["correlation"], f"The correlation {of}", -1, 1),
         }
         for name in "xy":
-            rows[label][f"mean_{name}"] = number_between(
-                row[f"mean_{name}"], f"The mean of {name} {of}", -1e50, 1e50
-            )
-            rows[label][f"sd_{name}"] = number_between(
-                row[f"sd_{name}"], f"The standard deviation of {name} {of}", 0, 1e50
-            )
+            mean, sd, title = f"mean_{name}", f"sd_{name}", f"of {name} {of}"
+            rows[label][mean] = number_between(row[mean], f"The mean {title}", -1e50, 1e50)
+            rows[label][sd] = number_between(row[sd], f"The standard deviation {title}", 0, 1e50)
     if sum(row["size"] for row in rows.values()) > MOST_ROWS:
         raise MixestError(f"The sizes add up to over {MOST_ROWS:,} units. Make them smaller.")
     return rows
@@ -117,7 +113,7 @@ def _draw(
 ) -> Floats:
     """Draw one domain, (2, size), by transforming correlated normal scores."""
     moments = [(row["mean_x"], row["sd_x"]), (row["mean_y"], row["sd_y"])]
-    if shape.positive and any(mean <= 0 or spread > 10 * mean for mean, spread in moments):
+    if shape.positive and any(mean <= 0 or sd > 10 * mean for mean, sd in moments):
         raise MixestError(
             f"A {shape.label.lower()} variable needs a positive mean and a standard deviation of "
             f"at most 10 times that mean. Change domain {quoted(label)}, or choose the normal."
@@ -126,8 +122,8 @@ def _draw(
     def transform(first: Floats, second: Floats, correlation: float) -> list[Floats]:
         scores = (first, correlation * first + np.sqrt(1 - correlation**2) * second)
         return [
-            (shape.transform if spread > 1e-6 * abs(mean) else _normal)(score, mean, spread)
-            for score, (mean, spread) in zip(scores, moments, strict=True)
+            (shape.transform if sd > 1e-6 * abs(mean) else _normal)(score, mean, sd)
+            for score, (mean, sd) in zip(scores, moments, strict=True)
         ]
 
     correlation = row["correlation"]
@@ -138,8 +134,8 @@ def _draw(
     values = np.array(transform(first, second, correlation))
     units = generator.choice(size, round(outliers * size), replace=False)
     moved = np.array([[1, 0, 1], [0, 1, 1]])[:, generator.integers(3, size=len(units))]
-    spreads = np.array([[row["sd_x"]], [row["sd_y"]]])
-    values[:, units] += moved * spreads * generator.uniform(5, 10, len(units))
+    sds = np.array([[row["sd_x"]], [row["sd_y"]]])
+    values[:, units] += moved * sds * generator.uniform(5, 10, len(units))
     return values
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 from mixest.data.columns import MOST_DOMAINS
 from mixest.reading.numbers import readings
 
-_GLANCE = 20_000
+_PREVIEW_ROWS = 20_000
 _FEW_LEVELS = 12
 # A domain with a smaller share, or fewer units, is missed by most samples.
 _LEAST_SHARE, _LEAST_UNITS = 0.002, 3
@@ -33,22 +33,20 @@ class Guess:
 
 def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
     """In a `survey`'s file y and the domain are blank outside the sample; else they are full."""
-    glance = _glance(table)
-    numeric = [str(name) for name in glance.select_dtypes("number")]
-    levels, blank = glance.nunique(), table.isna().any()
+    preview = _preview(table)
+    numeric = [str(name) for name in preview.select_dtypes("number")]
+    levels, blank = preview.nunique(), table.isna().any()
     names = [str(name) for name in table]
-    ids = [name for name in names if _is_id(glance[name])]
-    pi = _named([name for name in numeric if glance[name].max() <= 1], _PROBABILITY)
+    ids = [name for name in names if _is_id(preview[name])]
+    pi = _named([name for name in numeric if preview[name].max() <= 1], _PROBABILITY)
     weights = _named([name for name in numeric if name != pi], _WEIGHT) if survey else None
     strata = _named(names, _STRATUM)
     free = [name for name in names if name not in (*ids, pi, weights) and levels[name] > 1]
-    groups = [name for name in free if levels[name] <= min(MOST_DOMAINS, glance[name].count() / 2)]
+    groups = [name for name in free if levels[name] <= min(MOST_DOMAINS, preview[name].count() / 2)]
+    if not survey:
+        groups = [name for name in groups if _is_domain(preview[name])]
     domain = min(
-        (
-            name
-            for name in groups
-            if survey or _named([name], _DOMAIN) or _can_be_sampled(glance[name])
-        ),
+        groups,
         key=lambda name: (
             blank[name] != survey,
             not _named([name], _DOMAIN),
@@ -61,7 +59,7 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
     measures = [name for name in free if name in numeric and name != domain]
     if len(amounts := [name for name in measures if not _is_numbering(table[name])]) > 1:
         measures = amounts
-    y, x = _related_pair(glance[measures], blank, survey)
+    y, x = _related_pair(preview[measures], blank, survey)
     return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
 
 
@@ -86,17 +84,17 @@ def guess_two_files(frame: pd.DataFrame, sample: pd.DataFrame) -> Guess:
     )
 
 
-def _glance(table: pd.DataFrame) -> pd.DataFrame:
+def _preview(table: pd.DataFrame) -> pd.DataFrame:
     """The rows with the fewest blanks, which in a survey's file are the sample."""
     order = np.argsort(table.isna().sum(axis=1).to_numpy(), kind="stable")
-    full = order[: max(int(table.notna().all(axis=1).sum()), _GLANCE)]
-    glance = table.iloc[np.sort(full[:: len(full) // _GLANCE + 1])].copy()
+    full = order[: max(int(table.notna().all(axis=1).sum()), _PREVIEW_ROWS)]
+    preview = table.iloc[np.sort(full[:: len(full) // _PREVIEW_ROWS + 1])].copy()
     # A column of numbers with a typing error is still the one meant, and its error is then shown.
-    for name in map(str, glance.select_dtypes("str")):
-        reading = readings(glance[name])[0]
+    for name in map(str, preview.select_dtypes("str")):
+        reading = readings(preview[name])[0]
         if reading.values.count() > 4 * reading.bad.sum() and not _named([name], _ID):
-            glance[name] = reading.values
-    return glance
+            preview[name] = reading.values
+    return preview
 
 
 def _named(names: list[str], pattern: str) -> str | None:
@@ -115,8 +113,10 @@ def _is_numbering(cells: pd.Series) -> bool:
     return pd.api.types.is_integer_dtype(cells) and bool(cells.diff()[1:].isin([0, 1]).all())
 
 
-def _can_be_sampled(cells: pd.Series) -> bool:
-    """Whether these look like domains: no rounded measurement, and no value that is rare."""
+def _is_domain(cells: pd.Series) -> bool:
+    """Whether a column is named like domains, or has no rare value and is no measurement."""
+    if _named([str(cells.name)], _DOMAIN):
+        return True
     counts = cells.value_counts().loc[lambda counts: counts > 0]
     measured = pd.api.types.is_numeric_dtype(cells) and len(counts) > _FEW_LEVELS
     return bool(not measured and counts.min() >= max(_LEAST_SHARE * len(cells), _LEAST_UNITS))

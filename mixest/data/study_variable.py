@@ -41,8 +41,5 @@ def study_variable(data: pd.DataFrame, name: str) -> StudyVariable:
     values = columns.numbers(data, name)
     known = values[~np.isnan(values)]
     binary = len(known) > 0 and bool(((known == 0) | (known == 1)).all())
-    return StudyVariable(
-        values,
-        "1" if binary else None,
-        columns.codes_as_amounts(data, name, "") or columns.suspect_codes(name, values),
-    )
+    notes = columns.codes_as_amounts(data, name, "") or columns.suspect_codes(name, values)
+    return StudyVariable(values, "1" if binary else None, notes)

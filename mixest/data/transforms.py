@@ -42,17 +42,13 @@ def quantile_classes(data: pd.DataFrame, name: str, count: int) -> tuple[Floats,
     cuts = np.quantile(known, np.arange(1, count) / count, method="inverted_cdf")
     # A cut at the largest value would leave the class above it empty.
     cuts = np.unique(np.minimum(cuts, known[known < known.max()].max()))
-    texts = next(
-        texts
-        for digits in range(5, 18)
-        if len(set(texts := [_bound(cut, digits) for cut in cuts])) == len(cuts)
-    )
-    labels = [
-        f"up to {texts[0]}",
-        *(f"{low} to {high}" for low, high in pairwise(texts)),
-        f"over {texts[-1]}",
-    ]
-    return cuts, labels
+    # Show as many digits as it takes to tell the cuts apart.
+    for digits in range(5, 18):
+        texts = [_bound(cut, digits) for cut in cuts]
+        if len(set(texts)) == len(cuts):
+            break
+    middle = [f"{low} to {high}" for low, high in pairwise(texts)]
+    return cuts, [f"up to {texts[0]}", *middle, f"over {texts[-1]}"]
 
 
 def without_incomplete(data: pd.DataFrame, names: Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
@@ -60,11 +56,8 @@ def without_incomplete(data: pd.DataFrame, names: Sequence[str]) -> tuple[pd.Dat
     blank = np.any([~columns.filled(data, name) for name in names], axis=0)
     if not blank.any():
         return data, []
-    count = counted(int(blank.sum()), "row")
-    note = (
-        f"Left out as asked, for a blank cell: {count} of {len(data):,}, {name_rows(data, blank)}."
-    )
-    return data[~blank], [note]
+    count, rows = counted(int(blank.sum()), "row"), name_rows(data, blank)
+    return data[~blank], [f"Left out as asked, for a blank cell: {count} of {len(data):,}, {rows}."]
 
 
 def _bound(value: float, digits: int) -> str:

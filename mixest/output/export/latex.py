@@ -23,29 +23,11 @@ _ESCAPES = str.maketrans(
         "`": r"\textasciigrave{}",
     }
 )
-_SIGNS = dict(
-    zip(
-        "±′−≥≤≠≈×÷·∞√→←°µ",
-        [
-            r"\pm",
-            r"'",
-            r"-",
-            r"\geq",
-            r"\leq",
-            r"\neq",
-            r"\approx",
-            r"\times",
-            r"\div",
-            r"\cdot",
-            r"\infty",
-            r"\surd",
-            r"\rightarrow",
-            r"\leftarrow",
-            r"^\circ",
-            r"\mu",
-        ],
-        strict=True,
-    )
+_SIGNS = (
+    {"±": r"\pm", "−": "-", "×": r"\times", "÷": r"\div", "·": r"\cdot", "√": r"\surd"}
+    | {"≥": r"\geq", "≤": r"\leq", "≠": r"\neq", "≈": r"\approx"}
+    | {"→": r"\rightarrow", "←": r"\leftarrow"}
+    | {"′": "'", "∞": r"\infty", "°": r"^\circ", "µ": r"\mu"}
 )
 # The other capitals look like Latin ones, and have no command.
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ"

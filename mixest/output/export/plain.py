@@ -15,9 +15,9 @@ def csv_table(table: pd.DataFrame, record: str) -> str:
     safe = table.copy(deep=False)
     for position, (_, cells) in enumerate(table.items()):
         if not pd.api.types.is_numeric_dtype(cells):
-            written = [_inert(cell) for cell in cells]
+            written = [_escape_formula(cell) for cell in cells]
             safe.isetitem(position, np.array(written, dtype=object))
-    safe.columns = pd.Index([_inert(name) for name in table.columns])
+    safe.columns = pd.Index([_escape_formula(name) for name in table.columns])
     record = record.replace(";", "\\u003b")
     settings = np.full(len(table), None)
     settings[:1] = record
@@ -36,7 +36,7 @@ def json_table(table: pd.DataFrame, record: str) -> str:
     return json.dumps(rows, indent=1, default=str) + "\n"
 
 
-def _inert(cell: object) -> object:
+def _escape_formula(cell: object) -> object:
     """A leading apostrophe keeps a spreadsheet from running text as a formula."""
     if not isinstance(cell, str) or _NUMBER.fullmatch(cell):
         return cell

@@ -21,7 +21,7 @@ def workbook(document: Document) -> bytes:
     found = sheets.get("Diagnostics", notes[:0])
     sheets["Diagnostics"] = pd.concat([found, notes[~notes["finding"].isin(found["finding"])]])
     values = [
-        json.dumps(value, ensure_ascii=False, default=str) if _is_compound(value) else value
+        json.dumps(value, ensure_ascii=False, default=str) if _needs_text(value) else value
         for value in document.provenance.values()
     ]
     settings = {"setting": list(document.provenance), "value": values}
@@ -35,7 +35,7 @@ def workbook(document: Document) -> bytes:
     return content.getvalue()
 
 
-def _is_compound(value: object) -> bool:
+def _needs_text(value: object) -> bool:
     """Lists, and whole numbers with more digits than Excel keeps, such as a long seed."""
     return isinstance(value, list | tuple | dict) or (isinstance(value, int) and abs(value) >= 1e15)
 
@@ -48,12 +48,11 @@ def _write_sheet(book: Any, name: str, table: pd.DataFrame) -> None:
         for row, cell in enumerate(cells.tolist(), start=1):
             if isinstance(cell, bool):
                 sheet.write_boolean(row, column, cell)
-            elif isinstance(cell, Real) and math.isfinite(cell) and not _is_compound(cell):
+            elif isinstance(cell, Real) and math.isfinite(cell) and not _needs_text(cell):
                 sheet.write_number(row, column, cell)
             elif not pd.isna(cell) and cell != "":
-                # A file's name in another encoding has halves of characters, which XML cannot hold.
-                sheet.write_string(
-                    row, column, str(cell).encode(errors="backslashreplace").decode()
-                )
+                # A file's name in another encoding has lone surrogates, which XML cannot hold.
+                text = str(cell).encode(errors="backslashreplace").decode()
+                sheet.write_string(row, column, text)
     sheet.freeze_panes(1, 0)
     sheet.autofit(600)
