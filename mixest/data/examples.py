@@ -124,8 +124,24 @@ EXAMPLES = {
 
 
 def load_example(name: str) -> pd.DataFrame:
-    """Load "municipalities", "three_normal", "employees" or "schools"; or a sample of the schools,
-    the stratified "schools_sample" or the two-stage "schools_clusters".
+    """Load one of the example data sets that come with mixest.
+
+    Parameters
+    ----------
+    name
+        The populations are `"municipalities"`, `"three_normal"`, `"employees"` and `"schools"`.
+        `"schools_sample"` is a stratified sample of the schools, and `"schools_clusters"` a
+        two-stage sample.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A table with a row for each unit.
+
+    Examples
+    --------
+    >>> len(mixest.load_example("municipalities"))
+    281
     """
     look_up(dict.fromkeys([*EXAMPLES, "schools_sample", "schools_clusters"]), name, "example")
     return read_table(SAMPLE_DATA / f"{name}.csv")

@@ -54,12 +54,30 @@ def generate_population(
     outliers: float = 0.0,
     rng: Seed = None,
 ) -> pd.DataFrame:
-    """Draw a population with the columns `domain`, `x` and `y`.
+    """Generate a population of domains, each with its own means, spreads and correlation.
 
-    `domains` has a row for each domain with `size`, `mean_x`, `mean_y`, `sd_x`, `sd_y`,
-    `correlation` and, if wanted, a label in `domain`. The figures describe x and y themselves, not
-    their logs, under each `distribution`: "normal", "lognormal" or "gamma". `outliers` is the
-    share of each domain whose x, y or both are then raised by 5 to 10 standard deviations.
+    Parameters
+    ----------
+    domains
+        A row for each domain, with its `size`, `mean_x`, `mean_y`, `sd_x`, `sd_y`, `correlation`
+        and, if wanted, a label in `domain`. These describe x and y themselves, never their logs.
+    distribution
+        The distribution of x and y within a domain: `"normal"`, `"lognormal"` or `"gamma"`.
+    outliers
+        The share of each domain's units whose x, y or both rise by 5 to 10 standard deviations.
+    rng
+        A seed or a NumPy generator. The same seed gives the same population.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each unit, with the columns `domain`, `x` and `y`.
+
+    Examples
+    --------
+    >>> domain = dict(size=500, mean_x=8, mean_y=4, sd_x=1, sd_y=1, correlation=0.5)
+    >>> mixest.generate_population([domain, domain | {"mean_x": 14}], rng=1).shape
+    (1000, 3)
     """
     shape = look_up(DISTRIBUTIONS, distribution, "distribution")
     outliers = number_between(outliers, "The share of outliers", 0, 0.5)

@@ -38,15 +38,36 @@ def read_table(
     missing: Codes | Mapping[str, Codes] = (),
     keep_all_rows: bool = False,
 ) -> pd.DataFrame:
-    """Read a table with a row for each unit.
+    """Read a file into a table with a row for each unit.
 
-    It may be CSV or other delimited text, Excel, OpenDocument, SPSS, Stata, SAS, Parquet or R. The
-    sheet (a name, or a number from 1), encoding, separator, decimal mark and header row are
-    detected unless they are given.
-    `header_row` counts from 1, as a spreadsheet does; 0 means that there is none. `missing` lists
-    further codes for a missing value, in all columns but ids; or maps columns to their own codes.
-    Totals, second headers, rules and footers are passed over, unless `keep_all_rows`.
-    Whatever needs a second look is raised as a warning.
+    Whatever is not stated about the file is detected, and a doubtful guess raises a warning.
+
+    Parameters
+    ----------
+    path
+        A file of delimited text such as CSV, or of Excel, OpenDocument, SPSS, Stata, SAS, Parquet
+        or R. It may be compressed.
+    sheet
+        A workbook's sheet, by its name or its number from 1. The default is the first with a table.
+    encoding, separator, decimal
+        The encoding of a text file, the character between its cells, and the decimal mark.
+    header_row
+        The row of column names, counted from 1 as in a spreadsheet. 0 means that there is none.
+    missing
+        Further codes for a missing value. A list holds for all columns but ids, and a mapping gives
+        each column its own codes.
+    keep_all_rows
+        Whether to keep totals, second headers, ruled lines and footers as rows of the table.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table, with numbers as numbers and labels as they were written.
+
+    Examples
+    --------
+    >>> mixest.read_table("sample_data/employees.csv").shape
+    (474, 7)
     """
     columns = missing if isinstance(missing, Mapping) else {None: missing}
     codes = [

@@ -47,25 +47,45 @@ def predict_overlapping(
 ) -> Totals:
     """Predict the total of y among the units with each attribute (Żądło 2009).
 
-    With `probabilities` and `variances` the result is the BLUP; whatever is left out is estimated,
-    which gives the EBLUP. Without `x`, `z` and `probabilities`, the model is the special case.
+    A unit may have several attributes or none, so these domains overlap. Each attribute adds a
+    random effect to a linear model of y. With known `probabilities` and `variances` the result is
+    the best linear unbiased predictor (BLUP). Otherwise they are estimated, which gives the EBLUP.
 
     Parameters
     ----------
-    data
-        A row for each unit of the population. The sample is the rows that have y.
+    data, y
+        A row for each unit of the population, and the study variable. Rows with y are the sample.
     attributes
-        The 0/1 columns, known in the sample.
+        The 0/1 columns that say which attributes a unit has. They are needed only in the sample.
     x, z
-        The regressors of y, and a column that multiplies the attributes' effects.
+        The regressors of y, and a column that multiplies the attributes' effects. Both are
+        optional, and must be known for every unit.
     classes
-        Estimate the probabilities within this many quantile classes of the first x.
+        The probabilities are estimated within this many quantile classes of the first x.
     probabilities
-        For each attribute, the column of its known probability. They then count as independent.
+        For each attribute, the column of its known probability. The attributes are then taken to be
+        independent.
     variances
-        The known variances of the attributes' effects and of the errors.
-    replications
-        The populations that the bootstrap draws.
+        The two known variances: that of the attributes' effects, and that of the errors.
+    replications, rng
+        The number of populations that the bootstrap draws, and its seed or NumPy generator.
+    progress
+        A function that is called with the number of replications done and their total.
+
+    Returns
+    -------
+    Totals
+        Its `to_frame()` has two totals for each attribute. The realised total is over the units
+        that have it, and the expected total weights every unit by its probability of having it.
+        Judge each `estimate` by its `bootstrap_rmse`, and against the design-based total `direct`.
+
+    Examples
+    --------
+    >>> towns = mixest.load_example("municipalities")
+    >>> data = towns.assign(y=towns["RMT85"][::4], left=towns["SS82"] > 22)
+    >>> result = mixest.predict_overlapping(data, y="y", attributes=["left"], x="ME84", rng=1)
+    >>> result.to_frame()["estimate"].round().tolist()
+    [24031.0, 24031.0]
     """
     columns.require_table(data)
     names, values, seed = as_list(attributes), columns.numbers(data, y), seed_of(rng)

@@ -56,7 +56,10 @@ class Synthesis(TableResult, Plotted):
     _builder: _Builder
 
     def population(self, number: int = 1) -> pd.DataFrame:
-        """One synthetic population, counted from 1. The same number gives the same one."""
+        """Return a synthetic population, with a row for each unit.
+
+        Populations are numbered from 1, and the same `number` always gives the same population.
+        """
         builder = self._builder
         values = builder.values(whole_number(number, "The population's number", least=1))
         pairs = zip(builder.model.variables, values, strict=True)
@@ -85,23 +88,39 @@ def synthesize(
 ) -> Synthesis:
     """Build synthetic populations from a sample (Sakshaug and Raghunathan 2014).
 
-    Without design weights the sample counts as simple random within areas. No protection of
-    privacy is claimed.
+    Each variable is drawn from a regression whose coefficients vary between areas. Without design
+    weights the sample counts as simple random within areas. No protection of privacy is claimed.
 
     Parameters
     ----------
     data, area
         A row for each sampled unit, and the column of its area.
     variables
-        The columns to build, each by a regression on those before it.
+        The columns to build, in order. Each is regressed on those before it.
     units
-        The population's size, shared out as the sample is; or each area's size, also for areas
-        that the sample missed; or the column of design weights, which add up to the areas' sizes
-        and also weight the regressions.
+        A number is the population's size, which is shared among the areas as the sample is. A
+        mapping gives each area's size, and may add areas that the sample missed. A column's name
+        gives design weights, which add up to the areas' sizes and also weight the regressions.
     kinds
-        For any variable, "continuous", "binary", "count" or "category"; by default it is guessed.
+        A mapping from variables to `"continuous"`, `"binary"`, `"count"` or `"category"`. The kind
+        of any other variable is guessed.
     populations, fraction
-        How many populations the table combines, and the share that it samples from each area.
+        The result's table combines this many populations, and samples this share of each area.
+    rng
+        A seed or a NumPy generator. The same seed gives the same populations.
+
+    Returns
+    -------
+    Synthesis
+        Its `population(number)` gives a population. Its `to_frame()` has each area's mean of each
+        variable, both as observed and as estimated from the populations, with an interval.
+
+    Examples
+    --------
+    >>> pilot = mixest.load_example("schools_sample")
+    >>> result = mixest.synthesize(pilot, area="stype", variables=["api00"], units=6000, rng=1)
+    >>> result.population(1).shape
+    (6000, 2)
     """
     columns.require_table(data)
     names, seed = as_list(variables), seed_of(rng)
@@ -113,7 +132,7 @@ def synthesize(
     if len(data) < (least := 5 * sum(max(len(each.labels) - 1, 1) for each in checked)):
         raise MixestError(f"These variables need a sample of {least} or more. Use fewer variables.")
     codes, labels, sizes = _areas(data, area, units)
-    weights = np.ones(len(data))
+    weights: Floats = np.ones(len(data))
     if isinstance(units, str):
         weights = columns.complete_numbers(data, units)
     model = SequentialRegression.fitted(checked, weights, codes, len(labels))

@@ -28,11 +28,36 @@ def estimate_two_phase(
     followed: str,
     units: int,
 ) -> TableResult:
-    """Estimate the ratio of the means of the two columns `y` (Khare and Sinha 2014).
+    """Estimate the ratio of two means from a two-phase survey (Khare and Sinha 2014).
 
-    `data` is the first phase, a simple random sample of a population of `units`, with x in every
-    row. `sampled` marks the second phase, and `followed` its nonrespondents who answered on
-    follow-up. Its other nonrespondents have no y.
+    Both phases are simple random samples, and some nonrespondents of the second are followed up.
+
+    Parameters
+    ----------
+    data
+        A row for each unit of the first phase.
+    y
+        The two study variables, with the numerator first. They are blank where no answer was given.
+    x
+        The auxiliaries, which are known in every row.
+    sampled, followed
+        The 0/1 columns that mark the second phase, and those who answered only on follow-up.
+    units
+        The size of the population.
+
+    Returns
+    -------
+    TableResult
+        Its `to_frame()` has the `estimate` and its standard error `se`, without and with x.
+
+    Examples
+    --------
+    >>> data = mixest.load_example("municipalities")[::2].assign(late=0)
+    >>> data = data.assign(tax=data["RMT85"][::3], asked=data.index % 6 == 0)
+    >>> result = mixest.estimate_two_phase(data, y=["tax", "P85"], x="ME84", sampled="asked",
+    ...                                    followed="late", units=281)
+    >>> result.to_frame()["estimate"].round(2).tolist()
+    [7.68, 7.61]
     """
     columns.require_table(data)
     names = variable_names(y, x)

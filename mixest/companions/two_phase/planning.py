@@ -24,11 +24,16 @@ from mixest.wording import listed, number, percent
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TwoPhasePlan(TableResult, Plotted):
+    """The best sample sizes and follow-up rate for each set of auxiliaries."""
+
     _moments: RatioMoments
     _costs: Costs
 
     def curve(self) -> pd.DataFrame:
-        """The least RMSE that each budget buys, from a third to three times the plan's cost."""
+        """Return the least root mean squared error that each budget buys, by the auxiliaries used.
+
+        The budgets run from a third to three times the cost of the cheapest plan.
+        """
         cost = self._table["cost"].min()
         rows = [
             (_label(moments), budget, np.sqrt(found.mse))
@@ -51,24 +56,43 @@ def plan_two_phase(
     replications: int = 10_000,
     rng: Seed = None,
 ) -> TwoPhasePlan:
-    """Plan a survey of the ratio of two means (Khare and Sinha 2014).
+    """Plan a two-phase survey of the ratio of two means (Khare and Sinha 2014).
 
-    x is observed in n′ units and y is asked of n of them; 1 in k nonrespondents is followed up.
-    The table has a row for no auxiliary, for the first, for the first two, and so on.
+    The first phase observes the auxiliaries in n′ units. The second asks n of those for the study
+    variables, and follows up 1 in k of the nonrespondents. The plan finds the best n′, n and k.
 
     Parameters
     ----------
     data
-        A population, on which a simulation checks the formula. Or summary figures: `units`;
-        `means`, `sds` and the matrix of `correlations` of y₁, y₂ and the auxiliaries; the share
-        `nonresponse`; two `nonrespondent_sds` and their `nonrespondent_correlation`.
+        A population with a row for each unit, or a mapping of summary figures. The mapping has the
+        population's size `units`; the `means`, `sds` and matrix of `correlations` of the two study
+        variables and then the auxiliaries; the share `nonresponse`; the study variables' two
+        `nonrespondent_sds` and their `nonrespondent_correlation`; and, if wanted, `names`.
     costs
-        For one unit: observing x, contacting it, processing its answer, and following it up.
+        Four costs for one unit: observing x, making contact, processing an answer and following up.
     budget, rmse
-        The expected cost to stay within, or the root mean squared error to reach. Give one.
-    y, x, nonresponse
-        For a population: the two study variables and the auxiliaries; and the column that marks
-        who would not answer at first, or their share if they are like the others.
+        The expected cost to stay within, or the root mean squared error to reach. Give one of them.
+    y, x
+        The population's two study variables, with the numerator first, and its auxiliaries.
+    nonresponse
+        The population's column that marks who would not answer at first, or else their share, if
+        they are like the other units.
+    replications, rng
+        The number of surveys simulated from a population to check the formula, and their seed or
+        NumPy generator.
+
+    Returns
+    -------
+    TwoPhasePlan
+        Its `to_frame()` has a plan with no auxiliary, with the first, with the first two, and so
+        on. Its `summary` names the best, and `curve()` gives the precision at other budgets.
+
+    Examples
+    --------
+    >>> plan = mixest.plan_two_phase(mixest.load_example("municipalities"), y=["RMT85", "P85"],
+    ...                              x="ME84", costs=(0.15, 5, 25, 65), budget=2000, rng=1)
+    >>> plan.to_frame()["second_phase"].tolist()
+    [57, 49]
     """
     if len(as_list(costs)) != 4 or (budget is None) == (rmse is None):
         raise MixestError("Give four costs, and either a budget or an rmse.")
