@@ -26,20 +26,20 @@ def _with(name: str, value: object) -> partial:
     return partial(patch, f"mixest.estimators.assisted.{name}", value)
 
 
-_SYMMETRIC = {"em_assisted": replace(registry.RECOMMENDED, centres=None)}
+_SYMMETRIC = {"em_assisted": replace(registry.RECOMMENDED, skewed_intervals=False)}
 # How to take each part of `em_assisted` away.
 PARTS = {
     "Nothing": partial(nullcontext),
     "The logits": _with("membership.PENALTIES", ()),
     "Leaving τ out of the correction": _with("membership.LARGE_SAMPLE", 1e100),
-    "The limit on extrapolation": _with("lines.GOOD_FIT", 1e-100),
-    "The prior on the slopes": _with("lines.PRIOR_UNITS", 0.01),
-    "The growth of σ²": _with("lines._SCORING_STEPS", 0),
+    "The limit on extrapolation": _with("regression.GOOD_FIT", 1e-100),
+    "The prior on the slopes": _with("regression.PRIOR_UNITS", 0.01),
+    "The growth of σ²": _with("regression._SCORING_STEPS", 0),
     "Trimming": _with("correction.MOST_MOVE", 1e100),
     "The composite weights": _with("composite._composite_weight", lambda *_: np.ones((1, 1))),
-    "Benchmarking": _with("composite._benchmarked", lambda _batch, means, *_: means),
-    "The anticipated variance": _with("inference.MOST_ANTICIPATED", 1.0),
-    "Its upper bound": _with("inference.MOST_ANTICIPATED", 1e100),
+    "Benchmarking": _with("composite._benchmarked", lambda _sample, means, *_: means),
+    "The anticipated variance": _with("variance.MOST_ANTICIPATED", 1.0),
+    "Its upper bound": _with("variance.MOST_ANTICIPATED", 1e100),
     "Its factor beyond the range": _with("predictions.EXTRAPOLATION", 1.0),
     "Leaning": partial(patch.dict, registry.ESTIMATORS, _SYMMETRIC),
 }

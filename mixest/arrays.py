@@ -1,4 +1,4 @@
-"""Names for the array types of the engine.
+"""Names for the array types of the engine, and small operations on them.
 
 Docstrings give shapes with these letters: N units in the frame, n in a sample, B samples in a
 batch, H domains, q auxiliaries, K targets.
@@ -23,3 +23,18 @@ def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -
 def product(left: Floats, right: Floats) -> Floats:
     """`left @ right`. Over one auxiliary it is a plain product, which NumPy does far quicker."""
     return left * right if left.shape[-1] == 1 else left @ right
+
+
+def weighted_sums(values: Floats | Flags, weights: Floats | Flags) -> Floats:
+    """The sums (B, G) of `values` (B, G, n) with `weights` (B, n)."""
+    return (values @ np.asarray(weights, dtype=float)[..., None])[..., 0]
+
+
+def row_sums(values: np.ndarray) -> Floats:
+    """The sums along axis 1, which is kept."""
+    return values.sum(axis=1, keepdims=True)
+
+
+def sums_by(codes: Integers, values: Floats) -> Floats:
+    """The sums (q, G) of `values` (q, N) within the groups of `codes` (N)."""
+    return np.array([np.bincount(codes, row) for row in values])

@@ -1,13 +1,14 @@
-"""An option is declared once, as a field of a group, and named in the signatures that take it.
+"""An option is declared once, as a field of a group, and explained once, in a call's docstring.
 
-The calls' help and settings, the command line, the link keys and the widgets follow from that.
+The calls' settings, the command line, the link keys and the widgets follow from those two.
 """
 
 import inspect
-import textwrap
+import re
 from collections.abc import Callable, Mapping
-from dataclasses import MISSING, dataclass, field, fields
-from typing import Any, Self, TypeVar
+from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import cache
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -25,18 +26,23 @@ class Option:
     """
 
     default: Any
-    help: str
     label: str = ""
     kind: type = str
     choices: Mapping[str, str] | None = None
     several: bool | int = False
     flag: str = ""
     link: str = ""
+    help: str = ""
+
+    @property
+    def plain_help(self) -> str:
+        """For a page: the sentences that have no code in them."""
+        return " ".join(each for each in re.split(r"(?<=\.) ", self.help) if "`" not in each)
 
 
-def option(default: Any, help: str, label: str = "", **more: Any) -> Any:
+def option(default: Any, label: str = "", **more: Any) -> Any:
     """A field of a group. A `default` of ... makes it required."""
-    declared = Option(default, help, label, **more)
+    declared = Option(default, label, **more)
     return field(default=MISSING if default is ... else default, metadata={"option": declared})
 
 
@@ -44,23 +50,16 @@ def option(default: Any, help: str, label: str = "", **more: Any) -> Any:
 class Group:
     """Options that belong together; a field may be another group. It is hashable, for caches."""
 
+    def __post_init__(self) -> None:
+        for name, declared in self.declared().items():
+            if pd.api.types.is_list_like(value := getattr(self, name)):
+                if not declared.several:
+                    raise MixestError(f"{name} takes one value, not a list. Give just one.")
+                self._normalise(**{name: tuple(value)})
+
     @classmethod
     def declared(cls) -> dict[str, Option]:
         return {each.name: each.metadata["option"] for each in fields(cls) if each.metadata}
-
-    @classmethod
-    def of(cls, arguments: Mapping[str, Any], **others: Any) -> Self:
-        """The group's part of a call's `arguments`."""
-        for each in fields(cls):
-            if isinstance(each.type, type) and issubclass(each.type, Group):
-                others.setdefault(each.name, each.type.of(arguments))
-            elif each.metadata and each.name in arguments:
-                value = arguments[each.name]
-                listed = pd.api.types.is_list_like(value)
-                if listed and not each.metadata["option"].several:
-                    raise MixestError(f"{each.name} takes one value, not a list. Give just one.")
-                others.setdefault(each.name, tuple(value) if listed else value)
-        return cls(**others)
 
     def settings(self, call: Callable[..., Any]) -> dict[str, Any]:
         """The arguments that would give `call` these options."""
@@ -77,29 +76,49 @@ class Group:
         self.__dict__.update(checked)
 
 
-def takes(**groups: tuple[type[Group], ...]) -> Callable[[Call], Call]:
-    """Give a public call its options, under headings, and add them to its docstring."""
+# For each public call by its name: the call, and its groups of options under their headings.
+_CALLS: dict[str, tuple[Callable[..., Any], dict[str, tuple[type[Group], ...]]]] = {}
 
-    def described(call: Call) -> Call:
-        parameters, lines = inspect.signature(call).parameters, [inspect.getdoc(call) or ""]
-        call.__dict__["sections"] = {}
-        for heading, members in groups.items():
-            declared = {name: each for group in members for name, each in group.declared().items()}
-            own = {name: each for name, each in declared.items() if name in parameters}
-            call.__dict__["sections"][heading] = own
-            lines += ["", heading.capitalize(), "-" * len(heading)]
-            for name, each in own.items():
-                choices = f" One of: {', '.join(each.choices)}." if each.choices else ""
-                lines += [name, textwrap.indent(textwrap.fill(each.help + choices, 90), "    ")]
-        call.__doc__ = "\n".join(lines)
+
+def takes(**groups: tuple[type[Group], ...]) -> Callable[[Call], Call]:
+    """Record which groups a public call's options are declared in."""
+
+    def recorded(call: Call) -> Call:
+        _CALLS[call.__name__] = call, groups
         return call
 
-    return described
+    return recorded
 
 
 def sections_of(call: Callable[..., Any]) -> dict[str, dict[str, Option]]:
-    return call.__dict__["sections"]
+    return _sections(call.__name__)
 
 
 def options_of(call: Callable[..., Any]) -> dict[str, Option]:
     return {name: each for part in sections_of(call).values() for name, each in part.items()}
+
+
+@cache
+def _sections(name: str) -> dict[str, dict[str, Option]]:
+    call, groups = _CALLS[name]
+    parameters, texts = inspect.signature(call).parameters, _parameter_texts(call)
+    return {
+        heading: {
+            name: replace(each, help=texts.get(name, ""))
+            for group in members
+            for name, each in group.declared().items()
+            if name in parameters
+        }
+        for heading, members in groups.items()
+    }
+
+
+def _parameter_texts(call: Callable[..., Any]) -> dict[str, str]:
+    """The docstring's entry for each parameter. "As in `other`." stands for that call's."""
+    section = (inspect.getdoc(call) or "").partition("Parameters\n---")[2].partition("\nReturns")[0]
+    texts: dict[str, str] = {}
+    for names, text in re.findall(r"^(\w[\w, ]*)\n((?:    .*\n)+)", section, re.MULTILINE):
+        other = re.fullmatch(r"As in `(\w+)`\.", text.strip())
+        theirs = _parameter_texts(_CALLS[other[1]][0]) if other else {}
+        texts |= {name: theirs.get(name, " ".join(text.split())) for name in names.split(", ")}
+    return texts

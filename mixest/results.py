@@ -2,11 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from functools import singledispatch
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
 from mixest import wording
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 # A heading, a table in words and figures, and notes.
 Report: TypeAlias = tuple[str, pd.DataFrame, Sequence[str]]
@@ -25,17 +29,18 @@ class Shown:
         raise NotImplementedError
 
 
+@singledispatch
+def figure_of(result: object, chart: str | None, choices: dict[str, Any]) -> "Figure":
+    """The charts know the results, and not the reverse: mixest.output.notebook registers them."""
+    raise NotImplementedError
+
+
 class Plotted(Shown):
-    def plot(self, chart: str | None = None, **choices: Any) -> Any:
-        """One of the dashboard's charts as a Plotly figure; by default the first.
+    def plot(self, chart: str | None = None, **choices: Any) -> "Figure":
+        """Draw one of the dashboard's charts as a Plotly figure; by default the first.
 
-        An estimation has "estimates", "mixture" (the shaded scatterplot), "membership" and
-        "components". A comparison has "efficiency", "rmse", "bias", "coverage", "width",
-        "interval_score" and "distributions". docs/reference.md lists the `choices` of each.
+        docs/results.md lists each result's charts, and the `choices` that they take.
         """
-        # The charts know the results, so they can only be imported here.
-        from mixest.output.notebook import figure_of
-
         return figure_of(self, chart, choices)
 
 
@@ -49,6 +54,7 @@ class TableResult(Shown):
     _table: pd.DataFrame
 
     def to_frame(self) -> pd.DataFrame:
+        """The table, as a copy that is yours to change."""
         return self._table.copy()
 
     def _reports(self) -> list[Report]:

@@ -78,18 +78,18 @@ if pin and pinned:
 elif unknown_too:
     summary = knowledge.price_sentence(here[here["target"] == "domain_mean"])
 elif across == "design" and measure != "spread":
-    summary = best_design(result, size, target)
+    summary = best_design(result.details, size, target)
 else:
-    summary = verdict(result, design, size, target)
+    summary = verdict(result.details, design, size, target)
 with headline:
     display.answer(summary)
 
 if measure == "spread":
     title = value_title(kind, chosen.y_title)
     if pin and pinned:
-        pinning.show_both_spreads(pin, pinned, now, target.positions[0], kind, title)
+        pinning.show_both_spreads(pin, pinned, now, target, kind, title)
     else:
-        show_distributions(result, design, size, target.positions[0], title)
+        show_distributions(result, design, size, target, title)
 else:
     rows = table[table["n"] == size] if across == "design" else table[table["design"] == design]
     rows = with_design_labels(rows)

@@ -48,42 +48,41 @@ def show(files: survey.Files) -> None:
     document = replace(estimation_document(whole, files.titles), settings=record)
     answer, notices = st.empty(), st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
-        result = whole
-        if not isinstance(roles["y"], str):
+        shown = roles["y"]
+        if several := not isinstance(shown, str):
             names = {name: files.titles.get(name, name) for name in roles["y"]}
             look = {"label_visibility": "collapsed", "width": 260}
-            result = whole[
-                settings.select("Variable", "survey_shown", names, roles["y"][0], **look)
-            ]
-        table, population = result.to_frame(), result._batch.population
+            shown = settings.select("Variable", "survey_shown", names, roles["y"][0], **look)
+        result = whole.details[shown]
+        table, population = result.to_frame(), result.population
         kind = targets.kind_control(population)
         by = f"Domains: {files.titles.get(population.domain_name, population.domain_name)}. "
         display.notes(
             [f"{by * population.divided}{table['n'].max():,} sampled of {population.size:,} units."]
         )
     with answer:
-        display.answer(display.titled(headline(result, named=result is not whole), files.titles))
+        display.answer(display.titled(headline(result, named=several), files.titles))
     if population.notes:
         notices.warning("  \n".join(map(words, population.notes)))
     title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
-    caption += display.titled(result._batch.survey.scheme.description, files.titles)
+    caption += display.titled(result.batch.survey.scheme.description, files.titles)
     estimates_chart(result, kind, title, record, caption)
     show_difference(result, kind)
 
     left, right = st.columns([6, 5])
     with left:
         st.markdown("**Diagnostics**")
-        for found in result._diagnostics:
+        for found in result.diagnostics:
             icon = ":orange[:material/warning:]" if found.warning else ":gray[:material/info:]"
             st.markdown(f"{icon} **{found.topic}.** {words(found.finding)}")
-    if result._has_mixture and not targets.has_many(population):
-        scene = Scene(result._numeric, result.assisted_fit, files.titles)
+    if result.has_mixture and not targets.has_many(population):
+        scene = Scene(result.batch.numeric, result.assisted_fit, files.titles)
         caption = "The first auxiliary in the frame, with the components that EM assisted fitted."
         with right:
             display.chart(components_figure(scene), "Fitted components", record, caption)
 
-    said = {*population.notes, *(found.finding for found in result._diagnostics)}
+    said = {*population.notes, *(found.finding for found in result.diagnostics)}
     display.notes(
         (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
     )

@@ -53,7 +53,7 @@ def show_estimators() -> None:
         r"and $S_{xy,h}$ are weighted sample moments, $m_h$ and $V_h$ the fitted component, "
         r"$\tau_{hk}$ the posterior membership, and $\mu_h$ the domain's line."
     )
-    special = [each for each in ESTIMATORS.values() if each.needs]
+    special = [each for each in ESTIMATORS.values() if each.special]
     describe(reversed(GENERAL.values()))
     with st.expander("For nonresponse and for special designs"):
         st.caption(

@@ -7,6 +7,7 @@ from mixest.analyses.compare import (
     Task,
     as_run,
     build_experiment,
+    notes_on,
     request_settings,
     robustness_sentence,
     sweep_scores,
@@ -57,9 +58,9 @@ with left:
 with banner:
     results = sweeps.run_sweep(inputs, request, sweep)
 table = sweeps.sweep_table(results, sweep)
-rows = table[table.index % results[0]._layout.count == target.positions[0]]
+rows = results[0].details.rows_of(target, table)
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
-scores = sweep_scores(results, target.positions[0])
+scores = sweep_scores(results, target)
 summary = robustness_sentence(rows, request.method.confidence, scores)
 with headline:
     display.answer(summary)
@@ -73,12 +74,13 @@ figures[MEASURES] = measure_figure(
     request.method.confidence,
     height=380,
 )
+words = results[0].details.targets.words(target)
 with right:
     display.chart(
         figures[MEASURES],
         MEASURES,
         record,
-        f"For {target.words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
+        f"For {words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
         + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
     )
 
@@ -90,7 +92,10 @@ notes = [
         f"Counts of samples are those at the last point, {sweep.ticks.format(sweep.values[-1])}."
     ),
 ]
-display.notes([*chosen.notes, *notes, *results[-1]._notes_on(target.positions[:1])], chosen.titles)
+display.notes(
+    [*chosen.notes, *notes, *notes_on(results[-1], results[-1].details.rows_of(target))],
+    chosen.titles,
+)
 notes += results[-1].notes
 shown = [f"{name}{end}" for name in (*PANELS, "interval_score") for end in ("", "_mcse")]
 display.table(rows[[sweep.argument, "estimator", *shown, "usable"]], "Nonresponse", record)

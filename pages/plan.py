@@ -43,7 +43,7 @@ def show_sizes() -> None:
             "step": step,
             "format": "%g",
         }
-        goal = Goal.of({name: settings.number(**settings.declared(name), **shown)})
+        goal = Goal(**{name: settings.number(**settings.declared(name), **shown)})
         design = controls.design_control()
         inputs = controls.design_columns(chosen, [design], per_cluster=False)
         if inputs.clusters is not None:
@@ -87,7 +87,7 @@ def show_sizes() -> None:
             count == _ROUGH,
         ),
     )
-    for sentence in result._sentences:
+    for sentence in result.details.sentences:
         display.answer(sentence)
     record, table = chosen.settings(result.settings), result.to_frame()
     caption = (

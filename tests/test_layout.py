@@ -21,7 +21,8 @@ def test_every_argument_is_declared_with_the_same_default(call):
     for name in set(declared) - OWN_DEFAULTS:
         default = parameters[name].default
         assert declared[name].default == (... if default is inspect.Parameter.empty else default)
-        assert f"\n{name}\n" in call.__doc__
+        assert declared[name].help.endswith(".")
+        assert not declared[name].help.startswith("As in")
 
 
 def test_the_pages_use_the_outward_names_of_the_engines_folders():

@@ -2,6 +2,7 @@
 
 import argparse
 import inspect
+import re
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -136,7 +137,8 @@ def _add_reading(group: Any, start: str) -> None:
 def _add_options(group: Any, options: dict[str, Option], call: Any) -> None:
     defaults = inspect.signature(call).parameters
     for name, option in options.items():
-        flag, text = option.flag or name.replace("_", "-"), option.help.replace("%", "%%")
+        flag = option.flag or name.replace("_", "-")
+        text = re.sub(r'`"?(.*?)"?`', r"\1", option.help).replace("%", "%%")
         how: dict[str, Any] = {"type": option.kind, "metavar": flag.upper().replace("-", "_")}
         if option.kind is bool:
             how = {"action": "store_const", "const": not option.default}

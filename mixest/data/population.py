@@ -1,6 +1,7 @@
 """The checked population: the arrays that everything downstream works on."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,44 +24,15 @@ _MISSING_X = {"refuse": "Refuse them", "fill": "Fill and flag them"}
 
 @dataclass(frozen=True, kw_only=True)
 class Variables(Group):
-    y: str = option(
-        ...,
-        "The column of y, known only in a sample: a number, or yes and no for a proportion. An "
-        "estimate takes several.",
-        "Study variable",
-        several=True,
-    )
-    x: str | tuple[str, ...] = option(
-        ...,
-        "The columns of x, known for every unit: numbers or categories.",
-        "Auxiliary variables",
-        several=True,
-    )
-    domain: str | tuple[str, ...] | None = option(
-        None,
-        "The column of the domain; several are crossed. Without one, the population stands alone.",
-        "Domain",
-        several=True,
-    )
-    categorical: str | tuple[str, ...] | None = option(
-        None, "The auxiliaries whose numbers are codes.", "Numbers that are codes", several=True
-    )
-    missing_x: str = option(
-        "refuse",
-        "If filled, a blank category is a level of its own, and a blank number gets the median and "
-        "a flag.",
-        "Blank auxiliaries",
-        choices=_MISSING_X,
-    )
-    domain_known: bool = option(
-        False,
-        "The frame has the domain of every unit, so sizes are exact and small areas can be "
-        "predicted.",
-        "The frame knows the domain",
-        kind=bool,
-    )
+    y: str | Sequence[str] = option(..., "Study variable", several=True)
+    x: str | Sequence[str] = option(..., "Auxiliary variables", several=True)
+    domain: str | Sequence[str] | None = option(None, "Domain", several=True)
+    categorical: str | Sequence[str] | None = option(None, "Numbers that are codes", several=True)
+    missing_x: str = option("refuse", "Blank auxiliaries", choices=_MISSING_X)
+    domain_known: bool = option(False, "The frame knows the domain", kind=bool)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         look_up(_MISSING_X, self.missing_x, "choice for missing_x")
         domain = one_or_several(self.domain) or None
         self._normalise(domain_known=bool(self.domain_known), domain=domain)
@@ -69,11 +41,12 @@ class Variables(Group):
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
-    """y (N) and domain codes (N), which are NaN and -1 where unknown, and x (q, N).
+class Records:
+    """The checked rows of a table: y (M), the domain codes (M) and the auxiliaries x (q, M).
 
-    The first `amounts` rows of x are numbers, and the rest are 0/1 indicators. For a proportion,
-    `counted` is its label for 1. Without a domain, all units are in one.
+    y is NaN and a code is -1 where it is unknown. The first `amounts` rows of x are numbers, and
+    the rest are 0/1 indicators. For a proportion, `counted` is its label for 1. Without a domain,
+    all units are in one.
     """
 
     y: Floats
@@ -86,16 +59,10 @@ class Population:
     counted: str | None
     index: pd.Index
     notes: tuple[str, ...] = ()
-    # Each domain's units (H), if the frame has the domain of all, whether or not that is used.
-    listed_sizes: Integers | None = None
-
-    @property
-    def size(self) -> int:
-        return len(self.y)
 
     @property
     def y_name(self) -> str:
-        return self.variables.y
+        return str(self.variables.y)
 
     @property
     def domain_name(self) -> str:
@@ -122,13 +89,25 @@ class Population:
         return self.divided and set(all_named(self.variables.domain)) <= set(all_named(names))
 
     @cached_property
+    def standardised(self) -> Standardised:
+        return standardise(self.x)
+
+
+@dataclass(frozen=True, eq=False)
+class Population(Records):
+    """Records with a row for every unit of the population: a frame."""
+
+    # Each domain's units (H), if the frame has the domain of all, whether or not that is used.
+    listed_sizes: Integers | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.y)
+
+    @cached_property
     def domain_sizes(self) -> Integers:
         """How many units are known to be in each domain."""
         return np.bincount(self.codes[self.codes >= 0], minlength=self.domain_count)
-
-    @cached_property
-    def standardised(self) -> Standardised:
-        return standardise(self.x)
 
     @property
     def numeric(self) -> "Population":
@@ -175,7 +154,7 @@ def build_population(
 ) -> Population:
     """Check the auxiliaries and the domain. A survey's domain is read in its `sampled` rows."""
     categorical = () if variables.categorical is None else as_list(variables.categorical)
-    x = checked_auxiliaries(data, variables.x, variables.y, categorical, variables.missing_x)
+    x = checked_auxiliaries(data, variables.x, str(variables.y), categorical, variables.missing_x)
     codes, labels, sizes, notes = _domains(data, variables, sampled)
     return Population(
         y=study.values,

@@ -18,6 +18,11 @@ class Standardised:
     centre: Floats
     scale: Floats
 
+    @property
+    def origin(self) -> Floats:
+        """Where x = 0 lies on this scale, (q)."""
+        return -self.centre / self.scale
+
 
 def standardise(x: Floats) -> Standardised:
     """Centre on the median and scale by the quartiles, which a far outlier does not move."""

@@ -1,6 +1,7 @@
 """The estimators, and what they work on. registry.py lists them."""
 
-from mixest.estimators.batch import Batch, offers_of, population_offers
+from mixest.estimators.auxiliary import Need, frame_offers, population_offers, response_offers
+from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
@@ -15,4 +16,3 @@ from mixest.estimators.registry import (
     declaration_of,
     has_own,
 )
-from mixest.estimators.targets import Layout, true_values

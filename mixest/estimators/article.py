@@ -7,50 +7,43 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Survey
-from mixest.estimators.targets import from_means
-from mixest.models.mixture.em import Fits, run_em
+from mixest.estimators.declaration import PointEstimates
+from mixest.estimators.unsampled import fit_mixture, outside_weights
+from mixest.models.mixture.em import Fits, article_step
+from mixest.models.mixture.family import normal
 from mixest.models.mixture.frame import Frame
 from mixest.models.moments import Moments, regression_slopes
 
 AUXILIARIES = slice(None, -1)
 
 
-def paper_weights(survey: Survey) -> Floats:
-    return survey.outside_weights if survey.response else survey.scheme.stated_outside_weights
+def article_fit(batch: Batch) -> Fits:
+    sample, frame = batch.sample, batch.survey.once(_frame)
+    sampled = sample.moments.of(AUXILIARIES)
+    return fit_mixture(batch, normal(batch.frame), frame, sample.x, sampled, article_step)
 
 
-def paper_frame(survey: Survey) -> Frame:
-    return survey.frame(survey.population.standardised, paper_weights(survey))
-
-
-def paper_fit(batch: Batch) -> Fits:
-    frame = batch.survey.shared(paper_frame)
-    sampled = batch.moments.of(AUXILIARIES)
-    return run_em(
-        sampled, frame, batch.removed(batch.x), batch.outside_factor, batch.survey.method.stopping
-    )
-
-
-def em_regression(batch: Batch) -> Floats:
+def em_regression(batch: Batch) -> PointEstimates:
     """ȳ − (V⁻¹ Sxy)′ (x̄ − m), equations 12 and 18."""
-    fitted = batch.shared(paper_fit).components
-    return regression_estimates(batch, fitted, fitted.covariance)
+    fit, sampled = batch.numeric.once(article_fit), batch.numeric.sample.moments
+    means = regression_means(sampled, fit.components, fit.components.covariance)
+    return _estimates(batch, fit, means)
 
 
-def em_sample_regression(batch: Batch) -> Floats:
+def em_sample_regression(batch: Batch) -> PointEstimates:
     """ȳ − (Sxx⁻¹ Sxy)′ (x̄ − m), equations 13 and 19."""
-    fitted = batch.shared(paper_fit).components
-    return regression_estimates(batch, fitted, batch.moments.of(AUXILIARIES).covariance)
+    fit, sampled = batch.numeric.once(article_fit), batch.numeric.sample.moments
+    means = regression_means(sampled, fit.components, sampled.of(AUXILIARIES).covariance)
+    return _estimates(batch, fit, means)
 
 
-def em_ratio(batch: Batch) -> Floats:
+def em_ratio(batch: Batch) -> PointEstimates:
     """ȳ m / x̄ on the first auxiliary, equation 16."""
-    fitted, sampled = batch.shared(paper_fit).components, batch.moments
-    scaling = batch.population.standardised
-    origin = -scaling.centre[0] / scaling.scale[0]
+    fit, sampled = batch.numeric.once(article_fit), batch.numeric.sample.moments
+    origin = batch.frame.numeric.standardised.origin[0]
     spread = np.sqrt(sampled.covariance[..., 0, 0])
-    ratios = safe_ratio(fitted.mean[..., 0] - origin, sampled.mean[..., 0] - origin, spread)
-    return from_means(sampled.mean[..., -1] * ratios, fitted.weight, batch.population.size)
+    ratios = safe_ratio(fit.components.mean[..., 0] - origin, sampled.mean[..., 0] - origin, spread)
+    return _estimates(batch, fit, sampled.mean[..., -1] * ratios)
 
 
 def safe_ratio(known: Floats | float, sampled: Floats, spread: Floats) -> Floats:
@@ -59,9 +52,17 @@ def safe_ratio(known: Floats | float, sampled: Floats, spread: Floats) -> Floats
     return np.where(known == sampled, 1.0, np.where(ratios > 0, ratios, np.nan))
 
 
-def regression_estimates(batch: Batch, fitted: Moments, covariance: Floats) -> Floats:
-    sampled = batch.moments
+def regression_means(sampled: Moments, fitted: Moments, covariance: Floats) -> Floats:
     slopes = regression_slopes(covariance, sampled.covariance[..., -1, AUXILIARIES])
     gaps = sampled.mean[..., AUXILIARIES] - fitted.mean
-    means = sampled.mean[..., -1] - (slopes * gaps).sum(axis=-1)
-    return from_means(means, fitted.weight, batch.population.size)
+    return sampled.mean[..., -1] - (slopes * gaps).sum(axis=-1)
+
+
+def _estimates(batch: Batch, fit: Fits, means: Floats) -> PointEstimates:
+    values = batch.targets.from_means(means, fit.components.weight)
+    return PointEstimates(values, converged=fit.converged)
+
+
+def _frame(survey: Survey) -> Frame:
+    weights = outside_weights(survey, stated_only=True)
+    return survey.auxiliary.summation(survey.records.standardised, weights)

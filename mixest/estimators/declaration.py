@@ -1,47 +1,20 @@
-"""What is declared about an estimator."""
+"""What is declared about an estimator, and what its function returns."""
 
 from collections.abc import Callable, Set
 from dataclasses import dataclass
-from typing import Protocol
-
-import numpy as np
 
 from mixest.arrays import Flags, Floats
+from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch
 from mixest.estimators.own.naming import Own
+from mixest.sampling.influence import Influence
+
+ARTICLE = "Wywiał (2023)"
+_SPECIAL = {Need.NONRESPONSE, Need.FOLLOW_UP, Need.POSITIVE_X, Need.ORDER_DESIGN}
 
 
 @dataclass(frozen=True, eq=False)
-class Linearised:
-    """An estimator's error is about that of the sums of its `contributions` (B, K, n).
-
-    `fitted` is how many slopes each domain's degrees of freedom pay for.
-    """
-
-    contributions: Floats
-    fitted: int = 0
-    # Terms (B, K, n) whose squares add up to the variance of answering that the design's misses.
-    answering: Floats | None = None
-    # A limit (B, K) on the degrees of freedom, where a few respondents make most of the variance.
-    most_degrees: Floats | float = np.inf
-
-    def variances(self, batch: Batch) -> Floats:
-        variances = batch.variance.of_totals(self.contributions)
-        if self.answering is not None:
-            variances += np.einsum("bkn,bkn->bk", self.answering, self.answering)
-        return variances
-
-    def covariance(self, batch: Batch, targets: slice) -> Floats:
-        """For a batch of one, among some `targets`."""
-        covariance = batch.variance.covariance(np.nan_to_num(self.contributions[:, targets]))
-        if self.answering is None:
-            return covariance
-        terms = np.nan_to_num(self.answering[0, targets])
-        return covariance + terms @ terms.T
-
-
-@dataclass(frozen=True, eq=False)
-class Modelled:
+class ModelErrors:
     """Mean squared errors (B, K) under a model, and their degrees of freedom (B, 1).
 
     For a batch of one, `covariance` gives that (H, H) of the errors of the domains' totals.
@@ -52,48 +25,62 @@ class Modelled:
     covariance: Callable[[], Floats]
 
 
-class Converging(Protocol):
-    @property
-    def converged(self) -> Flags: ...
+@dataclass(frozen=True, eq=False)
+class PointEstimates:
+    """The `values` (B, K), with NaN where there is none, and whatever else the estimator has."""
+
+    values: Floats
+    # These two are computed only when a variance is wanted.
+    influence: Callable[[], Influence] | None = None
+    model_errors: Callable[[], ModelErrors] | None = None
+    # The final weights (B, n).
+    weights: Floats | None = None
+    # Whether the iterative fit (B) converged.
+    converged: Flags | None = None
 
 
 @dataclass(frozen=True)
 class Estimator:
-    """`function` gives the estimates (B, K), with NaN where it fails for the reason in `failure`.
-
-    Without `linearised`, standard errors come from the jackknife, unless `no_error` says why there
-    are none. `fit` is the iterative fit behind it, and a survey must offer what it `needs`.
-    `formula` is LaTeX for a domain's mean, and `marker` a Plotly symbol. One that is not `usual`
-    runs only when it is named. It `requires` things of the population, and its errors may be
-    `modelled`. A user's `own` function is called on tables, one sample at a time. One that
-    `sums_frame` visits every unit for each sample. One may have a rule of its own that turns the
-    linearised `variances` into its final ones, and one for the `centres` of its intervals.
-    """
-
     name: str
     label: str
     source: str
     description: str
+    # LaTeX for a domain's mean.
     formula: str
-    colour: str
-    marker: str
-    function: Callable[[Batch], Floats]
-    linearised: Callable[[Batch], Linearised] | None = None
-    fit: Callable[[Batch], Converging] | None = None
-    failure: str = ""
+    # A colour and a Plotly symbol, with a space between them.
+    look: str
+    function: Callable[[Batch], PointEstimates]
+    needs: tuple[Need, ...] = ()
+    # The name of its variance method. For "none", `no_error` says why.
+    variance: str = "linearised"
     no_error: str = ""
-    needs: str = ""
+    # Where `function` gives NaN.
+    failure: str = ""
+    # One that is not usual runs only when it is named.
     usual: bool = True
-    requires: tuple[str, ...] = ()
-    modelled: Callable[[Batch], Modelled] | None = None
-    own: Own | None = None
+    # Whether it visits every unit of the frame for each sample.
     sums_frame: bool = False
-    variances: Callable[[Batch, Floats], Floats] | None = None
-    centres: Callable[[Batch, Floats, Floats], Floats] | None = None
+    # Whether its intervals are moved towards the long tail of y.
+    skewed_intervals: bool = False
+    # A user's function, which is called on tables, one sample at a time.
+    own: Own | None = None
 
-    def lacks(self, offers: Set[str]) -> str | None:
-        return next((need for need in (self.needs, *self.requires) if need not in offers), None)
+    def lacks(self, offers: Set[Need]) -> Need | None:
+        return next((need for need in self.needs if need not in offers), None)
+
+    @property
+    def colour(self) -> str:
+        return self.look.split()[0]
+
+    @property
+    def marker(self) -> str:
+        return self.look.split()[1]
+
+    @property
+    def special(self) -> bool:
+        """Whether it exists only under nonresponse, or only under certain designs."""
+        return not _SPECIAL.isdisjoint(self.needs)
 
     @property
     def needs_jackknife(self) -> bool:
-        return self.linearised is None and self.modelled is None and not self.no_error
+        return self.variance in ("jackknife", "deletion")

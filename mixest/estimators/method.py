@@ -12,27 +12,13 @@ ITERATIONS, TOLERANCE, CONFIDENCE = 100, 1e-6, 0.95
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Group):
-    iterations: int = option(
-        ITERATIONS,
-        "EM stops after this many, or once it has converged. With 0 it uses the sample alone.",
-        "Iterations",
-        kind=int,
-    )
-    tolerance: float = option(
-        TOLERANCE,
-        "EM has converged once no parameter moves by this much of its component's spread. With 0 "
-        "it runs all iterations.",
-        kind=float,
-    )
-    family: str = option(
-        "auto",
-        "The shape that EM assisted gives to x in each domain.",
-        "Components",
-        choices=FAMILIES,
-    )
-    confidence: float = option(CONFIDENCE, "That of the intervals.", "Confidence level", kind=float)
+    iterations: int = option(ITERATIONS, "Iterations", kind=int)
+    tolerance: float = option(TOLERANCE, kind=float)
+    family: str = option("auto", "Components", choices=FAMILIES)
+    confidence: float = option(CONFIDENCE, "Confidence level", kind=float)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         look_up(FAMILIES, self.family, "family")
         self._normalise(
             confidence=number_between(self.confidence, "The confidence level", 0.5, 0.9999),

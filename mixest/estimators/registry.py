@@ -1,48 +1,32 @@
 """The table of estimators. Pages, charts and the command line read it."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import TypeAlias
 
 from mixest.checks import as_list, look_up
-from mixest.data.population import Population
+from mixest.data.population import Records
 from mixest.errors import MixestError
 from mixest.estimators import article
-from mixest.estimators.assisted import composite, inference, mixture
-from mixest.estimators.batch import (
-    FEW_DOMAINS,
-    KNOWN_DOMAIN,
-    NUMBERS,
-    Batch,
-    Survey,
-    Value,
-    numeric,
-)
+from mixest.estimators.assisted.estimator import em_assisted
+from mixest.estimators.auxiliary import Need
+from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.classical import reweighting
-from mixest.estimators.classical.design_ratio import design_ratio
-from mixest.estimators.classical.logistic_greg import logistic_greg, logistic_greg_linearised
-from mixest.estimators.declaration import Estimator
+from mixest.estimators.classical.logistic_greg import logistic_greg
+from mixest.estimators.declaration import ARTICLE, Estimator, PointEstimates
 from mixest.estimators.nonresponse import declarations as nonresponse
-from mixest.estimators.nonresponse.adjusted import adjusted
+from mixest.estimators.nonresponse.adjusted import adjusted, domain_respondents
 from mixest.estimators.nonresponse.item import with_all_domains
 from mixest.estimators.own.declaring import own_declaration
 from mixest.estimators.own.naming import Function, Own
-from mixest.estimators.small_area import eblup, eblup_errors
+from mixest.estimators.small_area import eblup
 from mixest.options import Group, option
 from mixest.wording import quoted, quoted_list
 
 Chosen: TypeAlias = str | Function | Sequence[str | Function]
 
-_ARTICLE = "Wywiał (2023)"
 _RATIO_FAILURE = "the sample mean of x is zero or of the wrong sign, so that a ratio has no meaning"
-
-
-def _on_numbers(function: Callable[[Batch], Value], batch: Batch) -> Value:
-    return numeric(batch).shared(function)
-
-
-article_fit = partial(_on_numbers, article.paper_fit)
+_MIXTURE_NEEDS = (Need.FRAME, Need.NUMBERS, Need.FEW_DOMAINS)
 GENERAL = {
     estimator.name: estimator
     for estimator in (
@@ -52,10 +36,8 @@ GENERAL = {
             "classical",
             "The weighted sample mean. It ignores x and assumes nothing.",
             r"\bar y_h = \frac{\sum_{k \in s_h} y_k / \pi_k}{\sum_{k \in s_h} 1 / \pi_k}",
-            "#7F7F7F",
-            "circle-open",
+            "#7F7F7F circle-open",
             reweighting.direct,
-            reweighting.direct_linearised,
         ),
         Estimator(
             "horvitz_thompson",
@@ -64,10 +46,8 @@ GENERAL = {
             "Sums y / π, without scaling the weights to N. It is unbiased for totals and shares, "
             "and hard to beat where π follows y. Domain means are the direct ones.",
             r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
-            "#6B8E23",
-            "cross-open",
+            "#6B8E23 cross-open",
             reweighting.horvitz_thompson,
-            reweighting.horvitz_thompson_linearised,
             usual=False,
         ),
         Estimator(
@@ -77,11 +57,9 @@ GENERAL = {
             "Scales the weights to the known total of the first x. It gains where y is about "
             "proportional to x, and leaves domain means and shares as they are.",
             r"\hat{\bar Y} = \bar y \, \bar X / \bar x, \qquad \hat{\bar Y}_h = \bar y_h",
-            "#A6761D",
-            "square-open",
+            "#A6761D square-open",
             reweighting.ratio,
-            reweighting.ratio_linearised,
-            requires=(NUMBERS,),
+            (Need.TOTALS, Need.NUMBERS),
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -92,10 +70,9 @@ GENERAL = {
             "gains where y is about linear in x, and mostly for the population.",
             r"\hat{\bar Y}_h = \frac{\sum_{k \in s_h} w_k y_k}{\sum_{k \in s_h} w_k}, \qquad "
             r"\sum_{k \in s} w_k \binom{1}{x_k} = \sum_{k \in U} \binom{1}{x_k}",
-            "#2A9D8F",
-            "diamond-open",
+            "#2A9D8F diamond-open",
             reweighting.greg,
-            reweighting.greg_linearised,
+            (Need.TOTALS,),
             failure="the calibrated weights of the domain add up to zero",
         ),
         Estimator(
@@ -107,11 +84,9 @@ GENERAL = {
             r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
             r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}, \qquad "
             r"\tau_{hk} \propto e^{a_h + b_h' x_k}",
-            "#56B4E9",
-            "pentagon-open",
+            "#56B4E9 pentagon-open",
             logistic_greg,
-            logistic_greg_linearised,
-            requires=(FEW_DOMAINS,),
+            (Need.FRAME, Need.FEW_DOMAINS),
             sums_frame=True,
             usual=False,
         ),
@@ -122,55 +97,51 @@ GENERAL = {
             "For small areas that the frame knows. It predicts the unsampled units from one line "
             "and an effect of each area, and so rests on its model. It ignores the weights.",
             r"\hat{\bar Y}_h = f_h \bar y_h + (1 - f_h)\,(\bar x_{r,h}' \hat\beta + \hat v_h)",
-            "#C2529B",
-            "hexagon",
+            "#C2529B hexagon",
             eblup,
+            (Need.FRAME, Need.KNOWN_DOMAIN),
+            variance="model",
             failure="the sample has no more units than the model has coefficients",
             usual=False,
-            requires=(KNOWN_DOMAIN,),
-            modelled=eblup_errors,
         ),
         Estimator(
             "em_regression",
             "EM regression",
-            _ARTICLE,
+            ARTICLE,
             "Moves the domain's mean along a slope taken from the fitted variance of x. It assumes "
             "that x is normal in each domain.",
             r"\hat y_h = \bar y_h - (V_h^{-1} S_{xy,h})' (\bar x_h - m_h)",
-            "#4C78D0",
-            "circle",
-            partial(_on_numbers, article.em_regression),
-            fit=article_fit,
+            "#4C78D0 circle",
+            article.em_regression,
+            _MIXTURE_NEEDS,
+            variance="jackknife",
             sums_frame=True,
-            requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
             "em_sample_regression",
             "EM sample regression",
-            _ARTICLE,
+            ARTICLE,
             "Moves the domain's mean along the sample's own slope. It assumes that x is normal in "
             "each domain, and needs more than a few units there.",
             r"\tilde y_h = \bar y_h - (S_{xx,h}^{-1} S_{xy,h})' (\bar x_h - m_h)",
-            "#9467BD",
-            "square",
-            partial(_on_numbers, article.em_sample_regression),
-            fit=article_fit,
+            "#9467BD square",
+            article.em_sample_regression,
+            _MIXTURE_NEEDS,
+            variance="jackknife",
             sums_frame=True,
-            requires=(NUMBERS, FEW_DOMAINS),
         ),
         Estimator(
             "em_ratio",
             "EM ratio",
-            _ARTICLE,
+            ARTICLE,
             "Scales the domain's mean by the fitted over the sampled mean of the first x. It "
             "assumes that x is normal, and y about proportional to it, in each domain.",
             r"\check y_h = \bar y_h \, m_h / \bar x_h",
-            "#D99A00",
-            "triangle-up",
-            partial(_on_numbers, article.em_ratio),
-            fit=article_fit,
+            "#D99A00 triangle-up",
+            article.em_ratio,
+            _MIXTURE_NEEDS,
+            variance="jackknife",
             sums_frame=True,
-            requires=(NUMBERS, FEW_DOMAINS),
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -181,13 +152,10 @@ GENERAL = {
             "with the weighted sample. A poor model costs precision, not validity. Recommended.",
             r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
             r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
-            "#D1342F",
-            "star",
-            composite.em_assisted,
-            inference.em_assisted_linearised,
-            variances=inference.combined_variances,
-            centres=inference.leaning_centres,
-            fit=mixture.assisted_convergence,
+            "#D1342F star",
+            em_assisted,
+            (Need.FRAME,),
+            skewed_intervals=True,
             sums_frame=True,
         ),
     )
@@ -199,11 +167,11 @@ DESIGN_RATIO = Estimator(
     "Scales the plain mean by the expected over the observed statistic W of its design. It is "
     "exactly unbiased for totals and the population mean, if ties never make W zero.",
     r"\bar y \, \mathrm{E}[W] / W",
-    "#CC79A7",
-    "hexagram",
-    design_ratio,
+    "#CC79A7 hexagram",
+    reweighting.design_ratio,
+    (Need.ORDER_DESIGN,),
+    variance="none",
     no_error="an order statistic is too rough for linearisation or a jackknife",
-    needs="an order-statistic design",
 )
 ESTIMATORS = GENERAL | {each.name: each for each in (*nonresponse.ESTIMATORS, DESIGN_RATIO)}
 USUAL = tuple(name for name, each in GENERAL.items() if each.usual)
@@ -213,10 +181,8 @@ RECOMMENDED = ESTIMATORS["em_assisted"]
 
 @dataclass(frozen=True, kw_only=True)
 class Selection(Group):
-    estimators: str | tuple[str, ...] | None = option(
+    estimators: str | Sequence[str] | None = option(
         None,
-        "Their names, or your own functions of (sample, frame); by default the usual ones that "
-        "apply. em_assisted is the recommended one.",
         "Estimators",
         choices={name: each.label for name, each in ESTIMATORS.items()},
         several=True,
@@ -265,30 +231,35 @@ def chosen_names(names: Sequence[str] | None, surveys: Sequence[Survey]) -> tupl
 
 
 def estimators_for(survey: Survey, names: Sequence[str]) -> list[Estimator]:
-    """Those of the named estimators that apply, adjusted for any nonresponse."""
-    usable = [each for each in map(declaration_of, names) if each.lacks(survey.offers) is None]
-    return [each if each.own else _adjusted_for(survey, each) for each in usable]
+    """Those of the named estimators that apply."""
+    return [each for each in map(declaration_of, names) if each.lacks(survey.offers) is None]
 
 
-def _adjusted_for(survey: Survey, estimator: Estimator) -> Estimator:
-    own = estimator if survey.response is None else adjusted(estimator)
-    if survey.item_response is None or estimator.modelled:
-        return own
+def point_estimates(estimator: Estimator, batch: Batch) -> PointEstimates:
+    """Run an estimator, with the adjustments for any nonresponse."""
+    if estimator.own:
+        return estimator.function(batch)
+    as_it_is = batch.draws.responses is None or estimator.name in nonresponse.WEIGHTINGS
+    found = batch.once(estimator.function) if as_it_is else adjusted(estimator.function, batch)
+    if batch.survey.item_response is None or found.model_errors:
+        return found
     # An estimator that exists only to adjust for a missing y has no shares of its own to offer.
-    of_domains = DIRECT if estimator.needs else estimator
-    return with_all_domains(own, _adjusted_for(survey.item_response.of_domains, of_domains))
+    of_domains = DIRECT if estimator.special else estimator
+    return with_all_domains(
+        batch, found, point_estimates(of_domains, batch.once(domain_respondents))
+    )
 
 
-def estimator_notes(names: Iterable[str], population: Population) -> list[str]:
+def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
     used = [*map(declaration_of, names)]
     notes = []
-    if population.amounts == 0:
+    if records.amounts == 0:
         notes.append("With no numeric x, the ratio and the article's estimators do not apply.")
-    elif population.numeric is not population and any(each.fit is article_fit for each in used):
-        numbers = quoted_list(population.numeric.x_names)
+    elif records.amounts < len(records.x) and any(each.source == ARTICLE for each in used):
+        numbers = quoted_list(records.x_names[: records.amounts])
         notes.append(f"The article's estimators use only the numeric auxiliaries: {numbers}.")
-    if any(each.modelled for each in used):
+    if any(each.variance == "model" for each in used):
         notes.append(
             "EBLUP rests on its model: one line for all areas, normal effects and errors, and a "
             "sample that is unrelated to y. It ignores the weights, and its intervals hold on "

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import kernel
@@ -29,11 +28,6 @@ class Moments:
         return Moments(
             self.weight, self.mean[..., variables], self.covariance[..., variables, variables]
         )
-
-    def distribution(self, variable: int, points: Floats) -> Floats:
-        """For a batch of one: each normal component's weight below each point, (M, H)."""
-        spread = np.sqrt(np.maximum(self.covariance[0, :, variable, variable], VARIANCE_FLOOR))
-        return ndtr((points[:, None] - self.mean[0, :, variable]) / spread) * self.weight[0]
 
     def rows(self, samples: Integers) -> "Moments":
         return Moments(self.weight[samples], self.mean[samples], self.covariance[samples])

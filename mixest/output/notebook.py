@@ -1,35 +1,42 @@
 """The dashboard's charts as Plotly figures, for `.plot()` on a result."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
-from plotly import graph_objects
-
+from mixest.analyses.compare import Simulation
 from mixest.analyses.compare.result import Comparison
+from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.plan.result import Plan
 from mixest.checks import as_list, look_up
 from mixest.companions.overlapping.call import Totals
 from mixest.companions.synthetic.call import Synthesis, variables_by_measure
 from mixest.companions.two_phase.planning import TwoPhasePlan
 from mixest.errors import MixestError
-from mixest.estimators.targets import TARGETS
+from mixest.estimands import TARGETS, Target
+from mixest.estimands.targets import reported
 from mixest.output import charts
 from mixest.output.charts import Figure, Scene, style
 from mixest.output.charts.estimation import estimation_figure
+from mixest.results import Plotted, figure_of
 from mixest.wording import listed, quoted
 
 
-def figure_of(result: object, name: str | None, choices: Mapping[str, Any]) -> Any:
-    if isinstance(result, Estimations):
-        choices = dict(choices)
-        result = result[choices.pop("variable", next(iter(result._parts)))]
-    offered = _CHARTS[type(result)]
+@figure_of.register
+def _figure(result: Plotted, name: str | None, choices: dict[str, Any]) -> Any:
+    from plotly import graph_objects  # Slow to import, and rarely needed.
+
+    offered, shown = _CHARTS[type(result)], cast(Any, result)
+    if isinstance(result, Estimation):
+        shown = look_up(
+            result.details, choices.pop("variable", next(iter(result.details))), "study variable"
+        )
+    elif isinstance(result, Comparison):
+        shown = result.details
     name = next(iter(offered)) if name is None else name
-    draw = partial(look_up(offered, name, "chart"), result)
+    draw = partial(look_up(offered, name, "chart"), shown)
     taken = list(inspect.signature(draw).parameters)
     if unknown := [each for each in choices if each not in taken]:
         raise MixestError(
@@ -48,8 +55,8 @@ def _kind(target: str) -> str:
     return f"domain_{target.removeprefix('domain_')}"
 
 
-def _estimates(result: Estimation, target: str = "domain_mean") -> Figure:
-    return estimation_figure(result, {}, _offered_kind(result._batch.population.divided, target))
+def _estimates(result: Analysis, target: str = "domain_mean") -> Figure:
+    return estimation_figure(result, {}, _offered_kind(result.population.divided, target))
 
 
 def _offered_kind(divided: bool, target: str) -> str:
@@ -58,8 +65,8 @@ def _offered_kind(divided: bool, target: str) -> str:
     return _kind(target)
 
 
-def _scene(result: Estimation, x: str | None, fit: str) -> Scene:
-    population = result._batch.population
+def _scene(result: Analysis, x: str | None, fit: str) -> Scene:
+    population = result.population
     if not population.amounts or population.domain_count > charts.MOST_PANELS:
         raise MixestError(
             f"This chart needs a numeric auxiliary and {charts.MOST_PANELS} domains at most. "
@@ -70,10 +77,8 @@ def _scene(result: Estimation, x: str | None, fit: str) -> Scene:
     return Scene.of(result, assisted, {}, 0 if x is None else look_up(rows, x, "auxiliary"))
 
 
-def _membership(
-    result: Estimation, x: Sequence[str] | None = None, fit: str = "assisted"
-) -> Figure:
-    names = result._numeric.population.x_names
+def _membership(result: Analysis, x: Sequence[str] | None = None, fit: str = "assisted") -> Figure:
+    names = result.population.numeric.x_names
     pair = list(names[:2]) if x is None else as_list(x)
     if len(set(pair)) != 2 or len(pair) != 2:
         raise MixestError(
@@ -84,15 +89,15 @@ def _membership(
 
 
 def _along_one(
-    draw: Callable[[Scene], Figure], result: Estimation, x: str | None = None, fit: str = "assisted"
+    draw: Callable[[Scene], Figure], result: Analysis, x: str | None = None, fit: str = "assisted"
 ) -> Figure:
     return draw(_scene(result, x, fit))
 
 
-def _scenario(result: Comparison, design: str | None, n: int | None) -> tuple[str, int]:
+def _scenario(result: Simulation, design: str | None, n: int | None) -> tuple[str, int]:
     """By default the first design, at its largest size."""
-    designs = {name: name for name, _ in result._outcomes}
-    sizes = {str(size): size for _, size in result._outcomes}
+    designs = {name: name for name, _ in result.outcomes}
+    sizes = {str(size): size for _, size in result.outcomes}
     return (
         next(iter(designs)) if design is None else look_up(designs, design, "design"),
         max(sizes.values()) if n is None else look_up(sizes, str(n), "sample size"),
@@ -101,38 +106,38 @@ def _scenario(result: Comparison, design: str | None, n: int | None) -> tuple[st
 
 def _measure(
     measure: str,
-    result: Comparison,
+    result: Simulation,
     target: str = "domain_mean",
     design: str | None = None,
     n: int | None = None,
 ) -> Figure:
     """Across the sizes, or across the designs if there are several and none is chosen."""
-    table, (first, size) = result.to_frame(), _scenario(result, design, n)
-    kind = _offered_kind(result._population.divided, target)
+    table, (first, size) = reported(result.table, result.population), _scenario(result, design, n)
+    kind = _offered_kind(result.population.divided, target)
     by_design = design is None and table["design"].nunique() > 1
     rows = table[table["n"] == size] if by_design or n else table
     rows = charts.with_design_labels(rows if by_design else rows[rows["design"] == first])
     across, title = ("design", f"n = {size:,}") if by_design else ("n", "Sample size")
     parts = charts.panel_rows(rows, kind)
-    return charts.measure_figure(parts, measure, across, title, result._confidence, not by_design)
+    return charts.measure_figure(parts, measure, across, title, result.confidence, not by_design)
 
 
 def _distributions(
-    result: Comparison,
+    result: Simulation,
     target: str | None = None,
     domain: object = None,
     design: str | None = None,
     n: int | None = None,
 ) -> Figure:
-    population = result._population
+    population, code = result.population, None
     target = target or ("mean" if domain is None else "domain_mean")
-    kind, count = list(TARGETS).index(_kind(target)), population.domain_count
-    position = 3 * count + (target == "total")
     if domain is not None or target.startswith("domain"):
         codes = {str(label): code for code, label in enumerate(population.labels)}
-        position = kind * count + look_up(codes, str(domain), "domain")
+        target, code = _kind(target), look_up(codes, str(domain), "domain")
     title = charts.value_title(_kind(target), charts.y_title(population, {}))
-    return charts.comparison_spread(result, *_scenario(result, design, n), position, title)
+    return charts.comparison_spread(
+        result, *_scenario(result, design, n), Target(target, code), title
+    )
 
 
 def _synthetic(result: Synthesis, variable: str | None = None) -> Figure:

@@ -1,5 +1,6 @@
 """The one description of a sample's design, real or simulated."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from mixest.checks import (
@@ -24,90 +25,26 @@ _WEIGHT_MEANINGS = {"relative": "Relative: scale them", "absolute": "Absolute: k
 class SampleDesign(Group):
     """A real sample states `pi` or `weights`; a simulated one names the `design` that draws it."""
 
-    design: tuple[str, ...] = option(
-        ("srs",),
-        "How samples are drawn: srs, stratified, poisson, pps, midzuno, brewer or informative; "
-        "cluster or two_stage; or, "
-        "in proportion to a statistic of the sample's sizes, order_statistic, order_difference, "
-        "l_moment, spread_product or lahiri. A comparison takes several. For a real sample: "
-        "poisson, if its units were drawn independently, or with_replacement.",
-        "Design",
-        several=True,
-    )
-    strata: str | tuple[str, ...] | None = option(
-        None, "The column of strata; several are crossed.", "Strata", several=True
-    )
-    cluster: str | None = option(
-        None, "The column of clusters: the primary sampling units.", "Clusters"
-    )
-    per_cluster: int | None = option(
-        None,
-        f"The units that two stages take from a cluster; by default {_PER_CLUSTER}.",
-        "Units per cluster",
-        kind=int,
-    )
-    take_all: int = option(
-        0,
-        "How many of the largest units, by size or the first auxiliary, are in every sample.",
-        "Largest units always taken",
-        kind=int,
-    )
-    cut_strata: int | None = option(
-        None,
-        "The number of strata to cut from size or the first auxiliary, by Dalenius and Hodges's "
-        "cumulative root frequency.",
-        "Strata cut from x",
-        kind=int,
-    )
-    lonely: str = option(
-        "none",
-        "A stratum with one draw hides its variance. If centred, that draw is compared with the "
-        "whole sample.",
-        "A stratum with one draw",
-        choices=_LONELY,
-    )
-    pi: str | tuple[str, ...] | None = option(
-        None,
-        "The column of inclusion probabilities. With clusters it may be two columns: the "
-        "probability of the cluster, and that of the unit once its cluster is drawn.",
-        several=True,
-    )
-    weights: str | None = option(
-        None,
-        "The column of weights, on any scale. With neither these nor probabilities, the sample "
-        "counts as simple random, within any strata.",
-        "Weights",
-    )
-    weights_are: str | None = option(
-        None,
-        "What weights mean that do not add up to the frame's size. Relative ones are scaled to "
-        "fit it, and absolute ones are used as they stand. By default this is inferred.",
-        "The weights are",
-        choices=_WEIGHT_MEANINGS,
-    )
-    size: str | None = option(
-        None,
-        "The column that probabilities follow. Without it a Poisson design has equal ones, and the "
-        "others use the first auxiliary. Clusters are drawn equally, or by their sum of it; the "
-        "column of clusters itself stands for their number of units.",
-        "Measure of size",
-    )
+    design: Sequence[str] = option(("srs",), "Design", several=True)
+    strata: str | Sequence[str] | None = option(None, "Strata", several=True)
+    cluster: str | None = option(None, "Clusters")
+    per_cluster: int | None = option(None, "Units per cluster", kind=int)
+    take_all: int = option(0, "Largest units always taken", kind=int)
+    cut_strata: int | None = option(None, "Strata cut from x", kind=int)
+    lonely: str = option("none", "A stratum with one draw", choices=_LONELY)
+    pi: str | Sequence[str] | None = option(None, several=True)
+    weights: str | None = option(None, "Weights")
+    weights_are: str | None = option(None, "The weights are", choices=_WEIGHT_MEANINGS)
+    size: str | None = option(None, "Measure of size")
     allocation: str = option(
         "proportional",
-        "How the sample is shared among strata.",
         "Allocation",
         choices={name: each.label for name, each in ALLOCATIONS.items()},
     )
-    quantiles: tuple[float, ...] = option(
-        QUANTILES,
-        "The lower, middle and upper one. The order statistic is the upper one; the difference is "
-        "of the outer two, and the product of spreads uses all three.",
-        "Quantiles",
-        kind=float,
-        several=3,
-    )
+    quantiles: Sequence[float] = option(QUANTILES, "Quantiles", kind=float, several=3)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         levels = tuple(number_between(each, "A quantile", 0, 1) for each in as_list(self.quantiles))
         if len(levels) != 3 or list(levels) != sorted(levels):
             raise MixestError("Give three quantiles in rising order, such as 0.25, 0.5 and 0.75.")

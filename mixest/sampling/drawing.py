@@ -5,7 +5,7 @@ import numpy as np
 from mixest.arrays import Flags, Integers
 from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.sampling.scheme import Samples, Scheme
+from mixest.sampling.scheme import Draws, Scheme
 from mixest.wording import counted, quoted
 
 LEAST_IN_DOMAIN = 2
@@ -24,10 +24,10 @@ def draw_samples(
     count: int,
     *,
     redraw: bool,
-) -> tuple[Samples, int]:
+) -> tuple[Draws, int]:
     """Draw `count` samples. Also returns how many others were drawn and set aside on the way."""
     if not redraw:
-        return Samples.of(scheme.draw(generator, count)), 0
+        return Draws.of(scheme.draw(generator, count)), 0
     parts: list[Integers] = []
     wanted, drawn = count, 0
     while wanted:
@@ -40,7 +40,7 @@ def draw_samples(
     padded = [
         np.pad(part, ((0, 0), (0, width - part.shape[1])), constant_values=-1) for part in parts
     ]
-    return Samples.of(np.vstack(padded)), drawn - count
+    return Draws.of(np.vstack(padded)), drawn - count
 
 
 def require_drawable(population: Population, scheme: Scheme, keep: str) -> None:

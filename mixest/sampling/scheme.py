@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,8 +13,7 @@ from mixest.arrays import Flags, Floats, Integers, divide
 CERTAIN = 1 - 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class Answers:
+class Responses(NamedTuple):
     """1 for the sampled units (B, n) that `responded`, and for those that were `followed` up."""
 
     responded: Floats
@@ -22,59 +21,51 @@ class Answers:
 
 
 @dataclass(frozen=True, eq=False)
-class Samples:
-    """A batch of samples: `units` (B, n) and the `multipliers` (B, n) of their design weights.
+class Draws:
+    """The `units` (B, n) of B samples, and the `multipliers` (B, n) of their design weights.
 
-    A multiplier is 1 for a drawn unit and 0 where a shorter sample is padded. Only the replicates
-    of a jackknife have other values. Under nonresponse, invited samples have `answers`, and the
-    samples of their respondents have the `chances` of answering, which multiply π.
+    A multiplier is 1 for a drawn unit and 0 where a shorter sample is padded. Only replicates have
+    other values. Under nonresponse, the invited samples have `responses`, and the samples of their
+    respondents have the response `propensities`, which multiply π.
     `keys` (B) seed the estimators that ask for random numbers.
     """
 
     units: Integers
     multipliers: Floats
-    answers: Answers | None = None
-    chances: Floats | None = None
+    responses: Responses | None = None
+    propensities: Floats | None = None
     keys: Integers | None = None
 
-    def rows(self, samples: Integers | slice) -> "Samples":
-        answers = self.answers and Answers(
-            self.answers.responded[samples], self.answers.followed[samples]
-        )
-        chances = None if self.chances is None else self.chances[samples]
+    def rows(self, samples: Integers | slice) -> "Draws":
+        responses = self.responses and Responses(*(each[samples] for each in self.responses))
+        propensities = None if self.propensities is None else self.propensities[samples]
         keys = None if self.keys is None else self.keys[samples]
-        return Samples(self.units[samples], self.multipliers[samples], answers, chances, keys)
+        return Draws(self.units[samples], self.multipliers[samples], responses, propensities, keys)
 
     @classmethod
-    def joined(cls, parts: Sequence["Samples"]) -> "Samples":
+    def joined(cls, parts: Sequence["Draws"]) -> "Draws":
         """Samples as they were drawn, one part below the other."""
         width = max(part.units.shape[1] for part in parts)
 
         def stacked(arrays: Iterable[np.ndarray], mode: Literal["edge", "constant"]) -> np.ndarray:
-            return np.vstack(
-                [
-                    own
-                    if own.shape[1] == width
-                    else np.pad(own, ((0, 0), (0, width - own.shape[1])), mode)
-                    for own in arrays
-                ]
-            )
+            padded = (np.pad(each, ((0, 0), (0, width - each.shape[1])), mode) for each in arrays)
+            return np.vstack(list(padded))
 
-        answers = [part.answers for part in parts if part.answers]
+        if len(parts) == 1:
+            return parts[0]
+        responses = [
+            stacked(each, "constant")
+            for each in zip(*(part.responses or () for part in parts), strict=True)
+        ]
         return cls(
             stacked((part.units for part in parts), "edge"),
             stacked((part.multipliers for part in parts), "constant"),
-            Answers(
-                stacked((each.responded for each in answers), "constant"),
-                stacked((each.followed for each in answers), "constant"),
-            )
-            if answers
-            else None,
+            Responses(*responses) if responses else None,
             keys=np.concatenate([part.keys for part in parts]),
         )
 
     @classmethod
-    def of(cls, units: Integers) -> "Samples":
+    def of(cls, units: Integers) -> "Draws":
         """Samples from rows of unit numbers, padded with -1."""
         if units.min(initial=0) >= 0:
             return cls(units, np.ones(units.shape))
@@ -85,6 +76,10 @@ class Samples:
 
 # Returns `count` rows of unit numbers, padded with -1.
 Draw = Callable[[np.random.Generator, int], Integers]
+
+
+def _not_drawn(_generator: np.random.Generator, _count: int) -> Integers:
+    raise TypeError("A real survey's sample cannot be drawn again.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,18 +106,18 @@ class Scheme:
     Every sample lists its units, or its clusters, by stratum; s starts at `stratum_starts[s]`.
     `size` is the sample size, or its expectation where units are drawn independently. A design of
     nearly `fixed_size` states the `size_variance`. Where a real sample's π miss N by more
-    than chance, `stretch` is the factor on each w − 1 that mends that.
+    than chance, `excess_factor` is the factor on each w − 1 that mends that.
     """
 
     probabilities: Floats
     size: int
-    draw: Draw
+    draw: Draw = _not_drawn
     stratum_starts: Integers = field(default_factory=lambda: np.zeros(1, dtype=np.int64))
     fixed_size: bool = True
     size_variance: float = 0.0
     # Where a sample is as likely as a statistic W of it: E[W] / W for rows of unit numbers.
     ratios: Callable[[Integers], Floats] | None = None
-    stretch: float = 1.0
+    excess_factor: float = 1.0
     # The sampling fractions (N), where final weights are not their inverse.
     fractions: Floats | None = None
     clusters: Clusters | None = None

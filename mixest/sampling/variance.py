@@ -17,8 +17,8 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.compiled import kernel
-from mixest.sampling.runs import Runs
-from mixest.sampling.scheme import CERTAIN, Samples, Scheme
+from mixest.sampling.clusters import SampledClusters
+from mixest.sampling.scheme import CERTAIN, Draws, Scheme
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +26,21 @@ class DesignVariance:
     """The m primary units of a sample are its clusters, or else its units."""
 
     scheme: Scheme
-    samples: Samples
+    draws: Draws
 
     @cached_property
     def probabilities(self) -> Floats:
         return self._of_units(self.scheme.probabilities)
 
     @cached_property
-    def clusters(self) -> Runs | None:
+    def clusters(self) -> SampledClusters | None:
         stated = self.scheme.clusters
-        return None if stated is None else Runs.of(stated.codes[self.samples.units])
+        return None if stated is None else SampledClusters.of(stated.codes[self.draws.units])
 
     @cached_property
     def random(self) -> Flags:
         """The sampled units (B, n) that might not have been drawn."""
-        return (self.samples.multipliers > 0) & (self._fractions < CERTAIN)
+        return (self.draws.multipliers > 0) & (self._fractions < CERTAIN)
 
     @cached_property
     def alone(self) -> Flags:
@@ -78,11 +78,6 @@ class DesignVariance:
             variances[hidden > 1e-10 * np.abs(contributions).max(axis=2)] = np.nan
         return variances
 
-    def covariance(self, contributions: Floats) -> Floats:
-        """For a batch of one: the covariances (K, K) of the sums of `contributions` (1, K, n)."""
-        terms = self.terms(contributions)[0]
-        return terms @ terms.T
-
     def effective_degrees(self, contributions: Floats) -> Floats:
         """Degrees of freedom (B, K) for the variance, from its terms v: 1.5 (Σ v)² / Σ v².
 
@@ -106,11 +101,11 @@ class DesignVariance:
         changes = self.clusters.spread(changes)
         if self._within is not None:
             own = np.sqrt(self._within) * chosen[:, count:]
-            means = divide(self.clusters.shared(own), self.clusters.shared(self._within), fill=0.0)
+            means = divide(self.clusters.totals(own), self.clusters.totals(self._within), fill=0.0)
             changes += own - self._within * means
         return changes
 
-    def draws(self, members: Flags) -> Integers:
+    def draw_counts(self, members: Flags) -> Integers:
         """The random draws that reach the `members` (B, G, n) of each of G groups, by stratum.
 
         A cluster that was certain is a stratum of its own, and its units are the draws.
@@ -138,8 +133,8 @@ class DesignVariance:
         return np.concatenate([terms, inner], axis=2)
 
     def _of_units(self, values: Floats) -> Floats:
-        drawn = values[self.samples.units]
-        return drawn if self.samples.chances is None else drawn * self.samples.chances
+        drawn = values[self.draws.units]
+        return drawn if self.draws.propensities is None else drawn * self.draws.propensities
 
     @cached_property
     def _fractions(self) -> Floats:
@@ -151,13 +146,13 @@ class DesignVariance:
         """π of each primary unit, (B, m)."""
         if self.clusters is None or self.scheme.clusters is None:
             return self._fractions
-        return self.clusters.first(self.scheme.clusters.probabilities[self.samples.units])
+        return self.clusters.first(self.scheme.clusters.probabilities[self.draws.units])
 
     @cached_property
     def _random(self) -> Flags:
         if self.clusters is None:
             return self.random
-        drawn = self.clusters.sums(self.samples.multipliers) > 0
+        drawn = self.clusters.sums(self.draws.multipliers) > 0
         return drawn & ((self._first_stage < CERTAIN) | self._single_unit)
 
     @cached_property
@@ -213,7 +208,7 @@ class DesignVariance:
         """π_i times the second stage's c, (B, n); None if there is no such stage."""
         if self.clusters is None or not self._second_random.any():
             return None
-        counts = self.clusters.shared(self._second_random)
+        counts = self.clusters.totals(self._second_random)
         factors = self._second_random * (1 - self._second_stage) * divide(counts, counts - 1, 0.0)
         return factors * self.clusters.spread(self._first_stage)
 

@@ -9,15 +9,15 @@ from mixest.analyses.compare.request import Request, build_experiment
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.data.examples import EXAMPLES, load_example
-from mixest.estimators.evaluation import evaluate
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
-from mixest.estimators.nonresponse.plug_in import plug_in_variance
 from mixest.estimators.registry import ESTIMATORS
+from mixest.inference.evaluation import evaluate
 from mixest.progress import Progress
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.response.mechanisms import Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
+from mixest.studies.plug_in import plug_in_variance
 
 NOTES = (
     "Each figure is the bias of a variance estimator, in per cent of the true variance. "
@@ -47,14 +47,17 @@ def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataF
         figures: dict[str, list[Floats]] = {name: [] for name in published}
         for task in experiment.tasks():
             batch, _ = experiment.batch(task)
-            units = np.where(batch.samples.multipliers > 0, batch.samples.units, -1)
+            units = np.where(batch.draws.multipliers > 0, batch.draws.units, -1)
             for name, parts in figures.items():
-                (found,) = evaluate(batch, [ESTIMATORS[name]], resample=False)
-                chances = batch.shared(WEIGHTINGS[name]).chances
-                values = divide(batch.y, chances, fill=0.0)
+                found, mean = (
+                    evaluate(batch, [ESTIMATORS[name]], resample=False)[0].estimates,
+                    batch.targets["mean"],
+                )
+                chances = batch.once(WEIGHTINGS[name]).propensities
+                values = divide(batch.sample.y, chances, fill=0.0)
                 plugged = plug_in_variance(design, population.x[0], size, units, values, chances)
                 parts.append(
-                    np.column_stack([found.values[:, -2], plugged, found.errors[:, -2] ** 2])
+                    np.column_stack([found.values[:, mean], plugged, found.errors[:, mean] ** 2])
                 )
             batch.release()
         for name, parts in figures.items():

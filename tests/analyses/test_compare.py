@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import mixest
-from mixest.analyses.compare.verdicts import POPULATION_MEAN, best_design, domain_means, verdict
+from mixest.analyses.compare.verdicts import best_design, verdict
+from mixest.estimands import Target
 from tests.support import (
     COLUMNS,
     assert_allclose,
@@ -125,23 +126,25 @@ def test_intervals_by_jackknife_are_opt_in():
 
 def test_verdicts():
     result = compare_example("three_normal", n=75, replications=1_000, design=["srs", "pps"])
-    assert "EM assisted is best" in verdict(result, "srs", 75, domain_means(3))
-    assert "EM assisted under" in best_design(result, 75, POPULATION_MEAN)
+    assert "EM assisted is best" in verdict(result.details, "srs", 75, Target("domain_mean"))
+    assert "EM assisted under" in best_design(result.details, 75, Target("mean"))
     twins = compared(estimators=["direct", "ratio"])
-    assert "nothing beats the direct estimator" in verdict(twins, "srs", 30, domain_means(3))
+    assert "nothing beats the direct estimator" in verdict(
+        twins.details, "srs", 30, Target("domain_mean")
+    )
     census = compared(n=240, replications=2)
-    assert "has no error here" in verdict(census, "srs", 240, POPULATION_MEAN)
+    assert "has no error here" in verdict(census.details, "srs", 240, Target("mean"))
 
 
 def test_many_redrawn_samples_make_the_verdict_conditional():
     data = population(600).assign(domain=np.arange(600) < 20)
     options = {"estimators": ["direct", "greg"], "replications": 300, "rng": 1}
     result = mixest.compare(data, **COLUMNS, n=[40, 400], **options)
-    for text in (verdict(result, "srs", 40, POPULATION_MEAN), result.notes[0]):
+    for text in (verdict(result.details, "srs", 40, Target("mean")), result.notes[0]):
         assert "bias and coverage are conditional" in text
         assert "redraw=False" in text
         assert "At n = 40, up to" in text
-    assert "conditional" not in verdict(result, "srs", 400, POPULATION_MEAN)
+    assert "conditional" not in verdict(result.details, "srs", 400, Target("mean"))
 
 
 def test_the_rivals_run_only_when_named():

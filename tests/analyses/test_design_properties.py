@@ -42,18 +42,20 @@ def drawn(name, response=None):
     options = {"estimators": NAMES, "replications": 2, "rng": 1, "jackknife": True}
     table = mixest.compare(DATA, **COLUMNS, **case, **options, response=response).replicates()
     checked = complete_population(DATA, Variables(**COLUMNS))
-    inputs = design_inputs(DATA, checked, SampleDesign.of(case))
+    inputs = design_inputs(DATA, checked, SampleDesign(**part(SampleDesign, case)))
     if response:
         inputs = type(inputs)(
             **vars(inputs) | {"response": response_model(DATA, checked, Assumptions())}
         )
     mechanism = response and Mechanism(response=response)
     experiment = build_experiment(
-        inputs, Request.of(case | options, estimators=NAMES, mechanism=mechanism)
+        inputs, Request(**part(Request, case | options | {"n": [(case | options)["n"]]}), estimators=NAMES, mechanism=mechanism)
     )
     batch = experiment.batch(experiment.tasks()[0])[0]
-    scheme, units = batch.survey.scheme, batch.samples.units[0]
-    sampled, known = (DATA.index.isin(units[each[0]]) for each in (batch.weights > 0, batch.known))
+    scheme, units = batch.survey.scheme, batch.sample.units[0]
+    sampled, known = (
+        DATA.index.isin(units[each[0]]) for each in (batch.sample.weights > 0, batch.sample.known)
+    )
     data = DATA.assign(
         y=DATA["y"].where(known), domain=DATA["domain"].where(known), invited=sampled
     )
@@ -66,6 +68,10 @@ def drawn(name, response=None):
         data = data.assign(first=scheme.clusters.probabilities)
         data["second"] = data["pi"] / data["first"]
     return table[table["replication"] == 1], data, stated
+
+
+def part(group, options):
+    return {name: value for name, value in options.items() if name in group.declared()}
 
 
 def estimated(data, **options):

@@ -92,7 +92,7 @@ def test_intervals_use_the_domains_own_degrees_of_freedom():
 def test_a_thinned_frame_gives_the_jackknife_the_same_errors(monkeypatch):
     data = survey(60_000, 60)
     thinned = estimates(data, estimators=ARTICLE)
-    monkeypatch.setattr("mixest.estimators.jackknife._FRAME", 60_000)
+    monkeypatch.setattr("mixest.inference.jackknife._FRAME", 60_000)
     exact = estimates(data, estimators=ARTICLE)
     assert (thinned["estimate"] == exact["estimate"]).all()
     assert_allclose(thinned["se"], exact["se"], rtol=0.02)

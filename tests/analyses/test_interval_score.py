@@ -8,8 +8,9 @@ from scipy import stats
 import mixest
 from mixest.analyses.compare import robustness_sentence, sweep_scores
 from mixest.analyses.compare.scoring import Intervals, interval_caveat
-from mixest.analyses.compare.verdicts import POPULATION_MEAN, best_design, domain_means, verdict
-from mixest.estimators.estimates import Estimates
+from mixest.analyses.compare.verdicts import best_design, verdict
+from mixest.estimands import Target
+from mixest.inference.intervals import Estimates
 from mixest.output.export import comparison_document, readable
 from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of
 
@@ -125,8 +126,8 @@ def test_the_scale_of_y_does_not_matter(scale):
 def test_without_intervals_there_is_no_score():
     result = compared(estimators="em_ratio")
     assert result.to_frame()[SCORE].isna().all(axis=None)
-    assert "EM ratio is best" in verdict(result, "srs", 30, POPULATION_MEAN)
-    assert "intervals" not in verdict(result, "srs", 30, POPULATION_MEAN)
+    assert "EM ratio is best" in verdict(result.details, "srs", 30, Target("mean"))
+    assert "intervals" not in verdict(result.details, "srs", 30, Target("mean"))
     census = compared(n=240, replications=2).to_frame()
     assert rows_of(census, "greg", "mean", "domain_mean")[SCORE].isna().all(axis=None)
 
@@ -148,7 +149,7 @@ def test_intervals_are_computed_once(monkeypatch):
     result, calls, original = compared(), [], Estimates.intervals
     monkeypatch.setattr(Estimates, "intervals", lambda *given: calls.append(1) or original(*given))
     comparison_document(result).text()
-    verdict(result, "srs", 30, domain_means(3))
+    verdict(result.details, "srs", 30, Target("domain_mean"))
     assert len(calls) == 2
 
 
@@ -197,13 +198,15 @@ def test_many_domains_have_their_median():
 )
 def test_the_verdict_says_when_the_best_has_worse_intervals(estimators, ending):
     result = compared(estimators=estimators)
-    assert verdict(result, "srs", 30, POPULATION_MEAN).endswith(ending)
+    assert verdict(result.details, "srs", 30, Target("mean")).endswith(ending)
     assert comparison_document(result).summary.endswith(ending)
 
 
 def test_so_does_the_choice_among_designs():
     good, bad = (
-        best_design(compared(estimators=each, design=["srs", "poisson"]), 30, POPULATION_MEAN)
+        best_design(
+            compared(estimators=each, design=["srs", "poisson"]).details, 30, Target("mean")
+        )
         for each in (honest, timid)
     )
     assert "honest under" in good
@@ -218,7 +221,9 @@ def test_two_designs_that_tie_share_one_sentence():
         """It errs alike under every design, so the tie is exact."""
         return stated(nearly, 100.0)
 
-    sentence = best_design(compared(design=["srs", "pps"], estimators=fixed), 30, POPULATION_MEAN)
+    sentence = best_design(
+        compared(design=["srs", "pps"], estimators=fixed).details, 30, Target("mean")
+    )
     assert "are best, within Monte Carlo error. But the intervals of both score worse" in sentence
 
 
@@ -229,7 +234,7 @@ def test_so_does_a_sweep_of_response_rates():
             for rate in (0.9, 0.6)
         ]
         rows = pd.concat(point.to_frame().query("target == 'mean'") for point in sweep)
-        return robustness_sentence(rows, 0.95, sweep_scores(sweep, -2))
+        return robustness_sentence(rows, 0.95, sweep_scores(sweep, Target("mean")))
 
     assert sentence(honest) == "Only honest holds up over the whole range."
     assert sentence(timid).endswith(TIMID)

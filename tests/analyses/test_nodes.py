@@ -7,6 +7,7 @@ import pytest
 import mixest
 from mixest.analyses.compare import Memory, Request, call, condensing, run_comparison
 from mixest.data.population import Variables, complete_population
+from mixest.models.mixture.family import automatic
 from mixest.models.mixture.nodes import Nodes, grown_tree
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
@@ -28,7 +29,7 @@ def test_giants_stay_exact_and_weights_meet_the_totals():
     data = skewed()
     checked = complete_population(data, Variables(y="y", x=("x", "w", "kind"), domain="domain"))
     nodes, stated = (
-        Nodes(grown_tree(checked, "auto", 6_000), 6_000, 0),
+        Nodes(grown_tree(checked, automatic(checked).scale, 6_000), 6_000, 0),
         1 + data["z"].abs().to_numpy(),
     )
     weights = pd.Series(nodes.weights(np.ones(len(data))), nodes.units)
@@ -40,7 +41,7 @@ def test_giants_stay_exact_and_weights_meet_the_totals():
 @pytest.mark.parametrize("count", [20_000, 25_000, 28_000, 29_500])
 def test_leaves_of_one_or_two_units_keep_the_totals(count):
     checked = complete_population(skewed(), Variables(y="y", x=("x", "z", "w"), domain="domain"))
-    nodes = grown_tree(checked, "auto", count).every_leaf
+    nodes = grown_tree(checked, automatic(checked).scale, count).every_leaf
     weights = nodes.weights(np.ones(checked.size))
     assert_allclose(checked.x[:, nodes.units] @ weights, checked.x.sum(axis=1), 1e-3)
     assert_allclose(weights.sum(), checked.size)

@@ -80,7 +80,7 @@ def test_the_printed_result_states_its_design_and_every_estimator_allows_for_it(
 
 
 def test_without_iterations_the_jackknife_gives_the_design_variance(monkeypatch):
-    monkeypatch.setattr("mixest.estimators.jackknife._STEP", 1e-5)
+    monkeypatch.setattr("mixest.inference.jackknife._STEP", 1e-5)
     names = ["direct", "em_regression"]
     table = schools(
         "stratified", cluster="dnum", strata="kind", iterations=0, estimators=names

@@ -6,9 +6,8 @@ import pytest
 
 import mixest
 from benchmarks.misfits import MISFITS, TRAPS, misfit
-from mixest.estimators.assisted.covariates import sample_range
-from mixest.estimators.assisted.inference import em_assisted_linearised
-from mixest.estimators.assisted.predictions import frame_predictions, summed_predictions
+from mixest.estimators.assisted.estimator import em_assisted, working_model
+from mixest.estimators.assisted.predictions import sum_predictions
 from mixest.models.mixture.frame import exact_frame
 from tests.estimators import plain_assisted
 from tests.support import (
@@ -158,8 +157,9 @@ def test_unsampled_giants_are_named_and_widen_the_interval():
     assert "with certainty" in found
     before, after = (rows_of(each.to_frame(), "em_assisted", "mean") for each in (plain, result))
     # The frame can double the sample's variance at most, and here does nearly so.
-    shown = result._batch
-    least = np.sqrt(em_assisted_linearised(shown).variances(shown)[0, -2])
+    shown = result.details["y"].batch
+    variances = shown.sample.variance.of_totals(em_assisted(shown).influence().values)
+    least = np.sqrt(variances[0, shown.targets["mean"]].item())
     assert after["se"].item() == pytest.approx(least * 4 ** (500 / 536 / 4))
     assert after["se"].item() > before["se"].item()
 
@@ -174,9 +174,10 @@ def test_the_compiled_sums_are_those_of_the_stated_predictions(x, known):
     data = observed(population(700), np.arange(36), ["y"]).assign(
         z=lambda data: np.exp(data["z"] / 5)
     )
-    batch = mixest.estimate(data, **COLUMNS | {"x": x}, domain_known=known)._batch
-    (units,), sums = frame_predictions(batch), summed_predictions(batch)
-    beyond = batch.shared(sample_range).beyond(units.points.x)
+    batch = mixest.estimate(data, **COLUMNS | {"x": x}, domain_known=known).details["y"].batch
+    model = working_model(batch)
+    (units,), sums = model.predictions(), sum_predictions(model)
+    beyond = model.regression.range.beyond(units.points.x)
     factors = (700 / 36 - 1) * np.where(beyond, plain_assisted.EXTRAPOLATION, 1)[:, None]
     assert 0 < beyond.mean() < 0.5
     assert_allclose(sums.mass, units.posterior.sum(axis=2))

@@ -13,15 +13,17 @@ from scipy.special import expit
 import mixest
 from mixest.analyses.compare.robustness import robustness_sentence
 from mixest.data.population import Variables, complete_population
-from mixest.estimators.jackknife import jackknife_variances
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.estimators.nonresponse.nonignorable import outcome_model
-from mixest.estimators.nonresponse.plug_in import plug_in_variance
-from mixest.estimators.nonresponse.propensity import logit_fit
 from mixest.estimators.registry import ESTIMATORS, GENERAL
+from mixest.inference.covariance import Run
+from mixest.inference.jackknife import jackknife
+from mixest.inference.support import support_for
+from mixest.models.logit import fit_logit, with_intercept
 from mixest.sampling.response.mechanisms import MECHANISMS, Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
 from mixest.studies import STUDIES
+from mixest.studies.plug_in import plug_in_variance
 from tests.support import COLUMNS, assert_allclose, estimates, observed, population, rows_of
 
 
@@ -92,7 +94,10 @@ def test_dihidars_estimators_and_the_logit_match_statsmodels():
     }
     expected["lambda_composite"] = 0.3 * expected["response_rate"] + 0.7 * expected["bethlehem"]
     assert means_of(result)[list(expected)].to_dict() == pytest.approx(expected, rel=1e-9)
-    slope = logit_fit(result._invited).coefficients[0, 1]
+    invited = result.details["y"].invited
+    sample = invited.sample
+    x = with_intercept(sample.gather(invited.survey.response.x))
+    slope = fit_logit(x, sample.responses.responded, sample.multipliers).coefficients[0, 1]
     assert slope == pytest.approx(fit.params["w"] * stats.iqr(data["w"]), rel=1e-9)
 
 
@@ -182,25 +187,25 @@ def test_the_wald_test_keeps_its_level_and_has_power(strength, least, most):
 @pytest.mark.parametrize("invited", [200, 400])
 @pytest.mark.slow
 def test_linearisation_agrees_with_the_jackknife(invited, monkeypatch):
-    monkeypatch.setattr("mixest.estimators.jackknife._STEP", 0.001)
+    monkeypatch.setattr("mixest.inference.jackknife._STEP", 0.001)
     # With small steps, and without the allowance for small samples, the two are the same thing.
     for module in ("propensity", "calibration", "prediction"):
         monkeypatch.setattr(
             f"mixest.estimators.nonresponse.{module}.residual_factor", lambda *_: 1.0
         )
     data = survey_with_gaps(400, invited)
-    batch = adjusted(data, estimators="logit", compromise=0.5)._invited
-    assert sum(bool(ESTIMATORS[name].linearised) for name in WEIGHTINGS) >= 4
-    for name, adjust in WEIGHTINGS.items():
-        if (estimator := ESTIMATORS[name]).linearised:
-            monkeypatch.setattr("mixest.estimators.jackknife.adjustment", adjust)
-            (numerical,) = jackknife_variances(batch, [estimator.function])
-            assert_allclose(
-                estimator.linearised(batch).variances(batch),
-                numerical,
-                rtol=0.005,
-                err_msg=estimator.name,
-            )
+    batch = adjusted(data, estimators="logit", compromise=0.5).details["y"].invited
+    smooth = [ESTIMATORS[name] for name in WEIGHTINGS if ESTIMATORS[name].variance == "linearised"]
+    assert len(smooth) >= 4
+    for estimator in smooth:
+        monkeypatch.setattr("mixest.inference.jackknife.adjustment", WEIGHTINGS[estimator.name])
+        run = Run(estimator, estimator.function(batch), support_for(batch, estimator))
+        assert_allclose(
+            run.point.influence().variances(batch.sample),
+            jackknife(batch, [run])[0].errors ** 2,
+            rtol=0.005,
+            err_msg=estimator.name,
+        )
 
 
 @pytest.mark.parametrize("design", ["midzuno", "brewer"])
@@ -392,7 +397,7 @@ def test_refusals():
         adjusted(data.assign(y=np.nan))
     with pytest.raises(mixest.MixestError, match="Name its mechanism"):
         mixest.compare(world(), **COLUMNS, n=30, response_rate=0.5)
-    assert outcome_model(adjusted(data)._invited).converged.all()
+    assert outcome_model(adjusted(data).details["y"].invited).converged.all()
 
 
 @pytest.mark.slow

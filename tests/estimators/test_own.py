@@ -72,7 +72,7 @@ def test_the_jackknife_deletes_so_a_function_may_ignore_the_weights():
 
 
 def test_a_choice_of_deletions_stands_for_all(monkeypatch):
-    monkeypatch.setattr("mixest.estimators.own.deleting.MOST_DELETED", 100)
+    monkeypatch.setattr("mixest.inference.deletion.MOST_DELETED", 100)
     data = survey(2_000, 400)
     table = mixest.estimate(data, **COLUMNS, estimators=["direct", plain]).to_frame()
     direct, own = table["se"][table["target"] == "mean"]

@@ -12,7 +12,7 @@ import mixest
 from mixest.data import Variables, complete_population
 from mixest.sampling import DESIGNS, SampleDesign, design_inputs
 from mixest.sampling.designs.allocation import root_frequency_strata
-from mixest.sampling.scheme import Samples
+from mixest.sampling.scheme import Draws
 from mixest.sampling.variance import DesignVariance
 from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of
 
@@ -76,7 +76,7 @@ def test_the_two_stage_variance_is_unbiased_over_all_samples():
         [[*a, *b] for one, other in combinations(pairs, 2) for a, b in product(one, other)]
     )
     weighted = (data["y"].to_numpy() / scheme.probabilities)[units]
-    variance = DesignVariance(scheme, Samples.of(units))
+    variance = DesignVariance(scheme, Draws.of(units))
     estimated = variance.of_totals(weighted[:, None])[:, 0]
     assert_allclose(estimated.mean(), weighted.sum(axis=1).var())
     changes = [

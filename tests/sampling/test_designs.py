@@ -11,7 +11,7 @@ from mixest.data.population import Variables, complete_population
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.sampling.scheme import Samples
+from mixest.sampling.scheme import Draws
 from mixest.sampling.variance import DesignVariance
 from tests.support import COLUMNS, assert_allclose, population
 
@@ -74,7 +74,7 @@ def test_allocations(allocation, expected):
 def test_the_variance_estimator_is_unbiased_over_all_samples():
     y = np.array([3.0, 1, 4, 1, 5, 9, 2, 6])
     scheme = scheme_for("srs", y, 3)
-    samples = Samples.of(np.array(list(combinations(range(8), 3))))
+    samples = Draws.of(np.array(list(combinations(range(8), 3))))
     weighted = y[samples.units] * 8 / 3
     estimated = DesignVariance(scheme, samples).of_totals(weighted[:, None])
     assert_allclose(estimated.mean(), weighted.sum(axis=1).var())

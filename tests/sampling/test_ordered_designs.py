@@ -9,12 +9,13 @@ from scipy import stats
 
 import mixest
 from mixest.data.population import Variables, complete_population
+from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
-from mixest.estimators.classical.design_ratio import design_ratio
+from mixest.estimators.classical.reweighting import design_ratio
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.sampling.scheme import Samples
+from mixest.sampling.scheme import Draws
 from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of, truth_of
 
 # For samples of 5, whose quartiles have the ranks 2, 3 and 4.
@@ -33,7 +34,11 @@ def listed(name, x):
     checked = complete_population(data, Variables(**COLUMNS))
     scheme = DESIGNS[name].apply(design_inputs(data, checked, SampleDesign()), 5)
     values = np.array([STATISTICS[name](np.sort(data["x"][units])) for units in SAMPLES])
-    return data, Survey(checked, scheme), values / values.sum()
+    return (
+        data,
+        Survey(checked, scheme, AuxiliaryInformation.of_frame(checked)),
+        values / values.sum(),
+    )
 
 
 @pytest.mark.parametrize("x", [[7, 2, 30, 4, 11, 1, 16, 5, 12], [7, 2, 7, 4, 7, 1, 16, 2, 12]])
@@ -52,7 +57,7 @@ def test_probabilities_of_units_and_of_samples(name, x):
 @pytest.mark.parametrize("name", STATISTICS)
 def test_the_ratio_estimator_is_exactly_unbiased(name):
     data, survey, chances = listed(name, [7, 2, 30, 4, 11, 1, 16, 5, 12])
-    found = design_ratio(Batch(survey, Samples.of(SAMPLES)))
+    found = design_ratio(Batch(survey, Draws.of(SAMPLES))).values
     assert_allclose(chances @ found[:, 2:], truth_of(data)[2:])
 
 

@@ -6,8 +6,9 @@ from mixest.analyses.compare.change import Point, change_sentence
 from mixest.analyses.compare.experiment import Task
 from mixest.analyses.compare.memory import Memory
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
-from mixest.analyses.compare.result import Comparison
+from mixest.analyses.compare.result import Comparison, notes_on
 from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, sweep_scores
 from mixest.analyses.compare.series import run_series
-from mixest.analyses.compare.verdicts import Target, best_design, verdict
+from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.verdicts import best_design, verdict
 from mixest.analyses.compare.warming import compile_kernels

@@ -13,11 +13,12 @@ from mixest.analyses.compare.memory import Kept, Memory
 from mixest.analyses.compare.remarks import variance_remarks
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
-from mixest.checks import Seed
+from mixest.analyses.compare.simulation import Simulation
+from mixest.checks import Seed, all_named, as_list, seed_of
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import Chosen, Selection
+from mixest.estimators.registry import Chosen, Selection, estimator_names
 from mixest.options import takes
 from mixest.progress import Progress, reporting
 from mixest.sampling.design import QUANTILES, SampleDesign
@@ -75,25 +76,134 @@ def compare(
 ) -> Comparison:
     """Draw many samples from a fully known population, and measure each estimator's errors.
 
-    `data` has a row for each unit. Batches run on `executor`, by default a thread for each core,
-    which does not affect the result. `progress=True` shows a bar. Or it is called with the samples
-    done and their total, and an exception from it cancels the run. `rng` may be a NumPy generator.
+    Parameters
+    ----------
+    data
+        The population, with y, x and the domain in a row for each unit.
+    y
+        The column of the study variable, which the estimators see only in the sample. It holds
+        numbers, or yes and no for a proportion.
+    x, domain, categorical, missing_x, domain_known, strata, cluster, response_x, groups, compromise
+        As in `estimate`.
+    n
+        The sample size, or several.
+    design
+        How the samples are drawn; several designs may be named. They are `srs`, `stratified`,
+        `poisson`, `pps`, `midzuno`, `brewer`, `informative`, `cluster` and `two_stage`. Under
+        `order_statistic`, `order_difference`, `l_moment`, `spread_product` and `lahiri`, a sample
+        is drawn in proportion to a statistic of its units' sizes.
+    size
+        The column that inclusion probabilities are proportional to. Without it, a Poisson design
+        has equal probabilities, and the others use the first auxiliary. Clusters are drawn equally,
+        or by their sum of this column. Name the column of clusters itself to draw them by their
+        number of units.
+    cut_strata
+        The number of strata to cut from the measure of size or the first auxiliary, by Dalenius and
+        Hodges's cumulative root frequency.
+    per_cluster
+        The number of units that a two-stage design takes from each cluster; by default 5.
+    take_all
+        How many of the largest units, by the measure of size or the first auxiliary, are in every
+        sample.
+    allocation
+        How the sample is shared among the strata. It is `"proportional"`, `"equal"` or `"neyman"`.
+    quantiles
+        The lower, middle and upper quantile of the order-statistic designs. The order statistic is
+        the upper one, the difference is of the outer two, and the product of spreads uses all.
+    response
+        How sampled units decide whether to answer. By default all do. The chance is the same for
+        everyone (`"uniform"`), differs by group (`"groups"`), or is logistic in `"x"` or in `"xy"`.
+    response_rate
+        The share of the population that would answer.
+    response_strength
+        The change in the log-odds of answering for one standard deviation of each column that
+        predicts it, or of the group's number.
+    y_strength
+        The change in the log-odds of answering for one standard deviation of y. By default it is
+        the same as for x.
+    follow_up
+        The share of the nonrespondents that is followed up, and then answers.
+    adjustment, estimators, iterations, tolerance, family, confidence
+        As in `estimate`.
+    replications
+        The number of samples of each size. More samples give smaller Monte Carlo errors.
+    redraw
+        A sample with under 2 units in a domain is drawn again, unless every sample is kept.
+    jackknife
+        The article's three estimators, and any of your own, get intervals too. This is slow, since
+        each sample is fitted about n times.
+    rng
+        The same seed gives the same samples, and the result records it. It may also be a
+        `numpy.random.Generator`.
+    executor
+        A `concurrent.futures.Executor` or a Dask client to run on. By default there is a thread for
+        each core. It does not affect the result.
+    progress
+        True shows a bar. A function is called with the samples done and their total, and an
+        exception from it cancels the run.
+
+    Returns
+    -------
+    Comparison
+        It prints the results for the means, and `to_frame()` has them all.
+
+    Examples
+    --------
+    >>> result = mixest.compare(mixest.load_example("employees"), y="salary", x="salbegin",
+    ...                         domain="group", n=48, estimators=["greg", "em_assisted"], rng=1)
+    >>> result.to_frame().query("target == 'mean'")["efficiency"].round().tolist()
+    [25.0, 22.0]
     """
-    given = dict(locals())
-    population = complete_population(data, Variables.of(given))
-    inputs, mechanism = design_inputs(data, population, SampleDesign.of(given)), None
-    assumed = Assumptions.of(given)
+    variables = Variables(
+        y=y,
+        x=x,
+        domain=domain,
+        categorical=categorical,
+        missing_x=missing_x,
+        domain_known=domain_known,
+    )
+    population, mechanism = complete_population(data, variables), None
+    sampling = SampleDesign(
+        design=all_named(design),
+        size=size,
+        strata=strata,
+        cut_strata=cut_strata,
+        cluster=cluster,
+        per_cluster=per_cluster,
+        take_all=take_all,
+        allocation=allocation,
+        quantiles=quantiles,
+    )
+    inputs = design_inputs(data, population, sampling)
+    assumed = Assumptions(
+        response_x=response_x, groups=groups, adjustment=adjustment, compromise=compromise
+    )
+    stated = Mechanism(
+        response="x" if response is None else response,
+        response_rate=response_rate,
+        response_strength=response_strength,
+        y_strength=y_strength,
+        follow_up=follow_up,
+    )
     if response is not None:
-        mechanism = Mechanism.of(given)
-        inputs = replace(inputs, response=response_model(data, population, assumed, follow_up > 0))
-    elif (Mechanism.of(given, response="x"), assumed) != (
-        Mechanism(response="x"),
-        Assumptions(adjustment="logit"),
-    ):
+        model, mechanism = response_model(data, population, assumed, follow_up > 0), stated
+        inputs = replace(inputs, response=model)
+    elif (stated, assumed) != (Mechanism(response="x"), Assumptions(adjustment="logit")):
         raise MixestError(
             'Those options describe nonresponse. Name its mechanism, as in response="x".'
         )
-    request = Request.of(given, estimators=estimators, mechanism=mechanism)
+    request = Request(
+        n=as_list(n),
+        replications=replications,
+        redraw=redraw,
+        jackknife=jackknife,
+        rng=seed_of(rng),
+        estimators=None if estimators is None else estimator_names(estimators),
+        method=Method(
+            iterations=iterations, tolerance=tolerance, family=family, confidence=confidence
+        ),
+        mechanism=mechanism,
+    )
     with reporting(progress) as report:
         return run_comparison(inputs, request, executor, report)
 
@@ -114,19 +224,16 @@ def run_comparison(
     outcomes = run_experiment(experiment, executor, progress, kept.outcomes if memory else None)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
     population, (request, notes) = inputs.population, as_run(request, experiment)
-    return Comparison(
-        request_settings(inputs, request),
-        population,
-        experiment.estimator_names,
-        request.method.confidence,
-        request.keep,
-        (*notes, *node_notes(experiment), *variance_remarks(experiment)),
-        {
-            key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
-            for key, each in scenarios.items()
-        },
+    expected = {
+        key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
+        for key, each in scenarios.items()
+    }
+    notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
+    by_scenario, settings = (
         dict(zip(scenarios, outcomes, strict=True)),
+        request_settings(inputs, request),
     )
+    return Comparison(settings, Simulation(population, request, notes, expected, by_scenario))
 
 
 def request_settings(

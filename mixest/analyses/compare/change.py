@@ -9,8 +9,8 @@ import pandas as pd
 from mixest.analyses.compare.call import compare
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import ERRORS
-from mixest.analyses.compare.verdicts import Target
 from mixest.checks import as_list
+from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
 from mixest.options import options_of
 from mixest.sampling.designs.registry import DESIGNS
@@ -32,7 +32,7 @@ class Point:
 
     @property
     def rows(self) -> pd.DataFrame:
-        table = self.comparison._table
+        table = self.comparison.details.table
         return table[(table["design"] == self.design) & (table["n"] == self.size)]
 
     @property
@@ -45,8 +45,8 @@ def change_sentence(pinned: Point, now: Point, target: Target) -> str:
     changes = _changes(pinned, now)
     if not changes:
         return "This scenario is pinned. Change any setting to see the two together."
-    start, count = f"With {listed(changes, 3)},", now.comparison._layout.count
-    after = now.rows[np.isin(now.rows.index % count, np.mod(target.positions, count))]
+    start, details = f"With {listed(changes, 3)},", now.comparison.details
+    after, words = details.rows_of(target, now.rows), details.targets.words(target)
     before = pinned.rows[pinned.rows["target"].isin(after["target"])]
     shared = [
         name
@@ -54,21 +54,21 @@ def change_sentence(pinned: Point, now: Point, target: Target) -> str:
         if name in set(before.dropna(subset="rmse")["estimator"])
     ]
     if not shared:
-        return f"{start} the two scenarios have no estimator of {target.words} in common."
+        return f"{start} the two scenarios have no estimator of {words} in common."
     name = RECOMMENDED.name if RECOMMENDED.name in shared else shared[-1]
     label, keys = declaration_of(name).label, ["estimator", "domain"]
     both = after.merge(before, on=keys, suffixes=("", "_pinned"))
-    same = len(both[both["estimator"] == name]) == len(target.positions)
+    same = len(both[both["estimator"] == name]) == len(details.targets.positions(target))
     if not (same and np.allclose(both["truth"], both["truth_pinned"], rtol=1e-9, atol=0)):
         own, other = (
             percent(rows["efficiency"][rows["estimator"] == name].mean())
             for rows in (after, before)
         )
         return (
-            f"{start} the true values differ, so compare efficiencies: for {target.words}, {label} "
+            f"{start} the true values differ, so compare efficiencies: for {words}, {label} "
             f"has {own}% of the direct estimator's mean squared error, against {other}% before."
         )
-    sentence = f"{start} the RMSE of {label} for {target.words} {_move(both, name)}."
+    sentence = f"{start} the RMSE of {label} for {words} {_move(both, name)}."
     if name != DIRECT.name and DIRECT.name in shared:
         sentence += f" The direct estimator's {_move(both, DIRECT.name)}."
     return sentence

@@ -17,8 +17,8 @@ from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
-from mixest.estimators.registry import article_fit, declaration_of
-from mixest.estimators.targets import true_values
+from mixest.estimators.declaration import ARTICLE
+from mixest.estimators.registry import declaration_of, point_estimates
 from mixest.models.mixture.nodes import Nodes, Tree, grown_tree
 from mixest.wording import Routine
 
@@ -43,10 +43,10 @@ def is_brief(replications: int) -> bool:
 def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
     """The experiment's scenarios, with nodes where they serve."""
     first = experiment.scenarios[0].survey
-    population = first.population
+    population = first.auxiliary.frame
     if len(population.x) == 1 or population.size <= MOST_EXACT or is_brief(experiment.replications):
         return experiment.scenarios
-    trees = cache(partial(grown_tree, population, first.method.family))
+    trees = cache(partial(grown_tree, population, first.family.scale))
     return tuple(
         replace(scenario, survey=_survey(experiment, position, trees))
         for position, scenario in enumerate(experiment.scenarios)
@@ -55,10 +55,10 @@ def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
 
 def node_notes(experiment: Experiment) -> tuple[str, ...]:
     """Say so where nodes stand for the frame, lest a sample seem at odds with `estimate`."""
-    if not any(each.survey.nodes for each in experiment.scenarios):
+    if not any(each.survey.auxiliary.nodes for each in experiment.scenarios):
         return ()
     note = "For speed, some thousands of weighted units stand for the frame in the models' sums."
-    if any(declaration_of(name).fit is article_fit for name in experiment.estimator_names):
+    if any(declaration_of(name).source == ARTICLE for name in experiment.estimator_names):
         note += (
             " That hardly moves the table, but in a few samples of a hundred it can tip the "
             "article's EM to another solution. Estimating from one sample uses the exact sums."
@@ -71,16 +71,17 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
     estimators = [each for each in experiment.estimators(exact) if each.sums_frame]
     if not estimators:
         return exact
-    samples, size = experiment.batch(Task(position, 0, _TRIALS))[0].samples, exact.population.size
+    draws, size = experiment.batch(Task(position, 0, _TRIALS))[0].draws, exact.auxiliary.frame.size
 
     def with_nodes(count: int, finer: int, seed: int) -> Survey:
         nodes = Nodes(trees(finer), count, seed)
-        return replace(exact, nodes=nodes, frame=partial(nodes.frame, exact.frame))
+        summation = partial(nodes.frame, exact.auxiliary.summation)
+        return exact.with_auxiliary(nodes=nodes, summation=summation)
 
     def estimates(survey: Survey) -> Floats:
         def of(rows: slice) -> Floats:
-            batch = Batch(survey, samples.rows(rows))
-            values = np.hstack([batch.shared(each.function) for each in estimators])
+            batch = Batch(survey, draws.rows(rows))
+            values = np.hstack([point_estimates(each, batch).values for each in estimators])
             batch.release()
             return values
 
@@ -93,7 +94,7 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
     def reference(count: int) -> Floats:
         return estimates(exact if count > size / 2 else with_nodes(count, count, _CHOICES))
 
-    truth = np.tile(true_values(exact.population), len(estimators))
+    truth = np.tile(exact.targets.truth, len(estimators))
 
     def error(survey: Survey, wanted: Floats) -> float:
         """The largest of any estimator and target, as a part of its RMSE."""

@@ -15,10 +15,9 @@ import numpy as np
 
 from mixest.errors import MixestError
 from mixest.estimators.assisted.frame import MOST_EXACT
+from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
-from mixest.estimators.estimates import Estimates
-from mixest.estimators.evaluation import evaluate
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Caller, require_estimate
@@ -26,12 +25,14 @@ from mixest.estimators.own.declaring import called
 from mixest.estimators.own.naming import Own
 from mixest.estimators.own.tables import Tables
 from mixest.estimators.registry import DIRECT, estimators_for
+from mixest.inference.evaluation import evaluate
+from mixest.inference.intervals import Estimates
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.frame import exact_frame
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.drawing import draw_samples
 from mixest.sampling.response.mechanisms import Responding
-from mixest.sampling.scheme import Samples, Scheme
+from mixest.sampling.scheme import Draws, Scheme
 
 _MOST_SAMPLES = 1_000
 # Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
@@ -48,9 +49,8 @@ def repeated_survey(
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
     safe = len(population.numeric.x) == 1 and scheme.outside_weights.max() <= 20
     safe &= scheme.size < 0.95 * population.size
-    return Survey(
-        population, scheme, method, blocked_frame if safe else exact_frame, inputs.response, tables
-    )
+    auxiliary = AuxiliaryInformation.of_frame(population, blocked_frame if safe else exact_frame)
+    return Survey(population, scheme, auxiliary, method, inputs.response, tables)
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,7 +121,7 @@ class Experiment:
     def batch(self, task: Task) -> tuple[Batch, int]:
         """The samples of a task, and how many were drawn again."""
         scenario, end = self.scenarios[task.scenario], task.first + task.count
-        step = self._size(scenario.survey, scenario.survey.population.size)
+        step = self._size(scenario.survey, scenario.survey.auxiliary.frame.size)
         parts, redrawn = zip(
             *(
                 self._drawn(scenario, first, min(step, end - first))
@@ -129,23 +129,21 @@ class Experiment:
             ),
             strict=True,
         )
-        return Batch(scenario.survey, Samples.joined(parts)), sum(redrawn)
+        return Batch(scenario.survey, Draws.joined(parts)), sum(redrawn)
 
     def run(self, task: Task) -> Outcome:
         batch, redrawn = self.batch(task)
-        estimators = self.estimators(batch.survey)
-        estimates = evaluate(batch, estimators, resample=self.jackknife)
         events: Counter[tuple[str, str | None]] = Counter({("redrawn", None): redrawn})
-        troubles = {}
-        for estimator in estimators:
-            if estimator.own and (raised := batch.shared(called, estimator.own).troubles):
-                events["raised", estimator.name], troubles[estimator.name] = len(raised), raised[0]
-            if estimator.fit:
-                unconverged = ~batch.shared(estimator.fit).converged
-                events["unconverged", estimator.name] = int(unconverged.sum())
-        names = (estimator.name for estimator in estimators)
+        estimates, troubles = {}, {}
+        for each in evaluate(batch, self.estimators(batch.survey), resample=self.jackknife):
+            name, own = each.estimator.name, each.estimator.own
+            estimates[name] = each.estimates
+            if own and (raised := batch.once(called, own).troubles):
+                events["raised", name], troubles[name] = len(raised), raised[0]
+            if each.point.converged is not None:
+                events["unconverged", name] = int((~each.point.converged).sum())
         batch.release()
-        return Outcome(dict(zip(names, estimates, strict=True)), events, troubles)
+        return Outcome(estimates, events, troubles)
 
     def prepare(self) -> None:
         """Compile kernels and build what batches share, before several threads would each do so."""
@@ -187,27 +185,27 @@ class Experiment:
 
     def batch_size(self, survey: Survey) -> int:
         """Nodes allow larger batches. They join whole draws, so that a seed keeps its samples."""
-        units = survey.population.size
+        units = survey.auxiliary.frame.size
         step = self._size(survey, units)
         return self._size(survey, min(units, MOST_EXACT)) // step * step
 
     def _size(self, survey: Survey, summed: int) -> int:
         """The samples that fit one batch, if each sums over that many units."""
-        population = survey.population
+        population = survey.auxiliary.frame
         variables = len(population.x_names)
-        values = survey.scheme.size * max(survey.layout.count, population.domain_count * variables)
-        blocked = survey.frame is blocked_frame and variables == 1
+        values = survey.scheme.size * max(len(survey.targets), population.domain_count * variables)
+        blocked = survey.auxiliary.summation is blocked_frame and variables == 1
         terms = 1 if blocked else summed * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)
 
-    def _drawn(self, scenario: Scenario, first: int, count: int) -> tuple[Samples, int]:
+    def _drawn(self, scenario: Scenario, first: int, count: int) -> tuple[Draws, int]:
         key = (zlib.crc32(scenario.design.encode()), scenario.size, first)
         generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
         survey = scenario.survey
-        samples, redrawn = draw_samples(
-            survey.population, survey.scheme, generator, count, redraw=self.redraw
+        draws, redrawn = draw_samples(
+            survey.auxiliary.frame, survey.scheme, generator, count, redraw=self.redraw
         )
         if self.responding:
-            samples = self.responding.answer(samples, generator)
-        return replace(samples, keys=generator.integers(2**63, size=count)), redrawn
+            draws = self.responding.answer(draws, generator)
+        return replace(draws, keys=generator.integers(2**63, size=count)), redrawn

@@ -52,7 +52,7 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         yield Routine(adjustment_sentence(str(settings["adjustment"])))
         yield from _broken_assumption(settings, set(table["estimator"]))
     for found, names in _grouped(table, lambda rows: worst(rows["unconverged"])).items():
-        if declaration_of(names[0]).needs:
+        if declaration_of(names[0]).special:
             yield Routine(f"Logits without a maximum, since x separated who answers: {found}.")
         elif settings["iterations"] and settings["tolerance"]:
             yield Routine(

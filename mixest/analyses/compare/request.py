@@ -1,14 +1,15 @@
 """What a comparison is asked to do, and its check."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_survey
-from mixest.checks import as_list, look_up, seed_of, whole_number
+from mixest.checks import look_up, whole_number
 from mixest.errors import MixestError
+from mixest.estimands import Targets
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import Tables, tables_for
-from mixest.estimators.registry import chosen_names, estimator_names, has_own
-from mixest.estimators.targets import Layout
+from mixest.estimators.registry import chosen_names, has_own
 from mixest.options import Group, option
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
@@ -23,38 +24,13 @@ _MOST_KEPT = 300_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Request(Group):
-    n: tuple[int, ...] = option(
-        (), "The sample size, or several.", "Sample size", kind=int, several=True
-    )
-    replications: int = option(
-        REPLICATIONS,
-        "More samples give smaller Monte Carlo errors.",
-        "Samples of each size",
-        kind=int,
-    )
+    n: Sequence[int] = option((), "Sample size", kind=int, several=True)
+    replications: int = option(REPLICATIONS, "Samples of each size", kind=int)
     redraw: bool = option(
-        True,
-        "A sample with under 2 units in a domain is drawn again, unless every sample is kept.",
-        "Keep every sample",
-        kind=bool,
-        flag="keep-every-sample",
-        link="keep",
+        True, "Keep every sample", kind=bool, flag="keep-every-sample", link="keep"
     )
-    jackknife: bool = option(
-        False,
-        "The article's three estimators, and any of your own, get intervals too, by fitting each "
-        "sample about n times.",
-        "Intervals for the article's estimators",
-        kind=bool,
-    )
-    rng: int = option(
-        ...,
-        "The same seed, the same samples. The result records it.",
-        "Seed",
-        kind=int,
-        flag="seed",
-        link="seed",
-    )
+    jackknife: bool = option(False, "Intervals for the article's estimators", kind=bool)
+    rng: int = option(..., "Seed", kind=int, flag="seed", link="seed")
     estimators: tuple[str, ...] | None = None
     method: Method = field(default_factory=Method)
     mechanism: Mechanism | None = None
@@ -66,13 +42,8 @@ class Request(Group):
     patient: bool = False
 
     def __post_init__(self) -> None:
-        self._normalise(
-            n=tuple(as_list(self.n)),
-            estimators=None if self.estimators is None else estimator_names(self.estimators),
-            redraw=bool(self.redraw),
-            jackknife=bool(self.jackknife),
-            rng=seed_of(self.rng),
-        )
+        super().__post_init__()
+        self._normalise(redraw=bool(self.redraw), jackknife=bool(self.jackknife))
 
 
 def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
@@ -99,7 +70,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     )
     names = chosen_names(request.estimators, [scenario.survey for scenario in scenarios])
     kept = replications * len(designs) * len(sizes) * (len(names) + 1)
-    if kept * Layout.of(population).count > _MOST_KEPT:
+    if kept * len(Targets.of(population)) > _MOST_KEPT:
         raise MixestError(
             f"That would keep over {_MOST_KEPT:,} estimates in memory. Ask for fewer replications, "
             "sample sizes or estimators."
@@ -114,8 +85,8 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         redraw = False
     responding = None
     if request.mechanism and inputs.response:
-        chances = request.mechanism.chances(population, inputs.response)
-        responding = Responding(chances, request.mechanism.follow_up)
+        propensities = request.mechanism.chances(population, inputs.response)
+        responding = Responding(propensities, request.mechanism.follow_up)
     options = (request.rng, redraw, request.jackknife, responding)
     return Experiment(scenarios, names, replications, *options)
 

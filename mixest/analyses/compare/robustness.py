@@ -8,6 +8,7 @@ import pandas as pd
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.scoring import interval_caveat
 from mixest.arrays import Floats
+from mixest.estimands import Target
 from mixest.estimators.registry import declaration_of
 from mixest.wording import listed
 
@@ -37,9 +38,9 @@ def robustness_sentence(
     return f"{_ranking(holding, errors.index[0])} {caveat}".strip()
 
 
-def sweep_scores(sweep: Sequence[Comparison], position: int) -> dict[str, Floats]:
+def sweep_scores(sweep: Sequence[Comparison], target: Target) -> dict[str, Floats]:
     """A column for each point, for the estimators that have intervals at all of them."""
-    points = [point._scores(*next(iter(point._outcomes)), [position]) for point in sweep]
+    points = [point.details.scores(*next(iter(point.details.outcomes)), target) for point in sweep]
     return {
         name: np.hstack([scores[name] for scores in points])
         for name in points[0]

@@ -16,7 +16,7 @@ ERRORS = 2
 
 
 @dataclass(frozen=True, eq=False)
-class Draws:
+class SamplingDistribution:
     """One estimator's estimates of one target, and the errors of their intervals' ends."""
 
     values: Floats
@@ -55,7 +55,9 @@ def paired_ratio(losses: Floats, baseline: Floats) -> tuple[Floats, Floats]:
     ratio = divide(own.sum(axis=0), total)
     gaps = own - ratio * other
     squares = np.einsum("rk,rk->k", gaps, gaps) * divide(count, count - 1.0)
-    return ratio, divide(np.sqrt(squares), total)
+    error = divide(np.sqrt(squares), total)
+    # Estimators that agree but for rounding have a ratio without error.
+    return ratio, np.where(error < 1e-11 * ratio, 0.0, error)
 
 
 def mse_ratio(errors: Floats, baseline: Floats) -> tuple[Floats, Floats]:

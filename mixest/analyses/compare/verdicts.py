@@ -1,47 +1,31 @@
 """The sentence that says which estimator won a comparison."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from mixest.analyses.compare.areas import MANY_DOMAINS
-from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.scoring import interval_caveat
+from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.summary import ERRORS, mean_with_error, mse_ratio
 from mixest.arrays import Floats, divide
+from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.wording import listed, number, percent
 
 
-@dataclass(frozen=True)
-class Target:
-    """What is judged: the figures at some `positions` of the layout, and their name in `words`."""
-
-    positions: tuple[int, ...]
-    words: str
-
-
-def domain_means(count: int) -> Target:
-    return Target(tuple(range(count)), "the domain means on average")
-
-
-POPULATION_MEAN = Target((-2,), "the population mean")
-
-
-def verdict(comparison: Comparison, design: str, size: int, *targets: Target) -> str:
+def verdict(simulation: Simulation, design: str, size: int, *targets: Target) -> str:
     """Which estimator is best at one design and sample size."""
     sentences = []
     for target in targets:
-        ranking, best = _ranking(_errors(comparison, design, size, target))
-        sentences.append(f"For {target.words} at n = {size:,}, {ranking}")
-        scores = comparison._scores(design, size, target.positions)
+        ranking, best = _ranking(_errors(simulation, design, size, target))
+        sentences.append(f"For {simulation.targets.words(target)} at n = {size:,}, {ranking}")
+        scores = simulation.scores(design, size, target)
         sentences.append(interval_caveat(scores, best))
-    return " ".join(filter(None, [*sentences, comparison._conditional([(design, size)])]))
+    return " ".join(filter(None, [*sentences, simulation.conditional([(design, size)])]))
 
 
 def _errors(
-    comparison: Comparison, design: str, size: int, target: Target, unit_design: str | None = None
+    simulation: Simulation, design: str, size: int, target: Target, unit_design: str | None = None
 ) -> dict[str, Floats]:
     """Each estimator's error (R, 1) in each sample, in units of the direct estimator's RMSE.
 
@@ -49,12 +33,14 @@ def _errors(
     """
 
     def of(design: str, name: str) -> Floats:
-        values = comparison._outcomes[design, size].estimates[name].values
-        return (comparison._errors(values) / comparison._units)[:, target.positions]
+        values = simulation.outcomes[design, size].estimates[name].values
+        return (simulation.errors(values) / simulation.scales)[
+            :, simulation.targets.positions(target)
+        ]
 
     def averaged(errors: Floats) -> Floats:
         """Of many domains a sample misses some, so only those with a direct estimate count."""
-        if comparison._population.domain_count <= MANY_DOMAINS:
+        if simulation.population.domain_count <= MANY_DOMAINS:
             return np.mean(errors**2 * weights, axis=1, keepdims=True)
         return mean_with_error((errors**2 * weights + 0 * of(design, DIRECT.name)).T)[0][:, None]
 
@@ -62,7 +48,7 @@ def _errors(
     weights = divide(1.0, variances, fill=0.0)
     return {
         name: np.sqrt(averaged(of(design, name)))
-        for name in comparison._outcomes[design, size].estimates
+        for name in simulation.outcomes[design, size].estimates
     }
 
 
@@ -112,19 +98,19 @@ def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
     ), [best]
 
 
-def best_design(comparison: Comparison, size: int, target: Target) -> str:
+def best_design(simulation: Simulation, size: int, target: Target) -> str:
     """Which design and estimator have the least error. Designs have independent samples."""
-    conditional = comparison._conditional(key for key in comparison._outcomes if key[1] == size)
-    return f"{_design_ranking(comparison, size, target).strip()} {conditional}".strip()
+    conditional = simulation.conditional(key for key in simulation.outcomes if key[1] == size)
+    return f"{_design_ranking(simulation, size, target).strip()} {conditional}".strip()
 
 
-def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
-    designs = list(dict.fromkeys(design for design, _ in comparison._outcomes))
+def _design_ranking(simulation: Simulation, size: int, target: Target) -> str:
+    designs = list(dict.fromkeys(design for design, _ in simulation.outcomes))
     leaders = []
     for design in designs:
         found = [
             (float(mse[0]), float(error[0]), name)
-            for name, errors in _errors(comparison, design, size, target, designs[0]).items()
+            for name, errors in _errors(simulation, design, size, target, designs[0]).items()
             if np.isnan(errors).mean() <= 0.05
             for mse, error in [mean_with_error(errors**2)]
         ]
@@ -132,14 +118,14 @@ def _design_ranking(comparison: Comparison, size: int, target: Target) -> str:
             least, its_error, name = min(found)
             words = f"{declaration_of(name).label} under “{DESIGNS[design].label}”"
             leaders.append((least, its_error, words, design, name))
-    start = f"For {target.words} at n = {size:,},"
+    start = f"For {simulation.targets.words(target)} at n = {size:,},"
     if len(leaders) < 2 or not max(leaders)[0] > 0:
         return f"{start} the designs cannot be told apart."
     best, second = sorted(leaders)[:2]
 
     def caveat(words: str, design: str, name: str) -> str:
         """Against the others under the same design, as the chart of the score shows them."""
-        return interval_caveat(comparison._scores(design, size, target.positions), [name], words)
+        return interval_caveat(simulation.scores(design, size, target), [name], words)
 
     if second[0] - best[0] <= ERRORS * np.hypot(best[1], second[1]):
         caveats = [caveat(*leader[2:]) for leader in (best, second)]

@@ -7,6 +7,7 @@ import numpy as np
 from mixest.analyses.compare.call import compare
 from mixest.data.examples import EXAMPLES, load_example
 from mixest.models.mixture.nodes import Nodes, grown_tree
+from mixest.models.mixture.scale import original_scale
 from mixest.sampling.designs.registry import DESIGNS
 
 
@@ -25,4 +26,6 @@ def compile_kernels() -> None:
         estimators="direct",
     )
     population = EXAMPLES["three_normal"].population()
-    Nodes(grown_tree(population, "auto", 8), 8, 0).weights(np.ones(population.size))
+    Nodes(grown_tree(population, original_scale(population), 8), 8, 0).weights(
+        np.ones(population.size)
+    )

@@ -16,7 +16,7 @@ from mixest.errors import MixestError
 from mixest.estimators.batch import Batch, ItemResponse
 from mixest.estimators.nonresponse.adjusted import adjustment
 from mixest.sampling.response.model import MODELS_WITH_Y, classes_alone, response_model
-from mixest.sampling.scheme import Answers, Scheme
+from mixest.sampling.scheme import Responses, Scheme
 from mixest.wording import counted, listed, quoted, quoted_list
 
 
@@ -60,7 +60,7 @@ def answered_batch(
     batch: Batch, source: Source, roles: Roles, units: Participation, asked: Flags
 ) -> Batch:
     """The `batch` of all that count as the sample, with what is known of who answered."""
-    survey, population, order = batch.survey, batch.population, batch.samples.units
+    survey, population, order = batch.survey, batch.frame, batch.sample.units
     responded = units.answered | _unasked(population, units, asked)
     followed, model = np.zeros_like(responded), None
     if roles.followed is not None:
@@ -70,19 +70,19 @@ def answered_batch(
     if roles.nonresponse:
         model = response_model(source.frame, population, roles.assumptions, bool(followed.any()))
     if (units.classified & ~units.answered)[order].any():
-        weights = batch.weights[0] * units.answered[order[0]]
-        stand_in = float(np.nan_to_num(population.y[order[0]]) @ weights / weights.sum())
+        weights = batch.sample.weights[0] * units.answered[order[0]]
+        placeholder = float(np.nan_to_num(population.y[order[0]]) @ weights / weights.sum())
         of_domains = None if units.classified[order].all() else model
         if of_domains and of_domains.adjustment in MODELS_WITH_Y:
             of_domains = replace(of_domains, adjustment="logit")
-        wider = replace(survey, response=of_domains, stand_in=stand_in)
-        survey = replace(survey, item_response=ItemResponse(wider, asked), stand_in=stand_in)
+        wider = replace(survey, response=of_domains, placeholder=placeholder)
+        survey = replace(survey, item_response=ItemResponse(wider, asked), placeholder=placeholder)
         model = model or (None if responded[order].all() else classes_alone(population))
     if model is None:
-        return Batch(survey, batch.samples)
-    answers = Answers((responded & ~followed)[order] * 1.0, followed[order] * 1.0)
-    invited = Batch(replace(survey, response=model), replace(batch.samples, answers=answers))
-    if not adjustment(invited).weights.any():
+        return Batch(survey, batch.draws)
+    responses = Responses((responded & ~followed)[order] * 1.0, followed[order] * 1.0)
+    invited = Batch(replace(survey, response=model), replace(batch.draws, responses=responses))
+    if not invited.once(adjustment).weights.any():
         raise MixestError(
             "The response model in x and y has no solution: it needs an x that predicts y but not "
             "the answer. Change the response auxiliaries, or choose another adjustment."

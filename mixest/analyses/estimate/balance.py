@@ -8,7 +8,7 @@ from scipy.special import stdtr
 from mixest.analyses.estimate.diagnostics import Diagnostic, mid_ranks
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch
-from mixest.estimators.information import Information
+from mixest.inference.support import Support
 from mixest.wording import number, quoted, quoted_list
 
 _UNLIKELY = 0.001
@@ -17,7 +17,7 @@ _UNLIKE = "The sample is unlike the frame, beyond what the stated design explain
 
 
 def diagnose_balance(batch: Batch) -> Iterator[Diagnostic]:
-    population = batch.population
+    population = batch.frame
     x, names = population.x[: population.amounts], population.x_names[: population.amounts]
     if len(x):
         yield from _shifted(batch, x, names)
@@ -28,13 +28,14 @@ def diagnose_balance(batch: Batch) -> Iterator[Diagnostic]:
 
 def _shifted(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[Diagnostic]:
     """The weighted sample should stand in the middle of the frame, by each auxiliary's ranks."""
-    own, weights = x[:, batch.samples.units[0]], batch.weights[0] / batch.weights.sum()
+    sample = batch.sample
+    own, weights = x[:, sample.units[0]], sample.weights[0] / sample.weights.sum()
     frame = np.sort(x[:, :: x.shape[1] // _MOST_UNITS + 1])
     ranks = np.array([mid_ranks(*pair) for pair in zip(frame, own, strict=True)])
     means = ranks @ weights
-    chances = _chances(batch, means - 0.5, (ranks - means[:, None]) * weights)
-    if (chances < _UNLIKELY / len(x)).any():
-        row = int(np.nanargmin(chances))
+    p_values = _p_values(batch, means - 0.5, (ranks - means[:, None]) * weights)
+    if (p_values < _UNLIKELY / len(x)).any():
+        row = int(np.nanargmin(p_values))
         yield Diagnostic(
             "Balance",
             f"{_UNLIKE}its weighted mean of {quoted(names[row])} is {number(own[row] @ weights)}, "
@@ -45,12 +46,13 @@ def _shifted(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[Diagno
 
 
 def _largest_taken(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[Diagnostic]:
-    units, others = batch.samples.units[0], np.ones(x.shape[1], dtype=bool)
+    sample = batch.sample
+    units, others = sample.units[0], np.ones(x.shape[1], dtype=bool)
     others[units] = False
-    if not others.any() or batch.variance.clusters is not None:
+    if not others.any() or sample.clusters is not None:
         return
     leading = x[:, units] > x[:, others].max(axis=1, keepdims=True)
-    logs = leading @ np.log(batch.variance.probabilities[0].clip(max=1))
+    logs = leading @ np.log(sample.variance.probabilities[0].clip(max=1))
     if logs.min() < 2 * np.log(_UNLIKELY):
         row = int(logs.argmin())
         yield Diagnostic(
@@ -63,13 +65,10 @@ def _largest_taken(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[
 
 
 def _large_clusters(batch: Batch) -> Iterator[Diagnostic]:
-    total, size = batch.weights.sum(), batch.population.size
-    gap, terms = np.array([total / size - 1]), batch.weights / size
-    if (
-        batch.variance.clusters is not None
-        and gap[0] > 0.1
-        and _chances(batch, gap, terms)[0] < _UNLIKELY
-    ):
+    sample = batch.sample
+    total, size = sample.weights.sum(), batch.frame.size
+    gap, terms = np.array([total / size - 1]), sample.weights / size
+    if sample.clusters is not None and gap[0] > 0.1 and _p_values(batch, gap, terms)[0] < _UNLIKELY:
         yield Diagnostic(
             "Balance",
             f"{_UNLIKE}its clusters stand for {total:,.0f} units, against {size:,}. If large "
@@ -79,8 +78,11 @@ def _large_clusters(batch: Batch) -> Iterator[Diagnostic]:
 
 
 def _calibrated(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[Diagnostic]:
-    own, weights = x[:, batch.samples.units[0]], batch.weights[0] / batch.weights.sum()
-    errors = np.sqrt(batch.variance.of_totals(((own - x.mean(axis=1)[:, None]) * weights)[None])[0])
+    sample = batch.sample
+    own, weights = x[:, sample.units[0]], sample.weights[0] / sample.weights.sum()
+    errors = np.sqrt(
+        sample.variance.of_totals(((own - x.mean(axis=1)[:, None]) * weights)[None])[0]
+    )
     exact = np.abs(own @ weights - x.mean(axis=1)) < 1e-4 * errors
     if (exact := exact & (errors > 1e-9 * x.std(axis=1))).any() and np.ptp(weights) > 0:
         yield Diagnostic(
@@ -92,10 +94,13 @@ def _calibrated(batch: Batch, x: Floats, names: tuple[str, ...]) -> Iterator[Dia
         )
 
 
-def _chances(batch: Batch, gaps: Floats, contributions: Floats) -> Floats:
-    """The two-sided chance of such `gaps` (K) in the sums of `contributions` (K, n)."""
-    errors = np.sqrt(batch.variance.of_totals(contributions[None])[0])
+def _p_values(batch: Batch, gaps: Floats, contributions: Floats) -> Floats:
+    """The two-sided p-values of such `gaps` (K) in the sums of `contributions` (K, n)."""
+    sample = batch.sample
+    errors = np.sqrt(sample.variance.of_totals(contributions[None])[0])
     # Where a few heavy units carry the sample, its variance is as uncertain as theirs.
-    degrees = batch.variance.effective_degrees(contributions[None])[0]
-    degrees = np.fmin(degrees, Information(batch).degrees[0, -1]).clip(1)
+    degrees = sample.variance.effective_degrees(contributions[None])[0]
+    degrees = np.fmin(
+        degrees, Support(batch.survey, sample).degrees[0, batch.targets["total"]]
+    ).clip(1)
     return 2 * stdtr(degrees, -divide(np.abs(gaps), errors + 1e-3))

@@ -8,7 +8,7 @@ from mixest.arrays import Integers
 from mixest.checks import all_named
 from mixest.data.crossing import crossed_name
 from mixest.sampling.design import SampleDesign
-from mixest.sampling.scheme import Samples, Scheme
+from mixest.sampling.scheme import Draws, Scheme
 from mixest.sampling.variance import DesignVariance
 from mixest.wording import counted, quoted, quoted_list
 
@@ -43,7 +43,7 @@ def variance_notes(
 ) -> list[str]:
     """Where the sample cannot show a part of its variance."""
     notes = []
-    variance = DesignVariance(scheme, Samples.of(order[None]))
+    variance = DesignVariance(scheme, Draws.of(order[None]))
     lonely = variance.alone[0]
     if count := int(variance.overstated.sum()):
         notes.append(

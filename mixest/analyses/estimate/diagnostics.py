@@ -7,8 +7,9 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch
-from mixest.models.mixture.fit import MixtureFit
+from mixest.models.mixture.fit import MixtureFit, posterior_at
 from mixest.models.moments import VARIANCE_FLOOR
+from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import CERTAIN
 from mixest.wording import counted, listed, number, quoted, quoted_list
 
@@ -33,24 +34,24 @@ class Diagnostic:
 def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator[Diagnostic]:
     """`fits` maps the estimators' names, in words, to the fit behind them; the first leads."""
     for position, (users, fit) in enumerate(fits.items()):
-        if position == 0 and batch.population.domain_count > 1:
-            yield _separation(batch, fit)
+        if position == 0 and batch.frame.domain_count > 1:
+            yield _separation(batch.sample, fit)
         yield _component_fit(batch, users, fit)
     if fits:
         yield _convergence(fits)
-        yield from _collapsed(batch)
+        yield from _collapsed(batch.sample)
     if ratio:
-        yield from _ratio(batch)
-    yield _domain_sizes(batch)
-    yield _weights(batch)
-    if description := batch.survey.scheme.description:
+        yield from _ratio(batch.sample)
+    yield _domain_sizes(batch.sample)
+    yield _weights(batch.sample, batch.targets.size)
+    if description := batch.sample.scheme.description:
         yield Diagnostic("Design", description)
-    yield from _few_clusters(batch)
+    yield from _few_clusters(batch.sample)
 
 
-def rare_levels(batch: Batch) -> Iterator[Diagnostic]:
-    population = batch.population
-    indicators = population.x[population.amounts :, batch.samples.units[0, batch.known[0]]]
+def rare_levels(sample: Sample) -> Iterator[Diagnostic]:
+    population = sample.records
+    indicators = population.x[population.amounts :, sample.units[0, sample.known[0]]]
     names = np.array(population.x_names[population.amounts :])
     for count, rule in enumerate(_RARE_LEVELS):
         if (rare := indicators.sum(axis=1) == count).any():
@@ -63,12 +64,12 @@ def mid_ranks(ordered: Floats, points: Floats) -> Floats:
     return ends / (2 * len(ordered))
 
 
-def _few_clusters(batch: Batch) -> Iterator[Diagnostic]:
+def _few_clusters(sample: Sample) -> Iterator[Diagnostic]:
     """By Kish's effective number of the clusters that were drawn at random."""
-    clusters, stated = batch.variance.clusters, batch.survey.scheme.clusters
+    clusters, stated = sample.clusters, sample.scheme.clusters
     if clusters is None or stated is None:
         return
-    sums = clusters.sums(batch.weights * batch.variance.random)[0]
+    sums = clusters.sums(sample.weights * sample.variance.random)[0]
     count, effective = int((sums > 0).sum()), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
     sizes, chances = stated.by_code()
     if (chances[sizes > 0] > 0).all():
@@ -84,12 +85,14 @@ def _few_clusters(batch: Batch) -> Iterator[Diagnostic]:
         yield Diagnostic("Clusters", finding, warning=True)
 
 
-def _separation(batch: Batch, fit: MixtureFit) -> Diagnostic:
-    weights = batch.weights[0] / batch.weights.sum()
-    posterior = fit._posterior_at(batch.population.x[:, batch.samples.units[0]])
-    shares = batch.members[0] @ weights
-    right = weights @ (posterior.argmax(axis=0) == batch.codes[0])
-    left = ((batch.members[0] - posterior) ** 2).sum(axis=0) @ weights
+def _separation(sample: Sample, fit: MixtureFit) -> Diagnostic:
+    weights = sample.weights[0] / sample.weights.sum()
+    posterior = posterior_at(
+        fit.details, fit.details.family.scale.points(sample.records.x[:, sample.units[0]])
+    )
+    shares = sample.members[0] @ weights
+    right = weights @ (posterior.argmax(axis=0) == sample.codes[0])
+    left = ((sample.members[0] - posterior) ** 2).sum(axis=0) @ weights
     explained = 1 - float(divide(left, 1 - shares @ shares, fill=1.0))
     word = "well" if explained > 0.6 else "in part" if explained > 0.15 else "hardly at all"
     return Diagnostic(
@@ -102,20 +105,20 @@ def _separation(batch: Batch, fit: MixtureFit) -> Diagnostic:
 
 def _component_fit(batch: Batch, users: str, fit: MixtureFit) -> Diagnostic:
     """The largest gap between the frame's distribution function of x and the mixture's."""
-    components, population = fit._fits.components, batch.population
+    family, population = fit.details.family, batch.frame
     levels = np.linspace(0.005, 0.995, 199)
     step = population.size // _MOST_UNITS + 1
     gaps = []
-    for row, values in enumerate(fit._family.scale.values):
+    for row, values in enumerate(family.scale.frame.values):
         ordered = np.sort(values[::step])
         points = ordered[(levels * len(ordered)).astype(int)]
-        fitted = components.distribution(row, points).sum(axis=1)
+        fitted = family.distribution(fit.details.components, row, points).sum(axis=1)
         gaps.append(np.abs(fitted - mid_ranks(ordered, points)).max())
     gap = max(gaps)
     word = "well" if gap < 0.05 else "roughly" if gap < 0.12 else "poorly"
     return Diagnostic(
         "Fit of the components",
-        f"For {users}: {fit._family.describe(population.x_names)}. They match the frame {word}, "
+        f"For {users}: {family.describe(population.x_names)}. They match the frame {word}, "
         f"with cumulative shares at most {100 * gap:.0f} points apart.",
         warning=word == "poorly",
     )
@@ -132,12 +135,12 @@ def _convergence(fits: dict[str, MixtureFit]) -> Diagnostic:
     return Diagnostic("Convergence", f"EM {', and '.join(parts)}.{advice * stopped}", stopped)
 
 
-def _collapsed(batch: Batch) -> Iterator[Diagnostic]:
-    variances = np.diagonal(batch.moments.covariance[0], axis1=1, axis2=2)[:, :-1]
-    flat = (variances <= VARIANCE_FLOOR).any(axis=1) | (batch.counts[0] <= variances.shape[1])
-    flat &= batch.counts[0] > 0
+def _collapsed(sample: Sample) -> Iterator[Diagnostic]:
+    variances = np.diagonal(sample.moments.covariance[0], axis1=1, axis2=2)[:, :-1]
+    flat = (variances <= VARIANCE_FLOOR).any(axis=1) | (sample.counts[0] <= variances.shape[1])
+    flat &= sample.counts[0] > 0
     if flat.any():
-        labels = quoted_list(batch.population.labels[code] for code in np.flatnonzero(flat))
+        labels = quoted_list(sample.records.labels[code] for code in np.flatnonzero(flat))
         yield Diagnostic(
             "Spread of x",
             f"The sample shows no spread of x, in some direction, in {labels}. The article's fit "
@@ -146,25 +149,25 @@ def _collapsed(batch: Batch) -> Iterator[Diagnostic]:
         )
 
 
-def _ratio(batch: Batch) -> Iterator[Diagnostic]:
-    scaling, moments = batch.population.standardised, batch.moments
-    means = moments.mean[0, :, 0] + scaling.centre[0] / scaling.scale[0]
-    errors = np.sqrt(moments.covariance[0, :, 0, 0] / np.maximum(batch.counts[0] - 1, 1))
+def _ratio(sample: Sample) -> Iterator[Diagnostic]:
+    scaling, moments = sample.records.standardised, sample.moments
+    means = moments.mean[0, :, 0] - scaling.origin[0]
+    errors = np.sqrt(moments.covariance[0, :, 0, 0] / np.maximum(sample.counts[0] - 1, 1))
     if (near := np.abs(means) < 2 * errors).any():
-        labels = quoted_list(batch.population.labels[code] for code in np.flatnonzero(near))
+        labels = quoted_list(sample.records.labels[code] for code in np.flatnonzero(near))
         yield Diagnostic(
             "Ratio",
-            f"The mean of {quoted(batch.population.x_names[0])} is within two standard errors of "
+            f"The mean of {quoted(sample.records.x_names[0])} is within two standard errors of "
             f"zero in {labels}, so ratio estimates are unstable. Prefer a regression estimator.",
             warning=True,
         )
 
 
-def _domain_sizes(batch: Batch) -> Diagnostic:
-    counts = batch.counts[0]
+def _domain_sizes(sample: Sample) -> Diagnostic:
+    counts = sample.counts[0]
     small = [
         f"{quoted(label)} ({count})"
-        for label, count in zip(batch.population.labels, counts, strict=True)
+        for label, count in zip(sample.records.labels, counts, strict=True)
         if count < _SMALL_DOMAIN
     ]
     if not small:
@@ -178,9 +181,9 @@ def _domain_sizes(batch: Batch) -> Diagnostic:
     )
 
 
-def _weights(batch: Batch) -> Diagnostic:
-    weights = batch.weights[0, batch.weights[0] > 0]
-    total = f" They add up to {number(weights.sum())}, for {batch.population.size:,} units."
+def _weights(sample: Sample, size: float) -> Diagnostic:
+    weights = sample.weights[0, sample.weights[0] > 0]
+    total = f" They add up to {number(weights.sum())}, for {size:,.0f} units."
     if np.ptp(weights) <= 1e-9 * weights.max():
         return Diagnostic("Weights", f"All weights equal {number(weights[0])}.{total}")
     excess = weights.max() / np.median(weights)

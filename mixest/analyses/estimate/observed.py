@@ -32,10 +32,11 @@ from mixest.data.crossing import crossed_labels
 from mixest.data.population import Population, build_population
 from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
+from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import Tables, tables_for
-from mixest.sampling.scheme import Samples
+from mixest.sampling.scheme import Draws
 from mixest.wording import quoted_list
 
 
@@ -89,8 +90,9 @@ def observed_batch(
 
     population = replace(population, notes=(*population.notes, *dict.fromkeys(notes)))
     tables = _tables(source, population, roles) if own else None
-    batch = Batch(Survey(population, scheme, method, tables=tables), Samples.of(order[None]))
-    return answered_batch(batch, source, roles, units, asked)
+    auxiliary = AuxiliaryInformation.of_frame(population)
+    survey = Survey(population, scheme, auxiliary, method, tables=tables)
+    return answered_batch(Batch(survey, Draws.of(order[None])), source, roles, units, asked)
 
 
 def _marked_as_sampled(source: Source, roles: Roles, y: str) -> tuple[StudyVariable, Flags]:

@@ -1,7 +1,6 @@
 """From the columns of a real sample's design to its `Scheme`."""
 
 from dataclasses import dataclass, replace
-from typing import NoReturn
 
 import numpy as np
 
@@ -91,10 +90,9 @@ class RealDesign:
         scheme = Scheme(
             probabilities,
             len(order),
-            _no_draw,
-            np.flatnonzero(np.diff(strata[heads] * fixed, prepend=-1)),
+            stratum_starts=np.flatnonzero(np.diff(strata[heads] * fixed, prepend=-1)),
             fixed_size=fixed,
-            stretch=scaled.stretch,
+            excess_factor=scaled.excess_factor,
             fractions=fractions,
             clusters=Clusters(groupings.primaries, first, len(heads))
             if groupings.clustered
@@ -193,7 +191,3 @@ def _weighted_up(
     first = np.where(random, stages.first * divide(after, before, fill=1.0)[strata], stages.first)
     stages = replace(stages, first=first, probabilities=stages.probabilities / factors)
     return replace(scaled, weights=scaled.weights * factors), stages
-
-
-def _no_draw(_generator: np.random.Generator, _count: int) -> NoReturn:
-    raise TypeError("A real survey's sample cannot be drawn again.")

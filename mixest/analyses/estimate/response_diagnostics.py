@@ -1,4 +1,4 @@
-"""What one survey's nonresponse looks like: Eideh's (2019) measures, and plain words."""
+"""What one survey's nonresponse looks like: Eideh's measures, and plain words."""
 
 from collections.abc import Iterable, Iterator
 
@@ -8,11 +8,11 @@ from scipy.special import chdtrc, ndtr, stdtr
 from mixest.analyses.estimate.diagnostics import Diagnostic
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch
-from mixest.estimators.declaration import Linearised
 from mixest.estimators.nonresponse import calibration, propensity
 from mixest.estimators.nonresponse.nonignorable import outcome_model, predictors_of_y
-from mixest.estimators.nonresponse.weighting import answers_of, model_of
+from mixest.estimators.nonresponse.weighting import model_of
 from mixest.estimators.registry import declaration_of
+from mixest.sampling.influence import Influence
 from mixest.sampling.response.model import adjustment_sentence
 from mixest.wording import counted, listed, number, quoted_list
 
@@ -23,24 +23,25 @@ _LEAST_CHANCE = 0.05
 
 def response_measures(batch: Batch) -> dict[str, float]:
     """All but the first two rest on the response model in x and y, and are NaN without a fit."""
-    answered, model = answers_of(batch).responded[0] > 0, batch.shared(outcome_model)
-    y, design = batch.y[0, answered], batch.weights[0, answered]
+    sample = batch.sample
+    answered, model = sample.responses.responded[0] > 0, batch.once(outcome_model)
+    y, design = sample.y[0, answered], sample.weights[0, answered]
     x, predictors = (part[0][:, answered] for part in predictors_of_y(batch))
     measures = {"response_rate": answered.mean(), "instrument_f": _f_statistic(y, x, predictors)}
     names = ("respondent_bias", "predictor_bias", "weight_variance", "wald_p", "regression_p")
     if not model.converged[0]:
         return measures | dict.fromkeys(names, np.nan)
-    odds = 1 / model.chances[0, answered] - 1
+    odds = 1 / model.propensities[0, answered] - 1
     weights = design * (1 + odds)
 
     def excess(weights: Floats) -> float:
         return float(divide(weights @ (y - y.mean()), weights.sum(), fill=0.0))
 
-    silent, unsampled = np.count_nonzero(~answered), batch.population.size - len(answered)
+    silent, unsampled = np.count_nonzero(~answered), batch.frame.size - len(answered)
     gaps = (excess(weights) - excess(odds), excess(weights) - excess(weights - 1 - odds))
-    answering = np.sqrt(batch.variance.probabilities * (1 - model.chances)) * model.own[:, -1]
-    slope = Linearised((model.own + model.common)[:, -1:], answering=answering[:, None])
-    score = divide(abs(model.coefficients[0, -1]), np.sqrt(slope.variances(batch)[0, 0]))
+    answering = np.sqrt(sample.variance.probabilities * (1 - model.propensities)) * model.own[:, -1]
+    slope = Influence((model.own + model.common)[:, -1:], response_terms=answering[:, None])
+    score = divide(abs(model.coefficients[0, -1]), np.sqrt(slope.variances(sample)[0, 0]))
     added = np.sqrt(_f_statistic(weights, predictors, np.vstack([predictors, y - y.mean()])))
     figures = (
         -excess(weights),
@@ -53,7 +54,7 @@ def response_measures(batch: Batch) -> dict[str, float]:
 
 
 def diagnose_response(batch: Batch) -> Iterator[Diagnostic]:
-    answers, model = answers_of(batch), model_of(batch)
+    answers, model = batch.sample.responses, model_of(batch)
     answered = answers.responded[0] > 0
     followed = f", and {int(answers.followed.sum()):,} more on follow-up" * model.follow_up
     yield Diagnostic(
@@ -68,17 +69,15 @@ def diagnose_response(batch: Batch) -> Iterator[Diagnostic]:
 
 def diagnose_classes(invited: Batch, names: Iterable[str]) -> Iterator[Diagnostic]:
     """Whether response differs between classes that the adjusting estimators know nothing of."""
-    responded, units = answers_of(invited).responded[0], invited.samples.units[0]
-    adjusters = [declaration_of(name).label for name in names if declaration_of(name).needs]
+    responded, units = invited.sample.responses.responded[0], invited.sample.units[0]
+    adjusters = [declaration_of(name).label for name in names if declaration_of(name).special]
     groupings = {"strata": invited.survey.scheme.weighting_classes[units]}
-    if ((domains := invited.population.codes[units]) >= 0).all():
+    if ((domains := invited.frame.codes[units]) >= 0).all():
         groupings["domains"] = domains
     for kind, codes in groupings.items():
         counts, rate = np.bincount(codes), responded.mean()
-        rates, counts = (
-            divide(np.bincount(codes, responded), counts)[counts > 0],
-            counts[counts > 0],
-        )
+        rates = divide(np.bincount(codes, responded), counts)[counts > 0]
+        counts = counts[counts > 0]
         statistic = divide(counts @ (rates - rate) ** 2, rate * (1 - rate), fill=0.0)
         if adjusters and len(counts) > 1 and chdtrc(len(counts) - 1, statistic) < 0.01:
             yield Diagnostic(
@@ -91,17 +90,18 @@ def diagnose_classes(invited: Batch, names: Iterable[str]) -> Iterator[Diagnosti
 
 
 def _troubles(batch: Batch) -> Iterator[Diagnostic]:
-    answered = answers_of(batch).responded[0] > 0
-    groups = model_of(batch).groups[batch.samples.units[0]]
-    implied = batch.shared(calibration.bethlehem).chances[0, answered]
+    answered = batch.sample.responses.responded[0] > 0
+    groups = model_of(batch).groups[batch.sample.units[0]]
+    implied = batch.once(calibration.bethlehem).propensities[0, answered]
+    logit = batch.once(propensity.logit)
     findings = {
         "Response model": (
-            not batch.shared(propensity.logit_fit).converged[0],
+            logit.converged is not None and not logit.converged[0],
             "x separates the respondents from the rest, so the logit has no maximum. Some "
             "nonrespondents resemble no one who answered, and no weighting stands in for them.",
         ),
         "Response chances": (
-            batch.shared(propensity.logit).chances[0, answered].min() < _LEAST_CHANCE,
+            logit.propensities[0, answered].min() < _LEAST_CHANCE,
             f"A respondent's fitted chance of answering is under {_LEAST_CHANCE:.0%}, so its logit "
             "weight is extreme.",
         ),

@@ -17,22 +17,12 @@ class Roles(Group):
     variables: Variables
     design: SampleDesign
     assumptions: Assumptions
-    id: str | None = option(
-        None, "The column that names each unit, and joins a separate sample to the frame.", "Id"
-    )
-    sampled: str | None = option(
-        None,
-        "The column with 1 or yes for every unit that was invited. Those without y are then "
-        "nonrespondents, and the estimates adjust for them.",
-        "Was sampled",
-    )
-    followed: str | None = option(
-        None,
-        "The column with 1 or yes for those who answered only on follow-up.",
-        "Was followed up",
-    )
+    id: str | None = option(None, "Id")
+    sampled: str | None = option(None, "Was sampled")
+    followed: str | None = option(None, "Was followed up")
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.design.design not in ((), ("poisson",), ("with_replacement",)):
             raise MixestError(
                 'A real sample takes only design="poisson" or "with_replacement". Describe any '

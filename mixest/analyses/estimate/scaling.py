@@ -20,12 +20,12 @@ _CHECK = "Check that the frame lists the whole population: every estimate rests 
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """The `weights` (N) to use. See `Scheme` for `normalised` and `stretch`."""
+    """The `weights` (N) to use. See `Scheme` for `normalised` and `excess_factor`."""
 
     weights: Floats
     notes: tuple[str, ...] = ()
     normalised: bool = False
-    stretch: float = 1.0
+    excess_factor: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class Scaler:
             return Scaled(self.weights)
         if not self._may_scale:
             notes = [self._strata_note(off)] if off.any() else [self._total_note()] * self.miss()
-            return Scaled(self.weights, tuple(notes), stretch=self._stretch())
+            return Scaled(self.weights, tuple(notes), excess_factor=self._excess_factor())
         return Scaled(exact, (self._strata_note(off) if off.any() else self._total_note(),))
 
     def to_frame(self, population: Population) -> Scaled:
@@ -80,7 +80,7 @@ class Scaler:
             return Scaled(self.weights)
         note = self._strata_note(off) if off.any() else self._total_note()
         if not self._may_scale:
-            return Scaled(self.weights, (note,), stretch=self._stretch())
+            return Scaled(self.weights, (note,), excess_factor=self._excess_factor())
         if off.any():
             factors = divide(np.bincount(self.groupings.strata), self._stratum_sums(self.weights))
             return Scaled(_rounded(self.weights * factors[self.groupings.strata]), (note,), True)
@@ -148,7 +148,7 @@ class Scaler:
         # Near 1, the scaled weight itself says that they were as good as certain.
         return leading > 0 and (chance > 0.8 or chance**leading < _UNLIKELY)
 
-    def _stretch(self) -> float:
+    def _excess_factor(self) -> float:
         own = self.weights[self.units]
         return float(divide(len(self.weights) - len(own), (own - 1).sum(), fill=1.0))
 

@@ -14,15 +14,15 @@ from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
 from mixest.analyses.plan.ladder import climb, needed_sizes
-from mixest.analyses.plan.result import GOALS, Plan
+from mixest.analyses.plan.result import GOALS, Plan, Search
 from mixest.arrays import divide
-from mixest.checks import Seed, number_between, whole_number
+from mixest.checks import Seed, all_named, number_between, seed_of, whole_number
 from mixest.data.population import Population, Variables, complete_population
 from mixest.errors import MixestError
-from mixest.estimators.batch import population_offers
+from mixest.estimands.targets import Targets, reported
+from mixest.estimators.auxiliary import population_offers
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Chosen, Selection
-from mixest.estimators.targets import reported, true_values
+from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Chosen, Selection, estimator_names
 from mixest.options import Group, option, takes
 from mixest.progress import Progress, reporting, stage
 from mixest.sampling.design import SampleDesign
@@ -35,26 +35,11 @@ LARGEST = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class Goal(Group):
-    cv: float | None = option(
-        None, "The root mean squared error, in per cent of the mean.", "CV (%)", kind=float
-    )
-    margin: float | None = option(
-        None,
-        "Half the width of the interval, in the units of y. For a proportion, 0.05 is 5 points.",
-        "Margin",
-        kind=float,
-    )
-    cluster_cost: float | None = option(
-        None,
-        "What reaching one more cluster costs. A two-stage plan then finds the cheapest units "
-        "per cluster.",
-        "Cost of a cluster",
-        kind=float,
-    )
-    unit_cost: float | None = option(
-        None, "What one more unit costs; by default 1.", "Cost of a unit", kind=float
-    )
-    largest: int = option(LARGEST, "The largest sample size to try.", kind=int)
+    cv: float | None = option(None, "CV (%)", kind=float)
+    margin: float | None = option(None, "Margin", kind=float)
+    cluster_cost: float | None = option(None, "Cost of a cluster", kind=float)
+    unit_cost: float | None = option(None, "Cost of a unit", kind=float)
+    largest: int = option(LARGEST, kind=int)
 
 
 @takes(
@@ -98,14 +83,73 @@ def plan(
 ) -> Plan:
     """Find by simulation the sample size at which each estimator meets a goal.
 
-    Give one goal, `cv` or `margin`. `data`, `executor` and `progress` are as in `compare`.
+    Parameters
+    ----------
+    data, y, x, domain, categorical, missing_x, domain_known
+        As in `compare`.
+    cv
+        The goal as a coefficient of variation: the root mean squared error in per cent of the mean.
+    margin
+        The goal as half the width of the interval, in the units of y. For a proportion, 0.05 is 5
+        points. Give either this or `cv`.
+    cluster_cost
+        What reaching one more cluster costs. A two-stage plan then finds the cheapest number of
+        units to take from each.
+    unit_cost
+        What one more unit costs; by default 1.
+    design
+        How the samples are drawn: one of the designs of `compare`.
+    size, strata, cut_strata, cluster, per_cluster, take_all, allocation, estimators
+        As in `compare`.
+    largest
+        The largest sample size to try.
+    replications, iterations, tolerance, family, confidence, rng, executor, progress
+        As in `compare`.
+
+    Returns
+    -------
+    Plan
+        It prints the answer in a sentence, and `to_frame()` has each estimator's size.
+
+    Examples
+    --------
+    >>> result = mixest.plan(mixest.load_example("employees"), y="salary", x="salbegin",
+    ...                      cv=3, estimators="greg", rng=1)
+    >>> result.to_frame()[["estimator", "n"]]
+      estimator    n
+    0    direct  172
+    1      greg   56
     """
-    given = dict(locals())
-    population = complete_population(data, Variables.of(given))
-    inputs = design_inputs(data, population, SampleDesign.of(given))
-    request = Request.of(given, estimators=estimators)
+    variables = Variables(
+        y=y,
+        x=x,
+        domain=domain,
+        categorical=categorical,
+        missing_x=missing_x,
+        domain_known=domain_known,
+    )
+    population = complete_population(data, variables)
+    sampling = SampleDesign(
+        design=all_named(design),
+        size=size,
+        strata=strata,
+        cut_strata=cut_strata,
+        cluster=cluster,
+        per_cluster=per_cluster,
+        take_all=take_all,
+        allocation=allocation,
+    )
+    inputs = design_inputs(data, population, sampling)
+    method = Method(
+        iterations=iterations, tolerance=tolerance, family=family, confidence=confidence
+    )
+    names = None if estimators is None else estimator_names(estimators)
+    request = Request(replications=replications, rng=seed_of(rng), estimators=names, method=method)
+    goal = Goal(
+        cv=cv, margin=margin, cluster_cost=cluster_cost, unit_cost=unit_cost, largest=largest
+    )
     with reporting(progress) as report:
-        return run_plan(inputs, request, Goal.of(given), executor, report)
+        return run_plan(inputs, request, goal, executor, report)
 
 
 def usual_goal(population: Population, size: int) -> Goal:
@@ -128,7 +172,8 @@ def run_plan(
     if len(inputs.design.design) != 1:
         raise MixestError("A plan is for one design. Run it once for each.")
     largest = min(whole_number(goal.largest, "The largest size", least=2), population.size)
-    truth = true_values(population)[[*range(population.domain_count), -2]]
+    targets = Targets.of(population)
+    truth = np.append(targets.truth[targets["domain_mean"]], targets.truth[targets["mean"]])
     if (goal.cv is None) == (goal.margin is None):
         raise MixestError("Give one goal: a cv in per cent, or a margin in the units of y.")
     if goal.cv is None:
@@ -170,7 +215,7 @@ def run_plan(
     settings["design"] = inputs.design.design[0]
     table = cheapest(tables)
     notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled), *routine)
-    return Plan(settings, words, pd.concat(curves, ignore_index=True), table, notes)
+    return Plan(settings, Search(words, pd.concat(curves, ignore_index=True), table, notes))
 
 
 def _unplanned(table: pd.DataFrame, names: Sequence[str]) -> list[str]:

@@ -60,10 +60,10 @@ def climb(
     for step, size in enumerate(sizes):
         rung = replace(request, n=(size,), estimators=names, patient=True)
         report = stage(progress, step, len(sizes))
-        comparison = run_comparison(inputs, rung, executor, report, memory)
-        troubled += [replace(each, estimates={}) for each in comparison._outcomes.values()]
-        notes = notes or [note for note in comparison._notes if isinstance(note, Routine)]
-        table = comparison._table
+        simulation = run_comparison(inputs, rung, executor, report, memory).details
+        troubled += [replace(each, estimates={}) for each in simulation.outcomes.values()]
+        notes = notes or [note for note in simulation.notes if isinstance(note, Routine)]
+        table = simulation.table
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]

@@ -14,71 +14,24 @@ from mixest.sampling.drawing import LEAST_IN_DOMAIN
 GOALS = {"mean": "the population mean", "domain_mean": "every domain's mean"}
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Plan(Plotted):
-    """The sample size that each estimator needs. `settings` holds all that reproduces it."""
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The `goal` in words, each mean's RMSE at each size tried, and the sizes that it needs."""
 
-    settings: dict[str, object]
-    _goal: str
-    _curves: pd.DataFrame
-    _table: pd.DataFrame
-    _notes: tuple[str, ...]
-
-    def to_frame(self) -> pd.DataFrame:
-        """For each estimator, a row for the population's mean and one for the hardest domain's.
-
-        `n_low` and `n_high` bound the Monte Carlo error of `n`; `n_high` is the safe choice.
-        A design with clusters adds `clusters`, and where they apply `per_cluster` and `cost`.
-        """
-        return self._table.copy()
-
-    @cached_property
-    def notes(self) -> tuple[str, ...]:
-        sizes, notes = self._curves["n"], [*self._notes]
-        if "clusters" in self._table:
-            if (self._table["clusters"] <= LEAST_CLUSTERS).any():
-                notes.append(
-                    f"No plan of under {LEAST_CLUSTERS} clusters was tried, since so few cannot "
-                    "show their own precision."
-                )
-        elif (self._table["n"] == sizes.min()).any():
-            notes.append(
-                f"No size under {sizes.min():,} was tried: over {1 - USABLE:.0%} of smaller "
-                f"samples have under {LEAST_IN_DOMAIN} units in a domain, or too few to fit."
-            )
-        if self._table["n_high"].isna().any():
-            notes.append(f"A missing size is above {sizes.max():,}, the largest that was tried.")
-        return tuple(notes)
-
-    def _reports(self) -> list[Report]:
-        table = self._table
-        shown = pd.DataFrame(
-            {
-                "mean of": [
-                    "(all)" if target == "mean" else f"hardest domain: {domain}"
-                    for target, domain in zip(table["target"], table["domain"], strict=True)
-                ],
-                "estimator": table["estimator"],
-                **{
-                    name: [
-                        wording.MISSING if pd.isna(size) else f"{size:,}" for size in table[name]
-                    ]
-                    for name in table.filter(["n", "n_low", "n_high", "clusters", "per_cluster"])
-                },
-                **{name: table[name].map(wording.number) for name in table.filter(["cost"])},
-            }
-        )
-        return [("\n".join(self._sentences), shown, self.notes)]
+    goal: str
+    curves: pd.DataFrame
+    table: pd.DataFrame
+    notes: tuple[str, ...]
 
     @property
-    def _sentences(self) -> list[str]:
-        return [self._sentence(target) for target in self._table["target"].unique()]
+    def sentences(self) -> list[str]:
+        return [self._sentence(target) for target in self.table["target"].unique()]
 
     def _sentence(self, target: str) -> str:
-        rows = self._table[self._table["target"] == target].dropna(subset="n")
-        start = f"For {self._goal} in {GOALS[target]},"
+        rows = self.table[self.table["target"] == target].dropna(subset="n")
+        start = f"For {self.goal} in {GOALS[target]},"
         if rows.empty:
-            return f"{start} even {self._curves['n'].max():,} interviews are too few."
+            return f"{start} even {self.curves['n'].max():,} interviews are too few."
         if "cost" in rows:
             best = rows.iloc[::-1].sort_values("cost", kind="stable").iloc[0]
             each = f" of up to {best['per_cluster']}" if "per_cluster" in rows else ""
@@ -95,7 +48,65 @@ class Plan(Plotted):
         label = ESTIMATORS[best["estimator"]].label
         known = pd.notna(best["n_high"]) and best["n_low"] < best["n_high"]
         size = f"{best['n']:,}" + (f" ({best['n_low']:,} to {best['n_high']:,})" if known else "")
-        size += " or fewer" * int(best["n"] == self._curves["n"].min() and not known)
+        size += " or fewer" * int(best["n"] == self.curves["n"].min() and not known)
         if direct.empty:
             return f"{start} {label} needs {size} interviews."
         return f"{start} {label} gives the precision of {direct.iloc[0]:,} interviews from {size}."
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(Plotted):
+    """The sample size that each estimator needs. `settings` holds the arguments that reproduce it.
+
+    `details` is for mixest's own pages and charts, and may change.
+    """
+
+    settings: dict[str, object]
+    details: Search
+
+    def to_frame(self) -> pd.DataFrame:
+        """For each estimator, a row for the population's mean and one for the hardest domain's.
+
+        `n_low` and `n_high` bound the Monte Carlo error of `n`; `n_high` is the safe choice.
+        A design with clusters adds `clusters`, and where they apply `per_cluster` and `cost`.
+        """
+        return self.details.table.copy()
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What the table should be read with, such as the sizes that were not tried."""
+        sizes, notes = self.details.curves["n"], [*self.details.notes]
+        if "clusters" in self.details.table:
+            if (self.details.table["clusters"] <= LEAST_CLUSTERS).any():
+                notes.append(
+                    f"No plan of under {LEAST_CLUSTERS} clusters was tried, since so few cannot "
+                    "show their own precision."
+                )
+        elif (self.details.table["n"] == sizes.min()).any():
+            notes.append(
+                f"No size under {sizes.min():,} was tried: over {1 - USABLE:.0%} of smaller "
+                f"samples have under {LEAST_IN_DOMAIN} units in a domain, or too few to fit."
+            )
+        if self.details.table["n_high"].isna().any():
+            notes.append(f"A missing size is above {sizes.max():,}, the largest that was tried.")
+        return tuple(notes)
+
+    def _reports(self) -> list[Report]:
+        table = self.details.table
+        shown = pd.DataFrame(
+            {
+                "mean of": [
+                    "(all)" if target == "mean" else f"hardest domain: {domain}"
+                    for target, domain in zip(table["target"], table["domain"], strict=True)
+                ],
+                "estimator": table["estimator"],
+                **{
+                    name: [
+                        wording.MISSING if pd.isna(size) else f"{size:,}" for size in table[name]
+                    ]
+                    for name in table.filter(["n", "n_low", "n_high", "clusters", "per_cluster"])
+                },
+                **{name: table[name].map(wording.number) for name in table.filter(["cost"])},
+            }
+        )
+        return [("\n".join(self.details.sentences), shown, self.notes)]

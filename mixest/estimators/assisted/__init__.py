@@ -1,5 +1,1 @@
-"""`em_assisted`, mixest's own estimator. docs/assisted.md states it, in the steps of these files:
-
-1 `mixture` and `membership`, 2 `lines`, 3 `predictions`, 4 `correction`, 5 `composite`,
-6 `inference`. tests/estimators/plain_assisted.py has the same for one sample, in plain NumPy.
-"""
+"""`em_assisted`, mixest's own estimator. estimator.py has its steps in order."""

@@ -1,97 +1,74 @@
-"""Step 5: combine the corrected figures with the direct ones, and make them agree."""
-
-from dataclasses import dataclass
+"""Step 5: combine the difference estimates with the direct ones, and benchmark the domains."""
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
-from mixest.estimators.assisted.correction import (
-    Figures,
-    corrected,
-    excess_weights,
-    full_weights,
-    weighted_sums,
-)
-from mixest.estimators.assisted.known import too_thin, undivided
-from mixest.estimators.batch import Batch
-from mixest.estimators.targets import from_means
+from mixest.arrays import Flags, Floats, divide, row_sums, weighted_sums
+from mixest.estimators.assisted.correction import DifferenceEstimates, Linearised
 from mixest.models.multinomial import MOST_LEVERAGE
+from mixest.sampling.sample import Sample
 
 
-@dataclass(frozen=True, eq=False)
-class Composite:
-    means: Figures
-    shares: Figures
-
-
-def em_assisted(batch: Batch) -> Floats:
-    found = batch.shared(composite)
-    values = from_means(found.means.values, found.shares.values, batch.population.size)
-    if (thin := too_thin(batch)).any():
-        values[:, -2:] = np.where(
-            thin, batch.shared(undivided).shared(em_assisted)[:, -2:], values[:, -2:]
-        )
-    return values
-
-
-def composite(batch: Batch) -> Composite:
-    model, weights = batch.shared(corrected), batch.shared(full_weights)[:, None]
+def composite_estimates(
+    sample: Sample, model: DifferenceEstimates, excess: Floats, size: int, benchmark: Flags
+) -> tuple[Linearised, Linearised]:
+    """The domains' means and shares. Those of the samples (B, 1) to `benchmark` add up."""
+    weights = (excess + sample.multipliers)[:, None]
     shares_of, means_of = model.shares.values[..., None], model.means.values[..., None]
-    levels = means_of - _origin(batch)[..., None]
 
-    def terms(figures: Figures) -> Floats:
-        """The terms of the figures' design variance, which is the sum of their squares."""
-        return batch.variance.terms(figures.residuals * weights)
+    def terms(estimates: Linearised) -> Floats:
+        """The terms of their design variance, which is the sum of the squares."""
+        return sample.variance.terms(estimates.residuals * weights)
 
     shares, share_terms, mean_terms = model.shares, terms(model.shares), terms(model.means)
     # The logits can fall back on the direct shares by themselves, but they know nothing of strata.
-    if len(batch.survey.scheme.stratum_starts) > 1 and not batch.population.domain_known:
-        direct = _direct(batch, batch.members)
+    if len(sample.scheme.stratum_starts) > 1 and not sample.records.domain_known:
+        direct = _direct(sample, sample.members, excess, size)
         gains = terms(direct) - share_terms
         # One weight serves all shares, so that they still add up to 1. It owes nothing to y.
         weight = _composite_weight([(share_terms, gains)], common=True)
         shares = _combined(direct, shares, weight)
         share_terms += (1 - weight[..., None]) * gains
 
-    inverse_sizes = divide(1.0, batch.population.size * shares_of, fill=0.0)
-    residuals = batch.members * (batch.y[:, None] - means_of) * inverse_sizes
-    direct = Figures(batch.moments.mean[..., -1], residuals)
+    inverse_sizes = divide(1.0, size * shares_of, fill=0.0)
+    residuals = sample.members * (sample.y[:, None] - means_of) * inverse_sizes
+    direct = Linearised(sample.domain_means, residuals)
     gains = terms(direct) - mean_terms
-    total_terms = shares_of * mean_terms + levels * share_terms
+    total_terms = shares_of * mean_terms + (means_of - _origin(sample)[..., None]) * share_terms
     weight = _composite_weight([(mean_terms, gains), (total_terms, shares_of * gains)])
     means = _combined(direct, model.means, weight)
     mean_terms += (1 - weight[..., None]) * gains
     # A correction that was set aside may be the very reason why the domains miss the population.
     errors = _products(mean_terms, mean_terms) + (means.values - model.means.values) ** 2
 
-    direct, own = _direct(batch, batch.y[:, None]), terms(model.population)
-    weight = _composite_weight([(own, terms(direct) - own)])
-    means = _benchmarked(batch, means, errors, shares, _combined(direct, model.population, weight))
-    return Composite(_within_range(batch, means, shares), shares)
+    direct, own = _direct(sample, sample.y[:, None], excess, size), terms(model.population)
+    population = _combined(
+        direct, model.population, _composite_weight([(own, terms(direct) - own)])
+    )
+    means = _benchmarked(sample, means, errors * benchmark, shares, population)
+    return _within_range(sample, means, size * shares.values), shares
 
 
-def _origin(batch: Batch) -> Floats:
+def _origin(sample: Sample) -> Floats:
     """The sample's extreme y (B, 1) that is nearer to its mean.
 
     Totals are judged from there, so that the weights follow a shift of y. For sizes it is about 0.
     """
-    y, known = batch.y, batch.known
+    y, known = sample.y, sample.known
     low, high = y.min(1, where=known, initial=y.max()), y.max(1, where=known, initial=y.min())
     mean = divide(y.sum(axis=1), known.sum(axis=1), fill=0.0)
     return np.where(mean - low <= high - mean, low, high)[:, None]
 
 
-def _direct(batch: Batch, values: Floats | Flags) -> Figures:
+def _direct(sample: Sample, values: Floats | Flags, excess: Floats, size: int) -> Linearised:
     """The population's means of `values` (B, G, n): sampled units as they are, and the rest alike.
 
     Each primary unit is left out of its own residual, or a heavy one would make them look exact.
     """
-    size, clusters = batch.population.size, batch.variance.clusters
-    excess = batch.shared(excess_weights)
-    drawn, parts = batch.samples.multipliers, divide(excess, excess.sum(axis=1, keepdims=True), 0.0)
-    means = weighted_sums(values, drawn + (size - drawn.sum(axis=1, keepdims=True)) * parts) / size
-    kept = 1 - np.minimum(parts if clusters is None else clusters.shared(parts), MOST_LEVERAGE)
-    return Figures(means, (values - means[..., None]) / (size * kept[:, None]))
+    drawn, clusters = sample.multipliers, sample.clusters
+    parts = divide(excess, row_sums(excess), fill=0.0)
+    means = weighted_sums(values, drawn + (size - row_sums(drawn)) * parts) / size
+    kept = 1 - np.minimum(parts if clusters is None else clusters.totals(parts), MOST_LEVERAGE)
+    return Linearised(means, (values - means[..., None]) / (size * kept[:, None]))
 
 
 def _composite_weight(effects: list[tuple[Floats, Floats]], common: bool = False) -> Floats:
@@ -117,32 +94,31 @@ def _products(terms: Floats, others: Floats) -> Floats:
     return np.einsum("bkt,bkt->bk", terms, others)
 
 
-def _combined(direct: Figures, model: Figures, weight: Floats) -> Figures:
-    return Figures(
+def _combined(direct: Linearised, model: Linearised, weight: Floats) -> Linearised:
+    return Linearised(
         (1 - weight) * direct.values + weight * model.values,
         (1 - weight[..., None]) * direct.residuals + weight[..., None] * model.residuals,
     )
 
 
 def _benchmarked(
-    batch: Batch, means: Figures, errors: Floats, shares: Figures, population: Figures
-) -> Figures:
-    """Make the means add up to the population's. Each moves with its share and squared `errors`."""
-    levels = np.where(batch.counts > 0, means.values - population.values, 0.0)
+    sample: Sample, means: Linearised, errors: Floats, shares: Linearised, population: Linearised
+) -> Linearised:
+    """Make the means add up to the population's. Each moves by its share times its `errors`."""
+    levels = np.where(sample.counts > 0, means.values - population.values, 0.0)
     gap = -(shares.values * levels).sum(axis=1, keepdims=True)
-    claims = shares.values * errors
-    parts = divide(claims, (shares.values * claims).sum(axis=1, keepdims=True), fill=0.0)
-    parts *= ~too_thin(batch)
+    loadings = shares.values * errors
+    parts = divide(loadings, (shares.values * loadings).sum(axis=1, keepdims=True), fill=0.0)
     levels += parts * gap
     summed = shares.values[..., None] * means.residuals + levels[..., None] * shares.residuals
     residuals = population.residuals - summed.sum(axis=1, keepdims=True)
-    return Figures(means.values + parts * gap, means.residuals + parts[..., None] * residuals)
+    return Linearised(means.values + parts * gap, means.residuals + parts[..., None] * residuals)
 
 
-def _within_range(batch: Batch, means: Figures, shares: Figures) -> Figures:
+def _within_range(sample: Sample, means: Linearised, sizes: Floats) -> Linearised:
     """Where the sampled y all have one sign, the unsampled units' sum has no other."""
-    sums = weighted_sums(batch.members, batch.y * batch.observed)
-    bound = divide(sums, batch.population.size * shares.values, fill=0.0)
-    least = np.where(batch.y.min(axis=1, keepdims=True) >= 0, bound, -np.inf)
-    most = np.where(batch.y.max(axis=1, keepdims=True) <= 0, bound, np.inf)
-    return Figures(means.values.clip(least, most), means.residuals)
+    sums = weighted_sums(sample.members, sample.y * sample.observed)
+    bound = divide(sums, sizes, fill=0.0)
+    least = np.where(sample.y.min(axis=1, keepdims=True) >= 0, bound, -np.inf)
+    most = np.where(sample.y.max(axis=1, keepdims=True) <= 0, bound, np.inf)
+    return Linearised(means.values.clip(least, most), means.residuals)

@@ -8,102 +8,84 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
+from mixest.arrays import Floats, divide, row_sums, weighted_sums
 from mixest.estimators.assisted.constants import MOST_MOVE
-from mixest.estimators.assisted.lines import centred_y, fit_regression
-from mixest.estimators.assisted.membership import fit_membership
-from mixest.estimators.assisted.predictions import (
-    domain_gaps,
-    sample_predictions,
-    summed_predictions,
-)
-from mixest.estimators.batch import Batch
+from mixest.estimators.assisted.predictions import FrameSums, Predictions, WorkingModel
+from mixest.sampling.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
-class Figures:
-    """Estimates (B, G), and the variable (B, G, n) whose weighted sum has their error."""
+class Linearised:
+    """Estimates (B, G), and the residuals (B, G, n) whose weighted sum has their error."""
 
     values: Floats
     residuals: Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Corrected:
+class DifferenceEstimates:
     """The domains' means and shares and the population's mean, with left-out residuals."""
 
-    means: Figures
-    shares: Figures
-    population: Figures
+    means: Linearised
+    shares: Linearised
+    population: Linearised
 
 
-def excess_weights(batch: Batch) -> Floats:
-    """w − 1, (B, n): how many unsampled units each sampled one stands for.
+def excess_weights(sample: Sample, size: int) -> Floats:
+    """w − 1, (B, n): how many unsampled units each sampled one represents.
 
     In a cluster sample their sum follows the sizes of the drawn clusters, and is scaled to N − n.
     """
-    drawn, scheme = batch.samples.multipliers, batch.survey.scheme
-    excess = batch.weights - drawn
-    if scheme.clusters is None:
-        return scheme.stretch * excess
-    rest = batch.population.size - drawn.sum(axis=1, keepdims=True)
-    return excess * divide(rest, excess.sum(axis=1, keepdims=True), fill=1.0)
+    excess = sample.weights - sample.multipliers
+    if sample.clusters is None:
+        return sample.scheme.excess_factor * excess
+    return excess * divide(size - row_sums(sample.multipliers), row_sums(excess), fill=1.0)
 
 
-def full_weights(batch: Batch) -> Floats:
-    return batch.shared(excess_weights) + batch.samples.multipliers
+def difference_estimates(
+    model: WorkingModel, sums: FrameSums, excess: Floats, size: int
+) -> DifferenceEstimates:
+    sample, predicted = model.sample, Predictions(model, model.points)
+    correcting = without = predicted.posterior
+    if model.membership:
+        correcting, without = model.membership.correcting, model.membership.left_out
+    members, observed = sample.members, sample.members * sample.centred_y[:, None]
 
-
-def weighted_sums(values: Floats | Flags, weights: Floats) -> Floats:
-    """The sums (B, G) of `values` (B, G, n) with `weights` (B, n)."""
-    return (values @ weights[..., None])[..., 0]
-
-
-def corrected(batch: Batch) -> Corrected:
-    frame, sample = batch.shared(summed_predictions), batch.shared(sample_predictions)
-    size, members, direct = batch.population.size, batch.members, batch.moments.mean[..., -1]
-    correcting = without = sample.posterior
-    if not batch.population.domain_known:
-        membership = batch.shared(fit_membership)
-        correcting, without = membership.correcting, membership.left_out
-    observed = members * batch.shared(centred_y)[:, None]
-
-    unsampled = frame.mass - weighted_sums(sample.posterior, batch.samples.multipliers)
-    sizes = batch.counts + np.maximum(unsampled, 0) * (batch.counts > 0)
+    unsampled = sums.mass - weighted_sums(predicted.posterior, sample.multipliers)
+    sizes = sample.counts + np.maximum(unsampled, 0) * (sample.counts > 0)
     inverse = divide(1.0, sizes, fill=0.0)
-    known = weighted_sums(
-        observed - sample.posterior * sample.deviations, batch.samples.multipliers
-    )
-    missed = weighted_sums(observed - correcting * sample.deviations, batch.shared(excess_weights))
-    deviation = (frame.deviation + known + missed) * inverse
+    known = weighted_sums(observed - predicted.posterior * predicted.deviations, sample.multipliers)
+    missed = weighted_sums(observed - correcting * predicted.deviations, excess)
+    deviation = (sums.deviation + known + missed) * inverse
 
     def residuals(posterior: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """z (y − θ_h) − τ_h (μ_h − θ_h) for each domain, and y − Σ τ_h μ_h."""
-        missed, surprise = observed - posterior * deviations, members - posterior
-        whole = missed + surprise * batch.shared(domain_gaps)[..., None]
-        return missed - surprise * deviation[..., None], whole.sum(axis=1, keepdims=True)
+        of_y, of_membership = observed - posterior * deviations, members - posterior
+        whole = row_sums(of_y + of_membership * model.domain_gaps[..., None])
+        return of_y - of_membership * deviation[..., None], whole
 
-    own, whole = residuals(correcting, sample.deviations)
-    means = direct + deviation + _trimming(batch, own, sample.mean_variances) * inverse
-    total = (sizes * (direct + deviation)).sum(axis=1, keepdims=True)
-    total += _trimming(batch, whole, sample.population_variances)
+    own, whole = residuals(correcting, predicted.deviations)
+    means = sample.domain_means + deviation
+    total = row_sums(sizes * means) + _trimming(
+        sample, excess, whole, predicted.population_variances
+    )
+    means += _trimming(sample, excess, own, predicted.mean_variances) * inverse
 
     # A fit lies closer to its own sample than to the frame, so errors are judged without each unit.
-    left_out = batch.shared(fit_regression).left_out[:, None]
-    own, whole = residuals(without, np.where(members, observed - left_out, sample.deviations))
-    return Corrected(
-        Figures(means, own * inverse[..., None]),
-        Figures(sizes / size, (members - without) / size),
-        Figures(total / size, whole / size),
+    left_out = observed - model.regression.left_out[:, None]
+    own, whole = residuals(without, np.where(members, left_out, predicted.deviations))
+    return DifferenceEstimates(
+        Linearised(means, own * inverse[..., None]),
+        Linearised(sizes / size, (members - without) / size),
+        Linearised(total / size, whole / size),
     )
 
 
-def _trimming(batch: Batch, residuals: Floats, variances: Floats) -> Floats:
+def _trimming(sample: Sample, excess: Floats, residuals: Floats, variances: Floats) -> Floats:
     """The change (B, G) from limiting each unit's conditional bias, (w − 1) × its residual."""
-    excess, sampled = batch.shared(excess_weights), batch.counts.sum(axis=1, keepdims=True)
-    expected = weighted_sums(variances, batch.shared(full_weights) * excess.clip(0))
+    expected = weighted_sums(variances, (excess + sample.multipliers) * excess.clip(0))
     # A heavy weight alone is no reason to trim, and under nonresponse trimming it would bias.
-    heavy = np.maximum(divide(excess, excess.sum(axis=1, keepdims=True), fill=0.0) * sampled, 1)
+    heavy = np.maximum(divide(excess, row_sums(excess), fill=0.0) * row_sums(sample.counts), 1)
     limit = MOST_MOVE * np.sqrt(expected)[..., None] * heavy[:, None]
-    moves = residuals * excess[:, None]
-    return (moves.clip(-limit, limit) - moves).sum(axis=2)
+    biases = residuals * excess[:, None]
+    return (biases.clip(-limit, limit) - biases).sum(axis=2)

@@ -5,14 +5,9 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide
-from mixest.estimators.assisted.covariates import (
-    Covariates,
-    covariates,
-    design_rows,
-    frame_covariates,
-)
-from mixest.estimators.assisted.mixture import survey_family
+from mixest.arrays import Floats, Integers, divide, sums_by
+from mixest.estimators.assisted.covariates import Covariates, FrameCovariates
+from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Survey
 from mixest.models.mixture.blocks import NODES, blocked_frame, quadrature
 from mixest.sampling.scheme import CERTAIN
@@ -24,45 +19,77 @@ _MIDDLE_GROUPS = 384
 
 @dataclass(frozen=True, eq=False)
 class WeightedFrame:
-    """Each of M points stands for `weights` units, whose 1/π − 1 add up to `variance_factors`."""
+    """Each of M points counts as `weights` units, whose 1/π − 1 add up to `variance_factors`."""
 
     covariates: Covariates
     weights: Floats
     variance_factors: Floats
 
 
-def weighted_frame(survey: Survey) -> WeightedFrame:
+class AssistedFrame:
+    """What is prepared once for all samples. The `points` are those that the sums run over."""
+
+    def __init__(self, survey: Survey) -> None:
+        self.covariates = FrameCovariates(survey)
+        units = self.covariates.units
+        self.variance_factors = _variance_factors(survey.scheme.probabilities, units.t)
+        known = survey.records.domain_known
+        points = _by_domain if known else _points
+        self.points = points(survey.auxiliary, self.covariates, self.variance_factors)
+        # Each domain's totals (H, q) of x, where the frame knows the domain.
+        self.domain_totals = sums_by(survey.records.codes, units.x).T if known else np.zeros(0)
+
+
+def _points(
+    auxiliary: AuxiliaryInformation, covariates: FrameCovariates, factors: Floats
+) -> WeightedFrame:
     """Every unit; but for many samples from a large frame, nodes: Gauss's with one auxiliary."""
-    whole, factors = survey.shared(frame_covariates), survey.shared(variance_factors)
-    design = survey.shared(design_rows)
-    if nodes := survey.nodes:
+    whole, design = covariates.units, covariates.design_rows
+    if nodes := auxiliary.nodes:
         weights, part = nodes.weights(np.ones(len(factors))), whole.part(nodes.units)
         x, u, t = map(np.array, (part.x, part.u, part.t))
         if design.size:
             x[-1] = divide(nodes.weights(design[0, 0]), weights, fill=0.0)
         return WeightedFrame(Covariates(x, u, t), weights, nodes.weights(factors))
-    if not (groups := narrow_groups(survey)):
+    if not (groups := _narrow_groups(auxiliary)):
         return WeightedFrame(whole, np.ones(len(factors)), factors)
     runs = (whole.x[0, list(alike)] for _, alike in groupby(groups, len))
     gauss = np.vstack([quadrature(run, np.ones(run.shape)) for run in runs])
     x, weights = gauss[:, 0].reshape(1, -1), gauss[:, 1].ravel()
-    scaling = survey.population.standardised
-    u = survey.shared(survey_family).points(scaling.centre + scaling.scale * x)
+    scaling = auxiliary.frame.standardised
+    u = covariates.scale.points(scaling.centre + scaling.scale * x)
 
     def group_means(values: Floats) -> Floats:
         return np.stack([values[..., each].mean(axis=-1) for each in groups], -1).repeat(NODES, -1)
 
-    points = covariates(survey, x, u, group_means(design))
+    points = covariates.of(x, u, group_means(design))
     return WeightedFrame(points, weights, weights * group_means(factors))
 
 
-def narrow_groups(survey: Survey) -> list[Integers]:
+def _by_domain(
+    auxiliary: AuxiliaryInformation, covariates: FrameCovariates, factors: Floats
+) -> WeightedFrame:
+    """Every unit; but of a large frame, the means of each domain's units in each narrow group."""
+    codes, cells = auxiliary.frame.codes, np.arange(auxiliary.frame.size)
+    if groups := auxiliary.nodes.groups() if auxiliary.nodes else _narrow_groups(auxiliary):
+        cells[np.concatenate(groups)] = np.repeat(np.arange(len(groups)), [*map(len, groups)])
+    # In order of domain, so that the compiled sum can run along each.
+    _, firsts, cells = np.unique(
+        codes.astype(np.int64) * len(cells) + cells, return_index=True, return_inverse=True
+    )
+    counts = np.bincount(cells).astype(float)
+    x, t = (sums_by(cells, each) / counts for each in (covariates.units.x, covariates.units.t))
+    points = Covariates(x, x[:0], t, codes[firsts].astype(np.int64))
+    return WeightedFrame(points, counts, sums_by(cells, factors[None])[0])
+
+
+def _narrow_groups(auxiliary: AuxiliaryInformation) -> list[Integers]:
     """The units in runs along their one auxiliary, if the frame is too large to visit each.
 
     Groups grow from either end by an eighth at a time, so that the extreme units stay exact.
     """
-    x, size, edges = survey.population.standardised.values, survey.population.size, [0]
-    if survey.frame is not blocked_frame or len(x) > 1 or size <= MOST_EXACT:
+    x, size, edges = auxiliary.frame.standardised.values, auxiliary.frame.size, [0]
+    if auxiliary.summation is not blocked_frame or len(x) > 1 or size <= MOST_EXACT:
         return []
     while edges[-1] < size // 2:
         edges.append(edges[-1] + min(max(edges[-1] // 8, NODES), size // _MIDDLE_GROUPS))
@@ -71,15 +98,15 @@ def narrow_groups(survey: Survey) -> list[Integers]:
     return [order[start:end] for start, end in pairwise(edges)]
 
 
-def variance_factors(survey: Survey) -> Floats:
+def _variance_factors(probabilities: Floats, t: Floats) -> Floats:
     """1/π − 1 for each unit. An unknown π is read off the known ones, by a log-linear fit."""
-    probabilities = np.minimum(survey.scheme.probabilities, 1)
+    probabilities = np.minimum(probabilities, 1)
     unknown, random = np.isnan(probabilities), probabilities < CERTAIN
     if not unknown.any():
         return 1 / probabilities - 1
     if not random.any():
         return np.zeros(len(probabilities))
-    t, logs = survey.shared(frame_covariates).t, np.log(probabilities[random])
+    logs = np.log(probabilities[random])
     t = t - t[:, random].mean(axis=1, keepdims=True)
     slopes = np.linalg.lstsq(t[:, random].T, logs - logs.mean(), rcond=1e-9)[0]
     fitted = np.exp((logs.mean() + slopes @ t).clip(logs.min(), logs.max()))

@@ -19,10 +19,10 @@ class MembershipArrays(NamedTuple):
     whitening: Floats
     density_mean: Floats
     logits: Floats
-    votes: Floats
+    model_weights: Floats
     centre: Floats
-    tightness: Floats
-    shift: Floats
+    precision: Floats
+    calibration: Floats
 
 
 class RegressionArrays(NamedTuple):
@@ -34,7 +34,7 @@ class RegressionArrays(NamedTuple):
     growth: Floats
     low: Floats
     high: Floats
-    trust: Floats
+    slope_factor: Floats
 
 
 @kernel
@@ -50,30 +50,23 @@ def frame_sums(
     extrapolation: float,
 ) -> Floats:
     """The fields of `FrameSums`, (6, B, H). `means` (2, B, H) has ȳ_h and `domain_gaps`."""
-    batch, domains = membership.shift.shape
+    batch, domains = membership.calibration.shape
     sums, scratch = np.zeros((6, batch, domains)), np.empty((3, domains, CHUNK))
     logs, posterior, deviations = scratch[0], scratch[1], scratch[2]
     work, spreads, excess = np.empty((2, CHUNK)), np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
         own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
+        weight = weights[part]
         for sample in range(batch):
             _average(membership, sample, own_u, logs, posterior, work)
-            _guard(membership, sample, own_x, posterior, work)
+            _damp(membership, sample, own_x, posterior, work)
             _extrapolate(
                 regression, sample, own_x, own_t, factors[part], extrapolation, excess, spreads
             )
             _deviate(regression, sample, own_x, excess, deviations)
             _add_sums(
-                regression.level,
-                means,
-                sample,
-                weights[part],
-                spreads,
-                posterior,
-                deviations,
-                work,
-                sums,
+                regression.level, means, sample, weight, spreads, posterior, deviations, work, sums
             )
     return sums
 
@@ -96,12 +89,8 @@ def known_frame_sums(
     spreads, excess = np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
-        own_x, own_t, code, weight = (
-            x[:, part].copy(),
-            t[:, part].copy(),
-            codes[part],
-            weights[part],
-        )
+        own_x, own_t = x[:, part].copy(), t[:, part].copy()
+        code, weight = codes[part], weights[part]
         edges = np.searchsorted(code, np.arange(code[0], code[-1] + 2))
         for sample in range(sums.shape[1]):
             _extrapolate(
@@ -129,9 +118,9 @@ def _dot(one: Floats, other: Floats) -> float:
 def _average(
     model: MembershipArrays, sample: int, u: Floats, logs: Floats, average: Floats, work: Floats
 ) -> None:
-    """Set `average` to Σ_c vote_c τ_ch."""
+    """Set `average` to Σ_c model_weight_c τ_ch."""
     size, top, total = u.shape[1], work[0], work[1]
-    for candidate in range(len(model.votes)):
+    for candidate in range(len(model.model_weights)):
         for unit in range(size):
             top[unit], total[unit] = -np.inf, 0.0
         for domain in range(len(logs)):
@@ -144,9 +133,9 @@ def _average(
             for unit in range(size):
                 log[unit] = exponential(log[unit] - top[unit])
                 total[unit] += log[unit]
-        vote = model.votes[candidate, sample]
+        model_weight = model.model_weights[candidate, sample]
         for unit in range(size):
-            total[unit] = vote / total[unit]
+            total[unit] = model_weight / total[unit]
         for domain in range(len(logs)):
             log, mixed = logs[domain], average[domain]
             for unit in range(size):
@@ -165,13 +154,8 @@ def _mixture_log(
 ) -> None:
     """Set `log`, raise `top` to it, and leave `work` at 0. One auxiliary takes a single pass."""
     whitening, mean = model.whitening[sample, domain], model.density_mean[sample, domain]
-    offset, factor, centre, values = (
-        model.density_offset[sample, domain],
-        whitening[0, 0],
-        mean[0],
-        u[0],
-    )
-    alone = len(mean) == 1
+    offset, alone = model.density_offset[sample, domain], len(mean) == 1
+    factor, centre, values = whitening[0, 0], mean[0], u[0]
     for unit in range(len(values)):
         log[unit], work[unit] = offset - (factor * (values[unit] - centre)) ** 2, 0.0
         top[unit] = max(top[unit], log[unit] if alone else -np.inf)
@@ -201,27 +185,22 @@ def _logit_log(coefficients: Floats, u: Floats, log: Floats, top: Floats) -> Non
 
 
 @inner_kernel
-def _guard(
-    model: MembershipArrays, sample: int, x: Floats, posterior: Floats, work: Floats
-) -> None:
+def _damp(model: MembershipArrays, sample: int, x: Floats, posterior: Floats, work: Floats) -> None:
     """Turn the candidates' average into τ."""
     size, total, distance = x.shape[1], work[0], work[1]
     for unit in range(size):
         total[unit] = 1e-300
     for domain in range(len(posterior)):
-        part, shift = posterior[domain], model.shift[sample, domain]
+        part, calibration = posterior[domain], model.calibration[sample, domain]
         for unit in range(size):
             distance[unit] = 1.0
         for row in range(model.centre.shape[2]):
-            centre, tightness = (
-                model.centre[sample, domain, row],
-                model.tightness[sample, domain, row],
-            )
-            values = x[row]
+            centre, values = model.centre[sample, domain, row], x[row]
+            precision = model.precision[sample, domain, row]
             for unit in range(size):
-                distance[unit] += tightness * (values[unit] - centre) ** 2
+                distance[unit] += precision * (values[unit] - centre) ** 2
         for unit in range(size):
-            part[unit] *= shift / distance[unit]
+            part[unit] *= calibration / distance[unit]
             total[unit] += part[unit]
     for unit in range(size):
         total[unit] = 1 / total[unit]
@@ -246,20 +225,13 @@ def _extrapolate(
 
     Set `spreads` to each unit's factor in an anticipated variance, and its σ² over the level.
     """
-    size, factor, growth, ignored = (
-        len(factors),
-        spreads[0],
-        spreads[1],
-        1 - model.trust[sample],
-    )
+    size, factor, growth = len(factors), spreads[0], spreads[1]
+    ignored = 1 - model.slope_factor[sample]
     for unit in range(size):
         factor[unit], growth[unit] = 0.0, 0.0
     for row in range(len(x)):
-        low, high, slope = (
-            model.low[sample, row],
-            model.high[sample, row],
-            model.growth[sample, 0, row],
-        )
+        low, high = model.low[sample, row], model.high[sample, row]
+        slope = model.growth[sample, 0, row]
         values, own, scores = x[row], excess[row], t[row]
         for unit in range(size):
             gap = values[unit] - min(max(values[unit], low), high)
@@ -314,11 +286,11 @@ def _add_sums(
             mass += weights[unit] * part[unit]
             deviated += weights[unit] * part[unit] * deviation[unit]
             expected = factor[unit] * part[unit]
-            doubt = expected * (1 - part[unit])
+            of_membership = expected * (1 - part[unit])
             within += expected * growth[unit]
-            of_size += doubt
-            of_mean += doubt * deviation[unit] ** 2
-            of_total += doubt * (deviation[unit] + mean) ** 2
+            of_size += of_membership
+            of_mean += of_membership * deviation[unit] ** 2
+            of_total += of_membership * (deviation[unit] + mean) ** 2
             between += expected * (deviation[unit] + gap - predicted[unit]) ** 2
         within *= levels[sample, domain]
         sums[0, sample, domain] += mass

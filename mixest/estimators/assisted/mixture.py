@@ -1,67 +1,24 @@
 """The mixture behind `em_assisted`: the first of its candidates for each unit's domain."""
 
-from types import SimpleNamespace
-
 import numpy as np
 from scipy.special import chdtri
 
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Floats, Integers, divide, row_sums
 from mixest.estimators.assisted.constants import PRIOR_UNITS
-from mixest.estimators.batch import Batch, Survey, numeric, unit_scale
-from mixest.estimators.declaration import Converging
-from mixest.models.mixture.components import Densities, densities
-from mixest.models.mixture.em import Fits, run_em
-from mixest.models.mixture.family import Family, choose_family
+from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.unsampled import fit_mixture, outside_weights
+from mixest.models.mixture.em import Fits
 from mixest.models.mixture.frame import Frame
 from mixest.models.moments import Moments
-
-
-def survey_family(survey: Survey) -> Family:
-    return choose_family(survey.population, survey.method.family)
-
-
-def family_points(batch: Batch) -> Floats:
-    """The sampled units' x, (B, q, n), on the family's scale."""
-    family = batch.survey.shared(survey_family)
-    return batch.gather(family.scale.values) if family.logged.any() else batch.x
-
-
-def family_moments(batch: Batch) -> Moments:
-    """Each domain's moments of x on the family's scale."""
-    if not batch.survey.shared(survey_family).logged.any():
-        return batch.moments.of(slice(None, -1))
-    return batch.moments_of(batch.shared(family_points))
-
-
-def pooled_covariance(batch: Batch, moments: Moments) -> Floats:
-    """P, (B, p, p): the sums of squares within domains over n − H."""
-    sums = np.einsum("bh,bhij->bij", moments.weight * batch.shared(unit_scale), moments.covariance)
-    return sums / np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None]
-
-
-def spread_bound(batch: Batch, own: Floats, pooled: Floats) -> Floats:
-    """The largest part (B, H, p) of the pooled standard deviation that a domain plausibly has.
-
-    It is 1 unless the domain's `own` variance is so small that it must be on another scale, as
-    farms are beside factories. What it borrows from the others is then scaled down to match.
-    """
-    degrees = np.maximum(batch.counts - 1, 1)
-    # The upper confidence limit of a normal variance, at the level 1 − 1 / N.
-    quantiles = chdtri(np.arange(1, degrees.max() + 1), 1 - 1 / batch.population.size)[degrees - 1]
-    largest = own * (batch.counts / quantiles)[..., None]
-    parts = np.minimum(divide(largest, pooled[:, None], fill=1.0), 1)
-    return np.sqrt(np.where(batch.counts[..., None] > 1, parts, 1.0))
+from mixest.sampling.sample import Sample
 
 
 def assisted_fit(batch: Batch) -> Fits:
     """EM with the article's weights, an exact M-step and covariances drawn towards the pooled."""
-    sampled = family_moments(batch)
-    pooled = pooled_covariance(batch, sampled)
-    own = np.diagonal(sampled.covariance, axis1=2, axis2=3)
-    # Tied values of x tell nothing of the scale.
-    bound = np.where(own > 0, spread_bound(batch, own, np.diagonal(pooled, axis1=1, axis2=2)), 1.0)
-    prior = PRIOR_UNITS * pooled[:, None] * bound[..., None] * bound[..., None, :]
-    scale = batch.shared(unit_scale)
+    sample, family = batch.sample, batch.survey.family
+    points = sample.gather(family.scale.frame.values)
+    sampled = sample.moments_of(points)
+    prior = PRIOR_UNITS * _prior_covariances(sample, sampled, batch.frame.size)
 
     def step(own: Moments, others: Moments, rows: Integers) -> Moments:
         weight = own.weight + others.weight
@@ -69,34 +26,32 @@ def assisted_fit(batch: Batch) -> Fits:
         gap = others.mean - own.mean
         between = ((1 - part) * gap)[..., None] * gap[..., None, :]
         exact = own.covariance + part[..., None] * (others.covariance - own.covariance + between)
-        count = (weight * scale[rows])[..., None, None]
+        count = (weight * sample.unit_scale[rows])[..., None, None]
+        covariance = (count * exact + prior[rows]) / (count + PRIOR_UNITS)
         return Moments(
-            divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
-            own.mean + part * gap,
-            (count * exact + prior[rows]) / (count + PRIOR_UNITS),
+            divide(weight, row_sums(weight), fill=0.0), own.mean + part * gap, covariance
         )
 
-    removed = batch.removed(batch.shared(family_points))
-    return run_em(
-        sampled,
-        batch.survey.shared(_frame),
-        removed,
-        batch.outside_factor,
-        batch.survey.method.stopping,
-        step,
-    )
+    return fit_mixture(batch, family, batch.survey.once(_frame), points, sampled, step)
 
 
-def assisted_densities(batch: Batch) -> Densities:
-    return densities(batch.shared(assisted_fit).components)
+def _prior_covariances(sample: Sample, moments: Moments, size: int) -> Floats:
+    """For each domain (B, H, q, q): the pooled covariance, with divisor n − H.
 
-
-def assisted_convergence(batch: Batch) -> Converging:
-    """Where the frame knows the domain, there is no mixture to fit."""
-    if batch.population.domain_known:
-        return SimpleNamespace(converged=np.ones(len(batch.counts), dtype=bool))
-    return numeric(batch).shared(assisted_fit)
+    A domain's own variance may be so small that it must be on another scale, as farms are beside
+    factories. What it borrows from the others is then scaled down to match.
+    """
+    counts = sample.counts[..., None]
+    sums = np.einsum("bh,bhij->bij", moments.weight * sample.unit_scale, moments.covariance)
+    pooled = (sums / np.maximum(row_sums(np.maximum(counts - 1, 0)), 1))[:, None]
+    own, common = (np.diagonal(each, axis1=2, axis2=3) for each in (moments.covariance, pooled))
+    # The upper confidence limit of a normal variance, at the level 1 − 1 / N.
+    degrees = np.maximum(counts - 1, 1)
+    largest = own * (counts / chdtri(np.arange(1, degrees.max() + 1), 1 - 1 / size)[degrees - 1])
+    # One unit, or tied values of x, tell nothing of the scale.
+    bound = np.sqrt(np.where(own > 0, np.minimum(divide(largest, common, fill=1.0), 1), 1.0))
+    return pooled * bound[..., None] * bound[..., None, :]
 
 
 def _frame(survey: Survey) -> Frame:
-    return survey.frame(survey.shared(survey_family).scale, survey.outside_weights)
+    return survey.auxiliary.summation(survey.family.scale.frame, outside_weights(survey))

@@ -6,38 +6,61 @@ from functools import cached_property
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Floats, Integers, row_sums
 from mixest.estimators.assisted.constants import EXTRAPOLATION
-from mixest.estimators.assisted.covariates import Covariates, frame_covariates, sample_covariates
-from mixest.estimators.assisted.frame import weighted_frame
-from mixest.estimators.assisted.kernels import frame_sums
-from mixest.estimators.assisted.known import known_sums
-from mixest.estimators.assisted.lines import fit_regression
-from mixest.estimators.assisted.membership import fit_membership
-from mixest.estimators.batch import Batch
+from mixest.estimators.assisted.covariates import Covariates
+from mixest.estimators.assisted.frame import AssistedFrame
+from mixest.estimators.assisted.kernels import frame_sums, known_frame_sums
+from mixest.estimators.assisted.membership import FittedMembership
+from mixest.estimators.assisted.regression import Regression
+from mixest.sampling.sample import Sample
 
 _CHUNK_VALUES = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class WorkingModel:
+    """The fits to a `sample`, whose covariates are `points`. A known domain needs no membership."""
+
+    frame: AssistedFrame
+    sample: Sample
+    points: Covariates
+    membership: FittedMembership | None
+    regression: Regression
+
+    @cached_property
+    def domain_gaps(self) -> Floats:
+        """Each ȳ_h less that of the largest domain, (B, H); 0 for one that the sample missed."""
+        means, counts = self.sample.domain_means, self.sample.counts
+        largest = np.take_along_axis(means, counts.argmax(axis=1, keepdims=True), axis=1)
+        return np.where(counts > 0, means - largest, 0.0)
+
+    def predictions(self, units: Integers | None = None) -> Iterator["Predictions"]:
+        """Those of all or some `units` of the frame, a part at a time."""
+        whole = self.frame.covariates.units
+        units = np.arange(whole.x.shape[1]) if units is None else units
+        count = len(units) * self.sample.counts.size * len(whole.x) // _CHUNK_VALUES + 1
+        return (Predictions(self, whole.part(part)) for part in np.array_split(units, count))
 
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
     """τ_h, μ_h − ȳ_h and the variances that the model expects, at M units. Most are (B, H, M)."""
 
-    batch: Batch
+    model: WorkingModel
     points: Covariates
 
     @cached_property
     def posterior(self) -> Floats:
-        if self.batch.population.domain_known:
-            domains = np.arange(self.batch.population.domain_count)[:, None]
+        if (membership := self.model.membership) is None:
+            domains = np.arange(self.model.sample.records.domain_count)[:, None]
             return 1.0 * (np.atleast_2d(np.asarray(self.points.codes))[:, None] == domains)
-        membership = self.batch.shared(fit_membership)
-        sampled = self.points is self.batch.shared(sample_covariates)
+        sampled = self.points is self.model.points
         return membership.fitted if sampled else membership.model.at(self.points)
 
     @cached_property
     def deviations(self) -> Floats:
-        return self.batch.shared(fit_regression).deviations(self.points)
+        return self.model.regression.deviations(self.points)
 
     @cached_property
     def mean_variances(self) -> Floats:
@@ -47,13 +70,13 @@ class Predictions:
     @cached_property
     def population_variances(self) -> Floats:
         """The expected square (B, 1, M) of y − Σ τ_h μ_h."""
-        means = self.deviations + self.batch.shared(domain_gaps)[..., None]
-        means -= (self.posterior * means).sum(axis=1, keepdims=True)
-        return (self.posterior * (self._variances + means**2)).sum(axis=1, keepdims=True)
+        means = self.deviations + self.model.domain_gaps[..., None]
+        means -= row_sums(self.posterior * means)
+        return row_sums(self.posterior * (self._variances + means**2))
 
     @cached_property
     def _variances(self) -> Floats:
-        variance = self.batch.shared(fit_regression).variance
+        variance = self.model.regression.variance
         return variance.level[..., None] * variance.factors(self.points)
 
 
@@ -73,36 +96,16 @@ class FrameSums:
     population: Floats
 
 
-def sample_predictions(batch: Batch) -> Predictions:
-    return Predictions(batch, batch.shared(sample_covariates))
-
-
-def frame_predictions(batch: Batch, units: Integers | None = None) -> Iterator[Predictions]:
-    """Those of all or some `units` of the frame, a part at a time."""
-    whole = batch.survey.shared(frame_covariates)
-    units = np.arange(batch.population.size) if units is None else units
-    count = len(units) * batch.counts.size * len(whole.x) // _CHUNK_VALUES + 1
-    for part in np.array_split(units, count):
-        yield Predictions(batch, whole.part(part))
-
-
-def domain_gaps(batch: Batch) -> Floats:
-    """Each ȳ_h less that of the largest domain, (B, H); 0 for a domain that the sample missed."""
-    means = batch.moments.mean[..., -1]
-    largest = np.take_along_axis(means, batch.counts.argmax(axis=1, keepdims=True), axis=1)
-    return np.where(batch.counts > 0, means - largest, 0.0)
-
-
-def summed_predictions(batch: Batch) -> FrameSums:
-    if batch.population.domain_known:
-        mass, deviation, variances = known_sums(batch)
-        return FrameSums(mass, deviation, variances, 0 * variances, variances, variances)
-    frame = batch.survey.shared(weighted_frame)
-    means = np.array([batch.moments.mean[..., -1], batch.shared(domain_gaps)])
-    sums = frame_sums(
-        batch.shared(fit_membership).model.arrays(),
-        batch.shared(fit_regression).arrays(),
-        *(means, frame.covariates.x, frame.covariates.u, frame.covariates.t),
-        *(frame.weights, frame.variance_factors, EXTRAPOLATION),
-    )
-    return FrameSums(*sums)
+def sum_predictions(model: WorkingModel) -> FrameSums:
+    frame, regression = model.frame.points, model.regression.arrays()
+    points, weighting = frame.covariates, (frame.weights, frame.variance_factors, EXTRAPOLATION)
+    if model.membership:
+        means = np.array([model.sample.domain_means, model.domain_gaps])
+        membership, x, u, t = model.membership.model.arrays(), points.x, points.u, points.t
+        sums = frame_sums(membership, regression, means, x, u, t, *weighting)
+        return FrameSums(*sums)
+    codes, sizes = np.asarray(points.codes), model.frame.covariates.frame.domain_sizes
+    lost, variances = known_frame_sums(regression, points.x, points.t, codes, *weighting)
+    linear = sizes * regression.offset + (regression.slopes * model.frame.domain_totals).sum(axis=2)
+    mass = np.broadcast_to(1.0 * sizes, linear.shape)
+    return FrameSums(mass, linear - lost, variances, 0 * variances, variances, variances)

@@ -1,144 +1,97 @@
-"""The direct, ratio and regression estimators, which reweight the sample and fit no mixture."""
+"""The estimators that weight the sample, and so estimate every estimand without a model of y."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Floats, divide, row_sums
+from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.article import safe_ratio
-from mixest.estimators.batch import Batch, Survey
-from mixest.estimators.declaration import Linearised
-from mixest.estimators.targets import from_means, stack_targets
+from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import PointEstimates
 from mixest.models.moments import domain_moments, regression_slopes
+from mixest.sampling.influence import Influence
 
 
-def direct(batch: Batch) -> Floats:
+def weighted_estimates(
+    batch: Batch, weighted: WeightedSample, residuals: Callable[[Floats], Floats] | None = None
+) -> PointEstimates:
+    """`residuals` gives what a calibration leaves of the linearised variables (B, K, n)."""
+
+    def influence() -> Influence:
+        variables = batch.targets.linearised(weighted)
+        variables = residuals(variables) if residuals else variables
+        variables *= weighted.weights[:, None]
+        return Influence(variables)
+
+    return PointEstimates(batch.targets.estimates(weighted), influence, weights=weighted.weights)
+
+
+def hajek(batch: Batch) -> WeightedSample:
+    """The sample with its design weights scaled to add up to N."""
+    return WeightedSample.by_design(batch.sample, batch.targets.size, scaled=True)
+
+
+def direct(batch: Batch) -> PointEstimates:
     """Weighted means and shares (Hájek); totals are N times those."""
-    weight = batch.moments.weight
-    shares = divide(weight, weight.sum(axis=1, keepdims=True))
-    return from_means(batch.moments.mean[..., -1], shares, batch.population.size)
+    return weighted_estimates(batch, hajek(batch))
 
 
-def direct_linearised(batch: Batch) -> Linearised:
-    return Linearised(batch.shared(direct_residuals) * _scaled_weights(batch)[:, None])
-
-
-def direct_residuals(batch: Batch) -> Floats:
-    """Each unit's influence on each direct estimate, (B, K, n), before weighting."""
-    return influence(batch, batch.shared(direct))
-
-
-def horvitz_thompson(batch: Batch) -> Floats:
+def horvitz_thompson(batch: Batch) -> PointEstimates:
     """Weighted sums, over N for shares and the population's mean. A domain's mean is a ratio."""
-    size = batch.population.size
-    return from_means(batch.moments.mean[..., -1], batch.moments.weight / size, size)
-
-
-def horvitz_thompson_linearised(batch: Batch) -> Linearised:
+    weighted = WeightedSample.by_design(batch.sample, batch.targets.size, scaled=False)
     # With weights that were scaled to N it is the direct estimator, and has that one's error.
-    residuals = influence(batch, batch.shared(horvitz_thompson), batch.survey.scheme.normalised)
-    return Linearised(residuals * batch.weights[:, None])
+    return weighted_estimates(batch, replace(weighted, scaled=batch.survey.scheme.normalised))
 
 
-def ratio(batch: Batch) -> Floats:
+def ratio(batch: Batch) -> PointEstimates:
     """The direct weights times X / X̂, which cancels in a domain's mean or share."""
-    values, layout = batch.shared(direct).copy(), batch.survey.layout
-    values[:, layout.totals.start :] *= _ratio_factor(batch)
-    return values
+    targets, weighted = batch.targets, hajek(batch)
+    origin = batch.survey.records.standardised.origin[0]
+    x = batch.sample.x[:, 0] - origin
+    mean = row_sums(weighted.weights * x) / targets.size
+    factor = safe_ratio(batch.survey.x_means[0] - origin, mean, x.std(axis=1, keepdims=True))
+    scaled = targets.where(lambda estimand: estimand.additive)
+    scaled[targets["mean"]] = True
+    values, factors = targets.estimates(weighted), np.where(scaled, factor, 1.0)
+
+    def influence() -> Influence:
+        variables = targets.linearised(weighted)
+        gaps = divide(x - mean, mean * targets.size)
+        variables[:, scaled] -= values[:, scaled, None] * gaps[:, None]
+        variables *= weighted.weights[:, None]
+        variables *= factors[..., None]
+        return Influence(variables)
+
+    return PointEstimates(values * factors, influence, weights=weighted.weights * factor)
 
 
-def ratio_linearised(batch: Batch) -> Linearised:
-    first = batch.survey.layout.totals.start
-    residuals = batch.shared(direct_residuals).copy()
-    x, mean = _first_auxiliary(batch)
-    scaled = batch.shared(direct)[:, first:, None] / batch.population.size
-    residuals[:, first:] -= scaled * divide(x - mean, mean)[:, None]
-    residuals[:, first:] *= _ratio_factor(batch)[..., None]
-    return Linearised(residuals * _scaled_weights(batch)[:, None])
+def greg(batch: Batch) -> PointEstimates:
+    """Weighted estimates, with weights calibrated to N and the totals of x."""
+    sample, size, design = batch.sample, batch.targets.size, hajek(batch).weights
+    moments = domain_moments(sample.x, np.zeros_like(sample.codes), sample.weights, 1)
+    mean, covariance = moments.mean[:, 0], moments.covariance[:, 0]
+    centred = sample.x - mean[..., None]
+    multipliers = regression_slopes(covariance, batch.survey.x_means - mean)
+    weights = design * (1 + np.einsum("bq,bqn->bn", multipliers, centred))
+
+    def residuals(variables: Floats) -> Floats:
+        parts = design[:, None] / size
+        variables -= variables @ parts.mT
+        products = np.nan_to_num(variables @ (centred * parts).mT)
+        variables -= regression_slopes(covariance[:, None], products) @ centred
+        # With no more units than coefficients, every residual is zero and tells nothing.
+        exact = sample.counts.sum(axis=1) <= centred.shape[1] + 1
+        variables[exact & sample.variance.random.any(axis=1)] = np.nan
+        return variables
+
+    return weighted_estimates(batch, WeightedSample.of(sample, weights, size, True), residuals)
 
 
-def greg(batch: Batch) -> Floats:
-    """Weighted means, shares and totals, with weights calibrated to N and the totals of x."""
-    return weighted_targets(batch, batch.shared(_calibration).weights)
-
-
-def weighted_targets(batch: Batch, weights: Floats) -> Floats:
-    """All targets (B, K) from final `weights` (B, n)."""
-    size = batch.population.size
-    # Centring keeps a domain's mean exact where y is huge beside its spread.
-    centres = batch.moments.mean[..., -1]
-    gaps = batch.y - np.take_along_axis(centres, batch.codes, axis=1)
-    sizes = np.einsum("bhn,bn->bh", batch.members, weights)
-    means = centres + divide(np.einsum("bhn,bn->bh", batch.members, weights * gaps), sizes)
-    return from_means(means, sizes / size, size)
-
-
-def greg_linearised(batch: Batch) -> Linearised:
-    calibration = batch.shared(_calibration)
-    residuals = influence(batch, batch.shared(greg))
-    shares = _scaled_weights(batch)[:, None] / batch.population.size
-    residuals -= residuals @ shares.mT
-    products = residuals @ (calibration.centred * shares).mT
-    slopes = regression_slopes(calibration.covariance[:, None], np.nan_to_num(products))
-    residuals -= slopes @ calibration.centred
-    # With no more units than coefficients, every residual is zero and tells nothing.
-    exact = batch.counts.sum(axis=1) <= calibration.centred.shape[1] + 1
-    residuals[exact & batch.variance.random.any(axis=1)] = np.nan
-    return Linearised(residuals * calibration.weights[:, None])
-
-
-@dataclass(frozen=True, eq=False)
-class _Calibration:
-    weights: Floats
-    centred: Floats
-    covariance: Floats
-
-
-def _calibration(batch: Batch) -> _Calibration:
-    whole = domain_moments(batch.x, np.zeros_like(batch.codes), batch.weights, 1)
-    mean, covariance = whole.mean[:, 0], whole.covariance[:, 0]
-    centred = batch.x - mean[..., None]
-    slopes = regression_slopes(covariance, batch.survey.shared(frame_mean) - mean)
-    adjustments = 1 + np.einsum("bq,bqn->bn", slopes, centred)
-    return _Calibration(_scaled_weights(batch) * adjustments, centred, covariance)
-
-
-def frame_mean(survey: Survey) -> Floats:
-    return survey.population.standardised.values.mean(axis=1)
-
-
-def _scaled_weights(batch: Batch) -> Floats:
-    """The design weights, scaled to sum to N."""
-    return batch.weights * divide(batch.population.size, batch.weights.sum(axis=1, keepdims=True))
-
-
-def influence(batch: Batch, values: Floats, centred: bool = True) -> Floats:
-    """The variables (B, K, n) whose estimated totals move as the estimates `values` (B, K) do.
-
-    They are `centred` for an estimator whose weights are scaled to sum to N.
-    """
-    layout, size = batch.survey.layout, batch.population.size
-    members, y = batch.members, batch.y[:, None]
-    means, shares, totals = (
-        values[:, part, None] for part in (layout.means, layout.shares, layout.totals)
-    )
-    return stack_targets(
-        members * ((y - means) * divide(1.0, size * shares)),
-        (members - shares * centred) / size,
-        members * y - totals * centred / size,
-        size,
-    )
-
-
-def _first_auxiliary(batch: Batch) -> tuple[Floats, Floats]:
-    """The first auxiliary (B, n), measured from its true zero, and its weighted mean (B, 1)."""
-    scaling = batch.population.standardised
-    x = batch.x[:, 0] + scaling.centre[0] / scaling.scale[0]
-    return x, (_scaled_weights(batch) * x).sum(axis=1, keepdims=True) / batch.population.size
-
-
-def _ratio_factor(batch: Batch) -> Floats:
-    scaling = batch.population.standardised
-    x, mean = _first_auxiliary(batch)
-    known = batch.survey.shared(frame_mean)[0] + scaling.centre[0] / scaling.scale[0]
-    return safe_ratio(known, mean, x.std(axis=1, keepdims=True))
+def design_ratio(batch: Batch) -> PointEstimates:
+    """ȳ E[W] / W, equations 31 to 37 of Wywiał (2009). The factor cancels in a domain's mean."""
+    sample, size = batch.sample, batch.targets.size
+    assert sample.scheme.ratios is not None
+    weights = sample.multipliers * sample.scheme.ratios(sample.units)[:, None] / sample.scheme.size
+    return weighted_estimates(batch, WeightedSample.of(sample, size * weights, size, False))

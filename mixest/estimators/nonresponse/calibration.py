@@ -4,31 +4,29 @@ import numpy as np
 
 from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch
-from mixest.estimators.classical.reweighting import frame_mean
 from mixest.estimators.nonresponse.propensity import response_rate
 from mixest.estimators.nonresponse.weighting import (
     Weighting,
-    answers_of,
     model_of,
     residual_factor,
     respondent_count,
-    weighted_estimates,
-    weighted_linearised,
+    weighting_estimates,
 )
 from mixest.models.moments import domain_moments, inverse_covariance
 
 
-class Regression:
+class RespondentRegression:
     """Weighted least squares on x, among the respondents."""
 
     def __init__(self, batch: Batch) -> None:
-        self.seen = batch.weights * answers_of(batch).responded
-        self.count = respondent_count(batch)
-        self.total = batch.weights.sum(axis=1, keepdims=True)
+        sample = batch.sample
+        self.seen = sample.weights * sample.responses.responded
+        self.count = respondent_count(sample)
+        self.total = sample.weights.sum(axis=1, keepdims=True)
         self.parts = divide(self.seen, self.seen.sum(axis=1, keepdims=True), fill=0.0)
-        moments = domain_moments(batch.x, np.zeros_like(batch.codes), self.seen, 1)
+        moments = domain_moments(sample.x, np.zeros_like(sample.codes), self.seen, 1)
         self.mean, self.precision = moments.mean[:, 0], inverse_covariance(moments.covariance[:, 0])
-        self.centred = batch.x - self.mean[..., None]
+        self.centred = sample.x - self.mean[..., None]
 
     def weights(self, target: Floats) -> Floats:
         """Weights with the sample's sum, under which the mean of x is `target` (B, q)."""
@@ -41,56 +39,53 @@ class Regression:
         return weighted.sum(axis=2, keepdims=True) + slopes @ self.centred
 
     def own(self, residuals: Floats, weights: Floats) -> Floats:
-        chances = divide(self.seen, weights, fill=0.0)
-        return (
-            residuals
-            * weights[:, None]
-            * residual_factor(self.count, self.mean.shape[1] + 1, chances)
-        )
+        propensities = divide(self.seen, weights, fill=0.0)
+        factors = residual_factor(self.count, self.mean.shape[1] + 1, propensities)
+        return residuals * weights[:, None] * factors
 
 
 def response_regression(batch: Batch) -> Weighting:
     """Equation 7 of Gamrot (2009), with an intercept."""
-    regression = batch.shared(Regression)
-    sums = (batch.x @ batch.weights[..., None])[..., 0]
+    sample = batch.sample
+    regression = batch.once(RespondentRegression)
+    sums = (sample.x @ sample.weights[..., None])[..., 0]
     weights = regression.weights(divide(sums, regression.total, fill=0.0))
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
         fitted = regression.fitted(variables)
-        return regression.own(variables - fitted, weights), fitted * batch.weights[:, None]
+        return regression.own(variables - fitted, weights), fitted * sample.weights[:, None]
 
-    return Weighting(weights, divide(regression.seen, weights, fill=0.0), split)
+    return Weighting(weights, divide(regression.seen, weights, fill=0.0), linearise)
 
 
 def bethlehem(batch: Batch) -> Weighting:
-    """Equations 22 and 26 of Dihidar (2014). The implied chances may lie outside 0 to 1."""
-    regression = batch.shared(Regression)
-    weights = regression.weights(batch.survey.shared(frame_mean))
+    """Equations 22 and 26 of Dihidar (2014). The implied propensities may lie outside 0 to 1."""
+    regression = batch.once(RespondentRegression)
+    weights = regression.weights(batch.survey.x_means)
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
         means = variables @ divide(weights, regression.total, fill=0.0)[..., None]
         own = regression.own(variables - regression.fitted(variables), weights)
-        return own, means * batch.weights[:, None]
+        return own, means * batch.sample.weights[:, None]
 
-    return Weighting(weights, divide(regression.seen, weights, fill=0.0), split, scaled=False)
+    return Weighting(weights, divide(regression.seen, weights, fill=0.0), linearise, scaled=False)
 
 
 def lambda_composite(batch: Batch) -> Weighting:
     """λ times the response-rate weights and 1 − λ times Bethlehem's. Errors take λ as fixed."""
-    first, second = batch.shared(response_rate), batch.shared(bethlehem)
-    part = batch.shared(compromise)
+    first, second = batch.once(response_rate), batch.once(bethlehem)
+    part = batch.once(compromise)
     weights = part * first.weights + (1 - part) * second.weights
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
-        assert first.split is not None and second.split is not None
-        pairs = zip(first.split(variables), second.split(variables), strict=True)
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
+        pairs = zip(first.linearise(variables), second.linearise(variables), strict=True)
         own, common = (
             part[..., None] * one + (1 - part[..., None]) * other for one, other in pairs
         )
         return own, common
 
-    chances = divide(batch.shared(Regression).seen, weights, fill=0.0)
-    return Weighting(weights, chances, split, scaled=False)
+    propensities = divide(batch.once(RespondentRegression).seen, weights, fill=0.0)
+    return Weighting(weights, propensities, linearise, scaled=False)
 
 
 def compromise(batch: Batch) -> Floats:
@@ -99,10 +94,12 @@ def compromise(batch: Batch) -> Floats:
     The squared gap between the two estimates stands for the squared bias of the first.
     """
     if (fixed := model_of(batch).compromise) is not None:
-        return np.full((len(batch.weights), 1), fixed)
+        return np.full((len(batch.sample.weights), 1), fixed)
     means, variances = [], []
     for adjust in (response_rate, bethlehem):
-        means.append(weighted_estimates(adjust, batch)[:, -2:-1])
-        variances.append(weighted_linearised(adjust, batch).variances(batch)[:, -2:-1])
+        found, mean = weighting_estimates(adjust, batch), batch.targets["mean"]
+        assert found.influence is not None
+        means.append(found.values[:, mean])
+        variances.append(found.influence().variances(batch.sample)[:, mean])
     errors = sum(variances) + (means[0] - means[1]) ** 2
     return np.nan_to_num(divide(variances[1], errors), nan=0.5)

@@ -4,17 +4,17 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.weighting import Weighting, residual_factor
+from mixest.sampling.sample import Sample
 
 
-def full_response(batch: Batch) -> Weighting:
+def full_response(sample: Sample) -> Weighting:
     """The design weights, as the weighting of a sample in which all answered."""
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
-        return np.zeros_like(variables), variables * batch.weights[:, None]
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
+        return np.zeros_like(variables), variables * sample.weights[:, None]
 
-    return Weighting(batch.weights, np.ones_like(batch.weights), split)
+    return Weighting(sample.weights, np.ones_like(sample.weights), linearise)
 
 
 def within_classes(weighting: Weighting, codes: Integers, target: Weighting) -> Weighting:
@@ -37,16 +37,17 @@ def within_classes(weighting: Weighting, codes: Integers, target: Weighting) -> 
     whole = (count == possible) & (count > 0)
     factors = np.where(whole, 0.0, divide(wanted, total, fill=0.0))
     weights = np.where(whole, target.weights, given * factors)
-    chances = np.where(whole, target.chances, divide(weighting.chances, factors, fill=0.0))
+    propensities = np.where(
+        whole, target.propensities, divide(weighting.propensities, factors, fill=0.0)
+    )
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
-        assert weighting.split is not None and target.split is not None
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
         # One respondent shows no spread in its class, so it is compared with the whole sample.
         shares = divide(given, total, fill=0.0) * (count > 1)
         means = np.where(whole[:, None], variables, class_sums(variables * shares[:, None]))
-        own, common = weighting.split((variables - means) * factors[:, None])
-        own_of_target, common_of_target = target.split(means)
-        own = own * residual_factor(count, 1, chances, exact_fit=0.0)
+        own, common = weighting.linearise((variables - means) * factors[:, None])
+        own_of_target, common_of_target = target.linearise(means)
+        own = own * residual_factor(count, 1, propensities, exact_fit=0.0)
         return own + own_of_target, common + common_of_target
 
-    return Weighting(weights, chances, split, weighting.scaled)
+    return Weighting(weights, propensities, linearise, weighting.scaled)

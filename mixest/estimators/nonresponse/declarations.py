@@ -3,16 +3,13 @@
 from functools import partial
 from typing import Any
 
+from mixest.estimators.auxiliary import Need
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse import calibration, follow_up, prediction, propensity
-from mixest.estimators.nonresponse.weighting import Adjust, weighted_estimates, weighted_linearised
+from mixest.estimators.nonresponse.weighting import Adjust, weighting_estimates
 
-_WYWIAL, _GAMROT, _DIHIDAR, _EIDEH = (
-    "Wywiał (2009)",
-    "Gamrot (2009)",
-    "Dihidar (2014)",
-    "Eideh (2019)",
-)
+_WYWIAL, _GAMROT = "Wywiał (2009)", "Gamrot (2009)"
+_DIHIDAR, _EIDEH = "Dihidar (2014)", "Eideh (2019)"
 _ROUGH = (
     "units are classed by a sharp boundary, which neither linearisation nor a jackknife handles"
 )
@@ -26,12 +23,10 @@ def _declared(
     adjust: Adjust, label: str, source: str, description: str, formula: str, look: str, **more: Any
 ) -> Estimator:
     WEIGHTINGS[adjust.__name__] = adjust
-    colour, marker = look.split()
-    linearised = None if "no_error" in more else partial(weighted_linearised, adjust)
-    function = partial(weighted_estimates, adjust)
-    options: dict[str, Any] = {"needs": "nonresponse", **more}
-    words = (adjust.__name__, label, source, description, formula, colour, marker)
-    return Estimator(*words, function, linearised, **options)
+    more = {"needs": (Need.NONRESPONSE,), **more}
+    more["variance"] = "none" if "no_error" in more else "linearised"
+    function = partial(weighting_estimates, adjust)
+    return Estimator(adjust.__name__, label, source, description, formula, look, function, **more)
 
 
 ESTIMATORS = (
@@ -59,7 +54,6 @@ ESTIMATORS = (
         "nothing.",
         r"\frac1N \sum_{k \in r} \frac{y_k}{\pi_k\, \hat\rho(x_k)}",
         "#0072B2 diamond",
-        fit=propensity.logit_fit,
     ),
     _declared(
         follow_up.hansen_hurwitz,
@@ -69,7 +63,7 @@ ESTIMATORS = (
         "answers.",
         r"\frac{n_1}{n} \bar y_r + \frac{n_2}{n} \bar y_{\text{followed}}",
         "#009E73 triangle-down",
-        needs="follow-up",
+        needs=(Need.FOLLOW_UP,),
     ),
     _declared(
         calibration.response_regression,
@@ -86,7 +80,7 @@ ESTIMATORS = (
         "As Hansen–Hurwitz, with the respondents' part found by classing the whole frame by x.",
         r"\frac{N_1'}{N} \bar y_r + \frac{N_2'}{N} \bar y_{\text{followed}}",
         "#66A61E triangle-left",
-        needs="follow-up",
+        needs=(Need.FOLLOW_UP,),
         no_error=_ROUGH,
     ),
     _declared(
@@ -96,7 +90,7 @@ ESTIMATORS = (
         "Averages the regression and the discriminant estimate by how well each model fits.",
         r"\frac{R^2\, \bar y_{\text{reg}} + A\, \bar y_{\text{disc}}}{R^2 + A}",
         "#B5A300 triangle-right",
-        needs="follow-up",
+        needs=(Need.FOLLOW_UP,),
         no_error=_ROUGH,
     ),
     _declared(
@@ -170,7 +164,7 @@ ESTIMATORS = (
         r"\frac{\sum_r \phi\, (1 / \pi - 1)\, y}{\sum_r \phi\, (1 / \pi - 1)\, x}",
         "#A05195 star-diamond",
         failure=_UNSOLVED,
-        needs="nonresponse and positive x",
+        needs=(Need.POSITIVE_X,),
     ),
 )
 # One of each kind, for a chart that stays legible.

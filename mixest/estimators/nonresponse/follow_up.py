@@ -7,66 +7,74 @@ import numpy as np
 from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import kernel
 from mixest.estimators.batch import Batch
-from mixest.estimators.nonresponse.calibration import Regression, response_regression
+from mixest.estimators.nonresponse.calibration import RespondentRegression, response_regression
 from mixest.estimators.nonresponse.propensity import within_groups
-from mixest.estimators.nonresponse.weighting import Weighting, answers_of, model_of
+from mixest.estimators.nonresponse.weighting import Weighting, model_of
 from mixest.models.mixture.components import Densities, densities
 from mixest.models.moments import domain_moments
 
 
 def hansen_hurwitz(batch: Batch) -> Weighting:
     """Equation 5: the followed-up units stand for all the nonrespondents."""
-    answers = answers_of(batch)
-    weighting = within_groups(batch, _classes(batch), answers.responded + answers.followed)
-    silent = ((answers.responded == 0) & (batch.weights > 0)).sum(axis=1)
-    unknown = (np.count_nonzero(answers.followed, axis=1) == 1) & (silent > 1)
+    sample = batch.sample
+    responses = sample.responses
+    weighting = within_groups(sample, _classes(batch), responses.responded + responses.followed)
+    silent = ((responses.responded == 0) & (sample.weights > 0)).sum(axis=1)
+    unknown = (np.count_nonzero(responses.followed, axis=1) == 1) & (silent > 1)
 
-    def split(variables: Floats) -> tuple[Floats, Floats]:
-        assert weighting.split is not None
-        return weighting.split(np.where(unknown[:, None, None], np.nan, variables))
+    def linearise(variables: Floats) -> tuple[Floats, Floats]:
+        return weighting.linearise(np.where(unknown[:, None, None], np.nan, variables))
 
-    return replace(weighting, split=split)
+    return replace(weighting, linearise=linearise)
 
 
 def discriminant(batch: Batch) -> Weighting:
     """Equation 6: the respondents' part is the share of the frame that is classed with them."""
-    answers, classes = answers_of(batch), batch.shared(_discriminant_functions)
+    sample = batch.sample
+    responses, classes = sample.responses, batch.once(_discriminant_functions)
     x = model_of(batch).x
     share = _first_class_share(x, classes.offset, classes.whitening, classes.mean)[:, None]
     first, second = (
         divide(seen, seen.sum(axis=1, keepdims=True), fill=0.0)
-        for seen in (batch.weights * answers.responded, batch.weights * answers.followed)
+        for seen in (sample.weights * responses.responded, sample.weights * responses.followed)
     )
-    return Weighting(share * first + (1 - share) * second, np.ones_like(first))
+    return Weighting(share * first + (1 - share) * second, np.ones_like(first), _too_rough)
 
 
 def composite(batch: Batch) -> Weighting:
     """Equation 13: regression and discriminant, weighted by R² and the share classed right."""
-    regression = batch.shared(Regression)
-    gaps = batch.y - (regression.parts * batch.y).sum(axis=1, keepdims=True)
+    sample = batch.sample
+    regression = batch.once(RespondentRegression)
+    gaps = sample.y - (regression.parts * sample.y).sum(axis=1, keepdims=True)
     explained, spread = (
         (regression.parts * values**2).sum(axis=1, keepdims=True)
         for values in (regression.fitted(gaps[:, None])[:, 0], gaps)
     )
     fit = divide(explained, spread, fill=0.0)
-    logs = batch.shared(_discriminant_functions).logs(batch.gather(model_of(batch).x))
-    right = (logs.argmax(axis=1) == _classes(batch)) * batch.weights
+    logs = batch.once(_discriminant_functions).logs(sample.gather(model_of(batch).x))
+    right = (logs.argmax(axis=1) == _classes(batch)) * sample.weights
     accuracy = divide(right.sum(axis=1, keepdims=True), regression.total, fill=0.0)
     part = divide(fit, fit + accuracy, fill=0.0)
-    first = divide(batch.shared(response_regression).weights, regression.total, fill=0.0)
-    second = batch.shared(discriminant)
+    first = divide(batch.once(response_regression).weights, regression.total, fill=0.0)
+    second = batch.once(discriminant)
     return replace(second, weights=part * first + (1 - part) * second.weights)
+
+
+def _too_rough(variables: Floats) -> tuple[Floats, Floats]:
+    return np.nan * variables, np.nan * variables
 
 
 def _classes(batch: Batch) -> Integers:
     """0 for a respondent and 1 for a nonrespondent."""
-    return (answers_of(batch).responded == 0).astype(batch.codes.dtype)
+    return (batch.sample.responses.responded == 0).astype(batch.sample.codes.dtype)
 
 
 def _discriminant_functions(batch: Batch) -> Densities:
     """A normal density for each class, with its share of the sample as its prior."""
     return densities(
-        domain_moments(batch.gather(model_of(batch).x), _classes(batch), batch.weights, 2)
+        domain_moments(
+            batch.sample.gather(model_of(batch).x), _classes(batch), batch.sample.weights, 2
+        )
     )
 
 
@@ -84,10 +92,8 @@ def _first_class_share(x: Floats, offset: Floats, whitening: Floats, mean: Float
                     work[:] = 0.0
                     for column in range(row + 1):
                         values = x[column, start : start + size]
-                        factor, centre = (
-                            whitening[sample, side, row, column],
-                            mean[sample, side, column],
-                        )
+                        factor = whitening[sample, side, row, column]
+                        centre = mean[sample, side, column]
                         for unit in range(size):
                             work[unit] += factor * (values[unit] - centre)
                     for unit in range(size):

@@ -6,100 +6,74 @@ population's figures are for the others together.
 """
 
 from dataclasses import replace
-from functools import cache, partial
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
+from mixest.arrays import Flags, Floats, divide, row_sums
 from mixest.estimators.batch import Batch
-from mixest.estimators.declaration import Estimator, Linearised
-from mixest.estimators.nonresponse.adjusted import domain_respondents
+from mixest.estimators.declaration import PointEstimates
+from mixest.sampling.influence import Influence
 
 
-@cache
-def with_all_domains(of_y: Estimator, of_domains: Estimator) -> Estimator:
-    """`of_domains` gives the shares. Each estimator is adjusted for its own nonrespondents."""
-    linearised = None
-    if of_y.linearised and of_domains.linearised:
-        linearised = partial(_linearised, of_y, of_domains)
-    function, variances = partial(_values, of_y, of_domains), partial(_variances, of_y, of_domains)
-    return replace(
-        of_y, function=function, linearised=linearised, variances=of_y.variances and variances
-    )
-
-
-def asked_domains(batch: Batch) -> Flags:
-    item = batch.survey.item_response
-    return np.ones(batch.population.domain_count, dtype=bool) if item is None else item.asked
-
-
-def _shares(of_domains: Estimator, batch: Batch) -> Floats:
-    population = batch.population
-    shares = batch.shared(domain_respondents).shared(of_domains.function)[
-        :, batch.survey.layout.shares
-    ]
-    return (
-        0 * shares + population.domain_sizes / population.size
-        if population.domain_known
-        else shares
-    )
-
-
-def _values(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Floats:
-    layout, asked = batch.survey.layout, asked_domains(batch)
-    own, shares = batch.shared(of_y.function), _shares(of_domains, batch)
-    levels = divide(own[:, layout.totals], own[:, layout.shares])
-    values = own.copy()
-    values[:, layout.shares] = shares
-    values[:, layout.totals] = np.where(shares == 0, 0.0, shares * levels)
-    if not asked.all():
-        usable = shares * (asked & ~np.isnan(levels))
-        level = divide(np.nansum(usable * levels, axis=1), usable.sum(axis=1))
-        values[:, -2], values[:, -1] = level / layout.size, level * shares[:, asked].sum(axis=1)
-    values[:, layout.means][:, ~asked] = values[:, layout.totals][:, ~asked] = np.nan
-    return values
-
-
-def _variances(of_y: Estimator, of_domains: Estimator, batch: Batch, variances: Floats) -> Floats:
-    assert of_y.variances is not None and of_domains.variances is not None
-    found, shares = of_y.variances(batch, variances), batch.survey.layout.shares
-    found[:, shares] = of_domains.variances(batch.shared(domain_respondents), variances)[:, shares]
-    return found
-
-
-def _linearised(of_y: Estimator, of_domains: Estimator, batch: Batch) -> Linearised:
-    assert of_y.linearised is not None and of_domains.linearised is not None
-    layout, asked = batch.survey.layout, asked_domains(batch)[:, None]
-    own, other = of_y.linearised(batch), of_domains.linearised(batch.shared(domain_respondents))
-    values, shares = batch.shared(of_y.function)[..., None], _shares(of_domains, batch)[..., None]
-    levels = divide(values[:, layout.totals], values[:, layout.shares])
+def with_all_domains(
+    batch: Batch, of_y: PointEstimates, of_domains: PointEstimates
+) -> PointEstimates:
+    """`of_domains` gives the shares. Each of the two is adjusted for its own nonrespondents."""
+    targets, asked = batch.targets, batch.survey.asked
+    share, total = targets["domain_share"], targets["domain_total"]
+    shares = of_domains.values[:, share]
+    if targets.domain_sizes is not None:
+        shares = 0 * shares + targets.domain_sizes / targets.size
+    # A level is a total for each unit of share: N times the mean, for most estimators.
+    levels = divide(of_y.values[:, total], of_y.values[:, share])
     usable = asked & ~np.isnan(levels)
 
     def summed(array: Floats, domains: Flags = usable) -> Floats:
-        return np.where(domains, array, 0.0).sum(axis=1)
+        return row_sums(np.where(np.atleast_2d(domains)[..., None], array, 0.0))
+
+    shares, levels = shares[..., None], levels[..., None]
+    level = divide(summed(shares * levels), summed(shares))
+    values = of_y.values[..., None].copy()
+    values[:, share], values[:, total] = shares, np.where(shares == 0, 0.0, shares * levels)
+    if not asked.all():
+        values[:, targets["mean"]] = level / targets.size
+        values[:, targets["total"]] = level * summed(shares, asked)
+        values[:, targets.of_y & ~np.append(asked, True)[targets.groups]] = np.nan
 
     def changes(of_own: Floats, of_other: Floats) -> Floats:
         """The product rule, for changes (B, K, n) in the two sets of estimates."""
         found = of_own.copy()
-        in_shares = np.where(batch.population.domain_known, 0.0, of_other[:, layout.shares])
-        rest = of_own[:, layout.totals] - levels * of_own[:, layout.shares]
-        in_levels = divide(rest, values[:, layout.shares])
-        found[:, layout.shares] = in_shares
-        found[:, layout.totals] = shares * in_levels + levels * in_shares
+        in_shares = np.where(targets.domain_sizes is None, of_other[:, share], 0.0)
+        in_levels = divide(
+            of_own[:, total] - levels * of_own[:, share], of_y.values[:, share, None]
+        )
+        found[:, share], found[:, total] = in_shares, shares * in_levels + levels * in_shares
         if not asked.all():
-            level = divide(summed(shares * levels), summed(shares))
-            in_total = summed(found[:, layout.totals]) - level * summed(in_shares)
-            in_level = divide(in_total, summed(shares))
-            found[:, -2] = in_level / layout.size
-            found[:, -1] = summed(shares, asked) * in_level + level * summed(in_shares, asked)
+            in_level = divide(summed(found[:, total]) - level * summed(in_shares), summed(shares))
+            in_total = summed(shares, asked) * in_level + level * summed(in_shares, asked)
+            found[:, targets["mean"]], found[:, targets["total"]] = (
+                in_level / targets.size,
+                in_total,
+            )
         return found
 
-    answering = [
-        np.zeros_like(each.contributions) if each.answering is None else each.answering
-        for each in (own, other)
-    ]
-    return replace(
-        own,
-        contributions=changes(own.contributions, other.contributions),
-        answering=changes(*answering),
-    )
+    def influence() -> Influence:
+        assert of_y.influence and of_domains.influence
+        own, other = of_y.influence(), of_domains.influence()
+
+        def inflation(variances: Floats) -> Floats:
+            assert own.inflation and other.inflation
+            return np.where(targets.of_y, own.inflation(variances), other.inflation(variances))
+
+        terms = (
+            np.zeros_like(each.values) if each.response_terms is None else each.response_terms
+            for each in (own, other)
+        )
+        return replace(
+            own,
+            values=changes(own.values, other.values),
+            response_terms=changes(*terms),
+            inflation=own.inflation and inflation,
+        )
+
+    return replace(of_y, values=values[..., 0], influence=of_y.influence and influence)

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.estimators.batch import Batch
-from mixest.estimators.nonresponse.weighting import answers_of, model_of
+from mixest.estimators.nonresponse.weighting import model_of
 from mixest.models.logit import fit_logit, linear, newton, solve, with_intercept
 
 _NODES, _MASSES = np.polynomial.hermite_e.hermegauss(7)
@@ -39,26 +39,26 @@ class _Equation:
     def __init__(self, data: _Data, coefficients: Floats) -> None:
         slope, base = coefficients[:, -1:], linear(coefficients[:, :-1], data.x)
         self.terms = np.concatenate([data.x, data.y[:, None]], axis=1)
-        self.chances = expit(base + slope * data.y)
-        self.answering = self.terms * (1 - self.chances)[:, None]
+        self.propensities = expit(base + slope * data.y)
+        self.answering = self.terms * (1 - self.propensities)[:, None]
         spread = np.sqrt(data.variance)
         y = data.mean - slope * data.variance + spread * _NODES[:, None, None]
-        chances = expit(base + slope * y)
-        curve = chances * (1 - chances)
+        propensities = expit(base + slope * y)
+        curve = propensities * (1 - propensities)
 
         def expected(of_x: Floats, of_y: Floats, masses: Floats = _MASSES) -> Floats:
             first, last = (np.einsum("j,jbn->bn", masses, part)[:, None] for part in (of_x, of_y))
             return np.concatenate([data.x * first, last], axis=1)
 
-        self.silence = -expected(chances, chances * y)
+        self.silence = -expected(propensities, propensities * y)
         # How a nonrespondent's score changes with its expected y, and with the variance of y.
-        moved = (slope * curve, slope * curve * y + chances)
+        moved = (slope * curve, slope * curve * y + propensities)
         self.by_mean = -expected(*moved)
         widened = -expected(*moved, _MASSES * _NODES) / (2 * spread[..., None])
         self.by_variance = widened - slope[..., None] * self.by_mean
 
         silent = data.silent[:, None]
-        own = self.terms * (data.answered * self.chances * (1 - self.chances))[:, None]
+        own = self.terms * (data.answered * self.propensities * (1 - self.propensities))[:, None]
         last = expected(curve * y, curve * y * y) + data.variance[..., None] * self.by_mean
         hidden = [(expected(curve, curve * y) * silent) @ data.x.mT, last @ silent.mT]
         self.information = own @ self.terms.mT + np.concatenate(hidden, axis=2)
@@ -67,7 +67,7 @@ class _Equation:
 
 @dataclass(frozen=True, eq=False)
 class OutcomeModel:
-    """The fitted `chances` (B, n) at the `terms` (B, p, n), of which y is the last.
+    """The fitted `propensities` (B, n) at the `terms` (B, p, n), of which y is the last.
 
     `own` and `common` (B, p, n) are the effects on the `coefficients` of a unit's answer, and of
     its being sampled.
@@ -75,7 +75,7 @@ class OutcomeModel:
 
     coefficients: Floats
     converged: Flags
-    chances: Floats
+    propensities: Floats
     terms: Floats
     own: Floats
     common: Floats
@@ -84,15 +84,16 @@ class OutcomeModel:
 def predictors_of_y(batch: Batch) -> tuple[Floats, Floats]:
     """The regressors (B, ·, n) of the response model without y, and those of the model for y."""
     model = model_of(batch)
-    x = with_intercept(batch.gather(model.x[model.beside_y]))
-    return x, np.concatenate([x, batch.gather(model.others)], axis=1)
+    x = with_intercept(batch.sample.gather(model.x[model.beside_y]))
+    return x, np.concatenate([x, batch.sample.gather(model.others)], axis=1)
 
 
 def outcome_model(batch: Batch) -> OutcomeModel:
-    responded, counts = answers_of(batch).responded, batch.samples.multipliers
+    sample = batch.sample
+    responded, counts = sample.responses.responded, sample.multipliers
     answered, (x, predictors) = responded * counts, predictors_of_y(batch)
     parts = divide(answered, answered.sum(axis=1, keepdims=True), fill=0.0)
-    y = (batch.y - (parts * batch.y).sum(axis=1, keepdims=True)) * (answered > 0)
+    y = (sample.y - (parts * sample.y).sum(axis=1, keepdims=True)) * (answered > 0)
     y = divide(y, np.sqrt((parts * y * y).sum(axis=1, keepdims=True)), fill=0.0)
     pulls = solve((predictors * answered[:, None]) @ predictors.mT, predictors * answered[:, None])
     mean = linear((pulls @ y[..., None])[..., 0], predictors)
@@ -127,7 +128,7 @@ def outcome_model(batch: Batch) -> OutcomeModel:
     return OutcomeModel(
         solution.coefficients,
         solved[:, 0, 0] | complete,
-        equation.chances,
+        equation.propensities,
         equation.terms,
         solve(equation.information, own * solved),
         solve(equation.information, equation.silence * counts[:, None] * solved),

@@ -5,37 +5,34 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.batch import Batch
-from mixest.estimators.classical.reweighting import influence, weighted_targets
-from mixest.estimators.declaration import Linearised
+from mixest.estimators.declaration import PointEstimates
+from mixest.sampling.influence import Influence
 from mixest.sampling.response.model import ResponseModel
-from mixest.sampling.scheme import Answers
+from mixest.sampling.sample import Sample
 
-# Takes variables (B, K, n), and gives each unit's effect on their weighted sums in two parts: that
-# of its answer, and that of its being in the sample at all.
-Split = Callable[[Floats], tuple[Floats, Floats]]
+# Takes variables (B, K, n), and gives each unit's influence on their weighted sums in two parts:
+# that of its response, and that of its being in the sample at all.
+Linearisation = Callable[[Floats], tuple[Floats, Floats]]
 
 
 @dataclass(frozen=True, eq=False)
 class Weighting:
-    """Final `weights` and estimated `chances` of answering, both (B, n).
+    """Final `weights` and estimated response `propensities`, both (B, n).
 
     If `scaled`, the weights are scaled to sum to N; otherwise sums are divided by N as they are.
     """
 
     weights: Floats
-    chances: Floats
-    split: Split | None = None
+    propensities: Floats
+    linearise: Linearisation
     scaled: bool = True
+    converged: Flags | None = None
 
 
 Adjust = Callable[[Batch], Weighting]
-
-
-def answers_of(batch: Batch) -> Answers:
-    assert batch.samples.answers is not None
-    return batch.samples.answers
 
 
 def model_of(batch: Batch) -> ResponseModel:
@@ -43,53 +40,52 @@ def model_of(batch: Batch) -> ResponseModel:
     return batch.survey.response
 
 
-def response_share(batch: Batch) -> Floats:
-    """The unweighted response rate, (B, 1)."""
-    multipliers = batch.samples.multipliers
-    answered = (multipliers * answers_of(batch).responded).sum(axis=1, keepdims=True)
-    return divide(answered, multipliers.sum(axis=1, keepdims=True), fill=0.0)
+def response_share(sample: Sample) -> Floats:
+    """The unweighted response rate, the same for each unit, (B, n)."""
+    answered = row_sums(sample.multipliers * sample.responses.responded)
+    rate = divide(answered, row_sums(sample.multipliers), fill=0.0)
+    return np.broadcast_to(rate, sample.multipliers.shape)
 
 
-def weighted_estimates(adjust: Adjust, batch: Batch) -> Floats:
-    weighting = batch.shared(adjust)
-    return weighted_targets(batch, weighting.weights * _scale(batch, weighting))
+def weighting_estimates(adjust: Adjust, batch: Batch) -> PointEstimates:
+    weighting, targets = batch.once(adjust), batch.targets
+    totals = row_sums(weighting.weights)
+    scale = divide(targets.size, totals) if weighting.scaled else np.ones_like(totals)
+    weights = weighting.weights * scale
+    weighted = WeightedSample.of(batch.sample, weights, targets.size, weighting.scaled)
+
+    def influence() -> Influence:
+        return weighting_influence(
+            batch, weighting, targets.linearised(weighted) * scale[..., None]
+        )
+
+    values = targets.estimates(weighted)
+    return PointEstimates(values, influence, weights=weights, converged=weighting.converged)
 
 
-def weighted_linearised(adjust: Adjust, batch: Batch) -> Linearised:
-    weighting = batch.shared(adjust)
-    variables = influence(batch, weighted_estimates(adjust, batch), centred=weighting.scaled)
-    return linearised_sums(batch, weighting, variables * _scale(batch, weighting)[..., None])
-
-
-def linearised_sums(batch: Batch, weighting: Weighting, variables: Floats) -> Linearised:
-    """The design's variance, given the answers, misses the part π of the answers' own variance.
+def weighting_influence(batch: Batch, weighting: Weighting, variables: Floats) -> Influence:
+    """The design's variance, given the responses, misses the part π of their own variance.
 
     That part is added; where everyone is invited it is all there is (Shao and Steel 1999).
     """
-    assert weighting.split is not None
-    own, common = weighting.split(variables)
-    factors = batch.variance.probabilities * (1 - weighting.chances.clip(0, 1))
-    answering = own * np.sqrt(factors)[:, None]
-    # Fitted chances can give a few respondents most of the weight.
-    most = batch.variance.effective_degrees(own + common) if model_of(batch).stated else np.inf
-    return Linearised(own + common, answering=answering, most_degrees=most)
+    variance, (of_response, of_sampling) = batch.sample.variance, weighting.linearise(variables)
+    factors = variance.probabilities * (1 - weighting.propensities.clip(0, 1))
+    values, terms = of_response + of_sampling, of_response * np.sqrt(factors)[:, None]
+    # Fitted propensities can give a few respondents most of the weight.
+    most = variance.effective_degrees(values) if model_of(batch).stated else np.inf
+    return Influence(values, response_terms=terms, most_degrees=most)
 
 
 def residual_factor(
-    count: Floats | Integers, parameters: int, chances: Floats, exact_fit: float = np.nan
+    count: Floats | Integers, parameters: int, propensities: Floats, exact_fit: float = np.nan
 ) -> Floats:
     """Makes up, (B, 1, n), for fitting `parameters` to `count` (B, 1 or n) respondents.
 
     It widens only the part 1 − ρ of a residual's variance, which is due to the nonresponse.
     """
     excess = divide(parameters, np.maximum(count - parameters, 0), fill=exact_fit)
-    return np.sqrt(1 + excess * (1 - chances.clip(0, 1)))[:, None]
+    return np.sqrt(1 + excess * (1 - propensities.clip(0, 1)))[:, None]
 
 
-def respondent_count(batch: Batch) -> Integers:
-    return np.count_nonzero(answers_of(batch).responded, axis=1, keepdims=True)
-
-
-def _scale(batch: Batch, weighting: Weighting) -> Floats:
-    totals = weighting.weights.sum(axis=1, keepdims=True)
-    return divide(batch.population.size, totals) if weighting.scaled else np.ones_like(totals)
+def respondent_count(sample: Sample) -> Integers:
+    return np.count_nonzero(sample.responses.responded, axis=1, keepdims=True)

@@ -36,15 +36,15 @@ class Caller:
     batch: Batch
 
     def attempts(self) -> Iterator[Attempt]:
-        batch = self.batch
-        samples = self.tables.samples(batch.population, batch.samples.units, batch.weights)
-        for row, sample in enumerate(samples):
-            yield self.attempt(sample, row)
+        sample = self.batch.sample
+        tables = self.tables.samples(sample.records, sample.units, sample.weights)
+        for row, table in enumerate(tables):
+            yield self.attempt(table, row)
 
     def attempt(self, sample: pd.DataFrame, row: int) -> Attempt:
         """All calls for one `row`, its jackknife's too, get the same random numbers."""
         pulse()
-        arguments, keys = dict(self._names), self.batch.samples.keys
+        arguments, keys = dict(self._names), self.batch.draws.keys
         if "rng" in self._parameters:
             arguments["rng"] = np.random.default_rng(0 if keys is None else keys[row])
         try:
@@ -63,11 +63,11 @@ class Caller:
         return self.batch.survey.tables
 
     def _failure(self, trouble: str) -> Attempt:
-        return Attempt(np.full((2, self.batch.survey.layout.count), np.nan), trouble)
+        return Attempt(np.full((2, len(self.batch.targets)), np.nan), trouble)
 
     @cached_property
     def _returns(self) -> Returns:
-        return Returns(self.batch.population)
+        return Returns(self.batch.targets)
 
     @cached_property
     def _parameters(self) -> dict[str, inspect.Parameter]:
@@ -79,7 +79,10 @@ class Caller:
     @cached_property
     def _names(self) -> dict[str, Any]:
         """The columns' names, for a function that asks for them and has no default."""
-        variables, domain = self.batch.population.variables, self.batch.population.domain_name
+        variables, domain = (
+            self.batch.survey.records.variables,
+            self.batch.survey.records.domain_name,
+        )
         names = {"y": variables.y, "x": list(variables.x), "domain": domain or None}
         return {
             name: names[name]

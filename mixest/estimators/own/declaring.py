@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest.arrays import Floats
 from mixest.estimators.batch import Batch
-from mixest.estimators.declaration import Estimator
+from mixest.estimators.declaration import Estimator, PointEstimates
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Attempt, Caller
 from mixest.estimators.own.naming import Own
@@ -43,19 +43,14 @@ def called(batch: Batch, own: Own) -> Called:
 def own_declaration(name: str) -> Estimator:
     """A plain name, as a result's table has it, gives the label and the look alone."""
     number = _NUMBERS.setdefault(str(name), len(_NUMBERS))
+    look = f"{_COLOURS[number % len(_COLOURS)]} {_MARKERS[number % len(_MARKERS)]}"
     return Estimator(
-        str(name),
-        str(name),
-        "your own",
-        "",
-        "",
-        _COLOURS[number % len(_COLOURS)],
-        _MARKERS[number % len(_MARKERS)],
-        partial(_values, name),
+        *(str(name), str(name), "your own", "", "", look, partial(_estimates, name)),
+        variance="deletion",
         failure="your function raises an error or returns no number",
         own=name if isinstance(name, Own) else None,
     )
 
 
-def _values(own: str, batch: Batch) -> Floats:
-    return batch.shared(called, own).figures[0]
+def _estimates(own: str, batch: Batch) -> PointEstimates:
+    return PointEstimates(batch.once(called, own).figures[0])

@@ -11,9 +11,8 @@ import pandas as pd
 
 from mixest.arrays import Floats
 from mixest.checks import look_up
-from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.estimators.targets import TARGETS
+from mixest.estimands import Target, Targets
 from mixest.wording import quoted, quoted_list
 
 _FORMS = (
@@ -24,11 +23,11 @@ _FORMS = (
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    population: Population
+    targets: Targets
 
     def figures(self, returned: object) -> Floats:
         """The estimates and their standard errors, (2, K), with NaN for what was not given."""
-        figures = np.full((2, 3 * self.population.domain_count + 2), np.nan)
+        figures = np.full((2, len(self.targets)), np.nan)
         if isinstance(returned, pd.DataFrame):
             places = self._table_places(returned)
             figures[0, places] = _numbers(returned["estimate"])
@@ -40,7 +39,7 @@ class Returns:
             places = self._places((None, key) for key in returned)
             figures[0, places] = _numbers(pd.Series(list(returned.values())))
         elif isinstance(returned, Real) or getattr(returned, "shape", None) == ():
-            figures[0, -2] = returned
+            figures[0, self.targets["mean"]] = returned
         else:
             kind = "nothing" if returned is None else f"a {type(returned).__name__}"
             raise MixestError(f"It returned {kind}. {_FORMS}")
@@ -52,7 +51,9 @@ class Returns:
     def _table_places(self, table: pd.DataFrame) -> list[int]:
         if "estimate" not in table:
             raise MixestError(f"It returned a table with no column “estimate”. {_FORMS}")
-        name = next((each for each in ("domain", self.population.domain_name) if each in table), "")
+        name = next(
+            (each for each in ("domain", self.targets.records.domain_name) if each in table), ""
+        )
         targets = table["target"].tolist() if "target" in table else [None] * len(table)
         return self._places(zip(targets, (table[name] if name else table.index), strict=True))
 
@@ -65,25 +66,27 @@ class Returns:
     def _place(self, target: str | None, label: Any) -> int:
         """Without a `target`, a domain's label stands for its mean, and no label for the whole."""
         code = self._codes.get(label, self._codes.get(str(label)))
-        if target is None and code is None and label in ("mean", "total"):
+        if target is None and code is None and label in self._of_population:
             target = label
         elif target is None:
             target = "mean" if code is None and pd.isna(label) is True else "domain_mean"
-        look_up(TARGETS, target, "target")
-        kind, count = list(TARGETS).index(target), self.population.domain_count
-        if not target.startswith("domain"):
-            return 3 * count + kind - 3
+        if target == look_up(self.targets.estimands, target, "target").name:
+            return self.targets[target].start
         if code is None:
-            labels = quoted_list(self.population.labels) if self._codes else "none"
+            labels = quoted_list(self.targets.records.labels) if self._codes else "none"
             raise MixestError(
                 f"It returned an estimate for {quoted(label)}, which is no domain. The domains "
                 f"are: {labels}. {_FORMS}"
             )
-        return kind * count + code
+        return self.targets.positions(Target(target, code))[0]
+
+    @property
+    def _of_population(self) -> list[str]:
+        return [name for name, each in self.targets.estimands.items() if name == each.name]
 
     @cached_property
     def _codes(self) -> dict[object, int]:
-        labels = enumerate(self.population.labels * self.population.divided)
+        labels = enumerate(self.targets.records.labels * self.targets.records.divided)
         return {form: code for code, label in labels for form in (str(label), label)}
 
 

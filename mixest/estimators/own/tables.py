@@ -11,7 +11,7 @@ import pandas as pd
 from mixest.arrays import Floats, Integers
 from mixest.checks import all_named, as_list
 from mixest.data import columns
-from mixest.data.population import Population
+from mixest.data.population import Records
 from mixest.errors import MixestError
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
@@ -35,19 +35,17 @@ class Tables:
         """A view, in constant time: pandas copies a column before a function changes it."""
         return self._locked.copy(deep=False)
 
-    def samples(
-        self, population: Population, units: Integers, weights: Floats
-    ) -> Iterator[pd.DataFrame]:
+    def samples(self, records: Records, units: Integers, weights: Floats) -> Iterator[pd.DataFrame]:
         """A table for each row of `units` (B, n). Slicing one is far quicker than building each."""
-        kept = (weights > 0) & ~np.isnan(population.y[units])
+        kept = (weights > 0) & ~np.isnan(records.y[units])
         units = units[kept]
         table = self.register.take(units)
         rows = units if self.places is None else self.places[units]
         for name, cells in self.recorded.items():
             table[name] = cells.array.take(rows)
-        if population.divided:
-            table[population.domain_name] = _labels(population, population.codes[units])
-        table[population.y_name], table[WEIGHT] = population.y[units], weights[kept]
+        if records.divided:
+            table[records.domain_name] = _labels(records, records.codes[units])
+        table[records.y_name], table[WEIGHT] = records.y[units], weights[kept]
         for start, end in pairwise([0, *kept.sum(axis=1).cumsum().tolist()]):
             yield table.iloc[start:end]
 
@@ -63,7 +61,7 @@ class Tables:
 
 def tables_for(
     data: pd.DataFrame,
-    population: Population,
+    records: Records,
     design: SampleDesign,
     assumptions: Assumptions,
     *,
@@ -74,18 +72,18 @@ def tables_for(
 ) -> Tables:
     """Only columns with a stated role are passed on, since any other might give the truth away."""
     layout = [id, *all_named(design.strata), design.cluster]
-    known = [*population.variables.x, *layout, design.size, assumptions.groups]
-    register = _columns(data, [*known, *as_list(assumptions.response_x)], population.y_name)
-    for name, values in zip(population.x_names[: population.amounts], population.x, strict=False):
+    known = [*records.variables.x, *layout, design.size, assumptions.groups]
+    register = _columns(data, [*known, *as_list(assumptions.response_x)], records.y_name)
+    for name, values in zip(records.x_names[: records.amounts], records.x, strict=False):
         if name in register and not pd.api.types.is_numeric_dtype(register[name]):
             register[name] = values
-    if population.domain_known:
-        register[population.domain_name] = _labels(population, population.codes)
+    if records.domain_known:
+        register[records.domain_name] = _labels(records, records.codes)
     if cut_strata is not None and "stratum" not in register:
         register["stratum"] = cut_strata + 1
     stated = [*all_named(design.pi), design.weights, *layout * (sample is not None)]
-    recorded = _columns(data if sample is None else sample, stated, population.y_name)
-    names = {*register, *recorded, population.y_name, population.domain_name} - {design.weights}
+    recorded = _columns(data if sample is None else sample, stated, records.y_name)
+    names = {*register, *recorded, records.y_name, records.domain_name} - {design.weights}
     if WEIGHT in names:
         raise MixestError(
             f"Your own estimator gets the design weight as {quoted(WEIGHT)}, which would hide your "
@@ -101,8 +99,8 @@ def _columns(table: pd.DataFrame, names: Iterable[str | None], y: str) -> pd.Dat
     return pd.DataFrame(cells, table.index if table.index.is_unique else range(len(table)))
 
 
-def _labels(population: Population, codes: Integers) -> pd.api.extensions.ExtensionArray:
-    return pd.Series(population.labels).array.take(codes)
+def _labels(records: Records, codes: Integers) -> pd.api.extensions.ExtensionArray:
+    return pd.Series(records.labels).array.take(codes)
 
 
 def _read_only(values: np.ndarray) -> np.ndarray:

@@ -1,1 +1,1 @@
-"""The mixture of normal components on x, and its fit by EM."""
+"""The mixture of components on x, and its fit by EM."""

@@ -1,4 +1,4 @@
-"""Normal components: their densities, and the posterior membership that follows from them."""
+"""Normal components: their densities, in the form that the compiled E-step takes."""
 
 from dataclasses import dataclass
 
@@ -24,14 +24,6 @@ class Densities:
         """The log of share times density, (B, H, M), at `points` (B, q, M) or (q, M)."""
         whitened = product(self.whitening, points[..., None, :, :] - self.mean[..., None])
         return self.offset[..., None] - np.einsum("bhim,bhim->bhm", whitened, whitened)
-
-    def posterior(self, points: Floats) -> Floats:
-        """τ (B, H, M): the probability of each domain given x."""
-        logs = self.logs(points)
-        logs -= logs.max(axis=1, keepdims=True)
-        # Smaller numbers are subnormal, which is slow, and would change no sum.
-        scaled = np.exp(logs, out=np.zeros_like(logs), where=logs > -300)
-        return scaled / scaled.sum(axis=1, keepdims=True)
 
 
 def densities(components: Moments) -> Densities:

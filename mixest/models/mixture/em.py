@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.models.mixture.components import densities
-from mixest.models.mixture.frame import Frame, Points, posterior_sums
+from mixest.models.mixture.family import Family
+from mixest.models.mixture.frame import Frame, Points
 from mixest.models.moments import VARIANCE_FLOOR, Moments
 
 # A fit that was told to run all its iterations counts as converged below this.
@@ -32,13 +32,14 @@ class Fits:
     For a batch of one, `history` holds the components at the start and after each iteration.
     """
 
+    family: Family
     components: Moments
     iterations: Integers
     converged: Flags
     history: tuple[Moments, ...]
 
 
-def paper_step(sampled: Moments, unsampled: Moments, _rows: Integers | None = None) -> Moments:
+def article_step(sampled: Moments, unsampled: Moments, _rows: Integers) -> Moments:
     """Equations 7, 10 and 14 of Wywiał (2023).
 
     As printed, the covariance lacks the term w(1 − w)(x̄ − o)(x̄ − o)′ of an exact M-step.
@@ -53,12 +54,13 @@ def paper_step(sampled: Moments, unsampled: Moments, _rows: Integers | None = No
 
 
 def run_em(
+    family: Family,
     sampled: Moments,
     frame: Frame,
     removed: Points,
     factors: Floats,
     stopping: Stopping,
-    step: MStep = paper_step,
+    step: MStep,
 ) -> Fits:
     """Fit the mixture to each sample, starting from the sample alone.
 
@@ -75,7 +77,7 @@ def run_em(
     iterations = np.zeros(batch, dtype=np.int64)
     change = np.full(batch, np.inf)
     for iteration in range(1, stopping.iterations + 1):
-        sums = posterior_sums(densities(current), frame, removed)
+        sums = family.posterior_sums(current, frame, removed)
         sums *= factors[active, None, None, None]
         updated = step(sampled, _unsampled_moments(sums, current.mean, sampled.weight), active)
         change[active] = _largest_change(current, updated)
@@ -91,12 +93,10 @@ def run_em(
             break
         if len(going) < len(active):
             active = active[going]
-            current, sampled, removed = (
-                current.rows(going),
-                sampled.rows(going),
-                removed.rows(going),
-            )
-    return Fits(final, iterations, change < (stopping.tolerance or _SETTLED), tuple(history))
+            current, sampled = current.rows(going), sampled.rows(going)
+            removed = removed.rows(going)
+    converged = change < (stopping.tolerance or _SETTLED)
+    return Fits(family, final, iterations, converged, tuple(history))
 
 
 def _unsampled_moments(sums: Floats, centre: Floats, sampled_weight: Floats) -> Moments:

@@ -1,93 +1,101 @@
-"""The scale on which components are normal: x itself, or its logarithm."""
+"""The families of components. A new one is a class like `Normal`, and an entry in `FAMILIES`."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
+from scipy.special import ndtr
 
-from mixest.arrays import Flags, Floats
+from mixest.arrays import Floats
 from mixest.data.population import Population
-from mixest.data.scaling import Standardised, standardise
 from mixest.errors import MixestError
+from mixest.models.mixture.components import densities
+from mixest.models.mixture.frame import Frame, posterior_sums
+from mixest.models.mixture.scale import Scale, log_scale, original_scale
+from mixest.models.moments import VARIANCE_FLOOR, Moments
 from mixest.wording import quoted_list
 
-FAMILIES = {"auto": "Automatic", "normal": "Normal", "lognormal": "Lognormal"}
-# Less skewness than this does normal components no harm.
-_LEAST_SKEWNESS = 0.5
+
+class Family(Protocol):
+    """A distribution of x that its mean and covariance on some `scale` determine.
+
+    EM estimates those moments. The weights of the `components` are the domains' shares.
+    """
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def scale(self) -> Scale: ...
+
+    def log_densities(self, components: Moments, points: Floats) -> Floats:
+        """The log of share times density, (B, H, M), at `points` (q, M) or (B, q, M)."""
+
+    def posterior_sums(self, components: Moments, *parts: Frame) -> Floats:
+        """The E-step: the sums that `frame.posterior_sums` describes."""
+
+    def distribution(self, components: Moments, variable: int, points: Floats) -> Floats:
+        """For a batch of one: each component's weight below each point, (M, H)."""
+
+    def describe(self, names: tuple[str, ...]) -> str: ...
 
 
 @dataclass(frozen=True, eq=False)
-class Family:
-    """The `logged` auxiliaries (q) enter as log(x + `shifts`); `scale` holds the result (q, N)."""
+class Normal:
+    scale: Scale
+    name: str = "normal"
 
-    logged: Flags
-    shifts: Floats
-    scale: Standardised
+    def log_densities(self, components: Moments, points: Floats) -> Floats:
+        return densities(components).logs(points)
 
-    @property
-    def name(self) -> str:
-        return "lognormal" if self.logged.any() else "normal"
+    def posterior_sums(self, components: Moments, *parts: Frame) -> Floats:
+        return posterior_sums(densities(components), *parts)
 
-    def points(self, x: Floats) -> Floats:
-        """Where any x (q, M), in the user's units, lies on the standardised scale."""
-        values = _transformed(x, self.logged, self.shifts)
-        return (values - self.scale.centre[:, None]) / self.scale.scale[:, None]
-
-    def values(self, points: Floats) -> Floats:
-        """The inverse of `points`."""
-        x = self.scale.centre[:, None] + self.scale.scale[:, None] * points
-        x[self.logged] = np.exp(x[self.logged]) - self.shifts[self.logged, None]
-        return x
-
-    def log_jacobian(self, x: Floats) -> Floats:
-        """What the log density at `points(x)` exceeds that at x by, (M)."""
-        logs = np.log(x[self.logged] + self.shifts[self.logged, None])
-        return logs.sum(axis=0) + np.log(self.scale.scale).sum()
+    def distribution(self, components: Moments, variable: int, points: Floats) -> Floats:
+        variances = np.maximum(components.covariance[0, :, variable, variable], VARIANCE_FLOOR)
+        scores = (points[:, None] - components.mean[0, :, variable]) / np.sqrt(variances)
+        return ndtr(scores) * components.weight[0]
 
     def describe(self, names: tuple[str, ...]) -> str:
-        if not self.logged.any():
-            return "normal components"
-        terms = [
-            f"log({name} + {shift:.3g})" if shift else f"log({name})"
-            for name, shift, logged in zip(names, self.shifts, self.logged, strict=True)
-            if logged
-        ]
-        return f"lognormal components, fitted to {quoted_list(terms)}"
+        return "normal components"
 
 
-def choose_family(population: Population, wanted: str) -> Family:
-    """Under "auto", log each auxiliary that is skewed in the frame and less so as a logarithm.
+@dataclass(frozen=True, eq=False)
+class Lognormal(Normal):
+    name: str = "lognormal"
 
-    The choice rests on the frame alone, so it is the same for every sample and adds no variance.
-    """
-    x = population.x
-    logged = (x.min(axis=1) >= 0) & (wanted != "normal") & (np.arange(len(x)) < population.amounts)
-    if wanted == "lognormal" and population.amounts and not logged.any():
+    def describe(self, names: tuple[str, ...]) -> str:
+        return f"lognormal components, fitted to {quoted_list(self.scale.logarithms(names))}"
+
+
+def normal(population: Population) -> Family:
+    return Normal(original_scale(population))
+
+
+def lognormal(population: Population) -> Family:
+    scale = log_scale(population, only_skewed=False)
+    if population.amounts and not scale.logged.any():
         raise MixestError(
             f"The lognormal family needs an auxiliary without negative values, unlike "
             f'{quoted_list(population.x_names)}. Choose the family "normal" or "auto".'
         )
-    shifts = np.zeros(len(x))
-    for position in np.flatnonzero(logged):
-        row = x[position]
-        if row.min() == 0:
-            shifts[position] = np.quantile(row[row > 0], 0.05)
-        if wanted == "auto":
-            least = max(abs(skewness(np.log(row + shifts[position]))) + 1e-6, _LEAST_SKEWNESS)
-            logged[position] = skewness(row) > least
-    if not logged.any():
-        return Family(logged, shifts, population.standardised)
-    return Family(logged, shifts, standardise(_transformed(x, logged, shifts)))
+    return Lognormal(scale) if scale.logged.any() else Normal(scale)
 
 
-def skewness(values: Floats) -> float:
-    gaps = values - values.mean()
-    gaps /= np.abs(gaps).max() or 1.0
-    squares = gaps * gaps
-    return float(squares @ gaps / len(gaps) / (squares.mean() ** 1.5 or 1.0))
+def automatic(population: Population) -> Family:
+    """The choice rests on the frame alone, so it is the same in all samples and adds no error."""
+    scale = log_scale(population, only_skewed=True)
+    return Lognormal(scale) if scale.logged.any() else Normal(scale)
 
 
-def _transformed(x: Floats, logged: Flags, shifts: Floats) -> Floats:
-    values = np.array(x, dtype=float)
-    for position in np.flatnonzero(logged):
-        values[position] = np.log(np.maximum(values[position] + shifts[position], 1e-300))
-    return values
+class FamilyChoice(NamedTuple):
+    label: str
+    of: Callable[[Population], Family]
+
+
+FAMILIES = {
+    "auto": FamilyChoice("Automatic", automatic),
+    "normal": FamilyChoice("Normal", normal),
+    "lognormal": FamilyChoice("Lognormal", lognormal),
+}

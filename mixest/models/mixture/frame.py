@@ -18,7 +18,7 @@ class Frame(Protocol):
 
 
 # Prepares all units, at their x and with weights (N), for the E-step to sum over.
-Framing = Callable[[Standardised, Floats], Frame]
+Summation = Callable[[Standardised, Floats], Frame]
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,8 @@ from mixest.data.population import Population
 from mixest.data.scaling import Standardised
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import densities
-from mixest.models.mixture.family import choose_family
-from mixest.models.mixture.frame import Frame, Framing, Points
+from mixest.models.mixture.frame import Frame, Points, Summation
+from mixest.models.mixture.scale import Scale
 from mixest.models.moments import domain_moments
 from mixest.models.multinomial import probabilities
 
@@ -79,7 +79,7 @@ class Nodes:
             return stated[0] * self._even_weights
         return self._calibrated(stated[self.tree.order])
 
-    def frame(self, usual: Framing, x: Standardised, weights: Floats) -> Frame:
+    def frame(self, usual: Summation, x: Standardised, weights: Floats) -> Frame:
         """Where only one auxiliary enters, the `usual` blocks are more exact and quicker."""
         if len(x.values) == 1 and usual is blocked_frame:
             return usual(x, weights)
@@ -129,11 +129,10 @@ class Nodes:
         return weights
 
 
-def grown_tree(population: Population, family: str, count: int) -> Tree:
+def grown_tree(population: Population, scale: Scale, count: int) -> Tree:
     """With `count` leaves at most. A logged auxiliary counts on both its scales."""
-    chosen = choose_family(population, family)
-    rows = [*chosen.scale.values, *population.standardised.values[chosen.logged]]
-    rows = [*(row / row.std() for row in rows), *_borders(population, chosen.scale.values)]
+    rows = [*scale.frame.values, *population.standardised.values[scale.logged]]
+    rows = [*(row / row.std() for row in rows), *_borders(population, scale.frame.values)]
     features, order = np.column_stack(rows), np.arange(population.size)
     return Tree(features, order, _split(features, order, count), population.amounts)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from mixest.estimands import ESTIMANDS
 from mixest.estimators.registry import DIRECT
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
@@ -117,5 +118,4 @@ def _arrows(
 
 
 def value_title(kind: str, y_title: str) -> str:
-    titles = {"domain_share": "Share of the population", "domain_total": f"Total: {y_title}"}
-    return titles.get(kind, y_title)
+    return ESTIMANDS[kind.removeprefix("domain_")].title.format(y_title)

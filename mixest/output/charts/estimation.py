@@ -1,14 +1,14 @@
 """A whole estimation as one chart, for a report or a notebook."""
 
-from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate import Analysis
 from mixest.output.charts.areas import areas_figure
 from mixest.output.charts.estimates import MOST_PANELS, estimates_figure, panel_rows, value_title
 from mixest.output.charts.population import Titles, y_title
 from mixest.output.charts.style import Figure, in_per_cent
 
 
-def estimation_figure(result: Estimation, titles: Titles, kind: str = "domain_mean") -> Figure:
-    table, population = result.to_frame(), result._batch.population
+def estimation_figure(analysis: Analysis, titles: Titles, kind: str = "domain_mean") -> Figure:
+    table, population = analysis.to_frame(), analysis.population
     title = value_title(kind, y_title(population, titles, 30))
     if population.domain_count > MOST_PANELS:
         figure, along = areas_figure(table[table["target"] == kind], title), "y"

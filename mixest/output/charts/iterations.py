@@ -3,8 +3,7 @@
 import numpy as np
 
 from mixest.arrays import Floats
-from mixest.estimators.article import regression_estimates
-from mixest.estimators.targets import true_values
+from mixest.estimators.article import regression_means
 from mixest.output.charts import style
 from mixest.output.charts.mixture import mixture_layout, moving_traces, still_traces
 from mixest.output.charts.scene import Scene
@@ -15,9 +14,10 @@ _MOST_FRAMES = 25
 
 def iterations_figure(scene: Scene) -> Figure:
     """The mixture, beside each domain's estimate less its true mean and the likelihood."""
-    batch, history = scene.batch, scene.fit._fits.history
-    estimates = [regression_estimates(batch, step, step.covariance)[0] for step in history]
-    errors = (np.array(estimates) - true_values(batch.population))[:, batch.survey.layout.means]
+    batch, history = scene.batch, scene.fit.details.history
+    means = [regression_means(batch.sample.moments, step, step.covariance)[0] for step in history]
+    errors = np.array(means) - batch.targets.truth[batch.targets["domain_mean"]]
+    errors[:, batch.sample.counts[0] == 0] = np.nan
     likelihood = scene.fit.log_likelihood.to_numpy()
     gains = likelihood - likelihood[0]
     # Most happens early, so a long run shows every early iteration and few of the late ones.

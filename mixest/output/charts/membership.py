@@ -4,7 +4,7 @@ import numpy as np
 
 from mixest.arrays import Floats
 from mixest.models.logit import with_intercept
-from mixest.models.mixture.family import Family, choose_family
+from mixest.models.mixture.scale import Scale, log_scale
 from mixest.output.charts import style
 from mixest.output.charts.population import domain_points, title_of
 from mixest.output.charts.scene import Scene
@@ -16,8 +16,8 @@ _CELLS = 60
 def membership_figure(scene: Scene, upright: int) -> Figure:
     """The scene's auxiliary runs across, and the `upright` one up. A skewed one has a log axis."""
     population, rows = scene.everything, [scene.auxiliary, upright]
-    family = choose_family(population, "auto")
-    logged = (family.logged & (family.shifts == 0))[rows].tolist()
+    scale = log_scale(population, only_skewed=True)
+    logged = (scale.logged & (scale.shifts == 0))[rows].tolist()
     ranges = [
         style.padded(np.log10(population.x[row]) if log else population.x[row], 0.03)
         for row, log in zip(rows, logged, strict=True)
@@ -27,7 +27,7 @@ def membership_figure(scene: Scene, upright: int) -> Figure:
         for (low, high), log in zip(ranges, logged, strict=True)
     )
     posterior = scene.posterior_at(
-        _completed(scene, family, rows, np.array(np.meshgrid(across, up)).reshape(2, -1))
+        _completed(scene, scale, rows, np.array(np.meshgrid(across, up)).reshape(2, -1))
     )
     shading = [
         {
@@ -41,14 +41,14 @@ def membership_figure(scene: Scene, upright: int) -> Figure:
         }
         for code, own in enumerate(posterior)
     ]
-    sample = scene.fit._units[style.thinned(len(scene.fit._units))]
+    sample = scene.sampled[style.thinned(len(scene.sampled))]
     marker = {"size": 11, "line": {"color": "white", "width": 1}}
     points = domain_points(population, sample, scene.auxiliary, marker, upright, showlegend=True)
     layout: Spec = {"height": 500}
     for name, row, ends, log in zip(("xaxis", "yaxis"), rows, ranges, logged, strict=True):
-        scale = style.LOG_SCALE if log else {}
+        look = style.LOG_SCALE if log else {}
         title = title_of(population.x_names[row], scene.titles)
-        layout[name] = axis(title, range=ends, showgrid=False, **scale)
+        layout[name] = axis(title, range=ends, showgrid=False, **look)
     return style.figure([*shading, _unsampled(scene, upright), *points], layout)
 
 
@@ -68,17 +68,17 @@ def _unsampled(scene: Scene, upright: int) -> Spec:
     }
 
 
-def _completed(scene: Scene, family: Family, rows: list[int], grid: Floats) -> Floats:
+def _completed(scene: Scene, scale: Scale, rows: list[int], grid: Floats) -> Floats:
     """All auxiliaries (q, M) on the `grid` (2, M): the others as the frame predicts them."""
     x = scene.everything.x
-    known = family.scale.values[:, style.thinned(x.shape[1])]
+    known = scale.frame.values[:, style.thinned(x.shape[1])]
     completed = np.tile(x[:, :1], grid.shape[1])
     completed[rows] = grid
-    given = family.points(completed)[rows].clip(
+    given = scale.points(completed)[rows].clip(
         known[rows].min(1)[:, None], known[rows].max(1)[:, None]
     )
     slopes = np.linalg.lstsq(with_intercept(known[None, rows])[0].T, known.T)[0]
-    predicted = family.values(slopes.T @ with_intercept(given[None])[0])
+    predicted = scale.values(slopes.T @ with_intercept(given[None])[0])
     completed = predicted.clip(x.min(axis=1, keepdims=True), x.max(axis=1, keepdims=True))
     completed[rows] = grid
     return completed

@@ -3,8 +3,7 @@
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.estimators.assisted.lines import fit_regression
-from mixest.estimators.batch import Batch
+from mixest.estimators.assisted.predictions import WorkingModel
 from mixest.models.moments import regression_slopes
 from mixest.output.charts import style
 from mixest.output.charts.population import domain_points, rug, y_title
@@ -30,7 +29,7 @@ def components_figure(scene: Scene) -> Figure:
 
 
 def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
-    title = y_title(scene.batch.population, scene.titles, 45)
+    title = y_title(scene.batch.frame, scene.titles, 45)
     layout: Spec = {
         "height": 500,
         "bargap": 0.05,
@@ -51,7 +50,7 @@ def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
 
 def still_traces(scene: Scene) -> list[Spec]:
     marker = {"size": 11, "line": {"color": "white", "width": 1}}
-    population, units = scene.batch.population, scene.fit._units
+    population, units = scene.batch.frame, scene.sampled
     sample = units[style.thinned(len(units))]
     points = domain_points(population, sample, scene.auxiliary, marker, showlegend=True)
     return [_bars(scene), *points, *_cluster_rows(scene, sample)]
@@ -71,7 +70,7 @@ def _cluster_rows(scene: Scene, units: Integers) -> list[Spec]:
         "name": "Same cluster",
         "line": {"color": style.NEUTRAL, "width": 1},
     }
-    colours = [domain_colour(code) for code in scene.batch.population.codes[units].tolist()]
+    colours = [domain_colour(code) for code in scene.batch.frame.codes[units].tolist()]
     dots = {"x": x, "y": rows, "mode": "markers", "marker": {"size": 4, "color": colours}}
     return [_QUIET | each | {"yaxis": "y4"} for each in (lines, dots)]
 
@@ -125,7 +124,7 @@ def _background(scene: Scene, posterior: Floats) -> Spec:
 
 
 def _unsampled(scene: Scene, posterior: Floats | None) -> list[Spec]:
-    population, others = scene.batch.population, scene.others
+    population, others = scene.batch.frame, scene.others
     colours = None if posterior is None else np.array(style.blended(posterior, 1))
     if not scene.truth:
         return [rug(scene.x[others], scene.heights, None if colours is None else colours.tolist())]
@@ -145,12 +144,12 @@ def _binned(scene: Scene, posterior: Floats) -> tuple[Floats, Floats]:
     return style.middles(edges)[counts > 0], divide(sums, counts)[:, counts > 0]
 
 
-def _lines(scene: Scene, batch: Batch) -> list[Spec]:
+def _lines(scene: Scene, model: WorkingModel) -> list[Spec]:
     """Each domain's line over its sampled range. Any other auxiliary moves as it does there."""
-    lines, sampled, row = batch.shared(fit_regression).lines, batch.moments, scene.auxiliary
-    scaling, traces = batch.population.standardised, []
+    lines, sample, row = model.regression.mean, model.sample, scene.auxiliary
+    scaling, sampled, traces = sample.records.standardised, sample.moments, []
     for code in np.flatnonzero(sampled.weight[0]).tolist():
-        own, mean = batch.x[0, row, batch.members[0, code]], sampled.mean[0, code]
+        own, mean = sample.x[0, row, sample.members[0, code]], sampled.mean[0, code]
         ends, covariance = np.array([own.min(), own.max()]), sampled.covariance[0, code, row]
         x = mean[:-1] + np.outer(ends - mean[row], divide(covariance[:-1], covariance[row], 0.0))
         y = mean[-1] + lines.offset[0, code] + x @ lines.slopes[0, code, : x.shape[1]]
@@ -161,8 +160,8 @@ def _lines(scene: Scene, batch: Batch) -> list[Spec]:
 
 def _outlines(scene: Scene, iteration: int) -> list[Spec]:
     """Each domain's line, and the ellipse of its component with y scattered round that line."""
-    sampled, scaling = scene.batch.moments, scene.batch.population.standardised
-    fitted, row = scene.fit._fits.history[iteration], scene.auxiliary
+    sampled, scaling = scene.batch.sample.moments, scene.batch.frame.standardised
+    fitted, row = scene.fit.details.history[iteration], scene.auxiliary
     angles, traces = np.linspace(0, 2 * np.pi, 61), []
     for code in np.flatnonzero(sampled.weight[0]).tolist():
         own, covariance = sampled.covariance[0, code], fitted.covariance[0, code]
@@ -182,12 +181,13 @@ def _outlines(scene: Scene, iteration: int) -> list[Spec]:
 
 def _densities(scene: Scene, iteration: int) -> list[Spec]:
     """The units that each component puts into a bar's width."""
-    population, fitted = scene.batch.population, scene.fit._fits.history[iteration]
+    population, fitted = scene.batch.frame, scene.fit.details.history[iteration]
     edges = np.tile(population.x[:, :1], GRID + 1)
     edges[scene.auxiliary] = scene.edges
-    points = scene.fit._family.points(edges)[scene.auxiliary]
+    family = scene.fit.details.family
+    points = family.scale.points(edges)[scene.auxiliary]
     scale = population.size * GRID / len(scene.histogram[0])
-    masses = np.diff(fitted.distribution(scene.auxiliary, points), axis=0).T * scale
+    masses = np.diff(family.distribution(fitted, scene.auxiliary, points), axis=0).T * scale
     return [
         {**_QUIET, "x": scene.grid, "y": mass, "yaxis": "y3", "line": _line(code), "name": name}
         for code, (mass, name) in enumerate(

@@ -3,7 +3,6 @@
 import numpy as np
 
 from mixest.estimators.batch import Batch
-from mixest.estimators.nonresponse.weighting import answers_of
 from mixest.output.charts import style
 from mixest.output.charts.population import Titles, title_of
 from mixest.output.charts.style import Figure, axis
@@ -11,9 +10,9 @@ from mixest.output.charts.style import Figure, axis
 
 def answers_figure(batch: Batch, titles: Titles) -> Figure:
     """The first sample of a simulated batch, with the true mean as a dashed line."""
-    population, answers = batch.population, answers_of(batch)
+    population, answers = batch.frame, batch.sample.responses
     responded, followed = answers.responded[0] > 0, answers.followed[0] > 0
-    silent = (batch.samples.multipliers[0] > 0) & ~responded & ~followed
+    silent = (batch.sample.multipliers[0] > 0) & ~responded & ~followed
     kinds = {
         "Answered": (responded, {"color": "#0072B2", "symbol": "circle"}),
         "Did not": (silent, {"color": style.ALARM, "symbol": "x-thin-open"}),
@@ -31,7 +30,7 @@ def answers_figure(batch: Batch, titles: Titles) -> Figure:
             "marker": {"size": 7, "opacity": 0.8, **marker},
         }
         for name, (chosen, marker) in kinds.items()
-        if len(units := batch.samples.units[0, chosen & drawn])
+        if len(units := batch.sample.units[0, chosen & drawn])
     ]
     layout = {
         "height": 440,

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.summary import Draws
+from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.summary import SamplingDistribution
+from mixest.estimands import Target
 from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.estimates import estimator_ticks
@@ -19,21 +20,20 @@ _MISSED: Spec = {"line": {"width": 0}}
 
 
 def comparison_spread(
-    result: Comparison,
+    simulation: Simulation,
     design: str,
     size: int,
-    target: int,
+    target: Target,
     title: str,
-    ruler: Comparison | None = None,
+    ruler: Simulation | None = None,
 ) -> Figure:
-    """`ruler` is the comparison that sets the range, where the shown one is still growing."""
-    draws, truth, table = result._draws(design, size, target), result._truth[target], result._table
-    rows = table[(table["design"] == design) & (table["n"] == size)]
-    rows = rows[rows.index % result._layout.count == target]
+    """`ruler` is the simulation that sets the range, where the shown one is still growing."""
+    draws, truth = simulation.distributions(design, size, target), simulation.truth(target)
+    rows = simulation.rows_of(target).query("design == @design and n == @size")
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
-    reach = reach_of((ruler or result)._draws(design, size, target), truth)
+    reach = reach_of((ruler or simulation).distributions(design, size, target), truth)
     figure = distributions_figure(draws, truth, title, reach, remarks, latest=ruler is not None)
-    per_cent = rows["target"].iloc[0].endswith("mean") and result._layout.proportion
+    per_cent = target.name.endswith("mean") and simulation.targets.proportion
     return style.in_per_cent(figure, "x") if per_cent else figure
 
 
@@ -46,7 +46,7 @@ def _remark(row: dict) -> str:
 
 
 def distributions_figure(
-    draws: Mapping[str, Draws],
+    draws: Mapping[str, SamplingDistribution],
     truth: float,
     title: str,
     reach: float,
@@ -88,7 +88,7 @@ def distributions_figure(
     return style.figure(traces, layout)
 
 
-def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
+def intervals_figure(name: str, own: SamplingDistribution, truth: float, title: str) -> Figure:
     """The intervals of the latest samples."""
     numbers = np.arange(len(own.values))[-LATEST:]
     traces = []
@@ -120,7 +120,7 @@ def intervals_figure(name: str, own: Draws, truth: float, title: str) -> Figure:
     return style.figure(traces, layout)
 
 
-def reach_of(draws: Mapping[str, Draws], truth: float) -> float:
+def reach_of(draws: Mapping[str, SamplingDistribution], truth: float) -> float:
     """A half-width that holds nearly all the estimates of most estimators."""
     errors = [np.abs(own.values[~np.isnan(own.values)] - truth) for own in draws.values()]
     reaches = [np.quantile(own, 0.995) for own in errors if len(own)] or [0.0]

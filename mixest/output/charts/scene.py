@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate import Analysis
 from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
-from mixest.estimators.assisted.covariates import covariates_at
-from mixest.estimators.assisted.predictions import Predictions
+from mixest.estimators.assisted.estimator import working_model
+from mixest.estimators.assisted.predictions import Predictions, WorkingModel
 from mixest.estimators.batch import Batch
-from mixest.models.mixture.fit import MixtureFit
+from mixest.models.mixture.fit import MixtureFit, posterior_at
 from mixest.output.charts import style
 from mixest.output.charts.population import Titles, title_of
 
@@ -23,7 +23,7 @@ _BINS = 40
 class Scene:
     """A fit as drawn along one `auxiliary`. With `truth`, unsampled units show their y too.
 
-    Given the batch that `em_assisted` ran on, membership and lines are that estimator's.
+    Given the working model of `em_assisted`, membership and lines are that estimator's.
     """
 
     batch: Batch
@@ -31,36 +31,42 @@ class Scene:
     titles: Titles
     auxiliary: int = 0
     truth: bool = False
-    assisted: Batch | None = None
+    assisted: WorkingModel | None = None
 
     @classmethod
     def of(
         cls,
-        result: Estimation,
+        analysis: Analysis,
         assisted: bool,
         titles: Titles,
         auxiliary: int = 0,
         truth: bool = False,
     ) -> "Scene":
         """Where the frame knows the domain, only the article has a mixture."""
-        assisted &= not result._batch.population.domain_known
-        fit, batch = (result.assisted_fit, result._batch) if assisted else (result.fit, None)
-        return cls(result._numeric, fit, titles, auxiliary, truth, batch)
+        batch = analysis.batch
+        if not assisted or batch.frame.domain_known:
+            return cls(batch.numeric, analysis.article_fit, titles, auxiliary, truth)
+        model = batch.once(working_model)
+        return cls(batch.numeric, analysis.assisted_fit, titles, auxiliary, truth, model)
 
     @property
     def everything(self) -> Population:
         """With all the auxiliaries that membership depends on."""
-        return (self.assisted or self.batch).population
+        return self.assisted.frame.covariates.frame if self.assisted else self.batch.frame
+
+    @cached_property
+    def sampled(self) -> Integers:
+        return self.batch.sample.units[self.batch.sample.weights > 0]
 
     def posterior_at(self, x: Floats, iteration: int = -1) -> Floats:
         """τ (H, M) at any values (q, M) of those auxiliaries."""
-        if self.assisted is None:
-            return self.fit._posterior_at(x, iteration)
-        return Predictions(self.assisted, covariates_at(self.assisted.survey, x)).posterior[0]
+        if self.assisted:
+            return Predictions(self.assisted, self.assisted.frame.covariates.at(x)).posterior[0]
+        return posterior_at(self.fit.details, self.fit.details.family.scale.points(x), iteration)
 
     @cached_property
     def x(self) -> Floats:
-        return self.batch.population.x[self.auxiliary]
+        return self.batch.frame.x[self.auxiliary]
 
     @cached_property
     def edges(self) -> Floats:
@@ -73,11 +79,11 @@ class Scene:
 
     @cached_property
     def others(self) -> Integers:
-        return np.setdiff1d(style.thinned(len(self.x)), self.fit._units)
+        return np.setdiff1d(style.thinned(len(self.x)), self.sampled)
 
     @cached_property
     def heights(self) -> list[float]:
-        return style.padded(self.batch.population.y, 0.09)
+        return style.padded(self.batch.frame.y, 0.09)
 
     @cached_property
     def histogram(self) -> tuple[Integers, Floats]:
@@ -85,4 +91,4 @@ class Scene:
 
     @property
     def x_title(self) -> str:
-        return title_of(self.batch.population.x_names[self.auxiliary], self.titles)
+        return title_of(self.batch.frame.x_names[self.auxiliary], self.titles)

@@ -6,11 +6,11 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdicts import POPULATION_MEAN, domain_means, verdict
+from mixest.analyses.compare.verdicts import verdict
 from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.estimate.several import Estimations
 from mixest.analyses.plan.result import Plan
-from mixest.estimators.registry import RECOMMENDED, declaration_of
+from mixest.estimands import Target
+from mixest.estimators.registry import RECOMMENDED
 from mixest.output.charts.comparison import MEASURES, measure_figure
 from mixest.output.charts.estimates import MOST_PANELS, panel_rows
 from mixest.output.charts.estimation import estimation_figure
@@ -26,30 +26,30 @@ from mixest.sampling.designs.registry import DESIGNS
 from mixest.studies import Study
 
 
-def estimation_document(result: Estimation | Estimations, titles: Titles) -> Document:
-    parts = list(result._parts.values()) if isinstance(result, Estimations) else [result]
-    table, population = result.to_frame(), parts[0]._batch.population
+def estimation_document(result: Estimation, titles: Titles) -> Document:
+    parts = list(result.details.values())
+    table, population = result.to_frame(), parts[0].population
     tables = {"Results": table, "Diagnostics": result.diagnostics()}
-    # The article's estimators would need their jackknife again, which a page should not wait for.
+    # The article's estimators are left out, since their intervals ignore their bias.
     quick = [
-        name for name in table["estimator"].unique() if not declaration_of(name).needs_jackknife
+        name for name, each in parts[0].evaluations.items() if not each.estimator.needs_jackknife
     ]
     if quick and 1 < population.domain_count <= MOST_PANELS and len(parts) == 1:
-        tables["Differences"] = parts[0]._differences(quick)
+        tables["Differences"] = parts[0].differences(quick)
 
     def figures() -> dict[str, Figure]:
         charts = {
-            f"Means of {part._batch.population.y_name} with their intervals": estimation_figure(
+            f"Means of {part.population.y_name} with their intervals": estimation_figure(
                 part, titles
             )
             for part in parts
         }
-        if parts[0]._has_mixture:
-            scene = Scene(parts[0]._numeric, parts[0].assisted_fit, titles)
+        if parts[0].has_mixture:
+            scene = Scene(parts[0].batch.numeric, parts[0].assisted_fit, titles)
             charts["The frame and the fitted components"] = components_figure(scene)
         return charts
 
-    names = wording.listed([part._batch.population.y_name for part in parts])
+    names = wording.listed([part.population.y_name for part in parts])
     return Document(
         f"Estimates of {names}{population.subject.removeprefix(population.y_name)}",
         " ".join(headline(part, named=len(parts) > 1) for part in parts),
@@ -62,9 +62,9 @@ def estimation_document(result: Estimation | Estimations, titles: Titles) -> Doc
 
 
 def comparison_document(result: Comparison) -> Document:
-    table, population = result.to_frame(), result._population
+    table, population = result.to_frame(), result.details.population
     design, size = table["design"].iloc[0], int(table["n"].max())
-    targets = [*[domain_means(population.domain_count)] * population.divided, POPULATION_MEAN]
+    targets = [*[Target("domain_mean")] * population.divided, Target("mean")]
     tables = {"Results": table}
     if population.domain_count > MOST_PANELS:
         tables["By sample size"] = result.by_sample_size()
@@ -75,13 +75,15 @@ def comparison_document(result: Comparison) -> Document:
             parts = panel_rows(rows, "domain_mean")
             of = f"design “{DESIGNS[str(name)].label}”{_cut(population.domain_count)}"
             for measure in ("efficiency", "bias", "coverage", "interval_score"):
-                chart = measure_figure(parts, measure, "n", "Sample size", result._confidence)
+                chart = measure_figure(
+                    parts, measure, "n", "Sample size", result.details.confidence
+                )
                 charts[f"{MEASURES[measure].label} of the means, {of}"] = chart
         return charts
 
     return Document(
         f"Estimators of {population.subject}, compared",
-        verdict(result, design, size, *targets),
+        verdict(result.details, design, size, *targets),
         result.__repr__,
         tables,
         result.settings,
@@ -94,9 +96,9 @@ def plan_document(result: Plan) -> Document:
     table, names = result.to_frame(), (result.settings["y"], result.settings["domain"])
     return Document(
         f"Sample sizes for {' by '.join(str(name) for name in names if name)}",
-        " ".join(result._sentences),
+        " ".join(result.details.sentences),
         result.__repr__,
-        {"Results": table, "Simulations": result._curves.drop(columns="position")},
+        {"Results": table, "Simulations": result.details.curves.drop(columns="position")},
         result.settings,
         (*result.notes, *own_work(table)),
         lambda: {"Interviews needed": sizes_figure(table)},

@@ -7,8 +7,8 @@ import pandas as pd
 from mixest import wording
 from mixest.companions.overlapping.simulating import MEASURES, TOTALS
 from mixest.data.examples import EXAMPLES
+from mixest.estimands import TARGETS
 from mixest.estimators.registry import ESTIMATORS
-from mixest.estimators.targets import TARGETS
 from mixest.sampling.designs.registry import DESIGNS
 
 HEADINGS = {

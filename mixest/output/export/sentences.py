@@ -3,15 +3,14 @@
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
-from mixest.estimators.nonresponse.item import asked_domains
 from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.wording import quoted
 
 
-def headline(result: Estimation, named: bool = False) -> str:
-    table, population = result.to_frame(), result._batch.population
+def headline(result: Analysis, named: bool = False) -> str:
+    table, population = result.to_frame(), result.population
     rows = table[(table["target"] == "mean") & (table["note"] != NOT_ESTIMATED)]
     if rows.empty:
         return "No chosen estimator gives the population mean."
@@ -21,7 +20,7 @@ def headline(result: Estimation, named: bool = False) -> str:
     subject = "the population mean" + f" of {quoted(population.y_name)}" * named
     if population.counted is not None:
         subject = f"the share of {quoted(population.counted)} in {quoted(population.y_name)}"
-    if not asked_domains(result._batch).all():
+    if not result.batch.survey.asked.all():
         subject = f"{subject.replace('population ', '')} among those who were asked"
     if pd.isna(row["estimate"]):
         return f"{label} has no estimate of {subject}. {row['note']}"
@@ -32,10 +31,10 @@ def headline(result: Estimation, named: bool = False) -> str:
 
 
 def difference_sentence(
-    result: Estimation, differences: pd.DataFrame, target: str, first: int, second: int
+    result: Analysis, differences: pd.DataFrame, target: str, first: int, second: int
 ) -> str:
     """For two domains by their codes, from one estimator's `differences`."""
-    population = result._batch.population
+    population = result.population
     own, other = (population.labels[code] for code in sorted([first, second]))
     chosen = (differences["domain"] == own) & (differences["versus"] == other)
     row = differences[chosen & (differences["target"] == target)].iloc[0].to_dict()
@@ -57,7 +56,7 @@ def difference_sentence(
     return f"{'Yes.' if row['ci_low'] > 0 else 'Not clearly.'} {size}, {interval} ({test})."
 
 
-def _figures(result: Estimation, row: dict, per_cent: str) -> tuple[str, str]:
+def _figures(result: Analysis, row: dict, per_cent: str) -> tuple[str, str]:
     """The estimate and its interval; times 100 if there is a unit for `per_cent`."""
     value, low, high = (
         wording.percent(100 * row[column]) + per_cent
@@ -65,5 +64,5 @@ def _figures(result: Estimation, row: dict, per_cent: str) -> tuple[str, str]:
         else wording.measured(row[column], row["se"])
         for column in ("estimate", "ci_low", "ci_high")
     )
-    level = 100 * result._batch.survey.method.confidence
+    level = 100 * result.batch.survey.method.confidence
     return value, f"with a {level:g}% interval from {low} to {high}"

@@ -10,7 +10,7 @@ from mixest.checks import look_up, number_between
 from mixest.data.population import Population
 from mixest.options import Group, option
 from mixest.sampling.response.model import ResponseModel
-from mixest.sampling.scheme import Answers, Samples
+from mixest.sampling.scheme import Draws, Responses
 
 MECHANISMS = {
     "uniform": "The same for everyone",
@@ -23,34 +23,14 @@ RATE = 0.6
 
 @dataclass(frozen=True, kw_only=True)
 class Mechanism(Group):
-    response: str = option(
-        ...,
-        "How sampled units decide to answer. By default all do.",
-        "Who answers",
-        choices=MECHANISMS,
-    )
-    response_rate: float = option(
-        RATE, "The share that answers.", "Response rate", kind=float, link="rate"
-    )
-    response_strength: float = option(
-        1.0,
-        "The change in the log-odds of answering for one standard deviation of each column that "
-        "predicts it, or of the group's number.",
-        "Dependence on x",
-        kind=float,
-        link="strength",
-    )
-    y_strength: float | None = option(
-        None, "The same for y; by default as for x.", "Dependence on y", kind=float
-    )
-    follow_up: float = option(
-        0.0,
-        "The share of nonrespondents that answers on follow-up.",
-        "Nonrespondents followed up",
-        kind=float,
-    )
+    response: str = option(..., "Who answers", choices=MECHANISMS)
+    response_rate: float = option(RATE, "Response rate", kind=float, link="rate")
+    response_strength: float = option(1.0, "Dependence on x", kind=float, link="strength")
+    y_strength: float | None = option(None, "Dependence on y", kind=float)
+    follow_up: float = option(0.0, "Nonrespondents followed up", kind=float)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         look_up(MECHANISMS, self.response, "response mechanism")
         number_between(self.response_rate, "The response rate", 0.01, 1)
         number_between(self.response_strength, "The strength", -20, 20)
@@ -78,7 +58,7 @@ class Responding:
     chances: Floats
     follow_up: float
 
-    def answer(self, samples: Samples, generator: np.random.Generator) -> Samples:
+    def answer(self, samples: Draws, generator: np.random.Generator) -> Draws:
         """Units answer independently. A random share of the rest, 2 at least, is followed up."""
         luck, places = generator.random((2, *samples.units.shape))
         invited = samples.multipliers > 0
@@ -87,7 +67,7 @@ class Responding:
         if self.follow_up:
             wanted = np.maximum(np.rint(self.follow_up * silent.sum(axis=1, keepdims=True)), 2)
             followed = silent & (np.where(silent, places, 2).argsort().argsort() < wanted)
-        return replace(samples, answers=Answers(responded * 1.0, followed * 1.0))
+        return replace(samples, responses=Responses(responded * 1.0, followed * 1.0))
 
 
 def _scores(values: Floats) -> Floats:

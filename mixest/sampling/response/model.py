@@ -1,5 +1,6 @@
 """What the analyst knows and assumes about who answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -29,26 +30,10 @@ _USUAL_GROUPS = 4
 
 @dataclass(frozen=True, kw_only=True)
 class Assumptions(Group):
-    response_x: str | tuple[str, ...] | None = option(
-        None,
-        "The columns that predict who answers. By default the auxiliaries; but then the model "
-        "with y leaves out the first.",
-        "What predicts answering",
-        several=True,
-    )
-    groups: str | None = option(
-        None, "The column of response groups; by default the quartiles of x.", "Response groups"
-    )
-    adjustment: str | None = option(
-        None,
-        "What multiplies π in the direct, ratio, regression and mixture estimators; by default "
-        "the logit. Naming it makes the rows of a separate sample that lack y nonrespondents.",
-        "Chance of answering from",
-        choices=ADJUSTMENTS,
-    )
-    compromise: float | None = option(
-        None, "λ of lambda_composite; by default it is estimated.", kind=float
-    )
+    response_x: str | Sequence[str] | None = option(None, "What predicts answering", several=True)
+    groups: str | None = option(None, "Response groups")
+    adjustment: str | None = option(None, "Chance of answering from", choices=ADJUSTMENTS)
+    compromise: float | None = option(None, kind=float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +73,7 @@ def response_model(
     else:
         variables = population.variables
         codes = [name for name in variables.categorical or () if name in as_list(response_x)]
-        own = checked_auxiliaries(data, response_x, variables.y, codes, variables.missing_x)
+        own = checked_auxiliaries(data, response_x, population.y_name, codes, variables.missing_x)
         x, beside_y, listed = standardise(own.values).values, slice(None), own.columns
         others = [row for row, name in enumerate(names) if name not in own.names]
     return ResponseModel(
@@ -110,17 +95,6 @@ def classes_alone(population: Population) -> ResponseModel:
     return ResponseModel(
         nothing, groups, slice(0), nothing, (), "respondent_mean", None, False, Assumptions(), False
     )
-
-
-def response_offers(*, follow_up: bool, positive_x: bool) -> set[str]:
-    """Which of the estimators' needs a survey with nonresponse meets."""
-    met = {
-        "": True,
-        "nonresponse": True,
-        "follow-up": follow_up,
-        "nonresponse and positive x": positive_x,
-    }
-    return {need for need, is_met in met.items() if is_met}
 
 
 def adjustment_sentence(adjustment: str) -> str:

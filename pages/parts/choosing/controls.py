@@ -9,7 +9,7 @@ import streamlit as st
 from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS, USUAL, Method, hosted_estimators, population_offers
+from mixest.estimators import ESTIMATORS, USUAL, Method, Need, hosted_estimators, population_offers
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
@@ -147,7 +147,7 @@ def design_estimators_control(inputs: DesignInputs, few: bool = False) -> tuple[
     return estimators_control("estimators", population_offers(population), _FEW if few else usual)
 
 
-def estimators_control(key: str, offers: Set[str], usual: Iterable[str]) -> tuple[str, ...]:
+def estimators_control(key: str, offers: Set[Need], usual: Iterable[str]) -> tuple[str, ...]:
     """Only the estimators whose needs the scenario `offers` can be chosen."""
     offered = {name: each.label for name, each in ESTIMATORS.items() if each.lacks(offers) is None}
     offered |= {name: f"{name} (your own)" for name in hosted_estimators()}

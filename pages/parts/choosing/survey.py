@@ -20,8 +20,7 @@ from mixest.data import (
     holds_categories,
 )
 from mixest.errors import OpenQuestion
-from mixest.estimators import USUAL_ADJUSTERS, offers_of
-from mixest.sampling import response_offers
+from mixest.estimators import USUAL_ADJUSTERS, Need, frame_offers, response_offers
 from mixest.wording import counted
 from pages.parts.choosing import controls
 from pages.parts.choosing.register import NO_DOMAIN, register_options
@@ -235,7 +234,7 @@ def _example(clustered: bool) -> Files:
     return Files(name, frame, example_table(name), guess, titles, code, "dnum" * clustered)
 
 
-def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[str]]:
+def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[Need]]:
     """The estimators to start with, and what the survey offers to others."""
     domain, frame = stated.get("domain"), files.frame
     codes, known = stated.get("categorical", ()), "domain_known" in stated
@@ -247,7 +246,7 @@ def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, 
             any(name not in codes and not holds_categories(frame, name) for name in stated["x"]),
         ),
     )
-    offers = offers_of(numbers=amounts, known=known, domains=domains)
+    offers = frame_offers(numbers=amounts, known=known, domains=domains)
     if "adjustment" in stated:
         return USUAL_ADJUSTERS, offers | response_offers(
             follow_up="followed" in stated, positive_x=False

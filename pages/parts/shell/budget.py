@@ -5,7 +5,8 @@ from dataclasses import replace
 from mixest.analyses.compare import Request
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import ESTIMATORS, Layout, declaration_of
+from mixest.estimands import Targets
+from mixest.estimators import ESTIMATORS, declaration_of
 from mixest.sampling import DesignInputs
 
 # About two minutes of one core; a step is one unit in one domain in one iteration.
@@ -55,14 +56,14 @@ def affordable(inputs: DesignInputs, request: Request) -> int:
         raise MixestError("Choose at least one sample size and one design.")
     steps = sum(steps_per_sample(population, size, request) for size in request.n)
     kept = (
-        len(request.n) * (len(request.estimators or ESTIMATORS) + 1) * Layout.of(population).count
+        len(request.n) * (len(request.estimators or ESTIMATORS) + 1) * len(Targets.of(population))
     )
     return int(min(MOST_STEPS / steps, _MOST_KEPT / kept) / len(designs))
 
 
 def first_look(inputs: DesignInputs, request: Request, runs: int = 1) -> int:
     """The samples for a first chart, which should take about a second."""
-    figures = Layout.of(inputs.population).count * len(request.estimators or ESTIMATORS)
+    figures = len(Targets.of(inputs.population)) * len(request.estimators or ESTIMATORS)
     values = figures * sum(request.n) * len(inputs.design.design)
     most = min(affordable(inputs, request) // 150, _FIRST_VALUES // values) // runs
     if request.mechanism:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from mixest.analyses.estimate import Estimation
+from mixest.analyses.estimate import Analysis
 from mixest.data import Population
 from mixest.estimators import DIRECT, declaration_of
 from mixest.output.charts import areas_figure, estimates_figure
@@ -15,7 +15,7 @@ from pages.parts.widgets import display, settings, targets
 
 
 def estimates_chart(
-    result: Estimation,
+    result: Analysis,
     kind: str,
     title: str,
     record: Mapping[str, object],
@@ -27,7 +27,7 @@ def estimates_chart(
 
     A `narrow` one stands beside another chart, whose height holds up to six panels.
     """
-    table, population = result.to_frame(), result._batch.population
+    table, population = result.to_frame(), result.population
     if targets.has_many(population):
         with st.container(horizontal=True, vertical_alignment="center"):
             found = targets.found_domains(population) or population.labels
@@ -49,8 +49,8 @@ def estimates_chart(
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
 
-def show_difference(result: Estimation, kind: str) -> None:
-    population = result._batch.population
+def show_difference(result: Analysis, kind: str) -> None:
+    population = result.population
     if population.domain_count < 2:
         return
     st.markdown("**Do these two differ?**")
@@ -61,7 +61,7 @@ def show_difference(result: Estimation, kind: str) -> None:
         others = {code: f"against {name}" for code, name in names.items() if code != first}
         second = settings.select("Against", "versus", others, min(others), **compact)
         name = _estimator_control(result.to_frame(), population, "differ_by")
-    table = state.remember("differences", (result, name), lambda: result._differences([name]))
+    table = state.remember("differences", (result, name), lambda: result.differences([name]))
     st.markdown(display.literal(difference_sentence(result, table, kind, first, second)))
 
 

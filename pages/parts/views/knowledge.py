@@ -18,8 +18,12 @@ def with_unknown_membership(
     """Both tables, told apart by `membership`, and the code that leaves them in `both`."""
     variables = replace(inputs.population.variables, domain_known=False)
     population = replace(inputs.population, variables=variables)
-    offers = population_offers(population)
-    names = [name for name in known._estimators if offers >= set(declaration_of(name).requires)]
+    lost = population_offers(inputs.population) - population_offers(population)
+    names = [
+        name
+        for name in known.details.request.estimators or ()
+        if lost.isdisjoint(declaration_of(name).needs)
+    ]
     blind = replace(
         request,
         estimators=tuple(names or ["direct"]),

@@ -12,10 +12,12 @@ from mixest.analyses.compare import (
     Comparison,
     Memory,
     Request,
+    Simulation,
     build_experiment,
     run_comparison,
     verdict,
 )
+from mixest.estimands import Target
 from mixest.estimators import declaration_of
 from mixest.output.charts import LATEST, comparison_spread, intervals_figure, value_title
 from mixest.output.export import comparison_document, result_line, snippet
@@ -34,12 +36,12 @@ def show_distributions(
     result: Comparison,
     design: str,
     size: int,
-    target: int,
+    target: Target,
     title: str,
-    axis: Comparison | None = None,
+    axis: Simulation | None = None,
 ) -> None:
-    """`axis` is the comparison that sets the range, where the shown one is still growing."""
-    figure = comparison_spread(result, design, size, target, title, axis)
+    """`axis` is the simulation that sets the range, where the shown one is still growing."""
+    figure = comparison_spread(result.details, design, size, target, title, axis)
     caption = (
         "The dashed line is the truth. MSE is the mean squared error in per cent of the direct "
         "estimator's. The outermost bars also hold what lies beyond them."
@@ -73,8 +75,8 @@ def watch_sampling(
         kind = targets.kind_control(population)
         target = targets.target_control(population, kind)
     whole = _run(inputs, request, max(count, min(_AXIS_DRAWS, most)))
-    result = replace(
-        whole._first(count), settings=chosen.settings(whole.settings | {"shown": count})
+    result = Comparison(
+        chosen.settings(whole.settings | {"shown": count}), whole.details.first(count)
     )
     with headline:
         start = wording.counted(count, "sample")
@@ -83,16 +85,14 @@ def watch_sampling(
                 f"After {start} it is too early to judge. Draw more, and watch the spread."
             )
         else:
-            display.answer(f"{start} drawn. {verdict(result, design, size, target)}")
+            display.answer(f"{start} drawn. {verdict(result.details, design, size, target)}")
     title = value_title(kind, chosen.y_title)
     left, right = st.columns([2, 1])
     with left:
-        show_distributions(
-            result, design, size, target.positions[0], title, whole._first(_AXIS_DRAWS)
-        )
+        show_distributions(result, design, size, target, title, whole.details.first(_AXIS_DRAWS))
     with right:
-        _show_intervals(result, design, size, target.positions[0])
-    display.notes([*chosen.notes, *result._notes, *whole._troubles])
+        _show_intervals(result, design, size, target)
+    display.notes([*chosen.notes, *result.details.notes, *whole.details.troubles])
     lines = [*chosen.code, result_line(mixest.compare, whole.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
     display.takeaways(comparison_document(result), "samples", code)
@@ -114,8 +114,8 @@ def _run(inputs: DesignInputs, request: Request, count: int) -> Comparison:
     )
 
 
-def _show_intervals(result: Comparison, design: str, size: int, target: int) -> None:
-    draws = result._draws(design, size, target)
+def _show_intervals(result: Comparison, design: str, size: int, target: Target) -> None:
+    draws = result.details.distributions(design, size, target)
     names = {
         name: f"Intervals of {declaration_of(name).label}"
         for name, own in draws.items()
@@ -127,7 +127,7 @@ def _show_intervals(result: Comparison, design: str, size: int, target: int) -> 
     name = settings.select(
         "Intervals of", "watched", names, list(names)[-1], label_visibility="collapsed"
     )
-    figure = intervals_figure(name, draws[name], result._truth[target], "Estimate")
+    figure = intervals_figure(name, draws[name], result.details.truth(target), "Estimate")
     display.chart(
         figure, "Latest intervals", result.settings, f"The latest {LATEST} samples at most."
     )

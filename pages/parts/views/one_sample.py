@@ -11,10 +11,10 @@ from streamlit.delta_generator import DeltaGenerator
 import mixest
 from mixest import wording
 from mixest.analyses.compare import Request, as_run, build_experiment, request_settings
-from mixest.analyses.estimate import Estimation, estimates_table
+from mixest.analyses.estimate import Analysis, Estimation, analyse
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import DIRECT, Batch, declaration_of, true_values
+from mixest.estimators import DIRECT, Batch, declaration_of
 from mixest.output.charts import (
     Scene,
     iterations_figure,
@@ -38,13 +38,10 @@ _COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
 @dataclass(frozen=True, eq=False)
 class Drawn:
     chosen: ChosenPopulation
-    result: Estimation
+    settings: dict[str, object]
+    result: Analysis
     code: str
     notes: tuple[str, ...]
-
-    @property
-    def settings(self) -> dict[str, object]:
-        return self.result.settings
 
 
 def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Drawn:
@@ -55,20 +52,17 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
         budget.require_affordable(inputs, replace(request, jackknife=False))
         experiment = build_experiment(inputs, request)
         both, _ = experiment.batch(experiment.tasks()[0])
-        batch = Batch(both.survey, both.samples.rows(slice(1)))
-        if not batch.counts.any():
+        batch = Batch(both.survey, both.draws.rows(slice(1)))
+        if not batch.sample.counts.any():
             raise MixestError("This sample happens to be empty. Draw another, or a larger one.")
-        table = estimates_table(batch, experiment.estimator_names)
-        truth = np.tile(true_values(chosen.population), len(experiment.estimator_names))
+        analysis = analyse(batch, experiment.estimator_names, chosen.table.iloc[:, :0], True)
+        table, truth = analysis.table, np.tile(batch.targets.truth, len(analysis.evaluations))
         table.insert(list(table).index("estimate"), "truth", truth)
         settled, notes = as_run(request, experiment)
         arguments = request_settings(inputs, settled)
         lines = [*chosen.code, result_line(mixest.compare, arguments)]
         code = snippet(lines, 'result.replicates().query("replication == 1")')
-        rows = chosen.table.iloc[:, :0]
-        return Drawn(
-            chosen, Estimation(chosen.settings(arguments), batch, table, rows), code, notes
-        )
+        return Drawn(chosen, chosen.settings(arguments), analysis, code, notes)
 
     return long_runs.computed("sample", (inputs, request), "Fitting", compute)
 
@@ -98,7 +92,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
                 _caption(scene),
             )
     with right:
-        level = f"{result._batch.survey.method.confidence:.0%}"
+        level = f"{result.batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
         title = "" if scene else value_title(kind, chosen.y_title)
         estimates_chart(
@@ -107,7 +101,9 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
     display.table(rows, "Estimates", drawn.settings, population.counted is not None)
-    document = estimation_document(result, chosen.titles)
+    document = estimation_document(
+        Estimation(drawn.settings, {population.y_name: result}), chosen.titles
+    )
     charts = document.figures
     document = replace(document, figures=lambda: {**fitted, **charts()})
     display.takeaways(document, "sample", drawn.code)
@@ -166,7 +162,7 @@ def show_membership(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
 def _scene(drawn: Drawn, verb: str = "Plot", either_fit: bool = True) -> Scene:
     truth = settings.switch("What is shown", "truth", _SIGHTS) == "1"
     names, titles = drawn.chosen.population.numeric.x_names, drawn.chosen.titles
-    assisted = either_fit and drawn.result._has_mixture
+    assisted = either_fit and drawn.result.has_mixture
     if assisted:
         look = _COMPACT | {"width": 170}
         assisted = settings.select("Fit", "fit", _FITS, "assisted", **look) == "assisted"

@@ -12,6 +12,7 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Point
+from mixest.estimands import Target
 from mixest.output.charts import MEASURES, comparison_spread, value_title
 from mixest.output.export import result_line
 from pages.parts.choosing.scenario import Scenario, sidebar_scenario
@@ -87,25 +88,22 @@ def with_pinned(pin: Pin, pinned: Point, now: Point) -> tuple[pd.DataFrame, list
 
 
 def show_both_spreads(
-    pin: Pin, pinned: Point, now: Point, position: int, kind: str, title: str
+    pin: Pin, pinned: Point, now: Point, target: Target, kind: str, title: str
 ) -> None:
     """The pinned one is left out if it has no such domain."""
-    wanted = now.rows.iloc[position]
-    places = pinned.rows.reset_index(drop=True)
-    found = places.index[
-        (places["target"] == wanted["target"])
-        & (places["domain"].astype(object).map(str) == str(wanted["domain"]))
-    ]
-    sides = [
-        ("Pinned", pinned, place, value_title(kind, pin.scenario.chosen.y_title))
-        for place in found[:1]
-    ]
-    sides.append(("Now", now, position, title))
+    before, after = pinned.comparison.details, now.comparison.details
+    sides, same = [("Now", now, target, title)], False
+    labels = [str(label) for label in before.population.labels]
+    label = None if target.domain is None else str(after.population.labels[target.domain])
+    if label is None or label in labels:
+        earlier = Target(target.name, None if label is None else labels.index(label))
+        sides.insert(0, ("Pinned", pinned, earlier, value_title(kind, pin.scenario.chosen.y_title)))
+        same = before.truth(earlier) == after.truth(target)
     figures = [
-        comparison_spread(point.comparison, point.design, point.size, place, words)
+        comparison_spread(point.comparison.details, point.design, point.size, place, words)
         for _, point, place, words in sides
     ]
-    if len(found) and places["truth"][found[0]] == wanted["truth"]:
+    if same:
         axes = [figure["layout"]["xaxis"] for figure in figures]
         axes[0]["range"] = axes[1]["range"] = [
             min(axis["range"][0] for axis in axes),

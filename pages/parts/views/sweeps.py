@@ -8,7 +8,7 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Comparison, Memory, Request, run_series
-from mixest.estimators import USUAL_ADJUSTERS, population_offers
+from mixest.estimators import USUAL_ADJUSTERS, population_offers, response_offers
 from mixest.output.export import Code, call, own_lines, snippet
 from mixest.progress import Progress
 from mixest.sampling import (
@@ -18,7 +18,6 @@ from mixest.sampling import (
     DesignInputs,
     Mechanism,
     response_model,
-    response_offers,
 )
 from mixest.wording import Routine, quoted_list
 from pages.parts.choosing import controls
@@ -129,7 +128,7 @@ def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comp
 
 def sweep_table(results: list[Comparison], sweep: Sweep) -> pd.DataFrame:
     """The index of each row is its place in its own comparison's table."""
-    tables = [result._table.copy() for result in results]
+    tables = [result.details.table.copy() for result in results]
     for table, value in zip(tables, sweep.values, strict=True):
         table.insert(0, sweep.argument, float(value))
     return pd.concat(tables)

@@ -118,7 +118,7 @@ def checkbox(label: str, key: str, default: bool = False, **more: Any) -> bool:
 def declared(name: str, prefix: str = "") -> dict[str, Any]:
     """The label, key and help of one of the engine's options, for any of the widgets above."""
     option = state.OPTIONS[name]
-    return {"label": option.label, "key": prefix + (option.link or name), "help": option.help}
+    return {"label": option.label, "key": prefix + (option.link or name), "help": option.plain_help}
 
 
 def choice(name: str, prefix: str = "", **more: Any) -> Any:

@@ -2,19 +2,20 @@
 
 import pandas as pd
 
-from mixest.analyses.compare import MANY_DOMAINS, Target
+from mixest.analyses.compare import MANY_DOMAINS
 from mixest.data import Population
+from mixest.estimands import ESTIMANDS, Target
 from mixest.output.charts import POPULATION, Figure, panel_rows, style
-from mixest.wording import quoted
 from pages.parts.widgets import settings
 
-KINDS = {"domain_mean": "Means", "domain_share": "Shares", "domain_total": "Totals"}
 _PANELS = 3
 
 
 def kind_control(population: Population) -> str:
     kinds = {
-        name: words for name, words in KINDS.items() if population.divided or name != "domain_share"
+        each.domain_name: f"{name.capitalize()}s"
+        for name, each in ESTIMANDS.items()
+        if population.divided or not each.only_by_domain
     }
     return settings.switch("What is estimated", "target", kinds)
 
@@ -53,18 +54,11 @@ def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[st
 
 def target_control(population: Population, kind: str, several: bool = False) -> Target:
     """With `several`, all domains together are a choice, and the default."""
-    count, noun = population.domain_count, kind.removeprefix("domain_")
-    first = list(KINDS).index(kind) * count
-    names, targets = {}, {}
-    if several and population.divided:
-        names[-1] = "All domains"
-        targets[-1] = Target(tuple(range(first, first + count)), f"the domain {noun}s on average")
-    if noun != "share":
-        names[0] = POPULATION
-        targets[0] = Target((3 * count + (noun == "total"),), f"the population {noun}")
-    for code, label in enumerate(population.labels * population.divided):
-        names[code + 1] = f"Domain {label}"
-        targets[code + 1] = Target((first + code,), f"the {noun} of {quoted(label, 30)}")
-    return targets[
-        settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
-    ]
+    estimand = ESTIMANDS[kind.removeprefix("domain_")]
+    names = {-1: "All domains"} if several and population.divided else {}
+    names |= {} if estimand.only_by_domain else {0: POPULATION}
+    names |= dict(
+        enumerate((f"Domain {each}" for each in population.labels * population.divided), 1)
+    )
+    chosen = settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
+    return Target(kind, chosen - 1 if chosen > 0 else None) if chosen else Target(estimand.name)

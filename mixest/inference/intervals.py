@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.estimators.proportions import binomial_interval
-from mixest.estimators.targets import Layout
+from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.estimands import Targets
+from mixest.inference.proportions import binomial_interval
+from mixest.sampling.sample import Sample
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,15 +36,14 @@ class Estimates:
     def rows(self, samples: slice) -> "Estimates":
         return Estimates(*(array[samples] for array in vars(self).values()))
 
-    def intervals(self, layout: Layout, confidence: float) -> tuple[Floats, Floats]:
+    def intervals(self, targets: Targets, confidence: float) -> tuple[Floats, Floats]:
         """Korn and Graubard's where a target has a ceiling, and Student's for the others."""
-        reaches = student_quantiles(self.degrees, confidence) * self.errors
-        low, high = self.centres - reaches, self.centres + reaches
+        half_widths = student_quantiles(self.degrees, confidence) * self.errors
+        low, high = self.centres - half_widths, self.centres + half_widths
         crossing = (low < 0) & (high > 0)
         low[crossing & (self.signs > 0)] = high[crossing & (self.signs < 0)] = 0
 
-        bounded = ~np.isnan(layout.ceilings)
-        ceilings = layout.ceilings[bounded]
+        bounded, ceilings = targets.bounded, targets.ceilings[targets.bounded]
         proportions = divide(self.values[:, bounded], ceilings, fill=0.0)
         ends = binomial_interval(proportions, self.trials[:, bounded], confidence)
         low[:, bounded], high[:, bounded] = (ceilings * end for end in ends)
@@ -56,3 +56,22 @@ def student_quantiles(degrees: Integers, confidence: float) -> Floats:
     table = np.zeros(present.max(initial=0) + 1)
     table[present] = stdtrit(present, (1 + confidence) / 2)
     return table[degrees]
+
+
+def skewed_centres(sample: Sample, targets: Targets, values: Floats, half_widths: Floats) -> Floats:
+    """The centres (B, K) of intervals, moved away from the nearer extreme of the sample.
+
+    A sample that missed the tail of a skewed y has a small estimate and a small variance at once,
+    so a symmetric interval would miss on one side alone. A unit's distance from the estimate counts
+    in proportion to its weight.
+    """
+    weights = sample.weights * sample.known
+    weights *= divide(row_sums(sample.known), row_sums(weights), fill=0.0)
+    # Each target's value if all units were like the one in question.
+    gaps = targets.scales(1.0, targets.largest_sizes)[:, None] * sample.y[:, None]
+    unknown = targets.of_unknown_size
+    gaps[:, unknown] *= sample.members[:, targets.groups[unknown]]
+    gaps -= values[..., None]
+    gaps *= weights[:, None]
+    below, above = -gaps.min(axis=2).clip(max=0), gaps.max(axis=2).clip(0)
+    return values + (np.hypot(below, half_widths) - below) - (np.hypot(above, half_widths) - above)

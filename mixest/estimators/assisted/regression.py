@@ -6,23 +6,17 @@ import numpy as np
 
 from mixest.arrays import Floats, divide, product
 from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS
-from mixest.estimators.assisted.covariates import (
-    INDICATOR_SPREAD,
-    Covariates,
-    Range,
-    sample_covariates,
-    sample_range,
-)
+from mixest.estimators.assisted.covariates import INDICATOR_SPREAD, Covariates, Range
 from mixest.estimators.assisted.kernels import MOST_GROWTH, RegressionArrays
-from mixest.estimators.batch import Batch, unit_scale
 from mixest.models.moments import domain_moments, inverse_covariance
 from mixest.models.multinomial import MOST_LEVERAGE, probabilities
+from mixest.sampling.sample import Sample
 
 _SCORING_STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class MeanFunction:
     """μ_h = ȳ_h + `offset` + `slopes`′ x, for `offset` (B, H) and `slopes` (B, H, q).
 
     y is measured from the direct mean ȳ_h throughout, which keeps a huge y from costing digits.
@@ -49,107 +43,109 @@ class VarianceFunction:
 class Regression:
     """`left_out` (B, n) is each sampled unit's residual from the fit without its primary unit.
 
-    Beyond the sample's `range` the slopes are multiplied by `trust` (B), from 0 to 1.
+    Beyond the sample's `range` the slopes are multiplied by `slope_factor` (B), from 0 to 1.
     """
 
-    lines: Lines
+    mean: MeanFunction
     variance: VarianceFunction
     left_out: Floats
     range: Range
-    trust: Floats
+    slope_factor: Floats
 
     def deviations(self, points: Covariates) -> Floats:
         """μ_h − ȳ_h, (B, H, M)."""
         x = points.x
         if x.ndim == 2:
-            x = x - (1 - self.trust[:, None, None]) * self.range.excess(x)
-        return self.lines.offset[..., None] + product(self.lines.slopes, x)
+            x = x - (1 - self.slope_factor[:, None, None]) * self.range.excess(x)
+        return self.mean.offset[..., None] + product(self.mean.slopes, x)
 
     def arrays(self) -> RegressionArrays:
-        parts = (*vars(self.lines).values(), *vars(self.variance).values())
-        parts += (self.range.low, self.range.high, self.trust)
+        parts = (*vars(self.mean).values(), *vars(self.variance).values())
+        parts += (self.range.low, self.range.high, self.slope_factor)
         return RegressionArrays(*(np.ascontiguousarray(part, dtype=float) for part in parts))
 
 
-def centred_y(batch: Batch) -> Floats:
-    """y − ȳ_h, (B, n)."""
-    return (batch.y - _own(batch, batch.moments.mean[..., -1])) * batch.known
-
-
-def fit_regression(batch: Batch) -> Regression:
+def fit_regression(sample: Sample, points: Covariates) -> Regression:
     """Fit with the design weights w, and then with w / σ², so that noisy units count less."""
-    weights, points = batch.weights * batch.shared(unit_scale), batch.shared(sample_covariates)
-    variance = _variance_function(batch, weights, _averaged_lines(batch, weights)[1])
+    weights = sample.weights * sample.unit_scale
+    residuals = _averaged_lines(sample, points.x, weights)[1]
+    variance = _variance_function(sample, points, weights, residuals)
     # A domain that its line fits exactly must not take all the weight.
     levels = divide(variance.level, variance.level.max(axis=1, keepdims=True), fill=1.0) + 1e-6
-    precisions = weights / _own(batch, levels) / variance.factors(points)[:, 0]
+    precisions = weights / sample.of_own_domain(levels) / variance.factors(points)[:, 0]
     precisions *= divide(weights.sum(axis=1), precisions.sum(axis=1), fill=0.0)[:, None]
-    lines, left_out = _averaged_lines(batch, precisions)
-    left, spread = ((weights * each**2).sum(axis=1) for each in (left_out, batch.shared(centred_y)))
-    trust = ((1 - divide(left, spread, fill=0.0)) / GOOD_FIT).clip(0, 1)
-    return Regression(lines, variance, left_out, batch.shared(sample_range), trust)
+    mean, left_out = _averaged_lines(sample, points.x, precisions)
+    left, spread = ((weights * each**2).sum(axis=1) for each in (left_out, sample.centred_y))
+    slope_factor = ((1 - divide(left, spread, fill=0.0)) / GOOD_FIT).clip(0, 1)
+    return Regression(mean, variance, left_out, Range.of(sample, points.x), slope_factor)
 
 
-def _averaged_lines(batch: Batch, weights: Floats) -> tuple[Lines, Floats]:
+def _averaged_lines(
+    sample: Sample, covariates: Floats, weights: Floats
+) -> tuple[MeanFunction, Floats]:
     """Two ridge regressions, averaged by their left-out likelihood, and the left-out residuals.
 
     One draws each domain's slopes towards the common ones, and the other towards 0.
     """
-    covariates, population = batch.shared(sample_covariates).x, batch.population
-    values = np.concatenate([covariates, batch.shared(centred_y)[:, None]], axis=1)
-    moments = domain_moments(values, batch.codes, weights, population.domain_count)
+    records = sample.records
+    values = np.concatenate([covariates, sample.centred_y[:, None]], axis=1)
+    moments = domain_moments(values, sample.codes, weights, records.domain_count)
     sums = moments.weight[..., None, None] * moments.covariance
     squares, products = sums[..., :-1, :-1], sums[..., :-1, -1:]
     pooled = squares.sum(axis=1, keepdims=True)
-    degrees = np.maximum(np.maximum(batch.counts - 1, 0).sum(axis=1), 1)[:, None, None, None]
+    degrees = np.maximum(np.maximum(sample.counts - 1, 0).sum(axis=1), 1)[:, None, None, None]
     # A rare level is drawn in as hard as a common one, and never left wholly to its own few units.
     rows = np.arange(pooled.shape[-1])
-    indicators = np.diag((rows >= population.amounts) & (rows < len(population.x)))
+    indicators = np.diag((rows >= records.amounts) & (rows < len(records.x)))
     prior = PRIOR_UNITS * np.where(indicators, INDICATOR_SPREAD**2, pooled / degrees)
     own = inverse_covariance(squares + prior)
     common = own @ prior @ inverse_covariance(pooled + indicators)
 
-    members = batch.members.astype(float)
+    members = sample.members.astype(float)
     gaps = values - moments.mean.mT @ members
     x, y = gaps[:, :-1], gaps[:, -1]
     by_domain = members[:, :, None] * x[:, None]
-    alone = _own(batch, divide(1.0, moments.weight, fill=0.0))
+    alone = sample.of_own_domain(divide(1.0, moments.weight, fill=0.0))
     slopes, residuals = [], []
     for borrowed in (common, np.zeros_like(own)):
         slopes.append((own @ products + borrowed @ products.sum(axis=1, keepdims=True))[..., 0])
         fitted = y - (slopes[-1].mT @ members * x).sum(axis=1)
-        if (clusters := batch.variance.clusters) is None:
+        if (clusters := sample.clusters) is None:
             # What follows below comes to this for clusters of one unit.
             distances = np.einsum("bhin,bin->bn", product(own + borrowed, by_domain), x)
             leverages = weights * (alone + distances)
             residuals.append(fitted / (1 - leverages.clip(0, MOST_LEVERAGE)))
             continue
         # What its cluster's residuals add to a unit's fit; then the leverage along that direction.
-        scores = clusters.shared(by_domain * (weights * fitted)[:, None, None])
+        scores = clusters.totals(by_domain * (weights * fitted)[:, None, None])
         moves = own @ scores + borrowed @ scores.sum(axis=1, keepdims=True)
-        levels = (clusters.shared(members * (weights * fitted)[:, None]) * members).sum(axis=1)
+        levels = (clusters.totals(members * (weights * fitted)[:, None]) * members).sum(axis=1)
         part = alone * levels + (moves * by_domain).sum(axis=(1, 2))
         leverages = divide(
-            clusters.shared(weights * part**2), clusters.shared(weights * part * fitted), 0.0
+            clusters.totals(weights * part**2), clusters.totals(weights * part * fitted), 0.0
         )
         residuals.append(fitted + part / (1 - leverages.clip(0, MOST_LEVERAGE)))
 
     left = (members @ (np.square(residuals) * weights)[..., None])[..., 0]
     # The floor keeps rounding error from deciding where the lines fit exactly.
     left += 1e-12 * sums[..., -1, -1] + 1e-300
-    votes = probabilities(-(batch.counts * np.log(left)).sum(axis=2)[None] / 2)[0]
-    averaged = np.einsum("cb,cbhq->bhq", votes, slopes)
+    model_weights = probabilities(-(sample.counts * np.log(left)).sum(axis=2)[None] / 2)[0]
+    averaged = np.einsum("cb,cbhq->bhq", model_weights, slopes)
     offset = moments.mean[..., -1] - (averaged * moments.mean[..., :-1]).sum(axis=2)
-    return Lines(offset, averaged), np.einsum("cb,cbn->bn", votes, residuals) * batch.known
+    return MeanFunction(offset, averaged), np.einsum(
+        "cb,cbn->bn", model_weights, residuals
+    ) * sample.known
 
 
-def _variance_function(batch: Batch, weights: Floats, residuals: Floats) -> VarianceFunction:
+def _variance_function(
+    sample: Sample, points: Covariates, weights: Floats, residuals: Floats
+) -> VarianceFunction:
     """A ridge gamma regression of the squared residuals, with each domain's level profiled out."""
-    points, domains = batch.shared(sample_covariates), batch.population.domain_count
-    plain = domain_moments(points.t, batch.codes, weights, domains)
+    domains = sample.records.domain_count
+    plain = domain_moments(points.t, sample.codes, weights, domains)
     squares = weights * residuals**2
     found = VarianceFunction(plain.weight, np.zeros_like(plain.mean[:, :1]))
-    tilted = domain_moments(points.t, batch.codes, squares, domains)
+    tilted = domain_moments(points.t, sample.codes, squares, domains)
     for _ in range(_SCORING_STEPS):
         halves = plain.weight * (tilted.weight > 0) / 2
         gradient = halves[:, None] @ (tilted.mean - plain.mean) - PRIOR_UNITS * found.growth
@@ -159,10 +155,5 @@ def _variance_function(batch: Batch, weights: Floats, residuals: Floats) -> Vari
         step = np.linalg.solve(information, gradient.mT).mT
         found = VarianceFunction(found.level, found.growth + step)
         scaled = squares / found.factors(points)[:, 0]
-        tilted = domain_moments(points.t, batch.codes, scaled, domains)
+        tilted = domain_moments(points.t, sample.codes, scaled, domains)
     return VarianceFunction(divide(tilted.weight, plain.weight, fill=0.0), found.growth)
-
-
-def _own(batch: Batch, values: Floats) -> Floats:
-    """Each unit's own domain's entry (B, n) of `values` (B, H)."""
-    return values.take(batch.codes + values.shape[1] * np.arange(len(values))[:, None])

@@ -8,7 +8,7 @@ from mixest.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
+class SampledClusters:
     """Every sample has m runs. `slots` (B, n) numbers each unit's, and `starts` (B · m) is where
     each begins in the flattened batch.
     """
@@ -17,7 +17,7 @@ class Runs:
     starts: Integers
 
     @classmethod
-    def of(cls, codes: Integers) -> "Runs":
+    def of(cls, codes: Integers) -> "SampledClusters":
         begins = np.diff(codes, axis=1, prepend=-1) != 0
         return cls(begins.cumsum(axis=1) - 1, np.flatnonzero(begins))
 
@@ -43,6 +43,6 @@ class Runs:
         flat = np.repeat(moved.reshape(*moved.shape[:-2], -1), lengths, axis=-1)
         return np.moveaxis(flat.reshape(*moved.shape[:-1], -1), -2, 0)
 
-    def shared(self, values: np.ndarray) -> Floats:
+    def totals(self, values: np.ndarray) -> Floats:
         """For each unit, the sum of `values` (B, ..., n) over its run."""
         return self.spread(self.sums(values))

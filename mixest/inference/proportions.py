@@ -7,23 +7,21 @@ number of trials, the effective sample size, would give the estimated variance.
 import numpy as np
 from scipy.special import betaincinv
 
-from mixest.arrays import Floats, divide
-from mixest.estimators.targets import Layout
+from mixest.arrays import Floats, divide, row_sums
+from mixest.estimands import Targets
 
 # Beyond this the beta quantiles lose digits, and the interval is all but a point.
 _MOST_TRIALS = 1e12
 
 
-def possible(values: Floats, layout: Layout) -> Floats:
+def possible(values: Floats, targets: Targets) -> Floats:
     """Cut a proportion's estimates (B, K) to their range. The totals follow the means."""
-    values, means = values.copy(), values[:, layout.means]
-    changes = np.nan_to_num((means.clip(0, 1) - means) * values[:, layout.shares])
-    values[:, layout.totals] += layout.size * changes
-    values[:, -2:] += changes.sum(axis=1, keepdims=True) * [1, layout.size]
-    shares = values[:, layout.shares].copy()
-    values = values.clip(0, layout.ceilings)
-    values[:, layout.shares] = shares
-    return values
+    values, means = values.copy(), values[:, targets["domain_mean"]]
+    changes = np.nan_to_num((means.clip(0, 1) - means) * values[:, targets["domain_share"]])
+    values[:, targets["domain_total"]] += targets.size * changes
+    values[:, targets["mean"]] += row_sums(changes)
+    values[:, targets["total"]] += targets.size * row_sums(changes)
+    return np.where(targets.of_y & targets.bounded, values.clip(0, targets.ceilings), values)
 
 
 def effective_trials(proportions: Floats, errors: Floats) -> Floats:

@@ -1,0 +1,143 @@
+"""What a comparison has simulated, and all that is worked out from it. `Comparison` shows it."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.compare import summary
+from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.remarks import conditional_remark, trouble_remarks
+from mixest.analyses.compare.request import Request
+from mixest.analyses.compare.scoring import Intervals
+from mixest.arrays import Floats
+from mixest.data.population import Population
+from mixest.estimands import Target, Targets
+from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.inference.intervals import Estimates
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    population: Population
+    request: Request
+    notes: tuple[str, ...]
+    # For each design and sample size: the units that each domain can expect, and the outcome.
+    expected: dict[tuple[str, int], Floats]
+    outcomes: dict[tuple[str, int], Outcome]
+
+    @cached_property
+    def targets(self) -> Targets:
+        return Targets.of(self.population)
+
+    @property
+    def confidence(self) -> float:
+        return self.request.method.confidence
+
+    @property
+    def troubles(self) -> list[str]:
+        return trouble_remarks(list(self.outcomes.values()))
+
+    @cached_property
+    def scales(self) -> Floats:
+        """The natural scale of each target."""
+        y = self.population.y
+        return self.targets.scales(y.std() or abs(y[0]) or 1.0, self.population.size)
+
+    def chosen(self, outcome: Outcome) -> dict[str, Estimates]:
+        """Not every estimator applies under every design, and the direct one is always run."""
+        names = map(str, self.request.estimators or ())
+        return {name: outcome.estimates[name] for name in names if name in outcome.estimates}
+
+    def errors(self, values: Floats) -> Floats:
+        return summary.errors_of(values, self.targets.truth, self.scales)
+
+    def rows_of(self, target: Target, table: pd.DataFrame | None = None) -> pd.DataFrame:
+        """A target's rows of the whole `table`, or of a part of it."""
+        table = self.table if table is None else table
+        return table[(table.index % len(self.targets)).isin(self.targets.positions(target))]
+
+    def truth(self, target: Target) -> float:
+        return float(self.targets.truth[self.targets.positions(target)[0]])
+
+    def distributions(
+        self, design: str, size: int, target: Target
+    ) -> dict[str, summary.SamplingDistribution]:
+        """Each estimator's estimates of one target."""
+        found, position = {}, self.targets.positions(target)[0]
+        for name, estimates in self.chosen(self.outcomes[design, size]).items():
+            ends = estimates.intervals(self.targets, self.confidence)
+            below, above = (self.errors(end)[:, position] for end in ends)
+            found[name] = summary.SamplingDistribution(estimates.values[:, position], below, above)
+        return found
+
+    def scores(self, design: str, size: int, target: Target) -> dict[str, Floats]:
+        """Each sample's interval scores, for the estimators that have any."""
+        intervals, positions = self._intervals[design, size], self.targets.positions(target)
+        return {
+            name: own.scores[:, positions] for name, own in intervals.items() if len(own.scores)
+        }
+
+    def conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
+        """A warning if many samples were drawn again in any of these designs and sizes."""
+        redrawn, size = max(
+            (self.outcomes[key].events["redrawn", None], key[1]) for key in scenarios
+        )
+        return conditional_remark(redrawn, int(self.request.replications), self.request.keep, size)
+
+    def first(self, count: int) -> "Simulation":
+        """As it stood after `count` samples."""
+        outcomes = {
+            key: Outcome(
+                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()},
+                Counter({("redrawn", None): outcome.events["redrawn", None]}),
+            )
+            for key, outcome in self.outcomes.items()
+        }
+        return replace(self, outcomes=outcomes)
+
+    @cached_property
+    def _intervals(self) -> dict[tuple[str, int], dict[str, Intervals]]:
+        """For each design and sample size, also of a direct estimator that was not chosen."""
+
+        def of(estimates: Estimates) -> Intervals:
+            given = slice(0 if np.isnan(estimates.errors).all() else None)
+            ends = estimates.rows(given).intervals(self.targets, self.confidence)
+            below, above = map(self.errors, ends)
+            return Intervals.of(below, above, self.confidence, self.scales)
+
+        return {
+            key: {name: of(estimates) for name, estimates in outcome.estimates.items()}
+            for key, outcome in self.outcomes.items()
+        }
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        parts = []
+        targets = self.targets.columns()
+        for (design, size), outcome in self.outcomes.items():
+            baseline = self.errors(outcome.estimates[DIRECT.name].values)
+            intervals = self._intervals[design, size]
+            for name, estimates in self.chosen(outcome).items():
+                columns = {
+                    "design": design,
+                    "n": size,
+                    "estimator": name,
+                    **targets,
+                    "truth": self.targets.truth,
+                    **summary.accuracy(self.errors(estimates.values), baseline, self.scales),
+                    **intervals[name].columns(intervals[DIRECT.name]),
+                    "unconverged": outcome.events["unconverged", name],
+                    "redrawn": outcome.events["redrawn", None],
+                }
+                parts.append(pd.DataFrame(columns))
+        table = pd.concat(parts, ignore_index=True)
+        # A target that a user's function never returns is blank, unless it returned nothing at all.
+        usable, places = table["usable"], table.index % len(self.targets)
+        blank = usable.groupby([table["estimator"], places]).transform("sum") == 0
+        blank &= usable.groupby(table["estimator"]).transform("sum") > 0
+        table.loc[blank & ~table["estimator"].isin(ESTIMATORS), "failed"] = 0
+        return table

@@ -1,0 +1,140 @@
+"""All that is worked out from one sample for one study variable. `Estimation` shows it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from mixest import wording
+from mixest.analyses.estimate.balance import diagnose_balance
+from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
+from mixest.analyses.estimate.extreme_units import diagnose_extreme_units
+from mixest.analyses.estimate.response_diagnostics import diagnose_classes, diagnose_response
+from mixest.analyses.estimate.tabulation import NOT_ESTIMATED, estimates_table
+from mixest.arrays import Floats
+from mixest.data.population import Population
+from mixest.estimands.targets import reported, target_names
+from mixest.estimators.article import article_fit
+from mixest.estimators.assisted.mixture import assisted_fit
+from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import ARTICLE
+from mixest.estimators.nonresponse.adjusted import observed_units
+from mixest.estimators.own.declaring import called
+from mixest.estimators.registry import RECOMMENDED, estimator_notes, estimators_for
+from mixest.estimators.unsampled import outside_factors, outside_weights
+from mixest.inference.differences import differences_table
+from mixest.inference.evaluation import Evaluation, evaluate
+from mixest.models.mixture.em import Fits
+from mixest.models.mixture.fit import MixtureFit
+
+_ARTICLE_NOTE = wording.Routine(
+    "The article's estimators rest on a normal x in each domain. Their intervals allow for "
+    "sampling error, but not for the bias that they have where that model is wrong."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """`invited` is the whole sample, and `rows` the frame with its id column alone or with none."""
+
+    invited: Batch
+    evaluations: dict[str, Evaluation]
+    table: pd.DataFrame
+    rows: pd.DataFrame
+
+    @property
+    def batch(self) -> Batch:
+        """The respondents."""
+        return observed_units(self.invited)
+
+    @property
+    def population(self) -> Population:
+        return self.invited.frame
+
+    @property
+    def has_mixture(self) -> bool:
+        """Whether `em_assisted` ran, and fitted a mixture worth showing."""
+        population, ran = self.population, RECOMMENDED.name in self.evaluations
+        return ran and population.amounts > 0 and population.divided and not population.domain_known
+
+    @property
+    def models_response(self) -> bool:
+        model = self.invited.survey.response
+        return model is not None and model.stated
+
+    def to_frame(self) -> pd.DataFrame:
+        return reported(self.table, self.population)
+
+    def differences(self, names: Sequence[str] | None = None) -> pd.DataFrame:
+        return differences_table([self.evaluations[name] for name in names or self.evaluations])
+
+    @cached_property
+    def article_fit(self) -> MixtureFit:
+        batch = self.batch.numeric
+        return self._mixture(batch.once(article_fit), outside_weights(batch.survey, True))
+
+    @cached_property
+    def assisted_fit(self) -> MixtureFit:
+        batch = self.batch.numeric
+        return self._mixture(batch.once(assisted_fit), outside_weights(batch.survey))
+
+    @cached_property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        fits: dict[str, MixtureFit] = {"EM assisted": self.assisted_fit} if self.has_mixture else {}
+        if self._has_article:
+            fits["the article's estimators"] = self.article_fit
+        found: list[Diagnostic] = []
+        if self.models_response:
+            found += diagnose_response(self.invited)
+            found += diagnose_classes(self.invited, self.evaluations)
+        if self.invited.survey.scheme.description:
+            found += diagnose_balance(self.invited)
+        if RECOMMENDED.name in self.evaluations:
+            found += diagnose_extreme_units(self.batch, self.rows)
+        ratio = not {"ratio", "em_ratio"}.isdisjoint(self.evaluations)
+        return (*found, *rare_levels(self.batch.sample), *diagnose(self.batch.numeric, fits, ratio))
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        affected: dict[str, dict[str, None]] = {}
+        table, population = self.to_frame(), self.population
+        for note, name in zip(table["note"], target_names(table, ""), strict=True):
+            if note not in ("", NOT_ESTIMATED):
+                words = wording.quoted(name) if name else "the population"
+                affected.setdefault(note, {})[words] = None
+        reasons = [
+            f"{note} This affects {wording.listed([*each])}." for note, each in affected.items()
+        ]
+        warnings = [found.finding for found in self.diagnostics if found.warning]
+        troubles = [
+            f"Your estimator {name} went wrong. {trouble}"
+            for name, each in self.evaluations.items()
+            if each.estimator.own
+            for trouble in self.invited.once(called, each.estimator.own).troubles
+        ]
+        first = (*population.notes, *estimator_notes(self.evaluations, population))
+        real = bool(self.invited.survey.scheme.description) and population.divided
+        return (
+            *first,
+            *reasons,
+            *warnings,
+            *troubles,
+            *[_ARTICLE_NOTE] * (real and self._has_article),
+        )
+
+    @property
+    def _has_article(self) -> bool:
+        return any(each.estimator.source == ARTICLE for each in self.evaluations.values())
+
+    def _mixture(self, fits: Fits, outside: Floats) -> MixtureFit:
+        batch = self.batch.numeric
+        drawn = batch.sample.weights[0] > 0
+        units, weights = batch.sample.units[0, drawn], batch.sample.weights[0, drawn]
+        return MixtureFit(fits, batch.frame, units, weights, outside * outside_factors(batch)[0])
+
+
+def analyse(batch: Batch, names: Sequence[str], rows: pd.DataFrame, resample: bool) -> Analysis:
+    evaluations = evaluate(batch, estimators_for(batch.survey, names), resample=resample)
+    named = {each.estimator.name: each for each in evaluations}
+    return Analysis(batch, named, estimates_table(batch, evaluations, resample), rows)

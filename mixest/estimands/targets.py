@@ -1,0 +1,220 @@
+"""A target is an estimand for one domain or for the population. K of them lie along an axis."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from mixest.arrays import Flags, Floats, Integers, row_sums
+from mixest.data.population import Population, Records
+from mixest.estimands.estimand import Estimand, WeightedSample
+from mixest.estimands.registry import ESTIMANDS
+from mixest.sampling.sample import Sample
+from mixest.sampling.scheme import Draws, Scheme
+from mixest.wording import quoted
+
+
+def named_targets() -> dict[str, Estimand]:
+    """The names in a result's column `target`, in order: the domains', then the population's."""
+    whole = {name: each for name, each in ESTIMANDS.items() if not each.only_by_domain}
+    return {each.domain_name: each for each in ESTIMANDS.values()} | whole
+
+
+TARGETS = {
+    name: f"{'Domain' if name == each.domain_name else 'Population'} {each.name}"
+    for name, each in named_targets().items()
+}
+
+
+@dataclass(frozen=True)
+class Target:
+    """One of the `TARGETS` by `name`. Without the code of a `domain`, it is all domains at once."""
+
+    name: str
+    domain: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Targets:
+    """`targets["domain_mean"]` is the slice of the axis that those targets take."""
+
+    records: Records
+    size: float
+    # The domains' sizes (H), if the frame knows the domain.
+    domain_sizes: Integers | None = None
+
+    @classmethod
+    def of(cls, population: Population) -> "Targets":
+        sizes = population.domain_sizes if population.domain_known else None
+        return cls(population, population.size, sizes)
+
+    def __getitem__(self, name: str) -> slice:
+        return self._slices[name]
+
+    def __len__(self) -> int:
+        return len(self.groups)
+
+    @cached_property
+    def estimands(self) -> dict[str, Estimand]:
+        return named_targets()
+
+    @property
+    def proportion(self) -> bool:
+        return self.records.counted is not None
+
+    @cached_property
+    def groups(self) -> Integers:
+        """Each target's domain (K); H stands for the whole population."""
+        count = self.records.domain_count
+        domains, named = range(count), self.estimands.items()
+        return np.hstack([domains if name == each.domain_name else count for name, each in named])
+
+    @cached_property
+    def by_domain(self) -> Flags:
+        return self.groups < self.records.domain_count
+
+    @cached_property
+    def of_y(self) -> Flags:
+        return self.where(lambda estimand: estimand.of_y)
+
+    @cached_property
+    def of_unknown_size(self) -> Flags:
+        """The totals whose error is partly that of their group's estimated size."""
+        unknown = self.by_domain & (self.domain_sizes is None)
+        return unknown & self.where(lambda estimand: estimand.additive)
+
+    @cached_property
+    def bases(self) -> Integers:
+        """The group (K) whose sampled units each target rests on.
+
+        A share rests on the whole sample. So does a count of answers in a domain of unknown size,
+        which is N times the share of the units that are in the domain and give that answer.
+        """
+        whole = ~self.of_y | (self.of_unknown_size & self.proportion)
+        return np.where(whole, self.records.domain_count, self.groups)
+
+    @cached_property
+    def largest_sizes(self) -> Floats:
+        """The size (H + 1) of each group where that is known, and otherwise N."""
+        unknown = np.full(self.records.domain_count, self.size)
+        return np.append(unknown if self.domain_sizes is None else self.domain_sizes, self.size)
+
+    @cached_property
+    def ceilings(self) -> Floats:
+        """The largest value (K) of each share, proportion and count; NaN for the other targets."""
+        return self.scales(1.0 if self.proportion else np.nan, self.largest_sizes)
+
+    @cached_property
+    def bounded(self) -> Flags:
+        return ~np.isnan(self.ceilings)
+
+    def where(self, holds: Callable[[Estimand], bool]) -> Flags:
+        return np.repeat([*map(holds, self.estimands.values())], self._widths)
+
+    def scales(self, y: Floats | float, sizes: Floats | float) -> Floats:
+        """Each target's `Estimand.scale` (..., K), from values for the groups (..., H + 1)."""
+        shape = np.broadcast_shapes(np.shape(y), np.shape(sizes), self.largest_sizes.shape)
+        parts = [
+            np.broadcast_to(estimand.scale(y, sizes), shape)[..., self.groups[self[name]]]
+            for name, estimand in self.estimands.items()
+        ]
+        return np.concatenate(parts, axis=-1)
+
+    def positions(self, target: Target) -> list[int]:
+        places = list(range(len(self))[self[target.name]])
+        return places if target.domain is None else [places[target.domain]]
+
+    def words(self, target: Target) -> str:
+        noun = self.estimands[target.name].name
+        if target.name == noun:
+            return f"the population {noun}"
+        if target.domain is None:
+            return f"the domain {noun}s on average"
+        return f"the {noun} of {quoted(self.records.labels[target.domain], 30)}"
+
+    def columns(self) -> dict[str, pd.Series]:
+        """The `target` and `domain` columns of a result table."""
+        labels = [*self.records.labels, None]
+        return {
+            "target": pd.Series(np.repeat(list(self.estimands), self._widths)),
+            "domain": pd.Series([labels[group] for group in self.groups], dtype=object),
+        }
+
+    def stack(self, figures: Mapping[str, Floats]) -> Floats:
+        """Join named `figures` (B, H or 1, ...) along axis 1. A target without any gets NaN."""
+        count, _, *rest = next(iter(figures.values())).shape
+        stacked = np.empty((count, len(self), *rest))
+        for name, positions in self._slices.items():
+            stacked[:, positions] = figures.get(name, np.nan)
+        return stacked
+
+    def from_domains(self, means: Floats, shares: Floats, totals: Floats) -> Floats:
+        """Stack the domains' figures, with the population's mean and total that they imply."""
+        total = row_sums(totals)
+        of_domains = {"domain_mean": means, "domain_share": shares, "domain_total": totals}
+        return self.stack(of_domains | {"mean": total / self.size, "total": total})
+
+    def from_means(self, means: Floats, shares: Floats) -> Floats:
+        """A model's estimates (B, K), from means and shares (B, H). A share of 0 has no mean."""
+        absent = shares == 0
+        totals = np.where(absent, 0.0, self.size * shares * means)
+        values = self.from_domains(np.where(absent, np.nan, means), shares, totals)
+        values[absent.all(axis=1)] = np.nan
+        return values
+
+    def estimates(self, domains: WeightedSample) -> Floats:
+        """All targets (B, K) from a sample's final weights."""
+        values = self.stack(
+            {name: each.estimate(groups) for name, each, groups in self._on(domains)}
+        )
+        values[(domains.sizes == 0).all(axis=1)] = np.nan
+        return values
+
+    def linearised(self, domains: WeightedSample) -> Floats:
+        """The variables (B, K, n) whose weighted totals move as the `estimates` do."""
+        sample = domains.sample
+        variables = np.zeros((len(sample.y), len(self), sample.y.shape[1]))
+        for name, estimand, groups in self._on(domains):
+            of_members, of_all = estimand.linearise(groups)
+            members = sample.members if groups.by_domain else sample.known[:, None]
+            np.copyto(variables[:, self[name]], of_members[:, None], where=members)
+            variables[:, self[name]] -= np.asarray(of_all)[..., None]
+        return variables
+
+    @cached_property
+    def truth(self) -> Floats:
+        """The true values (K), where the records are a population that is fully known."""
+        units = np.arange(len(self.records.y))
+        census = Sample(
+            self.records, Scheme(np.ones(len(units)), len(units)), Draws.of(units[None])
+        )
+        return self.estimates(WeightedSample.by_design(census, self.size, scaled=False))[0]
+
+    def _on(self, domains: WeightedSample) -> list[tuple[str, Estimand, WeightedSample]]:
+        whole, named = domains.whole, self.estimands.items()
+        return [(name, each, whole if name == each.name else domains) for name, each in named]
+
+    @cached_property
+    def _widths(self) -> list[int]:
+        count = self.records.domain_count
+        return [1 if name == each.name else count for name, each in self.estimands.items()]
+
+    @cached_property
+    def _slices(self) -> dict[str, slice]:
+        ends = np.cumsum(self._widths).tolist()
+        return dict(zip(self.estimands, map(slice, [0, *ends], ends), strict=True))
+
+
+def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:
+    """The domain of each row of a result table as text, with `whole` for the population."""
+    rows = zip(table["domain"], table["target"].str.startswith("domain"), strict=True)
+    return [str(label) if of_domain else whole for label, of_domain in rows]
+
+
+def reported(table: pd.DataFrame, records: Records) -> pd.DataFrame:
+    """A copy of a result table, without the domain's rows if there is no domain."""
+    if records.divided:
+        return table.copy()
+    return table[~table["target"].str.startswith("domain")].reset_index(drop=True)

@@ -1,0 +1,89 @@
+"""`em_assisted` from its first step to its last. docs/assisted.md states them.
+
+tests/estimators/plain_assisted.py has the same for one sample, in plain NumPy.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from mixest.arrays import Flags, Floats
+from mixest.estimators.assisted.composite import composite_estimates
+from mixest.estimators.assisted.correction import difference_estimates, excess_weights
+from mixest.estimators.assisted.frame import AssistedFrame
+from mixest.estimators.assisted.membership import fit_membership
+from mixest.estimators.assisted.mixture import assisted_fit
+from mixest.estimators.assisted.predictions import WorkingModel, sum_predictions
+from mixest.estimators.assisted.regression import fit_regression
+from mixest.estimators.assisted.variance import anticipated_variances, inflated, influence_values
+from mixest.estimators.batch import Batch, Survey
+from mixest.estimators.declaration import PointEstimates
+from mixest.sampling.influence import Influence
+
+
+def working_model(batch: Batch) -> WorkingModel:
+    """Steps 1 and 2: each unit's probability of each domain, and its y there."""
+    sample, frame, membership = batch.sample, batch.survey.once(AssistedFrame), None
+    points = frame.covariates.sampled(sample)
+    if not batch.frame.domain_known:
+        components, spread = batch.numeric.once(assisted_fit).components, frame.covariates.spread
+        membership = fit_membership(sample, points, components, spread, batch.frame.size)
+    return WorkingModel(frame, sample, points, membership, fit_regression(sample, points))
+
+
+def em_assisted(batch: Batch) -> PointEstimates:
+    sample, targets, size = batch.sample, batch.targets, batch.frame.size
+    model, thin = batch.once(working_model), _too_thin(batch)
+    sums, excess = sum_predictions(model), excess_weights(sample, size)
+    corrected = difference_estimates(model, sums, excess, size)
+    means, shares = composite_estimates(sample, corrected, excess, size, benchmark=~thin)
+    values = targets.from_means(means.values, shares.values)
+
+    def influence() -> Influence:
+        anticipated = anticipated_variances(sample, targets, sums, shares.values, excess)
+        found = influence_values(sample, targets, means, shares, excess)
+        return Influence(found, inflation=partial(inflated, sample, anticipated))
+
+    known = batch.frame.domain_known
+    converged = None if known else batch.numeric.once(assisted_fit).converged
+    found = PointEstimates(values, influence, converged=converged)
+    return _with_undivided(batch, found, thin[:, 0]) if thin.any() else found
+
+
+def _too_thin(batch: Batch) -> Flags:
+    """The samples (B, 1) in which a known domain has too few units to be estimated by itself."""
+    lacking = batch.sample.counts < np.minimum(batch.frame.domain_sizes, 2)
+    return np.asarray(lacking.any(axis=1, keepdims=True) & batch.frame.domain_known)
+
+
+def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEstimates:
+    """The `thin` samples' population figures come from a fit that ignores the domains."""
+    undivided = Batch(batch.survey.once(_undivided), batch.draws)
+    whole, here, there = (
+        em_assisted(undivided),
+        ~batch.targets.by_domain,
+        ~undivided.targets.by_domain,
+    )
+    undivided.release()
+
+    def spliced(own: Floats, other: Floats) -> Floats:
+        own[np.ix_(thin, here)] = other[np.ix_(thin, there)]
+        return own
+
+    def influence() -> Influence:
+        assert found.influence and whole.influence
+        own, other = found.influence(), whole.influence()
+
+        def inflation(variances: Floats) -> Floats:
+            assert own.inflation and other.inflation
+            theirs = np.ones(whole.values.shape)
+            theirs[:, there] = variances[:, here]
+            return spliced(own.inflation(variances), other.inflation(theirs))
+
+        return Influence(spliced(own.values, other.values), inflation=inflation)
+
+    return PointEstimates(spliced(found.values, whole.values), influence)
+
+
+def _undivided(survey: Survey) -> Survey:
+    return survey.on_frame(survey.auxiliary.frame.undivided)

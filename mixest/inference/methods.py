@@ -1,0 +1,62 @@
+"""The table of variance methods, the choice among them, and those that need no replicates."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import numpy as np
+
+from mixest.arrays import Floats
+from mixest.estimators.batch import Batch
+from mixest.estimators.declaration import Estimator
+from mixest.inference import deletion, jackknife
+from mixest.inference.covariance import Covariance, Run, VarianceMethod
+
+
+def linearised(batch: Batch, run: Run) -> Covariance:
+    assert run.point.influence is not None
+    influence_of, influence = run.point.influence, run.point.influence()
+    degrees = run.support.degrees - influence.fitted_slopes
+    # A proportion's interval allows for its skewness by itself.
+    fewer = ~batch.targets.bounded & (influence.most_degrees < degrees)
+    degrees = np.where(fewer, np.rint(influence.most_degrees), degrees).astype(np.int64)
+
+    def among(name: str) -> Floats:
+        return influence_of().covariance(batch.sample, batch.targets[name])
+
+    return Covariance(np.sqrt(influence.variances(batch.sample)), degrees, among)
+
+
+def model_based(batch: Batch, run: Run) -> Covariance:
+    assert run.point.model_errors is not None
+    found = run.point.model_errors()
+    degrees = np.broadcast_to(found.degrees.astype(np.int64), found.variances.shape)
+    return Covariance(np.sqrt(found.variances), degrees, lambda _name: found.covariance())
+
+
+def unknown(batch: Batch, run: Run) -> Covariance:
+    errors, count = np.full(run.point.values.shape, np.nan), batch.survey.records.domain_count
+    return Covariance(errors, jackknife.degrees(batch, run), lambda _: np.zeros((count, count)))
+
+
+def _each(method: Callable[[Batch, Run], Covariance]) -> VarianceMethod:
+    def for_each(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
+        return [method(batch, run) for run in runs]
+
+    return for_each
+
+
+VARIANCE_METHODS: dict[str, VarianceMethod] = {
+    "linearised": _each(linearised),
+    "model": _each(model_based),
+    "jackknife": jackknife.jackknife,
+    "deletion": _each(partial(deletion.stated_or_deleted, resample=True)),
+    "stated": _each(partial(deletion.stated_or_deleted, resample=False)),
+    "none": _each(unknown),
+}
+
+
+def variance_method(estimator: Estimator, resample: bool) -> str:
+    """The one that the estimator declares, unless that would refit it and may not."""
+    if estimator.needs_jackknife and not resample:
+        return "stated" if estimator.own else "none"
+    return estimator.variance
