@@ -8,7 +8,7 @@ import mixest
 from mixest.analyses.compare import (
     AVERAGES,
     MANY_DOMAINS,
-    Point,
+    ComparedCase,
     best_design,
     change_sentence,
     verdict,
@@ -68,7 +68,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
 with top:
     pinning.pin_button(pin is not None, scenario, design, size)
 
-now = Point(result, design, size, chosen.source.key)
+now = ComparedCase(result, design, size, chosen.source.key)
 here = table[(table["design"] == design) & (table["n"] == size)]
 if pin and pinned:
     table, code = pinning.with_pinned(pin, pinned, now)
@@ -139,7 +139,7 @@ display.table(
     rows.drop(columns=["failed", "intervals", "redrawn"]),
     "Comparison",
     record,
-    population.counted is not None,
+    population.success_label is not None,
 )
 display.takeaways(
     document, "comparison", snippet(lines, "both" if unknown_too or pin else "result.to_frame()")

@@ -86,7 +86,9 @@ def show(files: survey.Files) -> None:
     display.notes(
         (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
     )
-    display.table(targets.rows_of(table, kind), "Estimates", record, population.counted is not None)
+    display.table(
+        targets.rows_of(table, kind), "Estimates", record, population.success_label is not None
+    )
     st.download_button(
         "Each unit's membership and predicted y",
         lambda: WRITERS[".csv"](replace(document, tables={"Units": whole.units()})),

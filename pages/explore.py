@@ -62,7 +62,10 @@ with st.sidebar:
 headline, toolbar = st.empty(), st.container(horizontal=True, vertical_alignment="center")
 with toolbar:
     mixed = one_sample.shows_mixture(population)
-    offered = {"em": mixed, "membership": mixed and population.divided and population.amounts > 1}
+    offered = {
+        "em": mixed,
+        "membership": mixed and population.divided and population.numeric_count > 1,
+    }
     views = {name: words for name, words in VIEWS.items() if offered.get(name, True)}
     view = settings.switch("View", "view", views)
 

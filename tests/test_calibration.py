@@ -10,7 +10,7 @@ from benchmarks.calibration.files import NONRESPONSE, WEIGHTS
 from benchmarks.calibration.judging import cells
 from benchmarks.calibration.populations import population, population_files
 from benchmarks.calibration.report import judged
-from benchmarks.calibration.scenarios import KINDS_OF_Y, Scenario, scenarios
+from benchmarks.calibration.scenarios import KINDS_OF_Y, SurveyCase, scenarios
 from benchmarks.calibration.study import outcomes
 
 SCHOOLS = population(*population_files(None)["schools"])
@@ -42,14 +42,14 @@ def test_the_scenarios_hold_every_pair_of_levels():
     ids=lambda levels: levels[0],
 )
 def test_no_cell_fails(levels):
-    verdicts = judged(Scenario(*levels, False, "schools"), SCHOOLS, 60, 300)
+    verdicts = judged(SurveyCase(*levels, False, "schools"), SCHOOLS, 60, 300)
     assert verdicts.query("verdict == 'failed'").to_dict("records") == []
     assert (verdicts["verdict"] == "sound").mean() > 0.6
 
 
 @pytest.mark.parametrize("factor", [0.5, 2])
 def test_errors_of_the_wrong_size_fail(factor):
-    scenario = Scenario("simple random", "exact", "none", False, "amount", False, "schools")
+    scenario = SurveyCase("simple random", "exact", "none", False, "amount", False, "schools")
     found = outcomes(scenario, SCHOOLS, range(40), ("direct",))
     found["se"] *= factor
     assert set(cells(scenario, found).query("target == 'domain_mean'")["verdict"]) == {"failed"}

@@ -2,10 +2,12 @@
 
 import ast
 import inspect
+from collections import Counter
 
 import pytest
 
 import mixest
+from docs import reference
 from mixest.options import options_of
 from tests.support import ROOT
 
@@ -26,9 +28,34 @@ def test_every_argument_is_declared_with_the_same_default(call):
 
 
 def test_the_pages_use_the_outward_names_of_the_engines_folders():
-    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.glob("pages/**/*.py"))
-    imports = (node for tree in trees for node in ast.walk(tree))
+    imports = nodes_of("pages/**/*.py")
     modules = {node.module for node in imports if isinstance(node, ast.ImportFrom)}
     inner = {name for name in modules if name.startswith("mixest.") and name.count(".") > 1}
     assert inner
     assert {name for name in inner if not ROOT.joinpath(*name.split(".")).is_dir()} == set()
+
+
+def nodes_of(pattern):
+    trees = (ast.parse(path.read_text(encoding="utf-8")) for path in ROOT.glob(pattern))
+    return [node for tree in trees for node in ast.walk(tree)]
+
+
+def test_no_two_classes_have_one_name():
+    nodes = [*nodes_of("mixest/**/*.py"), *nodes_of("pages/**/*.py")]
+    counts = Counter(node.name for node in nodes if isinstance(node, ast.ClassDef))
+    assert [name for name, count in counts.items() if count > 1] == []
+
+
+def test_the_pages_use_no_private_attribute():
+    """Only Streamlit's server and its sessions offer no public way to what a page needs of it."""
+    private = [
+        ast.unparse(node)
+        for node in nodes_of("pages/**/*.py")
+        if isinstance(node, ast.Attribute) and node.attr[0] == "_" and node.attr[1] != "_"
+    ]
+    assert [each for each in private if not each.startswith(("self.", "server.", "known["))] == []
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    """Run `python -m docs.reference` if this fails. The docs' test runs its examples."""
+    assert reference.PATH.read_text(encoding="utf-8") == reference.reference()

@@ -26,11 +26,11 @@ _REMEDY_WITH_FILL = (
 
 @dataclass(frozen=True, eq=False)
 class Auxiliaries:
-    """The first `amounts` rows of `values` (q, N) are numeric. `columns` are the columns used."""
+    """The first `numeric_count` rows of `values` (q, N) are numbers, from the `columns`."""
 
     names: tuple[str, ...]
     values: Floats
-    amounts: int
+    numeric_count: int
     columns: tuple[str, ...]
     notes: list[str]
 

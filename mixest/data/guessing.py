@@ -57,8 +57,8 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
         default=None,
     )
     measures = [name for name in free if name in numeric and name != domain]
-    if len(amounts := [name for name in measures if not _is_numbering(table[name])]) > 1:
-        measures = amounts
+    if len(numeric_count := [name for name in measures if not _is_numbering(table[name])]) > 1:
+        measures = numeric_count
     y, x = _related_pair(preview[measures], blank, survey)
     return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
 

@@ -44,9 +44,9 @@ class Variables(Group):
 class Records:
     """The checked rows of a table: y (M), the domain codes (M) and the auxiliaries x (q, M).
 
-    y is NaN and a code is -1 where it is unknown. The first `amounts` rows of x are numbers, and
-    the rest are 0/1 indicators. For a proportion, `counted` is its label for 1. Without a domain,
-    all units are in one.
+    y is NaN and a code is -1 where it is unknown. The first `numeric_count` rows of x are numbers,
+    and the rest are 0/1 indicators. For a proportion, the `success_label` counts as 1. Without a
+    domain, all units are in one.
     """
 
     y: Floats
@@ -54,9 +54,9 @@ class Records:
     codes: Integers
     labels: tuple
     x_names: tuple[str, ...]
-    amounts: int
+    numeric_count: int
     variables: Variables
-    counted: str | None
+    success_label: str | None
     index: pd.Index
     notes: tuple[str, ...] = ()
 
@@ -111,8 +111,8 @@ class Population(Records):
 
     @property
     def numeric(self) -> "Population":
-        """With the amounts alone, as a mixture needs it; or with the first indicator, if none."""
-        return self if max(self.amounts, 1) == len(self.x) else self._numeric
+        """With the numbers alone, as a mixture needs it; or with the first indicator, if none."""
+        return self if max(self.numeric_count, 1) == len(self.x) else self._numeric
 
     @cached_property
     def undivided(self) -> "Population":
@@ -130,7 +130,7 @@ class Population(Records):
 
     @cached_property
     def _numeric(self) -> "Population":
-        rows = slice(max(self.amounts, 1))
+        rows = slice(max(self.numeric_count, 1))
         return replace(self, x=self.x[rows], x_names=self.x_names[rows])
 
 
@@ -162,14 +162,14 @@ def build_population(
         codes=codes,
         labels=labels,
         x_names=x.names,
-        amounts=x.amounts,
+        numeric_count=x.numeric_count,
         variables=replace(
             variables,
             y=str(variables.y),
             x=x.columns,
             categorical=tuple(name for name in categorical if name in x.columns) or None,
         ),
-        counted=study.counted,
+        success_label=study.success_label,
         index=data.index,
         notes=(*study.notes, *x.notes, *notes),
         listed_sizes=sizes,

@@ -13,10 +13,10 @@ from mixest.wording import quoted, quoted_list
 
 @dataclass(frozen=True, eq=False)
 class StudyVariable:
-    """`values` is NaN where blank. For a proportion, `counted` is the label that counts as 1."""
+    """`values` is NaN where blank. For a proportion, the `success_label` counts as 1."""
 
     values: Floats
-    counted: str | None
+    success_label: str | None
     notes: list[str]
 
 
@@ -29,10 +29,12 @@ def study_variable(data: pd.DataFrame, name: str) -> StudyVariable:
         if None in answers:
             first = answers[0] is True or answers[1] is False
             answers = [first, not first]
-        counted = next((str(each) for each, yes in zip(labels, answers, strict=True) if yes), "yes")
+        success_label = next(
+            (str(each) for each, yes in zip(labels, answers, strict=True) if yes), "yes"
+        )
         values = np.array([*answers, np.nan], dtype=float)[codes]
-        note = f"The means of {quoted(name)} are proportions of {quoted(counted)}."
-        return StudyVariable(values, counted, [note])
+        note = f"The means of {quoted(name)} are proportions of {quoted(success_label)}."
+        return StudyVariable(values, success_label, [note])
     if labelled and not columns.has_codes(data, name):
         raise MixestError(
             f"Column {quoted(name)} is not a number, and has the labels {quoted_list(labels)}. A "

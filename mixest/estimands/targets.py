@@ -62,7 +62,7 @@ class Targets:
 
     @property
     def proportion(self) -> bool:
-        return self.records.counted is not None
+        return self.records.success_label is not None
 
     @cached_property
     def groups(self) -> Integers:

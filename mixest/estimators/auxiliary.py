@@ -61,7 +61,9 @@ def frame_offers(numbers: bool, known: bool, domains: int) -> set[Need]:
 
 
 def population_offers(population: Population) -> set[Need]:
-    return frame_offers(population.amounts > 0, population.domain_known, population.domain_count)
+    return frame_offers(
+        population.numeric_count > 0, population.domain_known, population.domain_count
+    )
 
 
 def response_offers(*, follow_up: bool, positive_x: bool) -> set[Need]:

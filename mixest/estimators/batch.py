@@ -18,7 +18,7 @@ from mixest.estimators.auxiliary import (
     response_offers,
 )
 from mixest.estimators.method import Method
-from mixest.estimators.own.tables import Tables
+from mixest.estimators.own.tables import UserTables
 from mixest.models.mixture.family import FAMILIES, Family
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.sample import Sample
@@ -56,7 +56,7 @@ class Survey(Memo):
     method: Method = field(default_factory=Method)
     response: ResponseModel | None = None
     # What a user's own estimator is given, if one is to run.
-    tables: Tables | None = None
+    tables: UserTables | None = None
     # It is there if some sampled units gave their domain but not y.
     item_response: "ItemResponse | None" = None
     placeholder: float = np.nan

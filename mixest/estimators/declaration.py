@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from mixest.arrays import Flags, Floats
 from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch
-from mixest.estimators.own.naming import Own
+from mixest.estimators.own.naming import UserFunction
 from mixest.sampling.influence import Influence
 
 ARTICLE = "Wywiał (2023)"
@@ -63,7 +63,7 @@ class Estimator:
     # Whether its intervals are moved towards the long tail of y.
     skewed_intervals: bool = False
     # A user's function, which is called on tables, one sample at a time.
-    own: Own | None = None
+    own: UserFunction | None = None
 
     def lacks(self, offers: Set[Need]) -> Need | None:
         return next((need for need in self.needs if need not in offers), None)

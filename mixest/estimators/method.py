@@ -8,13 +8,14 @@ from mixest.models.mixture.family import FAMILIES
 from mixest.options import Group, option
 
 ITERATIONS, TOLERANCE, CONFIDENCE = 100, 1e-6, 0.95
+_FAMILY_LABELS = {name: each.label for name, each in FAMILIES.items()}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Group):
     iterations: int = option(ITERATIONS, "Iterations", kind=int)
     tolerance: float = option(TOLERANCE, kind=float)
-    family: str = option("auto", "Components", choices=FAMILIES)
+    family: str = option("auto", "Components", choices=_FAMILY_LABELS)
     confidence: float = option(CONFIDENCE, "Confidence level", kind=float)
 
     def __post_init__(self) -> None:

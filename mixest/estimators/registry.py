@@ -18,7 +18,7 @@ from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted, domain_respondents
 from mixest.estimators.nonresponse.item import with_all_domains
 from mixest.estimators.own.declaring import own_declaration
-from mixest.estimators.own.naming import Function, Own
+from mixest.estimators.own.naming import Function, UserFunction
 from mixest.estimators.small_area import eblup
 from mixest.options import Group, option
 from mixest.wording import quoted, quoted_list
@@ -180,7 +180,7 @@ RECOMMENDED = ESTIMATORS["em_assisted"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Selection(Group):
+class EstimatorChoice(Group):
     estimators: str | Sequence[str] | None = option(
         None,
         "Estimators",
@@ -195,10 +195,10 @@ def declaration_of(name: str) -> Estimator:
 
 def estimator_names(chosen: Chosen) -> tuple[str, ...]:
     """A user's function becomes a name that carries it, and that no other estimator has."""
-    names = [Own(each) if callable(each) else each for each in as_list(chosen)]
+    names = [UserFunction(each) if callable(each) else each for each in as_list(chosen)]
     functions: dict[str, Function] = {}
     for name in names:
-        if not isinstance(name, Own):
+        if not isinstance(name, UserFunction):
             look_up(ESTIMATORS, name, "estimator")
         elif name in ESTIMATORS or functions.setdefault(name, name.function) != name.function:
             raise MixestError(
@@ -209,7 +209,7 @@ def estimator_names(chosen: Chosen) -> tuple[str, ...]:
 
 
 def has_own(names: Iterable[str] | None) -> bool:
-    return any(isinstance(name, Own) for name in names or ())
+    return any(isinstance(name, UserFunction) for name in names or ())
 
 
 def chosen_names(names: Sequence[str] | None, surveys: Sequence[Survey]) -> tuple[str, ...]:
@@ -254,10 +254,10 @@ def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
     used = [*map(declaration_of, names)]
     notes = []
-    if records.amounts == 0:
+    if records.numeric_count == 0:
         notes.append("With no numeric x, the ratio and the article's estimators do not apply.")
-    elif records.amounts < len(records.x) and any(each.source == ARTICLE for each in used):
-        numbers = quoted_list(records.x_names[: records.amounts])
+    elif records.numeric_count < len(records.x) and any(each.source == ARTICLE for each in used):
+        numbers = quoted_list(records.x_names[: records.numeric_count])
         notes.append(f"The article's estimators use only the numeric auxiliaries: {numbers}.")
     if any(each.variance == "model" for each in used):
         notes.append(

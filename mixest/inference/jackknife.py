@@ -45,7 +45,7 @@ def jackknife(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
 
 def degrees(batch: Batch, run: Run) -> Integers:
     """Each domain pays for its slopes."""
-    return run.support.degrees - max(batch.survey.records.amounts, 1)
+    return run.support.degrees - max(batch.survey.records.numeric_count, 1)
 
 
 def covariance_of(targets: Targets, changes: Sequence[Floats], name: str) -> Floats:

@@ -54,9 +54,9 @@ def fit_logit(x: Floats, successes: Floats, counts: Floats) -> Solution:
 
     def step(rows: Integers, coefficients: Floats) -> Floats:
         own = x[rows]
-        chances = expit(linear(coefficients, own))
-        information = (own * (counts[rows] * chances * (1 - chances))[:, None]) @ own.mT
-        scores = own @ (counts[rows] * (successes[rows] - chances))[..., None]
+        probabilities = expit(linear(coefficients, own))
+        information = (own * (counts[rows] * probabilities * (1 - probabilities))[:, None]) @ own.mT
+        scores = own @ (counts[rows] * (successes[rows] - probabilities))[..., None]
         return solve(information, scores)[..., 0] * mixed[rows, None]
 
     # Where all answer, or none, the intercept (the first regressor) is as good as infinite.

@@ -67,7 +67,7 @@ def _offered_kind(divided: bool, target: str) -> str:
 
 def _scene(result: Analysis, x: str | None, fit: str) -> Scene:
     population = result.population
-    if not population.amounts or population.domain_count > charts.MOST_PANELS:
+    if not population.numeric_count or population.domain_count > charts.MOST_PANELS:
         raise MixestError(
             f"This chart needs a numeric auxiliary and {charts.MOST_PANELS} domains at most. "
             'Choose the chart "estimates".'

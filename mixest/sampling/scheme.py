@@ -121,7 +121,7 @@ class Scheme:
     # The sampling fractions (N), where final weights are not their inverse.
     fractions: Floats | None = None
     clusters: Clusters | None = None
-    # Whether a stratum's only draw is compared with the whole sample.
+    # Whether a stratum's only draw adds its own square to the variance, as in R's "adjust".
     centre_lonely: bool = False
     description: str = ""
     # Each unit's stratum (N), which is -1 where the frame does not have it.

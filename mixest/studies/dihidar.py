@@ -49,13 +49,13 @@ def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataF
             batch, _ = experiment.batch(task)
             units = np.where(batch.draws.multipliers > 0, batch.draws.units, -1)
             for name, parts in figures.items():
-                found, mean = (
-                    evaluate(batch, [ESTIMATORS[name]], resample=False)[0].estimates,
-                    batch.targets["mean"],
+                found = evaluate(batch, [ESTIMATORS[name]], resample=False)[0].estimates
+                mean = batch.targets["mean"]
+                propensities = batch.once(WEIGHTINGS[name]).propensities
+                values = divide(batch.sample.y, propensities, fill=0.0)
+                plugged = plug_in_variance(
+                    design, population.x[0], size, units, values, propensities
                 )
-                chances = batch.once(WEIGHTINGS[name]).propensities
-                values = divide(batch.sample.y, chances, fill=0.0)
-                plugged = plug_in_variance(design, population.x[0], size, units, values, chances)
                 parts.append(
                     np.column_stack([found.values[:, mean], plugged, found.errors[:, mean] ** 2])
                 )

@@ -7,7 +7,7 @@ from mixest.sampling.designs.unequal import LARGER
 
 
 def plug_in_variance(
-    design: str, sizes: Floats, size: int, units: Integers, values: Floats, chances: Floats
+    design: str, sizes: Floats, size: int, units: Integers, values: Floats, propensities: Floats
 ) -> Floats:
     """Equation 31 for "midzuno" and 41 for "brewer": the variance (B) of the mean of y / (π ρ).
 
@@ -22,7 +22,7 @@ def plug_in_variance(
         (single[:, :, None] * single[:, None] / pair - 1) * present[:, :, None] * present[:, None]
     )
     between = (weights * (expanded[:, :, None] - expanded[:, None]) ** 2).sum(axis=(1, 2)) / 2
-    within = growth[..., 0] * expanded**2 + values**2 * (1 - chances) / single
+    within = growth[..., 0] * expanded**2 + values**2 * (1 - propensities) / single
     return (between + within.sum(axis=1)) / len(sizes) ** 2
 
 

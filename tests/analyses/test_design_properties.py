@@ -49,7 +49,12 @@ def drawn(name, response=None):
         )
     mechanism = response and Mechanism(response=response)
     experiment = build_experiment(
-        inputs, Request(**part(Request, case | options | {"n": [(case | options)["n"]]}), estimators=NAMES, mechanism=mechanism)
+        inputs,
+        Request(
+            **part(Request, case | options | {"n": [(case | options)["n"]]}),
+            estimators=NAMES,
+            mechanism=mechanism,
+        ),
     )
     batch = experiment.batch(experiment.tasks()[0])[0]
     scheme, units = batch.survey.scheme, batch.sample.units[0]

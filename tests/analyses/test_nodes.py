@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mixest
-from mixest.analyses.compare import Memory, Request, call, condensing, run_comparison
+from mixest.analyses.compare import Request, WorkCache, call, node_choice, run_comparison
 from mixest.data.population import Variables, complete_population
 from mixest.models.mixture.family import automatic
 from mixest.models.mixture.nodes import Nodes, grown_tree
@@ -60,11 +60,11 @@ def test_leaves_of_one_or_two_units_keep_the_totals(count):
 )
 def test_nodes_stay_within_two_per_cent_of_the_rmse(options, monkeypatch):
     def run(condense):
-        monkeypatch.setattr(call, "condensed", condense)
+        monkeypatch.setattr(call, "with_chosen_nodes", condense)
         settings = COLUMNS | {"n": 150, "replications": 60, "rng": 1, "estimators": SUMMING}
         return mixest.compare(skewed(), **settings | options)
 
-    near, exact = run(condensing.condensed), run(lambda experiment: experiment.scenarios)
+    near, exact = run(node_choice.with_chosen_nodes), run(lambda experiment: experiment.scenarios)
     ours, theirs = (each.replicates() for each in (near, exact))
     gaps = (ours["estimate"] - theirs["estimate"]).to_numpy().reshape(len(SUMMING), 60, -1)
     rmse = exact.to_frame()["rmse"].to_numpy().reshape(len(SUMMING), -1)
@@ -83,9 +83,9 @@ def test_small_frames_and_unmet_accuracy_keep_the_exact_sums(monkeypatch):
         ).to_frame()
 
     small = run(20_000)
-    monkeypatch.setattr(condensing, "MOST_ERROR", 0)
+    monkeypatch.setattr(node_choice, "MOST_ERROR", 0)
     demanding = run(20_001)
-    monkeypatch.setattr(call, "condensed", lambda experiment: experiment.scenarios)
+    monkeypatch.setattr(call, "with_chosen_nodes", lambda experiment: experiment.scenarios)
     pd.testing.assert_frame_equal(small, run(20_000), check_exact=True)
     pd.testing.assert_frame_equal(demanding, run(20_001), check_exact=True)
 
@@ -102,7 +102,7 @@ def test_joining_draws_into_larger_batches_keeps_the_samples(monkeypatch):
 
 
 def test_a_first_look_too_short_for_nodes_does_not_change_the_longer_run():
-    data, memory = skewed(20_001), Memory()
+    data, memory = skewed(20_001), WorkCache()
     checked = complete_population(data, Variables(y="y", x=("x", "z"), domain="domain"))
     inputs = design_inputs(data, checked, SampleDesign())
 

@@ -211,7 +211,7 @@ def test_linearisation_agrees_with_the_jackknife(invited, monkeypatch):
 @pytest.mark.parametrize("design", ["midzuno", "brewer"])
 def test_dihidars_formulas_are_unbiased_over_all_samples_and_answers(design):
     sizes, y = np.array([2.0, 3, 4, 5, 7, 8]), np.array([1.0, 4, 2, 8, 5, 9])
-    chances, shares = np.array([0.9, 0.4, 0.6, 0.7, 0.5, 0.8]), sizes / sizes.sum()
+    propensities, shares = np.array([0.9, 0.4, 0.6, 0.7, 0.5, 0.8]), sizes / sizes.sum()
     first = shares * (1 - shares) / (1 - 2 * shares)
 
     def chance_of(units):
@@ -230,11 +230,13 @@ def test_dihidars_formulas_are_unbiased_over_all_samples_and_answers(design):
     for units, chance in samples.items():
         own = np.array(units)
         for answers in product([0, 1], repeat=len(own)):
-            values = y[own] * answers / chances[own]
-            variance = plug_in_variance(design, sizes, 3, own[None], values[None], chances[own])[0]
+            values = y[own] * answers / propensities[own]
+            variance = plug_in_variance(
+                design, sizes, 3, own[None], values[None], propensities[own]
+            )[0]
             rows.append(
                 (
-                    chance * np.where(answers, chances[own], 1 - chances[own]).prod(),
+                    chance * np.where(answers, propensities[own], 1 - propensities[own]).prod(),
                     (values / pi[own]).sum() / 6,
                     variance,
                 )
@@ -331,10 +333,10 @@ def test_a_mechanism_has_its_response_rate(kind):
         Mechanism(response=kind, response_rate=0.35, response_strength=1.5),
         response_model(world(), checked, Assumptions()),
     )
-    chances = mechanism.chances(checked, model)
-    assert chances.mean() == pytest.approx(0.35)
-    assert (chances.std() > 0.1) == (kind != "uniform")
-    assert (replace(mechanism, response_rate=1).chances(checked, model) == 1).all()
+    propensities = mechanism.propensities(checked, model)
+    assert propensities.mean() == pytest.approx(0.35)
+    assert (propensities.std() > 0.1) == (kind != "uniform")
+    assert (replace(mechanism, response_rate=1).propensities(checked, model) == 1).all()
 
 
 def test_without_nonrespondents_nothing_changes():
@@ -423,3 +425,13 @@ def test_a_mechanism_that_breaks_the_fitted_model_is_pointed_out():
     assert "depend on “x”, but the response model with y assumes" in notes()
     for sound in ({"response_x": "w"}, {"response_strength": 0, "y_strength": 1}):
         assert "assumes that they do not" not in notes(**sound)
+
+
+def test_a_response_model_without_a_fit_gives_no_estimate_rather_than_zero():
+    options = {"y": "salary", "x": ["salbegin", "educ"], "domain": "group", "n": 120, "rng": 1}
+    options |= {"response": "xy", "response_x": "educ", "adjustment": "nonignorable"}
+    data = mixest.load_example("employees")
+    table = mixest.compare(data, **options, estimators="direct", replications=100).replicates()
+    means = table.query("target == 'domain_mean'")["estimate"]
+    assert means.isna().any()
+    assert means.min() >= data["salary"].min()

@@ -87,6 +87,9 @@ def corrected(name, column):
     if name.startswith("estimate,") or name == "estimate":
         # A share has the design's degrees of freedom, not its domain's.
         return (rows["target"] == "domain_share") & (column == "df")
+    if name == "compare, nonignorable":
+        # A sample whose response model had no fit gave these two a domain mean of 0.
+        return rows["estimator"].isin(["direct", "ratio"]) & (rows["target"] == "domain_mean")
     if name == "compare, designs":
         # The Poisson variance had a factor n / (n − 1).
         return (rows["design"] == "poisson") & (column == "coverage")

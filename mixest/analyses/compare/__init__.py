@@ -2,9 +2,9 @@
 
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, knowledge_sentence
 from mixest.analyses.compare.call import request_settings, run_comparison
-from mixest.analyses.compare.change import Point, change_sentence
+from mixest.analyses.compare.change import ComparedCase, change_sentence
 from mixest.analyses.compare.experiment import Task
-from mixest.analyses.compare.memory import Memory
+from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison, notes_on
 from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, sweep_scores

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.condensing import condensed, node_notes
 from mixest.analyses.compare.executors import run_experiment
-from mixest.analyses.compare.memory import Kept, Memory
+from mixest.analyses.compare.memory import FinishedWork, WorkCache
+from mixest.analyses.compare.node_choice import node_notes, with_chosen_nodes
 from mixest.analyses.compare.remarks import variance_remarks
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
@@ -18,7 +18,7 @@ from mixest.checks import Seed, all_named, as_list, seed_of
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import Chosen, Selection, estimator_names
+from mixest.estimators.registry import Chosen, EstimatorChoice, estimator_names
 from mixest.options import takes
 from mixest.progress import Progress, reporting
 from mixest.sampling.design import QUANTILES, SampleDesign
@@ -31,7 +31,7 @@ from mixest.sampling.response.model import Assumptions, response_model
     columns=(Variables,),
     design=(SampleDesign,),
     nonresponse=(Mechanism, Assumptions),
-    estimators=(Selection, Method),
+    estimators=(EstimatorChoice, Method),
     simulation=(Request,),
 )
 def compare(
@@ -213,13 +213,13 @@ def run_comparison(
     request: Request,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    memory: Memory | None = None,
+    memory: WorkCache | None = None,
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
     if not request.patient:
         experiment.require_working()
-    kept = Kept() if memory is None else memory.of(inputs, request)
-    kept.scenarios = kept.scenarios or condensed(experiment)
+    kept = FinishedWork() if memory is None else memory.of(inputs, request)
+    kept.scenarios = kept.scenarios or with_chosen_nodes(experiment)
     experiment = replace(experiment, scenarios=kept.scenarios)
     outcomes = run_experiment(experiment, executor, progress, kept.outcomes if memory else None)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
@@ -229,11 +229,9 @@ def run_comparison(
         for key, each in scenarios.items()
     }
     notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
-    by_scenario, settings = (
-        dict(zip(scenarios, outcomes, strict=True)),
-        request_settings(inputs, request),
-    )
-    return Comparison(settings, Simulation(population, request, notes, expected, by_scenario))
+    by_scenario = dict(zip(scenarios, outcomes, strict=True))
+    simulation = Simulation(population, request, notes, expected, by_scenario)
+    return Comparison(request_settings(inputs, request), simulation)
 
 
 def request_settings(

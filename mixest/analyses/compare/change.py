@@ -22,7 +22,7 @@ _OF_A_DESIGN = ("strata", "cut_strata", "cluster", "per_cluster", "size", "alloc
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class ComparedCase:
     """A comparison at one design and sample size. `data` tells populations apart."""
 
     comparison: Comparison
@@ -40,7 +40,7 @@ class Point:
         return self.comparison.settings | {"design": self.design, "n": self.size}
 
 
-def change_sentence(pinned: Point, now: Point, target: Target) -> str:
+def change_sentence(pinned: ComparedCase, now: ComparedCase, target: Target) -> str:
     """By RMSE where both estimate the same thing, and otherwise by efficiency."""
     changes = _changes(pinned, now)
     if not changes:
@@ -87,7 +87,7 @@ def _move(both: pd.DataFrame, name: str) -> str:
     return f"{'rises' if change > 0 else 'falls'} by {number(100 * abs(change), 2)}%"
 
 
-def _changes(pinned: Point, now: Point) -> list[str]:
+def _changes(pinned: ComparedCase, now: ComparedCase) -> list[str]:
     if pinned.data != now.data:
         return ["another population"]
     old, new = pinned.settings, now.settings

@@ -22,8 +22,8 @@ from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Caller, require_estimate
 from mixest.estimators.own.declaring import called
-from mixest.estimators.own.naming import Own
-from mixest.estimators.own.tables import Tables
+from mixest.estimators.own.naming import UserFunction
+from mixest.estimators.own.tables import UserTables
 from mixest.estimators.registry import DIRECT, estimators_for
 from mixest.inference.evaluation import evaluate
 from mixest.inference.intervals import Estimates
@@ -31,7 +31,7 @@ from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.frame import exact_frame
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.drawing import draw_samples
-from mixest.sampling.response.mechanisms import Responding
+from mixest.sampling.response.mechanisms import ResponseProcess
 from mixest.sampling.scheme import Draws, Scheme
 
 _MOST_SAMPLES = 1_000
@@ -42,7 +42,7 @@ _TRIALS = 30
 
 
 def repeated_survey(
-    inputs: DesignInputs, scheme: Scheme, method: Method, tables: Tables | None = None
+    inputs: DesignInputs, scheme: Scheme, method: Method, tables: UserTables | None = None
 ) -> Survey:
     """A survey for many samples, whose frame is summed in blocks where that is safe."""
     population = inputs.population
@@ -104,7 +104,7 @@ class Experiment:
     seed: int
     redraw: bool
     jackknife: bool
-    responding: Responding | None = None
+    responding: ResponseProcess | None = None
 
     def estimators(self, survey: Survey) -> list[Estimator]:
         """Those asked for, and the direct estimator, against which all are measured."""
@@ -156,7 +156,7 @@ class Experiment:
     def require_working(self) -> None:
         """Stop at once if a user's function fails on every one of a few trial samples."""
         for name in self.estimator_names:
-            if isinstance(name, Own):
+            if isinstance(name, UserFunction):
                 batches = (
                     self.batch(Task(position, 0, _TRIALS))[0]
                     for position in reversed(range(len(self.scenarios)))
@@ -170,7 +170,7 @@ class Experiment:
 
     def calls_per_sample(self, task: Task) -> int:
         """About how often a user's functions are called."""
-        functions = sum(isinstance(name, Own) for name in self.estimator_names)
+        functions = sum(isinstance(name, UserFunction) for name in self.estimator_names)
         return functions * (1 + self.jackknife * self.scenarios[task.scenario].size)
 
     def packed(self) -> bytes:

@@ -3,14 +3,14 @@
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 
-from mixest.analyses.compare.condensing import is_brief
 from mixest.analyses.compare.experiment import Outcome, Scenario, Task
+from mixest.analyses.compare.node_choice import is_brief
 from mixest.analyses.compare.request import Request
 from mixest.sampling.designs.inputs import DesignInputs
 
 
 @dataclass
-class Kept:
+class FinishedWork:
     """The finished batches, and the `scenarios` with any nodes that were chosen for them."""
 
     outcomes: dict[Task, Outcome] = field(default_factory=dict)
@@ -18,12 +18,12 @@ class Kept:
 
 
 @dataclass
-class Memory:
+class WorkCache:
     """For runs on one population. It saves work, and changes no result."""
 
-    _kept: dict[Hashable, Kept] = field(default_factory=dict)
+    _kept: dict[Hashable, FinishedWork] = field(default_factory=dict)
 
-    def of(self, inputs: DesignInputs, request: Request) -> Kept:
+    def of(self, inputs: DesignInputs, request: Request) -> FinishedWork:
         # A brief run chose no nodes, so a longer one cannot go on from it.
         key = (inputs.design, replace(request, replications=0), is_brief(request.replications))
-        return self._kept.setdefault(key, Kept())
+        return self._kept.setdefault(key, FinishedWork())

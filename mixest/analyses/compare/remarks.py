@@ -120,9 +120,9 @@ def conditional_remark(redrawn: int, kept: int, keep: str, size: int) -> str:
 def variance_remarks(experiment: Experiment) -> list[str]:
     for scheme in (scenario.survey.scheme for scenario in experiment.scenarios):
         if scheme.clusters is not None:
-            sizes, chances = scheme.clusters.by_code()
+            sizes, probabilities = scheme.clusters.by_code()
             takes = np.bincount(scheme.clusters.codes, scheme.probabilities)
-            if ((chances >= CERTAIN) & (sizes > 1) & (takes < 1.5)).any():
+            if ((probabilities >= CERTAIN) & (sizes > 1) & (takes < 1.5)).any():
                 return [
                     "Some clusters are certain and give just one unit, which shows nothing of "
                     "their spread. They are compared with the other clusters instead, which tends "

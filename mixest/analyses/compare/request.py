@@ -8,13 +8,13 @@ from mixest.checks import look_up, whole_number
 from mixest.errors import MixestError
 from mixest.estimands import Targets
 from mixest.estimators.method import Method
-from mixest.estimators.own.tables import Tables, tables_for
+from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.estimators.registry import chosen_names, has_own
 from mixest.options import Group, option
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
-from mixest.sampling.response.mechanisms import Mechanism, Responding
+from mixest.sampling.response.mechanisms import Mechanism, ResponseProcess
 from mixest.sampling.response.model import Assumptions
 
 REPLICATIONS = 10_000
@@ -85,13 +85,13 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         redraw = False
     responding = None
     if request.mechanism and inputs.response:
-        propensities = request.mechanism.chances(population, inputs.response)
-        responding = Responding(propensities, request.mechanism.follow_up)
+        propensities = request.mechanism.propensities(population, inputs.response)
+        responding = ResponseProcess(propensities, request.mechanism.follow_up)
     options = (request.rng, redraw, request.jackknife, responding)
     return Experiment(scenarios, names, replications, *options)
 
 
-def _tables(inputs: DesignInputs) -> Tables:
+def _tables(inputs: DesignInputs) -> UserTables:
     assumptions = inputs.response.assumptions if inputs.response else Assumptions()
     strata = inputs.required_strata() if inputs.design.cut_strata else None
     return tables_for(inputs.data, inputs.population, inputs.design, assumptions, cut_strata=strata)

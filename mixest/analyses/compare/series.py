@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.executors import core_count
-from mixest.analyses.compare.memory import Memory
+from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.analyses.compare.result import Comparison
 from mixest.estimators.registry import has_own
@@ -14,7 +14,7 @@ from mixest.sampling.designs.inputs import DesignInputs
 
 
 def run_series(
-    inputs: DesignInputs, requests: Sequence[Request], progress: Progress, memory: Memory
+    inputs: DesignInputs, requests: Sequence[Request], progress: Progress, memory: WorkCache
 ) -> list[Comparison]:
     """The `requests` are alike in size. Runs of one batch go side by side, to use all the cores."""
     first, count = build_experiment(inputs, requests[0]), len(requests)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.arrays import Flags, Integers
 from mixest.data import columns
 from mixest.errors import MixestError
@@ -35,7 +35,7 @@ class _Matched:
         return (self.of_sample >= 0) & (self.of_frame >= 0) & (self.of_sample != self.of_frame)
 
 
-def design_codes(source: Source, name: str, notes: list[str]) -> tuple[Integers, tuple]:
+def design_codes(source: SurveyTables, name: str, notes: list[str]) -> tuple[Integers, tuple]:
     """Codes (N), -1 where blank, and their labels. Where the files differ, the sample holds."""
     if source.positions is None or name not in source.table:
         return columns.labels(source.frame, name)
@@ -51,7 +51,7 @@ def design_codes(source: Source, name: str, notes: list[str]) -> tuple[Integers,
 
 
 def frame_with_domain(
-    source: Source, names: list[str], known: bool, notes: list[str]
+    source: SurveyTables, names: list[str], known: bool, notes: list[str]
 ) -> pd.DataFrame:
     """The frame, with the sample's domain unless its own is to be known or says the same."""
     frame = source.frame.copy(deep=False)
@@ -77,7 +77,7 @@ def frame_with_domain(
     return frame
 
 
-def value_notes(source: Source, name: str, used: str = _AT_THE_DRAW) -> list[str]:
+def value_notes(source: SurveyTables, name: str, used: str = _AT_THE_DRAW) -> list[str]:
     """For any other column, of numbers or of labels. `used` says whose values hold."""
     if not source.in_both(name):
         return []
@@ -92,7 +92,7 @@ def value_notes(source: Source, name: str, used: str = _AT_THE_DRAW) -> list[str
     return []
 
 
-def _matched(source: Source, name: str) -> _Matched:
+def _matched(source: SurveyTables, name: str) -> _Matched:
     """Labels match by their text or else by their codes, whichever more units agree on."""
     own, own_labels = columns.labels(source.table, name, declared=True)
     codes, labels = columns.labels(source.frame, name, declared=True)
@@ -138,7 +138,7 @@ def _plain_codes(table: pd.DataFrame, name: str, labels: tuple) -> list[str]:
     return [re.sub(r"(?<![0-9.])0+(?=[0-9])", "", text) for text in texts]
 
 
-def _label_notes(source: Source, name: str, found: _Matched, used: str) -> list[str]:
+def _label_notes(source: SurveyTables, name: str, found: _Matched, used: str) -> list[str]:
     if found.renamed:
         return [
             f"The frame and the sample have different labels in {quoted(name)}, but group the "
@@ -147,7 +147,7 @@ def _label_notes(source: Source, name: str, found: _Matched, used: str) -> list[
     return _disagreement(source, name, found.differing, used)
 
 
-def _disagreement(source: Source, name: str, differing: Flags, used: str) -> list[str]:
+def _disagreement(source: SurveyTables, name: str, differing: Flags, used: str) -> list[str]:
     if not differing.any():
         return []
     return [

@@ -56,7 +56,12 @@ class Analysis:
     def has_mixture(self) -> bool:
         """Whether `em_assisted` ran, and fitted a mixture worth showing."""
         population, ran = self.population, RECOMMENDED.name in self.evaluations
-        return ran and population.amounts > 0 and population.divided and not population.domain_known
+        return (
+            ran
+            and population.numeric_count > 0
+            and population.divided
+            and not population.domain_known
+        )
 
     @property
     def models_response(self) -> bool:

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixest.analyses.estimate.groupings import Groupings
 from mixest.analyses.estimate.participation import Participation
 from mixest.analyses.estimate.roles import Roles
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.sampling_units import SamplingUnits
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.arrays import Flags, Floats
 from mixest.data import columns
 from mixest.data.crossing import crossed_name
@@ -21,16 +21,16 @@ from mixest.wording import counted, listed, quoted, quoted_list
 
 
 def require_respondents(
-    source: Source,
+    source: SurveyTables,
     roles: Roles,
     population: Population,
-    groupings: Groupings,
+    layout: SamplingUnits,
     units: Participation,
     carrying: Flags,
     asked: Flags,
 ) -> None:
     """Refuse where nobody could stand for a part of the sample."""
-    unasked, strata = _unasked(population, units, asked), groupings.strata
+    unasked, strata = _unasked(population, units, asked), layout.strata
     # Only a stratum of which nobody was asked needs no respondent.
     exempt = np.setdiff1d(strata[unasked], strata[units.classified & ~unasked])
     empty = np.setdiff1d(strata[strata >= 0], np.union1d(strata[units.answered], exempt))
@@ -38,7 +38,7 @@ def require_respondents(
         raise MixestError(
             f"The sample has no usable unit in {counted(len(empty), 'stratum', 'strata')} of "
             f"{quoted(crossed_name(roles.design.strata))}: "
-            f"{quoted_list(groupings.labels[code] for code in empty)}. Merge each with a similar "
+            f"{quoted_list(layout.labels[code] for code in empty)}. Merge each with a similar "
             "stratum, or remove its units from the frame."
         )
     if (lost := unasked & ~carrying).any():
@@ -57,7 +57,7 @@ def require_respondents(
 
 
 def answered_batch(
-    batch: Batch, source: Source, roles: Roles, units: Participation, asked: Flags
+    batch: Batch, source: SurveyTables, roles: Roles, units: Participation, asked: Flags
 ) -> Batch:
     """The `batch` of all that count as the sample, with what is known of who answered."""
     survey, population, order = batch.survey, batch.frame, batch.sample.units
@@ -91,7 +91,7 @@ def answered_batch(
 
 
 def answer_notes(
-    source: Source,
+    source: SurveyTables,
     roles: Roles,
     population: Population,
     units: Participation,
@@ -144,7 +144,11 @@ def answer_notes(
 
 
 def silent_class_notes(
-    population: Population, groupings: Groupings, scheme: Scheme, units: Participation, asked: Flags
+    population: Population,
+    layout: SamplingUnits,
+    scheme: Scheme,
+    units: Participation,
+    asked: Flags,
 ) -> list[str]:
     """Name the groups for which units of another stratum have to stand."""
     silent = units.sampled & ~units.answered & ~_unasked(population, units, asked)
@@ -155,8 +159,8 @@ def silent_class_notes(
     names = []
     for unit in np.flatnonzero(lacking)[np.unique(cells[lacking], return_index=True)[1]]:
         place = f"among the units {'taken for certain' if certain[unit] else 'drawn at random'}"
-        if groupings.labels and not certain[unit]:
-            place = f"in stratum {quoted(groupings.labels[groupings.strata[unit]])}"
+        if layout.labels and not certain[unit]:
+            place = f"in stratum {quoted(layout.labels[layout.strata[unit]])}"
         names.append(f"{quoted(population.labels[population.codes[unit]])} {place}")
     return [
         f"Nobody of {listed(names, 4)} has {quoted(population.y_name)}. The rest of the domain "

@@ -18,7 +18,8 @@ _UNLIKE = "The sample is unlike the frame, beyond what the stated design explain
 
 def diagnose_balance(batch: Batch) -> Iterator[Diagnostic]:
     population = batch.frame
-    x, names = population.x[: population.amounts], population.x_names[: population.amounts]
+    x = population.x[: population.numeric_count]
+    names = population.x_names[: population.numeric_count]
     if len(x):
         yield from _shifted(batch, x, names)
         yield from _largest_taken(batch, x, names)

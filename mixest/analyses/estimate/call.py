@@ -17,8 +17,14 @@ from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.own.calling import require_estimate
 from mixest.estimators.own.declaring import called
-from mixest.estimators.own.naming import Own
-from mixest.estimators.registry import Chosen, Selection, chosen_names, estimator_names, has_own
+from mixest.estimators.own.naming import UserFunction
+from mixest.estimators.registry import (
+    Chosen,
+    EstimatorChoice,
+    chosen_names,
+    estimator_names,
+    has_own,
+)
 from mixest.options import Group, option, takes
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
@@ -33,7 +39,7 @@ class Resampling(Group):
     columns=(Variables, Roles),
     design=(SampleDesign,),
     nonresponse=(Assumptions,),
-    estimators=(Selection, Method, Resampling),
+    estimators=(EstimatorChoice, Method, Resampling),
 )
 def estimate(
     data: pd.DataFrame,
@@ -109,8 +115,8 @@ def estimate(
         could be drawn again. Any other design is stated by its strata, clusters and weights.
     lonely
         A stratum with a single draw shows nothing of its variance, so the estimates that depend on
-        it have no interval. If it is centred, the draw is measured from the estimate for the whole
-        sample, as in R. It is `"none"` or `"centre"`.
+        it have no interval. If it is centred, as in R, the square of the draw's own contribution
+        to the linearised estimate counts as its variance. It is `"none"` or `"centre"`.
     sample
         The sample as a table of its own, with the id, y, the domain and the design's columns.
     id
@@ -208,7 +214,7 @@ def estimate(
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
     names = list(chosen_names(asked, [batch.survey for batch in batches.values()]))
     for name, batch in product(names, batches.values()):
-        if isinstance(name, Own):
+        if isinstance(name, UserFunction):
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
     settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
     settings["design"] = next(iter(roles.design.design), None)

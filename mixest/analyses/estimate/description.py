@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mixest.analyses.estimate.groupings import Groupings
-from mixest.analyses.estimate.recognition import Stages
+from mixest.analyses.estimate.recognition import StageProbabilities
+from mixest.analyses.estimate.sampling_units import SamplingUnits
 from mixest.arrays import Integers
 from mixest.checks import all_named
 from mixest.data.crossing import crossed_name
@@ -13,7 +13,9 @@ from mixest.sampling.variance import DesignVariance
 from mixest.wording import counted, quoted, quoted_list
 
 
-def sentence(design: SampleDesign, stated: Groupings, stages: Stages, units: Integers) -> str:
+def sentence(
+    design: SampleDesign, stated: SamplingUnits, stages: StageProbabilities, units: Integers
+) -> str:
     names = all_named(design.weights or design.pi)
     kind = "a sample of units" if names else "a simple random sample"
     if stated.clustered:
@@ -25,8 +27,8 @@ def sentence(design: SampleDesign, stated: Groupings, stages: Stages, units: Int
         kind += " with equal chances, given its size" * (not names)
     elif design.design == ("with_replacement",):
         kind = kind.removesuffix(", as if with replacement") + ", drawn with replacement"
-    elif names and stages.chances:
-        kind += f"{',' * stated.clustered} drawn {stages.chances}"
+    elif names and stages.selection:
+        kind += f"{',' * stated.clustered} drawn {stages.selection}"
     strata = counted(len(np.unique(stated.strata[units])), "stratum", "strata")
     parts = [
         kind,
@@ -39,7 +41,7 @@ def sentence(design: SampleDesign, stated: Groupings, stages: Stages, units: Int
 
 
 def variance_notes(
-    design: SampleDesign, groupings: Groupings, scheme: Scheme, order: Integers
+    design: SampleDesign, layout: SamplingUnits, scheme: Scheme, order: Integers
 ) -> list[str]:
     """Where the sample cannot show a part of its variance."""
     notes = []
@@ -52,23 +54,25 @@ def variance_notes(
             "clusters instead, which tends to overstate errors."
         )
     if design.strata and lonely.any():
-        labels = [groupings.labels[code] for code in np.unique(groupings.strata[order[lonely]])]
+        labels = [layout.labels[code] for code in np.unique(layout.strata[order[lonely]])]
         start = (
             f"Only one {'cluster' if design.cluster else 'unit'} was drawn at random in "
             f"{counted(len(labels), 'stratum', 'strata')} of "
             f"{quoted(crossed_name(design.strata))}: {quoted_list(labels)}."
         )
         notes.append(
-            f"{start} It is compared with the whole sample, which tends to overstate errors."
+            f"{start} Its own contribution counts as its variance, which tends to overstate errors."
             if design.lonely == "centre"
             else f'{start} Merge it with a similar one, or centre it (lonely="centre").'
         )
     return notes
 
 
-def _clusters(design: SampleDesign, stated: Groupings, stages: Stages, units: Integers) -> str:
+def _clusters(
+    design: SampleDesign, stated: SamplingUnits, stages: StageProbabilities, units: Integers
+) -> str:
     # A certain unit that was set apart does not make its cluster a drawn one.
-    own, apart = stages.groupings.primaries, stages.groupings is not stated
+    own, apart = stages.layout.primaries, stages.layout is not stated
     alone = apart & (stages.probabilities[units] >= 1) & (np.bincount(own)[own[units]] == 1)
     members = units if alone.all() else units[~alone]
     count, name = len(np.unique(stated.primaries[members])), quoted(design.cluster)

@@ -51,8 +51,8 @@ def diagnose(batch: Batch, fits: dict[str, MixtureFit], ratio: bool) -> Iterator
 
 def rare_levels(sample: Sample) -> Iterator[Diagnostic]:
     population = sample.records
-    indicators = population.x[population.amounts :, sample.units[0, sample.known[0]]]
-    names = np.array(population.x_names[population.amounts :])
+    indicators = population.x[population.numeric_count :, sample.units[0, sample.known[0]]]
+    names = np.array(population.x_names[population.numeric_count :])
     for count, rule in enumerate(_RARE_LEVELS):
         if (rare := indicators.sum(axis=1) == count).any():
             yield Diagnostic("Categories", rule.format(quoted_list(names[rare])), warning=True)
@@ -71,12 +71,15 @@ def _few_clusters(sample: Sample) -> Iterator[Diagnostic]:
         return
     sums = clusters.sums(sample.weights * sample.variance.random)[0]
     count, effective = int((sums > 0).sum()), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
-    sizes, chances = stated.by_code()
-    if (chances[sizes > 0] > 0).all():
+    sizes, probabilities = stated.by_code()
+    if (probabilities[sizes > 0] > 0).all():
         # The frame also shows the large clusters that this sample happened to miss.
-        sizes, chances = sizes[chances < CERTAIN], chances[chances < CERTAIN]
+        sizes, probabilities = (
+            sizes[probabilities < CERTAIN],
+            probabilities[probabilities < CERTAIN],
+        )
         effective = min(
-            effective, float(divide(sizes.sum() ** 2, sizes**2 @ (1 / chances), np.inf))
+            effective, float(divide(sizes.sum() ** 2, sizes**2 @ (1 / probabilities), np.inf))
         )
     if effective < _FEW_CLUSTERS:
         worth = f", which differ in size and are worth about {effective:.0f} equal ones"

@@ -31,7 +31,7 @@ def diagnose_extreme_units(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnos
     allowed = np.where((allowed > 0) & np.append(sample.counts[0] > 1, True), allowed, np.inf)
     # A level that the sample missed has a finding of its own.
     excess = model.regression.range.excess(model.frame.covariates.units.x)
-    beyond = np.flatnonzero(excess[0, : population.amounts].any(axis=0))
+    beyond = np.flatnonzero(excess[0, : population.numeric_count].any(axis=0))
     variances = [
         np.vstack([each.mean_variances[0], each.population_variances[0]])
         for each in model.predictions(beyond)
@@ -62,7 +62,7 @@ def _described(model: WorkingModel, rows: pd.DataFrame, unit: int) -> str:
     population = model.sample.records
     limits, x = model.regression.range, model.frame.covariates.units.x[:, [unit]]
     distances = np.abs(limits.excess(x)[0, :, 0]) / (limits.high[0] - limits.low[0] + 1e-12)
-    row = int(np.argmax(distances[: population.amounts]))
+    row = int(np.argmax(distances[: population.numeric_count]))
     name = name_rows(rows, np.arange(len(rows)) == unit)
     if len(rows.columns):
         name = f"{rows.columns[0]} {quoted(rows.iloc[unit, 0])}"

@@ -18,12 +18,12 @@ from mixest.analyses.estimate.answers import (
     require_respondents,
     silent_class_notes,
 )
-from mixest.analyses.estimate.groupings import groupings_of
 from mixest.analyses.estimate.participation import Participation
 from mixest.analyses.estimate.real_design import RealDesign
 from mixest.analyses.estimate.repeats import repeated_units, replacement_note
 from mixest.analyses.estimate.roles import Roles
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.sampling_units import sampling_units_of
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.analyses.estimate.weighting import stated_weights
 from mixest.arrays import Flags
 from mixest.checks import all_named, as_list
@@ -35,7 +35,7 @@ from mixest.errors import MixestError
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
-from mixest.estimators.own.tables import Tables, tables_for
+from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.sampling.scheme import Draws
 from mixest.wording import quoted_list
 
@@ -52,7 +52,7 @@ def observed_batch(
 
     With `own`, the survey has the tables for a user's function.
     """
-    source, domain = Source.of(data, sample, roles.id), all_named(roles.variables.domain)
+    source, domain = SurveyTables.of(data, sample, roles.id), all_named(roles.variables.domain)
     study, sampled = _marked_as_sampled(source, roles, y)
     repeated, has_y = repeated_units(source, roles.id, roles.of_the_sample), ~np.isnan(study.values)
     roles, notes = replace(roles, variables=replace(roles.variables, y=y)), list(source.notes)
@@ -73,17 +73,17 @@ def observed_batch(
     marked = sample is not None or roles.sampled is not None
     notes += participation.require_frame(roles.design, weights, units, has_domain, marked)
 
-    groupings = groupings_of(source, roles.design, sampled, stated is not None, notes)
-    design = RealDesign(source, roles.design, population, groupings, stated, notes)
+    layout = sampling_units_of(source, roles.design, sampled, stated is not None, notes)
+    design = RealDesign(source, roles.design, population, layout, stated, notes)
     asked, carrying = participation.asked_domains_of(population, units), design.carrying(units)
-    require_respondents(source, roles, population, groupings, units, carrying, asked)
+    require_respondents(source, roles, population, layout, units, carrying, asked)
     used = sampled if roles.nonresponse else carrying & classified
     scheme, order = design.without(sampled & ~carrying).scheme(carrying, used)
-    if not groupings.clustered and not np.isnan(scheme.probabilities).any():
+    if not layout.clustered and not np.isnan(scheme.probabilities).any():
         least = float(scheme.probabilities.min())
         notes += participation.missed_domain_notes(population, classified, least)
     notes += answer_notes(source, roles, population, units, carrying, asked, weights)
-    notes += silent_class_notes(population, groupings, scheme, units, asked)
+    notes += silent_class_notes(population, layout, scheme, units, asked)
     notes += value_notes(source, y, SAMPLE_HOLDS)
     for name in roles.of_the_frame:
         notes += [] if name in roles.of_the_sample else value_notes(source, name, FRAME_HOLDS)
@@ -95,7 +95,7 @@ def observed_batch(
     return answered_batch(Batch(survey, Draws.of(order[None])), source, roles, units, asked)
 
 
-def _marked_as_sampled(source: Source, roles: Roles, y: str) -> tuple[StudyVariable, Flags]:
+def _marked_as_sampled(source: SurveyTables, roles: Roles, y: str) -> tuple[StudyVariable, Flags]:
     """The study variable for the frame's rows, and those rows (N) that the files call sampled."""
     studies = {name: study_variable(source.table, name) for name in as_list(roles.variables.y)}
     values, separate = studies[y].values, source.positions is not None
@@ -121,7 +121,7 @@ def _require_two(answered: Flags, names: list[str]) -> None:
         )
 
 
-def _tables(source: Source, population: Population, roles: Roles) -> Tables:
+def _tables(source: SurveyTables, population: Population, roles: Roles) -> UserTables:
     return tables_for(
         source.frame,
         population,

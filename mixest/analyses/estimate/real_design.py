@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.analyses.estimate import description
-from mixest.analyses.estimate.groupings import Groupings
 from mixest.analyses.estimate.participation import Participation
-from mixest.analyses.estimate.recognition import Stages, equal_chances, recognise
-from mixest.analyses.estimate.scaling import Scaled, Scaler
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.recognition import StageProbabilities, equal_probabilities, recognise
+from mixest.analyses.estimate.sampling_units import SamplingUnits
+from mixest.analyses.estimate.scaling import ScaledWeights, WeightScaling
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.analyses.estimate.stages import evident_stages, stated_stages
 from mixest.analyses.estimate.weighting import StatedWeights, nonresponse_factors
 from mixest.arrays import Flags, Floats, Integers, divide
@@ -28,10 +28,10 @@ _CONTRADICTED = (
 class RealDesign:
     """What a survey's files state of its design. Each inference from them is added to `notes`."""
 
-    source: Source
+    source: SurveyTables
     design: SampleDesign
     population: Population
-    groupings: Groupings
+    layout: SamplingUnits
     stated: StatedWeights | None
     notes: list[str]
 
@@ -45,7 +45,7 @@ class RealDesign:
         weighted = units.sampled & ~np.isnan(self.stated.values)
         if self.design.pi or (weighted == units.answered).all():
             return weighted
-        if recognise(self.stated, self.groupings, self.source.draws(weighted), self.population):
+        if recognise(self.stated, self.layout, self.source.draws(weighted), self.population):
             return weighted
         fitting = (
             each
@@ -66,25 +66,25 @@ class RealDesign:
         units = self.source.draws(used)
         if self.stated is None:
             stages = self._unweighted(units)
-            scaled = Scaled(divide(1.0, stages.probabilities))
+            scaled = ScaledWeights(divide(1.0, stages.probabilities))
         else:
             drawn = self.source.draws(carrying)
             scaled, stages = self._weighted(self.stated, drawn)
             scaled, stages = _weighted_up(scaled, stages, drawn, units)
-        groupings, probabilities = stages.groupings, divide(1.0, scaled.weights)
+        layout, probabilities = stages.layout, divide(1.0, scaled.weights)
         first, fractions = stages.first, np.minimum(stages.probabilities, 1) * (stages.first != 0)
         if self._with_replacement:
             first = fractions = 1.0 * (probabilities == 1)
 
         # Certain units add no variance, and are listed with the first stratum as in a what-if.
-        apart = weighting_classes(groupings.strata, probabilities == 1) == 0
-        strata = np.where(apart, groupings.strata[units].min(), groupings.strata)
+        apart = weighting_classes(layout.strata, probabilities == 1) == 0
+        strata = np.where(apart, layout.strata[units].min(), layout.strata)
         keys = [self.population.y[units], *self.population.x[:, units]]
-        keys += [groupings.primaries[units]] * groupings.clustered
+        keys += [layout.primaries[units]] * layout.clustered
         # By value within a stratum or cluster, so that the rows' order affects no standard error.
         order = units[np.lexsort((units, *keys, strata[units]))]
-        begins = np.diff(groupings.primaries[order], prepend=-1) != 0
-        heads = order[begins] if groupings.clustered else order
+        begins = np.diff(layout.primaries[order], prepend=-1) != 0
+        heads = order[begins] if layout.clustered else order
         # Without stated chances, only the size that the sample had tells how large they were.
         fixed = self.design.design != ("poisson",) or self.stated is None
         scheme = Scheme(
@@ -94,45 +94,45 @@ class RealDesign:
             fixed_size=fixed,
             excess_factor=scaled.excess_factor,
             fractions=fractions,
-            clusters=Clusters(groupings.primaries, first, len(heads))
-            if groupings.clustered
-            else None,
+            clusters=Clusters(layout.primaries, first, len(heads)) if layout.clustered else None,
             centre_lonely=self.design.lonely == "centre",
-            description=description.sentence(self.design, self.groupings, stages, order),
-            strata=groupings.strata,
+            description=description.sentence(self.design, self.layout, stages, order),
+            strata=layout.strata,
             stratified_by_domain=self.population.is_divided_by(self.design.strata),
             normalised=scaled.normalised,
             with_replacement=self._with_replacement,
             inferred=None if self.stated is None else np.isnan(self.stated.values),
         )
-        self.notes.extend(description.variance_notes(self.design, groupings, scheme, order))
+        self.notes.extend(description.variance_notes(self.design, layout, scheme, order))
         return scheme, order
 
     @property
     def _with_replacement(self) -> bool:
         return self.design.design == ("with_replacement",)
 
-    def _scaler(self, stated: StatedWeights, units: Integers) -> Scaler:
-        return Scaler(stated.values, units, self.groupings, self.design)
+    def _scaler(self, stated: StatedWeights, units: Integers) -> WeightScaling:
+        return WeightScaling(stated.values, units, self.layout, self.design)
 
-    def _unweighted(self, units: Integers) -> Stages:
-        groupings = self.groupings
-        if self._with_replacement and not groupings.clustered:
-            return equal_chances(replace(groupings, listed=False), units)
+    def _unweighted(self, units: Integers) -> StageProbabilities:
+        layout = self.layout
+        if self._with_replacement and not layout.clustered:
+            return equal_probabilities(replace(layout, listed=False), units)
         if len(np.unique(units)) < len(units):
             raise MixestError(
                 "Some units of this cluster sample were drawn again, and nothing tells whether "
                 "their cluster was. Name a column of weights, with a weight for each draw."
             )
-        stages = equal_chances(groupings, units)
-        if groupings.listed:
+        stages = equal_probabilities(layout, units)
+        if layout.listed:
             return stages
-        return evident_stages(self.design, groupings, 1 / stages.probabilities, units, self.notes)
+        return evident_stages(self.design, layout, 1 / stages.probabilities, units, self.notes)
 
-    def _weighted(self, stated: StatedWeights, units: Integers) -> tuple[Scaled, Stages]:
+    def _weighted(
+        self, stated: StatedWeights, units: Integers
+    ) -> tuple[ScaledWeights, StageProbabilities]:
         """The weights to use, and the stages whose π give the finite-population corrections."""
-        scaler, groupings = self._scaler(stated, units), self.groupings
-        found = None if self.design.design else recognise(stated, groupings, units, self.population)
+        scaler, layout = self._scaler(stated, units), self.layout
+        found = None if self.design.design else recognise(stated, layout, units, self.population)
         first = stated.first_stage
         if (
             found
@@ -147,12 +147,12 @@ class RealDesign:
             return scaled, found.stages
         weights = scaled.weights
         if stated.first_stage is not None:
-            arguments = (groupings, stated.first_stage, weights, units)
+            arguments = (layout, stated.first_stage, weights, units)
             return scaled, stated_stages(self.source, self.design, *arguments)
-        if groupings.clustered:
-            stages = evident_stages(self.design, groupings, weights, units, self.notes)
+        if layout.clustered:
+            stages = evident_stages(self.design, layout, weights, units, self.notes)
         else:
-            stages = Stages(groupings, 1 / weights, 1 / weights)
+            stages = StageProbabilities(layout, 1 / weights, 1 / weights)
         below = np.isin(np.arange(len(weights)), units[weights[units] < 1])
         if not below.any() or self._with_replacement:
             return scaled, stages
@@ -160,15 +160,15 @@ class RealDesign:
             f"The weight is under 1 in {self.source.name_rows(below)}, so the weights count as "
             "calibrated. Errors allow for the sampling fractions, but not for that calibration."
         )
-        fractions = _sampling_fractions(stages.groupings, weights, units)
+        fractions = _sampling_fractions(stages.layout, weights, units)
         return scaled, replace(stages, probabilities=fractions)
 
 
-def _sampling_fractions(groupings: Groupings, weights: Floats, units: Integers) -> Floats:
+def _sampling_fractions(layout: SamplingUnits, weights: Floats, units: Integers) -> Floats:
     """Each stratum's n / N, with N from the weights where the frame does not have it."""
-    if groupings.complete:
-        return equal_chances(groupings, units).probabilities
-    strata = groupings.strata + 1
+    if layout.complete:
+        return equal_probabilities(layout, units).probabilities
+    strata = layout.strata + 1
     counts, sizes = (
         np.bincount(strata[units], each, strata.max() + 1) for each in (None, weights[units])
     )
@@ -176,17 +176,17 @@ def _sampling_fractions(groupings: Groupings, weights: Floats, units: Integers) 
 
 
 def _weighted_up(
-    scaled: Scaled, stages: Stages, drawn: Integers, used: Integers
-) -> tuple[Scaled, Stages]:
+    scaled: ScaledWeights, stages: StageProbabilities, drawn: Integers, used: Integers
+) -> tuple[ScaledWeights, StageProbabilities]:
     """The `used` units stand for all that were `drawn`, and their clusters likewise."""
     if len(used) == len(drawn):
         return scaled, stages
-    groupings, random = stages.groupings, stages.first < CERTAIN
-    factors = nonresponse_factors(scaled.weights, groupings.strata, drawn, used)
-    strata = groupings.strata + 1
+    layout, random = stages.layout, stages.first < CERTAIN
+    factors = nonresponse_factors(scaled.weights, layout.strata, drawn, used)
+    strata = layout.strata + 1
     before, after = (
         np.bincount(strata[heads], random[heads], strata.max() + 1)
-        for heads in map(groupings.heads, (drawn, used))
+        for heads in map(layout.heads, (drawn, used))
     )
     first = np.where(random, stages.first * divide(after, before, fill=1.0)[strata], stages.first)
     stages = replace(stages, first=first, probabilities=stages.probabilities / factors)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixest.analyses.estimate.groupings import Groupings
+from mixest.analyses.estimate.sampling_units import SamplingUnits
 from mixest.analyses.estimate.weighting import MOST_ROUNDING, StatedWeights
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
@@ -22,53 +22,53 @@ _SLACK = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
-class Stages:
-    """Each unit's π (N) over both stages, and the `first` stage's, under these `groupings`."""
+class StageProbabilities:
+    """Each unit's π (N) over both stages, and the `first` stage's, under these `layout`."""
 
-    groupings: Groupings
+    layout: SamplingUnits
     first: Floats
     probabilities: Floats
     # How the primary units were drawn, in words.
-    chances: str = ""
+    selection: str = ""
 
 
 @dataclass(frozen=True, eq=False)
-class Recognised:
+class ConfirmedDesign:
     """The weights are those of the `stages`; if not `exactly`, but for a factor in each stratum."""
 
-    stages: Stages
+    stages: StageProbabilities
     exactly: bool
 
 
-def equal_chances(groupings: Groupings, units: Integers) -> Stages:
+def equal_probabilities(layout: SamplingUnits, units: Integers) -> StageProbabilities:
     """Each stage is simple random within strata."""
-    if groupings.listed:
-        return _Candidate(groupings, units, np.ones(len(groupings.strata), dtype=bool)).stages()
-    strata = groupings.strata
+    if layout.listed:
+        return _Candidate(layout, units, np.ones(len(layout.strata), dtype=bool)).stages()
+    strata = layout.strata
     shares = divide(np.bincount(strata[units], minlength=strata.max() + 1), np.bincount(strata))
-    return Stages(groupings, np.zeros(len(strata)), shares[strata])
+    return StageProbabilities(layout, np.zeros(len(strata)), shares[strata])
 
 
 def recognise(
-    stated: StatedWeights, groupings: Groupings, units: Integers, population: Population
-) -> Recognised | None:
-    if not groupings.complete:
+    stated: StatedWeights, layout: SamplingUnits, units: Integers, population: Population
+) -> ConfirmedDesign | None:
+    if not layout.complete:
         return None
     weights, rounding = stated.values[units], stated.rounding[units]
-    strata, slack = groupings.strata[units], np.minimum(rounding, MOST_ROUNDING)
+    strata, slack = layout.strata[units], np.minimum(rounding, MOST_ROUNDING)
     # A factor of its own would fit any stratum that has one draw.
-    draws = np.bincount(groupings.strata[groupings.heads(units)])
+    draws = np.bincount(layout.strata[layout.heads(units)])
     classes = strata if np.median(draws[draws > 0]) > 1 else np.zeros_like(strata)
     scaled: _Candidate | None = None
-    for candidate in _candidates(stated, groupings, units, population):
+    for candidate in _candidates(stated, layout, units, population):
         ratios = weights * candidate.probabilities(units)
         if (np.abs(ratios - 1) <= ratios * (rounding + _SLACK)).all():
-            return Recognised(candidate.stages(), exactly=True)
+            return ConfirmedDesign(candidate.stages(), exactly=True)
         # Any units fit as certain ones, unless their weight sets the scale of the others.
         common = classes if candidate.random.all() else np.zeros_like(classes)
         if scaled is None and _proportional(ratios, slack + _SLACK, common):
             scaled = candidate
-    return None if scaled is None else Recognised(scaled.stages(), exactly=False)
+    return None if scaled is None else ConfirmedDesign(scaled.stages(), exactly=False)
 
 
 def _proportional(ratios: Floats, slack: Floats, classes: Integers) -> bool:
@@ -80,18 +80,18 @@ def _proportional(ratios: Floats, slack: Floats, classes: Integers) -> bool:
 
 
 def _candidates(
-    stated: StatedWeights, groupings: Groupings, units: Integers, population: Population
+    stated: StatedWeights, layout: SamplingUnits, units: Integers, population: Population
 ) -> Iterator["_Candidate"]:
     """First with all units left to chance, and then with those of least weight as certain."""
     everyone, lightest = np.ones(population.size, dtype=bool), np.zeros(population.size, dtype=bool)
     lightest[units] = stated.values[units] <= stated.values[units].min() * (1 + _SLACK)
     for random in [everyone, ~lightest][: 1 + (not lightest[units].all())]:
-        equal = _Candidate(groupings.apart(~random), units, random)
+        equal = _Candidate(layout.apart(~random), units, random)
         yield equal
-        if groupings.clustered:
+        if layout.clustered:
             yield replace(equal, sizes=1.0 * everyone, name="their number of units")
         for name, values in zip(
-            population.x_names[: population.amounts], population.x, strict=False
+            population.x_names[: population.numeric_count], population.x, strict=False
         ):
             if values.min() > 0:
                 yield replace(equal, sizes=values, name=quoted(name))
@@ -101,20 +101,20 @@ def _candidates(
 class _Candidate:
     """The `random` units' (N) primary units are drawn by their sum of `sizes`, or else equally."""
 
-    groupings: Groupings
+    layout: SamplingUnits
     units: Integers
     random: Flags
     sizes: Floats | None = None
     name: str = ""
 
     def __post_init__(self) -> None:
-        primaries, strata = self.groupings.primaries, self.groupings.strata
+        primaries, strata = self.layout.primaries, self.layout.strata
         self._counts = np.bincount(primaries)
         self._taken = np.bincount(primaries[self.units], minlength=len(self._counts))
         parts = 1 / self._counts[primaries] if self.sizes is None else self.sizes
         self._measures = np.bincount(primaries, parts)
         totals = np.bincount(strata, parts * self.random)
-        heads = self.groupings.heads(self.units[self.random[self.units]])
+        heads = self.layout.heads(self.units[self.random[self.units]])
         own, measures = strata[heads], self._measures[primaries[heads]]
         # Whatever reaches a π of 1 is in the sample, so the sample shows what to cap.
         capped = np.zeros(len(heads), dtype=bool)
@@ -128,15 +128,15 @@ class _Candidate:
         self._certain[primaries[heads[capped]]] = True
 
     def first(self, units: Integers) -> Floats:
-        primaries = self.groupings.primaries[units]
-        chances = self._rates[self.groupings.strata[units]] * self._measures[primaries]
-        return np.where(self._certain[primaries] | ~self.random[units], 1.0, chances.clip(max=1))
+        primaries = self.layout.primaries[units]
+        first = self._rates[self.layout.strata[units]] * self._measures[primaries]
+        return np.where(self._certain[primaries] | ~self.random[units], 1.0, first.clip(max=1))
 
     def probabilities(self, units: Integers) -> Floats:
-        primaries = self.groupings.primaries[units]
+        primaries = self.layout.primaries[units]
         return self.first(units) * self._taken[primaries] / self._counts[primaries]
 
-    def stages(self) -> Stages:
+    def stages(self) -> StageProbabilities:
         """An undrawn cluster would have given as many units as the drawn ones, if they agree."""
         drawn, everyone = self._taken > 0, np.arange(len(self.random))
         whole = (self._taken == self._counts)[drawn].all()
@@ -145,8 +145,8 @@ class _Candidate:
             takes = np.where(drawn, self._taken, np.nan)
         first = self.first(everyone)
         first[first == 0] = np.nan
-        second = divide(takes, self._counts)[self.groupings.primaries]
-        chances = f"in proportion to {self.name}" if self.name else "with equal chances"
+        second = divide(takes, self._counts)[self.layout.primaries]
+        selection = f"in proportion to {self.name}" if self.name else "with equal chances"
         if count := np.count_nonzero(~self.random):
-            chances += f", beside {count:,} certain {'unit' if count == 1 else 'units'}"
-        return Stages(self.groupings, first, first * second, chances)
+            selection += f", beside {count:,} certain {'unit' if count == 1 else 'units'}"
+        return StageProbabilities(self.layout, first, first * second, selection)

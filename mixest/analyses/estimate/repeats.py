@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 from scipy.special import pdtrc
 
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.arrays import Flags, Floats
 from mixest.errors import OpenQuestion
 from mixest.wording import counted, quoted
@@ -13,7 +13,7 @@ from mixest.wording import counted, quoted
 _UNLIKELY = 0.001
 
 
-def repeated_units(source: Source, id: str | None, names: Iterable[object]) -> Flags:
+def repeated_units(source: SurveyTables, id: str | None, names: Iterable[object]) -> Flags:
     """The units (N) with several rows, which must agree in all the columns that are used."""
     if source.positions is None:
         return np.zeros(len(source.frame), dtype=bool)
@@ -33,16 +33,16 @@ def repeated_units(source: Source, id: str | None, names: Iterable[object]) -> F
 
 
 def replacement_note(
-    source: Source, id: str | None, repeated: Flags, weights: Floats | None
+    source: SurveyTables, id: str | None, repeated: Flags, weights: Floats | None
 ) -> str:
     """Repeats show a draw with replacement, unless there are more than such a draw would give."""
     draws = source.draws(np.ones_like(repeated))
     size, again = len(repeated), len(draws) - len(np.unique(draws))
     inverses = np.ones(len(draws)) if weights is None else weights[draws]
-    chances = np.nansum(inverses) / (size * inverses)
+    probabilities = np.nansum(inverses) / (size * inverses)
     # A unit expected π times makes about π² / 2 pairs, which the sample estimates by Σ π / 2.
     # Twice that is allowed, since nonrespondents may be missing from the file.
-    if pdtrc(again - 1, np.nansum(chances)) < _UNLIKELY:
+    if pdtrc(again - 1, np.nansum(probabilities)) < _UNLIKELY:
         raise OpenQuestion(
             f"Column {quoted(id)} of the sample has repeated ids in {source.name_rows(repeated)}, "
             "more than a draw with replacement would give. Remove rows that were copied by "

@@ -71,10 +71,10 @@ def diagnose_classes(invited: Batch, names: Iterable[str]) -> Iterator[Diagnosti
     """Whether response differs between classes that the adjusting estimators know nothing of."""
     responded, units = invited.sample.responses.responded[0], invited.sample.units[0]
     adjusters = [declaration_of(name).label for name in names if declaration_of(name).special]
-    groupings = {"strata": invited.survey.scheme.weighting_classes[units]}
+    layout = {"strata": invited.survey.scheme.weighting_classes[units]}
     if ((domains := invited.frame.codes[units]) >= 0).all():
-        groupings["domains"] = domains
-    for kind, codes in groupings.items():
+        layout["domains"] = domains
+    for kind, codes in layout.items():
         counts, rate = np.bincount(codes), responded.mean()
         rates = divide(np.bincount(codes, responded), counts)[counts > 0]
         counts = counts[counts > 0]

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from mixest.analyses.estimate.groupings import Groupings
-from mixest.analyses.estimate.recognition import Recognised
+from mixest.analyses.estimate.recognition import ConfirmedDesign
+from mixest.analyses.estimate.sampling_units import SamplingUnits
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.data.population import Population
 from mixest.sampling.design import SampleDesign
@@ -19,7 +19,7 @@ _CHECK = "Check that the frame lists the whole population: every estimate rests 
 
 
 @dataclass(frozen=True, eq=False)
-class Scaled:
+class ScaledWeights:
     """The `weights` (N) to use. See `Scheme` for `normalised` and `excess_factor`."""
 
     weights: Floats
@@ -29,12 +29,12 @@ class Scaled:
 
 
 @dataclass(frozen=True, eq=False)
-class Scaler:
+class WeightScaling:
     """For the `weights` (N) of the sampled `units` (n)."""
 
     weights: Floats
     units: Integers
-    groupings: Groupings
+    layout: SamplingUnits
     design: SampleDesign
 
     def miss(self) -> bool:
@@ -46,7 +46,7 @@ class Scaler:
         allowed = max(_ERRORS * np.sqrt(gaps @ gaps), _ROUNDING * size)
         return bool(abs(own.sum() - size) > allowed or own.sum() > _NEVER * size)
 
-    def to_design(self, found: Recognised) -> Scaled:
+    def to_design(self, found: ConfirmedDesign) -> ScaledWeights:
         """Weights that the frame confirms give way to the design's own."""
         exact = divide(1.0, found.stages.probabilities)
         own, due = self._stratum_sums(self.weights), self._stratum_sums(exact)
@@ -58,32 +58,34 @@ class Scaler:
                 f"The weights look rounded, as {number(self.weights[worst])} for "
                 f"{number(exact[worst])}. The exact ones that the frame gives are used."
             )
-            return Scaled(exact, (note,) * bool(gaps.max() > 1e-3))
+            return ScaledWeights(exact, (note,) * bool(gaps.max() > 1e-3))
         common = np.exp(np.median(np.log(factors[drawn])))
         common = 1.0 if np.abs(factors[drawn] - 1).min() < 1e-3 else common
         off = np.abs(factors / common - 1) > 1e-3 + _ROUNDING * (common != 1)
-        sizes = np.bincount(self.groupings.strata)
+        sizes = np.bincount(self.layout.strata)
         adding_up = np.allclose(own, sizes, rtol=1e-3) or (
             np.isclose(own.sum(), sizes.sum(), rtol=1e-3) and not off.any()
         )
-        if found.exactly or (adding_up and self.groupings.clustered):
-            return Scaled(self.weights)
+        if found.exactly or (adding_up and self.layout.clustered):
+            return ScaledWeights(self.weights)
         if not self._may_scale:
             notes = [self._strata_note(off)] if off.any() else [self._total_note()] * self.miss()
-            return Scaled(self.weights, tuple(notes), excess_factor=self._excess_factor())
-        return Scaled(exact, (self._strata_note(off) if off.any() else self._total_note(),))
+            return ScaledWeights(self.weights, tuple(notes), excess_factor=self._excess_factor())
+        return ScaledWeights(exact, (self._strata_note(off) if off.any() else self._total_note(),))
 
-    def to_frame(self, population: Population) -> Scaled:
+    def to_frame(self, population: Population) -> ScaledWeights:
         """Other weights are scaled by a factor for each stratum, or by one for all."""
         size, own, off = len(self.weights), self.weights[self.units], self._strata_off()
         if not (off.any() or self.miss() or self.design.weights_are == "relative"):
-            return Scaled(self.weights)
+            return ScaledWeights(self.weights)
         note = self._strata_note(off) if off.any() else self._total_note()
         if not self._may_scale:
-            return Scaled(self.weights, (note,), excess_factor=self._excess_factor())
+            return ScaledWeights(self.weights, (note,), excess_factor=self._excess_factor())
         if off.any():
-            factors = divide(np.bincount(self.groupings.strata), self._stratum_sums(self.weights))
-            return Scaled(_rounded(self.weights * factors[self.groupings.strata]), (note,), True)
+            factors = divide(np.bincount(self.layout.strata), self._stratum_sums(self.weights))
+            return ScaledWeights(
+                _rounded(self.weights * factors[self.layout.strata]), (note,), True
+            )
         lightest = self.weights <= own.min() * (1 + 1e-6)
         if self.design.weights_are is None and self._are_largest(lightest, population):
             certain = int(lightest[self.units].sum())
@@ -92,16 +94,18 @@ class Scaler:
                 "so count as certain."
             )
             weights = _rounded(self.weights / own.min())
-            if not Scaler(weights, self.units, self.groupings, self.design).miss():
-                return Scaled(weights, (note,))
+            if not WeightScaling(weights, self.units, self.layout, self.design).miss():
+                return ScaledWeights(weights, (note,))
             factor = (size - certain) / (weights[self.units].sum() - certain)
-            return Scaled(np.where(lightest, 1.0, weights * factor), (note,), normalised=True)
+            return ScaledWeights(
+                np.where(lightest, 1.0, weights * factor), (note,), normalised=True
+            )
         if own.min() == 1 < own.max() and self.design.weights_are is None:
             note += (
                 " So a weight of 1 does not mean that a unit was certain. If it does, give such "
                 'units a stratum of their own, or keep the weights (weights_are="absolute").'
             )
-        return Scaled(_rounded(self.weights * size / own.sum()), (note,), normalised=True)
+        return ScaledWeights(_rounded(self.weights * size / own.sum()), (note,), normalised=True)
 
     @property
     def _may_scale(self) -> bool:
@@ -110,7 +114,7 @@ class Scaler:
 
     def _strata_off(self) -> Flags:
         """The strata (S) whose weights, against their size, stand apart from the others'."""
-        codes = self.groupings.strata
+        codes = self.layout.strata
         if (codes < 0).any() or codes.max() == 0:
             return np.zeros(1, dtype=bool)
         sizes, totals = np.bincount(codes), self._stratum_sums(self.weights)
@@ -119,15 +123,13 @@ class Scaler:
         squares = np.bincount(strata, self._centred(sums, strata) ** 2, len(sizes))
         # The relative variance of one draw. Two clusters are often alike by chance alone.
         spreads = divide(squares * draws**2, (draws - 1) * totals**2, fill=0.0)
-        if self.groupings.clustered:
+        if self.layout.clustered:
             spreads = np.maximum(spreads, spreads.mean())
         judged = draws > 1
         if judged.sum() < 2:
             return np.zeros(1, dtype=bool)
-        variances, logs = (
-            (spreads / np.maximum(draws, 1))[judged],
-            np.log(totals[judged] / sizes[judged]),
-        )
+        variances = (spreads / np.maximum(draws, 1))[judged]
+        logs = np.log(totals[judged] / sizes[judged])
         precisions = 1 / (variances + _ROUNDING**2 / 9)
         errors = np.sqrt(variances + 1 / precisions.sum())
         reach = stdtrit(draws[judged] - 1, 1 - _UNLIKELY / judged.sum())
@@ -142,7 +144,7 @@ class Scaler:
         chosen[self.units] = lightest[self.units]
         if own.min() == own.max():
             return False
-        x = population.x[: population.amounts]
+        x = population.x[: population.numeric_count]
         leading = max((int((row > row[~chosen].max()).sum()) for row in x), default=0)
         chance = own.sum() / (own.min() * len(chosen))
         # Near 1, the scaled weight itself says that they were as good as certain.
@@ -164,10 +166,10 @@ class Scaler:
         return f"{note} They count as relative, and are scaled to fit."
 
     def _strata_note(self, off: Flags) -> str:
-        sums, sizes = self._stratum_sums(self.weights), np.bincount(self.groupings.strata)
+        sums, sizes = self._stratum_sums(self.weights), np.bincount(self.layout.strata)
         parts = [
             f"{number(sums[code])} for the {sizes[code]:,} units of "
-            f"{quoted(self.groupings.labels[code])}"
+            f"{quoted(self.layout.labels[code])}"
             for code in np.flatnonzero(off)
         ]
         done = "They are used as they stand, which favours some strata over others."
@@ -181,15 +183,15 @@ class Scaler:
         )
 
     def _stratum_sums(self, weights: Floats) -> Floats:
-        strata = self.groupings.strata
+        strata = self.layout.strata
         return np.bincount(strata[self.units], weights[self.units], strata.max() + 1).astype(float)
 
     def _primary_sums(self, values: Floats) -> tuple[Integers, Floats]:
         """The stratum of each primary draw, and its sum of `values` (n)."""
-        strata = self.groupings.strata[self.units]
-        if not self.groupings.clustered:
+        strata = self.layout.strata[self.units]
+        if not self.layout.clustered:
             return strata, values
-        primaries = self.groupings.primaries[self.units]
+        primaries = self.layout.primaries[self.units]
         _, firsts, codes = np.unique(primaries, return_index=True, return_inverse=True)
         return strata[firsts], np.bincount(codes, values).astype(float)
 

@@ -14,7 +14,7 @@ from mixest.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class SurveyTables:
     """The `table` that holds the sample's columns, and where its rows are in the `frame`."""
 
     table: pd.DataFrame
@@ -23,7 +23,9 @@ class Source:
     notes: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, data: pd.DataFrame, sample: pd.DataFrame | None, name: str | None) -> "Source":
+    def of(
+        cls, data: pd.DataFrame, sample: pd.DataFrame | None, name: str | None
+    ) -> "SurveyTables":
         columns.require_table(data)
         if sample is None:
             return cls(data, data, None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.analyses.estimate.agreement import value_notes
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.checks import all_named
 from mixest.data import columns
@@ -33,7 +33,7 @@ class StatedWeights:
 
 
 def stated_weights(
-    source: Source, design: SampleDesign, needed: Flags, notes: list[str]
+    source: SurveyTables, design: SampleDesign, needed: Flags, notes: list[str]
 ) -> StatedWeights | None:
     """None if no column is named. The `needed` units must have a weight."""
     if design.pi is not None and design.weights is not None:
@@ -79,7 +79,7 @@ def nonresponse_factors(
 
 
 def _probabilities(
-    source: Source, name: str, needed: Flags, design: SampleDesign, notes: list[str]
+    source: SurveyTables, name: str, needed: Flags, design: SampleDesign, notes: list[str]
 ) -> Floats:
     values = _positive(source, name, needed, "an inclusion probability", notes)
     if design.design == ("with_replacement",):
@@ -89,7 +89,9 @@ def _probabilities(
     return np.minimum(_with_exact_ones(values), 1)
 
 
-def _positive(source: Source, name: str, needed: Flags, kind: str, notes: list[str]) -> Floats:
+def _positive(
+    source: SurveyTables, name: str, needed: Flags, kind: str, notes: list[str]
+) -> Floats:
     if name in source.frame and name not in source.table:
         values = columns.numbers(source.frame, name)
     else:

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
-from mixest.analyses.compare.memory import Memory
+from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
@@ -22,7 +22,14 @@ from mixest.errors import MixestError
 from mixest.estimands.targets import Targets, reported
 from mixest.estimators.auxiliary import population_offers
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import DIRECT, ESTIMATORS, USUAL, Chosen, Selection, estimator_names
+from mixest.estimators.registry import (
+    DIRECT,
+    ESTIMATORS,
+    USUAL,
+    Chosen,
+    EstimatorChoice,
+    estimator_names,
+)
 from mixest.options import Group, option, takes
 from mixest.progress import Progress, reporting, stage
 from mixest.sampling.design import SampleDesign
@@ -46,7 +53,7 @@ class Goal(Group):
     columns=(Variables,),
     goal=(Goal,),
     design=(SampleDesign,),
-    estimators=(Selection, Method),
+    estimators=(EstimatorChoice, Method),
     simulation=(Request,),
 )
 def plan(
@@ -118,7 +125,7 @@ def plan(
     >>> result.to_frame()[["estimator", "n"]]
       estimator    n
     0    direct  172
-    1      greg   56
+    1      greg   60
     """
     variables = Variables(
         y=y,
@@ -165,7 +172,7 @@ def run_plan(
     goal: Goal,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    memory: Memory | None = None,
+    memory: WorkCache | None = None,
     rough: bool = False,
 ) -> Plan:
     population = inputs.population
@@ -178,7 +185,7 @@ def run_plan(
         raise MixestError("Give one goal: a cv in per cent, or a margin in the units of y.")
     if goal.cv is None:
         margin = number_between(goal.margin, "The margin", 1e-100, 1e100)
-        if population.counted is not None and margin >= 0.5:
+        if population.success_label is not None and margin >= 0.5:
             raise MixestError(
                 f"{quoted(population.y_name)} is a proportion, from 0 to 1, so any guess meets a "
                 f"margin of ±{margin:g}. If you mean percentage points, give {margin / 100:g}."

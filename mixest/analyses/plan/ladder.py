@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.experiment import Outcome
-from mixest.analyses.compare.memory import Memory
+from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.arrays import Floats
 from mixest.checks import look_up
@@ -41,7 +41,7 @@ def climb(
     largest: int,
     executor: Executor | None,
     progress: Progress | None,
-    memory: Memory | None,
+    memory: WorkCache | None,
     rough: bool,
 ) -> tuple[pd.DataFrame, list[Outcome], list[str]]:
     """Each mean's RMSE at each size tried, what went wrong in a user's functions, routine notes.

@@ -108,7 +108,7 @@ def predict_overlapping(
         replicate_errors = bootstrap_errors(register, model, stated, generator, size)
         squares += (replicate_errors**2).sum(axis=0).ravel()
         done += size
-        if progress:
+        if callable(progress):
             progress(done, count)
     direct, errors = _direct(observed * values[sampled, None], len(data))
     keys = pd.MultiIndex.from_product([list(TOTALS), names], names=["total", "attribute"])

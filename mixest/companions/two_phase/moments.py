@@ -125,9 +125,11 @@ def moments_from_summary(summary: Mapping[str, Any]) -> RatioMoments:
     first, second = late_sds / means[:2]
     correlation = number_between(summary["nonrespondent_correlation"], "Their correlation", -1, 1)
     numbered = ["y1", "y2", *(f"x{number}" for number in range(1, len(means) - 1))]
+    if len(names := summary.get("names") or numbered) != len(means):
+        raise MixestError(f"Give {len(means)} names, one for each mean, or leave them out.")
     return RatioMoments(
         whole_number(summary["units"], "The number of units", least=2, most=10**9),
-        tuple(map(str, summary.get("names") or numbered)),
+        tuple(map(str, names)),
         means,
         correlations * np.outer(cvs, cvs),
         number_between(summary["nonresponse"], "The share of nonrespondents", 0, 1),

@@ -67,7 +67,7 @@ class FrameCovariates:
         self.scale: Scale = survey.family.scale
         spread = self.scale.frame.values.std(axis=1)
         self.spread = np.where(
-            np.arange(len(spread)) < self.frame.amounts, spread, INDICATOR_SPREAD
+            np.arange(len(spread)) < self.frame.numeric_count, spread, INDICATOR_SPREAD
         )
         self.design_rows = _design_rows(survey)
         found = self.of(self.frame.standardised.values, self.scale.frame.values, self.design_rows)

@@ -59,11 +59,9 @@ def _too_thin(batch: Batch) -> Flags:
 def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEstimates:
     """The `thin` samples' population figures come from a fit that ignores the domains."""
     undivided = Batch(batch.survey.once(_undivided), batch.draws)
-    whole, here, there = (
-        em_assisted(undivided),
-        ~batch.targets.by_domain,
-        ~undivided.targets.by_domain,
-    )
+    whole = em_assisted(undivided)
+    here = ~batch.targets.by_domain
+    there = ~undivided.targets.by_domain
     undivided.release()
 
     def spliced(own: Floats, other: Floats) -> Floats:

@@ -92,7 +92,7 @@ def fit_membership(
     variances = np.diagonal(moments.covariance, axis1=2, axis2=3)
     # By Samuelson's inequality, no unit lies beyond √N standard deviations from its mean.
     precision = divide(1.0, size * variances.shape[2] * variances, fill=0.0)
-    precision[..., sample.records.amounts :] = 0
+    precision[..., sample.records.numeric_count :] = 0
     model = Membership(mixture, logits, model_weights, moments.mean, precision, 1.0 * present)
 
     candidates, damping = model.candidates(points), model.damping(points)

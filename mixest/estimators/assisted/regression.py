@@ -96,7 +96,7 @@ def _averaged_lines(
     degrees = np.maximum(np.maximum(sample.counts - 1, 0).sum(axis=1), 1)[:, None, None, None]
     # A rare level is drawn in as hard as a common one, and never left wholly to its own few units.
     rows = np.arange(pooled.shape[-1])
-    indicators = np.diag((rows >= records.amounts) & (rows < len(records.x)))
+    indicators = np.diag((rows >= records.numeric_count) & (rows < len(records.x)))
     prior = PRIOR_UNITS * np.where(indicators, INDICATOR_SPREAD**2, pooled / degrees)
     own = inverse_covariance(squares + prior)
     common = own @ prior @ inverse_covariance(pooled + indicators)

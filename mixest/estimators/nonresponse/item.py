@@ -51,10 +51,8 @@ def with_all_domains(
         if not asked.all():
             in_level = divide(summed(found[:, total]) - level * summed(in_shares), summed(shares))
             in_total = summed(shares, asked) * in_level + level * summed(in_shares, asked)
-            found[:, targets["mean"]], found[:, targets["total"]] = (
-                in_level / targets.size,
-                in_total,
-            )
+            found[:, targets["mean"]] = in_level / targets.size
+            found[:, targets["total"]] = in_total
         return found
 
     def influence() -> Influence:

@@ -13,16 +13,16 @@ import pandas as pd
 from mixest.arrays import Floats
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch
-from mixest.estimators.own.naming import Own
-from mixest.estimators.own.returns import Returns
-from mixest.estimators.own.tables import Tables
+from mixest.estimators.own.naming import UserFunction
+from mixest.estimators.own.returns import ReturnedFigures
+from mixest.estimators.own.tables import UserTables
 from mixest.progress import pulse
 from mixest.wording import TRACEBACK
 
 
 @dataclass(frozen=True, eq=False)
 class Attempt:
-    """The `figures` (2, K) of `Returns`. Where the call failed, `trouble` says why."""
+    """The `figures` (2, K) of `ReturnedFigures`. Where the call failed, `trouble` says why."""
 
     figures: Floats
     trouble: str = ""
@@ -32,7 +32,7 @@ class Attempt:
 class Caller:
     """Under nonresponse the `batch` is that of the respondents."""
 
-    own: Own
+    own: UserFunction
     batch: Batch
 
     def attempts(self) -> Iterator[Attempt]:
@@ -58,7 +58,7 @@ class Caller:
         return Attempt(figures)
 
     @property
-    def tables(self) -> Tables:
+    def tables(self) -> UserTables:
         assert self.batch.survey.tables is not None
         return self.batch.survey.tables
 
@@ -66,8 +66,8 @@ class Caller:
         return Attempt(np.full((2, len(self.batch.targets)), np.nan), trouble)
 
     @cached_property
-    def _returns(self) -> Returns:
-        return Returns(self.batch.targets)
+    def _returns(self) -> ReturnedFigures:
+        return ReturnedFigures(self.batch.targets)
 
     @cached_property
     def _parameters(self) -> dict[str, inspect.Parameter]:
@@ -79,10 +79,8 @@ class Caller:
     @cached_property
     def _names(self) -> dict[str, Any]:
         """The columns' names, for a function that asks for them and has no default."""
-        variables, domain = (
-            self.batch.survey.records.variables,
-            self.batch.survey.records.domain_name,
-        )
+        variables = self.batch.survey.records.variables
+        domain = self.batch.survey.records.domain_name
         names = {"y": variables.y, "x": list(variables.x), "domain": domain or None}
         return {
             name: names[name]

@@ -10,7 +10,7 @@ from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator, PointEstimates
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.own.calling import Attempt, Caller
-from mixest.estimators.own.naming import Own
+from mixest.estimators.own.naming import UserFunction
 
 # Unlike those of the built-in estimators. A name keeps its turn, so that all charts agree.
 _COLOURS = ("#8C564B", "#17A2B8", "#E7298A", "#4D9221", "#FF7F0E")
@@ -19,7 +19,7 @@ _NUMBERS: dict[str, int] = {}
 
 
 @dataclass(frozen=True, eq=False)
-class Called:
+class Calls:
     """A function's attempt on each sample of a batch."""
 
     caller: Caller
@@ -35,9 +35,9 @@ class Called:
         return [attempt.trouble for attempt in self.attempts if attempt.trouble]
 
 
-def called(batch: Batch, own: Own) -> Called:
+def called(batch: Batch, own: UserFunction) -> Calls:
     caller = Caller(own, observed_units(batch))
-    return Called(caller, list(caller.attempts()))
+    return Calls(caller, list(caller.attempts()))
 
 
 def own_declaration(name: str) -> Estimator:
@@ -48,7 +48,7 @@ def own_declaration(name: str) -> Estimator:
         *(str(name), str(name), "your own", "", "", look, partial(_estimates, name)),
         variance="deletion",
         failure="your function raises an error or returns no number",
-        own=name if isinstance(name, Own) else None,
+        own=name if isinstance(name, UserFunction) else None,
     )
 
 

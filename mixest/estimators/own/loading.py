@@ -11,7 +11,7 @@ import cloudpickle
 
 from mixest.errors import MixestError
 from mixest.estimators.own.calling import described
-from mixest.estimators.own.naming import Own
+from mixest.estimators.own.naming import UserFunction
 from mixest.estimators.registry import estimator_names
 from mixest.wording import quoted
 
@@ -20,7 +20,7 @@ FILE_VARIABLE = "MIXEST_ESTIMATOR_FILE"
 _MODULE = "mixest_estimator_file"
 
 
-def load_estimators(path: Path) -> tuple[Own, ...]:
+def load_estimators(path: Path) -> tuple[UserFunction, ...]:
     """Run the file, and take its public functions of `(sample, frame)`."""
     path = path.expanduser().resolve()
     try:
@@ -43,7 +43,7 @@ def load_estimators(path: Path) -> tuple[Own, ...]:
     # A worker on another machine does not have the file.
     cloudpickle.register_pickle_by_value(module)
     found = tuple(
-        Own(value, name, path.name)
+        UserFunction(value, name, path.name)
         for name, value in vars(module).items()
         if not name.startswith("_") and _is_estimator(value)
     )
@@ -56,7 +56,7 @@ def load_estimators(path: Path) -> tuple[Own, ...]:
 
 
 @cache
-def hosted_estimators() -> tuple[Own, ...]:
+def hosted_estimators() -> tuple[UserFunction, ...]:
     """Those that the dashboard was started with."""
     path = os.environ.get(FILE_VARIABLE)
     return load_estimators(Path(path)) if path else ()

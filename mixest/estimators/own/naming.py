@@ -6,7 +6,7 @@ from typing import Any, Self, TypeAlias
 Function: TypeAlias = Callable[..., Any]
 
 
-class Own(str):
+class UserFunction(str):
     """A name that carries its `function`, and the name of the `file` that it came from, if any.
 
     As text it fits wherever a built-in name does: in settings, tables, links and exports.
@@ -23,7 +23,7 @@ class Own(str):
         return own
 
     def __reduce__(self) -> tuple:
-        return Own, (self.function, str(self), self.file)
+        return UserFunction, (self.function, str(self), self.file)
 
     def __repr__(self) -> str:
         """Without quotes, so that code which shows the settings passes the function."""

@@ -22,7 +22,7 @@ _FORMS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Returns:
+class ReturnedFigures:
     targets: Targets
 
     def figures(self, returned: object) -> Floats:

@@ -21,7 +21,7 @@ WEIGHT = "weight"
 
 
 @dataclass(frozen=True, eq=False)
-class Tables:
+class UserTables:
     """The `register` has what is known of every unit, and `recorded` the sample's design columns.
 
     For a real sample, `places` (N) are the units' rows in that table.
@@ -69,12 +69,12 @@ def tables_for(
     sample: pd.DataFrame | None = None,
     places: Integers | None = None,
     cut_strata: Integers | None = None,
-) -> Tables:
+) -> UserTables:
     """Only columns with a stated role are passed on, since any other might give the truth away."""
     layout = [id, *all_named(design.strata), design.cluster]
     known = [*records.variables.x, *layout, design.size, assumptions.groups]
     register = _columns(data, [*known, *as_list(assumptions.response_x)], records.y_name)
-    for name, values in zip(records.x_names[: records.amounts], records.x, strict=False):
+    for name, values in zip(records.x_names[: records.numeric_count], records.x, strict=False):
         if name in register and not pd.api.types.is_numeric_dtype(register[name]):
             register[name] = values
     if records.domain_known:
@@ -89,7 +89,7 @@ def tables_for(
             f"Your own estimator gets the design weight as {quoted(WEIGHT)}, which would hide your "
             "column of that name. Rename the column."
         )
-    return Tables(register, recorded, places)
+    return UserTables(register, recorded, places)
 
 
 def _columns(table: pd.DataFrame, names: Iterable[str | None], y: str) -> pd.DataFrame:

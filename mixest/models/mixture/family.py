@@ -75,7 +75,7 @@ def normal(population: Population) -> Family:
 
 def lognormal(population: Population) -> Family:
     scale = log_scale(population, only_skewed=False)
-    if population.amounts and not scale.logged.any():
+    if population.numeric_count and not scale.logged.any():
         raise MixestError(
             f"The lognormal family needs an auxiliary without negative values, unlike "
             f'{quoted_list(population.x_names)}. Choose the family "normal" or "auto".'

@@ -39,13 +39,13 @@ class Tree:
     """The units in the `order` (N) of their leaves, with their `features` (N, F) in that order.
 
     `cuts` are the places at which that order was split, earliest first, after its two ends. The
-    first `amounts` features are numeric auxiliaries.
+    first `numeric_count` features are numeric auxiliaries.
     """
 
     features: Floats
     order: Integers
     cuts: Integers
-    amounts: int
+    numeric_count: int
 
     def edges(self, count: int) -> Integers:
         """Those of the leaves, when there were `count` of them."""
@@ -105,7 +105,7 @@ class Nodes:
     def _calibrated(self, stated: Floats) -> Floats:
         tree, spreads = self.tree, _spreads(self.tree.features, self._leaves)
         weights = np.add.reduceat(stated, self._leaves[:-1])
-        rows, columns = np.tril_indices(tree.amounts)
+        rows, columns = np.tril_indices(tree.numeric_count)
         sums = 1 + tree.features.shape[1] + len(rows)
         for start, end in pairwise(tree.edges(self.count // (_LEAVES_PER_SUM * sums))):
             own = slice(*np.searchsorted(self._leaves, [start, end]))
@@ -134,14 +134,14 @@ def grown_tree(population: Population, scale: Scale, count: int) -> Tree:
     rows = [*scale.frame.values, *population.standardised.values[scale.logged]]
     rows = [*(row / row.std() for row in rows), *_borders(population, scale.frame.values)]
     features, order = np.column_stack(rows), np.arange(population.size)
-    return Tree(features, order, _split(features, order, count), population.amounts)
+    return Tree(features, order, _split(features, order, count), population.numeric_count)
 
 
 def _borders(population: Population, u: Floats) -> Floats:
     """Features (H, N) that change where the domains meet, as every sample's posterior will."""
     if not 1 < population.domain_count <= _MOST_BORDERED:
         return u[:0]
-    u, ones = u[: max(population.amounts, 1)], np.ones((1, population.size))
+    u, ones = u[: max(population.numeric_count, 1)], np.ones((1, population.size))
     components = densities(
         domain_moments(u[None], population.codes[None], ones, population.domain_count)
     )

@@ -52,7 +52,7 @@ def original_scale(population: Population) -> Scale:
 def log_scale(population: Population, *, only_skewed: bool) -> Scale:
     """Log each number that is never negative; or only those that the logarithm makes less skew."""
     x, shifts = population.x, np.zeros(len(population.x))
-    logged = (x.min(axis=1) >= 0) & (np.arange(len(x)) < population.amounts)
+    logged = (x.min(axis=1) >= 0) & (np.arange(len(x)) < population.numeric_count)
     for position in np.flatnonzero(logged):
         row = x[position]
         if row.min() == 0:

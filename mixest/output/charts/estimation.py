@@ -14,5 +14,5 @@ def estimation_figure(analysis: Analysis, titles: Titles, kind: str = "domain_me
         figure, along = areas_figure(table[table["target"] == kind], title), "y"
     else:
         figure, along = estimates_figure(panel_rows(table, kind), title), "x"
-    per_cent = population.counted is not None and kind == "domain_mean"
+    per_cent = population.success_label is not None and kind == "domain_mean"
     return in_per_cent(figure, along) if per_cent else figure

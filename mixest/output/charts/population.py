@@ -32,7 +32,11 @@ def title_of(name: str, titles: Titles, longest: int = 60) -> str:
 
 def y_title(population: Population, titles: Titles, longest: int = 60) -> str:
     name = title_of(population.y_name, titles, longest)
-    return name if population.counted is None else f"{name}: {text(population.counted, 20)}"
+    return (
+        name
+        if population.success_label is None
+        else f"{name}: {text(population.success_label, 20)}"
+    )
 
 
 def domain_points(

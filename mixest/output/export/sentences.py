@@ -18,13 +18,13 @@ def headline(result: Analysis, named: bool = False) -> str:
     name = RECOMMENDED.name if RECOMMENDED.name in rows.index else rows.index[-1]
     row, label = rows.loc[name].to_dict(), declaration_of(name).label
     subject = "the population mean" + f" of {quoted(population.y_name)}" * named
-    if population.counted is not None:
-        subject = f"the share of {quoted(population.counted)} in {quoted(population.y_name)}"
+    if population.success_label is not None:
+        subject = f"the share of {quoted(population.success_label)} in {quoted(population.y_name)}"
     if not result.batch.survey.asked.all():
         subject = f"{subject.replace('population ', '')} among those who were asked"
     if pd.isna(row["estimate"]):
         return f"{label} has no estimate of {subject}. {row['note']}"
-    value, interval = _figures(result, row, "%" * (population.counted is not None))
+    value, interval = _figures(result, row, "%" * (population.success_label is not None))
     if pd.isna(row["se"]):
         return f"{label} puts {subject} at {value}. {row['note']}"
     return f"{label} puts {subject} at {value}, {interval}."
@@ -44,7 +44,7 @@ def difference_sentence(
         own, other = other, own
         row |= {"estimate": -row["estimate"], "ci_low": -row["ci_high"], "ci_high": -row["ci_low"]}
     points = target == "domain_share" or (
-        target == "domain_mean" and population.counted is not None
+        target == "domain_mean" and population.success_label is not None
     )
     value, interval = _figures(result, row, " points" * points)
     noun = target.removeprefix("domain_")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from mixest.analyses.compare.call import compare
 from mixest.analyses.plan import landscape
 from mixest.checks import as_list
-from mixest.estimators.own.naming import Own
+from mixest.estimators.own.naming import UserFunction
 
 
 class Code(str):
@@ -47,7 +47,7 @@ def own_lines(settings: Mapping[str, object]) -> list[str]:
     return [
         f"{name} = runpy.run_path({name.file!r})[{str(name)!r}]"
         for name in as_list(settings.get("estimators"))
-        if isinstance(name, Own) and name.file
+        if isinstance(name, UserFunction) and name.file
     ]
 
 

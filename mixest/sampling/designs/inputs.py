@@ -66,7 +66,7 @@ class DesignInputs:
         """What makes a unit large: its own measure of size, or else the first auxiliary."""
         if self.sizes is not None and self.design.size != self.design.cluster:
             return self.sizes
-        if not self.population.amounts:
+        if not self.population.numeric_count:
             raise MixestError(
                 "No auxiliary is a number, so no unit is largest. Name one with size."
             )

@@ -10,23 +10,23 @@ from mixest.compiled import kernel
 
 
 @kernel
-def rank_chances(count: int, size: int, rank: int, logs: Floats) -> Floats:
+def rank_probabilities(count: int, size: int, rank: int, logs: Floats) -> Floats:
     """The chance that each of `count` units has that `rank` in a sample of `size` (equation 5)."""
-    chances = np.zeros(count)
+    probabilities = np.zeros(count)
     common = logs[size] + logs[count - size] - logs[count] - logs[rank - 1] - logs[size - rank]
     for place in range(rank - 1, count - size + rank):
         above = count - 1 - place
         ways = logs[place] - logs[place - rank + 1] + logs[above] - logs[above - size + rank]
         if common + ways > -300:
-            chances[place] = np.exp(common + ways)
-    return chances
+            probabilities[place] = np.exp(common + ways)
+    return probabilities
 
 
 @kernel
 def rank_sums(values: Floats, size: int, rank: int, logs: Floats) -> tuple[float, Floats]:
     """For the value v of the unit with that rank: E[v], and E[v · 1(k is sampled)] for each k."""
     count = len(values)
-    terms = rank_chances(count, size, rank, logs) * values
+    terms = rank_probabilities(count, size, rank, logs) * values
     joint = terms.copy()
     # Given that unit, the others are a simple random sample on either side of it.
     below, above = 0.0, 0.0
@@ -45,7 +45,7 @@ def product_sums(x: Floats, size: int, ranks: Integers, logs: Floats) -> tuple[F
     Given the middle unit, the two spreads are independent.
     """
     low, middle, high = ranks[0], ranks[1], ranks[2]
-    terms, joint = rank_chances(len(x), size, middle, logs), np.zeros(len(x))
+    terms, joint = rank_probabilities(len(x), size, middle, logs), np.zeros(len(x))
     for place in np.flatnonzero(terms):
         left, with_left = rank_sums(x[place] - x[:place], middle - 1, low, logs)
         right, with_right = rank_sums(x[place + 1 :] - x[place], size - middle, high - middle, logs)
@@ -65,9 +65,9 @@ def outer_places(
     low, middle, high = ranks[0], ranks[1], ranks[2]
     places = np.empty((len(middles), 3), dtype=np.int64)
     for sample, place in enumerate(middles):
-        left = np.cumsum(rank_chances(place, middle - 1, low, logs) * (x[place] - x[:place]))
-        chances = rank_chances(len(x) - 1 - place, size - middle, high - middle, logs)
-        right = np.cumsum(chances * (x[place + 1 :] - x[place]))
+        left = np.cumsum(rank_probabilities(place, middle - 1, low, logs) * (x[place] - x[:place]))
+        probabilities = rank_probabilities(len(x) - 1 - place, size - middle, high - middle, logs)
+        right = np.cumsum(probabilities * (x[place + 1 :] - x[place]))
         places[sample, 0] = np.searchsorted(left, uniforms[sample, 0] * left[-1], side="right")
         places[sample, 1] = place
         beyond = np.searchsorted(right, uniforms[sample, 1] * right[-1], side="right")

@@ -58,8 +58,8 @@ class _Frame:
 def order_statistic(inputs: DesignInputs, size: int) -> Scheme:
     """Equation 15, for the upper quantile."""
     frame, ranks = _Frame.of(inputs.required_sizes()), _ranks(inputs, size, [2])
-    chances = order_sums.rank_chances(len(frame.x), size, ranks[0], frame.logs)
-    draw = partial(_draw_one, np.cumsum(chances * frame.x), size, ranks)
+    probabilities = order_sums.rank_probabilities(len(frame.x), size, ranks[0], frame.logs)
+    draw = partial(_draw_one, np.cumsum(probabilities * frame.x), size, ranks)
     sums = order_sums.rank_sums(frame.x, size, ranks[0], frame.logs)
     return frame.scheme(size, *sums, draw, partial(_spreads, ranks))
 
@@ -70,8 +70,10 @@ def order_difference(inputs: DesignInputs, size: int) -> Scheme:
     centred = frame.x - np.median(frame.x)
     low, high = (order_sums.rank_sums(centred, size, rank, frame.logs) for rank in ranks)
     # The difference is the sum of the gaps that have the one unit below and the other above them.
-    chances = [order_sums.rank_chances(len(centred), size, rank, frame.logs) for rank in ranks]
-    spanned = np.cumsum(chances[0] - chances[1])[:-1]
+    probabilities = [
+        order_sums.rank_probabilities(len(centred), size, rank, frame.logs) for rank in ranks
+    ]
+    spanned = np.cumsum(probabilities[0] - probabilities[1])[:-1]
     spanned[: ranks[0] - 1] = spanned[len(centred) - size + ranks[1] - 1 :] = 0
     gaps = np.cumsum(np.diff(frame.x) * spanned.clip(0))
     draw = partial(_draw_difference, gaps, size, ranks, frame.logs)

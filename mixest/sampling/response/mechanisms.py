@@ -37,7 +37,7 @@ class Mechanism(Group):
         number_between(self.y_strength or 0, "The strength in y", -20, 20)
         number_between(self.follow_up, "The share followed up", 0, 1)
 
-    def chances(self, population: Population, model: ResponseModel) -> Floats:
+    def propensities(self, population: Population, model: ResponseModel) -> Floats:
         """Each unit's probability of answering (N). Their mean is the response rate."""
         from scipy.optimize import brentq  # Slow to import, and rarely needed.
 
@@ -54,15 +54,15 @@ class Mechanism(Group):
 
 
 @dataclass(frozen=True, eq=False)
-class Responding:
-    chances: Floats
+class ResponseProcess:
+    propensities: Floats
     follow_up: float
 
     def answer(self, samples: Draws, generator: np.random.Generator) -> Draws:
         """Units answer independently. A random share of the rest, 2 at least, is followed up."""
         luck, places = generator.random((2, *samples.units.shape))
         invited = samples.multipliers > 0
-        responded = invited & (luck < self.chances[samples.units])
+        responded = invited & (luck < self.propensities[samples.units])
         silent, followed = invited & ~responded, np.zeros_like(invited)
         if self.follow_up:
             wanted = np.maximum(np.rint(self.follow_up * silent.sum(axis=1, keepdims=True)), 2)

@@ -62,7 +62,9 @@ def design_columns(
     if any(
         "size" in DESIGNS[name].uses and "cluster" not in DESIGNS[name].uses for name in designs
     ):
-        usual = population.x_names[0] if population.amounts else next(iter(chosen.measures), "")
+        usual = (
+            population.x_names[0] if population.numeric_count else next(iter(chosen.measures), "")
+        )
         stated["size"] = settings.choice("size", options=chosen.measures, default=usual)
     elif "cluster" in stated:
         ways = {name: f"By {words}" for name, words in chosen.measures.items()}
@@ -81,7 +83,7 @@ def design_columns(
 
 def take_all_control(population: Population) -> None:
     """`design_columns` reads it, but it stands among the rarer options."""
-    if population.amounts:
+    if population.numeric_count:
         settings.number(**settings.declared("take_all"), least=0, most=population.size, default=0)
 
 

@@ -20,7 +20,7 @@ from mixest.data import (
 from mixest.errors import MixestError
 from mixest.output.charts import y_title
 from pages.parts.choosing.register import NO_DOMAIN, register_options
-from pages.parts.choosing.sources import Source, current_source, source_selector
+from pages.parts.choosing.sources import PopulationSource, current_source, source_selector
 from pages.parts.shell import state
 from pages.parts.widgets import settings
 from pages.parts.widgets.display import column_names
@@ -47,7 +47,7 @@ class Columns:
 class ChosenPopulation:
     """`code` leaves `table` in a variable called data."""
 
-    source: Source
+    source: PopulationSource
     columns: Columns
     table: pd.DataFrame
     population: Population
@@ -78,7 +78,7 @@ class ChosenPopulation:
         """The columns of numbers, in words."""
         numeric = {
             *self.table.select_dtypes("number"),
-            *self.population.x_names[: self.population.amounts],
+            *self.population.x_names[: self.population.numeric_count],
         }
         names = column_names(self.table, self.titles)
         return {name: words for name, words in names.items() if name in numeric}
@@ -124,7 +124,7 @@ def sidebar_population() -> ChosenPopulation:
         raise MixestError(f"{error} You can mend this on the Population page.") from None
 
 
-def column_controls(source: Source) -> None:
+def column_controls(source: PopulationSource) -> None:
     names, columns = column_names(source.table, source.titles), _columns(source)
     settings.choice("y", options=names, default=columns.y, several=False)
     settings.choice("x", options=names, default=columns.x, max_selections=MOST_AUXILIARIES)
@@ -140,7 +140,7 @@ def column_controls(source: Source) -> None:
         settings.checkbox("Leave out rows with blanks", "drop")
 
 
-def chosen_population(source: Source) -> ChosenPopulation:
+def chosen_population(source: PopulationSource) -> ChosenPopulation:
     columns = _columns(source)
     try:
         return state.remember(
@@ -152,7 +152,7 @@ def chosen_population(source: Source) -> ChosenPopulation:
         raise MixestError(f"{_TOO_FEW_NUMBERS} {error}") from None
 
 
-def _columns(source: Source) -> Columns:
+def _columns(source: PopulationSource) -> Columns:
     names, guess = list(source.table.columns), source.guess
     x = guess.x or names[min(1, len(names) - 1)]
     auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
@@ -170,7 +170,7 @@ def _columns(source: Source) -> Columns:
     )
 
 
-def _build(source: Source, columns: Columns) -> ChosenPopulation:
+def _build(source: PopulationSource, columns: Columns) -> ChosenPopulation:
     table, titles, code = source.table, dict(source.titles), [source.code]
     notes: list[str] = []
     if columns.drop:
@@ -187,8 +187,8 @@ def _build(source: Source, columns: Columns) -> ChosenPopulation:
 
     y = logged(columns.y) if columns.log_y else columns.y
     register = dict(columns.register)
-    amounts = set(table.select_dtypes("number")) - set(register.get("categorical", ()))
-    x = [logged(name) if columns.log_x and name in amounts else name for name in columns.x]
+    numeric_count = set(table.select_dtypes("number")) - set(register.get("categorical", ()))
+    x = [logged(name) if columns.log_x and name in numeric_count else name for name in columns.x]
     if columns.log_y or y.startswith("log_"):
         notes.append("y is a logarithm, so all means and totals are those of the logs.")
     domain = columns.domain

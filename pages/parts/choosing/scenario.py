@@ -20,7 +20,7 @@ _ORDER_EXAMPLE = {
 
 
 @dataclass(frozen=True, eq=False)
-class Scenario:
+class StatedScenario:
     """`link` holds the settings that give it."""
 
     chosen: ChosenPopulation
@@ -40,7 +40,7 @@ class Scenario:
         )
 
 
-def sidebar_scenario() -> Scenario:
+def sidebar_scenario() -> StatedScenario:
     chosen = sidebar_population()
     with st.sidebar:
         sizes = controls.sizes_control(chosen)
@@ -71,4 +71,4 @@ def sidebar_scenario() -> Scenario:
                 st.button(label, on_click=state.follow, args=(_ORDER_EXAMPLE,))
         with count_slot:
             request = replace(request, replications=controls.replications_control(inputs, request))
-    return Scenario(chosen, inputs, request, state.used())
+    return StatedScenario(chosen, inputs, request, state.used())

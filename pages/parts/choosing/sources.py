@@ -24,7 +24,7 @@ _OWN_KEYS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class PopulationSource:
     """`key` stands for the table's content in caches, and `code` is Python that gives it."""
 
     key: Hashable
@@ -67,26 +67,30 @@ def use_new(name: str) -> None:
     state.store("population", name)
 
 
-def current_source() -> Source:
+def current_source() -> PopulationSource:
     name = source_name()
     if name == GENERATED:
         generator = current_generator()
         table = state.remember("generated", generator, generator.table, most=1)
         guess = Guess("y", "x", "domain")
-        return Source(generator, "Generated population", "", table, guess, generator.code())
+        return PopulationSource(
+            generator, "Generated population", "", table, guess, generator.code()
+        )
     if name == SYNTHETIC:
         pilot = current_pilot()
         table, guess = state.remember(
             "synthetic", pilot, lambda: synthetic_population(pilot), most=1
         )
-        return Source(pilot, "Synthetic population", "", table, guess, pilot.code(), pilot.titles)
+        return PopulationSource(
+            pilot, "Synthetic population", "", table, guess, pilot.code(), pilot.titles
+        )
     if name == UPLOAD and (upload := uploaded("population")):
         state.keep_private()
         guess = state.remember("guess", upload.key, lambda: guess_roles(upload.table))
         code, titles = upload.code("data"), upload.findings.titles
-        return Source(upload.key, upload.name, "", upload.table, guess, code, titles)
+        return PopulationSource(upload.key, upload.name, "", upload.table, guess, code, titles)
     example = EXAMPLES[name]
-    return Source(
+    return PopulationSource(
         name,
         example.label,
         example.description,

@@ -238,7 +238,7 @@ def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, 
     """The estimators to start with, and what the survey offers to others."""
     domain, frame = stated.get("domain"), files.frame
     codes, known = stated.get("categorical", ()), "domain_known" in stated
-    domains, amounts = state.remember(
+    domains, numeric_count = state.remember(
         "survey_shape",
         (files.key, domain, known, stated["x"], codes),
         lambda: (
@@ -246,7 +246,7 @@ def usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, 
             any(name not in codes and not holds_categories(frame, name) for name in stated["x"]),
         ),
     )
-    offers = frame_offers(numbers=amounts, known=known, domains=domains)
+    offers = frame_offers(numbers=numeric_count, known=known, domains=domains)
     if "adjustment" in stated:
         return USUAL_ADJUSTERS, offers | response_offers(
             follow_up="followed" in stated, positive_x=False

@@ -84,7 +84,7 @@ def population_inputs() -> PlanInputs:
     names, population = chosen.measures, chosen.population
     with st.sidebar:
         first = settings.select("Numerator", "phase_y1", names, population.y_name)
-        default = population.x_names[0] if population.amounts else next(iter(names))
+        default = population.x_names[0] if population.numeric_count else next(iter(names))
         second = settings.select("Denominator", "phase_y2", names, default)
         others = {name: words for name, words in names.items() if name not in (first, second)}
         usual = state.remember(

@@ -13,14 +13,14 @@ from typing import Any, TypeAlias, TypeVar
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mixest.analyses.compare import Memory
+from mixest.analyses.compare import WorkCache
 from mixest.errors import MixestError
 from mixest.progress import Progress
 from pages.parts.shell import long_runs, state
 from pages.parts.shell.sweeping import is_served
 
 Value = TypeVar("Value")
-Work: TypeAlias = Callable[[int, Progress, Memory], Value]
+Work: TypeAlias = Callable[[int, Progress, WorkCache], Value]
 
 _GROWTH = 4
 # A stage that would take less is not worth the redrawing.
@@ -34,7 +34,7 @@ class _Run:
 
     first: int
     total: int
-    memory: Memory = field(default_factory=Memory)
+    memory: WorkCache = field(default_factory=WorkCache)
     result: Any = None
     count: int = 0
     seconds: float = 0.0
@@ -50,7 +50,7 @@ class _Run:
         result = work(count, progress, self.memory)
         self.result, self.count, self.seconds = result, count, time.perf_counter() - start + 1e-3
         if count == self.total:
-            self.memory = Memory()
+            self.memory = WorkCache()
 
 
 def refined(

@@ -10,9 +10,9 @@ import mixest
 from mixest import wording
 from mixest.analyses.compare import (
     Comparison,
-    Memory,
     Request,
     Simulation,
+    WorkCache,
     build_experiment,
     run_comparison,
     verdict,
@@ -104,7 +104,7 @@ def _run(inputs: DesignInputs, request: Request, count: int) -> Comparison:
         "watched", (inputs, request), lambda: build_experiment(inputs, request), 1
     )
     step = experiment.batch_size(experiment.scenarios[0].survey)
-    memory = state.remember("watched_batches", (inputs, request), Memory, 1)
+    memory = state.remember("watched_batches", (inputs, request), WorkCache, 1)
     longer = replace(request, replications=max(-(-count // step) * step, 2))
     return long_runs.computed(
         "watched_run",

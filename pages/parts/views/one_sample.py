@@ -68,7 +68,7 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
 
 
 def shows_mixture(population: Population) -> bool:
-    return population.amounts > 0 and not targets.has_many(population)
+    return population.numeric_count > 0 and not targets.has_many(population)
 
 
 def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
@@ -78,7 +78,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         scene = _scene(drawn) if shows_mixture(population) else None
         kind = targets.kind_control(population)
     with headline:
-        display.answer(_headline(table, population.counted is not None))
+        display.answer(_headline(table, population.success_label is not None))
     crowded = population.domain_count > 3 and not targets.has_many(population)
     widths = [5, 6] if crowded else [6, 5]
     left, right = st.columns(widths) if scene else (st.empty(), st.container())
@@ -100,7 +100,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
         )
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
-    display.table(rows, "Estimates", drawn.settings, population.counted is not None)
+    display.table(rows, "Estimates", drawn.settings, population.success_label is not None)
     document = estimation_document(
         Estimation(drawn.settings, {population.y_name: result}), chosen.titles
     )

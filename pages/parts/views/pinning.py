@@ -11,11 +11,11 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Point
+from mixest.analyses.compare import ComparedCase
 from mixest.estimands import Target
 from mixest.output.charts import MEASURES, comparison_spread, value_title
 from mixest.output.export import result_line
-from pages.parts.choosing.scenario import Scenario, sidebar_scenario
+from pages.parts.choosing.scenario import StatedScenario, sidebar_scenario
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings
 
@@ -24,13 +24,13 @@ from pages.parts.widgets import display, settings
 class Pin:
     """A scenario at one design and size. One on an upload is `private`, and has no link."""
 
-    scenario: Scenario
+    scenario: StatedScenario
     design: str
     size: int
     private: bool = False
 
-    def point(self) -> Point:
-        return Point(
+    def point(self) -> ComparedCase:
+        return ComparedCase(
             self.scenario.result(), self.design, self.size, self.scenario.chosen.source.key
         )
 
@@ -48,7 +48,7 @@ def current_pin() -> Pin | None:
     return pin
 
 
-def pin_button(pinned: bool, scenario: Scenario, design: str, size: int) -> None:
+def pin_button(pinned: bool, scenario: StatedScenario, design: str, size: int) -> None:
     pin = Pin(scenario, design, size, state.is_private())
 
     def keep() -> None:
@@ -67,7 +67,9 @@ def pin_button(pinned: bool, scenario: Scenario, design: str, size: int) -> None
         st.button("Pin", icon=":material/keep:", on_click=keep, help=explanation)
 
 
-def with_pinned(pin: Pin, pinned: Point, now: Point) -> tuple[pd.DataFrame, list[str]]:
+def with_pinned(
+    pin: Pin, pinned: ComparedCase, now: ComparedCase
+) -> tuple[pd.DataFrame, list[str]]:
     """Both tables, told apart by `scenario`, and the code that leaves them in `both`."""
     parts = {"Pinned": pinned, "Now": now}
     chosen = {
@@ -88,7 +90,7 @@ def with_pinned(pin: Pin, pinned: Point, now: Point) -> tuple[pd.DataFrame, list
 
 
 def show_both_spreads(
-    pin: Pin, pinned: Point, now: Point, target: Target, kind: str, title: str
+    pin: Pin, pinned: ComparedCase, now: ComparedCase, target: Target, kind: str, title: str
 ) -> None:
     """The pinned one is left out if it has no such domain."""
     before, after = pinned.comparison.details, now.comparison.details

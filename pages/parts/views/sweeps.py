@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Memory, Request, run_series
+from mixest.analyses.compare import Comparison, Request, WorkCache, run_series
 from mixest.estimators import USUAL_ADJUSTERS, population_offers, response_offers
 from mixest.output.export import Code, call, own_lines, snippet
 from mixest.progress import Progress
@@ -110,7 +110,7 @@ def _mechanism_controls() -> Mechanism:
 
 
 def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comparison]:
-    def run(count: int, progress: Progress, memory: Memory) -> list[Comparison]:
+    def run(count: int, progress: Progress, memory: WorkCache) -> list[Comparison]:
         counted = [replace(each, replications=count) for each in requests]
         return run_series(inputs, counted, progress, memory)
 

@@ -34,7 +34,7 @@ def found_domains(population: Population) -> list[object]:
 
 def scaled(figure: Figure, along: str, kind: str, population: Population) -> Figure:
     """A proportion's means are shown as per cent, `along` the "x" or the "y" axes."""
-    proportion = kind == "domain_mean" and population.counted is not None
+    proportion = kind == "domain_mean" and population.success_label is not None
     return style.in_per_cent(figure, along) if proportion else figure
 
 

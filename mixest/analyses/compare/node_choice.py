@@ -40,7 +40,7 @@ def is_brief(replications: int) -> bool:
     return replications <= _TRIALS
 
 
-def condensed(experiment: Experiment) -> tuple[Scenario, ...]:
+def with_chosen_nodes(experiment: Experiment) -> tuple[Scenario, ...]:
     """The experiment's scenarios, with nodes where they serve."""
     first = experiment.scenarios[0].survey
     population = first.auxiliary.frame

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.analyses.estimate.agreement import design_codes
-from mixest.analyses.estimate.source import Source
+from mixest.analyses.estimate.source import SurveyTables
 from mixest.arrays import Flags, Integers
 from mixest.checks import all_named
 from mixest.data import columns
@@ -16,7 +16,7 @@ from mixest.wording import quoted
 
 
 @dataclass(frozen=True, eq=False)
-class Groupings:
+class SamplingUnits:
     """Each unit's stratum (N), -1 if unknown, and its primary unit: its cluster, or else itself.
 
     `listed` says whether the frame has the primary unit of all.
@@ -33,7 +33,7 @@ class Groupings:
         """Whether the frame tells how many primary units each stratum has, and their sizes."""
         return self.listed and bool((self.strata >= 0).all())
 
-    def apart(self, units: Flags) -> "Groupings":
+    def apart(self, units: Flags) -> "SamplingUnits":
         """With each of these units as a primary unit of its own."""
         if not (self.clustered and units.any()):
             return self
@@ -45,15 +45,15 @@ class Groupings:
         return units[np.unique(self.primaries[units], return_index=True)[1]]
 
 
-def groupings_of(
-    source: Source, design: SampleDesign, sampled: Flags, weighted: bool, notes: list[str]
-) -> Groupings:
+def sampling_units_of(
+    source: SurveyTables, design: SampleDesign, sampled: Flags, weighted: bool, notes: list[str]
+) -> SamplingUnits:
     """The same label of a cluster in two strata is two clusters."""
     size = len(sampled)
     parts = [_strata(source, name, sampled, weighted, notes) for name in all_named(design.strata)]
     strata, labels = crossed(parts) if parts else (np.zeros(size, dtype=np.int32), ())
     if design.cluster is None:
-        return Groupings(strata, labels, np.arange(size), clustered=False, listed=True)
+        return SamplingUnits(strata, labels, np.arange(size), clustered=False, listed=True)
     codes, _ = design_codes(source, design.cluster, notes)
     source.refuse(design.cluster, (codes < 0) & sampled, "is blank", "Give it a cluster.")
     listed, known = bool((codes >= 0).all()), strata >= 0
@@ -61,7 +61,7 @@ def groupings_of(
         # Where only the sample has the strata, each drawn cluster brings its stratum along.
         pairs = np.unique([codes[known], strata[known]], axis=1)
         if len(np.unique(pairs[0])) == pairs.shape[1]:
-            return Groupings(strata, labels, codes, clustered=True, listed=True)
+            return SamplingUnits(strata, labels, codes, clustered=True, listed=True)
         listed = False
     primaries = codes.astype(np.int64) * (int(strata.max()) + 2) + strata
     if listed and _drawn_across_strata(codes, primaries, sampled):
@@ -70,7 +70,7 @@ def groupings_of(
             "as different clusters there. If they are the same clusters, with strata inside them, "
             "these errors are too small: leave the strata out, and give the weights."
         )
-    return Groupings(strata, labels, np.unique(primaries, return_inverse=True)[1], True, listed)
+    return SamplingUnits(strata, labels, np.unique(primaries, return_inverse=True)[1], True, listed)
 
 
 def _drawn_across_strata(codes: Integers, primaries: Integers, sampled: Flags) -> bool:
@@ -83,7 +83,7 @@ def _drawn_across_strata(codes: Integers, primaries: Integers, sampled: Flags) -
 
 
 def _strata(
-    source: Source, name: str, sampled: Flags, weighted: bool, notes: list[str]
+    source: SurveyTables, name: str, sampled: Flags, weighted: bool, notes: list[str]
 ) -> tuple[Integers, tuple]:
     """They must be known for the sampled units, and without weights for all."""
     codes, labels = design_codes(source, name, notes)
