@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import accuracy, approximation, browser, engine, real
+from benchmarks import accuracy, approximation, browser, earlier, engine, real
 from benchmarks.calibration import report
 from benchmarks.measuring import hardware
 
@@ -42,10 +42,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help=", ".join([*BENCHMARKS, *ON_A_FOLDER]))
     parser.add_argument("--folder", type=Path, help="real populations, with a manifest.csv")
+    parser.add_argument("--against", metavar="COMMIT", help="time today's code against this alone")
     arguments = parser.parse_args()
     offered = dict(BENCHMARKS)
     if arguments.folder:
         offered |= {name: partial(each, arguments.folder) for name, each in ON_A_FOLDER.items()}
+    if arguments.against:
+        offered = {"against": partial(earlier.against, arguments.against)}
     names = arguments.names or list(offered)
     if not set(names) <= set(offered):
         parser.error(

@@ -32,7 +32,7 @@ def against_exact_sums(folder: Path) -> Iterator[Row]:
             "rng": 1,
         }
         near = mixest.compare(data, **settings)
-        with patch("mixest.analyses.compare.condensing.MOST_EXACT", _UNITS):
+        with patch("mixest.analyses.compare.node_choice.MOST_EXACT", _UNITS):
             exact = mixest.compare(data, **settings)
         errors, row = _errors(near, exact), {"Population": entry["file"].removesuffix(".csv")}
         for group, names in _GROUPS.items():

@@ -14,7 +14,6 @@ import pandas as pd
 import mixest
 from benchmarks.baseline import numpy_loop
 from benchmarks.measuring import isolated, seconds
-from benchmarks.released import released_seconds
 from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.population import Variables, complete_population
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
@@ -22,7 +21,6 @@ from mixest.locations import SAMPLE_DATA
 from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.wording import MISSING
 
 ITERATIONS = 10
 ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]
@@ -67,14 +65,12 @@ def comparisons() -> Iterator[Row]:
     for case in CASES:
         own, memory = isolated(partial(_compare_seconds, case))
         loop, _ = isolated(partial(_loop_seconds, case))
-        released = released_seconds(population(case.units), _options(case), 5)
         yield {
             "Estimators": case.name,
             "N": f"{case.units:,}",
             "n": f"{case.size:,}",
             "Samples": f"{case.replications:,}",
             "`compare`": f"{own:.2f} s",
-            "Released": f"{released:.2f} s",
             "NumPy loop": f"{loop:,.1f} s",
             "Loop / `compare`": f"{loop / own:,.0f}",
             "Peak memory": f"{memory:,.0f} MB",
@@ -84,7 +80,7 @@ def comparisons() -> Iterator[Row]:
 def assisted_cost() -> Iterator[Row]:
     """The two take turns, so that a busy spell of the machine slows both."""
     for case in (CASES[0], CASES[4]):
-        run = partial(mixest.compare, population(case.units), **_options(case))
+        run = partial(mixest.compare, population(case.units), **case_options(case))
         works = [partial(_summarised, run, names) for names in (ARTICLE, ["em_assisted"])]
         article, assisted = np.median([[*map(seconds, works)] for _ in range(9)], axis=0)
         yield {
@@ -102,19 +98,12 @@ def frame_growth() -> Iterator[Row]:
         for units in (4_000, 200_000, 1_000_000):
             case = Case(name, units, 100, 2_000, 0, {"estimators": None, "x": x})
             own, memory = isolated(partial(_compare_seconds, case))
-            first, released = first or own, MISSING
-            if "kind" not in x:
-                fewer = _options(case) | {
-                    "replications": min(case.replications, 40_000_000 // units)
-                }
-                time = released_seconds(population(units), fewer, 1)
-                released = f"{time * case.replications / fewer['replications']:,.1f} s"
+            first = first or own
             yield {
                 "Auxiliaries": name,
                 "N": f"{units:,}",
                 "`compare`": f"{own:.1f} s",
                 "Ratio": f"{own / first:.1f}",
-                "Released": released,
                 "Peak memory": f"{memory:,.0f} MB",
             }
 
@@ -206,14 +195,14 @@ def _summarised(run: Callable[..., Any], estimators: list[str]) -> pd.DataFrame:
     return run(estimators=estimators).to_frame()
 
 
-def _options(case: Case) -> dict[str, Any]:
+def case_options(case: Case) -> dict[str, Any]:
     columns = {"y": "y", "x": "x", "domain": "domain", "estimators": ARTICLE}
     run = {"n": case.size, "replications": case.replications, "rng": 1}
     return {**columns, **run, "iterations": ITERATIONS, "tolerance": 0, **case.options}
 
 
 def _compare_seconds(case: Case) -> float:
-    run = partial(mixest.compare, population(case.units), **_options(case))
+    run = partial(mixest.compare, population(case.units), **case_options(case))
     run(replications=30)
     return seconds(lambda: run().to_frame(), 5)
 

@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.designs import DESIGNS, SELF_EXPLAINING
-from benchmarks.calibration.scenarios import ARTICLE, Scenario
+from benchmarks.calibration.scenarios import ARTICLE, SurveyCase
 
 LEAST_COVERAGE = 0.9
 # The root mean square of the standard errors may differ from the true error by this factor.
 MOST_FACTOR = 1.5
 
 
-def cells(scenario: Scenario, outcomes: pd.DataFrame) -> pd.DataFrame:
+def cells(scenario: SurveyCase, outcomes: pd.DataFrame) -> pd.DataFrame:
     """A row for each cell, with its `verdict`: sound, refused, noted or failed.
 
     The domains of a cell are pooled. A sample without an interval says why, and so counts as
@@ -65,11 +65,11 @@ def _has_any(notes: pd.Series, signs: list[str]) -> pd.Series:
     return notes.map(lambda text: any(sign in text for sign in signs))
 
 
-def _misstated(scenario: Scenario) -> bool:
+def _misstated(scenario: SurveyCase) -> bool:
     return scenario.weights == "absent" and scenario.design not in SELF_EXPLAINING
 
 
-def _signs_of_short(scenario: Scenario, estimator: str) -> Iterator[str]:
+def _signs_of_short(scenario: SurveyCase, estimator: str) -> Iterator[str]:
     """Words of the notes that name a real reason for a bias, or for errors that are too small."""
     if _misstated(scenario):
         yield "is unlike the frame"
@@ -85,7 +85,7 @@ def _signs_of_short(scenario: Scenario, estimator: str) -> Iterator[str]:
         yield from ("The weights add up to", "do not fit the frame's strata")
 
 
-def _signs_of_long(scenario: Scenario, estimator: str) -> Iterator[str]:
+def _signs_of_long(scenario: SurveyCase, estimator: str) -> Iterator[str]:
     """Words of the notes that name a real reason for errors that are too large."""
     yield from ("count as drawn with replacement", "the error is a cautious one")
     if _misstated(scenario):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.calibration.judging import cells
 from benchmarks.calibration.populations import population, population_files
-from benchmarks.calibration.scenarios import Scenario, scenarios
+from benchmarks.calibration.scenarios import SurveyCase, scenarios
 from benchmarks.calibration.study import outcomes
 
 # A cell that fails on the first samples may do so by chance, and is judged again on more.
@@ -18,7 +18,7 @@ SAMPLES, MORE_SAMPLES = 100, 500
 _VERDICTS = ["sound", "refused", "noted", "failed"]
 
 
-def judged(scenario: Scenario, data: pd.DataFrame, samples: int, more: int) -> pd.DataFrame:
+def judged(scenario: SurveyCase, data: pd.DataFrame, samples: int, more: int) -> pd.DataFrame:
     found = outcomes(scenario, data, range(samples), scenario.estimators)
     verdicts = cells(scenario, found)
     if failed := tuple(
@@ -61,5 +61,7 @@ def _study(folder: Path) -> pd.DataFrame:
         return pd.concat(pool.map(partial(_judged, files), scenarios(list(files))))
 
 
-def _judged(files: dict[str, tuple[Path, str, str, str, str]], scenario: Scenario) -> pd.DataFrame:
+def _judged(
+    files: dict[str, tuple[Path, str, str, str, str]], scenario: SurveyCase
+) -> pd.DataFrame:
     return judged(scenario, population(*files[scenario.population]), SAMPLES, MORE_SAMPLES)

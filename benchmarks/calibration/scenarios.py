@@ -15,7 +15,7 @@ _ADJUSTERS = ("respondent_mean", "response_groups", "logit", "response_regressio
 
 
 @dataclass(frozen=True)
-class Scenario:
+class SurveyCase:
     """The `article`'s estimators need the slow jackknife, so they are a factor of their own."""
 
     design: str
@@ -38,7 +38,7 @@ class Scenario:
         )
 
 
-def scenarios(populations: Sequence[str]) -> list[Scenario]:
+def scenarios(populations: Sequence[str]) -> list[SurveyCase]:
     """Greedily, each time the one that adds most pairs, and then has the least used levels."""
     factors = (list(DESIGNS), WEIGHTS, NONRESPONSE, (False, True), KINDS_OF_Y, (False, True))
     pairs = {levels: set(combinations(enumerate(levels), 2)) for levels in product(*factors)}
@@ -51,11 +51,11 @@ def scenarios(populations: Sequence[str]) -> list[Scenario]:
             -sum(map(uses.__getitem__, enumerate(levels))),
         )
 
-    chosen: list[Scenario] = []
+    chosen: list[SurveyCase] = []
     while lacking:
         best: tuple = max(pairs, key=merit)
         lacking -= pairs[best]
         uses.update(enumerate(best))
         levels: tuple = (*best, populations[len(chosen) % len(populations)])
-        chosen.append(Scenario(*levels))
+        chosen.append(SurveyCase(*levels))
     return chosen

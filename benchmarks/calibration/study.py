@@ -10,20 +10,20 @@ import pandas as pd
 import mixest
 from benchmarks.calibration.designs import DESIGNS
 from benchmarks.calibration.files import with_gaps, with_weights
-from benchmarks.calibration.scenarios import Scenario
+from benchmarks.calibration.scenarios import SurveyCase
 
 _FIGURES = ["estimator", "target", "estimate", "se", "ci_low", "ci_high", "truth"]
 
 
 def outcomes(
-    scenario: Scenario, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
+    scenario: SurveyCase, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
 ) -> pd.DataFrame:
     """A row for each sample, estimator, and target or difference. A refusal has one row."""
     return pd.concat(_outcomes(scenario, data, numbers, estimators), ignore_index=True)
 
 
 def _outcomes(
-    scenario: Scenario, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
+    scenario: SurveyCase, data: pd.DataFrame, numbers: range, estimators: tuple[str, ...]
 ) -> Iterator[pd.DataFrame]:
     seed, y = zlib.crc32(str(scenario).encode()), scenario.y
     design, stated = DESIGNS[scenario.design]
