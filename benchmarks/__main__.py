@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import accuracy, approximation, browser, earlier, engine, real
+from benchmarks import accuracy, approximation, browser, earlier, engine, real, survey_files
 from benchmarks.calibration import report
 from benchmarks.measuring import hardware
 
@@ -16,6 +16,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "r": engine.rivals,
     "drawing": engine.drawing,
     "estimate": engine.single_estimates,
+    "files": survey_files.rivals,
     "nonresponse": engine.nonresponse,
     "own": engine.own_overhead,
     "browser": browser.slider_moves,

@@ -16,33 +16,33 @@ from mixest.output.export import (
     result_line,
     snippet,
 )
-from pages.parts.choosing import controls, survey
+from pages.parts.choosing import survey
 from pages.parts.choosing.population import recipe
+from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs
 from pages.parts.views.estimates import estimates_chart, show_difference
+from pages.parts.views.weights import show_weights
 from pages.parts.widgets import display, settings, targets
 
 
-def show(files: survey.Files) -> None:
+def show(files: Files) -> None:
     def words(text: str) -> str:
         return display.literal(display.titled(text, files.titles))
 
     with st.sidebar:
         roles = survey.survey_arguments(files)
         with st.expander("More options"):
-            method = controls.method_controls(controls.iterations_control())
-            key = "survey_adjusted" if "adjustment" in roles else "survey_estimators"
-            usual, offers = survey.usual_and_offered(files, roles)
-            estimators = controls.estimators_control(key, offers, usual)
+            method, estimators = survey.method_arguments(files, roles)
+    display.notes(survey.guesses_note(files, roles))
     sample, dropping = survey.matched_sample(files, roles.get("id"))
-    budget.require_affordable_estimate(len(files.frame), len(roles["x"]))
+    budget.require_affordable_estimate(len(files.data), len(roles.get("x", ())))
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
     whole = long_runs.computed(
         "estimation",
-        (files.key, *roles.items(), method, estimators, bool(dropping)),
+        (files.key, repr(roles), method, estimators, bool(dropping)),
         "Estimating",
-        lambda _: mixest.estimate(files.frame, sample=sample, **options),
+        lambda _: mixest.estimate(files.data, sample=sample, **options),
     )
     record = {"data": recipe([*files.code, *dropping]), **whole.settings}
     document = replace(estimation_document(whole, files.titles), settings=record)
@@ -54,14 +54,14 @@ def show(files: survey.Files) -> None:
             look = {"label_visibility": "collapsed", "width": 260}
             shown = settings.select("Variable", "survey_shown", names, roles["y"][0], **look)
         result = whole.details[shown]
-        table, population = result.to_frame(), result.population
+        table, population = result.to_frame(), result.records
         kind = targets.kind_control(population)
         by = f"Domains: {files.titles.get(population.domain_name, population.domain_name)}. "
         display.notes(
-            [f"{by * population.divided}{table['n'].max():,} sampled of {population.size:,} units."]
+            [f"{by * population.divided}{result.extent.replace(' of ', ' sampled of ')}."]
         )
     with answer:
-        display.answer(display.titled(headline(result, named=several), files.titles))
+        display.answer(display.titled(headline(result, several, kind), files.titles))
     if population.notes:
         notices.warning("  \n".join(map(words, population.notes)))
     title = value_title(kind, y_title(population, files.titles, 30))
@@ -82,6 +82,8 @@ def show(files: survey.Files) -> None:
         with right:
             display.chart(components_figure(scene), "Fitted components", record, caption)
 
+    show_weights(whole, result, document, survey.estimators_key(roles))
+
     said = {*population.notes, *(found.finding for found in result.diagnostics)}
     display.notes(
         (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
@@ -89,20 +91,21 @@ def show(files: survey.Files) -> None:
     display.table(
         targets.rows_of(table, kind), "Estimates", record, population.success_label is not None
     )
-    st.download_button(
-        "Each unit's membership and predicted y",
-        lambda: WRITERS[".csv"](replace(document, tables={"Units": whole.units()})),
-        "mixest-units.csv",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    if result.has_frame:
+        st.download_button(
+            "Each unit's membership and predicted y",
+            lambda: WRITERS[".csv"](replace(document, tables={"Units": whole.units()})),
+            "mixest-units.csv",
+            on_click="ignore",
+            icon=":material/download:",
+        )
     arguments = {"sample": None if sample is None else Code("sample"), **whole.settings}
     lines = [*files.code, *dropping, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
 
 
 ensure_navigation()
-if files := survey.survey_files():
+if files := survey_files():
     try:
         show(files)
     except OpenQuestion as question:

@@ -11,9 +11,9 @@ from docs import reference
 from mixest.options import options_of
 from tests.support import ROOT
 
-NO_OPTIONS = {"data", "sample", "executor", "progress"}
+NO_OPTIONS = {"data", "sample", "totals", "executor", "progress"}
 # A call that differs from the declaration here does so on purpose.
-OWN_DEFAULTS = {"adjustment", "design", "n", "replications", "response", "rng"}
+OWN_DEFAULTS = {"adjustment", "design", "n", "replications", "response", "rng", "x"}
 
 
 @pytest.mark.parametrize("call", [mixest.estimate, mixest.compare, mixest.plan])

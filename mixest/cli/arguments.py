@@ -58,6 +58,15 @@ def parser() -> argparse.ArgumentParser:
     estimate = command(commands.estimate, "Estimate from a real survey.")
     estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
     estimate.add_argument(
+        "--totals",
+        metavar="FILE",
+        help="known totals for a sample alone: a table with the columns variable, level and total; "
+        'or JSON, in a file or as it stands, such as {"income": 8.1e6, "region": {"North": 410}}',
+    )
+    estimate.add_argument(
+        "--final-weights", action="store_true", help="give each unit's final weights instead"
+    )
+    estimate.add_argument(
         "--units", action="store_true", help="give each unit's membership and predicted y instead"
     )
     estimate.add_argument(

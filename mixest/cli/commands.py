@@ -1,7 +1,7 @@
 """What each command asks of the engine."""
 
 from argparse import Namespace
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -25,11 +25,16 @@ def estimate(options: Namespace) -> None:
     with progress_bar():
         result = mixest.estimate(source.table, **source.arguments)
         document = documents.estimation_document(result, source.titles)
-    for name in ("differences", "units"):
+    others: dict[str, Callable[[], pd.DataFrame]] = {
+        "differences": result.differences,
+        "units": result.units,
+        "final_weights": partial(documents.weights_by_unit, result),
+    }
+    for name, table_of in others.items():
         if vars(options)[name]:
-            table: pd.DataFrame = getattr(result, name)()
-            shown, most = (table, 60) if name == "units" else (rounded(table), None)
-            tables = {name.capitalize(): table, **document.tables} | {name.capitalize(): table}
+            table, title = table_of(), name.replace("_", " ").capitalize()
+            shown, most = (rounded(table), None) if name == "differences" else (table, 60)
+            tables = {title: table, **document.tables} | {title: table}
             text = partial(str, shown.to_string(index=False, max_rows=most))
             document = replace(document, tables=tables, text=text)
     emit(document, source, options)

@@ -10,7 +10,8 @@ import pandas as pd
 
 import mixest
 from mixest.analyses.estimate import frame_positions
-from mixest.checks import all_named, as_list, look_up
+from mixest.checks import all_named, look_up
+from mixest.cli.totals import is_json, read_totals
 from mixest.data.examples import EXAMPLES, Example, load_example
 from mixest.data.guessing import guess_roles
 from mixest.data.transforms import without_incomplete
@@ -22,6 +23,8 @@ from mixest.output.export import require_writable
 from mixest.reading import Overrides, read_file
 from mixest.reading.source import findings_of, name_rows
 from mixest.wording import listed, quoted
+
+_READ = ("file", "sample", "totals", "estimator_file")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
             for name, value in roles.items()
         }
     lacking = [name for name, value in roles.items() if value is None]
-    if {"y", "x"} & {*lacking}:
+    if "y" in lacking or (complete and "x" in lacking):
         guess = guess_roles(table, survey=not complete)
         hints = [f"--{name} {quoted(found)}" for name in lacking if (found := getattr(guess, name))]
         hint = f" A guess: {' '.join(hints)}." if hints else ""
@@ -78,9 +81,11 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         roles["estimators"] = _with_own(roles["estimators"], options.estimator_file)
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
+    if not complete and options.totals is not None:
+        roles["totals"] = read_totals(options.totals, notes)
     whole = table
     if options.drop_incomplete:
-        needed = as_list(roles["x"])
+        needed = all_named(roles["x"])
         if complete:
             for name in ("y", "domain", "size", "strata", "cluster"):
                 needed += filter(None, all_named(roles[name]))
@@ -144,7 +149,8 @@ def _with_sample(
 
 def check_output(options: Namespace) -> None:
     if options.output is not None:
-        names = (getattr(options, name, None) for name in ("file", "sample", "estimator_file"))
+        names = (getattr(options, name, None) for name in _READ)
+        names = (name for name in names if not is_json(str(name)))
         require_writable(options.output, [Path(name).expanduser() for name in names if name])
 
 
@@ -154,4 +160,5 @@ def _separated(texts: list[str], headers: set[str], kind: type, name: str) -> li
     try:
         return [kind(part) for each in parts for part in each if part]
     except ValueError:
-        raise MixestError(f"--{name} takes whole numbers, not {quoted(' '.join(texts))}.") from None
+        wanted, flag = "whole numbers" if kind is int else "numbers", name.replace("_", "-")
+        raise MixestError(f"--{flag} takes {wanted}, not {quoted(' '.join(texts))}.") from None

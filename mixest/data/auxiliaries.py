@@ -15,7 +15,7 @@ from mixest.wording import counted, number, quoted
 
 MOST_AUXILIARIES = 20
 MOST_LEVELS = 100
-_MOST_ROWS = 200
+MOST_ROWS = 200
 _BLANK = "(blank)"
 _REMEDY = "An auxiliary must be known for every unit: fill in or remove those rows."
 _REMEDY_WITH_FILL = (
@@ -71,9 +71,9 @@ def checked_auxiliaries(
         rows += (_indicators if grouped else _amount)(data, name, missing, notes)
     if y in names:
         raise MixestError(f"{quoted(y)} is both y and an auxiliary. Choose another column for one.")
-    if len(rows) > _MOST_ROWS:
+    if len(rows) > MOST_ROWS:
         raise MixestError(
-            f"The auxiliaries have {len(rows):,} levels in all, and the limit is {_MOST_ROWS}. "
+            f"The auxiliaries have {len(rows):,} levels in all, and the limit is {MOST_ROWS}. "
             "Merge levels, or use fewer columns."
         )
     rows.sort(key=lambda row: not row.amount)

@@ -40,7 +40,7 @@ def require_table(data: object) -> None:
 
 
 def column(data: pd.DataFrame, name: object) -> pd.Series:
-    names: list[object] = list(data.columns)
+    names: list[object] = [*data.columns.tolist()]
     if not isinstance(name, Hashable):
         raise MixestError(f"Give a column by its name, not as a {type(name).__name__}.")
     if names.count(name) > 1:
@@ -71,10 +71,10 @@ def respelled(data: pd.DataFrame, names: Iterable[object]) -> pd.DataFrame:
 
 
 def _spelled_like(names: list[object], name: object) -> list[object]:
-    return [each for each in names if _folded(each) == _folded(name)]
+    return [each for each in names if folded(each) == folded(name)]
 
 
-def _folded(text: object) -> str:
+def folded(text: object) -> str:
     return " ".join(unicodedata.normalize("NFKC", str(text)).casefold().split())
 
 
@@ -205,7 +205,10 @@ def has_codes(data: pd.DataFrame, name: object) -> bool:
 
 def suspect_codes(name: object, values: Floats) -> list[str]:
     """Point out a value such as −9 or 999 that stands apart from all the others."""
-    is_code = np.isin(values, _USUAL_CODES)
+    is_code = values == np.rint(values)
+    is_code[is_code] = np.isin(values[is_code], _USUAL_CODES)
+    if not is_code.any():
+        return []
     others = values[~is_code & ~np.isnan(values)]
     if len(others) < 5 or others.min() == others.max():
         return []
@@ -231,7 +234,7 @@ def codes_as_amounts(data: pd.DataFrame, name: object, remedy: str) -> list[str]
 def case_warnings(name: object, found: Sequence[object]) -> list[str]:
     spellings = defaultdict(list)
     for label in found:
-        spellings[_folded(label).rstrip(".")].append(label)
+        spellings[folded(label).rstrip(".")].append(label)
     return [
         f"The labels {quoted_list(group)} in {quoted(name)} differ only in case, spacing, width "
         "or a full stop, and are kept apart. If they mean the same, spell them alike."
@@ -246,6 +249,13 @@ def value_labels(data: pd.DataFrame, name: object) -> list[list]:
     alike = [name] if name in labelled else _spelled_like(list(labelled), name)
     # Another column may have the other spelling, and its labels are not this one's.
     return labelled[str(alike[0])] if alike and (alike[0] == name or alike[0] not in data) else []
+
+
+def plain_codes(table: pd.DataFrame, name: str, labels: tuple) -> list[str]:
+    """The code behind each label, in lower case and without padding."""
+    codes = {text: code for code, text in value_labels(table, name)}
+    texts = (str(codes.get(label, label)).casefold().removesuffix(".0") for label in labels)
+    return [re.sub(r"(?<![0-9.])0+(?=[0-9])", "", text) for text in texts]
 
 
 def _numbers_from_text(data: pd.DataFrame, name: object, cells: pd.Series) -> Floats:

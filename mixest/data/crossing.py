@@ -1,5 +1,6 @@
 """Several columns of groups as one, with a group for each combination that occurs."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,13 @@ _SIGN = " × "
 
 def crossed_name(names: object) -> str:
     return _SIGN.join(map(str, all_named(names)))
+
+
+def uncrossed(data: pd.DataFrame | None, name: object) -> list[str]:
+    """The parts of a name such as "sex × age" or "sex*age", unless the `data` have that column."""
+    if data is not None and name in data:
+        return [str(name)]
+    return re.split(r"\s*[×*]\s*", str(name))
 
 
 def crossed(parts: Sequence[tuple[Integers, tuple]]) -> tuple[Integers, tuple]:

@@ -121,6 +121,7 @@ EXAMPLES = {
         ),
     )
 }
+SAMPLES = ("schools_sample", "schools_clusters", "nhanes")
 
 
 def load_example(name: str) -> pd.DataFrame:
@@ -131,7 +132,7 @@ def load_example(name: str) -> pd.DataFrame:
     name
         The populations are `"municipalities"`, `"three_normal"`, `"employees"` and `"schools"`.
         `"schools_sample"` is a stratified sample of the schools, and `"schools_clusters"` a
-        two-stage sample.
+        two-stage sample. `"nhanes"` is a health survey that has no frame.
 
     Returns
     -------
@@ -143,7 +144,7 @@ def load_example(name: str) -> pd.DataFrame:
     >>> len(mixest.load_example("municipalities"))
     281
     """
-    look_up(dict.fromkeys([*EXAMPLES, "schools_sample", "schools_clusters"]), name, "example")
+    look_up(dict.fromkeys([*EXAMPLES, *SAMPLES]), name, "example")
     return read_table(SAMPLE_DATA / f"{name}.csv")
 
 

@@ -1,6 +1,7 @@
 """First guesses at which column plays which part. The user can always choose otherwise."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,10 +12,14 @@ from mixest.reading.numbers import readings
 
 _PREVIEW_ROWS = 20_000
 _FEW_LEVELS = 12
+_LEAST_NUMBERED = 4
 # A domain with a smaller share, or fewer units, is missed by most samples.
 _LEAST_SHARE, _LEAST_UNITS = 0.002, 3
 _ID = r"(.*[ _.])?(id|key|label|cds|nr|no|code|row|case)|id[ _.].*|column 1|unnamed.*"
 _WEIGHT = r".*(weight|wgt|waga|vikt).*|(.*[ _.])?(w|wt|pw|dw)"
+_SAMPLE_WEIGHT = r"(.*[ _.])?(w|wt|pw|dw)|wt.*|.*(wt|wgt|waga|vikt).*|.*weights?"
+_CLUSTER = r".*(psu|cluster).*"
+_COUNT = r"fpc.*"
 _PROBABILITY = r".*(prob|inclusion).*|pik?|π"
 _STRATUM = r".*(strat|warstw).*"
 _DOMAIN = r".*(domain|group|class|type|cat|region|sector|domena|grupa).*"
@@ -29,6 +34,10 @@ class Guess:
     pi: str | None = None
     strata: str | None = None
     id: str | None = None
+    cluster: str | None = None
+    fpc: str | None = None
+    # The prefix of the columns of replicate weights.
+    replicate_weights: str | None = None
 
 
 def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
@@ -61,6 +70,70 @@ def guess_roles(table: pd.DataFrame, *, survey: bool = False) -> Guess:
         measures = numeric_count
     y, x = _related_pair(preview[measures], blank, survey)
     return Guess(y, x, domain, None if pi else weights, pi, strata, next(iter(ids), None))
+
+
+def guess_sample(table: pd.DataFrame) -> Guess:
+    """For a sample alone. The design's columns are guessed from their names, and from no more."""
+    runs = numbered_columns(table)
+    numbered = {name for run in runs.values() for name in run}
+    preview = table.iloc[:: len(table) // _PREVIEW_ROWS + 1]
+    names = [str(name) for name in table if name not in numbered] or [*map(str, table)]
+    numeric = [name for name in names if pd.api.types.is_numeric_dtype(table[name])]
+    filled = [name for name in numeric if table[name].notna().all() and table[name].min() >= 0]
+    # A column called just "weight" is often the body's, so any other name comes first.
+    weights = _named(sorted(filled, key=lambda name: name.lower() == "weight"), _SAMPLE_WEIGHT)
+    pi = (
+        None
+        if weights
+        else _named([each for each in filled if table[each].max() <= 1], _PROBABILITY)
+    )
+    design = {
+        "strata": _named(names, r".*(strat|warstw).*|.*stra"),
+        "cluster": _named(names, _CLUSTER),
+    }
+    ids = [name for name in names if _is_id(table[name])]
+    taken = (*ids, weights, pi, *design.values())
+    free = [name for name in names if name not in taken and not _named([name], _COUNT)]
+    levels = preview[free].nunique()
+    groups = [name for name in free if 1 < levels[name] <= min(_FEW_LEVELS, len(preview) / 2)]
+    y = max(
+        (name for name in free if name in numeric or levels[name] == 2),
+        key=lambda name: (name.lower() == "y", levels[name] > _FEW_LEVELS, levels[name] == 2),
+        default=None,
+    )
+    domain = min(
+        (name for name in groups if name != y),
+        key=lambda name: (not _named([name], _DOMAIN), name in numeric),
+        default=None,
+    )
+    return Guess(
+        y=y,
+        domain=domain,
+        weights=weights,
+        pi=pi,
+        id=next(iter(ids), None),
+        fpc="fpc" if "fpc" in filled else None,
+        replicate_weights=weights and _replicates_of(table, weights, runs),
+        **design,
+    )
+
+
+def numbered_columns(table: pd.DataFrame) -> dict[str, list[str]]:
+    """The runs of columns that differ only in a number at their end, by their common prefix."""
+    runs = defaultdict(list)
+    for name in table.columns:
+        if isinstance(name, str) and (found := re.fullmatch(r"(.*?\D)[0-9]+", name)):
+            runs[found[1]].append(name)
+    return {prefix: names for prefix, names in runs.items() if len(names) >= _LEAST_NUMBERED}
+
+
+def _replicates_of(table: pd.DataFrame, weights: str, runs: dict[str, list[str]]) -> str | None:
+    """Replicate weights add up to about what the weights do."""
+    for prefix, run in runs.items():
+        sums = table[run].select_dtypes("number").sum()
+        if len(sums) == len(run) and abs(sums.median() - table[weights].sum()) < sums.median() / 5:
+            return prefix
+    return None
 
 
 def guess_two_files(frame: pd.DataFrame, sample: pd.DataFrame) -> Guess:

@@ -25,7 +25,7 @@ _MISSING_X = {"refuse": "Refuse them", "fill": "Fill and flag them"}
 @dataclass(frozen=True, kw_only=True)
 class Variables(Group):
     y: str | Sequence[str] = option(..., "Study variable", several=True)
-    x: str | Sequence[str] = option(..., "Auxiliary variables", several=True)
+    x: str | Sequence[str] = option((), "Auxiliary variables", several=True)
     domain: str | Sequence[str] | None = option(None, "Domain", several=True)
     categorical: str | Sequence[str] | None = option(None, "Numbers that are codes", several=True)
     missing_x: str = option("refuse", "Blank auxiliaries", choices=_MISSING_X)
@@ -92,6 +92,11 @@ class Records:
     def standardised(self) -> Standardised:
         return standardise(self.x)
 
+    @cached_property
+    def has_blanks(self) -> bool:
+        """Whether some sampled units lack y or the domain, and so are left out of some figures."""
+        return bool(np.isnan(self.y).any() or self.codes.min() < 0)
+
 
 @dataclass(frozen=True, eq=False)
 class Population(Records):
@@ -103,6 +108,11 @@ class Population(Records):
     @property
     def size(self) -> int:
         return len(self.y)
+
+    @cached_property
+    def has_blanks(self) -> bool:
+        """With a frame, a sampled unit that lacks a value counts as a nonrespondent instead."""
+        return False
 
     @cached_property
     def domain_sizes(self) -> Integers:

@@ -38,16 +38,16 @@ def standardise(x: Floats) -> Standardised:
     return Standardised(values, centre, scale)
 
 
-def independent_rows(x: Floats) -> list[int]:
-    """The auxiliaries of x (q, N) that vary and are no linear function of earlier ones."""
-    ranges = np.ptp(x, axis=1)
+def independent_rows(x: Floats, centred: bool = True) -> list[int]:
+    """The rows of x (q, N) that are no linear function of earlier ones, nor if `centred` of 1."""
+    ranges = np.ptp(x, axis=1) if centred else np.abs(x).max(axis=1)
     varying = np.flatnonzero(ranges > 1e-15 * np.abs(x[:, 0])).tolist()
     if len(varying) < 2:
         return varying
-    centred = x[varying]
-    centred -= centred.mean(axis=1, keepdims=True)
-    centred /= ranges[varying, None]
-    products = centred @ centred.T
+    scores = x[varying]
+    scores -= scores.mean(axis=1, keepdims=True) * centred
+    scores /= ranges[varying, None]
+    products = scores @ scores.T
     variances = products.diagonal().copy()
     kept = []
     for position, row in enumerate(varying):

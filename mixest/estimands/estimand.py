@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from mixest.arrays import Floats, divide, row_sums, weighted_sums
+from mixest.arrays import Floats, Integers, divide, row_sums
 from mixest.sampling.sample import Sample
 
 
@@ -13,45 +14,68 @@ from mixest.sampling.sample import Sample
 class WeightedSample:
     """A sample with final `weights` (B, n), in G groups: its domains, or the whole as one.
 
-    `sizes` and `means` (B, G) are the groups' estimated sizes and means of y. `population_size` is
-    N, or its estimate (B, 1). Weights are `scaled` if they were made to add up to N.
+    `sizes` and `means` (B, G) are the groups' estimated sizes and means of y, from the units with
+    y. `population_size` is NaN if it is unknown. Weights are `scaled` if made to add up to it.
     """
 
     sample: Sample
     weights: Floats
     sizes: Floats
     means: Floats
-    population_size: Floats | float
+    population_size: float
     scaled: bool
     by_domain: bool = True
 
     @classmethod
     def of(cls, sample: Sample, weights: Floats, size: float, scaled: bool) -> "WeightedSample":
-        sizes = weighted_sums(sample.members, weights)
-        changes = divide(weighted_sums(sample.members, weights * sample.centred_y), sizes)
-        return cls(sample, weights, sizes, sample.domain_means + changes, size, scaled)
+        sizes, deviations = sample.sizes_and_deviations(weights)
+        means = sample.domain_means + divide(deviations, sizes)
+        return cls(sample, weights, sizes, means, size, scaled and not np.isnan(size))
 
     @classmethod
-    def by_design(cls, sample: Sample, size: float, scaled: bool) -> "WeightedSample":
-        """With the design weights, as they are or scaled to the population's `size`."""
-        sizes = sample.y_moments.weight
-        factor = divide(size, row_sums(sizes), fill=0.0) if scaled else 1.0
-        means = np.where(sizes == 0, np.nan, sample.domain_means)
-        return cls(sample, sample.weights * factor, sizes * factor, means, size, scaled)
+    def by_design(
+        cls, sample: Sample, size: float, scaled: bool, weights: Floats | None = None
+    ) -> "WeightedSample":
+        """With the design weights or others, as they are or scaled to the population's `size`."""
+        weights = sample.weights if weights is None else weights
+        if scaled and not np.isnan(size):
+            weights = weights * divide(size, row_sums(weights * sample.known), fill=0.0)
+        return cls.of(sample, weights, size, scaled)
 
     @property
     def totals(self) -> Floats:
         return np.where(self.sizes == 0, 0.0, self.sizes * self.means)
 
     @property
+    def divides_by_size(self) -> bool:
+        """Whether shares and the population's mean have N as their divisor, and not an estimate."""
+        return not (self.sample.records.has_blanks or np.isnan(self.population_size))
+
+    @cached_property
     def whole(self) -> "WeightedSample":
-        sizes = np.broadcast_to(self.population_size, (len(self.sizes), 1))
-        means = divide(row_sums(self.totals), sizes)
-        return replace(self, sizes=sizes, means=means, by_domain=False)
+        sizes, totals = row_sums(self.sizes), row_sums(self.totals)
+        if self.divides_by_size:
+            sizes = np.full(sizes.shape, float(self.population_size))
+        elif self.sample.records.has_blanks:
+            sizes = row_sums(self.weights * self.sample.answered)
+            totals = row_sums(self.weights * self.sample.y)
+        return replace(self, sizes=sizes, means=divide(totals, sizes), by_domain=False)
+
+    def codes(self, of_y: bool = True) -> Integers:
+        """Each unit's group (B, n); -1 if it is in none, or lacks a y that is needed."""
+        sample = self.sample
+        if not self.by_domain:
+            return sample.answered - np.int32(1)
+        return np.where(sample.complete_cases if of_y else sample.classified, sample.codes, -1)
 
     def of_own_group(self, values: Floats) -> Floats:
         """For each unit, its own group's entry of `values` (B, G)."""
         return self.sample.of_own_domain(values) if self.by_domain else values
+
+    def sums(self, values: Floats, of_y: bool = True) -> Floats:
+        """The weighted sums (B, G) of `values` (B, n) over each group."""
+        terms = np.where(self.codes(of_y) >= 0, self.weights * values, 0.0)
+        return self.sample.domain_sums(terms) if self.by_domain else row_sums(terms)
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from mixest.arrays import Flags, Floats, Integers, row_sums
 from mixest.data.population import Population, Records
 from mixest.estimands.estimand import Estimand, WeightedSample
 from mixest.estimands.registry import ESTIMANDS
+from mixest.sampling.influence import Deferred
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws, Scheme
 from mixest.wording import quoted
@@ -41,6 +42,7 @@ class Targets:
     """`targets["domain_mean"]` is the slice of the axis that those targets take."""
 
     records: Records
+    # N, which is NaN if it is unknown.
     size: float
     # The domains' sizes (H), if the frame knows the domain.
     domain_sizes: Integers | None = None
@@ -82,7 +84,7 @@ class Targets:
     @cached_property
     def of_unknown_size(self) -> Flags:
         """The totals whose error is partly that of their group's estimated size."""
-        unknown = self.by_domain & (self.domain_sizes is None)
+        unknown = np.where(self.by_domain, self.domain_sizes is None, np.isnan(self.size))
         return unknown & self.where(lambda estimand: estimand.additive)
 
     @cached_property
@@ -167,21 +169,36 @@ class Targets:
     def estimates(self, domains: WeightedSample) -> Floats:
         """All targets (B, K) from a sample's final weights."""
         values = self.stack(
-            {name: each.estimate(groups) for name, each, groups in self._on(domains)}
+            {name: each.estimate(groups) for name, each, groups in self.on(domains)}
         )
         values[(domains.sizes == 0).all(axis=1)] = np.nan
         return values
 
-    def linearised(self, domains: WeightedSample) -> Floats:
+    def linearised(self, domains: WeightedSample) -> Deferred:
         """The variables (B, K, n) whose weighted totals move as the `estimates` do."""
         sample = domains.sample
-        variables = np.zeros((len(sample.y), len(self), sample.y.shape[1]))
-        for name, estimand, groups in self._on(domains):
-            of_members, of_all = estimand.linearise(groups)
-            members = sample.members if groups.by_domain else sample.known[:, None]
-            np.copyto(variables[:, self[name]], of_members[:, None], where=members)
-            variables[:, self[name]] -= np.asarray(of_all)[..., None]
-        return variables
+        forms = {
+            name: (*each.linearise(groups), groups.codes(each.of_y)[:, None])
+            for name, each, groups in self.on(domains)
+        }
+
+        def part(positions: slice) -> Floats:
+            variables = np.zeros((len(sample.y), len(self.groups[positions]), sample.y.shape[1]))
+            for name, (of_members, of_all, codes) in forms.items():
+                first, end = self[name].start, self[name].stop
+                rows = np.arange(max(first, positions.start), min(end, positions.stop))
+                if not len(rows):
+                    continue
+                own = variables[:, rows[0] - positions.start : rows[-1] + 1 - positions.start]
+                groups = (rows - first).astype(codes.dtype)
+                np.copyto(own, of_members[:, None], where=codes == groups[:, None])
+                if isinstance(of_all, np.ndarray):
+                    own -= of_all[:, groups, None]
+                if sample.records.has_blanks and not self.estimands[name].of_y:
+                    own *= sample.classified[:, None]
+            return variables
+
+        return Deferred(len(self), part)
 
     @cached_property
     def truth(self) -> Floats:
@@ -192,7 +209,8 @@ class Targets:
         )
         return self.estimates(WeightedSample.by_design(census, self.size, scaled=False))[0]
 
-    def _on(self, domains: WeightedSample) -> list[tuple[str, Estimand, WeightedSample]]:
+    def on(self, domains: WeightedSample) -> list[tuple[str, Estimand, WeightedSample]]:
+        """The name of each kind of target, its estimand, and the groups that it is for."""
         whole, named = domains.whole, self.estimands.items()
         return [(name, each, whole if name == each.name else domains) for name, each in named]
 

@@ -1,6 +1,12 @@
 """The estimators, and what they work on. registry.py lists them."""
 
-from mixest.estimators.auxiliary import Need, frame_offers, population_offers, response_offers
+from mixest.estimators.auxiliary import (
+    Need,
+    frame_offers,
+    population_offers,
+    response_offers,
+    totals_offers,
+)
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.method import Method

@@ -8,6 +8,7 @@ import numpy as np
 from mixest.arrays import Floats
 from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
+from mixest.errors import MixestError
 from mixest.models.mixture.frame import Summation, exact_frame
 from mixest.models.mixture.nodes import Nodes
 
@@ -22,6 +23,8 @@ class AuxiliaryInformation:
     # How a model sums over the frame, and any nodes that stand in for a large one.
     summation: Summation = exact_frame
     nodes: Nodes | None = None
+    # Without a frame: the domains' sizes (H), where the totals or the design give them.
+    domain_sizes: Floats | None = None
 
     @classmethod
     def of_frame(
@@ -31,8 +34,10 @@ class AuxiliaryInformation:
 
     @property
     def frame(self) -> Population:
-        """For the estimators that declare `Need.FRAME`."""
-        assert self.population is not None
+        if self.population is None:
+            raise MixestError(
+                "That needs a frame, with x for every unit. Give one with the sample."
+            )
         return self.population
 
 
@@ -64,6 +69,10 @@ def population_offers(population: Population) -> set[Need]:
     return frame_offers(
         population.numeric_count > 0, population.domain_known, population.domain_count
     )
+
+
+def totals_offers(numbers: bool) -> set[Need]:
+    return met({Need.TOTALS: True, Need.NUMBERS: numbers})
 
 
 def response_offers(*, follow_up: bool, positive_x: bool) -> set[Need]:

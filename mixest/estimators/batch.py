@@ -16,6 +16,7 @@ from mixest.estimators.auxiliary import (
     met,
     population_offers,
     response_offers,
+    totals_offers,
 )
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables
@@ -69,7 +70,10 @@ class Survey(Memo):
     @cached_property
     def offers(self) -> set[Need]:
         frame, model = self.auxiliary.population, self.response
-        offers = population_offers(frame) if frame else set()
+        if frame is None:
+            known = self.auxiliary.totals is not None
+            return totals_offers(self.records.numeric_count > 0) if known else set()
+        offers = population_offers(frame)
         if model is None or not model.stated:
             return offers | met({Need.ORDER_DESIGN: self.scheme.ratios})
         positive = self.records.x[0].min() > 0
@@ -84,14 +88,22 @@ class Survey(Memo):
         return (totals / self.auxiliary.size - scaling.centre) / scaling.scale
 
     @cached_property
+    def x_totals(self) -> Floats:
+        """The population's totals (q) of x, in the units of the standardised x."""
+        scaling, totals = self.records.standardised, self.auxiliary.totals
+        if totals is None:
+            return (self.x_means - scaling.origin) * self.auxiliary.size
+        return totals / scaling.scale
+
+    @cached_property
     def family(self) -> Family:
         return FAMILIES[self.method.family].of(self.auxiliary.frame)
 
     @property
-    def known_sizes(self) -> Integers | None:
+    def known_sizes(self) -> Integers | Floats | None:
         """The domains' sizes (H), where the design or the estimators make use of them."""
         if (frame := self.auxiliary.population) is None:
-            return None
+            return self.auxiliary.domain_sizes
         used = frame.domain_known or self.scheme.stratified_by_domain or not frame.divided
         return frame.listed_sizes if used or frame.is_divided_by(frame.variables.x) else None
 

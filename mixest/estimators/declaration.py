@@ -60,6 +60,8 @@ class Estimator:
     usual: bool = True
     # Whether it visits every unit of the frame for each sample.
     sums_frame: bool = False
+    # Whether `function` only reweights the sample, and takes other design weights as an argument.
+    reweights: bool = False
     # Whether its intervals are moved towards the long tail of y.
     skewed_intervals: bool = False
     # A user's function, which is called on tables, one sample at a time.

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 from mixest.checks import as_list, look_up
-from mixest.data.population import Records
+from mixest.data.population import Population, Records
 from mixest.errors import MixestError
 from mixest.estimators import article
 from mixest.estimators.assisted.estimator import em_assisted
 from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch, Survey
-from mixest.estimators.classical import reweighting
+from mixest.estimators.classical import calibrated, reweighting
 from mixest.estimators.classical.logistic_greg import logistic_greg
 from mixest.estimators.declaration import ARTICLE, Estimator, PointEstimates
+from mixest.estimators.mixture_weights import mixture_weights
 from mixest.estimators.nonresponse import declarations as nonresponse
 from mixest.estimators.nonresponse.adjusted import adjusted, domain_respondents
 from mixest.estimators.nonresponse.item import with_all_domains
@@ -38,6 +39,7 @@ GENERAL = {
             r"\bar y_h = \frac{\sum_{k \in s_h} y_k / \pi_k}{\sum_{k \in s_h} 1 / \pi_k}",
             "#7F7F7F circle-open",
             reweighting.direct,
+            reweights=True,
         ),
         Estimator(
             "horvitz_thompson",
@@ -48,6 +50,7 @@ GENERAL = {
             r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
             "#6B8E23 cross-open",
             reweighting.horvitz_thompson,
+            reweights=True,
             usual=False,
         ),
         Estimator(
@@ -60,6 +63,7 @@ GENERAL = {
             "#A6761D square-open",
             reweighting.ratio,
             (Need.TOTALS, Need.NUMBERS),
+            reweights=True,
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -71,9 +75,26 @@ GENERAL = {
             r"\hat{\bar Y}_h = \frac{\sum_{k \in s_h} w_k y_k}{\sum_{k \in s_h} w_k}, \qquad "
             r"\sum_{k \in s} w_k \binom{1}{x_k} = \sum_{k \in U} \binom{1}{x_k}",
             "#2A9D8F diamond-open",
-            reweighting.greg,
+            calibrated.greg,
             (Need.TOTALS,),
-            failure="the calibrated weights of the domain add up to zero",
+            reweights=True,
+            failure="the calibrated weights of the domain add up to zero, or cannot keep to any "
+            "bounds",
+        ),
+        Estimator(
+            "raking",
+            "Raking",
+            "Deming and Stephan (1940)",
+            "Calibrates the weights to the same totals as the regression estimator, but by a "
+            "factor for each x, so that no weight is negative.",
+            r"w_k = \frac{e^{\lambda_0 + \lambda' x_k}}{\pi_k}, \qquad "
+            r"\sum_{k \in s} w_k \binom{1}{x_k} = \sum_{k \in U} \binom{1}{x_k}",
+            "#1B6B63 triangle-down-open",
+            calibrated.raking,
+            (Need.TOTALS,),
+            reweights=True,
+            failure="no positive weights, within any bounds, meet the totals",
+            usual=False,
         ),
         Estimator(
             "logistic_greg",
@@ -143,6 +164,22 @@ GENERAL = {
             variance="jackknife",
             sums_frame=True,
             failure=_RATIO_FAILURE,
+        ),
+        Estimator(
+            "mixture_weights",
+            "Mixture weights",
+            "mixest's own",
+            "One set of positive weights that serves every y. They are calibrated to the totals of "
+            "x, and to each domain's size and totals of x as the fitted mixture predicts them.",
+            r"\sum_{k \in s} w_k\, \tau_{hk} \binom{1}{x_k} \approx "
+            r"\sum_{k \in U} \tau_{hk} \binom{1}{x_k}, \qquad w_k = e^{\lambda' z_k} / \pi_k",
+            "#E8743B star-square",
+            mixture_weights,
+            (Need.FRAME, Need.FEW_DOMAINS),
+            failure="no weights within the bounds add up to the population",
+            skewed_intervals=True,
+            sums_frame=True,
+            usual=False,
         ),
         Estimator(
             "em_assisted",
@@ -253,7 +290,9 @@ def point_estimates(estimator: Estimator, batch: Batch) -> PointEstimates:
 def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
     used = [*map(declaration_of, names)]
-    notes = []
+    notes: list[str] = []
+    if not isinstance(records, Population):
+        return notes
     if records.numeric_count == 0:
         notes.append("With no numeric x, the ratio and the article's estimators do not apply.")
     elif records.numeric_count < len(records.x) and any(each.source == ARTICLE for each in used):

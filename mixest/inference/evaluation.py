@@ -37,8 +37,9 @@ def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -
         Run(each, point_estimates(each, batch), support_for(batch, each)) for each in estimators
     ]
     covariances: dict[Run, Covariance] = {}
+    methods = {run: variance_method(run.estimator, batch.survey.scheme, resample) for run in runs}
     for name, method in VARIANCE_METHODS.items():
-        if chosen := [run for run in runs if variance_method(run.estimator, resample) == name]:
+        if chosen := [run for run in runs if methods[run] == name]:
             covariances |= zip(chosen, method(batch, chosen), strict=True)
     return [
         Evaluation(
@@ -58,6 +59,8 @@ def _final(batch: Batch, run: Run, covariance: Covariance) -> Estimates:
         constant = constant[:, targets["mean"]] & ~support.complete
     if targets.proportion:
         values = possible(values, targets)
+    if batch.survey.scheme.relative:
+        values = np.where(targets.where(lambda estimand: estimand.additive), np.nan, values)
     errors = np.where((support.too_few & (not modelled)) | np.isnan(values), np.nan, errors)
     if batch.survey.known_sizes is not None:
         values, errors = _with_full_counts(support, values, errors)
@@ -92,7 +95,10 @@ def _checked(
     targets, sizes, bounded = support.targets, support.survey.known_sizes, support.targets.bounded
     degrees, exact = np.maximum(degrees, 1).astype(np.int32), support.complete.copy()
     vanishing, shares = errors <= ROUNDING * support.scales, targets["domain_share"]
-    if sizes is not None:
+    if support.survey.auxiliary.population is None:
+        # Nothing but the strata or the totals can hold a share fixed in a sample that varies.
+        exact[:, shares] |= ~constant[:, shares]
+    elif sizes is not None:
         exact[:, shares] |= np.abs(values[:, shares] - sizes / targets.size) < 1e-9
     exact &= vanishing
     assumed = (constant | vanishing) & ~exact & ~np.isnan(errors)

@@ -54,14 +54,19 @@ def covariance_of(targets: Targets, changes: Sequence[Floats], name: str) -> Flo
     return chosen.T @ chosen
 
 
+def for_refitting(batch: Batch) -> Batch:
+    """A variance needs only the differences between fits, which part of a frame gives well."""
+    auxiliary, (count, size) = batch.survey.auxiliary, batch.sample.units.shape
+    large = len(batch.survey.records.y) > size + _FRAME
+    if not (large and count == 1 and auxiliary.population and auxiliary.summation is exact_frame):
+        return batch
+    thinned = partial(thinned_frame, batch.sample.units[0], _FRAME)
+    return Batch(batch.survey.with_auxiliary(summation=thinned), batch.draws)
+
+
 def _changes(batch: Batch, estimators: Sequence[Estimator]) -> Iterator[tuple[Integers, Floats]]:
     """For some replicates at a time: their samples (R), and their changes (estimators, R, K)."""
-    survey, (count, size) = batch.survey, batch.sample.units.shape
-    exact = survey.auxiliary.summation is exact_frame
-    if exact and count == 1 and len(survey.records.y) > size + _FRAME:
-        # A variance needs only the differences between fits, which part of the frame gives well.
-        thinned = partial(thinned_frame, batch.sample.units[0], _FRAME)
-        batch = Batch(survey.with_auxiliary(summation=thinned), batch.draws)
+    batch, (count, size) = for_refitting(batch), batch.sample.units.shape
 
     def estimates(batch: Batch) -> Floats:
         return np.array([point_estimates(each, batch).values for each in estimators])

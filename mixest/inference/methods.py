@@ -8,8 +8,9 @@ import numpy as np
 from mixest.arrays import Floats
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
-from mixest.inference import deletion, jackknife
+from mixest.inference import deletion, jackknife, replication
 from mixest.inference.covariance import Covariance, Run, VarianceMethod
+from mixest.sampling.scheme import Scheme
 
 
 def linearised(batch: Batch, run: Run) -> Covariance:
@@ -49,14 +50,16 @@ VARIANCE_METHODS: dict[str, VarianceMethod] = {
     "linearised": _each(linearised),
     "model": _each(model_based),
     "jackknife": jackknife.jackknife,
+    "replicated": replication.replicated,
     "deletion": _each(partial(deletion.stated_or_deleted, resample=True)),
     "stated": _each(partial(deletion.stated_or_deleted, resample=False)),
     "none": _each(unknown),
 }
 
 
-def variance_method(estimator: Estimator, resample: bool) -> str:
-    """The one that the estimator declares, unless that would refit it and may not."""
+def variance_method(estimator: Estimator, scheme: Scheme, resample: bool) -> str:
+    """The estimator's own, unless that would refit it and may not, or the design has replicates."""
     if estimator.needs_jackknife and not resample:
         return "stated" if estimator.own else "none"
-    return estimator.variance
+    by_design = estimator.variance not in ("model", "none")
+    return "replicated" if by_design and scheme.replicates else estimator.variance

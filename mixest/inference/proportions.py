@@ -18,9 +18,10 @@ def possible(values: Floats, targets: Targets) -> Floats:
     """Cut a proportion's estimates (B, K) to their range. The totals follow the means."""
     values, means = values.copy(), values[:, targets["domain_mean"]]
     changes = np.nan_to_num((means.clip(0, 1) - means) * values[:, targets["domain_share"]])
-    values[:, targets["domain_total"]] += targets.size * changes
+    size = np.nan_to_num(targets.size)
+    values[:, targets["domain_total"]] += size * changes
     values[:, targets["mean"]] += row_sums(changes)
-    values[:, targets["total"]] += targets.size * row_sums(changes)
+    values[:, targets["total"]] += size * row_sums(changes)
     return np.where(targets.of_y & targets.bounded, values.clip(0, targets.ceilings), values)
 
 

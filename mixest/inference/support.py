@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers, divide, row_sums, weighted_sums
+from mixest.arrays import Flags, Floats, Integers, divide, row_sums
 from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
@@ -33,18 +33,20 @@ def _of_each_target(compute: Callable[["Support"], np.ndarray]) -> "cached_prope
 
 @dataclass(eq=False)
 class Support:
-    """`of_domains` is there if more units gave their domain than gave y."""
+    """`of_domains` is there if more units gave their domain than gave y; it has no `need_of_y`."""
 
     survey: Survey
     sample: Sample
     of_domains: "Support | None" = None
+    need_of_y: bool = True
 
     def __post_init__(self) -> None:
-        self.targets = self.survey.targets
-        members = self.sample.members & self.survey.asked[:, None]
-        # (B, H + 1, n): each domain, and then the whole sample.
-        self._members = np.concatenate([members, members.any(axis=1, keepdims=True)], axis=1)
-        self.group_counts = self._members.sum(axis=2)
+        sample, self.targets = self.sample, self.survey.targets
+        asked = self.survey.asked.all() or self.survey.asked[sample.codes]
+        # The units that count in their own domain, and those that count in the whole.
+        self._members = asked & (sample.complete_cases if self.need_of_y else sample.classified)
+        self._everyone = asked & (sample.answered if self.need_of_y else sample.classified)
+        self.group_counts = self._group_sums(np.ones_like(self._members)).astype(int)
 
     @_of_each_target
     def counts(self) -> Integers:
@@ -71,11 +73,11 @@ class Support:
     def complete(self) -> Flags:
         """Every unit of the target's domain was observed; for a share, every unit of the frame."""
         survey, targets = self.survey, self.targets
-        counts = (self._members & self.sample.observed[:, None]).sum(axis=2)
+        counts = self._group_sums(self.sample.observed)
         complete = np.tile(counts[:, -1:] == targets.size, counts.shape[1])
         if survey.known_sizes is not None:
             complete[:, :-1] |= counts[:, :-1] == survey.known_sizes
-        if self.of_domains is not None:
+        if self.of_domains is not None and survey.item_response is not None:
             # Where all gave their domain, its size is known.
             sizes = self.of_domains.group_counts[:, :-1]
             sizes = np.hstack([sizes, row_sums(sizes[:, survey.asked])])
@@ -110,7 +112,8 @@ class Support:
         of_y = flat[:, targets.groups] & (
             ~targets.of_unknown_size | (means == 0)[:, targets.groups]
         )
-        of_shares = (shares == 0)[:, targets.groups] | (row_sums(present) == 1)
+        empty = self.group_counts == 0
+        of_shares = empty[:, targets.groups] | (row_sums(~empty[:, :-1]) == 1)
         return np.where(targets.of_y, of_y, of_shares) & ~self.complete
 
     @cached_property
@@ -119,7 +122,8 @@ class Support:
         shares, means, variances = self._moments
         spreads = np.sqrt(variances.clip(0))
         spreads[:, :-1] = np.where(variances > 0, spreads, np.abs(means))[:, :-1]
-        return self.targets.scales(spreads, self.targets.size * shares)
+        size = row_sums(self.sample.weights) if np.isnan(self.targets.size) else self.targets.size
+        return self.targets.scales(spreads, size * shares)
 
     @_of_each_target
     def independent_draws(self) -> Floats:
@@ -135,7 +139,7 @@ class Support:
     def kish_sizes(self) -> Floats:
         """(Σ w)² / Σ w (w − 1) over the base, which is n / (1 − f) in a simple random sample."""
         weights = self.sample.weights
-        excess = self._sums(weights * (weights - 1).clip(0))
+        excess = self._sums(weights * (weights - (not self.survey.scheme.relative)).clip(0))
         return divide(self._sums(weights) ** 2, excess, fill=np.inf)
 
     @cached_property
@@ -145,11 +149,21 @@ class Support:
         return ((y.min(axis=1) >= 0).astype(np.int8) - (y.max(axis=1) <= 0))[:, None]
 
     def _sums(self, values: Floats) -> Floats:
-        return weighted_sums(self._members, values)[:, self.targets.bases]
+        return self._group_sums(values)[:, self.targets.bases]
+
+    def _group_sums(self, values: Floats | Flags) -> Floats:
+        """Over each domain and then the whole sample, (B, H + 1)."""
+        of_domains = self.sample.domain_sums(values * self._members)
+        return np.hstack([of_domains, row_sums(values * self._everyone)])
 
     @cached_property
     def _draws(self) -> Integers:
-        return self.sample.variance.draw_counts(self._members)
+        """The independent draws (B, H + 1, strata) that reach each group."""
+        codes, count = np.where(self._members, self.sample.codes, -1), len(self.survey.asked)
+        if replicates := self.survey.scheme.replicates:
+            return replicates.draw_counts(codes[0], self._everyone[0], count)[None, :, None]
+        draws = self.sample.variance.draw_counts
+        return np.hstack([draws(codes, count), draws(self._everyone - np.int32(1), 1)])
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats, Floats]:
@@ -174,6 +188,8 @@ def _support(batch: Batch, followed: bool) -> Support:
     sample, of_domains = batch.sample, None
     if batch.survey.item_response is not None:
         of_domains = batch.once(domain_respondents).once(_support, followed)
+    if sample.records.has_blanks:
+        of_domains = Support(batch.survey, sample, need_of_y=False)
     if responses := batch.draws.responses:
         known = sample.multipliers * (responses.responded + followed * responses.followed)
         draws = Draws(sample.units, known, propensities=response_share(sample))

@@ -8,6 +8,7 @@ from typing import Any, cast
 from mixest.analyses.compare import Simulation
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.estimate import Analysis
+from mixest.analyses.estimate.final_weights import DESIGN_WEIGHT
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.plan.result import Plan
 from mixest.checks import as_list, look_up
@@ -56,7 +57,14 @@ def _kind(target: str) -> str:
 
 
 def _estimates(result: Analysis, target: str = "domain_mean") -> Figure:
-    return estimation_figure(result, {}, _offered_kind(result.population.divided, target))
+    return estimation_figure(result, {}, _offered_kind(result.records.divided, target))
+
+
+def _weights(result: Analysis, estimator: str | None = None) -> Figure:
+    """By default those of the last estimator that has weights."""
+    name = estimator or (result.weighting or [*result.evaluations])[-1]
+    design, final = result.weights[DESIGN_WEIGHT], result.weights_of(name)
+    return charts.weights_figure(design.to_numpy(), final.to_numpy(), name)
 
 
 def _offered_kind(divided: bool, target: str) -> str:
@@ -156,6 +164,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Figure]]] = {
         "mixture": partial(_along_one, charts.mixture_figure),
         "membership": _membership,
         "components": partial(_along_one, charts.components_figure),
+        "weights": _weights,
     },
     Comparison: {
         **{measure: partial(_measure, measure) for measure in charts.MEASURES},

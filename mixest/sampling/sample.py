@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.compiled import kernel
 from mixest.data.population import Records
 from mixest.models.moments import Moments, domain_moments
 from mixest.sampling.clusters import SampledClusters
@@ -61,9 +62,25 @@ class Sample:
 
     @cached_property
     def known(self) -> Flags:
-        """The units whose y and domain are known."""
-        drawn, responses = self.multipliers > 0, self.draws.responses
+        """The units that were drawn and answered."""
+        drawn, responses = self.multipliers != 0, self.draws.responses
         return drawn & (responses.responded + responses.followed > 0) if responses else drawn
+
+    @cached_property
+    def answered(self) -> Flags:
+        """Those of them with y. Only a sample without a frame has any others."""
+        blanks = self.records.has_blanks
+        return self.known & ~np.isnan(self.records.y[self.units]) if blanks else self.known
+
+    @cached_property
+    def classified(self) -> Flags:
+        """Those of them with a domain."""
+        blanks = self.records.has_blanks
+        return self.known & (self.records.codes[self.units] >= 0) if blanks else self.known
+
+    @cached_property
+    def complete_cases(self) -> Flags:
+        return self.answered & self.classified if self.records.has_blanks else self.known
 
     @cached_property
     def observed(self) -> Flags:
@@ -78,7 +95,7 @@ class Sample:
         values = self.records.y[self.units]
         if not np.isnan(self.placeholder):
             values = np.where(np.isnan(values), self.placeholder, values)
-        return np.where(self.known, values, 0.0)
+        return np.where(self.answered, values, 0.0)
 
     @cached_property
     def x(self) -> Floats:
@@ -87,18 +104,18 @@ class Sample:
 
     @cached_property
     def codes(self) -> Integers:
-        return self.records.codes[self.units] * self.known
+        return self.records.codes[self.units] * self.classified
 
     @cached_property
     def members(self) -> Flags:
         """Whether each unit is in each domain, (B, H, n)."""
         domains = np.arange(self.records.domain_count, dtype=self.codes.dtype)
-        return (self.codes[:, None] == domains[:, None]) & self.known[:, None]
+        return (self.codes[:, None] == domains[:, None]) & self.complete_cases[:, None]
 
     @cached_property
     def counts(self) -> Integers:
         """The sampled units in each domain, (B, H)."""
-        return self.members.sum(axis=2)
+        return self.domain_sums(self.complete_cases).astype(int)
 
     @cached_property
     def moments(self) -> Moments:
@@ -107,7 +124,17 @@ class Sample:
 
     @cached_property
     def y_moments(self) -> Moments:
-        return self.moments_of(self.y[:, None])
+        """The same for y alone, in a time that does not grow with the number of domains."""
+        weights = self.weights * self.complete_cases
+        sizes = self.domain_sums(weights)
+        # Measured from one of them, equal values give a variance of exactly zero.
+        origins = np.zeros(sizes.shape)
+        origins.put(self._cells[self.complete_cases], self.y[self.complete_cases])
+        gaps = self.y - self.of_own_domain(origins)
+        shifts = divide(self.domain_sums(weights * gaps), sizes, fill=0.0)
+        gaps -= self.of_own_domain(shifts)
+        variances = divide(self.domain_sums(weights * gaps**2), sizes, fill=0.0)
+        return Moments(sizes, (origins + shifts)[..., None], variances[..., None, None])
 
     @property
     def domain_means(self) -> Floats:
@@ -117,16 +144,48 @@ class Sample:
     @cached_property
     def centred_y(self) -> Floats:
         """y − ȳ_h. Working with it keeps a huge y from costing digits."""
-        return (self.y - self.of_own_domain(self.domain_means)) * self.known
+        return (self.y - self.of_own_domain(self.domain_means)) * self.complete_cases
 
     def moments_of(self, values: Floats) -> Moments:
-        weights = self.weights * self.known
+        weights = self.weights * self.complete_cases
         return domain_moments(values, self.codes, weights, self.records.domain_count)
 
     def of_own_domain(self, values: Floats) -> Floats:
         """For each unit, its own domain's entry of `values` (B, H)."""
-        return values.take(self.codes + values.shape[1] * np.arange(len(values))[:, None])
+        return values.take(self._cells)
+
+    def domain_sums(self, values: Floats | Flags) -> Floats:
+        """The sums (B, H) of `values`, which must be 0 for a unit without a domain."""
+        shape = len(self.units), self.records.domain_count
+        sums = np.bincount(self._cells.ravel(), values.ravel(), shape[0] * shape[1])
+        return sums.astype(float).reshape(shape)
+
+    def sizes_and_deviations(self, weights: Floats) -> Floats:
+        """Each domain's sums (2, B, H) of the `weights`, and of those times y − ȳ_h."""
+        count, weights = self.records.domain_count, np.ascontiguousarray(weights, dtype=float)
+        # A read-only array is another type to a kernel, which would be compiled again for it.
+        weights = weights.view()
+        weights.flags.writeable = False
+        return _domain_sums(self._cells, self.complete_cases, self.centred_y, weights, count)
 
     def gather(self, values: Floats) -> Floats:
         """The sampled units' part, (B, q, n), of `values` (q, M) for all the records."""
         return np.ascontiguousarray(values[:, self.units].transpose(1, 0, 2))
+
+    @cached_property
+    def _cells(self) -> Integers:
+        """Where each unit's domain stands in a flattened (B, H)."""
+        return self.codes + self.records.domain_count * np.arange(len(self.units))[:, None]
+
+
+@kernel
+def _domain_sums(
+    cells: Integers, counted: Flags, values: Floats, weights: Floats, count: int
+) -> Floats:
+    sums = np.zeros((2, len(cells) * count))
+    for sample in range(len(cells)):
+        for unit in range(cells.shape[1]):
+            if counted[sample, unit]:
+                sums[0, cells[sample, unit]] += weights[sample, unit]
+                sums[1, cells[sample, unit]] += weights[sample, unit] * values[sample, unit]
+    return sums.reshape(2, len(cells), count)

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.sampling.replicates import Replicates
 
 # Above this an inclusion probability is 1 but for rounding.
 CERTAIN = 1 - 1e-9
@@ -134,6 +135,9 @@ class Scheme:
     with_replacement: bool = False
     # The units (N) whose π no file states, and was worked out from the frame.
     inferred: Flags | None = None
+    # Whether the weights are known only up to a factor, so that no total can be estimated.
+    relative: bool = False
+    replicates: Replicates | None = None
 
     @cached_property
     def weighting_classes(self) -> Integers:

@@ -105,15 +105,21 @@ class DesignVariance:
             changes += own - self._within * means
         return changes
 
-    def draw_counts(self, members: Flags) -> Integers:
-        """The random draws that reach the `members` (B, G, n) of each of G groups, by stratum.
+    def draw_counts(self, codes: Integers, count: int) -> Integers:
+        """The random draws (B, G, strata) that reach each of G groups; a code of -1 is in none.
 
         A cluster that was certain is a stratum of its own, and its units are the draws.
         """
-        members = members & self.random[:, None]
+        starts, batch = self.scheme.stratum_starts, len(codes)
         if self.clusters is None:
-            return self._by_stratum(members.astype(np.int32))
-        counts, random = self.clusters.sums(members).astype(np.int32), self._random[:, None]
+            places, width = self._to_primaries(np.arange(len(starts))), len(starts)
+        else:
+            places, width = self.clusters.slots, self.clusters.count
+        cells = (count * np.arange(batch)[:, None] + codes) * width + places
+        counts = np.bincount(cells[self.random & (codes >= 0)], minlength=batch * count * width)
+        counts, random = counts.reshape(batch, count, width), self._random[:, None]
+        if self.clusters is None:
+            return counts
         first = self._by_stratum(np.minimum(counts, 1) * random)
         return np.concatenate([first, counts * ~random], axis=2)
 
@@ -215,7 +221,7 @@ class DesignVariance:
     def _by_stratum(self, values: np.ndarray) -> np.ndarray:
         return np.add.reduceat(values, self.scheme.stratum_starts, axis=-1)
 
-    def _to_primaries(self, values: Floats) -> Floats:
+    def _to_primaries(self, values: np.ndarray) -> np.ndarray:
         starts = self.scheme.stratum_starts
         if len(starts) == 1:
             return values

@@ -68,6 +68,7 @@ def compare(
     tolerance: float = TOLERANCE,
     family: str = "auto",
     confidence: float = CONFIDENCE,
+    bounds: Sequence[float | None] | None = None,
     redraw: bool = True,
     jackknife: bool = False,
     rng: Seed = None,
@@ -123,7 +124,7 @@ def compare(
         the same as for x.
     follow_up
         The share of the nonrespondents that is followed up, and then answers.
-    adjustment, estimators, iterations, tolerance, family, confidence
+    adjustment, estimators, iterations, tolerance, family, confidence, bounds
         As in `estimate`.
     replications
         The number of samples of each size. More samples give smaller Monte Carlo errors.
@@ -200,7 +201,11 @@ def compare(
         rng=seed_of(rng),
         estimators=None if estimators is None else estimator_names(estimators),
         method=Method(
-            iterations=iterations, tolerance=tolerance, family=family, confidence=confidence
+            iterations=iterations,
+            tolerance=tolerance,
+            family=family,
+            confidence=confidence,
+            bounds=bounds,
         ),
         mechanism=mechanism,
     )

@@ -1,6 +1,5 @@
 """Columns that both the frame and the sample have: match their labels, and report differences."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -105,7 +104,10 @@ def _matched(source: SurveyTables, name: str) -> _Matched:
 
     spellings = [
         ([*map(str, own_labels)], [*map(str, labels)]),
-        (_plain_codes(source.table, name, own_labels), _plain_codes(source.frame, name, labels)),
+        (
+            columns.plain_codes(source.table, name, own_labels),
+            columns.plain_codes(source.frame, name, labels),
+        ),
     ]
     places = max(
         (_places(*each) for each in spellings if all(len({*keys}) == len(keys) for keys in each)),
@@ -129,13 +131,6 @@ def _matched(source: SurveyTables, name: str) -> _Matched:
 
 def _places(wanted: list[str], known: list[str]) -> Integers:
     return pd.Index(known, dtype=object).get_indexer(pd.Index(wanted, dtype=object))
-
-
-def _plain_codes(table: pd.DataFrame, name: str, labels: tuple) -> list[str]:
-    """The code behind each label, in lower case and without padding."""
-    codes = {text: code for code, text in columns.value_labels(table, name)}
-    texts = (str(codes.get(label, label)).casefold().removesuffix(".0") for label in labels)
-    return [re.sub(r"(?<![0-9.])0+(?=[0-9])", "", text) for text in texts]
 
 
 def _label_notes(source: SurveyTables, name: str, found: _Matched, used: str) -> list[str]:

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.balance import diagnose_balance
 from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
 from mixest.analyses.estimate.extreme_units import diagnose_extreme_units
+from mixest.analyses.estimate.final_weights import diagnose_weights, weights_table
 from mixest.analyses.estimate.response_diagnostics import diagnose_classes, diagnose_response
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED, estimates_table
 from mixest.arrays import Floats
-from mixest.data.population import Population
+from mixest.data.population import Population, Records
+from mixest.errors import MixestError
 from mixest.estimands.targets import reported, target_names
 from mixest.estimators.article import article_fit
 from mixest.estimators.assisted.mixture import assisted_fit
@@ -36,12 +39,13 @@ _ARTICLE_NOTE = wording.Routine(
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`invited` is the whole sample, and `rows` the frame with its id column alone or with none."""
+    """`invited` is the whole sample, and `rows` the table with its id column alone or with none."""
 
     invited: Batch
     evaluations: dict[str, Evaluation]
     table: pd.DataFrame
     rows: pd.DataFrame
+    remarks: Sequence[str] = ()
 
     @property
     def batch(self) -> Batch:
@@ -49,19 +53,28 @@ class Analysis:
         return observed_units(self.invited)
 
     @property
+    def records(self) -> Records:
+        return self.invited.survey.records
+
+    @property
+    def has_frame(self) -> bool:
+        return self.invited.survey.auxiliary.population is not None
+
+    @property
     def population(self) -> Population:
         return self.invited.frame
 
     @property
+    def extent(self) -> str:
+        """The sizes of the sample and the population, in words."""
+        count, size = self.table["n"].max(), self.invited.targets.size
+        return f"{count:,} sampled units" if np.isnan(size) else f"{count:,} of {size:,.0f} units"
+
+    @property
     def has_mixture(self) -> bool:
         """Whether `em_assisted` ran, and fitted a mixture worth showing."""
-        population, ran = self.population, RECOMMENDED.name in self.evaluations
-        return (
-            ran
-            and population.numeric_count > 0
-            and population.divided
-            and not population.domain_known
-        )
+        records, ran = self.records, RECOMMENDED.name in self.evaluations
+        return ran and records.numeric_count > 0 and records.divided and not records.domain_known
 
     @property
     def models_response(self) -> bool:
@@ -69,10 +82,29 @@ class Analysis:
         return model is not None and model.stated
 
     def to_frame(self) -> pd.DataFrame:
-        return reported(self.table, self.population)
+        return reported(self.table, self.records)
 
     def differences(self, names: Sequence[str] | None = None) -> pd.DataFrame:
         return differences_table([self.evaluations[name] for name in names or self.evaluations])
+
+    @cached_property
+    def weights(self) -> pd.DataFrame:
+        return weights_table(self.invited, self.evaluations, self.rows)
+
+    @property
+    def weighting(self) -> list[str]:
+        """The estimators that have weights."""
+        return [name for name in self.evaluations if name in self.weights]
+
+    def weights_of(self, estimator: str) -> pd.Series:
+        if estimator not in self.weighting:
+            ran = estimator in self.evaluations
+            reason = "has no weights, since it predicts y" if ran else "was not run"
+            raise MixestError(
+                f"The estimator {wording.quoted(estimator)} {reason}. Choose one that has weights "
+                f"and was run: {wording.listed(self.weighting, 30) or 'name greg or raking'}."
+            )
+        return self.weights[estimator].copy()
 
     @cached_property
     def article_fit(self) -> MixtureFit:
@@ -93,17 +125,20 @@ class Analysis:
         if self.models_response:
             found += diagnose_response(self.invited)
             found += diagnose_classes(self.invited, self.evaluations)
-        if self.invited.survey.scheme.description:
+        scheme = self.invited.survey.scheme
+        if scheme.description and self.has_frame and not scheme.replicates:
             found += diagnose_balance(self.invited)
         if RECOMMENDED.name in self.evaluations:
             found += diagnose_extreme_units(self.batch, self.rows)
         ratio = not {"ratio", "em_ratio"}.isdisjoint(self.evaluations)
-        return (*found, *rare_levels(self.batch.sample), *diagnose(self.batch.numeric, fits, ratio))
+        found += rare_levels(self.batch.sample)
+        found += diagnose(self.batch.numeric if self.has_frame else self.batch, fits, ratio)
+        return (*found, *diagnose_weights(self.evaluations))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         affected: dict[str, dict[str, None]] = {}
-        table, population = self.to_frame(), self.population
+        table, population = self.to_frame(), self.records
         for note, name in zip(table["note"], target_names(table, ""), strict=True):
             if note not in ("", NOT_ESTIMATED):
                 words = wording.quoted(name) if name else "the population"
@@ -125,6 +160,7 @@ class Analysis:
             *reasons,
             *warnings,
             *troubles,
+            *self.remarks,
             *[_ARTICLE_NOTE] * (real and self._has_article),
         )
 
@@ -139,7 +175,13 @@ class Analysis:
         return MixtureFit(fits, batch.frame, units, weights, outside * outside_factors(batch)[0])
 
 
-def analyse(batch: Batch, names: Sequence[str], rows: pd.DataFrame, resample: bool) -> Analysis:
+def analyse(
+    batch: Batch,
+    names: Sequence[str],
+    rows: pd.DataFrame,
+    resample: bool,
+    remarks: Sequence[str] = (),
+) -> Analysis:
     evaluations = evaluate(batch, estimators_for(batch.survey, names), resample=resample)
     named = {each.estimator.name: each for each in evaluations}
-    return Analysis(batch, named, estimates_table(batch, evaluations, resample), rows)
+    return Analysis(batch, named, estimates_table(batch, evaluations, resample), rows, remarks)

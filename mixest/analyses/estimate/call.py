@@ -1,18 +1,25 @@
-"""`estimate`: domain and population figures from one sample and its frame."""
+"""`estimate`: domain and population figures from one real sample."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from itertools import product
+from typing import Any
 
 import pandas as pd
 
+from mixest.analyses.estimate.alone.batch import sample_alone
+from mixest.analyses.estimate.alone.recognising import with_kind_of_table
 from mixest.analyses.estimate.analysis import analyse
+from mixest.analyses.estimate.choosing import runnable
+from mixest.analyses.estimate.final_weights import require_calibrated
 from mixest.analyses.estimate.observed import observed_batch
+from mixest.analyses.estimate.replicate_columns import with_replicate_columns
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.roles import Roles
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
+from mixest.data.totals import checked_totals
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.own.calling import require_estimate
@@ -21,7 +28,6 @@ from mixest.estimators.own.naming import UserFunction
 from mixest.estimators.registry import (
     Chosen,
     EstimatorChoice,
-    chosen_names,
     estimator_names,
     has_own,
 )
@@ -45,7 +51,7 @@ def estimate(
     data: pd.DataFrame,
     *,
     y: str | Sequence[str],
-    x: str | Sequence[str],
+    x: str | Sequence[str] | None = None,
     domain: str | Sequence[str] | None = None,
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
@@ -57,6 +63,14 @@ def estimate(
     cluster: str | None = None,
     design: str | None = None,
     lonely: str = "none",
+    fpc: str | Sequence[str] | None = None,
+    population_size: float | None = None,
+    replicate_weights: str | Sequence[str] | None = None,
+    replicate_method: str | None = None,
+    replicate_scale: float | Sequence[float] | None = None,
+    fay: float | None = None,
+    sample_only: bool = False,
+    totals: Mapping[Any, Any] | pd.DataFrame | None = None,
     sample: pd.DataFrame | None = None,
     id: str | None = None,
     sampled: str | None = None,
@@ -70,6 +84,7 @@ def estimate(
     tolerance: float = TOLERANCE,
     family: str = "auto",
     confidence: float = CONFIDENCE,
+    bounds: Sequence[float | None] | None = None,
     jackknife: bool = True,
 ) -> Estimation:
     """Estimate the domains' means, shares and totals, and the population's mean and total.
@@ -77,14 +92,14 @@ def estimate(
     Parameters
     ----------
     data
-        The frame, with a row for each unit of the population. Unless `sample` is given, the sample
-        is the rows that have y.
+        A sample alone, or else the frame, with a row for each unit of the population. In a frame,
+        the sample is the rows that have y, unless `sample` is given.
     y
         The column of the study variable, which is known only in the sample. It holds numbers, or
         yes and no for a proportion. Several may be named.
     x
-        The columns of the auxiliary variables, which are known for every unit. They hold numbers
-        or categories.
+        The columns of the auxiliary variables, which the frame has for every unit. They hold
+        numbers or categories.
     domain
         The column of each unit's domain. Several columns are crossed. Without one, only the
         population's figures are estimated.
@@ -117,6 +132,34 @@ def estimate(
         A stratum with a single draw shows nothing of its variance, so the estimates that depend on
         it have no interval. If it is centred, as in R, the square of the draw's own contribution
         to the linearised estimate counts as its variance. It is `"none"` or `"centre"`.
+    fpc
+        For a sample alone: the column with the number of units, or of clusters, that each row's
+        stratum has in the population, or with its sampling fraction. It gives the finite-population
+        correction. With clusters, a second column may give the same within each cluster.
+    population_size
+        For a sample alone: the number of units in the population. Totals are then for that size,
+        and a sample without clusters gets a finite-population correction.
+    replicate_weights
+        The columns of full replicate weights, or their common prefix. The standard errors then come
+        from them, and no strata or clusters are needed.
+    replicate_method
+        How the replicates were made, as the survey's documentation says. It is `"jk1"` for the
+        jackknife, `"brr"` for balanced repeated replication, `"bootstrap"`, or `"sdr"` for
+        successive differences.
+    replicate_scale
+        The number that multiplies the sum of the replicates' squared differences from the full
+        sample's estimate, in place of the method's own. A stratified jackknife takes one for each
+        replicate.
+    fay
+        Fay's factor in balanced repeated replication: the part of its weight that a unit keeps
+        outside a half-sample.
+    sample_only
+        The table is the sample, and there is no frame. This is inferred if every row has a weight,
+        and the weights add up to far more than the rows.
+    totals
+        For a sample alone: the population's total of each numeric auxiliary, and its count of each
+        level of a categorical one, as in `{"income": 8.1e6, "region": {"North": 410, "South": 9}}`.
+        It may also be a table with the columns `variable`, `level` and `total`.
     sample
         The sample as a table of its own, with the id, y, the domain and the design's columns.
     id
@@ -154,6 +197,9 @@ def estimate(
     confidence
         The confidence level of the intervals: the share of samples in which they should hold the
         true value. For 95%, give `0.95`.
+    bounds
+        The least and the greatest factor by which calibration may change a design weight, such as
+        0.5 and 2. Either may be `None`.
     jackknife
         The article's estimators, and any of your own that state no errors, get standard errors by
         the jackknife. Switch it off to save time.
@@ -174,12 +220,16 @@ def estimate(
     1  total  4116804.9  11787.4
     """
     method = Method(
-        iterations=iterations, tolerance=tolerance, family=family, confidence=confidence
+        iterations=iterations,
+        tolerance=tolerance,
+        family=family,
+        confidence=confidence,
+        bounds=bounds,
     )
     roles = Roles(
         variables=Variables(
             y=y,
-            x=x,
+            x=() if x is None else x,
             domain=domain,
             categorical=categorical,
             missing_x=missing_x,
@@ -193,31 +243,54 @@ def estimate(
             pi=pi,
             weights=weights,
             weights_are=weights_are,
+            fpc=fpc,
+            population_size=population_size,
+            replicate_weights=replicate_weights,
+            replicate_method=replicate_method,
+            replicate_scale=replicate_scale,
+            fay=fay,
         ),
         assumptions=Assumptions(
             response_x=response_x, groups=groups, adjustment=adjustment, compromise=compromise
         ),
+        sample_only=bool(sample_only),
         id=id,
         sampled=sampled,
         followed=followed,
     )
-    named = [*roles.of_the_sample, *roles.of_the_frame, id]
+    if not as_list(y):
+        raise MixestError("y names no column. Name at least one study variable.")
+    known = None if totals is None else checked_totals(totals)
+    named = [*roles.of_the_sample, *roles.of_the_frame, id, *(known or ())]
     data = columns.respelled(data, named)
     sample = None if sample is None else columns.respelled(sample, named)
     asked = None if estimators is None else estimator_names(estimators)
-    batches = {
-        name: observed_batch(data, sample, roles, method, name, has_own(asked))
-        for name in as_list(y)
-    }
-    if not batches:
-        raise MixestError("y names no column. Name at least one study variable.")
-    rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
-    names = list(chosen_names(asked, [batch.survey for batch in batches.values()]))
+
+    notes: list[str] = []
+    roles = with_kind_of_table(data, roles, sample is not None, known is not None, notes)
+    sampling = with_replicate_columns(roles.design, data if sample is None else sample, notes)
+    used = replace(roles, design=sampling)
+    if roles.sample_only:
+        alone = sample_alone(data, used, known, notes)
+        batches = {name: alone.batch(name, method) for name in as_list(y)}
+    else:
+        batches = {
+            name: observed_batch(data, sample, used, method, name, notes, has_own(asked))
+            for name in as_list(y)
+        }
+    names, remarks = runnable(asked, [batch.survey for batch in batches.values()])
+    for batch in batches.values():
+        require_calibrated(batch, names)
     for name, batch in product(names, batches.values()):
         if isinstance(name, UserFunction):
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
-    settings = {**roles.settings(estimate), "estimators": names, **method.settings(estimate)}
-    settings["design"] = next(iter(roles.design.design), None)
-    settings["jackknife"] = bool(jackknife)
-    parts = {name: analyse(batch, names, rows, bool(jackknife)) for name, batch in batches.items()}
+
+    rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
+    parts = {
+        name: analyse(batch, names, rows, bool(jackknife), remarks)
+        for name, batch in batches.items()
+    }
+    settings = {**roles.settings(estimate), "totals": known, "estimators": names}
+    settings |= {**method.settings(estimate), "jackknife": bool(jackknife)}
+    settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}
     return Estimation(settings, parts, pd.api.types.is_list_like(y))

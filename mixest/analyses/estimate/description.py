@@ -29,13 +29,18 @@ def sentence(
         kind = kind.removesuffix(", as if with replacement") + ", drawn with replacement"
     elif names and stages.selection:
         kind += f"{',' * stated.clustered} drawn {stages.selection}"
-    strata = counted(len(np.unique(stated.strata[units])), "stratum", "strata")
+    return in_a_sentence(design, kind, len(np.unique(stated.strata[units])), [])
+
+
+def in_a_sentence(design: SampleDesign, kind: str, strata: int, more: list[str]) -> str:
+    names, within = all_named(design.weights or design.pi), counted(strata, "stratum", "strata")
     parts = [
         kind,
-        *[f"within {strata} of {quoted(crossed_name(design.strata))}"] * bool(design.strata),
+        *[f"within {within} of {quoted(crossed_name(design.strata))}"] * bool(design.strata),
         *[f"with the {'probabilities' if design.pi else 'weights'} {quoted_list(names)}"]
         * bool(names),
-        *["with no clusters"] * (not stated.clustered),
+        *["with no clusters"] * (design.cluster is None),
+        *more,
     ]
     return f"Errors assume {', '.join(parts)}."
 
@@ -44,7 +49,9 @@ def variance_notes(
     design: SampleDesign, layout: SamplingUnits, scheme: Scheme, order: Integers
 ) -> list[str]:
     """Where the sample cannot show a part of its variance."""
-    notes = []
+    notes: list[str] = []
+    if scheme.replicates:
+        return notes
     variance = DesignVariance(scheme, Draws.of(order[None]))
     lonely = variance.alone[0]
     if count := int(variance.overstated.sum()):

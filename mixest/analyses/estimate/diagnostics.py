@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide
+from mixest.data.population import Population
 from mixest.estimators.batch import Batch
 from mixest.models.mixture.fit import MixtureFit, posterior_at
 from mixest.models.moments import VARIANCE_FLOOR
@@ -72,7 +73,7 @@ def _few_clusters(sample: Sample) -> Iterator[Diagnostic]:
     sums = clusters.sums(sample.weights * sample.variance.random)[0]
     count, effective = int((sums > 0).sum()), float(divide(sums.sum() ** 2, sums @ sums, np.inf))
     sizes, probabilities = stated.by_code()
-    if (probabilities[sizes > 0] > 0).all():
+    if (probabilities[sizes > 0] > 0).all() and isinstance(sample.records, Population):
         # The frame also shows the large clusters that this sample happened to miss.
         sizes, probabilities = (
             sizes[probabilities < CERTAIN],
@@ -186,7 +187,8 @@ def _domain_sizes(sample: Sample) -> Diagnostic:
 
 def _weights(sample: Sample, size: float) -> Diagnostic:
     weights = sample.weights[0, sample.weights[0] > 0]
-    total = f" They add up to {number(weights.sum())}, for {size:,.0f} units."
+    total = f" They add up to {number(weights.sum())}"
+    total += "." if np.isnan(size) else f", for {size:,.0f} units."
     if np.ptp(weights) <= 1e-9 * weights.max():
         return Diagnostic("Weights", f"All weights equal {number(weights[0])}.{total}")
     excess = weights.max() / np.median(weights)

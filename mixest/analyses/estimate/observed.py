@@ -21,6 +21,7 @@ from mixest.analyses.estimate.answers import (
 from mixest.analyses.estimate.participation import Participation
 from mixest.analyses.estimate.real_design import RealDesign
 from mixest.analyses.estimate.repeats import repeated_units, replacement_note
+from mixest.analyses.estimate.replicate_columns import read_replicates
 from mixest.analyses.estimate.roles import Roles
 from mixest.analyses.estimate.sampling_units import sampling_units_of
 from mixest.analyses.estimate.source import SurveyTables
@@ -46,6 +47,7 @@ def observed_batch(
     roles: Roles,
     method: Method,
     y: str,
+    first_notes: list[str],
     own: bool = False,
 ) -> Batch:
     """For the study variable `y`. A row that has any of the others was sampled too.
@@ -55,7 +57,10 @@ def observed_batch(
     source, domain = SurveyTables.of(data, sample, roles.id), all_named(roles.variables.domain)
     study, sampled = _marked_as_sampled(source, roles, y)
     repeated, has_y = repeated_units(source, roles.id, roles.of_the_sample), ~np.isnan(study.values)
-    roles, notes = replace(roles, variables=replace(roles.variables, y=y)), list(source.notes)
+    roles, notes = (
+        replace(roles, variables=replace(roles.variables, y=y)),
+        [*first_notes, *source.notes],
+    )
     stated = stated_weights(source, roles.design, has_y, notes)
     weights = None if stated is None else stated.values
     if repeated.any() and roles.design.design != ("with_replacement",):
@@ -79,6 +84,10 @@ def observed_batch(
     require_respondents(source, roles, population, layout, units, carrying, asked)
     used = sampled if roles.nonresponse else carrying & classified
     scheme, order = design.without(sampled & ~carrying).scheme(carrying, used)
+    if roles.design.replicate_weights and weights is not None:
+        rows = source.spread(np.arange(len(source.table)), -1)[order]
+        replicates, words = read_replicates(source.table, roles.design, rows, weights[order], notes)
+        scheme = replace(scheme, replicates=replicates, description=words)
     if not layout.clustered and not np.isnan(scheme.probabilities).any():
         least = float(scheme.probabilities.min())
         notes += participation.missed_domain_notes(population, classified, least)

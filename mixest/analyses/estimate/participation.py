@@ -88,11 +88,11 @@ def require_frame(
     finding = (
         f"The table looks like a sample without its frame: {np.count_nonzero(weighted):,} of its "
         f"{size:,} rows have a weight, and those add up to {number(float(np.nansum(weights)))}. "
-        "mixest needs a row with x for every unit of the population. Give that frame, and this "
-        "table as its sample."
+        "If it is one, say so (sample_only=True), or give the frame as well."
     )
     if units.sampled.all():
-        raise MixestError(f"{finding} If it is a census, leave the weights out.")
+        census = f"{finding} If it is a census, leave the weights out."
+        raise OpenQuestion(census, "The table is the sample", "sample_only", True)
     raise OpenQuestion(
         f"{finding} If it is the whole frame, say that the weights are relative "
         '(weights_are="relative").',

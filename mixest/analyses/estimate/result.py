@@ -50,6 +50,19 @@ class Estimation(Plotted):
         """Each unit's probability of each domain, and its predicted y, under `em_assisted`."""
         return self._stacked(units_table)
 
+    def weights(self, estimator: str) -> pd.Series:
+        """Each sampled unit's final weight under an estimator, by its id or else its row label.
+
+        The weighted sum of y is that estimator's total. A nonrespondent has the weight 0.
+        """
+        first, *others = (each.weights_of(estimator) for each in self.details.values())
+        if not all(map(first.equals, others)):
+            raise MixestError(
+                "The study variables have blanks in different rows, and so weights of their own. "
+                f"Choose one first, as in result[{next(iter(self.details))!r}]."
+            )
+        return first
+
     def response(self) -> pd.Series:
         """Under nonresponse: the response rate, and Eideh's measures of ignorability."""
         if not self._only.models_response:
@@ -100,7 +113,7 @@ class Estimation(Plotted):
 
 
 def _report(analysis: Analysis) -> Report:
-    population, survey, table = analysis.population, analysis.invited.survey, analysis.table
+    population, survey, table = analysis.records, analysis.invited.survey, analysis.table
     table = table[table["target"].isin(["mean", *["domain_mean"] * population.divided])]
     table = table.iloc[np.argsort(table.index % len(survey.targets), kind="stable")]
     shown = pd.DataFrame({"mean of": target_names(table), **table[["n", "estimator"]]})
@@ -108,11 +121,10 @@ def _report(analysis: Analysis) -> Report:
         shown[column] = list(map(wording.measured, table[column], table["se"]))
     shown["cv"] = table["cv"].map(wording.percent)
     heading = [
-        f"{population.subject}: {analysis.table['n'].max():,} of {population.size:,} units, "
-        f"{100 * survey.method.confidence:g}% intervals",
+        f"{population.subject}: {analysis.extent}, {100 * survey.method.confidence:g}% intervals",
         survey.scheme.description,
     ]
     if analysis.has_mixture:
-        family = analysis.assisted_fit.details.family.describe(population.numeric.x_names)
+        family = analysis.assisted_fit.details.family.describe(analysis.population.numeric.x_names)
         heading.append(f"em_assisted is mixest's own estimator, here with {family}.")
     return "\n".join(filter(None, heading)), shown, analysis.notes

@@ -17,6 +17,7 @@ class Roles(Group):
     variables: Variables
     design: SampleDesign
     assumptions: Assumptions
+    sample_only: bool = option(False, kind=bool)
     id: str | None = option(None, "Id")
     sampled: str | None = option(None, "Was sampled")
     followed: str | None = option(None, "Was followed up")
@@ -39,7 +40,7 @@ class Roles(Group):
     def of_the_sample(self) -> list[str]:
         """The columns that are read from a separate sample, if it has them."""
         variables, design = self.variables, self.design
-        layout = (design.strata, design.cluster, design.pi, design.weights)
+        layout = (design.strata, design.cluster, design.pi, design.weights, design.fpc)
         named = (variables.y, variables.domain, *layout, self.sampled, self.followed)
         return [name for each in named for name in all_named(each)]
 

@@ -8,7 +8,7 @@ import pandas as pd
 from mixest.arrays import divide
 from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
-from mixest.inference.design_effects import simple_random_variances
+from mixest.inference.design_effects import reference_variances
 from mixest.inference.evaluation import Evaluation
 
 NOT_ESTIMATED = "Your function does not estimate this."
@@ -17,9 +17,9 @@ NOT_ESTIMATED = "Your function does not estimate this."
 def estimates_table(
     batch: Batch, evaluations: Sequence[Evaluation], resample: bool
 ) -> pd.DataFrame:
-    reference, keys, parts = simple_random_variances(batch), batch.targets.columns(), []
+    keys, parts = batch.targets.columns(), []
     for each in evaluations:
-        found = each.estimates
+        found, reference = each.estimates, reference_variances(batch, each)
         low, high = found.intervals(batch.targets, batch.survey.method.confidence)
         values, errors = found.values[0], found.errors[0]
         columns = {
@@ -55,6 +55,9 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
     failures = filter(None, [estimator.failure, "the response model has no fit" * bool(adjusted)])
     cases = {
         NOT_ESTIMATED: own & blank & ~missing.all(),
+        "No estimate: a total needs weights that add up to the population, or its size "
+        "(population_size=).": missing
+        & targets.where(lambda estimand: estimand.additive and batch.survey.scheme.relative),
         "No estimate: no sampled unit in the domain has y.": missing & silent,
         "No estimate: the sample has no unit in the domain.": missing & empty,
         f"No estimate: {', or where '.join(failures) or 'the fit failed'}.": missing,
@@ -82,6 +85,8 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         "No interval can be given: a stratum has only one unit or cluster drawn at random. Merge "
         'it with a similar stratum, or centre it (lonely="centre").': lacking
         & variance.lonely.any(),
+        "No interval can be given: the estimator fails with some of the replicate weights. If the "
+        "weights have bounds, widen them.": lacking & (batch.survey.scheme.replicates is not None),
         "No interval can be given: your function fails once a unit is left out.": lacking & own,
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }

@@ -84,6 +84,7 @@ def plan(
     tolerance: float = TOLERANCE,
     family: str = "auto",
     confidence: float = CONFIDENCE,
+    bounds: Sequence[float | None] | None = None,
     rng: Seed = None,
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
@@ -110,7 +111,7 @@ def plan(
         As in `compare`.
     largest
         The largest sample size to try.
-    replications, iterations, tolerance, family, confidence, rng, executor, progress
+    replications, iterations, tolerance, family, confidence, bounds, rng, executor, progress
         As in `compare`.
 
     Returns
@@ -148,7 +149,11 @@ def plan(
     )
     inputs = design_inputs(data, population, sampling)
     method = Method(
-        iterations=iterations, tolerance=tolerance, family=family, confidence=confidence
+        iterations=iterations,
+        tolerance=tolerance,
+        family=family,
+        confidence=confidence,
+        bounds=bounds,
     )
     names = None if estimators is None else estimator_names(estimators)
     request = Request(replications=replications, rng=seed_of(rng), estimators=names, method=method)

@@ -11,7 +11,7 @@ from mixest.arrays import Flags, Floats
 from mixest.estimators.assisted.composite import composite_estimates
 from mixest.estimators.assisted.correction import difference_estimates, excess_weights
 from mixest.estimators.assisted.frame import AssistedFrame
-from mixest.estimators.assisted.membership import fit_membership
+from mixest.estimators.assisted.membership import FittedMembership, fit_membership
 from mixest.estimators.assisted.mixture import assisted_fit
 from mixest.estimators.assisted.predictions import WorkingModel, sum_predictions
 from mixest.estimators.assisted.regression import fit_regression
@@ -21,13 +21,19 @@ from mixest.estimators.declaration import PointEstimates
 from mixest.sampling.influence import Influence
 
 
+def fitted_membership(batch: Batch) -> FittedMembership | None:
+    """Step 1: each unit's probability of each domain, unless the frame knows the domain."""
+    if batch.frame.domain_known:
+        return None
+    covariates, sample = batch.survey.once(AssistedFrame).covariates, batch.sample
+    components, points = batch.numeric.once(assisted_fit).components, covariates.sampled(sample)
+    return fit_membership(sample, points, components, covariates.spread, batch.frame.size)
+
+
 def working_model(batch: Batch) -> WorkingModel:
-    """Steps 1 and 2: each unit's probability of each domain, and its y there."""
-    sample, frame, membership = batch.sample, batch.survey.once(AssistedFrame), None
-    points = frame.covariates.sampled(sample)
-    if not batch.frame.domain_known:
-        components, spread = batch.numeric.once(assisted_fit).components, frame.covariates.spread
-        membership = fit_membership(sample, points, components, spread, batch.frame.size)
+    """With step 2: each unit's y in each domain."""
+    sample, frame = batch.sample, batch.survey.once(AssistedFrame)
+    membership, points = batch.once(fitted_membership), frame.covariates.sampled(sample)
     return WorkingModel(frame, sample, points, membership, fit_regression(sample, points))
 
 

@@ -72,6 +72,33 @@ def frame_sums(
 
 
 @kernel
+def membership_sums(
+    membership: MembershipArrays, x: Floats, u: Floats, features: Floats, weights: Floats
+) -> Floats:
+    """The sums of τ_h times each of the `features` (p, M), and of its square; (2, B, H, p)."""
+    batch, domains = membership.calibration.shape
+    sums, scratch = np.zeros((2, batch, domains, len(features))), np.empty((2, domains, CHUNK))
+    logs, posterior, work = scratch[0], scratch[1], np.empty((2, CHUNK))
+    for start in range(0, len(weights), CHUNK):
+        part = slice(start, min(start + CHUNK, len(weights)))
+        own_x, own_u, weight = x[:, part].copy(), u[:, part].copy(), weights[part]
+        own = features[:, part].copy()
+        for sample in range(batch):
+            _average(membership, sample, own_u, logs, posterior, work)
+            _damp(membership, sample, own_x, posterior, work)
+            for domain in range(domains):
+                for row in range(len(own)):
+                    total, squares, values, share = 0.0, 0.0, own[row], posterior[domain]
+                    for unit in range(len(weight)):
+                        value = share[unit] * values[unit]
+                        total += weight[unit] * value
+                        squares += weight[unit] * value * value
+                    sums[0, sample, domain, row] += total
+                    sums[1, sample, domain, row] += squares
+    return sums
+
+
+@kernel
 def known_frame_sums(
     regression: RegressionArrays,
     x: Floats,

@@ -69,7 +69,7 @@ def with_all_domains(
         )
         return replace(
             own,
-            values=changes(own.values, other.values),
+            source=changes(own.values, other.values),
             response_terms=changes(*terms),
             inflation=own.inflation and inflation,
         )

@@ -55,9 +55,8 @@ def weighting_estimates(adjust: Adjust, batch: Batch) -> PointEstimates:
     weighted = WeightedSample.of(batch.sample, weights, targets.size, weighting.scaled)
 
     def influence() -> Influence:
-        return weighting_influence(
-            batch, weighting, targets.linearised(weighted) * scale[..., None]
-        )
+        variables = targets.linearised(weighted).whole()
+        return weighting_influence(batch, weighting, variables * scale[..., None])
 
     values = targets.estimates(weighted)
     return PointEstimates(values, influence, weights=weights, converged=weighting.converged)

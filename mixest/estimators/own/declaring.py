@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from mixest.arrays import Floats
+from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator, PointEstimates
 from mixest.estimators.nonresponse.adjusted import observed_units
@@ -46,6 +47,7 @@ def own_declaration(name: str) -> Estimator:
     look = f"{_COLOURS[number % len(_COLOURS)]} {_MARKERS[number % len(_MARKERS)]}"
     return Estimator(
         *(str(name), str(name), "your own", "", "", look, partial(_estimates, name)),
+        needs=(Need.FRAME,),
         variance="deletion",
         failure="your function raises an error or returns no number",
         own=name if isinstance(name, UserFunction) else None,

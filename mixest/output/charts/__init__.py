@@ -26,3 +26,4 @@ from mixest.output.charts.sampling import LATEST, comparison_spread, intervals_f
 from mixest.output.charts.scene import Scene
 from mixest.output.charts.study import study_figure
 from mixest.output.charts.style import CONFIG, Figure, thinning_note
+from mixest.output.charts.weights import weights_figure

@@ -8,7 +8,7 @@ from mixest.output.charts.style import Figure, in_per_cent
 
 
 def estimation_figure(analysis: Analysis, titles: Titles, kind: str = "domain_mean") -> Figure:
-    table, population = analysis.to_frame(), analysis.population
+    table, population = analysis.to_frame(), analysis.records
     title = value_title(kind, y_title(population, titles, 30))
     if population.domain_count > MOST_PANELS:
         figure, along = areas_figure(table[table["target"] == kind], title), "y"

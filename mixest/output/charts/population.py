@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mixest.arrays import Floats, Integers
-from mixest.data.population import Population
+from mixest.data.population import Population, Records
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import (
     NEUTRAL,
@@ -30,7 +30,7 @@ def title_of(name: str, titles: Titles, longest: int = 60) -> str:
     return text(titles.get(name, name), longest)
 
 
-def y_title(population: Population, titles: Titles, longest: int = 60) -> str:
+def y_title(population: Records, titles: Titles, longest: int = 60) -> str:
     name = title_of(population.y_name, titles, longest)
     return (
         name

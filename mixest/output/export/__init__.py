@@ -8,6 +8,7 @@ from mixest.output.export.documents import (
     plan_document,
     study_document,
     table_document,
+    weights_by_unit,
 )
 from mixest.output.export.files import WRITERS, require_writable, write_atomically
 from mixest.output.export.readable import in_per_cent, is_figures, readable

@@ -28,7 +28,7 @@ from mixest.studies import Study
 
 def estimation_document(result: Estimation, titles: Titles) -> Document:
     parts = list(result.details.values())
-    table, population = result.to_frame(), parts[0].population
+    table, population = result.to_frame(), parts[0].records
     tables = {"Results": table, "Diagnostics": result.diagnostics()}
     # The article's estimators are left out, since their intervals ignore their bias.
     quick = [
@@ -39,9 +39,7 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
 
     def figures() -> dict[str, Figure]:
         charts = {
-            f"Means of {part.population.y_name} with their intervals": estimation_figure(
-                part, titles
-            )
+            f"Means of {part.records.y_name} with their intervals": estimation_figure(part, titles)
             for part in parts
         }
         if parts[0].has_mixture:
@@ -49,7 +47,7 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
             charts["The frame and the fitted components"] = components_figure(scene)
         return charts
 
-    names = wording.listed([part.population.y_name for part in parts])
+    names = wording.listed([part.records.y_name for part in parts])
     return Document(
         f"Estimates of {names}{population.subject.removeprefix(population.y_name)}",
         " ".join(headline(part, named=len(parts) > 1) for part in parts),
@@ -59,6 +57,16 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
         (*result.notes, *own_work(table)),
         figures,
     )
+
+
+def weights_by_unit(result: Estimation) -> pd.DataFrame:
+    """The design weights and every estimator's, in one table for all variables that share them."""
+    tables = {name: part.weights for name, part in result.details.items()}
+    first = next(iter(tables.values()))
+    unit = first.index.name or "row"
+    if all(map(first.equals, tables.values())):
+        return first.reset_index(names=unit, allow_duplicates=True)
+    return pd.concat(tables).reset_index(names=["variable", unit], allow_duplicates=True)
 
 
 def comparison_document(result: Comparison) -> Document:

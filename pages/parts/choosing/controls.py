@@ -130,9 +130,12 @@ def iterations_control() -> int:
 
 def method_controls(iterations: int) -> Method:
     family = settings.choice("family")
+    return Method(iterations=iterations, family=family, confidence=confidence_control())
+
+
+def confidence_control() -> float:
     levels = {level: f"{level:.0%}" for level in (0.8, 0.9, 0.95, 0.99)}
-    confidence = settings.choice("confidence", options=levels)
-    return Method(iterations=iterations, family=family, confidence=confidence)
+    return float(settings.choice("confidence", options=levels))
 
 
 def usual_estimators(unequal: bool, known: bool, domains: int) -> tuple[str, ...]:

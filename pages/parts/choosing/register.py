@@ -42,16 +42,19 @@ def register_options(
     return {name: value for name, value in stated.items() if value}
 
 
+def possible_codes(table: pd.DataFrame, names: Sequence[str], most: int = MOST_LEVELS) -> list[str]:
+    """The columns with only a few whole numbers."""
+    return [
+        str(name)
+        for name, cells in table[list(names)].select_dtypes("number").items()
+        if (cells.dropna() % 1 == 0).all() and cells.nunique() <= min(most, len(cells) // 5)
+    ]
+
+
 def _look(
     frame: pd.DataFrame, x: Sequence[str], domain: str | tuple[str, ...] | None
 ) -> tuple[list[str], bool, bool]:
     """The auxiliaries that may be codes, whether any has blanks, and whether the domain is full."""
-    numbers = frame[list(x)].select_dtypes("number")
-    codes = [
-        str(name)
-        for name, cells in numbers.items()
-        if (cells.dropna() % 1 == 0).all() and cells.nunique() <= min(MOST_LEVELS, len(cells) // 5)
-    ]
     blanks = not all(filled(frame, name).all() for name in x)
     listed = all(name in frame and filled(frame, name).all() for name in all_named(domain))
-    return codes, blanks, bool(domain) and listed
+    return possible_codes(frame, x), blanks, bool(domain) and listed

@@ -31,6 +31,8 @@ LINK_KEYS = {
     *("map_n", "map_estimator", "topic", "table"),
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
     *("survey_replacement", "survey_second_stage", "survey_domain_with", "survey_strata_with"),
+    *("survey_totals", "survey_bounded", "survey_least", "survey_most", "survey_weighted"),
+    *("survey_second_fpc",),
     *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
     *("cluster_size", "survey_form", "everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
@@ -146,6 +148,11 @@ def link_text(value: object) -> str:
     if isinstance(value, tuple | list):
         return ",".join(map(link_text, value))
     return str(int(value) if isinstance(value, bool) else "" if value is None else value)
+
+
+def is_set(key: str) -> bool:
+    """Whether the visitor, or a link, has given a value in place of the default."""
+    return key in _session().values
 
 
 def is_from_link(key: str) -> bool:

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from mixest.analyses.estimate import Analysis
-from mixest.data import Population
+from mixest.data import Records
 from mixest.estimators import DIRECT, declaration_of
 from mixest.output.charts import areas_figure, estimates_figure
 from mixest.output.export import difference_sentence
@@ -27,7 +27,7 @@ def estimates_chart(
 
     A `narrow` one stands beside another chart, whose height holds up to six panels.
     """
-    table, population = result.to_frame(), result.population
+    table, population = result.to_frame(), result.records
     if targets.has_many(population):
         with st.container(horizontal=True, vertical_alignment="center"):
             found = targets.found_domains(population) or population.labels
@@ -50,7 +50,7 @@ def estimates_chart(
 
 
 def show_difference(result: Analysis, kind: str) -> None:
-    population = result.population
+    population = result.records
     if population.domain_count < 2:
         return
     st.markdown("**Do these two differ?**")
@@ -65,7 +65,7 @@ def show_difference(result: Analysis, kind: str) -> None:
     st.markdown(display.literal(difference_sentence(result, table, kind, first, second)))
 
 
-def _estimator_control(table: pd.DataFrame, population: Population, key: str) -> str:
+def _estimator_control(table: pd.DataFrame, population: Records, key: str) -> str:
     names = {name: declaration_of(name).label for name in table["estimator"].unique()}
     usual = "eblup" if "eblup" in names and targets.has_many(population) else list(names)[-1]
     return settings.select("Estimator", key, names, usual, label_visibility="collapsed", width=200)

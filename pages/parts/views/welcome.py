@@ -17,5 +17,5 @@ def show_welcome() -> None:
     if what_if:
         st.switch_page("pages/compare.py")
     if own:
-        state.store("survey_form", "one")
+        state.store("survey_form", "sample")
         st.switch_page("pages/estimate.py")

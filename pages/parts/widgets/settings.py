@@ -109,6 +109,19 @@ def number(
     return value
 
 
+def optional_number(label: str, key: str, least: float, most: float, **more: Any) -> float | None:
+    """A box that may stay empty."""
+
+    def parse(value: Any) -> float | None:
+        if value not in (None, "") and not least <= float(value) <= most:
+            raise ValueError(value)
+        return None if value in (None, "") else float(value)
+
+    value = state.read(key, None, parse)
+    _draw(st.number_input, key, value, label, least, most, None, format="%.12g", **more)
+    return value
+
+
 def checkbox(label: str, key: str, default: bool = False, **more: Any) -> bool:
     value = flag(key, default)
     _draw(st.checkbox, key, value, label, **more)

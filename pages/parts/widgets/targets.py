@@ -3,7 +3,7 @@
 import pandas as pd
 
 from mixest.analyses.compare import MANY_DOMAINS
-from mixest.data import Population
+from mixest.data import Records
 from mixest.estimands import ESTIMANDS, Target
 from mixest.output.charts import POPULATION, Figure, panel_rows, style
 from pages.parts.widgets import settings
@@ -11,7 +11,7 @@ from pages.parts.widgets import settings
 _PANELS = 3
 
 
-def kind_control(population: Population) -> str:
+def kind_control(population: Records) -> str:
     kinds = {
         each.domain_name: f"{name.capitalize()}s"
         for name, each in ESTIMANDS.items()
@@ -20,11 +20,11 @@ def kind_control(population: Population) -> str:
     return settings.switch("What is estimated", "target", kinds)
 
 
-def has_many(population: Population) -> bool:
+def has_many(population: Records) -> bool:
     return population.domain_count > MANY_DOMAINS
 
 
-def found_domains(population: Population) -> list[object]:
+def found_domains(population: Records) -> list[object]:
     """A search among many domains."""
     names = {code: str(label) for code, label in enumerate(population.labels)}
     look = {"placeholder": f"Find among {len(names):,} domains", "label_visibility": "collapsed"}
@@ -32,7 +32,7 @@ def found_domains(population: Population) -> list[object]:
     return [population.labels[code] for code in codes]
 
 
-def scaled(figure: Figure, along: str, kind: str, population: Population) -> Figure:
+def scaled(figure: Figure, along: str, kind: str, population: Records) -> Figure:
     """A proportion's means are shown as per cent, `along` the "x" or the "y" axes."""
     proportion = kind == "domain_mean" and population.success_label is not None
     return style.in_per_cent(figure, along) if proportion else figure
@@ -52,7 +52,7 @@ def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[st
     return panel_rows(table, kind, [labels[code] for code in codes or range(_PANELS)])
 
 
-def target_control(population: Population, kind: str, several: bool = False) -> Target:
+def target_control(population: Records, kind: str, several: bool = False) -> Target:
     """With `several`, all domains together are a choice, and the default."""
     estimand = ESTIMANDS[kind.removeprefix("domain_")]
     names = {-1: "All domains"} if several and population.divided else {}

@@ -1,0 +1,1 @@
+"""A sample without a frame. batch.py has the steps in order."""

@@ -1,0 +1,85 @@
+"""Variances from a file's replicate weights, for a batch of one.
+
+An estimator is run again with each replicate's weights, so any calibration is repeated. Those that
+fit a model to the frame and have influence values apply the weights to these instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, cast
+
+import numpy as np
+
+from mixest.arrays import Floats, divide
+from mixest.estimators.batch import Batch
+from mixest.estimators.own.declaring import called
+from mixest.estimators.registry import point_estimates
+from mixest.inference.covariance import Covariance, Run
+from mixest.inference.jackknife import covariance_of, for_refitting
+from mixest.sampling.replicates import Replicates
+
+_CHUNK_VALUES = 100_000
+
+
+def replicated(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
+    replicates = batch.survey.scheme.replicates
+    assert replicates is not None
+    plain = batch.draws.responses is None and batch.survey.item_response is None
+    changes = {
+        run: _reweighted(batch, run, replicates)
+        for run in runs
+        if plain and run.estimator.reweights
+    }
+    others = (run for run in runs if run not in changes)
+    refitted = [run for run in others if not (run.estimator.sums_frame and run.point.influence)]
+    changes |= zip(refitted, _refitted(batch, refitted, replicates), strict=True)
+    covariances = []
+    for run in runs:
+        inflation = None
+        if run not in changes and run.point.influence:
+            influence = run.point.influence()
+            changes[run] = (replicates.factors() - 1) @ influence.values[0].T
+            inflation = influence.inflation
+        terms = changes[run] * np.sqrt(replicates.scales)[:, None]
+        # As in R, a replicate that misses a domain adds nothing there. One that fails wholly would
+        # have been among the farthest, so without it no variance can be given.
+        failed = np.isnan(terms).all(axis=1).any()
+        variances = np.where(failed, np.nan, np.nansum(terms**2, axis=0))[None]
+        errors = np.sqrt(inflation(variances) if inflation else variances)
+        if run.estimator.own:
+            stated = batch.once(called, run.estimator.own).figures[1]
+            errors = np.where(np.isnan(stated), errors, stated)
+        errors[np.isnan(run.point.values)] = np.nan
+        among = partial(covariance_of, batch.targets, [terms])
+        covariances.append(Covariance(errors, run.support.degrees, among))
+    return covariances
+
+
+def _reweighted(batch: Batch, run: Run, replicates: Replicates) -> Floats:
+    """The changes (R, K) in the estimates. Only the weights differ, so one sample serves all."""
+    weights, function = batch.sample.weights, cast(Any, run.estimator.function)
+    # mixest may have scaled the stated weights, or put exact ones in their place.
+    factors = divide(weights, replicates.stated, fill=1.0)
+    unchanged = np.allclose(factors, 1, rtol=1e-14, atol=0)
+    found = (
+        function(batch, own[None] if unchanged else own * factors) for own in replicates.weights
+    )
+    return np.vstack([each.values for each in found]) - run.point.values
+
+
+def _refitted(batch: Batch, runs: Sequence[Run], replicates: Replicates) -> Floats:
+    """The same (runs, R, K) where a replicate is a sample of its own, with its own fits."""
+    batch, count = for_refitting(batch), len(replicates.weights)
+    changes = np.empty((len(runs), count, len(batch.targets)))
+    step = max(_CHUNK_VALUES // len(replicates.stated), 1)
+    for start in range(0, count * bool(runs), step):
+        factors = replicates.factors(rows := slice(start, start + step))
+        copies = batch.draws.rows(np.zeros(len(factors), dtype=int))
+        refit = Batch(batch.survey, replace(copies, multipliers=factors))
+        for own, run in zip(changes, runs, strict=True):
+            own[rows] = point_estimates(run.estimator, refit).values
+        refit.release()
+    for own, run in zip(changes, runs, strict=True):
+        own -= point_estimates(run.estimator, batch).values
+    return changes

@@ -1,0 +1,166 @@
+"""What a visitor has of a real survey, and its files or an example, for the Estimate page."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from functools import cache
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+import mixest
+from mixest.data import EXAMPLES, Guess, example_table, guess_roles, guess_sample, guess_two_files
+from pages.parts.choosing.uploads import Upload, upload_panel, uploaded
+from pages.parts.shell import state
+from pages.parts.widgets import settings
+
+SAMPLE, TOTALS, FRAME = "A sample", "A sample and totals", "A sample and a frame"
+FORMS = {
+    SAMPLE: {"health": "Example: a health survey", "sample": "My sample"},
+    TOTALS: {"calibrated": "Example: California schools", "totals": "My sample"},
+    FRAME: {
+        "example": "Example: California schools",
+        "clusters": "Example: schools in two stages",
+        "two": "My frame and my sample",
+        "one": "My survey, in one file",
+    },
+}
+_KINDS = {form: kind for kind, forms in FORMS.items() for form in forms}
+_UPLOADS = {"sample": SAMPLE, "totals": TOTALS, "two": FRAME, "one": FRAME}
+_KEYS = {key for key in state.LINK_KEYS if key.startswith("survey_")} - {"survey_form"}
+_SCHOOL_TITLES = EXAMPLES["schools"].titles | {"pw": "Design weight", "cds": "School number"}
+_HEALTH_TITLES = {
+    "HI_CHOL": "High cholesterol",
+    "agecat": "Age group",
+    "race": "Race and ethnicity",
+    "RIAGENDR": "Sex",
+    "WTMEC2YR": "Weight",
+    "SDMVSTRA": "Stratum",
+    "SDMVPSU": "Cluster",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Files:
+    """The arguments `data` and `sample` of `estimate`. `code` leaves them under those names.
+
+    An example has no `upload`, and may come with `totals`: rows of variable, level and total.
+    """
+
+    kind: str
+    key: Hashable
+    data: pd.DataFrame
+    sample: pd.DataFrame | None
+    guess: Guess
+    titles: dict[str, str]
+    code: tuple[str, ...]
+    upload: bool = False
+    totals: list[list[Any]] = field(default_factory=list)
+
+
+def survey_files() -> Files | None:
+    """None until the files that the chosen form needs are there."""
+    with st.sidebar:
+        form = _form_control()
+    if form not in _UPLOADS:
+        return _example(form)
+    state.keep_private()
+    if form == "two":
+        return _two_files()
+    label = (
+        "A row for every unit, with y and the domain blank outside the sample"
+        if form == "one"
+        else "The sample: a row for each unit, with its weight and any strata and clusters"
+    )
+    if (upload := _upload("sample", label)) is None:
+        return None
+    guess = state.remember(
+        "survey_guess",
+        (upload.key, form == "one"),
+        lambda: (
+            guess_roles(upload.table, survey=True) if form == "one" else guess_sample(upload.table)
+        ),
+    )
+    titles, code = upload.findings.titles, (upload.code("data"),)
+    return Files(_KINDS[form], upload.key, upload.table, None, guess, titles, code, upload=True)
+
+
+def _form_control() -> str:
+    form = settings.one_of("survey_form", _KINDS, "example")
+
+    def changed() -> None:
+        # The same sample serves all three answers, and so do the choices made for it.
+        if not {form, settings.one_of("survey_form", _KINDS, "example")} <= {*_UPLOADS}:
+            state.forget(_KEYS)
+
+    def answered() -> None:
+        forms = FORMS[st.session_state["widget_survey_kind"]]
+        state.store(
+            "survey_form", next(each for each in forms if (each in _UPLOADS) == (form in _UPLOADS))
+        )
+        changed()
+
+    explanation = (
+        "Totals are sums over the population, such as its counts by region. A frame lists every "
+        "unit of the population with its auxiliary variables."
+    )
+    bound = settings.bound("survey_kind", _KINDS[form], answered)
+    st.radio("What do you have?", list(FORMS), help=explanation, **bound)
+    forms = FORMS[_KINDS[form]]
+    bound = settings.bound("survey_form", form, changed)
+    st.selectbox("Survey", list(forms), format_func=forms.__getitem__, **bound)
+    return form
+
+
+def _upload(slot: str, label: str) -> Upload | None:
+    before = uploaded(slot)
+
+    def replaced() -> None:
+        after = uploaded(slot)
+        if before and after and set(before.table) != set(after.table):
+            state.forget(_KEYS)
+
+    return upload_panel(slot, label, replaced, folding=True)
+
+
+def _two_files() -> Files | None:
+    left, right = st.columns(2)
+    with left:
+        frame = _upload("frame", "The frame: an id and x for every unit")
+    with right:
+        sample = _upload("sample", "The sample: id, y, domain and any weights")
+    if frame is None or sample is None:
+        return None
+    key = (frame.key, sample.key)
+    guess = state.remember("survey_guess", key, lambda: guess_two_files(frame.table, sample.table))
+    titles = frame.findings.titles | sample.findings.titles
+    code = (frame.code("data"), sample.code("sample"))
+    return Files(FRAME, key, frame.table, sample.table, guess, titles, code, upload=True)
+
+
+@cache
+def _example(form: str) -> Files:
+    if form == "health":
+        guess = Guess("HI_CHOL", None, "agecat", "WTMEC2YR", strata="SDMVSTRA", cluster="SDMVPSU")
+        code: tuple[str, ...] = ("data = mixest.load_example('nhanes')",)
+        return Files(SAMPLE, form, mixest.load_example("nhanes"), None, guess, _HEALTH_TITLES, code)
+    name, schools = "schools_sample", example_table("schools")
+    guess = Guess("api00", "api99", "awards", weights="pw", strata="stype", id="cds")
+    if form == "calibrated":
+        known = schools[["cds", "api99", "meals", "ell"]]
+        totals: list[list[Any]] = [
+            [name, None, int(known[name].sum())] for name in known.columns[1:]
+        ]
+        totals += [["stype", *each] for each in sorted(schools["stype"].value_counts().items())]
+        code = (
+            f"known = mixest.load_example('schools')[{list(known)}]",
+            f"data = mixest.load_example({name!r}).merge(known)",
+        )
+        data = example_table(name).merge(known)
+        return Files(TOTALS, form, data, None, guess, _SCHOOL_TITLES, code, totals=totals)
+    if form == "clusters":
+        name, guess = "schools_clusters", replace(guess, strata=None, cluster="dnum")
+    code = ("data = mixest.load_example('schools')", f"sample = mixest.load_example({name!r})")
+    # A real frame would not have these two.
+    frame = schools.drop(columns=["api00", "awards"])
+    return Files(FRAME, name, frame, example_table(name), guess, _SCHOOL_TITLES, code)
