@@ -30,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
 ON_A_FOLDER = {
     "real": real.summary,
     "populations": real.by_population,
+    "weights": real.weights,
     "parts": real.parts,
     "pps": real.by_size,
     "clusters": real.clustered,

@@ -19,7 +19,10 @@ import mixest
 from mixest.estimators import registry
 
 Row = dict[str, str]
-ESTIMATORS = ("direct", "greg", "logistic_greg", "em_sample_regression", "em_assisted")
+ESTIMATORS = (
+    *("direct", "greg", "raking", "logistic_greg"),
+    *("em_sample_regression", "mixture_weights", "em_assisted"),
+)
 
 
 def _with(name: str, value: object) -> partial:
@@ -49,6 +52,13 @@ _MOST_UNITS_FOR_PARTS = 5_000
 def summary(folder: Path) -> Iterator[Row]:
     for name, rows in _whole(folder).groupby("estimator", sort=False):
         yield {"Estimator": f"`{name}`", **_figures(rows)}
+
+
+def weights(folder: Path) -> Iterator[Row]:
+    """The estimators with one set of weights, on the runs with all numeric x."""
+    rows = _whole(folder).query("every_x and estimator in ['greg', 'raking', 'mixture_weights']")
+    for name, own in rows.groupby("estimator", sort=False):
+        yield {"Estimator": f"`{name}`", **_figures(own)}
 
 
 def by_population(folder: Path) -> Iterator[Row]:
@@ -165,7 +175,7 @@ def _compared(folder: Path, estimators: tuple[str, ...], most: int | None) -> pd
                 replications=1_000,
                 rng=1,
             )
-            tables.append(result.to_frame().assign(file=entry["file"]))
+            tables.append(result.to_frame().assign(file=entry["file"], every_x=x is numeric))
     return pd.concat(tables)
 
 

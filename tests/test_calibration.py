@@ -17,7 +17,7 @@ SCHOOLS = population(*population_files(None)["schools"])
 
 
 def test_the_scenarios_hold_every_pair_of_levels():
-    table = pd.DataFrame(map(vars, scenarios(["schools"]))).drop(columns="population")
+    table = pd.DataFrame(map(vars, scenarios(["schools"]))).drop(columns=["population", "given"])
     assert list(table.nunique()) == [
         len(DESIGNS),
         len(WEIGHTS),
@@ -38,11 +38,13 @@ def test_the_scenarios_hold_every_pair_of_levels():
         ("take-all", "scaled", "y only", False, "proportion"),
         ("with replacement", "exact", "blank", True, "rare"),
         ("two stages by size", "each stage", "none", True, "amount"),
+        ("take-all", "rounded", "none", False, "amount", "totals"),
+        ("by size", "exact", "none", False, "proportion", "totals and replicates"),
     ],
     ids=lambda levels: levels[0],
 )
 def test_no_cell_fails(levels):
-    verdicts = judged(SurveyCase(*levels, False, "schools"), SCHOOLS, 60, 300)
+    verdicts = judged(SurveyCase(*levels[:5], False, "schools", *levels[5:]), SCHOOLS, 60, 300)
     assert verdicts.query("verdict == 'failed'").to_dict("records") == []
     assert (verdicts["verdict"] == "sound").mean() > 0.6
 

@@ -9,6 +9,8 @@ from numpy.random import Generator
 WEIGHTS = ("absent", "exact", "each stage", "rounded", "scaled", "calibrated")
 # Nonrespondents are deleted, left blank, or marked as invited; or they lack y alone.
 NONRESPONSE = ("none", "deleted", "blank", "marked", "y only")
+_REPLICATES = 50
+_BOOTSTRAP = {"replicate_weights": "rep", "replicate_method": "bootstrap"}
 
 
 def with_weights(
@@ -48,6 +50,49 @@ def with_gaps(
     hidden = [y] if kind == "y only" else [y, "domain"]
     rows = rows.assign(invited=1, **{name: rows[name].where(answered) for name in hidden})
     return rows, {"sampled": "invited"} if kind == "marked" else {}
+
+
+def without_frame(
+    rows: pd.DataFrame, frame: pd.DataFrame, given: str, stated: dict[str, str], draw: Generator
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """The sample as an office would release it, with what is `given`, and the options for that.
+
+    Units drawn with certainty have a stratum of their own, in which each is its own cluster.
+    """
+    certain, clustered = (rows["first"] * rows["second"]).to_numpy() == 1, "cluster" in stated
+    clusters = rows["cluster"].to_numpy() if clustered else np.arange(len(rows)) + 1
+    rows = rows.assign(
+        layer=np.where(certain, 0, rows["stratum"] if "strata" in stated else 1),
+        primary=np.where(certain, -rows["id"], clusters),
+        band=rows["stratum"].map("band {}".format),
+    )
+    options: dict[str, Any] = {"sample_only": True}
+    if "totals" in given:
+        bands = frame["stratum"].map("band {}".format).value_counts().to_dict()
+        options["totals"] = {"x": frame["x"].sum(), "band": bands}
+    if "replicates" in given:
+        return _with_bootstrap(rows, draw), options | _BOOTSTRAP
+    options |= {"strata": "layer", "cluster": "primary" if clustered else None}
+    if "design" in stated:
+        return rows, options | {"design": stated["design"]}
+    replaced = rows["id"].duplicated().any()
+    if given != "nothing" and not replaced:
+        options["fpc"] = ["first", "second"] if clustered else "first"
+    # A single certain unit makes a stratum with one draw.
+    return rows, options | {"lonely": "centre"}
+
+
+def _with_bootstrap(rows: pd.DataFrame, draw: Generator) -> pd.DataFrame:
+    """Rao and Wu's: m − 1 of a stratum's m clusters, with replacement. Certain units stay."""
+    factors = np.ones((len(rows), _REPLICATES))
+    for layer in set(rows["layer"]) - {0}:
+        inside = (rows["layer"] == layer).to_numpy()
+        codes, clusters = pd.factorize(rows["primary"][inside])
+        count = len(clusters)
+        times = draw.multinomial(count - 1, np.full(count, 1 / count), _REPLICATES).T
+        factors[inside] = times[codes] * count / (count - 1)
+    weights = pd.DataFrame(factors * rows[["weight"]].to_numpy(), rows.index).add_prefix("rep")
+    return pd.concat([rows.reset_index(drop=True), weights.reset_index(drop=True)], axis=1)
 
 
 def _raked(weights: np.ndarray, x: np.ndarray, frame_x: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from benchmarks.calibration.judging import cells
 from benchmarks.calibration.populations import population, population_files
-from benchmarks.calibration.scenarios import SurveyCase, scenarios
+from benchmarks.calibration.scenarios import SurveyCase, scenarios, scenarios_without_frame
 from benchmarks.calibration.study import outcomes
 
 # A cell that fails on the first samples may do so by chance, and is judged again on more.
@@ -31,10 +31,14 @@ def judged(scenario: SurveyCase, data: pd.DataFrame, samples: int, more: int) ->
 
 def summary(folder: Path) -> Iterator[dict[str, str]]:
     table = _study(folder)
-    for name, rows in [*table.groupby("estimator", sort=False), (None, table)]:
+    framed = ~table["scenario"].str.contains("no frame")
+    groups = [(f"`{name}`", rows) for name, rows in table[framed].groupby("estimator", sort=False)]
+    given = table["scenario"][~framed].str.rpartition(", no frame but ")[2].to_numpy()
+    groups += [(f"No frame, but {name}", rows) for name, rows in table[~framed].groupby(given)]
+    for name, rows in [*groups, ("All", table)]:
         counts = rows["verdict"].value_counts()
         yield {
-            "Estimator": f"`{name}`" if name else "All",
+            "Estimator": name,
             "Cells": f"{len(rows):,}",
             **{verdict.capitalize(): f"{counts.get(verdict, 0):,}" for verdict in _VERDICTS},
         }
@@ -57,8 +61,9 @@ def failures(folder: Path) -> Iterator[dict[str, str]]:
 @cache
 def _study(folder: Path) -> pd.DataFrame:
     files = population_files(folder)
+    cases = scenarios(list(files)) + scenarios_without_frame(list(files))
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        return pd.concat(pool.map(partial(_judged, files), scenarios(list(files))))
+        return pd.concat(pool.map(partial(_judged, files), cases))
 
 
 def _judged(

@@ -1,15 +1,19 @@
 """A small set of scenarios in which every pair of two factors' levels occurs."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import combinations, cycle, product
 
 from benchmarks.calibration.designs import DESIGNS
 from benchmarks.calibration.files import NONRESPONSE, WEIGHTS
 
 KINDS_OF_Y = ("amount", "proportion", "rare")
-_EVERYWHERE = ("direct", "horvitz_thompson", "ratio", "greg", "logistic_greg", "em_assisted")
+# What a user has who has no frame, besides the weights.
+WITHOUT_FRAME = ("nothing", "fpc", "totals", "replicates", "totals and replicates")
+_WEIGHTING = ("direct", "horvitz_thompson")
+_CALIBRATED = ("ratio", "greg", "raking")
+_WITH_FRAME = ("logistic_greg", "mixture_weights", "em_assisted")
 ARTICLE = ("em_regression", "em_sample_regression", "em_ratio")
 _ADJUSTERS = ("respondent_mean", "response_groups", "logit", "response_regression", "bethlehem")
 
@@ -25,37 +29,49 @@ class SurveyCase:
     y: str
     article: bool
     population: str
+    given: str = "frame"
 
     @property
     def estimators(self) -> tuple[str, ...]:
-        more = ARTICLE * self.article + ("eblup",) * self.known
-        return _EVERYWHERE + more + _ADJUSTERS * (self.nonresponse == "marked")
+        if self.given != "frame":
+            return _WEIGHTING + _CALIBRATED * ("totals" in self.given)
+        more = _WITH_FRAME + ARTICLE * self.article + ("eblup",) * self.known
+        return _WEIGHTING + _CALIBRATED + more + _ADJUSTERS * (self.nonresponse == "marked")
 
     def __str__(self) -> str:
         return (
             f"{self.population}, {self.design}, weights {self.weights}, nonresponse "
             f"{self.nonresponse}, {'known' if self.known else 'sampled'} domain, {self.y}"
-        )
+        ) + f", no frame but {self.given}" * (self.given != "frame")
 
 
 def scenarios(populations: Sequence[str]) -> list[SurveyCase]:
-    """Greedily, each time the one that adds most pairs, and then has the least used levels."""
     factors = (list(DESIGNS), WEIGHTS, NONRESPONSE, (False, True), KINDS_OF_Y, (False, True))
+    rows = zip(_covering(factors, lambda levels: not levels[-1]), cycle(populations), strict=False)
+    cases: list[tuple] = [(*levels, name) for levels, name in rows]
+    return [SurveyCase(*case) for case in cases]
+
+
+def scenarios_without_frame(populations: Sequence[str]) -> list[SurveyCase]:
+    factors = (list(DESIGNS), ("exact", "rounded"), KINDS_OF_Y, WITHOUT_FRAME)
+    rows = zip(_covering(factors, lambda _: True), cycle(populations), strict=False)
+    return [
+        SurveyCase(design, weights, "none", False, y, False, name, given)
+        for (design, weights, y, given), name in rows
+    ]
+
+
+def _covering(factors: Sequence[Sequence], is_quick: Callable[[tuple], bool]) -> Iterator[tuple]:
+    """Greedily, each time the levels that add most pairs, are quick, and are the least used."""
     pairs = {levels: set(combinations(enumerate(levels), 2)) for levels in product(*factors)}
     lacking, uses = set().union(*pairs.values()), Counter[tuple[int, object]]()
 
     def merit(levels: tuple) -> tuple[int, bool, int]:
-        return (
-            len(pairs[levels] & lacking),
-            not levels[-1],
-            -sum(map(uses.__getitem__, enumerate(levels))),
-        )
+        used = sum(map(uses.__getitem__, enumerate(levels)))
+        return len(pairs[levels] & lacking), is_quick(levels), -used
 
-    chosen: list[SurveyCase] = []
     while lacking:
         best: tuple = max(pairs, key=merit)
         lacking -= pairs[best]
         uses.update(enumerate(best))
-        levels: tuple = (*best, populations[len(chosen) % len(populations)])
-        chosen.append(SurveyCase(*levels))
-    return chosen
+        yield best

@@ -9,7 +9,7 @@ import pandas as pd
 
 import mixest
 from benchmarks.calibration.designs import DESIGNS
-from benchmarks.calibration.files import with_gaps, with_weights
+from benchmarks.calibration.files import with_gaps, with_weights, without_frame
 from benchmarks.calibration.scenarios import SurveyCase
 
 _FIGURES = ["estimator", "target", "estimate", "se", "ci_low", "ci_high", "truth"]
@@ -35,11 +35,19 @@ def _outcomes(
             design(data, draw), data, scenario.weights, "cluster" in stated
         )
         rows, gaps = with_gaps(rows, scenario.nonresponse, y, "strata" in stated, draw)
-        sample = _as_read(rows.filter(["id", y, "domain", "first", "second", "weight", "invited"]))
-        roles = {"id": "id", "y": y, "x": "x", "domain": "domain", "domain_known": scenario.known}
-        options = roles | stated | weights | gaps | {"estimators": estimators}
+        options: dict = {"y": y, "domain": "domain", "estimators": estimators} | weights
+        if scenario.given == "frame":
+            table = frame
+            sample = _as_read(
+                rows.filter(["id", y, "domain", "first", "second", "weight", "invited"])
+            )
+            options |= {"sample": sample, "id": "id", "x": "x", "domain_known": scenario.known}
+            options |= stated | gaps
+        else:
+            rows, described = without_frame(rows, data, scenario.given, stated, draw)
+            table, options = _as_read(rows), options | described
         try:
-            result = mixest.estimate(frame, sample=sample, **options)  # type: ignore[arg-type]
+            result = mixest.estimate(table, **options)
         except mixest.MixestError as refusal:
             yield pd.DataFrame({"sample": [number], "refusal": str(refusal)})
             continue

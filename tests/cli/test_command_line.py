@@ -4,6 +4,7 @@ import os
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -35,6 +36,24 @@ def test_estimate_gives_the_engines_figures(run):
     assert_allclose(
         pd.read_csv(io.StringIO(output))[["estimate", "se"]], expected[["estimate", "se"]]
     )
+
+
+@pytest.mark.parametrize(
+    "totals", ["totals.csv", "totals.json", '{"x":3120,"domain":{"a":80,"b":80,"c":80}}']
+)
+def test_a_sample_with_totals_and_its_weights(run, totals):
+    sample = population()[:36]
+    sample.to_csv("alone.csv", index=False)
+    Path("totals.csv").write_text(
+        "variable,level,total\nx,,3120\ndomain,a,80\ndomain,b,80\ndomain,c,80"
+    )
+    Path("totals.json").write_text('{"x": 3120, "domain": {"a": 80, "b": 80, "c": 80}}')
+    line = f"estimate alone.csv --y y --totals {totals} --estimators raking --bounds 0.5 2"
+    status, output, _ = run(f"{line} --final-weights --format csv")
+    weights = pd.read_csv(io.StringIO(output))["raking"]
+    assert status == 0
+    assert_allclose([weights.sum(), weights @ sample["x"]], [240, 3120])
+    assert "not valid JSON" in run("estimate alone.csv --y y --totals {x:1}")[2]
 
 
 def test_the_table_says_what_was_detected(run):

@@ -46,7 +46,9 @@ def estimates_figure(
     height: int = 300,
     narrow: bool = False,
 ) -> Figure:
-    """A dashed line marks the `truth`, where the table has it."""
+    """A panel for each of the `parts`. A dashed line marks the `truth`, where the table has it."""
+    if len(parts) > 1 and all(len(rows) == 1 for _, rows in parts):
+        return one_scale_figure(parts, title)
     crowded = narrow and columns > 2
     titles = [style.two_lines(name, 16 if crowded else 24) for name, _ in parts]
     panels = Panels(titles, columns, height, shared_y=True, gap=0.18 if crowded else 0.12)
@@ -77,6 +79,27 @@ def estimates_figure(
             panels.rule(position, "x", rows["truth"].iloc[0])
     panels.set_titles(title, "")
     return panels.figure(showlegend=False)
+
+
+def one_scale_figure(parts: Sequence[tuple[str, pd.DataFrame]], title: str) -> Figure:
+    """For a single estimator: a row for each domain, so that the domains can be compared."""
+    rows, places = pd.concat([rows for _, rows in parts]), np.arange(len(parts))
+    values, marker = rows["estimate"].to_numpy(), style.estimator_marker(rows["estimator"].iloc[0])
+    bars = {"array": rows["ci_high"].to_numpy() - values, "color": marker["color"], "width": 0}
+    bars |= {"arrayminus": values - rows["ci_low"].to_numpy(), "thickness": 4}
+    points = {"x": values, "y": places, "mode": "markers", "marker": marker, "hoverinfo": "x"}
+    traces = [{"type": "scatter", "error_x": bars, **points}]
+    if "truth" in rows:
+        dash = {"symbol": "line-ns-open", "color": style.NEUTRAL, "size": 18, "line": {"width": 3}}
+        traces.append({"type": "scatter", **points, "x": rows["truth"].to_numpy(), "marker": dash})
+    names = style.named_ticks([style.two_lines(name, 24) for name, _ in parts])
+    layout = {
+        "height": 90 + 40 * len(parts),
+        "showlegend": False,
+        "xaxis": style.axis(title, showgrid=True),
+        "yaxis": style.axis(**names, range=[len(parts) - 0.4, -0.6], showgrid=False),
+    }
+    return style.figure(traces, layout)
 
 
 def _reach(rows: pd.DataFrame) -> tuple[float, float]:

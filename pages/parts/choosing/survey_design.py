@@ -5,7 +5,7 @@ from typing import Any
 from mixest.checks import one_or_several
 from mixest.data import numbered_columns
 from mixest.errors import MixestError
-from mixest.sampling.replicates import REPLICATE_METHODS
+from mixest.sampling import REPLICATE_METHODS
 from pages.parts.choosing.survey_files import FRAME, Files
 from pages.parts.shell import state
 from pages.parts.widgets import settings

@@ -38,9 +38,9 @@ def estimates_chart(
         caption = caption.replace("The dashed line is", "A dash is")
         caption += " Only EBLUP has an estimate for a domain with no sampled unit."
     else:
-        parts = targets.shown_panels(table, kind, population.labels)
-        columns = 3 if len(parts) > 4 else 2 if narrow else 4
         count = table["estimator"].nunique()
+        parts = targets.shown_panels(table, kind, population.labels, every=count == 1)
+        columns = 3 if len(parts) > 4 else 2 if narrow else 4
         if len(parts) > columns:
             height = max(80 + 20 * count, 220 * narrow)
         else:

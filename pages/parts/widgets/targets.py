@@ -43,10 +43,12 @@ def rows_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:
     return table[table["target"].isin([kind, kind.removeprefix("domain_")])]
 
 
-def shown_panels(table: pd.DataFrame, kind: str, labels: tuple) -> list[tuple[str, pd.DataFrame]]:
-    """With many domains, the visitor picks those that get a panel."""
-    if len(labels) <= _PANELS + 2:
-        return panel_rows(table, kind)
+def shown_panels(
+    table: pd.DataFrame, kind: str, labels: tuple, every: bool = False
+) -> list[tuple[str, pd.DataFrame]]:
+    """With many domains, the visitor picks those that get a panel, unless `every` one fits."""
+    if every or len(labels) <= _PANELS + 2:
+        return panel_rows(table, kind, labels * bool((table["target"] == kind).any()))
     names = {code: str(label) for code, label in enumerate(labels)}
     codes = settings.select_some("Domains shown", "shown", names, range(_PANELS))
     return panel_rows(table, kind, [labels[code] for code in codes or range(_PANELS)])

@@ -20,6 +20,8 @@ from mixest.wording import Routine, number, quoted, quoted_list
 
 # Weights that miss N by this factor are on another scale, and by this part are worth a note.
 _OTHER_SCALE, _NOTABLE = 2, 0.02
+# Beyond this inclusion probability, the finite-population correction matters.
+_LIKELY = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,14 @@ def stated_design(
     if design.replicate_weights and stated is not None:
         replicates, words = read_replicates(data, design, order, stated, notes)
         scheme = replace(scheme, replicates=replicates, description=words)
+    elif not (stages or relative or design.design) and weights[weights > 0].min() < 1 / _LIKELY:
+        notes.append(
+            Routine(
+                "The weights show that some units had a large chance of being drawn, but all count "
+                "as drawn with replacement, which overstates the errors. Give the population "
+                "counts or sampling fractions (fpc=) to correct that."
+            )
+        )
     notes += description.variance_notes(design, layout, scheme, order)
     return StatedDesign(scheme, order, weights)
 

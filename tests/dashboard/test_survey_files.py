@@ -1,0 +1,102 @@
+"""The Estimate page with a sample alone, known totals and replicate weights."""
+
+import json
+
+import pytest
+
+from tests.analyses.test_sample_alone import TOTALS, TYPES, R, sample
+from tests.dashboard.driving import (
+    change,
+    charts,
+    checked,
+    click,
+    control,
+    link_of,
+    opened,
+    upload,
+    words,
+)
+from tests.support import assert_allclose, run_snippet
+
+
+def send(app, table, position=0):
+    return upload(app, "file.csv", table.to_csv(index=False).encode(), position)
+
+
+def have(app, answer):
+    return checked(app.radio[0].set_value(answer).run())
+
+
+def figures_of_r(case):
+    row = R[(R["design"] == case) & (R["target"] == "mean")].iloc[0]
+    return f"at {row['estimate']:.1f}"
+
+
+def test_the_first_question_decides_what_is_shown():
+    app = opened("estimate")
+    assert app.radio[0].label == "What do you have?"
+    assert "Auxiliary variables" in [each.label for each in app.multiselect]
+    have(app, "A sample")
+    assert "Auxiliary variables" not in [each.label for each in app.multiselect]
+    assert "Nonresponse" not in [each.label for each in app.expander]
+    found = run_snippet(app.code[0].value).query("target == 'mean'")
+    assert_allclose(found["se"], R.query("design == 'nhanes' and target == 'mean'")["se"], 1e-6)
+    assert "Known totals of auxiliary variables would add" in words(app.caption)
+
+
+def test_the_headline_follows_the_target():
+    app = opened("estimate", target="domain_total", survey_estimators="greg")
+    assert "puts the population total at 4,116,805" in words(app.subheader)
+    change(app, target="domain_share")
+    assert "the share of the largest domain, “Yes”, at 63.9%" in words(app.subheader)
+
+
+def test_typed_totals_are_in_the_link_and_in_the_code():
+    app = opened("estimate", survey_form="calibrated")
+    rows = json.loads(link_of(app)["survey_totals"])
+    rows[0][2] *= 1.01
+    edited = opened("estimate", **link_of(app) | {"survey_totals": json.dumps(rows)})
+    assert words(edited.subheader) != words(app.subheader)
+    mean = run_snippet(edited.code[0].value).query("estimator == 'raking' and target == 'mean'")
+    assert f"{mean['estimate'].item():.1f}" in words(edited.subheader)
+    assert "effective sample size" in charts(edited)[-1]["caption"]
+    change(edited, survey_bounded=True, survey_least=0.99, survey_most=1.01)
+    assert "Widen the bounds" in words(edited.error)
+
+
+def test_guesses_are_said_and_choices_survive_a_new_file():
+    data = sample("apistrat")
+    app = send(opened("estimate", survey_form="sample"), data)
+    assert "the weights “pw”" in words(app.caption)
+    change(app, survey_y=["api00"], survey_domain="awards", survey_strata="stype")
+    assert "the study variable" not in words(app.caption)
+    assert "3 strata of “stype”" in charts(send(app, data[1:]))[0]["caption"]
+    assert control(send(app, data.assign(more=1)), "survey_strata").value == ""
+
+
+def test_totals_from_a_file_and_the_same_sample():
+    app = send(opened("estimate", survey_form="sample"), sample("apiclus1"))
+    have(change(app, survey_y=["api00"], survey_cluster="dnum"), "A sample and totals")
+    assert "Choose the variables whose totals" in words(app.error)
+    assert "4 more totals" in words(change(app, survey_x=["api99", "stype"]).error)
+    lines = ["variable;level;total", f"api99;;{TOTALS['api99']}"]
+    lines += [f"stype;{level};{count}" for level, count in TYPES.items()]
+    lines += [f"sch.wide;{level};{count}" for level, count in TOTALS["sch.wide"].items()]
+    change(app, totals_source="file")
+    upload(app, "totals.csv", "\n".join(lines).encode(), 1)
+    assert figures_of_r("jk1 raking") in words(app.subheader)
+
+
+@pytest.mark.parametrize("name", ["jk1", "fay"])
+def test_replicate_weights_are_found_and_their_kind_is_asked(name):
+    app = send(opened("estimate", survey_form="sample"), sample(name))
+    assert "Kind of replicates" in words(app.error)
+    change(app, survey_y=["api00"], survey_replicate_method="brr" if name == "fay" else name)
+    error = R[(R["design"] == name) & (R["target"] == "mean")]["se"].item()
+    shown = app.dataframe[-1].value["Standard error"].iloc[-1]
+    assert float(shown) == pytest.approx(error, rel=1e-3)
+
+
+def test_mixture_weights_are_a_click_away():
+    app = click(opened("estimate", survey_estimators="greg,em_assisted"), "Add mixture weights")
+    assert "The weights of Mixture weights run from" in charts(app)[-1]["caption"]
