@@ -25,12 +25,14 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,
     "traps": accuracy.traps,
+    "gamma": accuracy.gamma_components,
     "synthetic": accuracy.synthetic_populations,
 }
 ON_A_FOLDER = {
     "real": real.summary,
     "populations": real.by_population,
     "weights": real.weights,
+    "medians": real.medians,
     "parts": real.parts,
     "pps": real.by_size,
     "clusters": real.clustered,

@@ -135,3 +135,17 @@ def _means(data: pd.DataFrame, options: dict) -> pd.DataFrame:
 def _figures(values: pd.Series) -> str:
     *domains, whole = values
     return f"{', '.join(f'{value:.0f}' for value in domains)}; {whole:.1f}"
+
+
+def gamma_components() -> Iterator[dict[str, str]]:
+    """The audit, whose book values really are gamma in each domain."""
+    data, names = mixest.load_example("audit"), ["em_regression", "em_assisted"]
+    for family in ("normal", "lognormal", "gamma"):
+        options: dict = {"y": "audit_value", "x": "book_value", "domain": "status", "n": 100}
+        table = mixest.compare(data, **options, family=family, estimators=names, rng=1).to_frame()
+        means = table[table["target"].isin(["domain_mean", "mean"])].groupby("estimator")
+        cells = {name: means.get_group(name)["efficiency"] for name in names}
+        yield {
+            "Components": family,
+            **{f"`{name}`": "{:.0f}, {:.0f}; {:.1f}".format(*own) for name, own in cells.items()},
+        }

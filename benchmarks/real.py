@@ -61,6 +61,18 @@ def weights(folder: Path) -> Iterator[Row]:
         yield {"Estimator": f"`{name}`", **_figures(own)}
 
 
+def medians(folder: Path) -> Iterator[Row]:
+    """The estimators that have quantiles, on the runs with all numeric x."""
+    table = _whole(folder).query("every_x and target in ['domain_median', 'median']")
+    for name, rows in table.groupby("estimator", sort=False):
+        given = 100 * (rows["intervals"] / rows["usable"])[rows["target"] == "domain_median"].mean()
+        yield {
+            "Estimator": f"`{name}`",
+            **_figures(rows, "median"),
+            "With an interval": f"{given:.0f}",
+        }
+
+
 def by_population(folder: Path) -> Iterator[Row]:
     for name, rows in _whole(folder).query("target == 'domain_mean'").groupby("file", sort=False):
         means = rows.groupby("estimator")["efficiency"].agg(gmean)
@@ -155,10 +167,12 @@ def by_size(folder: Path) -> Iterator[Row]:
 
 @cache
 def _whole(folder: Path) -> pd.DataFrame:
-    return _compared(folder, ESTIMATORS, None)
+    return _compared(folder, ESTIMATORS, None, ("median",))
 
 
-def _compared(folder: Path, estimators: tuple[str, ...], most: int | None) -> pd.DataFrame:
+def _compared(
+    folder: Path, estimators: tuple[str, ...], most: int | None, statistics: tuple[str, ...] = ()
+) -> pd.DataFrame:
     tables = []
     for entry in pd.read_csv(folder / "manifest.csv").to_dict("records"):
         data, numeric = mixest.read_table(folder / entry["file"]), entry["numeric_x"].split(";")
@@ -171,6 +185,7 @@ def _compared(folder: Path, estimators: tuple[str, ...], most: int | None) -> pd
                 x=x,
                 domain=entry["domain"],
                 n=[min(size, len(data) // 3) for size in (60, 240)],
+                statistics=statistics,
                 estimators=estimators,
                 replications=1_000,
                 rng=1,
@@ -179,8 +194,8 @@ def _compared(folder: Path, estimators: tuple[str, ...], most: int | None) -> pd
     return pd.concat(tables)
 
 
-def _figures(rows: pd.DataFrame) -> Row:
-    domains, whole = (rows[rows["target"] == target] for target in ("domain_mean", "mean"))
+def _figures(rows: pd.DataFrame, kind: str = "mean") -> Row:
+    domains, whole = (rows[rows["target"] == target] for target in (f"domain_{kind}", kind))
     figures = {
         "Efficiency": f"{gmean(domains['efficiency']):.1f}",
         "Worst": f"{domains['efficiency'].max():.0f}",

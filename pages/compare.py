@@ -48,14 +48,16 @@ pinned, result = pin.point() if pin else None, scenario.result()
 lines = [*chosen.code, result_line(mixest.compare, result.settings)]
 record, table = chosen.settings(result.settings), result.to_frame()
 if unknown_too:
-    table, code = knowledge.with_unknown_membership(inputs, request, result)
+    table, code = knowledge.with_unknown_membership(
+        targets.with_statistics(inputs), request, result
+    )
     lines += code
 
 top = st.container(horizontal=True, vertical_alignment="center", wrap=False)
 headline = top.container()
 with st.container(horizontal=True, vertical_alignment="center"):
     measure = settings.switch("Chart", "chart", CHARTS)
-    kind = targets.kind_control(population)
+    kind = targets.kind_control(population, medians=True)
     target = targets.target_control(population, kind, several=measure != "spread")
     compact = {"label_visibility": "collapsed", "width": 110}
     size = settings.select("At", "at_n", {n: f"n = {n:,}" for n in sizes}, sizes[-1], **compact)

@@ -6,6 +6,7 @@ import streamlit as st
 
 import mixest
 from mixest.errors import OpenQuestion
+from mixest.estimands import estimand_of
 from mixest.output.charts import Scene, components_figure, value_title, y_title
 from mixest.output.export import (
     WRITERS,
@@ -21,7 +22,7 @@ from pages.parts.choosing.population import recipe
 from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs
-from pages.parts.views.estimates import estimates_chart, show_difference
+from pages.parts.views.estimates import distributions_chart, estimates_chart, show_difference
 from pages.parts.views.weights import show_weights
 from pages.parts.widgets import display, settings, targets
 
@@ -34,7 +35,11 @@ def show(files: Files) -> None:
         roles = survey.survey_arguments(files)
         with st.expander("More options"):
             method, estimators = survey.method_arguments(files, roles)
-    display.notes(survey.guesses_note(files, roles))
+            roles |= survey.statistics_arguments(files, roles)
+    guessed, slot = survey.guesses_note(files, roles), st.empty()
+    # Until there is a result to stand beside, a wrong guess may be what explains a refusal.
+    with slot:
+        display.notes(guessed)
     sample, dropping = survey.matched_sample(files, roles.get("id"))
     budget.require_affordable_estimate(len(files.data), len(roles.get("x", ())))
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
@@ -44,22 +49,25 @@ def show(files: Files) -> None:
         "Estimating",
         lambda _: mixest.estimate(files.data, sample=sample, **options),
     )
+    slot.empty()
     record = {"data": recipe([*files.code, *dropping]), **whole.settings}
     document = replace(estimation_document(whole, files.titles), settings=record)
     answer, notices = st.empty(), st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
-        shown = roles["y"]
-        if several := not isinstance(shown, str):
-            names = {name: files.titles.get(name, name) for name in roles["y"]}
+        shown = next(iter(whole.details))
+        if several := len(whole.details) > 1:
+            names = {
+                name: name.replace(y := part.records.y_name, files.titles.get(y, y), 1)
+                for name, part in whole.details.items()
+            }
             look = {"label_visibility": "collapsed", "width": 260}
-            shown = settings.select("Variable", "survey_shown", names, roles["y"][0], **look)
+            shown = settings.select("Variable", "survey_shown", names, shown, **look)
         result = whole.details[shown]
         table, population = result.to_frame(), result.records
-        kind = targets.kind_control(population)
+        kind = targets.kind_control(population, medians=True)
         by = f"Domains: {files.titles.get(population.domain_name, population.domain_name)}. "
-        display.notes(
-            [f"{by * population.divided}{result.extent.replace(' of ', ' sampled of ')}."]
-        )
+        extent = result.extent.replace(" of ", " sampled of ")
+        display.notes([f"{by * population.divided}{extent}. {''.join(guessed)}"])
     with answer:
         display.answer(display.titled(headline(result, several, kind), files.titles))
     if population.notes:
@@ -69,6 +77,8 @@ def show(files: Files) -> None:
     caption += display.titled(result.batch.survey.scheme.description, files.titles)
     estimates_chart(result, kind, title, record, caption)
     show_difference(result, kind)
+    if level := estimand_of(kind).level:
+        distributions_chart(result, level, y_title(population, files.titles), record)
 
     left, right = st.columns([6, 5])
     with left:
@@ -88,8 +98,12 @@ def show(files: Files) -> None:
     display.notes(
         (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
     )
+    every_level = whole[population.y_name].to_frame()
     display.table(
-        targets.rows_of(table, kind), "Estimates", record, population.success_label is not None
+        targets.rows_of(every_level, kind),
+        "Estimates",
+        record,
+        population.success_label is not None,
     )
     if result.has_frame:
         st.download_button(

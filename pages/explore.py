@@ -10,7 +10,7 @@ from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import state
 from pages.parts.views import lessons, many_samples, one_sample
 from pages.parts.views.welcome import show_welcome
-from pages.parts.widgets import display, settings
+from pages.parts.widgets import display, settings, targets
 
 VIEWS = {
     "sample": "One sample",
@@ -46,7 +46,7 @@ with st.sidebar:
         args=("seed", next_seed),
     )
     design = controls.design_control()
-    inputs = controls.design_columns(chosen, [design])
+    inputs = targets.with_statistics(controls.design_columns(chosen, [design]))
     with st.expander("More options"):
         controls.take_all_control(population)
         request = Request(

@@ -35,6 +35,8 @@ def summary(folder: Path) -> Iterator[dict[str, str]]:
     groups = [(f"`{name}`", rows) for name, rows in table[framed].groupby("estimator", sort=False)]
     given = table["scenario"][~framed].str.rpartition(", no frame but ")[2].to_numpy()
     groups += [(f"No frame, but {name}", rows) for name, rows in table[~framed].groupby(given)]
+    for kind in ("median", "ratio"):
+        groups.append((f"Of these, {kind}s", table[table["target"].str.contains(kind, na=False)]))
     for name, rows in [*groups, ("All", table)]:
         counts = rows["verdict"].value_counts()
         yield {

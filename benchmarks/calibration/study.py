@@ -36,10 +36,11 @@ def _outcomes(
         )
         rows, gaps = with_gaps(rows, scenario.nonresponse, y, "strata" in stated, draw)
         options: dict = {"y": y, "domain": "domain", "estimators": estimators} | weights
+        options |= {"statistics": "median", "per": "size"} if y == "amount" else {}
         if scenario.given == "frame":
             table = frame
             sample = _as_read(
-                rows.filter(["id", y, "domain", "first", "second", "weight", "invited"])
+                rows.filter(["id", y, "size", "domain", "first", "second", "weight", "invited"])
             )
             options |= {"sample": sample, "id": "id", "x": "x", "domain_known": scenario.known}
             options |= stated | gaps
@@ -69,12 +70,20 @@ def _as_read(table: pd.DataFrame) -> pd.DataFrame:
 def _truth(data: pd.DataFrame, y: str) -> dict[tuple[str, str], float]:
     groups = data.groupby("domain")[y]
     figures = {"mean": groups.mean(), "share": groups.size() / len(data), "total": groups.sum()}
+    figures["median"] = groups.apply(_median)
+    figures["ratio"] = groups.sum() / data.groupby("domain")["size"].sum()
     truth = {
         (f"domain_{kind}", str(label)): value
         for kind, values in figures.items()
         for label, value in values.items()
     }
-    return truth | {("mean", "None"): data[y].mean(), ("total", "None"): data[y].sum()}
+    whole = {"mean": data[y].mean(), "total": data[y].sum(), "median": _median(data[y])}
+    whole["ratio"] = data[y].sum() / data["size"].sum()
+    return truth | {(kind, "None"): value for kind, value in whole.items()}
+
+
+def _median(values: pd.Series) -> float:
+    return float(values.sort_values().iloc[(len(values) - 1) // 2])
 
 
 def _looked_up(truth: dict[tuple[str, str], float], table: pd.DataFrame, side: str) -> np.ndarray:

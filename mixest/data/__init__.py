@@ -2,7 +2,7 @@
 
 from mixest.data import transforms
 from mixest.data.auxiliaries import MOST_AUXILIARIES, MOST_LEVELS
-from mixest.data.columns import MOST_DOMAINS, filled, holds_categories, labels
+from mixest.data.columns import MOST_DOMAINS, filled, has_codes, holds_categories, labels
 from mixest.data.examples import EXAMPLES, THREE_NORMAL_DOMAINS, example_table
 from mixest.data.generator import DISTRIBUTIONS, FIELDS
 from mixest.data.guessing import Guess, guess_roles, guess_sample, guess_two_files, numbered_columns

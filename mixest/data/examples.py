@@ -99,6 +99,22 @@ EXAMPLES = {
             },
         ),
         Example(
+            "audit",
+            "An audit",
+            "2,000 generated items with gamma-distributed book values. Only an audit shows whether "
+            "an item is wrong, and by how much. This is the case that motivates Wywiał (2023).",
+            y="audit_value",
+            x="book_value",
+            domain="status",
+            sample_sizes=(50, 100),
+            titles={
+                "audit_value": "Audited value",
+                "book_value": "Book value",
+                "status": "Status",
+                "error": "Book value less audited value",
+            },
+        ),
+        Example(
             "schools",
             "California schools",
             "6,194 elementary (E), high (H) and middle (M) schools. Source: apipop in the R "
@@ -130,7 +146,8 @@ def load_example(name: str) -> pd.DataFrame:
     Parameters
     ----------
     name
-        The populations are `"municipalities"`, `"three_normal"`, `"employees"` and `"schools"`.
+        The populations are `"municipalities"`, `"three_normal"`, `"employees"`, `"audit"` and
+        `"schools"`.
         `"schools_sample"` is a stratified sample of the schools, and `"schools_clusters"` a
         two-stage sample. `"nhanes"` is a health survey that has no frame.
 

@@ -14,6 +14,7 @@ from mixest.data import columns
 from mixest.data.auxiliaries import checked_auxiliaries
 from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.scaling import Standardised, standardise
+from mixest.data.statistics import checked_statistics
 from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
 from mixest.options import Group, option
@@ -30,12 +31,15 @@ class Variables(Group):
     categorical: str | Sequence[str] | None = option(None, "Numbers that are codes", several=True)
     missing_x: str = option("refuse", "Blank auxiliaries", choices=_MISSING_X)
     domain_known: bool = option(False, "The frame knows the domain", kind=bool)
+    statistics: str | Sequence[str] = option((), "Percentiles", several=True)
+    per: str | None = option(None, "Ratio to")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         look_up(_MISSING_X, self.missing_x, "choice for missing_x")
         domain = one_or_several(self.domain) or None
         self._normalise(domain_known=bool(self.domain_known), domain=domain)
+        self._normalise(statistics=checked_statistics(self.statistics))
         if self.domain_known and self.domain is None:
             raise MixestError("domain_known needs a domain. Name its column, or leave that out.")
 
@@ -59,6 +63,10 @@ class Records:
     success_label: str | None
     index: pd.Index
     notes: tuple[str, ...] = ()
+    # The denominator (M) of a ratio.
+    per: Floats | None = None
+    # Whether the `success_label` is one of three or more, whose proportions must add up to 1.
+    one_of_several: bool = False
 
     @property
     def y_name(self) -> str:
@@ -134,7 +142,7 @@ class Population(Records):
     def digest(self) -> str:
         """A fingerprint of all the data, for caches."""
         digest = hashlib.sha256(repr((self.labels, self.variables, self.notes)).encode())
-        for values in (self.y, self.x, self.codes):
+        for values in (self.y, self.x, self.codes, *[self.per] * (self.per is not None)):
             digest.update(np.ascontiguousarray(values).data)
         return digest.hexdigest()
 
@@ -151,8 +159,10 @@ def complete_population(data: pd.DataFrame, variables: Variables) -> Population:
     if others:
         raise MixestError("A what-if takes one study variable. Run it once for each.")
     remedy = "A comparison needs the truth for every unit: fill in or remove those rows."
-    study = study_variable(data, name)
+    study = study_variable(data, name).asked_for(data, variables.statistics, variables.per)
     columns.refuse_cells(data, name, np.isnan(study.values), "is blank", remedy)
+    if study.per is not None:
+        columns.refuse_cells(data, variables.per, np.isnan(study.per), "is blank", remedy)
     population = build_population(data, replace(variables, y=name), study, sampled=None)
     if (population.codes < 0).any():
         complete_crossed(data, variables.domain, remedy)
@@ -163,7 +173,7 @@ def build_population(
     data: pd.DataFrame, variables: Variables, study: StudyVariable, sampled: Flags | None
 ) -> Population:
     """Check the auxiliaries and the domain. A survey's domain is read in its `sampled` rows."""
-    categorical = () if variables.categorical is None else as_list(variables.categorical)
+    categorical = all_named(variables.categorical)
     x = checked_auxiliaries(data, variables.x, str(variables.y), categorical, variables.missing_x)
     codes, labels, sizes, notes = _domains(data, variables, sampled)
     return Population(
@@ -182,6 +192,8 @@ def build_population(
         success_label=study.success_label,
         index=data.index,
         notes=(*study.notes, *x.notes, *notes),
+        per=study.per,
+        one_of_several=study.one_of_several,
         listed_sizes=sizes,
     )
 

@@ -6,7 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide, row_sums
+from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.estimands.distribution import Distributions
 from mixest.sampling.sample import Sample
 
 
@@ -49,7 +50,8 @@ class WeightedSample:
     @property
     def divides_by_size(self) -> bool:
         """Whether shares and the population's mean have N as their divisor, and not an estimate."""
-        return not (self.sample.records.has_blanks or np.isnan(self.population_size))
+        records = self.sample.records
+        return not (records.has_blanks or records.one_of_several or np.isnan(self.population_size))
 
     @cached_property
     def whole(self) -> "WeightedSample":
@@ -68,14 +70,28 @@ class WeightedSample:
             return sample.answered - np.int32(1)
         return np.where(sample.complete_cases if of_y else sample.classified, sample.codes, -1)
 
-    def of_own_group(self, values: Floats) -> Floats:
+    @cached_property
+    def distributions(self) -> Distributions:
+        sample, codes = self.sample, self.sample.codes * self.by_domain
+        order = sample.order_by_domain if self.by_domain else sample.order_by_y
+        weights = np.where(sample.has_y & (self.codes() >= 0), np.nan_to_num(self.weights), 0.0)
+        y, weights = (np.take_along_axis(each, order, 1) for each in (sample.y, weights))
+        codes = np.take_along_axis(codes, order, 1)
+        return Distributions.weighted(y, weights, codes, self.sizes.shape[1])
+
+    def of_own_group(self, values: np.ndarray) -> np.ndarray:
         """For each unit, its own group's entry of `values` (B, G)."""
         return self.sample.of_own_domain(values) if self.by_domain else values
 
-    def sums(self, values: Floats, of_y: bool = True) -> Floats:
+    def sums(self, values: Floats | Flags, of_y: bool = True) -> Floats:
         """The weighted sums (B, G) of `values` (B, n) over each group."""
         terms = np.where(self.codes(of_y) >= 0, self.weights * values, 0.0)
         return self.sample.domain_sums(terms) if self.by_domain else row_sums(terms)
+
+    def counts(self, chosen: Flags) -> Floats:
+        """How many of each group's units are `chosen`, (B, G)."""
+        chosen = chosen & (self.codes() >= 0)
+        return self.sample.domain_sums(chosen) if self.by_domain else row_sums(chosen)
 
 
 @dataclass(frozen=True)
@@ -96,6 +112,21 @@ class Estimand:
     of_y: bool = True
     # Whether it grows with the size of its group, as a total does.
     additive: bool = False
+    # Whether it depends on the column `per` as well.
+    of_two: bool = False
+    # For a quantile: the part of the units that lie below it.
+    level: float | None = None
+    # What a sentence calls it, if not by its name.
+    words: str = ""
+
+    @property
+    def noun(self) -> str:
+        return self.words or self.name
+
+    @property
+    def linear(self) -> bool:
+        """Whether it follows from the groups' sizes and their totals of y."""
+        return self.level is None and not self.of_two
 
     @property
     def domain_name(self) -> str:

@@ -10,22 +10,22 @@ import pandas as pd
 from mixest.arrays import Flags, Floats, Integers, row_sums
 from mixest.data.population import Population, Records
 from mixest.estimands.estimand import Estimand, WeightedSample
-from mixest.estimands.registry import ESTIMANDS
+from mixest.estimands.registry import ESTIMANDS, REQUESTED, requested
 from mixest.sampling.influence import Deferred
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws, Scheme
 from mixest.wording import quoted
 
 
-def named_targets() -> dict[str, Estimand]:
+def named_targets(estimands: Mapping[str, Estimand]) -> dict[str, Estimand]:
     """The names in a result's column `target`, in order: the domains', then the population's."""
-    whole = {name: each for name, each in ESTIMANDS.items() if not each.only_by_domain}
-    return {each.domain_name: each for each in ESTIMANDS.values()} | whole
+    whole = {name: each for name, each in estimands.items() if not each.only_by_domain}
+    return {each.domain_name: each for each in estimands.values()} | whole
 
 
 TARGETS = {
-    name: f"{'Domain' if name == each.domain_name else 'Population'} {each.name}"
-    for name, each in named_targets().items()
+    name: f"{'Domain' if name == each.domain_name else 'Population'} {each.noun}"
+    for name, each in named_targets(ESTIMANDS | REQUESTED).items()
 }
 
 
@@ -60,7 +60,12 @@ class Targets:
 
     @cached_property
     def estimands(self) -> dict[str, Estimand]:
-        return named_targets()
+        return named_targets(ESTIMANDS | requested(self.records))
+
+    @property
+    def usual_count(self) -> int:
+        """K without the estimands that were requested."""
+        return int(self.where(lambda estimand: estimand.name in ESTIMANDS).sum())
 
     @property
     def proportion(self) -> bool:
@@ -80,6 +85,23 @@ class Targets:
     @cached_property
     def of_y(self) -> Flags:
         return self.where(lambda estimand: estimand.of_y)
+
+    @cached_property
+    def linear(self) -> Flags:
+        return self.where(lambda estimand: estimand.linear)
+
+    @cached_property
+    def of_two(self) -> Flags:
+        return self.where(lambda estimand: estimand.of_two)
+
+    @cached_property
+    def quantiles(self) -> Flags:
+        return self.where(lambda estimand: estimand.level is not None)
+
+    @cached_property
+    def levels(self) -> dict[str, float]:
+        """That of each kind of target that is a quantile."""
+        return {name: each.level for name, each in self.estimands.items() if each.level}
 
     @cached_property
     def of_unknown_size(self) -> Flags:
@@ -106,13 +128,14 @@ class Targets:
     @cached_property
     def ceilings(self) -> Floats:
         """The largest value (K) of each share, proportion and count; NaN for the other targets."""
-        return self.scales(1.0 if self.proportion else np.nan, self.largest_sizes)
+        ceilings = self.scales(1.0 if self.proportion else np.nan, self.largest_sizes)
+        return np.where(self.linear, ceilings, np.nan)
 
     @cached_property
     def bounded(self) -> Flags:
         return ~np.isnan(self.ceilings)
 
-    def where(self, holds: Callable[[Estimand], bool]) -> Flags:
+    def where(self, holds: Callable[[Estimand], int]) -> np.ndarray:
         return np.repeat([*map(holds, self.estimands.values())], self._widths)
 
     def scales(self, y: Floats | float, sizes: Floats | float) -> Floats:
@@ -122,15 +145,15 @@ class Targets:
             np.broadcast_to(estimand.scale(y, sizes), shape)[..., self.groups[self[name]]]
             for name, estimand in self.estimands.items()
         ]
-        return np.concatenate(parts, axis=-1)
+        return np.concatenate(parts, axis=-1) / self._denominators
 
     def positions(self, target: Target) -> list[int]:
         places = list(range(len(self))[self[target.name]])
         return places if target.domain is None else [places[target.domain]]
 
     def words(self, target: Target) -> str:
-        noun = self.estimands[target.name].name
-        if target.name == noun:
+        noun = self.estimands[target.name].noun
+        if not self.by_domain[self[target.name]].any():
             return f"the population {noun}"
         if target.domain is None:
             return f"the domain {noun}s on average"
@@ -215,6 +238,12 @@ class Targets:
         return [(name, each, whole if name == each.name else domains) for name, each in named]
 
     @cached_property
+    def _denominators(self) -> Floats:
+        """What each target's scale is divided by, (K): the usual size of `per` for a ratio."""
+        per = self.records.per
+        return np.where(self.of_two, 1.0 if per is None else np.nanmean(np.abs(per)), 1.0)
+
+    @cached_property
     def _widths(self) -> list[int]:
         count = self.records.domain_count
         return [1 if name == each.name else count for name, each in self.estimands.items()]
@@ -234,5 +263,24 @@ def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:
 def reported(table: pd.DataFrame, records: Records) -> pd.DataFrame:
     """A copy of a result table, without the domain's rows if there is no domain."""
     if records.divided:
-        return table.copy()
+        return table.reset_index(drop=True)
     return table[~table["target"].str.startswith("domain")].reset_index(drop=True)
+
+
+def printed_rows(table: pd.DataFrame, targets: Targets) -> pd.DataFrame:
+    """The means and whatever was requested, target by target."""
+    shown = targets.where(lambda each: each.name == "mean" or each.name not in ESTIMANDS)
+    shown &= targets.records.divided | ~targets.by_domain
+    kinds = list(dict.fromkeys(each.name for each in targets.estimands.values()))
+    order = targets.where(lambda each: kinds.index(each.name)) * len(targets) + range(len(targets))
+    places = table.index.to_numpy() % len(targets)
+    rows = np.flatnonzero(shown[places])
+    return table.iloc[rows[np.argsort(order[places[rows]], kind="stable")]]
+
+
+def printed_names(rows: pd.DataFrame) -> dict[str, list[str]]:
+    """The first columns of a printed table, which say what each row is of."""
+    kinds = rows["target"].str.removeprefix("domain_").tolist()
+    if set(kinds) == {"mean"}:
+        return {"mean of": target_names(rows)}
+    return {"target": kinds, "of": target_names(rows)}

@@ -10,7 +10,7 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import PointEstimates
 from mixest.estimators.unsampled import fit_mixture, outside_weights
 from mixest.models.mixture.em import Fits, article_step
-from mixest.models.mixture.family import normal
+from mixest.models.mixture.family import FAMILIES, Family
 from mixest.models.mixture.frame import Frame
 from mixest.models.moments import Moments, regression_slopes
 
@@ -20,7 +20,7 @@ AUXILIARIES = slice(None, -1)
 def article_fit(batch: Batch) -> Fits:
     sample, frame = batch.sample, batch.survey.once(_frame)
     sampled = sample.moments.of(AUXILIARIES)
-    return fit_mixture(batch, normal(batch.frame), frame, sample.x, sampled, article_step)
+    return fit_mixture(batch, batch.survey.once(_family), frame, sample.x, sampled, article_step)
 
 
 def em_regression(batch: Batch) -> PointEstimates:
@@ -61,6 +61,10 @@ def regression_means(sampled: Moments, fitted: Moments, covariance: Floats) -> F
 def _estimates(batch: Batch, fit: Fits, means: Floats) -> PointEstimates:
     values = batch.targets.from_means(means, fit.components.weight)
     return PointEstimates(values, converged=fit.converged)
+
+
+def _family(survey: Survey) -> Family:
+    return FAMILIES[survey.method.family].of_article(survey.auxiliary.frame)
 
 
 def _frame(survey: Survey) -> Frame:

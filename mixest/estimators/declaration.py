@@ -4,6 +4,8 @@ from collections.abc import Callable, Set
 from dataclasses import dataclass
 
 from mixest.arrays import Flags, Floats
+from mixest.estimands.distribution import Distributions
+from mixest.estimands.estimand import Estimand
 from mixest.estimators.auxiliary import Need
 from mixest.estimators.batch import Batch
 from mixest.estimators.own.naming import UserFunction
@@ -37,6 +39,8 @@ class PointEstimates:
     weights: Floats | None = None
     # Whether the iterative fit (B) converged.
     converged: Flags | None = None
+    # Those of the domains and of the population, from an estimator that has no weights.
+    distributions: Callable[[], tuple[Distributions, Distributions]] | None = None
 
 
 @dataclass(frozen=True)
@@ -62,6 +66,8 @@ class Estimator:
     sums_frame: bool = False
     # Whether `function` only reweights the sample, and takes other design weights as an argument.
     reweights: bool = False
+    # Whether it estimates distribution functions, and so quantiles.
+    has_quantiles: bool = True
     # Whether its intervals are moved towards the long tail of y.
     skewed_intervals: bool = False
     # A user's function, which is called on tables, one sample at a time.
@@ -69,6 +75,12 @@ class Estimator:
 
     def lacks(self, offers: Set[Need]) -> Need | None:
         return next((need for need in self.needs if need not in offers), None)
+
+    def gives(self, estimand: Estimand) -> bool:
+        """A model of y alone has no error to offer for a ratio of two variables."""
+        if estimand.level is not None:
+            return self.has_quantiles
+        return not (estimand.of_two and self.variance == "model")
 
     @property
     def colour(self) -> str:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TypeAlias
 
 from mixest.checks import as_list, look_up
 from mixest.data.population import Population, Records
 from mixest.errors import MixestError
+from mixest.estimands.registry import requested
 from mixest.estimators import article
 from mixest.estimators.assisted.estimator import em_assisted
 from mixest.estimators.auxiliary import Need
@@ -20,9 +22,10 @@ from mixest.estimators.nonresponse.adjusted import adjusted, domain_respondents
 from mixest.estimators.nonresponse.item import with_all_domains
 from mixest.estimators.own.declaring import own_declaration
 from mixest.estimators.own.naming import Function, UserFunction
+from mixest.estimators.ratios import with_ratios
 from mixest.estimators.small_area import eblup
 from mixest.options import Group, option
-from mixest.wording import quoted, quoted_list
+from mixest.wording import Routine, listed, quoted, quoted_list
 
 Chosen: TypeAlias = str | Function | Sequence[str | Function]
 
@@ -108,6 +111,7 @@ GENERAL = {
             "#56B4E9 pentagon-open",
             logistic_greg,
             (Need.FRAME, Need.FEW_DOMAINS),
+            has_quantiles=False,
             sums_frame=True,
             usual=False,
         ),
@@ -122,6 +126,7 @@ GENERAL = {
             eblup,
             (Need.FRAME, Need.KNOWN_DOMAIN),
             variance="model",
+            has_quantiles=False,
             failure="the sample has no more units than the model has coefficients",
             usual=False,
         ),
@@ -136,6 +141,7 @@ GENERAL = {
             article.em_regression,
             _MIXTURE_NEEDS,
             variance="jackknife",
+            has_quantiles=False,
             sums_frame=True,
         ),
         Estimator(
@@ -149,6 +155,7 @@ GENERAL = {
             article.em_sample_regression,
             _MIXTURE_NEEDS,
             variance="jackknife",
+            has_quantiles=False,
             sums_frame=True,
         ),
         Estimator(
@@ -162,6 +169,7 @@ GENERAL = {
             article.em_ratio,
             _MIXTURE_NEEDS,
             variance="jackknife",
+            has_quantiles=False,
             sums_frame=True,
             failure=_RATIO_FAILURE,
         ),
@@ -276,6 +284,13 @@ def point_estimates(estimator: Estimator, batch: Batch) -> PointEstimates:
     """Run an estimator, with the adjustments for any nonresponse."""
     if estimator.own:
         return estimator.function(batch)
+    found = _of_one_variable(estimator, batch)
+    if batch.survey.records.per is None or found.weights is not None or found.model_errors:
+        return found
+    return with_ratios(batch, found, partial(_of_one_variable, estimator))
+
+
+def _of_one_variable(estimator: Estimator, batch: Batch) -> PointEstimates:
     as_it_is = batch.draws.responses is None or estimator.name in nonresponse.WEIGHTINGS
     found = batch.once(estimator.function) if as_it_is else adjusted(estimator.function, batch)
     if batch.survey.item_response is None or found.model_errors:
@@ -283,7 +298,7 @@ def point_estimates(estimator: Estimator, batch: Batch) -> PointEstimates:
     # An estimator that exists only to adjust for a missing y has no shares of its own to offer.
     of_domains = DIRECT if estimator.special else estimator
     return with_all_domains(
-        batch, found, point_estimates(of_domains, batch.once(domain_respondents))
+        batch, found, _of_one_variable(of_domains, batch.once(domain_respondents))
     )
 
 
@@ -291,6 +306,13 @@ def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
     used = [*map(declaration_of, names)]
     notes: list[str] = []
+    for estimand in requested(records).values():
+        kind = "quantiles" if estimand.level else f"{estimand.noun}s"
+        lacking = [each.label for each in used if not each.gives(estimand)]
+        note = Routine(
+            f"There are no {kind} from {listed(lacking, 12)}, so those rows are left out."
+        )
+        notes += [note] * (bool(lacking) and note not in notes)
     if not isinstance(records, Population):
         return notes
     if records.numeric_count == 0:

@@ -26,6 +26,8 @@ def stated_or_deleted(batch: Batch, run: Run, *, resample: bool) -> Covariance:
     values, errors = found.figures
     lacking = np.isnan(errors) & ~np.isnan(values) & ~support.too_few & resample
     lacking &= batch.targets.bounded | ~support.constant
+    # Deleting one unit at a time says nothing of a quantile's error, however large the sample.
+    lacking &= ~batch.targets.quantiles
     first = cache(lambda: _changes(found.caller, 0, values[0]))
     for row in np.flatnonzero(lacking.any(axis=1)).tolist():
         changes = _changes(found.caller, row, values[row]) if row else first()

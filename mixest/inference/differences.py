@@ -24,12 +24,15 @@ def differences_table(evaluations: Sequence[Evaluation]) -> pd.DataFrame:
     parts = []
     for each in evaluations:
         found = each.estimates
-        degrees = np.where(np.isnan(found.errors), np.nan, found.degrees)
+        errors = np.where(found.assumed & targets.quantiles, np.nan, found.errors)
+        degrees = np.where(np.isnan(errors), np.nan, found.degrees)
         most, kish = max(each.support.degrees.max(), 1), each.support.kish_sizes
         if each.point.model_errors:
             most, kish = np.nanmax(degrees, initial=1), np.full(kish.shape, np.inf)
-        figures = np.vstack([found.values, found.errors, degrees, kish, targets.ceilings])
-        for name in (name for name in targets.estimands if targets.by_domain[targets[name]].all()):
+        figures = np.vstack([found.values, errors, degrees, kish, targets.ceilings])
+        for name, estimand in targets.estimands.items():
+            if name == estimand.name or not each.estimator.gives(estimand):
+                continue
             correlations = _correlations(each, name)
             pairs = _pairs(figures[:, targets[name]], correlations, most, survey.method.confidence)
             keys = {"estimator": each.estimator.name, "target": name}

@@ -20,6 +20,7 @@ from mixest.inference.intervals import Estimates, skewed_centres, student_quanti
 from mixest.inference.methods import VARIANCE_METHODS, variance_method
 from mixest.inference.proportions import effective_trials, most_trials, possible, smoothed
 from mixest.inference.support import Support, support_for
+from mixest.inference.woodruff import QuantileStatus, with_woodruff
 
 # A standard error below this part of the spread of y is rounding error.
 ROUNDING = 1e-10
@@ -29,6 +30,7 @@ ROUNDING = 1e-10
 class Evaluation(Run):
     covariance: Covariance
     estimates: Estimates
+    quantiles: QuantileStatus
 
 
 def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Evaluation]:
@@ -41,12 +43,13 @@ def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -
     for name, method in VARIANCE_METHODS.items():
         if chosen := [run for run in runs if methods[run] == name]:
             covariances |= zip(chosen, method(batch, chosen), strict=True)
-    return [
-        Evaluation(
-            **vars(run), covariance=covariances[run], estimates=_final(batch, run, covariances[run])
-        )
-        for run in runs
-    ]
+    return [_evaluation(batch, run, covariances[run]) for run in runs]
+
+
+def _evaluation(batch: Batch, run: Run, covariance: Covariance) -> Evaluation:
+    found = _final(batch, run, covariance)
+    found, status = with_woodruff(batch, run.point, found, run.support.counts)
+    return Evaluation(**vars(run), covariance=covariance, estimates=found, quantiles=status)
 
 
 def _final(batch: Batch, run: Run, covariance: Covariance) -> Estimates:

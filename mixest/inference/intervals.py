@@ -40,7 +40,7 @@ class Estimates:
         """Korn and Graubard's where a target has a ceiling, and Student's for the others."""
         half_widths = student_quantiles(self.degrees, confidence) * self.errors
         low, high = self.centres - half_widths, self.centres + half_widths
-        crossing = (low < 0) & (high > 0)
+        crossing = (low < 0) & (high > 0) & targets.linear
         low[crossing & (self.signs > 0)] = high[crossing & (self.signs < 0)] = 0
 
         bounded, ceilings = targets.bounded, targets.ceilings[targets.bounded]
@@ -74,4 +74,5 @@ def skewed_centres(sample: Sample, targets: Targets, values: Floats, half_widths
     gaps -= values[..., None]
     gaps *= weights[:, None]
     below, above = -gaps.min(axis=2).clip(max=0), gaps.max(axis=2).clip(0)
-    return values + (np.hypot(below, half_widths) - below) - (np.hypot(above, half_widths) - above)
+    moves = (np.hypot(below, half_widths) - below) - (np.hypot(above, half_widths) - above)
+    return np.where(targets.linear, values + moves, values)

@@ -17,6 +17,7 @@ from mixest.estimators.own.declaring import called
 from mixest.estimators.registry import point_estimates
 from mixest.inference.covariance import Covariance, Run
 from mixest.inference.jackknife import covariance_of, for_refitting
+from mixest.inference.woodruff import replicate_changes
 from mixest.sampling.replicates import Replicates
 
 _CHUNK_VALUES = 100_000
@@ -49,7 +50,7 @@ def replicated(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
         errors = np.sqrt(inflation(variances) if inflation else variances)
         if run.estimator.own:
             stated = batch.once(called, run.estimator.own).figures[1]
-            errors = np.where(np.isnan(stated), errors, stated)
+            errors = np.where(np.isnan(stated) & ~batch.targets.quantiles, errors, stated)
         errors[np.isnan(run.point.values)] = np.nan
         among = partial(covariance_of, batch.targets, [terms])
         covariances.append(Covariance(errors, run.support.degrees, among))
@@ -65,21 +66,20 @@ def _reweighted(batch: Batch, run: Run, replicates: Replicates) -> Floats:
     found = (
         function(batch, own[None] if unchanged else own * factors) for own in replicates.weights
     )
-    return np.vstack([each.values for each in found]) - run.point.values
+    return np.vstack([*map(replicate_changes(batch, run.point), found)])
 
 
 def _refitted(batch: Batch, runs: Sequence[Run], replicates: Replicates) -> Floats:
     """The same (runs, R, K) where a replicate is a sample of its own, with its own fits."""
     batch, count = for_refitting(batch), len(replicates.weights)
     changes = np.empty((len(runs), count, len(batch.targets)))
+    changes_of = [replicate_changes(batch, point_estimates(run.estimator, batch)) for run in runs]
     step = max(_CHUNK_VALUES // len(replicates.stated), 1)
     for start in range(0, count * bool(runs), step):
         factors = replicates.factors(rows := slice(start, start + step))
         copies = batch.draws.rows(np.zeros(len(factors), dtype=int))
         refit = Batch(batch.survey, replace(copies, multipliers=factors))
-        for own, run in zip(changes, runs, strict=True):
-            own[rows] = point_estimates(run.estimator, refit).values
+        for own, run, changed in zip(changes, runs, changes_of, strict=True):
+            own[rows] = changed(point_estimates(run.estimator, refit))
         refit.release()
-    for own, run in zip(changes, runs, strict=True):
-        own -= point_estimates(run.estimator, batch).values
     return changes

@@ -112,6 +112,7 @@ class Support:
         of_y = flat[:, targets.groups] & (
             ~targets.of_unknown_size | (means == 0)[:, targets.groups]
         )
+        of_y &= ~targets.of_two | (means == 0)[:, targets.groups]
         empty = self.group_counts == 0
         of_shares = empty[:, targets.groups] | (row_sums(~empty[:, :-1]) == 1)
         return np.where(targets.of_y, of_y, of_shares) & ~self.complete
@@ -123,7 +124,7 @@ class Support:
         spreads = np.sqrt(variances.clip(0))
         spreads[:, :-1] = np.where(variances > 0, spreads, np.abs(means))[:, :-1]
         size = row_sums(self.sample.weights) if np.isnan(self.targets.size) else self.targets.size
-        return self.targets.scales(spreads, size * shares)
+        return np.where(self.targets.quantiles, 1.0, self.targets.scales(spreads, size * shares))
 
     @_of_each_target
     def independent_draws(self) -> Floats:

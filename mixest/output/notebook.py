@@ -16,7 +16,7 @@ from mixest.companions.overlapping.call import Totals
 from mixest.companions.synthetic.call import Synthesis, variables_by_measure
 from mixest.companions.two_phase.planning import TwoPhasePlan
 from mixest.errors import MixestError
-from mixest.estimands import TARGETS, Target
+from mixest.estimands import TARGETS, Target, Targets
 from mixest.estimands.targets import reported
 from mixest.output import charts
 from mixest.output.charts import Figure, Scene, style
@@ -31,9 +31,8 @@ def _figure(result: Plotted, name: str | None, choices: dict[str, Any]) -> Any:
 
     offered, shown = _CHARTS[type(result)], cast(Any, result)
     if isinstance(result, Estimation):
-        shown = look_up(
-            result.details, choices.pop("variable", next(iter(result.details))), "study variable"
-        )
+        chosen = result[choices.pop("variable")] if "variable" in choices else result
+        shown = next(iter(chosen.details.values()))
     elif isinstance(result, Comparison):
         shown = result.details
     name = next(iter(offered)) if name is None else name
@@ -57,7 +56,7 @@ def _kind(target: str) -> str:
 
 
 def _estimates(result: Analysis, target: str = "domain_mean") -> Figure:
-    return estimation_figure(result, {}, _offered_kind(result.records.divided, target))
+    return estimation_figure(result, {}, _offered_kind(result.invited.targets, target))
 
 
 def _weights(result: Analysis, estimator: str | None = None) -> Figure:
@@ -67,8 +66,15 @@ def _weights(result: Analysis, estimator: str | None = None) -> Figure:
     return charts.weights_figure(design.to_numpy(), final.to_numpy(), name)
 
 
-def _offered_kind(divided: bool, target: str) -> str:
-    if target == "domain_share" and not divided:
+def _functions(result: Analysis, estimator: str | None = None) -> Figure:
+    """By default those of the last estimator that has quantiles."""
+    name = estimator or (charts.with_distributions(result) or [*result.evaluations])[-1]
+    return charts.distributions_figure(result, name, charts.y_title(result.records, {}))
+
+
+def _offered_kind(targets: Targets, target: str) -> str:
+    look_up(targets.estimands, target, "target")
+    if target == "domain_share" and not targets.records.divided:
         raise MixestError("Shares need a domain. Name one, or choose another target.")
     return _kind(target)
 
@@ -121,7 +127,7 @@ def _measure(
 ) -> Figure:
     """Across the sizes, or across the designs if there are several and none is chosen."""
     table, (first, size) = reported(result.table, result.population), _scenario(result, design, n)
-    kind = _offered_kind(result.population.divided, target)
+    kind = _offered_kind(result.targets, target)
     by_design = design is None and table["design"].nunique() > 1
     rows = table[table["n"] == size] if by_design or n else table
     rows = charts.with_design_labels(rows if by_design else rows[rows["design"] == first])
@@ -139,6 +145,7 @@ def _distributions(
 ) -> Figure:
     population, code = result.population, None
     target = target or ("mean" if domain is None else "domain_mean")
+    _offered_kind(result.targets, target)
     if domain is not None or target.startswith("domain"):
         codes = {str(label): code for code, label in enumerate(population.labels)}
         target, code = _kind(target), look_up(codes, str(domain), "domain")
@@ -165,6 +172,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Figure]]] = {
         "membership": _membership,
         "components": partial(_along_one, charts.components_figure),
         "weights": _weights,
+        "distributions": _functions,
     },
     Comparison: {
         **{measure: partial(_measure, measure) for measure in charts.MEASURES},

@@ -83,6 +83,11 @@ class Sample:
         return self.answered & self.classified if self.records.has_blanks else self.known
 
     @cached_property
+    def has_y(self) -> Flags:
+        """Those that answered, less any that only count as respondents because nobody asked."""
+        return self.answered & ~np.isnan(self.records.y[self.units])
+
+    @cached_property
     def observed(self) -> Flags:
         """The known units that have a y of their own, each once however often it was drawn."""
         observed = self.known & ~np.isnan(self.records.y[self.units])
@@ -96,6 +101,23 @@ class Sample:
         if not np.isnan(self.placeholder):
             values = np.where(np.isnan(values), self.placeholder, values)
         return np.where(self.answered, values, 0.0)
+
+    @cached_property
+    def per(self) -> Floats:
+        """The denominator of a ratio, which is NaN where it is blank."""
+        assert self.records.per is not None
+        return self.records.per[self.units]
+
+    @cached_property
+    def order_by_y(self) -> Integers:
+        """The positions of the units by rising y, with those that lack it last."""
+        return np.argsort(np.where(self.has_y, self.y, np.inf), axis=1, kind="stable")
+
+    @cached_property
+    def order_by_domain(self) -> Integers:
+        """The same within each domain in turn."""
+        codes = np.take_along_axis(self.codes.astype(np.int16), self.order_by_y, axis=1)
+        return np.take_along_axis(self.order_by_y, np.argsort(codes, axis=1, kind="stable"), axis=1)
 
     @cached_property
     def x(self) -> Floats:

@@ -41,7 +41,9 @@ def test_a_question_asked_of_one_domain_matches_r():
         )
     for total in (row(result, "domain_total", "employed"), row(result, "total")):
         assert_allclose(total[FIGURES].astype(float), [18_714, 2_053], 2e-4)
-    assert row(result)["estimate"] == row(result, "domain_mean", "employed")["estimate"]
+    assert row(result)["estimate"] == pytest.approx(
+        row(result, "domain_mean", "employed")["estimate"], rel=1e-15
+    )
     assert row(result, "domain_mean", "not employed")["note"].endswith("in the domain has y.")
     assert "are those of “employed” alone" in said(result)
     assert "missing at random" not in said(result)

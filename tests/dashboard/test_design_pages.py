@@ -62,6 +62,6 @@ def test_the_page_asks_whether_repeated_rows_are_draws():
 
 def test_the_page_asks_whether_a_weighted_table_is_the_frame():
     sample = simple()[["api00", "api99", "w"]].reset_index(drop=True)
-    app = uploaded(sample.assign(api00=sample["api00"].where(sample.index > 20)))
+    app = uploaded(sample.assign(api00=sample["api00"].where(sample.index > 120)))
     assert "sample without its frame" in words(app.warning)
-    assert "279 sampled of 300 units" in words(click(app, "is the whole frame").caption)
+    assert "179 sampled of 300 units" in words(click(app, "is the whole frame").caption)

@@ -100,3 +100,22 @@ def test_replicate_weights_are_found_and_their_kind_is_asked(name):
 def test_mixture_weights_are_a_click_away():
     app = click(opened("estimate", survey_estimators="greg,em_assisted"), "Add mixture weights")
     assert "The weights of Mixture weights run from" in charts(app)[-1]["caption"]
+
+
+@pytest.mark.parametrize("page", ["explore", "compare", "estimate"])
+def test_the_median_is_one_more_choice(page):
+    app = change(
+        opened(page, **{"replications": "100"} if page == "compare" else {}), target="domain_median"
+    )
+    assert "median" in words(app.subheader)
+    assert "median" in set(run_snippet(app.code[0].value)["target"])
+    assert ("Distributions" in [chart["name"] for chart in charts(app)]) == (page != "compare")
+
+
+def test_a_ratio_and_a_y_with_several_labels():
+    app = opened("estimate", survey_per="api99", target="domain_ratio")
+    assert "the ratio of “Performance index 2000” to “Performance index 1999”" in words(
+        app.subheader
+    )
+    app = opened("estimate", survey_form="health", survey_y="race", survey_labels="1")
+    assert set(app.dataframe[-1].value["Level"]) == {"1", "2", "3", "4"}

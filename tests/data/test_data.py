@@ -75,3 +75,12 @@ def test_numbered_groups_are_not_guessed_as_measures():
     data = population().assign(school=np.arange(240) // 3, county=np.arange(240) // 12)
     guess = guess_roles(data)
     assert {guess.y, guess.x} == {"y", "x"}
+
+
+def test_the_audit_is_the_draw_that_its_readme_describes():
+    spreads = {"mean_x": [400, 1500], "sd_x": [300, 500], "mean_y": [400, 1100], "sd_y": [300, 450]}
+    domains = pd.DataFrame({"size": [1700, 300], **spreads, "correlation": [1, 0.8]})
+    drawn = mixest.generate_population(domains, distribution="gamma", rng=2023)
+    audit = mixest.load_example("audit")
+    assert_allclose(audit[["book_value", "audit_value"]], drawn[["x", "y"]], atol=0.006)
+    assert (audit["error"] == 0).equals(audit["status"] == "correct")

@@ -134,7 +134,7 @@ def test_a_census_in_a_comparison_has_no_error():
     ("change", "options", "message"),
     [
         (None, {"y": "yy"}, "no column “yy”. Did you mean “y”"),
-        (None, {"x": []}, "from 1 to 20"),
+        (None, {"x": []}, "name its auxiliary variables with x"),
         (None, {"x": "y"}, "is blank"),
         (None, {"estimators": ["best"]}, "no estimator “best”"),
         (None, {"iterations": -1}, "whole number from 0"),

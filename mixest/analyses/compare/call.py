@@ -43,6 +43,8 @@ def compare(
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
+    statistics: str | Sequence[str] = (),
+    per: str | None = None,
     n: int | Sequence[int],
     design: str | Sequence[str] = "srs",
     size: str | None = None,
@@ -85,6 +87,8 @@ def compare(
         The column of the study variable, which the estimators see only in the sample. It holds
         numbers, or yes and no for a proportion.
     x, domain, categorical, missing_x, domain_known, strata, cluster, response_x, groups, compromise
+        As in `estimate`.
+    statistics, per
         As in `estimate`.
     n
         The sample size, or several.
@@ -162,6 +166,8 @@ def compare(
         categorical=categorical,
         missing_x=missing_x,
         domain_known=domain_known,
+        statistics=statistics,
+        per=per,
     )
     population, mechanism = complete_population(data, variables), None
     sampling = SampleDesign(

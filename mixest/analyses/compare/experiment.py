@@ -193,7 +193,9 @@ class Experiment:
         """The samples that fit one batch, if each sums over that many units."""
         population = survey.auxiliary.frame
         variables = len(population.x_names)
-        values = survey.scheme.size * max(len(survey.targets), population.domain_count * variables)
+        values = survey.scheme.size * max(
+            survey.targets.usual_count, population.domain_count * variables
+        )
         blocked = survey.auxiliary.summation is blocked_frame and variables == 1
         terms = 1 if blocked else summed * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)

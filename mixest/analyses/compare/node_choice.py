@@ -46,7 +46,7 @@ def with_chosen_nodes(experiment: Experiment) -> tuple[Scenario, ...]:
     population = first.auxiliary.frame
     if len(population.x) == 1 or population.size <= MOST_EXACT or is_brief(experiment.replications):
         return experiment.scenarios
-    trees = cache(partial(grown_tree, population, first.family.scale))
+    trees = cache(partial(grown_tree, population, first.family.regressors))
     return tuple(
         replace(scenario, survey=_survey(experiment, position, trees))
         for position, scenario in enumerate(experiment.scenarios)
@@ -73,6 +73,9 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
         return exact
     draws, size = experiment.batch(Task(position, 0, _TRIALS))[0].draws, exact.auxiliary.frame.size
 
+    # A quantile can leap across a gap in the sample, which says nothing of the nodes.
+    linear = exact.targets.linear
+
     def with_nodes(count: int, finer: int, seed: int) -> Survey:
         nodes = Nodes(trees(finer), count, seed)
         summation = partial(nodes.frame, exact.auxiliary.summation)
@@ -81,7 +84,9 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
     def estimates(survey: Survey) -> Floats:
         def of(rows: slice) -> Floats:
             batch = Batch(survey, draws.rows(rows))
-            values = np.hstack([point_estimates(each, batch).values for each in estimators])
+            values = np.hstack(
+                [point_estimates(each, batch).values[:, linear] for each in estimators]
+            )
             batch.release()
             return values
 
@@ -94,7 +99,7 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
     def reference(count: int) -> Floats:
         return estimates(exact if count > size / 2 else with_nodes(count, count, _CHOICES))
 
-    truth = np.tile(exact.targets.truth, len(estimators))
+    truth = np.tile(exact.targets.truth[linear], len(estimators))
 
     def error(survey: Survey, wanted: Floats) -> float:
         """The largest of any estimator and target, as a part of its RMSE."""

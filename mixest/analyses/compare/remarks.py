@@ -78,6 +78,8 @@ def remarks(table: pd.DataFrame, settings: Mapping[str, object]) -> Iterator[str
         yield rated(names, table["usable"] - table["intervals"])(
             f"{_labels(names)} gave no interval for some target in this many samples: {found}. "
             "An interval needs two units, with different y, in the domain and in each stratum."
+            + " A quantile's must also stay within the sampled values."
+            * bool(settings.get("statistics"))
         )
     if skipped.any():
         yield Routine(

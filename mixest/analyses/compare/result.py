@@ -11,8 +11,8 @@ from mixest import wording
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.remarks import remarks
 from mixest.analyses.compare.simulation import Simulation
-from mixest.estimands.targets import reported, target_names
-from mixest.estimators.registry import estimator_notes
+from mixest.estimands.targets import printed_names, printed_rows, reported
+from mixest.estimators.registry import declaration_of, estimator_notes
 from mixest.results import Plotted, Report
 
 _LINE_WIDTH = 100
@@ -52,7 +52,8 @@ class Comparison(Plotted):
                 keys: dict[str, Any] = {"design": design, "n": size}
                 keys |= {"replication": replication, "estimator": name}
                 values = {column: values.ravel() for column, values in figures.items()}
-                parts.append(part.assign(**keys, **values)[[*keys, *part, *values]])
+                given = np.tile(details.targets.where(declaration_of(name).gives), count)
+                parts.append(part.assign(**keys, **values)[[*keys, *part, *values]][given])
         return reported(pd.concat(parts, ignore_index=True), details.population)
 
     @cached_property
@@ -62,12 +63,12 @@ class Comparison(Plotted):
 
     def _reports(self) -> list[Report]:
         population, table = self.details.population, self.details.table
-        table = table[table["target"].isin(["mean", *["domain_mean"] * population.divided])]
+        table = printed_rows(table, self.details.targets)
         shown = pd.DataFrame(
             {
                 "design": table["design"],
                 "n": table["n"],
-                "mean of": target_names(table),
+                **printed_names(table),
                 "estimator": table["estimator"],
                 "efficiency": table["efficiency"].map(wording.percent),
                 "±": table["efficiency_mcse"].map(wording.percent),
@@ -79,9 +80,7 @@ class Comparison(Plotted):
                 "usable": table["usable"],
             }
         )
-        order = np.lexsort(
-            (table.index % len(self.details.targets), table.groupby(["design", "n"]).ngroup())
-        )
+        order = np.argsort(table.groupby(["design", "n"]).ngroup(), kind="stable")
         shown = shown.iloc[order].drop(columns=[] if table["design"].nunique() > 1 else "design")
         heading = (
             f"{population.subject}: "

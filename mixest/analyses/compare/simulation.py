@@ -16,7 +16,7 @@ from mixest.analyses.compare.scoring import Intervals
 from mixest.arrays import Floats
 from mixest.data.population import Population
 from mixest.estimands import Target, Targets
-from mixest.estimators.registry import DIRECT, ESTIMATORS
+from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
 from mixest.inference.intervals import Estimates
 
 
@@ -69,6 +69,8 @@ class Simulation:
         """Each estimator's estimates of one target."""
         found, position = {}, self.targets.positions(target)[0]
         for name, estimates in self.chosen(self.outcomes[design, size]).items():
+            if not declaration_of(name).gives(self.targets.estimands[target.name]):
+                continue
             ends = estimates.intervals(self.targets, self.confidence)
             below, above = (self.errors(end)[:, position] for end in ends)
             found[name] = summary.SamplingDistribution(estimates.values[:, position], below, above)
@@ -116,6 +118,7 @@ class Simulation:
 
     @cached_property
     def table(self) -> pd.DataFrame:
+        """A row's label, modulo K, is its target's position."""
         parts = []
         targets = self.targets.columns()
         for (design, size), outcome in self.outcomes.items():
@@ -140,4 +143,5 @@ class Simulation:
         blank = usable.groupby([table["estimator"], places]).transform("sum") == 0
         blank &= usable.groupby(table["estimator"]).transform("sum") > 0
         table.loc[blank & ~table["estimator"].isin(ESTIMATORS), "failed"] = 0
-        return table
+        names = table["estimator"][:: len(self.targets)]
+        return table[np.hstack([self.targets.where(declaration_of(name).gives) for name in names])]

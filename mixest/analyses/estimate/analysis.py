@@ -12,6 +12,7 @@ from mixest.analyses.estimate.balance import diagnose_balance
 from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
 from mixest.analyses.estimate.extreme_units import diagnose_extreme_units
 from mixest.analyses.estimate.final_weights import diagnose_weights, weights_table
+from mixest.analyses.estimate.levels import adding_up
 from mixest.analyses.estimate.response_diagnostics import diagnose_classes, diagnose_response
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED, estimates_table
 from mixest.arrays import Floats
@@ -55,6 +56,15 @@ class Analysis:
     @property
     def records(self) -> Records:
         return self.invited.survey.records
+
+    @property
+    def level(self) -> str | None:
+        """The label whose proportion this is, if y has three or more."""
+        return self.records.success_label if self.records.one_of_several else None
+
+    @property
+    def name(self) -> str:
+        return self.records.y_name + f" = {self.level}" * (self.level is not None)
 
     @property
     def has_frame(self) -> bool:
@@ -176,12 +186,23 @@ class Analysis:
 
 
 def analyse(
-    batch: Batch,
+    batches: Sequence[Batch],
     names: Sequence[str],
     rows: pd.DataFrame,
     resample: bool,
     remarks: Sequence[str] = (),
-) -> Analysis:
-    evaluations = evaluate(batch, estimators_for(batch.survey, names), resample=resample)
-    named = {each.estimator.name: each for each in evaluations}
-    return Analysis(batch, named, estimates_table(batch, evaluations, resample), rows, remarks)
+) -> list[Analysis]:
+    """For one study variable: its one batch, or that of each of its labels."""
+    estimators = estimators_for(batches[0].survey, names)
+    by_level = [evaluate(batch, estimators, resample=resample) for batch in batches]
+    scaled = zip(*map(adding_up, zip(*by_level, strict=True)), strict=True)
+    return [
+        Analysis(
+            batch,
+            {each.estimator.name: each for each in evaluations},
+            estimates_table(batch, evaluations, resample),
+            rows,
+            remarks,
+        )
+        for batch, evaluations in zip(batches, scaled, strict=True)
+    ]

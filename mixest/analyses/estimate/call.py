@@ -19,8 +19,10 @@ from mixest.analyses.estimate.roles import Roles
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
-from mixest.data.totals import checked_totals
+from mixest.data.study_variable import levels_of
+from mixest.data.totals import KnownTotals, checked_totals
 from mixest.errors import MixestError
+from mixest.estimators.batch import Batch
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.own.calling import require_estimate
 from mixest.estimators.own.declaring import called
@@ -56,6 +58,8 @@ def estimate(
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
+    statistics: str | Sequence[str] = (),
+    per: str | None = None,
     pi: str | Sequence[str] | None = None,
     strata: str | Sequence[str] | None = None,
     weights: str | None = None,
@@ -96,7 +100,7 @@ def estimate(
         the sample is the rows that have y, unless `sample` is given.
     y
         The column of the study variable, which is known only in the sample. It holds numbers, or
-        yes and no for a proportion. Several may be named.
+        labels such as yes and no for their proportions. Several may be named.
     x
         The columns of the auxiliary variables, which the frame has for every unit. They hold
         numbers or categories.
@@ -104,13 +108,19 @@ def estimate(
         The column of each unit's domain. Several columns are crossed. Without one, only the
         population's figures are estimated.
     categorical
-        The auxiliaries whose numbers are codes of categories, and not amounts.
+        The auxiliaries, or study variables, whose numbers are codes
+        of categories, and not amounts.
     missing_x
         What to do with a blank auxiliary. If blanks are filled, a blank category becomes a level
         of its own, and a blank number gets the median and a flag. It is `"refuse"` or `"fill"`.
     domain_known
         The frame has the domain of every unit. The domains' sizes are then exact, and small areas
         can be predicted.
+    statistics
+        Quantiles of y to estimate too, for the population and each domain. Each is `"median"`, or
+        a whole per cent such as `"q90"`.
+    per
+        A column to divide by. This adds the ratio of the total of y to that column's total.
     pi
         The column of inclusion probabilities. With clusters it may be two columns: the probability
         of the cluster, and that of the unit once its cluster is drawn.
@@ -192,8 +202,9 @@ def estimate(
         EM has converged once no parameter moves by this part of its component's spread. With 0 it
         runs all its iterations.
     family
-        The distribution that EM assisted fits to x in each domain. It is `"normal"`,
-        `"lognormal"`, or `"auto"`, which takes the logarithm of each skewed auxiliary.
+        The distribution that EM fits to x in each domain. The article's estimators use gamma
+        components if those are chosen, and otherwise normal ones. It is `"normal"`, `"lognormal"`,
+        `"gamma"`, or `"auto"`, which takes the logarithm of each skewed auxiliary.
     confidence
         The confidence level of the intervals: the share of samples in which they should hold the
         true value. For 95%, give `0.95`.
@@ -234,6 +245,8 @@ def estimate(
             categorical=categorical,
             missing_x=missing_x,
             domain_known=domain_known,
+            statistics=statistics,
+            per=per,
         ),
         design=SampleDesign(
             design=all_named(design),
@@ -270,27 +283,50 @@ def estimate(
     roles = with_kind_of_table(data, roles, sample is not None, known is not None, notes)
     sampling = with_replicate_columns(roles.design, data if sample is None else sample, notes)
     used = replace(roles, design=sampling)
-    if roles.sample_only:
-        alone = sample_alone(data, used, known, notes)
-        batches = {name: alone.batch(name, method) for name in as_list(y)}
-    else:
-        batches = {
-            name: observed_batch(data, sample, used, method, name, notes, has_own(asked))
-            for name in as_list(y)
-        }
-    names, remarks = runnable(asked, [batch.survey for batch in batches.values()])
-    for batch in batches.values():
+    batches = _batches(data, sample, used, known, method, notes, has_own(asked))
+    every = [batch for levels in batches for batch in levels]
+    names, remarks = runnable(asked, [batch.survey for batch in every])
+    for batch in every:
         require_calibrated(batch, names)
-    for name, batch in product(names, batches.values()):
+    for name, batch in product(names, every):
         if isinstance(name, UserFunction):
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
 
     rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
     parts = {
-        name: analyse(batch, names, rows, bool(jackknife), remarks)
-        for name, batch in batches.items()
+        part.name: part
+        for levels in batches
+        for part in analyse(levels, names, rows, bool(jackknife), remarks)
     }
     settings = {**roles.settings(estimate), "totals": known, "estimators": names}
     settings |= {**method.settings(estimate), "jackknife": bool(jackknife)}
     settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}
     return Estimation(settings, parts, pd.api.types.is_list_like(y))
+
+
+def _batches(
+    data: pd.DataFrame,
+    sample: pd.DataFrame | None,
+    roles: Roles,
+    totals: KnownTotals | None,
+    method: Method,
+    notes: list[str],
+    own: bool,
+) -> list[list[Batch]]:
+    """For each study variable: its one batch, or that of each of its labels."""
+    table, variables = data if sample is None else sample, roles.variables
+    columns.require_table(table)
+    codes, names = all_named(variables.categorical), dict.fromkeys(as_list(variables.y))
+    of_x = tuple(name for name in codes if name not in names or name in all_named(variables.x))
+    roles = replace(roles, variables=replace(variables, categorical=of_x or None))
+    levels = {name: levels_of(table, name, name in codes) for name in names}
+    if roles.sample_only:
+        alone = sample_alone(data, roles, totals, notes)
+        return [[alone.batch(name, level, method) for level in levels[name]] for name in names]
+    return [
+        [
+            observed_batch(data, sample, roles, method, name, level, notes, own)
+            for level in levels[name]
+        ]
+        for name in names
+    ]

@@ -31,7 +31,7 @@ from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.crossing import crossed_labels
 from mixest.data.population import Population, build_population
-from mixest.data.study_variable import StudyVariable, study_variable
+from mixest.data.study_variable import StudyVariable, levels_of, study_variable
 from mixest.errors import MixestError
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
@@ -47,15 +47,16 @@ def observed_batch(
     roles: Roles,
     method: Method,
     y: str,
+    level: int | None,
     first_notes: list[str],
     own: bool = False,
 ) -> Batch:
-    """For the study variable `y`. A row that has any of the others was sampled too.
+    """For `y`, or one `level` of it. A row that has any of the others was sampled too.
 
     With `own`, the survey has the tables for a user's function.
     """
     source, domain = SurveyTables.of(data, sample, roles.id), all_named(roles.variables.domain)
-    study, sampled = _marked_as_sampled(source, roles, y)
+    study, sampled = _marked_as_sampled(source, roles, y, level)
     repeated, has_y = repeated_units(source, roles.id, roles.of_the_sample), ~np.isnan(study.values)
     roles, notes = (
         replace(roles, variables=replace(roles.variables, y=y)),
@@ -104,13 +105,15 @@ def observed_batch(
     return answered_batch(Batch(survey, Draws.of(order[None])), source, roles, units, asked)
 
 
-def _marked_as_sampled(source: SurveyTables, roles: Roles, y: str) -> tuple[StudyVariable, Flags]:
+def _marked_as_sampled(
+    source: SurveyTables, roles: Roles, y: str, level: int | None
+) -> tuple[StudyVariable, Flags]:
     """The study variable for the frame's rows, and those rows (N) that the files call sampled."""
-    studies = {name: study_variable(source.table, name) for name in as_list(roles.variables.y)}
-    values, separate = studies[y].values, source.positions is not None
-    listed = np.full(len(values), separate)
-    for study in studies.values():
-        listed |= ~np.isnan(study.values)
+    study, separate = study_variable(source.table, y, level), source.positions is not None
+    values, listed = study.values, np.full(len(study.values), separate)
+    for name in as_list(roles.variables.y):
+        first = level if name == y else levels_of(source.table, name, as_codes=False)[0]
+        listed |= ~np.isnan(study_variable(source.table, name, first).values)
     if roles.sampled is not None:
         listed = columns.marks(source.table, roles.sampled)
         problem, remedy = "says “not sampled” beside a value of y", "Mark the row, or clear its y."
@@ -119,7 +122,16 @@ def _marked_as_sampled(source: SurveyTables, roles: Roles, y: str) -> tuple[Stud
         )
     elif roles.nonresponse and not separate:
         raise MixestError("To adjust for nonresponse, name the column that marks who was sampled.")
-    return replace(studies[y], values=source.spread(values, np.nan)), source.spread(listed, False)
+    wanted = roles.variables.statistics, roles.variables.per
+    if roles.variables.per in source.frame and roles.variables.per not in source.table:
+        study = replace(study, values=source.spread(values, np.nan)).asked_for(
+            source.frame, *wanted
+        )
+    else:
+        study = study.asked_for(source.table, *wanted)
+        per = None if study.per is None else source.spread(study.per, np.nan)
+        study = replace(study, values=source.spread(values, np.nan), per=per)
+    return study, source.spread(listed, False)
 
 
 def _require_two(answered: Flags, names: list[str]) -> None:

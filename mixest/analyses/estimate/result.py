@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from mixest import wording
@@ -12,7 +11,7 @@ from mixest.analyses.estimate.response_diagnostics import response_measures
 from mixest.analyses.estimate.units import units_table
 from mixest.checks import look_up
 from mixest.errors import MixestError
-from mixest.estimands.targets import target_names
+from mixest.estimands.targets import printed_names, printed_rows
 from mixest.models.mixture.fit import MixtureFit
 from mixest.results import Plotted, Report
 
@@ -22,7 +21,10 @@ class Estimation(Plotted):
     """Estimates from one sample. `settings` holds the arguments that reproduce them.
 
     If `y` was a list, every table starts with the column `variable`, and `result[name]` is one
-    variable's own result. `details` is for mixest's own pages and charts, and may change.
+    variable's own result. A y with three labels or more adds the column `level`, and
+    `result["name = label"]` is one label's result.
+
+    `details` is for mixest's own pages and charts, and may change.
     """
 
     settings: dict[str, object]
@@ -30,8 +32,9 @@ class Estimation(Plotted):
     _several: bool = False
 
     def __getitem__(self, variable: str) -> "Estimation":
+        parts = {key: each for key, each in self.details.items() if each.records.y_name == variable}
         return Estimation(
-            self.settings, {variable: look_up(self.details, variable, "study variable")}
+            self.settings, parts or {variable: look_up(self.details, variable, "study variable")}
         )
 
     def to_frame(self) -> pd.DataFrame:
@@ -101,12 +104,14 @@ class Estimation(Plotted):
         return self.details[first]
 
     def _stacked(self, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
-        if not self._several:
-            return table_of(self._only)
-        tables = {name: table_of(part) for name, part in self.details.items()}
-        for name, table in tables.items():
-            table.insert(0, "variable", name, allow_duplicates=True)
-        return pd.concat(tables.values(), ignore_index=True)
+        parts = list(self.details.values())
+        tables, labelled = [*map(table_of, parts)], any(part.level is not None for part in parts)
+        for part, table in zip(parts, tables, strict=True):
+            if labelled:
+                table.insert(0, "level", part.level, allow_duplicates=True)
+            if self._several:
+                table.insert(0, "variable", part.records.y_name, allow_duplicates=True)
+        return pd.concat(tables, ignore_index=True) if self._several or labelled else tables[0]
 
     def _reports(self) -> list[Report]:
         return [_report(analysis) for analysis in self.details.values()]
@@ -114,14 +119,14 @@ class Estimation(Plotted):
 
 def _report(analysis: Analysis) -> Report:
     population, survey, table = analysis.records, analysis.invited.survey, analysis.table
-    table = table[table["target"].isin(["mean", *["domain_mean"] * population.divided])]
-    table = table.iloc[np.argsort(table.index % len(survey.targets), kind="stable")]
-    shown = pd.DataFrame({"mean of": target_names(table), **table[["n", "estimator"]]})
+    table = printed_rows(table, survey.targets)
+    shown = pd.DataFrame({**printed_names(table), **table[["n", "estimator"]]})
     for column in ("estimate", "se", "ci_low", "ci_high"):
         shown[column] = list(map(wording.measured, table[column], table["se"]))
     shown["cv"] = table["cv"].map(wording.percent)
+    subject = analysis.name + population.subject.removeprefix(population.y_name)
     heading = [
-        f"{population.subject}: {analysis.extent}, {100 * survey.method.confidence:g}% intervals",
+        f"{subject}: {analysis.extent}, {100 * survey.method.confidence:g}% intervals",
         survey.scheme.description,
     ]
     if analysis.has_mixture:

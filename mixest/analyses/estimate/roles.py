@@ -41,7 +41,7 @@ class Roles(Group):
         """The columns that are read from a separate sample, if it has them."""
         variables, design = self.variables, self.design
         layout = (design.strata, design.cluster, design.pi, design.weights, design.fpc)
-        named = (variables.y, variables.domain, *layout, self.sampled, self.followed)
+        named = (variables.y, variables.domain, variables.per, *layout, self.sampled, self.followed)
         return [name for each in named for name in all_named(each)]
 
     @property

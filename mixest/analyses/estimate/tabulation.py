@@ -17,11 +17,15 @@ NOT_ESTIMATED = "Your function does not estimate this."
 def estimates_table(
     batch: Batch, evaluations: Sequence[Evaluation], resample: bool
 ) -> pd.DataFrame:
+    """A row's label, modulo K, is its target's position."""
     keys, parts = batch.targets.columns(), []
     for each in evaluations:
         found, reference = each.estimates, reference_variances(batch, each)
         low, high = found.intervals(batch.targets, batch.survey.method.confidence)
         values, errors = found.values[0], found.errors[0]
+        # A quantile has the design effect of the distribution function there.
+        own = np.where(each.estimator.own is None, each.covariance.errors[0] + 0 * errors, np.nan)
+        variances = np.where(batch.targets.quantiles, own, errors) ** 2
         columns = {
             "n": each.support.counts[0],
             "estimate": values,
@@ -29,12 +33,13 @@ def estimates_table(
             "ci_low": low[0],
             "ci_high": high[0],
             "cv": 100 * divide(errors, np.abs(values)),
-            "design_effect": np.where(found.assumed[0], np.nan, divide(errors**2, reference)),
+            "design_effect": np.where(found.assumed[0], np.nan, divide(variances, reference)),
             "df": np.where(np.isnan(errors), np.nan, found.degrees[0]),
             "note": _reasons(batch, each, resample),
         }
         parts.append(pd.DataFrame({"estimator": each.estimator.name, **keys, **columns}))
-    return pd.concat(parts, ignore_index=True)
+    given = [batch.targets.where(each.estimator.gives) for each in evaluations]
+    return pd.concat(parts, ignore_index=True)[np.concatenate(given)]
 
 
 def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
@@ -60,6 +65,9 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         & targets.where(lambda estimand: estimand.additive and batch.survey.scheme.relative),
         "No estimate: no sampled unit in the domain has y.": missing & silent,
         "No estimate: the sample has no unit in the domain.": missing & empty,
+        "No estimate: the total of the denominator is 0.": (
+            missing & targets.of_two & ~np.isnan(found.values[0, targets["mean"]])
+        ),
         f"No estimate: {', or where '.join(failures) or 'the fit failed'}.": missing,
         "No interval can be given: the sample has clusters, which EBLUP's model leaves out.": (
             lacking & modelled & (variance.clusters is not None)
@@ -69,7 +77,15 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         ),
         "The sample shows no variation here, so the error is a cautious one, from the number of "
         "independent draws.": found.assumed[0] & targets.bounded,
+        "So many sampled units have exactly this value that the interval holds no other.": (
+            ~lacking & found.assumed[0] & targets.quantiles
+        ),
+        "Many sampled units have exactly this value, so the interval goes in steps.": (
+            ~lacking & evaluation.quantiles.tied[0]
+        ),
         "": ~lacking,
+        "No interval can be given: a quantile has no jackknife error. Your function may state "
+        "one.": own & targets.quantiles,
         "No interval: the jackknife is switched off.": lacking
         & (estimator.needs_jackknife and not resample),
         f"No interval can be given: {estimator.no_error}.": lacking & bool(estimator.no_error),
@@ -80,6 +96,8 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         "No interval can be given: y is the same in all the sampled units.": (
             support.constant[0] & targets.of_y
         ),
+        "No interval can be given: it would reach beyond the sampled values. This quantile needs "
+        "more units.": evaluation.quantiles.beyond[0],
         "No interval can be given: the estimator fits the sampled units exactly, so that they show "
         "nothing of its error.": found.assumed[0],
         "No interval can be given: a stratum has only one unit or cluster drawn at random. Merge "

@@ -64,7 +64,7 @@ class FrameCovariates:
 
     def __init__(self, survey: Survey) -> None:
         self.frame: Population = survey.auxiliary.frame
-        self.scale: Scale = survey.family.scale
+        self.scale: Scale = survey.family.regressors
         spread = self.scale.frame.values.std(axis=1)
         self.spread = np.where(
             np.arange(len(spread)) < self.frame.numeric_count, spread, INDICATOR_SPREAD

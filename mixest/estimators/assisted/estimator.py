@@ -8,8 +8,10 @@ from functools import partial
 import numpy as np
 
 from mixest.arrays import Flags, Floats
+from mixest.estimands.distribution import Distributions
 from mixest.estimators.assisted.composite import composite_estimates
 from mixest.estimators.assisted.correction import difference_estimates, excess_weights
+from mixest.estimators.assisted.distribution import AssistedDistributions, spliced_rows
 from mixest.estimators.assisted.frame import AssistedFrame
 from mixest.estimators.assisted.membership import FittedMembership, fit_membership
 from mixest.estimators.assisted.mixture import assisted_fit
@@ -26,8 +28,8 @@ def fitted_membership(batch: Batch) -> FittedMembership | None:
     if batch.frame.domain_known:
         return None
     covariates, sample = batch.survey.once(AssistedFrame).covariates, batch.sample
-    components, points = batch.numeric.once(assisted_fit).components, covariates.sampled(sample)
-    return fit_membership(sample, points, components, covariates.spread, batch.frame.size)
+    mixture, points = batch.numeric.once(assisted_fit), covariates.sampled(sample)
+    return fit_membership(sample, points, mixture, covariates.spread, batch.frame.size)
 
 
 def working_model(batch: Batch) -> WorkingModel:
@@ -44,15 +46,22 @@ def em_assisted(batch: Batch) -> PointEstimates:
     corrected = difference_estimates(model, sums, excess, size)
     means, shares = composite_estimates(sample, corrected, excess, size, benchmark=~thin)
     values = targets.from_means(means.values, shares.values)
+    distributions = AssistedDistributions(model, excess, batch.survey.asked)
+    for name, quantiles in distributions.quantiles(targets).items():
+        values[:, targets[name]] = quantiles
 
     def influence() -> Influence:
         anticipated = anticipated_variances(sample, targets, sums, shares.values, excess)
         found = influence_values(sample, targets, means, shares, excess)
+        for name, of_quantiles in distributions.influence_values(targets).items():
+            found[:, targets[name]] = of_quantiles
         return Influence(found, inflation=partial(inflated, sample, anticipated))
 
     known = batch.frame.domain_known
     converged = None if known else batch.numeric.once(assisted_fit).converged
-    found = PointEstimates(values, influence, converged=converged)
+    found = PointEstimates(
+        values, influence, converged=converged, distributions=lambda: distributions.functions
+    )
     return _with_undivided(batch, found, thin[:, 0]) if thin.any() else found
 
 
@@ -86,7 +95,14 @@ def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEs
 
         return Influence(spliced(own.values, other.values), inflation=inflation)
 
-    return PointEstimates(spliced(found.values, whole.values), influence)
+    def distributions() -> tuple[Distributions, Distributions]:
+        assert found.distributions and whole.distributions
+        of_domains, own = found.distributions()
+        return of_domains, spliced_rows(own, whole.distributions()[1], thin)
+
+    return PointEstimates(
+        spliced(found.values, whole.values), influence, distributions=distributions
+    )
 
 
 def _undivided(survey: Survey) -> Survey:

@@ -10,6 +10,8 @@ from mixest.models.mixture.kernels import CHUNK, exponential
 
 # exp of this is far beyond any real ratio of variances, and still safe to multiply.
 MOST_GROWTH = 60.0
+# The outer bins of a histogram stay empty, to leave room for smoothing it.
+BINS, FIRST_BIN, LAST_BIN = 128, 32.0, 96.0
 
 
 class MembershipArrays(NamedTuple):
@@ -18,6 +20,7 @@ class MembershipArrays(NamedTuple):
     density_offset: Floats
     whitening: Floats
     density_mean: Floats
+    density_slopes: Floats
     logits: Floats
     model_weights: Floats
     centre: Floats
@@ -59,7 +62,7 @@ def frame_sums(
         own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
         weight = weights[part]
         for sample in range(batch):
-            _average(membership, sample, own_u, logs, posterior, work)
+            _average(membership, sample, own_x, own_u, logs, posterior, work)
             _damp(membership, sample, own_x, posterior, work)
             _extrapolate(
                 regression, sample, own_x, own_t, factors[part], extrapolation, excess, spreads
@@ -84,7 +87,7 @@ def membership_sums(
         own_x, own_u, weight = x[:, part].copy(), u[:, part].copy(), weights[part]
         own = features[:, part].copy()
         for sample in range(batch):
-            _average(membership, sample, own_u, logs, posterior, work)
+            _average(membership, sample, own_x, own_u, logs, posterior, work)
             _damp(membership, sample, own_x, posterior, work)
             for domain in range(domains):
                 for row in range(len(own)):
@@ -96,6 +99,62 @@ def membership_sums(
                     sums[0, sample, domain, row] += total
                     sums[1, sample, domain, row] += squares
     return sums
+
+
+@kernel
+def score_histograms(
+    membership: MembershipArrays, lines: Floats, x: Floats, u: Floats, t: Floats, weights: Floats
+) -> Floats:
+    """The sums (B, H, BINS) of τ_h, by the bin that each domain's line gives a unit.
+
+    `lines` (B, H, 1 + q) are in bins. A unit is shared between the two bins nearest to it.
+    """
+    batch, domains = membership.calibration.shape
+    sums, scratch = np.zeros((batch, domains, BINS)), np.empty((2, domains, CHUNK))
+    logs, posterior, work = scratch[0], scratch[1], np.empty((2, CHUNK))
+    for start in range(0, len(weights), CHUNK):
+        part = slice(start, min(start + CHUNK, len(weights)))
+        own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
+        weight = weights[part]
+        for sample in range(batch):
+            _average(membership, sample, own_x, own_u, logs, posterior, work)
+            _damp(membership, sample, own_x, posterior, work)
+            for domain in range(domains):
+                masses = posterior[domain]
+                for unit in range(len(weight)):
+                    masses[unit] *= weight[unit]
+                _add_to_bins(lines[sample, domain], own_t, masses, work[0], sums[sample, domain])
+    return sums
+
+
+@kernel
+def known_score_histograms(lines: Floats, t: Floats, codes: Integers, weights: Floats) -> Floats:
+    """The same for units in order of their `codes`, each in its own domain alone."""
+    sums, work = np.zeros((len(lines), lines.shape[1], BINS)), np.empty(len(weights))
+    edges = np.searchsorted(codes, np.arange(lines.shape[1] + 1))
+    for domain in range(lines.shape[1]):
+        own = slice(edges[domain], edges[domain + 1])
+        own_t = t[:, own].copy()
+        for sample in range(len(lines)):
+            _add_to_bins(lines[sample, domain], own_t, weights[own], work, sums[sample, domain])
+    return sums
+
+
+@inner_kernel
+def _add_to_bins(line: Floats, t: Floats, masses: Floats, places: Floats, sums: Floats) -> None:
+    for unit in range(t.shape[1]):
+        places[unit] = line[0]
+    for row in range(len(t)):
+        slope, values = line[row + 1], t[row]
+        for unit in range(t.shape[1]):
+            places[unit] += slope * values[unit]
+    for unit in range(t.shape[1]):
+        # Written so that NaN too lands inside the array.
+        place = min(places[unit], LAST_BIN) if places[unit] > FIRST_BIN else FIRST_BIN
+        lower = int(place)
+        upper_part = masses[unit] * (place - lower)
+        sums[lower] += masses[unit] - upper_part
+        sums[lower + 1] += upper_part
 
 
 @kernel
@@ -143,7 +202,13 @@ def _dot(one: Floats, other: Floats) -> float:
 
 @inner_kernel
 def _average(
-    model: MembershipArrays, sample: int, u: Floats, logs: Floats, average: Floats, work: Floats
+    model: MembershipArrays,
+    sample: int,
+    x: Floats,
+    u: Floats,
+    logs: Floats,
+    average: Floats,
+    work: Floats,
 ) -> None:
     """Set `average` to Σ_c model_weight_c τ_ch."""
     size, top, total = u.shape[1], work[0], work[1]
@@ -151,7 +216,13 @@ def _average(
         for unit in range(size):
             top[unit], total[unit] = -np.inf, 0.0
         for domain in range(len(logs)):
-            if candidate == 0:
+            if candidate == 0 and model.density_slopes.size:
+                offset, slopes = (
+                    model.density_offset[sample, domain],
+                    model.density_slopes[sample, domain],
+                )
+                _gamma_log(offset, slopes, x, u, logs[domain], average[domain], top)
+            elif candidate == 0:
                 _mixture_log(model, sample, domain, u, logs[domain], average[domain], top)
             else:
                 _logit_log(model.logits[candidate - 1, sample, domain], u, logs[domain], top)
@@ -195,6 +266,20 @@ def _mixture_log(
         for unit in range(len(values)):
             log[unit], work[unit] = log[unit] - work[unit] ** 2, 0.0
             top[unit] = max(top[unit], log[unit] if last else -np.inf)
+
+
+@inner_kernel
+def _gamma_log(
+    offset: float, slopes: Floats, x: Floats, u: Floats, log: Floats, work: Floats, top: Floats
+) -> None:
+    """The same for a log density that has the `slopes` (2, q) in x and in u."""
+    for unit in range(u.shape[1]):
+        log[unit], work[unit] = offset, 0.0
+    for row in range(slopes.shape[1]):
+        for unit in range(u.shape[1]):
+            log[unit] += slopes[0, row] * x[row, unit] + slopes[1, row] * u[row, unit]
+    for unit in range(u.shape[1]):
+        top[unit] = max(top[unit], log[unit])
 
 
 @inner_kernel

@@ -9,8 +9,8 @@ from mixest.estimators.assisted.constants import LARGE_SAMPLE, PRIOR_UNITS, WEAK
 from mixest.estimators.assisted.covariates import Covariates
 from mixest.estimators.assisted.kernels import MembershipArrays
 from mixest.models.logit import with_intercept
-from mixest.models.mixture.components import Densities, densities
-from mixest.models.moments import Moments
+from mixest.models.mixture.components import Densities
+from mixest.models.mixture.em import Fits
 from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
 from mixest.sampling.sample import Sample
 
@@ -39,7 +39,12 @@ class Membership:
         return self.combined(self.candidates(points), self.damping(points))
 
     def arrays(self) -> MembershipArrays:
-        parts = (self.mixture.offset, self.mixture.whitening, self.mixture.mean)
+        parts = (
+            self.mixture.offset,
+            self.mixture.whitening,
+            self.mixture.mean,
+            self.mixture.slopes,
+        )
         own = (self.logits, self.model_weights, self.centre, self.precision, self.calibration)
         return MembershipArrays(*(np.ascontiguousarray(each, dtype=float) for each in parts + own))
 
@@ -47,8 +52,7 @@ class Membership:
         logits = [
             probabilities(each[..., :1] + product(each[..., 1:], points.u)) for each in self.logits
         ]
-        numbers = points.u[..., : self.mixture.mean.shape[2], :]
-        return [probabilities(self.mixture.logs(numbers)), *logits]
+        return [probabilities(_mixture_logs(self.mixture, points)), *logits]
 
     def damping(self, points: Covariates) -> Floats:
         gaps = points.x[..., None, : self.centre.shape[2], :] - self.centre[..., None]
@@ -74,13 +78,13 @@ class FittedMembership:
 
 
 def fit_membership(
-    sample: Sample, points: Covariates, components: Moments, spread: Floats, size: int
+    sample: Sample, points: Covariates, mixture: Fits, spread: Floats, size: int
 ) -> FittedMembership:
-    """`components` are the mixture's, and `spread` (q) is that of u in the frame of this `size`."""
+    """`spread` (q) is that of u in the frame of this `size`."""
     present, weights = sample.counts > 0, sample.weights * sample.unit_scale
     logits, left_out = _logits(sample, points.u, weights, spread)
-    mixture = densities(components)
-    left_out.insert(0, _mixture_left_out(sample, points.u, mixture, size * components.weight))
+    densities = mixture.family.densities(mixture.components)
+    left_out.insert(0, _mixture_left_out(sample, mixture, _mixture_logs(densities, points), size))
     own = np.array([np.einsum("bhn,bhn->bn", each, sample.members) for each in left_out])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
     if (clusters := sample.clusters) is not None:
@@ -93,7 +97,7 @@ def fit_membership(
     # By Samuelson's inequality, no unit lies beyond √N standard deviations from its mean.
     precision = divide(1.0, size * variances.shape[2] * variances, fill=0.0)
     precision[..., sample.records.numeric_count :] = 0
-    model = Membership(mixture, logits, model_weights, moments.mean, precision, 1.0 * present)
+    model = Membership(densities, logits, model_weights, moments.mean, precision, 1.0 * present)
 
     candidates, damping = model.candidates(points), model.damping(points)
     # A unit's part in its own τ is a bias that matters in large samples, and leaving it out is
@@ -122,21 +126,25 @@ def _logits(
     return logits, [fit.left_out for fit in fits]
 
 
-def _mixture_left_out(sample: Sample, u: Floats, mixture: Densities, sizes: Floats) -> Floats:
+def _mixture_logs(mixture: Densities, points: Covariates) -> Floats:
+    x, u = (each[..., : mixture.mean.shape[2], :] for each in (points.x, points.u))
+    if not mixture.slopes.size:
+        return mixture.logs(u)
+    return mixture.offset[..., None] + mixture.slopes[:, :, 0] @ x + mixture.slopes[:, :, 1] @ u
+
+
+def _mixture_left_out(sample: Sample, mixture: Fits, logs: Floats, size: int) -> Floats:
     """Take each primary unit's part of its component out of that one's share, mean and covariance.
 
     A cluster's units of one domain count as lying where the unit in question does.
     """
-    variables = mixture.mean.shape[2]
-    logs, weights = mixture.logs(u[:, :variables]), sample.weights
+    family, components, weights = mixture.family, mixture.components, sample.weights
     if (clusters := sample.clusters) is not None:
         weights = (clusters.totals(sample.members * weights[:, None]) * sample.members).sum(axis=1)
-    part = divide(weights, sample.of_own_domain(sizes), fill=0.0)
+    part = divide(weights, sample.of_own_domain(size * components.weight), fill=0.0)
     kept = 1 - np.minimum(part, MOST_LEVERAGE)
-    squares = 2 * np.where(sample.members, mixture.offset[..., None] - logs, 0.0).sum(axis=1)
-    narrowed = 1 - np.minimum(squares * (1 - kept) / kept, MOST_LEVERAGE)
-    change = (1 + variables / 2) * np.log(kept) - np.log(narrowed) / 2
-    change -= squares * (1 / (kept * narrowed) - 1) / 2
+    points = sample.gather(family.scale.frame.values)
+    change = family.left_out_change(components, points, sample.members, kept)
     return probabilities(logs + sample.members * change[:, None])
 
 

@@ -68,27 +68,27 @@ class Regression:
 def fit_regression(sample: Sample, points: Covariates) -> Regression:
     """Fit with the design weights w, and then with w / σ², so that noisy units count less."""
     weights = sample.weights * sample.unit_scale
-    residuals = _averaged_lines(sample, points.x, weights)[1]
+    residuals = averaged_lines(sample, points.x, sample.centred_y, weights)[1]
     variance = _variance_function(sample, points, weights, residuals)
     # A domain that its line fits exactly must not take all the weight.
     levels = divide(variance.level, variance.level.max(axis=1, keepdims=True), fill=1.0) + 1e-6
     precisions = weights / sample.of_own_domain(levels) / variance.factors(points)[:, 0]
     precisions *= divide(weights.sum(axis=1), precisions.sum(axis=1), fill=0.0)[:, None]
-    mean, left_out = _averaged_lines(sample, points.x, precisions)
+    mean, left_out = averaged_lines(sample, points.x, sample.centred_y, precisions)
     left, spread = ((weights * each**2).sum(axis=1) for each in (left_out, sample.centred_y))
     slope_factor = ((1 - divide(left, spread, fill=0.0)) / GOOD_FIT).clip(0, 1)
     return Regression(mean, variance, left_out, Range.of(sample, points.x), slope_factor)
 
 
-def _averaged_lines(
-    sample: Sample, covariates: Floats, weights: Floats
+def averaged_lines(
+    sample: Sample, covariates: Floats, response: Floats, weights: Floats
 ) -> tuple[MeanFunction, Floats]:
     """Two ridge regressions, averaged by their left-out likelihood, and the left-out residuals.
 
     One draws each domain's slopes towards the common ones, and the other towards 0.
     """
     records = sample.records
-    values = np.concatenate([covariates, sample.centred_y[:, None]], axis=1)
+    values = np.concatenate([covariates, response[:, None]], axis=1)
     moments = domain_moments(values, sample.codes, weights, records.domain_count)
     sums = moments.weight[..., None, None] * moments.covariance
     squares, products = sums[..., :-1, :-1], sums[..., :-1, -1:]

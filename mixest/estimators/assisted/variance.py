@@ -45,6 +45,6 @@ def inflated(sample: Sample, anticipated: Floats, variances: Floats) -> Floats:
 
     The model's part starts at a half and fades, so that a wrong model leaves no lasting trace.
     """
-    ratios = divide(anticipated, variances, fill=1.0).clip(1, MOST_ANTICIPATED)
+    ratios = np.fmax(divide(anticipated, variances, fill=1.0), 1).clip(1, MOST_ANTICIPATED)
     draws = row_sums(sample.counts) if sample.clusters is None else sample.clusters.count
     return variances * ratios ** (LARGE_SAMPLE / (LARGE_SAMPLE + draws) / 2)

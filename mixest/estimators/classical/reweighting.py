@@ -58,7 +58,7 @@ def ratio(batch: Batch, weights: Floats | None = None) -> PointEstimates:
     factor = safe_ratio(divide(batch.survey.x_totals[0], size), mean, spread)
     # Without N, the population's mean is a ratio of two sums too.
     scaled = targets.where(lambda estimand: estimand.additive)
-    scaled[targets["mean"]] = weighted.scaled
+    scaled[targets["mean"]] = weighted.scaled and not batch.survey.records.one_of_several
     values, factors = targets.estimates(weighted), np.where(scaled, factor, 1.0)
     gaps = divide(x - mean * weighted.scaled, total)
 

@@ -14,7 +14,7 @@ from mixest.arrays import Floats, Integers, divide
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.components import Densities
-from mixest.models.mixture.frame import Frame, exact_frame
+from mixest.models.mixture.frame import Frame, Points, exact_frame
 
 NODES = 8
 _ABOUT_LEAVES = 1024
@@ -33,6 +33,13 @@ class Blocks:
     weights: Floats
     spans: Integers
     nodes: Floats
+
+    def as_points(self) -> Points:
+        """The values, or if there are many, the nodes of the smallest blocks."""
+        leaves = self.nodes[self.spans[:, 2] == np.arange(len(self.spans)) + 1]
+        if len(self.values) <= 2 * NODES * _ABOUT_LEAVES:
+            return Points(self.values[None, None], self.weights[None])
+        return Points(leaves[:, 0].reshape(1, 1, -1), leaves[:, 1].reshape(1, -1))
 
     def add_sums(self, components: Densities, sums: Floats) -> None:
         kernels.add_block_sums(

@@ -1,6 +1,6 @@
 """Normal components: their densities, in the form that the compiled E-step takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -13,12 +13,14 @@ from mixest.models.moments import RANK_FLOOR, VARIANCE_FLOOR, Moments
 class Densities:
     """log(p_h · Normal(x; m_h, V_h)) = `offset` − |`whitening` (x − `mean`)|².
 
-    Shapes are (B, H), (B, H, q, q) and (B, H, q). `whitening` is lower triangular.
+    Shapes are (B, H), (B, H, q, q) and (B, H, q). `whitening` is lower triangular. Any `slopes`
+    (B, H, 2, q) add a linear term in the auxiliaries, and one in their logarithms.
     """
 
     offset: Floats
     whitening: Floats
     mean: Floats
+    slopes: Floats = field(default_factory=lambda: np.zeros((0, 0, 0, 0)))
 
     def logs(self, points: Floats) -> Floats:
         """The log of share times density, (B, H, M), at `points` (B, q, M) or (q, M)."""

@@ -7,13 +7,15 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import ndtr
 
-from mixest.arrays import Floats
+from mixest.arrays import Flags, Floats
 from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.models.mixture.components import densities
+from mixest.models.mixture.components import Densities, densities
 from mixest.models.mixture.frame import Frame, posterior_sums
+from mixest.models.mixture.gamma import gamma
 from mixest.models.mixture.scale import Scale, log_scale, original_scale
 from mixest.models.moments import VARIANCE_FLOOR, Moments
+from mixest.models.multinomial import MOST_LEVERAGE
 from mixest.wording import quoted_list
 
 
@@ -29,6 +31,10 @@ class Family(Protocol):
     @property
     def scale(self) -> Scale: ...
 
+    @property
+    def regressors(self) -> Scale:
+        """The scale on which other models of the domains, such as logits, take x."""
+
     def log_densities(self, components: Moments, points: Floats) -> Floats:
         """The log of share times density, (B, H, M), at `points` (q, M) or (B, q, M)."""
 
@@ -38,6 +44,17 @@ class Family(Protocol):
     def distribution(self, components: Moments, variable: int, points: Floats) -> Floats:
         """For a batch of one: each component's weight below each point, (M, H)."""
 
+    def densities(self, components: Moments) -> Densities:
+        """In the form that the compiled sums take, on the scale of the `regressors`."""
+
+    def left_out_change(
+        self, components: Moments, points: Floats, members: Flags, kept: Floats
+    ) -> Floats:
+        """What each unit's log density (B, n) in its own component gains if it is taken out.
+
+        The others are the part `kept` (B, n) of that component.
+        """
+
     def describe(self, names: tuple[str, ...]) -> str: ...
 
 
@@ -45,6 +62,22 @@ class Family(Protocol):
 class Normal:
     scale: Scale
     name: str = "normal"
+
+    @property
+    def regressors(self) -> Scale:
+        return self.scale
+
+    def densities(self, components: Moments) -> Densities:
+        return densities(components)
+
+    def left_out_change(
+        self, components: Moments, points: Floats, members: Flags, kept: Floats
+    ) -> Floats:
+        own, variables = densities(components), points.shape[1]
+        squares = 2 * np.where(members, own.offset[..., None] - own.logs(points), 0.0).sum(axis=1)
+        narrowed = 1 - np.minimum(squares * (1 - kept) / kept, MOST_LEVERAGE)
+        change = (1 + variables / 2) * np.log(kept) - np.log(narrowed) / 2
+        return change - squares * (1 / (kept * narrowed) - 1) / 2
 
     def log_densities(self, components: Moments, points: Floats) -> Floats:
         return densities(components).logs(points)
@@ -92,10 +125,13 @@ def automatic(population: Population) -> Family:
 class FamilyChoice(NamedTuple):
     label: str
     of: Callable[[Population], Family]
+    # The article's estimators need moments of x itself, so they take no logarithm.
+    of_article: Callable[[Population], Family] = normal
 
 
 FAMILIES = {
     "auto": FamilyChoice("Automatic", automatic),
     "normal": FamilyChoice("Normal", normal),
     "lognormal": FamilyChoice("Lognormal", lognormal),
+    "gamma": FamilyChoice("Gamma", gamma, gamma),
 }

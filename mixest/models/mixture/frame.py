@@ -16,6 +16,9 @@ class Frame(Protocol):
     def add_sums(self, components: Densities, sums: Floats) -> None:
         """Add to the lower triangle of the sums that `posterior_sums` describes."""
 
+    def as_points(self) -> "Points":
+        """For a family that has no use for anything cleverer."""
+
 
 # Prepares all units, at their x and with weights (N), for the E-step to sum over.
 Summation = Callable[[Standardised, Floats], Frame]
@@ -30,6 +33,9 @@ class Points:
 
     def rows(self, samples: Integers) -> "Points":
         return Points(self.values[samples], self.weights[samples])
+
+    def as_points(self) -> "Points":
+        return self
 
     def add_sums(self, components: Densities, sums: Floats) -> None:
         arrays = self.values, self.weights, components.offset, components.whitening, components.mean

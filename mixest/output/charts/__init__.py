@@ -9,6 +9,7 @@ from mixest.output.charts.companions import (
     synthetic_figure,
 )
 from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure, with_design_labels
+from mixest.output.charts.distributions import distributions_figure, with_distributions
 from mixest.output.charts.estimates import (
     MOST_PANELS,
     POPULATION,

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from mixest.estimands import ESTIMANDS
+from mixest.estimands import estimand_of
 from mixest.estimators.registry import DIRECT
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
@@ -141,4 +141,4 @@ def _arrows(
 
 
 def value_title(kind: str, y_title: str) -> str:
-    return ESTIMANDS[kind.removeprefix("domain_")].title.format(y_title)
+    return estimand_of(kind).title.format(y_title)

@@ -10,6 +10,7 @@ from mixest.analyses.compare.verdicts import verdict
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.plan.result import Plan
 from mixest.estimands import Target
+from mixest.estimands.registry import requested
 from mixest.estimators.registry import RECOMMENDED
 from mixest.output.charts.comparison import MEASURES, measure_figure
 from mixest.output.charts.estimates import MOST_PANELS, panel_rows
@@ -39,15 +40,20 @@ def estimation_document(result: Estimation, titles: Titles) -> Document:
 
     def figures() -> dict[str, Figure]:
         charts = {
-            f"Means of {part.records.y_name} with their intervals": estimation_figure(part, titles)
+            f"Means of {part.name} with their intervals": estimation_figure(part, titles)
             for part in parts
         }
+        for part in parts:
+            for name, each in requested(part.records).items():
+                if part.table["target"].eq(name).any():
+                    title = f"{each.noun.capitalize()}s of {part.name} with their intervals"
+                    charts[title] = estimation_figure(part, titles, each.domain_name)
         if parts[0].has_mixture:
             scene = Scene(parts[0].batch.numeric, parts[0].assisted_fit, titles)
             charts["The frame and the fitted components"] = components_figure(scene)
         return charts
 
-    names = wording.listed([part.records.y_name for part in parts])
+    names = wording.listed([*dict.fromkeys(part.records.y_name for part in parts)])
     return Document(
         f"Estimates of {names}{population.subject.removeprefix(population.y_name)}",
         " ".join(headline(part, named=len(parts) > 1) for part in parts),

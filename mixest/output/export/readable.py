@@ -112,7 +112,7 @@ def _texts(table: pd.DataFrame, name: str) -> list[str]:
     write: Callable[..., str] = str
     if name in _LABELS:
         write = lambda cell: _LABELS[name].get(cell, cell)  # noqa: E731
-    elif name in ("domain", "versus", "area"):
+    elif name in ("domain", "versus", "area", "level"):
         return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
     elif pd.api.types.is_bool_dtype(cells):
         write = {True: "yes", False: "no"}.__getitem__

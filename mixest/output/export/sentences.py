@@ -5,8 +5,9 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
-from mixest.estimands import TARGETS
+from mixest.estimands import TARGETS, estimand_of
 from mixest.estimands.estimand import Estimand
+from mixest.estimands.linear import MEAN
 from mixest.estimators.registry import RECOMMENDED, declaration_of
 from mixest.wording import quoted
 
@@ -40,13 +41,16 @@ def difference_sentence(
     chosen = (differences["domain"] == own) & (differences["versus"] == other)
     row = differences[chosen & (differences["target"] == target)].iloc[0].to_dict()
     if pd.isna(row["se"]):
-        return "That cannot be told: one of the two has too few sampled units for an interval."
+        return (
+            "That cannot be told: one of the two has too few sampled units for an interval, or too "
+            "few different values."
+        )
     if row["estimate"] < 0:
         own, other = other, own
         row |= {"estimate": -row["estimate"], "ci_low": -row["ci_high"], "ci_high": -row["ci_low"]}
     points = _in_per_cent(result, result.invited.targets.estimands[target])
     value, interval = _figures(result, row, " points" * points)
-    noun = target.removeprefix("domain_")
+    noun = estimand_of(target).noun
     noun = "proportion" if points and noun == "mean" else noun
     size = f"The {noun} of {quoted(own)} is {value} above that of {quoted(other)}"
     if row["se"] == 0:
@@ -60,15 +64,17 @@ def _subject(result: Analysis, estimand: Estimand, domain: object, named: bool) 
     if estimand.only_by_domain:
         return f"the {estimand.name} of the largest domain, {quoted(domain)},"
     everyone = result.batch.survey.asked.all()
-    subject = f"the {'population ' * bool(everyone)}{estimand.name}{f' of {y}' * named}"
-    if records.success_label is not None:
+    subject = f"the {'population ' * bool(everyone)}{estimand.noun}{f' of {y}' * named}"
+    if estimand.of_two:
+        subject = f"the ratio of {y} to {quoted(records.variables.per)}"
+    elif records.success_label is not None:
         noun = "number" if estimand.additive else "share"
         subject = f"the {noun} of {quoted(records.success_label)} in {y}"
     return subject if everyone else f"{subject} among those who were asked"
 
 
 def _in_per_cent(result: Analysis, estimand: Estimand) -> bool:
-    return not estimand.of_y or (result.records.success_label is not None and not estimand.additive)
+    return not estimand.of_y or (result.records.success_label is not None and estimand is MEAN)
 
 
 def _figures(result: Analysis, row: dict, per_cent: str) -> tuple[str, str]:

@@ -10,7 +10,7 @@ from mixest.sampling import DESIGNS, DesignInputs
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation, sidebar_population
 from pages.parts.shell import budget, refining, state
-from pages.parts.widgets import settings
+from pages.parts.widgets import settings, targets
 
 _ORDER_EXAMPLE = {
     **{"population": "municipalities", "y": "RMT85", "x": "ME84", "sizes": "14", "chart": "rmse"},
@@ -29,13 +29,14 @@ class StatedScenario:
     link: dict[str, str]
 
     def result(self) -> Comparison:
+        inputs = targets.with_statistics(self.inputs)
         return refining.refined(
             "comparison",
-            (self.inputs, self.request),
+            (inputs, self.request),
             "Drawing samples and estimating",
-            (budget.first_look(self.inputs, self.request), self.request.replications),
+            (budget.first_look(inputs, self.request), self.request.replications),
             lambda count, progress, memory: run_comparison(
-                self.inputs, replace(self.request, replications=count), None, progress, memory
+                inputs, replace(self.request, replications=count), None, progress, memory
             ),
         )
 

@@ -8,8 +8,9 @@ import streamlit as st
 
 from mixest.analyses.estimate import frame_positions
 from mixest.checks import all_named
-from mixest.data import MOST_AUXILIARIES, holds_categories
+from mixest.data import MOST_AUXILIARIES, has_codes, holds_categories
 from mixest.errors import OpenQuestion
+from mixest.estimands import REQUESTED
 from mixest.estimators import (
     USUAL_ADJUSTERS,
     Method,
@@ -21,7 +22,7 @@ from mixest.estimators import (
 from mixest.wording import counted, listed, quoted
 from pages.parts.choosing import controls
 from pages.parts.choosing.known_totals import known_totals
-from pages.parts.choosing.register import NO_DOMAIN, register_options
+from pages.parts.choosing.register import NO_DOMAIN, possible_codes, register_options
 from pages.parts.choosing.survey_design import (
     NONE,
     ask,
@@ -32,7 +33,7 @@ from pages.parts.choosing.survey_design import (
 )
 from pages.parts.choosing.survey_files import FRAME, TOTALS, Files
 from pages.parts.shell import state
-from pages.parts.widgets import display, settings
+from pages.parts.widgets import display, settings, targets
 from pages.parts.widgets.display import column_names
 
 _GUESSED = {
@@ -47,6 +48,7 @@ _GUESSED = {
     "replicate_weights": "the prefix of the replicate weights",
     "id": "the id",
 }
+_FEW_VALUES = 12
 _CALIBRATED = {"greg", "raking", "mixture_weights"}
 
 
@@ -107,6 +109,35 @@ def method_arguments(files: Files, stated: dict[str, Any]) -> tuple[Method, tupl
         most = settings.number("Greatest factor", "survey_most", 1.0, 100.0, 2.0, step=0.5)
         method = replace(method, bounds=(least, most))
     return method, estimators
+
+
+def statistics_arguments(files: Files, stated: dict[str, Any]) -> dict[str, Any]:
+    """What is wanted besides means, shares and totals."""
+    table, y = files.data if files.sample is None else files.sample, all_named(stated["y"])
+    offered = {name: each.noun for name, each in REQUESTED.items() if each.level and name[0] == "q"}
+    found: dict[str, Any] = {}
+    if chosen := (*targets.wanted_statistics(), *ask("statistics", offered, [])):
+        found["statistics"] = chosen
+    columns = column_names(files.data.select_dtypes("number"), files.titles)
+    columns |= column_names(table.select_dtypes("number"), files.titles)
+    if per := ask("per", NONE | {name: columns[name] for name in columns if name not in y}, ""):
+        found["per"] = per
+    codes = state.remember(
+        "study_codes",
+        (files.key, tuple(y)),
+        lambda: [
+            name
+            for name in y
+            if (has_codes(table, name) or possible_codes(table, [name], _FEW_VALUES))
+            and 2 < table[name].nunique() <= _FEW_VALUES
+        ],
+    )
+    explanation = "The study variable's numbers are codes of answers, and not amounts."
+    if codes and settings.checkbox(
+        "A proportion for each value", "survey_labels", help=explanation
+    ):
+        found["categorical"] = (*stated.get("categorical", ()), *codes)
+    return found
 
 
 def estimators_key(stated: dict[str, Any]) -> str:

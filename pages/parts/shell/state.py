@@ -32,7 +32,7 @@ LINK_KEYS = {
     *("survey_weighting", "survey_adjust", "survey_adjusted"),
     *("survey_replacement", "survey_second_stage", "survey_domain_with", "survey_strata_with"),
     *("survey_totals", "survey_bounded", "survey_least", "survey_most", "survey_weighted"),
-    *("survey_second_fpc",),
+    *("survey_second_fpc", "survey_labels", "curves_of"),
     *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
     *("cluster_size", "survey_form", "everyone", "sweep", "invited", "adjusters"),
     *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
@@ -153,6 +153,11 @@ def link_text(value: object) -> str:
 def is_set(key: str) -> bool:
     """Whether the visitor, or a link, has given a value in place of the default."""
     return key in _session().values
+
+
+def stored(key: str) -> object:
+    """A setting as it stands, unchecked, for a look ahead at a control that comes later."""
+    return _session().values.get(key)
 
 
 def is_from_link(key: str) -> bool:

@@ -8,7 +8,12 @@ import streamlit as st
 from mixest.analyses.estimate import Analysis
 from mixest.data import Records
 from mixest.estimators import DIRECT, declaration_of
-from mixest.output.charts import areas_figure, estimates_figure
+from mixest.output.charts import (
+    areas_figure,
+    distributions_figure,
+    estimates_figure,
+    with_distributions,
+)
 from mixest.output.export import difference_sentence
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings, targets
@@ -27,7 +32,10 @@ def estimates_chart(
 
     A `narrow` one stands beside another chart, whose height holds up to six panels.
     """
-    table, population = result.to_frame(), result.records
+    table, population = targets.rows_of(result.to_frame(), kind), result.records
+    if table.empty:
+        st.info("No chosen estimator gives this. Add Direct or EM assisted under More options.")
+        return
     if targets.has_many(population):
         with st.container(horizontal=True, vertical_alignment="center"):
             found = targets.found_domains(population) or population.labels
@@ -49,9 +57,27 @@ def estimates_chart(
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
 
+def distributions_chart(
+    result: Analysis, level: float, title: str, record: Mapping[str, object], truth: bool = False
+) -> None:
+    names = {name: declaration_of(name).label for name in with_distributions(result)}
+    if not names:
+        return
+    chart = st.container()
+    options = {name: f"Distributions by {label}" for name, label in names.items()}
+    look = {"label_visibility": "collapsed", "width": 300}
+    name = settings.select("Distributions by", "curves_of", options, list(names)[-1], **look)
+    caption = f"The distribution functions that {names[name]} estimates."
+    caption += " The dotted ones are the truth." * truth
+    caption += f" Each curve's quantile is where it crosses the dashed line at {level:.0%}."
+    with chart:
+        figure = distributions_figure(result, name, title, level, truth)
+        display.chart(figure, "Distributions", record, caption)
+
+
 def show_difference(result: Analysis, kind: str) -> None:
-    population = result.records
-    if population.domain_count < 2:
+    population, rows = result.records, targets.rows_of(result.to_frame(), kind)
+    if population.domain_count < 2 or rows.empty:
         return
     st.markdown("**Do these two differ?**")
     names = {code: str(label) for code, label in enumerate(population.labels)}
@@ -60,7 +86,7 @@ def show_difference(result: Analysis, kind: str) -> None:
         first = settings.select("Domain", "differ", names, 0, **compact)
         others = {code: f"against {name}" for code, name in names.items() if code != first}
         second = settings.select("Against", "versus", others, min(others), **compact)
-        name = _estimator_control(result.to_frame(), population, "differ_by")
+        name = _estimator_control(rows, population, "differ_by")
     table = state.remember("differences", (result, name), lambda: result.differences([name]))
     st.markdown(display.literal(difference_sentence(result, table, kind, first, second)))
 

@@ -72,7 +72,7 @@ def watch_sampling(
                 disabled=count == most,
             )
         st.button("Start again", on_click=state.store, args=("draws", 1), type="tertiary")
-        kind = targets.kind_control(population)
+        kind = targets.kind_control(population, medians=True)
         target = targets.target_control(population, kind)
     whole = _run(inputs, request, max(count, min(_AXIS_DRAWS, most)))
     result = Comparison(

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -27,7 +26,7 @@ from mixest.output.export import estimation_document, own_work, result_line, sni
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs
-from pages.parts.views.estimates import estimates_chart
+from pages.parts.views.estimates import distributions_chart, estimates_chart
 from pages.parts.widgets import display, settings, targets
 
 _SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
@@ -55,8 +54,9 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
         batch = Batch(both.survey, both.draws.rows(slice(1)))
         if not batch.sample.counts.any():
             raise MixestError("This sample happens to be empty. Draw another, or a larger one.")
-        analysis = analyse(batch, experiment.estimator_names, chosen.table.iloc[:, :0], True)
-        table, truth = analysis.table, np.tile(batch.targets.truth, len(analysis.evaluations))
+        (analysis,) = analyse([batch], experiment.estimator_names, chosen.table.iloc[:, :0], True)
+        table = analysis.table
+        truth = batch.targets.truth[table.index % len(batch.targets)]
         table.insert(list(table).index("estimate"), "truth", truth)
         settled, notes = as_run(request, experiment)
         arguments = request_settings(inputs, settled)
@@ -75,13 +75,19 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     result, chosen = drawn.result, drawn.chosen
     table, population = result.to_frame(), chosen.population
     with toolbar:
-        scene = _scene(drawn) if shows_mixture(population) else None
-        kind = targets.kind_control(population)
+        curves = bool(result.invited.targets.levels)
+        scene = _scene(drawn) if shows_mixture(population) and not curves else None
+        kind = targets.kind_control(population, medians=True)
     with headline:
-        display.answer(_headline(table, population.success_label is not None))
+        noun = "median" if curves else "mean"
+        display.answer(_headline(table, noun, population.success_label is not None))
     crowded = population.domain_count > 3 and not targets.has_many(population)
     widths = [5, 6] if crowded else [6, 5]
-    left, right = st.columns(widths) if scene else (st.empty(), st.container())
+    beside = bool(scene) or (curves and not targets.has_many(population))
+    left, right = st.columns(widths) if beside else (st.empty(), st.container())
+    if curves and beside:
+        with left:
+            distributions_chart(result, 0.5, chosen.y_title, drawn.settings, truth=True)
     fitted = {"The sample and its fit": mixture_figure(scene)} if scene else {}
     if scene:
         with left:
@@ -94,9 +100,9 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     with right:
         level = f"{result.batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
-        title = "" if scene else value_title(kind, chosen.y_title)
+        title = "" if beside else value_title(kind, chosen.y_title)
         estimates_chart(
-            result, kind, title, drawn.settings, caption, "Estimates and the truth", bool(scene)
+            result, kind, title, drawn.settings, caption, "Estimates and the truth", beside
         )
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
@@ -194,12 +200,12 @@ def _caption(scene: Scene) -> str:
     )
 
 
-def _headline(table: pd.DataFrame, proportion: bool) -> str:
-    rows = table[table["target"] == "mean"].dropna(subset="estimate").set_index("estimator")
+def _headline(table: pd.DataFrame, noun: str, proportion: bool) -> str:
+    rows = table[table["target"] == noun].dropna(subset="estimate").set_index("estimator")
     if rows.empty:
         return "No chosen estimator has a result for this sample."
     truth, errors = rows["truth"].iloc[0], (rows["estimate"] - rows["truth"]).abs()
-    start = f"The true mean is {wording.measured(truth, rows['se'].min())}."
+    start = f"The true {noun} is {wording.measured(truth, rows['se'].min())}."
     if proportion:
         start, errors = f"The true proportion is {wording.percent(100 * truth)}%.", 100 * errors
     if errors.max() <= 1e-12 * abs(truth):

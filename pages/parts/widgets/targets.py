@@ -1,23 +1,43 @@
-"""The choice of what to look at: means, shares or totals, and of which domains."""
+"""The choice of what to look at: means, shares, totals or medians, and of which domains."""
+
+from dataclasses import replace
 
 import pandas as pd
 
 from mixest.analyses.compare import MANY_DOMAINS
 from mixest.data import Records
-from mixest.estimands import ESTIMANDS, Target
+from mixest.estimands import ESTIMANDS, REQUESTED, Target, estimand_of, requested
 from mixest.output.charts import POPULATION, Figure, panel_rows, style
+from mixest.sampling import DesignInputs
+from pages.parts.shell import state
 from pages.parts.widgets import settings
 
 _PANELS = 3
 
 
-def kind_control(population: Records) -> str:
+def kind_control(population: Records, medians: bool = False) -> str:
+    """With `medians`, those are offered whether or not they have been estimated yet."""
+    median = {"median": REQUESTED["median"]} if medians and population.success_label is None else {}
     kinds = {
-        each.domain_name: f"{name.capitalize()}s"
-        for name, each in ESTIMANDS.items()
+        each.domain_name: f"{each.noun.capitalize()}s"
+        for each in (ESTIMANDS | median | requested(population)).values()
         if population.divided or not each.only_by_domain
     }
     return settings.switch("What is estimated", "target", kinds)
+
+
+def wanted_statistics() -> tuple[str, ...]:
+    """Medians take longer, and so are estimated only while they are looked at."""
+    return ("median",) * (state.stored("target") == "domain_median")
+
+
+def with_statistics(inputs: DesignInputs) -> DesignInputs:
+    def build() -> DesignInputs:
+        variables = replace(inputs.population.variables, statistics=wanted_statistics())
+        return replace(inputs, population=replace(inputs.population, variables=variables))
+
+    wanted = wanted_statistics() and inputs.population.success_label is None
+    return state.remember("with_statistics", inputs, build, most=4) if wanted else inputs
 
 
 def has_many(population: Records) -> bool:
@@ -56,7 +76,7 @@ def shown_panels(
 
 def target_control(population: Records, kind: str, several: bool = False) -> Target:
     """With `several`, all domains together are a choice, and the default."""
-    estimand = ESTIMANDS[kind.removeprefix("domain_")]
+    estimand = estimand_of(kind)
     names = {-1: "All domains"} if several and population.divided else {}
     names |= {} if estimand.only_by_domain else {0: POPULATION}
     names |= dict(

@@ -40,8 +40,10 @@ class SampleAlone:
     labels: tuple
     notes: list[str]
 
-    def batch(self, y: str, method: Method) -> Batch:
-        study, used, known = study_variable(self.data, y), self.design.weights > 0, self.known
+    def batch(self, y: str, level: int | None, method: Method) -> Batch:
+        variables, used, known = self.roles.variables, self.design.weights > 0, self.known
+        study = study_variable(self.data, y, level)
+        study = study.asked_for(self.data, variables.statistics, variables.per)
         values = np.where(used, study.values, np.nan)
         if np.count_nonzero(~np.isnan(values)) < 2:
             raise MixestError(f"Under two rows have {quoted(y)} and a weight. Give at least two.")
@@ -57,10 +59,12 @@ class SampleAlone:
             labels=self.labels,
             x_names=known.names,
             numeric_count=known.numeric_count,
-            variables=replace(self.roles.variables, y=y),
+            variables=replace(variables, y=y),
             success_label=study.success_label,
             index=self.data.index,
             notes=(*self.notes, *study.notes, *blanks),
+            per=study.per,
+            one_of_several=study.one_of_several,
         )
         survey = Survey(records, self.design.scheme, self.auxiliary, method)
         return Batch(survey, Draws.of(self.design.order[None]))
