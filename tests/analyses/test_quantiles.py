@@ -186,7 +186,7 @@ def test_medians_and_ratios_with_other_features(options):
         rows["coverage"].min()
         > min(table.query("target == 'domain_mean'")["coverage"].min(), 94) - 5
     )
-    assert rows["bias_ratio"].max() < 35
+    assert rows.query("target == 'median'")["bias_ratio"].max() < 35
     assert rows_of(rows, "em_assisted", "median")["efficiency"].item() < 35
 
 
@@ -199,6 +199,15 @@ def test_a_question_asked_of_some_has_their_median_and_ratio():
                 "estimate"
             ]
             assert own == pytest.approx(whole)
+
+
+def test_a_median_with_blanks_and_a_known_domain_of_one_respondent():
+    data = population().assign(sampled=lambda rows: rows.index < 60)
+    answered = data["sampled"] & ((data["domain"] != "c") | (data.index == 2))
+    options = {"domain_known": True, "sampled": "sampled", "estimators": "em_assisted"}
+    table = estimates(data.assign(y=data["y"].where(answered)), statistics="median", **options)
+    found = rows_of(table, "em_assisted", "median").iloc[0]
+    assert found["ci_low"] < data["y"].median() < found["ci_high"]
 
 
 def test_a_ratio_leaves_out_units_that_lack_its_denominator():

@@ -3,6 +3,7 @@
 tests/estimators/plain_assisted.py has the same for one sample, in plain NumPy.
 """
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -75,8 +76,11 @@ def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEs
     """The `thin` samples' population figures come from a fit that ignores the domains."""
     undivided = Batch(batch.survey.once(_undivided), batch.draws)
     whole = em_assisted(undivided)
-    here = ~batch.targets.by_domain
-    there = ~undivided.targets.by_domain
+    # Without the domains, nothing tells which of the frame's units would have been asked.
+    everyone = bool(batch.survey.asked.all())
+    here, there = (
+        ~each.targets.by_domain & (each.targets.linear | everyone) for each in (batch, undivided)
+    )
     undivided.release()
 
     def spliced(own: Floats, other: Floats) -> Floats:
@@ -98,7 +102,7 @@ def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEs
     def distributions() -> tuple[Distributions, Distributions]:
         assert found.distributions and whole.distributions
         of_domains, own = found.distributions()
-        return of_domains, spliced_rows(own, whole.distributions()[1], thin)
+        return of_domains, spliced_rows(own, whole.distributions()[1], thin & everyone)
 
     return PointEstimates(
         spliced(found.values, whole.values), influence, distributions=distributions
@@ -106,4 +110,4 @@ def _with_undivided(batch: Batch, found: PointEstimates, thin: Flags) -> PointEs
 
 
 def _undivided(survey: Survey) -> Survey:
-    return survey.on_frame(survey.auxiliary.frame.undivided)
+    return replace(survey.on_frame(survey.auxiliary.frame.undivided), item_response=None)
