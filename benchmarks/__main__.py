@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from benchmarks import accuracy, approximation, browser, earlier, engine, real, survey_files
+from benchmarks import (
+    accuracy,
+    approximation,
+    browser,
+    earlier,
+    engine,
+    real,
+    serving,
+    survey_files,
+)
 from benchmarks.calibration import report
 from benchmarks.measuring import hardware
 
@@ -21,6 +30,8 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "own": engine.own_overhead,
     "browser": browser.slider_moves,
     "first": browser.first_charts,
+    "start": serving.starts,
+    "visitors": serving.visitors,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,

@@ -45,6 +45,14 @@ CASES = (
     Case("All seven", 1_500, 75, 10_000, 2_000, {"estimators": None}),
     Case("Article's three, 2 auxiliaries", 1_500, 75, 10_000, 2_000, {"x": ["x", "z"]}),
     Case("Article's three", 1_000_000, 1_000, 2_000, 5),
+    Case(
+        "All seven, with medians",
+        1_500,
+        75,
+        10_000,
+        2_000,
+        {"estimators": None, "statistics": "median"},
+    ),
 )
 
 

@@ -16,6 +16,9 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -> Floats:
     """Divide, giving `fill` where the denominator is zero."""
+    if np.size(denominator) > 1 and np.all(denominator):
+        # A masked division is several times slower.
+        return np.divide(numerator, denominator, dtype=float)
     result = np.full(np.broadcast(numerator, denominator).shape, fill)
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)
 

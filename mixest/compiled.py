@@ -1,12 +1,18 @@
-"""The one way in which mixest compiles a kernel."""
+"""The one way in which mixest compiles a kernel, and how a small job does without.
+
+Importing Numba and loading its cache take longer than one estimate does, and compiling takes far
+longer. So the routines that one sample needs have a plain twin in NumPy, which runs until a large
+job comes or the twins have used some seconds. The two agree but for rounding.
+"""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache, update_wrapper, wraps
+from types import FunctionType
 from typing import Any, TypeVar, cast
-
-import numba
-from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -14,6 +20,48 @@ COMPILING = "Compiling the fast routines. Only the first start does this, for up
 
 # Reordered sums let loops vectorise. The flags that assume finite values stay off.
 _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_MOST_PLAIN_SECONDS = 3.0
+_BUILDING = threading.RLock()
+
+
+@dataclass
+class _Choice:
+    compiled: bool = False
+    # While another process fills the cache, it is better to wait for that than to compile too.
+    held: bool = False
+    plain_seconds: float = 0.0
+
+
+_CHOICE = _Choice()
+
+
+def use_kernels() -> None:
+    """From now on, unless they are held back."""
+    _CHOICE.compiled |= not _CHOICE.held
+
+
+def hold_kernels(held: bool) -> None:
+    _CHOICE.held = held
+
+
+def with_twin(plain: Callable[..., Any]) -> Callable[[Function], Function]:
+    """For a kernel, or a function that calls one. `plain` takes the same arguments."""
+
+    def decorated(fast: Function) -> Function:
+        @wraps(fast, updated=())
+        def either(*arguments: Any) -> Any:
+            if _CHOICE.compiled:
+                return fast(*arguments)
+            start = time.perf_counter()
+            found = plain(*arguments)
+            _CHOICE.plain_seconds += time.perf_counter() - start
+            if _CHOICE.plain_seconds > _MOST_PLAIN_SECONDS:
+                use_kernels()
+            return found
+
+        return cast(Function, either)
+
+    return decorated
 
 
 def kernel(function: Function) -> Function:
@@ -24,7 +72,12 @@ def kernel(function: Function) -> Function:
     layer. Numba's cache watches only a kernel's own file, so it calls no kernel of another file but
     `exponential`. After changing that one, delete the `__pycache__` folders.
     """
-    return _compiled(function)
+    return cast(Function, _Kernel(function))
+
+
+def short_kernel(function: Function) -> Function:
+    """A kernel whose loops are short enough for one sample to be its own twin."""
+    return with_twin(function)(kernel(function))
 
 
 def inner_kernel(function: Function) -> Function:
@@ -33,32 +86,61 @@ def inner_kernel(function: Function) -> Function:
     It is always inlined. Otherwise each caller would carry a copy, optimised in its own way, and
     all would run whichever was loaded first: fresh and cached code would round differently.
     """
-    return _compiled(function, _nrt=False, forceinline=True)
+    return cast(Function, _Kernel(function, _nrt=False, forceinline=True))
 
 
-def _compiled(function: Function, **extra: bool) -> Function:
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", **extra}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        # Neither the install nor the user's cache folder can be written.
-        return cast(Function, numba.njit(**options)(function))
+class _Kernel:
+    """It stands in for Numba's dispatcher until that is needed."""
 
+    def __init__(self, function: Any, **options: bool) -> None:
+        self._function, self._options, self._dispatcher = function, options, None
+        update_wrapper(self, function)
 
-class _Listener(event.Listener):
-    def __init__(self, start: Callable[[], object], end: Callable[[], object] = bool) -> None:
-        self._start, self._end = start, end
+    def __call__(self, *arguments: Any) -> Any:
+        return (self._dispatcher or self.dispatcher())(*arguments)
 
-    def on_start(self, _event: object) -> None:
-        self._start()
+    def dispatcher(self) -> Any:
+        with _BUILDING:
+            self._dispatcher = self._dispatcher or self._built()
+        return self._dispatcher
 
-    def on_end(self, _event: object) -> None:
-        self._end()
+    def _built(self) -> Any:
+        function, names = self._function, dict(self._function.__globals__)
+        for name in function.__code__.co_names:
+            if isinstance(names.get(name), _Kernel):
+                names[name] = names[name].dispatcher()
+        function = update_wrapper(FunctionType(function.__code__, names), function)
+        options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", **self._options}
+        try:
+            return _numba().njit(cache=True, **options)(function)
+        except RuntimeError:
+            # Neither the install nor the user's cache folder can be written.
+            return _numba().njit(**options)(function)
 
 
 # An entry for each compilation that is under way, in any thread.
 _UNDER_WAY: list[None] = []
-event.register("numba:compile", _Listener(lambda: _UNDER_WAY.append(None), _UNDER_WAY.pop))
+_WATCHERS: list[Callable[[], None]] = []
+
+
+@cache
+def _numba() -> Any:
+    import numba
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, happening: Any) -> None:
+            _UNDER_WAY.extend([None] * (happening.kind == "numba:compile"))
+            for watcher in list(_WATCHERS):
+                watcher()
+
+        def on_end(self, happening: Any) -> None:
+            if happening.kind == "numba:compile":
+                _UNDER_WAY.pop()
+
+    for kind in ("numba:compile", "numba:compiler_lock"):
+        event.register(kind, Listener())
+    return numba
 
 
 @contextmanager
@@ -70,8 +152,8 @@ def announcing_compilation(announce: Callable[[], object]) -> Iterator[None]:
         if waiting and _UNDER_WAY and threading.current_thread() is thread:
             waiting.pop()()
 
-    with (
-        event.install_listener("numba:compile", _Listener(check)),
-        event.install_listener("numba:compiler_lock", _Listener(check)),
-    ):
+    _WATCHERS.append(check)
+    try:
         yield
+    finally:
+        _WATCHERS.remove(check)

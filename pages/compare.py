@@ -9,11 +9,10 @@ from mixest.analyses.compare import (
     AVERAGES,
     MANY_DOMAINS,
     ComparedCase,
-    best_design,
-    change_sentence,
-    verdict,
+    conclusion,
 )
 from mixest.data import MOST_DOMAINS
+from mixest.errors import MixestError
 from mixest.estimators import declaration_of
 from mixest.output.charts import (
     ERROR_BARS,
@@ -28,13 +27,20 @@ from pages.parts.choosing import controls
 from pages.parts.choosing.scenario import sidebar_scenario
 from pages.parts.navigation import ensure_navigation
 from pages.parts.views import knowledge, pinning
+from pages.parts.views.designs import show_designs
 from pages.parts.views.many_samples import show_distributions
 from pages.parts.widgets import display, settings, targets
 
 CHARTS = {name: measure.label for name, measure in MEASURES.items()} | {"spread": "Distributions"}
 
 ensure_navigation()
-scenario, pin = sidebar_scenario(), pinning.current_pin()
+try:
+    scenario, pin = sidebar_scenario(), pinning.current_pin()
+    pinned, refined = pin.point() if pin else None, scenario.refined()
+except MixestError:
+    if pinning.current_pin():
+        pinning.unpin_button()
+    raise
 chosen, inputs, request = scenario.chosen, scenario.inputs, scenario.request
 population, designs, sizes = chosen.population, inputs.design.design, request.n
 with st.sidebar:
@@ -44,7 +50,7 @@ with st.sidebar:
         "Compare with an unknown domain", "unknown_too", help=explanation
     )
 
-pinned, result = pin.point() if pin else None, scenario.result()
+result = refined.result
 lines = [*chosen.code, result_line(mixest.compare, result.settings)]
 record, table = chosen.settings(result.settings), result.to_frame()
 if unknown_too:
@@ -64,11 +70,15 @@ with st.container(horizontal=True, vertical_alignment="center"):
     design, across = designs[0], "n"
     if len(designs) > 1 and not (unknown_too or pin):
         across = settings.switch("Across", "across", {"design": "By design", "n": "By sample size"})
-    if len(designs) > 1 and (across == "n" or measure == "spread"):
-        names = {name: controls.DESIGN_NAMES[name] for name in designs}
-        design = settings.select("Design", "at_design", names, design, **compact | {"width": 190})
+    # Beside a pin, every design is shown, unless the chart has room for one only.
+    one_design = len(designs) == 1 or measure == "spread" or (across == "n" and not pin)
+    if len(designs) > 1 and one_design:
+        names = {name: f"Design: {controls.DESIGN_NAMES[name]}" for name in designs}
+        design = settings.select(
+            "Design", "at_design", names, designs[-1 if pin else 0], **compact | {"width": 240}
+        )
 with top:
-    pinning.pin_button(pin is not None, scenario, design, size)
+    pinning.unpin_button() if pin else pinning.pin_button(scenario, design, size)
 
 now = ComparedCase(result, design, size, chosen.source.key)
 here = table[(table["design"] == design) & (table["n"] == size)]
@@ -76,15 +86,16 @@ if pin and pinned:
     table, code = pinning.with_pinned(pin, pinned, now)
     lines += code
     record["pinned"] = pin.scenario.chosen.settings(pinned.settings)
-    summary = display.titled(change_sentence(pinned, now, target), chosen.titles)
-elif unknown_too:
+summary = display.titled(
+    conclusion(result, target, size=size, design=design * one_design, pinned=pinned, data=now.data),
+    chosen.titles,
+)
+if unknown_too:
     summary = knowledge.price_sentence(here[here["target"] == "domain_mean"])
-elif across == "design" and measure != "spread":
-    summary = best_design(result.details, size, target)
-else:
-    summary = verdict(result.details, design, size, target)
 with headline:
     display.answer(summary)
+    for name, reason in scenario.refused.items():
+        st.caption(display.literal(f"“{controls.DESIGN_NAMES[name]}” is left out. {reason}"))
 
 if measure == "spread":
     title = value_title(kind, chosen.y_title)
@@ -111,7 +122,9 @@ else:
     if unknown_too:
         rows, across, title = here, "membership", "Domain in the frame"
     if pin:
-        ticks = table["scenario"] + "<br>n = " + table["n"].map("{:,}".format)
+        labels = with_design_labels(table)["design"]
+        ticks = table["scenario"] + ("<br>" + labels if labels.nunique() > 1 else "")
+        ticks += "<br>n = " + table["n"].map("{:,}".format)
         rows, across, title = table.assign(tick=ticks), "tick", ""
     if not targets.has_many(population):
         parts = targets.shown_panels(rows, kind, population.labels)
@@ -131,10 +144,12 @@ else:
         figure = targets.scaled(figure, "y", kind, population)
     display.chart(figure, "Comparison", record, caption)
 
-document = comparison_document(result)
+scenario.count.offer_more(refined)
+document = comparison_document(result, summary)
 document = replace(document, settings=record, tables={**document.tables, "Results": table})
-if pin:
-    document = replace(document, summary=summary)
+if pin or len(designs) > 1 or scenario.refused:
+    by_design = show_designs(result, size, target, pinned, scenario.refused, record)
+    document = replace(document, tables={**document.tables, "Designs": by_design})
 display.notes([*chosen.notes, *document.notes], chosen.titles)
 rows = targets.rows_of(table, kind)
 display.table(

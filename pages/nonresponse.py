@@ -30,7 +30,7 @@ ensure_navigation()
 chosen = sidebar_population()
 population = chosen.population
 with st.sidebar:
-    inputs, request = sweeps.scenario_controls(chosen)
+    inputs, request, count = sweeps.scenario_controls(chosen)
 
 headline = st.empty()
 with st.container(horizontal=True, vertical_alignment="center"):
@@ -56,7 +56,8 @@ with left:
     )
 
 with banner:
-    results = sweeps.run_sweep(inputs, request, sweep)
+    refined = sweeps.run_sweep(inputs, request, sweep, count)
+results = refined.result
 table = sweeps.sweep_table(results, sweep)
 rows = results[0].details.rows_of(target, table)
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
@@ -84,6 +85,7 @@ with right:
         + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
     )
 
+count.offer_more(refined)
 notes = [
     Routine(CRITERION),
     *own_work(table),

@@ -8,7 +8,7 @@ import streamlit as st
 
 import mixest
 from mixest.analyses.compare import Request
-from mixest.analyses.plan import LARGEST, REPLICATIONS, Goal, landscape, run_plan, usual_goal
+from mixest.analyses.plan import LARGEST, REPLICATIONS, ROUGH, Goal, landscape, run_plan, usual_goal
 from mixest.estimators import DIRECT, ESTIMATORS, RECOMMENDED, USUAL
 from mixest.output.charts import landscape_figure, sizes_figure
 from mixest.output.export import Document, map_code, own_work, plan_document, result_line, snippet
@@ -18,16 +18,18 @@ from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs, refining
 from pages.parts.widgets import display, settings
+from pages.parts.widgets.stopping import sample_count
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
-# The first look has this many samples of a few sizes. No call reproduces it.
-_ROUGH = 25
 
 
 def show_sizes() -> None:
     chosen = sidebar_population()
     # Clusters need several times the units for the same goal.
-    clustered = settings.one_of("design", DESIGNS, "srs") in ("cluster", "two_stage")
+    clustered = settings.one_of("design", DESIGNS, controls.usual_design()) in (
+        "cluster",
+        "two_stage",
+    )
     usual = usual_goal(chosen.population, chosen.sample_sizes[-1] * (1 if clustered else 4))
     with st.sidebar:
         kinds = {"cv": "CV", "margin": "Margin of error"}
@@ -67,26 +69,31 @@ def show_sizes() -> None:
                 rng=controls.seed_control(),
                 estimators=controls.design_estimators_control(inputs, few=design == "two_stage"),
             )
-    request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
-    if design == "two_stage":
-        # It climbs once for each number of units per cluster.
-        request, largest = replace(request, replications=300), min(largest, 2_000)
-    goal = replace(goal, largest=largest)
-    result = refining.refined(
+            request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
+            if design == "two_stage":
+                # It climbs once for each number of units per cluster.
+                request, largest = replace(request, replications=300), min(largest, 2_000)
+            every = settings.checkbox("Try every size in full", "plan_every_size")
+            count = sample_count("plan_samples", () if every else (500,), request.replications)
+    if count.stops[-1] > request.replications:
+        budget.require_affordable(
+            inputs, replace(request, n=(largest,) * 4, replications=count.stops[-1])
+        )
+    goal = replace(goal, largest=largest, focused=not every)
+    refined = refining.refined(
         "plan",
         (inputs, request, goal),
         "Trying ever larger samples",
-        (_ROUGH, request.replications),
-        lambda count, progress, memory: run_plan(
+        count.starting_with(ROUGH),
+        lambda samples, *running: run_plan(
             inputs,
-            replace(request, replications=count),
-            goal,
-            None,
-            progress,
-            memory,
-            count == _ROUGH,
+            replace(request, replications=samples),
+            replace(goal, focused=goal.focused or samples == ROUGH),
+            *running,
         ),
+        lambda result: result.details.precise,
     )
+    result = refined.result
     for sentence in result.details.sentences:
         display.answer(sentence)
     record, table = chosen.settings(result.settings), result.to_frame()
@@ -95,12 +102,12 @@ def show_sizes() -> None:
         "Monte Carlo uncertainty; the upper end is the safe choice."
     )
     display.chart(sizes_figure(table), "Interviews needed", record, caption)
+    count.offer_more(refined)
     document = replace(plan_document(result), settings=record)
     display.notes([*chosen.notes, *document.notes], chosen.titles)
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
-    if result.settings["replications"] != _ROUGH:
-        display.takeaways(document, "plan", snippet(lines))
+    display.takeaways(document, "plan", snippet(lines))
 
 
 def show_map() -> None:

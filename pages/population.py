@@ -9,10 +9,11 @@ from mixest.wording import counted
 from pages.parts.choosing import sources
 from pages.parts.choosing.generated import generator_editor
 from pages.parts.choosing.pilots import pilot_controls, show_synthesis
-from pages.parts.choosing.population import chosen_population, column_controls
+from pages.parts.choosing.population import chosen_population, column_controls, guesses_note
 from pages.parts.choosing.uploads import upload_panel
 from pages.parts.navigation import ensure_navigation
 from pages.parts.widgets import display
+from pages.parts.widgets.targets import log_axes_control
 
 PREVIEW_ROWS, PREVIEW_COLUMNS = 100, 100
 
@@ -51,9 +52,14 @@ with left, display.refusals():
             f"{source.label}: {counted(population.size, 'unit')}{domains}. Every page now uses it."
         )
     caption = thinning_note(population.size) + source.description
-    display.chart(population_figure(population, chosen.titles), "Population", record, caption)
+    chart = st.container()
+    logarithmic = log_axes_control(population)
+    with chart:
+        figure = population_figure(population, chosen.titles, logarithmic)
+        display.chart(figure, "Population", record, caption)
     with right:
-        for note in (*chosen.notes, *population.notes):
+        guessed = [f"{note} Check them in the sidebar." for note in [guesses_note(source)] if note]
+        for note in (*guessed, *chosen.notes, *population.notes):
             st.info(display.literal(note))
         display.table(domain_summary(population), "Domains", record)
 

@@ -4,12 +4,16 @@ import sys
 import pytest
 from hypothesis import HealthCheck, settings
 
+from mixest.compiled import use_kernels
 from tests.browsing import NoChromium, chromium
 
 # The layer under which Numba's own parallel loops would abort the process.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
 os.environ["STREAMLIT_SERVER_ADDRESS"] = "127.0.0.1"
 os.environ["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] = "false"
+
+# Many tests ask for the same bits twice. test_twins.py holds the plain twins to the kernels.
+use_kernels()
 
 settings.register_profile(
     "seeded",
@@ -35,6 +39,13 @@ def browser():
 def keep_the_main_module(monkeypatch):
     """AppTest leaves the app as `__main__`, which a process spawned later would run."""
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])
+
+
+@pytest.fixture(autouse=True)
+def share_nothing_between_tests():
+    if sharing := sys.modules.get("pages.parts.shell.sharing"):
+        sharing.forget_unheld()
+        sharing._ENTRIES.clear()
 
 
 def pytest_collection_modifyitems(items):

@@ -1,11 +1,11 @@
 """Estimated distribution functions, and their inverses."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.lazy import cached_property
 
 # A level within this of a step counts as reaching it, whichever way the sums were rounded.
 _TOLERANCE = 1e-9

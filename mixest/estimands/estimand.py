@@ -2,12 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide, row_sums
 from mixest.estimands.distribution import Distributions
+from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Flags, Floats, Integers, row_sums
+from mixest.compiled import kernel, with_twin
 from mixest.data.population import Population, Records
 from mixest.estimands.estimand import Estimand, WeightedSample
 from mixest.estimands.registry import ESTIMANDS, REQUESTED, requested
@@ -201,7 +202,7 @@ class Targets:
         """The variables (B, K, n) whose weighted totals move as the `estimates` do."""
         sample = domains.sample
         forms = {
-            name: (*each.linearise(groups), groups.codes(each.of_y)[:, None])
+            name: (*each.linearise(groups), groups.codes(each.of_y).astype(np.int32))
             for name, each, groups in self.on(domains)
         }
 
@@ -212,9 +213,10 @@ class Targets:
                 rows = np.arange(max(first, positions.start), min(end, positions.stop))
                 if not len(rows):
                     continue
-                own = variables[:, rows[0] - positions.start : rows[-1] + 1 - positions.start]
-                groups = (rows - first).astype(codes.dtype)
-                np.copyto(own, of_members[:, None], where=codes == groups[:, None])
+                groups, row = rows - first, rows[0] - positions.start
+                own = variables[:, row : row + len(rows)]
+                members = np.ascontiguousarray(of_members + np.zeros(codes.shape[1]))
+                _place(variables, row, groups[0], len(groups), codes, members)
                 if isinstance(of_all, np.ndarray):
                     own -= of_all[:, groups, None]
                 if sample.records.has_blanks and not self.estimands[name].of_y:
@@ -252,6 +254,26 @@ class Targets:
     def _slices(self) -> dict[str, slice]:
         ends = np.cumsum(self._widths).tolist()
         return dict(zip(self.estimands, map(slice, [0, *ends], ends), strict=True))
+
+
+def _plain_place(
+    variables: Floats, row: int, first: int, count: int, codes: Integers, values: Floats
+) -> None:
+    members = codes[:, None] == np.arange(first, first + count)[:, None]
+    np.copyto(variables[:, row : row + count], values[:, None], where=members)
+
+
+@with_twin(_plain_place)
+@kernel
+def _place(
+    variables: Floats, row: int, first: int, count: int, codes: Integers, values: Floats
+) -> None:
+    """Put each unit's value in its group's row, for `count` groups from the `first`, at `row`."""
+    for sample in range(len(codes)):
+        for unit in range(codes.shape[1]):
+            group = codes[sample, unit] - first
+            if 0 <= group < count:
+                variables[sample, row + group, unit] = values[sample, unit]
 
 
 def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:

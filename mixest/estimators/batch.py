@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,6 +19,7 @@ from mixest.estimators.auxiliary import (
 )
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables
+from mixest.lazy import cached_property
 from mixest.models.mixture.family import FAMILIES, Family
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.sample import Sample

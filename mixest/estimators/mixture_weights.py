@@ -19,7 +19,7 @@ from mixest.estimators.classical.reweighting import weighted_estimates
 from mixest.estimators.declaration import PointEstimates
 from mixest.models.calibration import EXPONENTIAL, Constraints
 from mixest.models.logit import with_intercept
-from mixest.models.multinomial import MOST_LEVERAGE
+from mixest.models.newton import MOST_LEVERAGE
 
 # In sampled units, for features in standard deviations: on what the frame knows, and on the rest.
 KNOWN_PENALTY, PREDICTED_PENALTY = 0.25, 25.0

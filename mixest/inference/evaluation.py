@@ -33,13 +33,16 @@ class Evaluation(Run):
     quantiles: QuantileStatus
 
 
-def evaluate(batch: Batch, estimators: Sequence[Estimator], *, resample: bool) -> list[Evaluation]:
-    """Without `resample`, estimators that need the jackknife get no standard errors."""
+def evaluate(
+    batch: Batch, estimators: Sequence[Estimator], *, resample: bool, errors: bool = True
+) -> list[Evaluation]:
+    """Without `resample`, those that need the jackknife get no standard `errors`."""
     runs = [
         Run(each, point_estimates(each, batch), support_for(batch, each)) for each in estimators
     ]
     covariances: dict[Run, Covariance] = {}
     methods = {run: variance_method(run.estimator, batch.survey.scheme, resample) for run in runs}
+    methods = methods if errors else dict.fromkeys(runs, "none")
     for name, method in VARIANCE_METHODS.items():
         if chosen := [run for run in runs if methods[run] == name]:
             covariances |= zip(chosen, method(batch, chosen), strict=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, wraps
+from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse.adjusted import domain_respondents
 from mixest.estimators.nonresponse.weighting import response_share
+from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws
 

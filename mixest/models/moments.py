@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.compiled import kernel
+from mixest.compiled import kernel, with_twin
 
 # On the standardised scale, a variance below this is no spread at all.
 VARIANCE_FLOOR = 1e-12
@@ -56,6 +56,29 @@ def inverse_covariance(covariance: Floats) -> Floats:
     return units * np.linalg.pinv(covariance * units, rtol=RANK_FLOOR, hermitian=True)
 
 
+def _plain_domain_moments(
+    values: Floats, codes: Integers, weights: Floats, domain_count: int
+) -> tuple[Floats, Floats, Floats]:
+    batch, variables, _ = values.shape
+    cells = codes + domain_count * np.arange(batch)[:, None]
+    used = (weights != 0) & (codes >= 0)
+    cells, weights, own = cells[used], weights[used], values.transpose(1, 0, 2)[:, used]
+
+    def sums(terms: Floats | float) -> Floats:
+        return np.bincount(cells, weights * terms, batch * domain_count).astype(float)
+
+    weight, starts = sums(1.0), np.zeros((variables, batch * domain_count))
+    starts[:, cells] = own
+    gaps = own - starts[:, cells]
+    rises = divide([*map(sums, gaps)], weight, fill=0.0)
+    gaps -= rises[:, cells]
+    squares = divide([[sums(one * other) for other in gaps] for one in gaps], weight, fill=0.0)
+    shape = (batch, domain_count, variables)
+    means = (starts + rises).T.reshape(shape).copy()
+    return weight.reshape(shape[:2]), means, squares.T.reshape(*shape, variables).copy()
+
+
+@with_twin(_plain_domain_moments)
 @kernel
 def _domain_moments(
     values: Floats, codes: Integers, weights: Floats, domain_count: int

@@ -5,14 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers
-from mixest.compiled import inner_kernel, kernel
+from mixest.compiled import inner_kernel, kernel, with_twin
+from mixest.models import plain_multinomial
 from mixest.models.mixture.kernels import exponential
-
-_MOST_STEPS = 60
-# A step that gains less log-likelihood than this is the last: it leaves about its square.
-_SETTLED = 1e-9
-# Beyond this a unit all but fixes its own fit, and one Newton step no longer tells its effect.
-MOST_LEVERAGE = 0.9
+from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +67,7 @@ def normalised(values: Floats) -> Floats:
     return values
 
 
+@with_twin(plain_multinomial.probabilities)
 @kernel
 def _probabilities(logs: Floats) -> Floats:
     work = np.empty((2, logs.shape[2]))
@@ -97,6 +94,7 @@ def _probabilities(logs: Floats) -> Floats:
     return logs
 
 
+@with_twin(plain_multinomial.fit)
 @kernel
 def _fit(
     features: Floats,
@@ -117,7 +115,7 @@ def _fit(
         own, weight, code = features[sample], weights[sample], codes[sample]
         slopes = coefficients[sample]
         height = _evaluate(own, base[sample], weight, code, penalties, slopes, logs, fitted, work)
-        for _ in range(_MOST_STEPS):
+        for _ in range(MOST_STEPS):
             _derivatives(own, weight, code, penalties, slopes, fitted, gradient, factor, work)
             _factorise(factor)
             for place in range(len(step)):
@@ -134,11 +132,11 @@ def _fit(
                 reached = _evaluate(
                     own, base[sample], weight, code, penalties, slopes, logs, fitted, work
                 )
-                if reached >= height or gain < _SETTLED:
+                if reached >= height or gain < SETTLED:
                     break
                 change = -abs(change) / 2
             height = reached
-            if gain < _SETTLED:
+            if gain < SETTLED:
                 converged[sample] = True
                 break
         if runs.shape[1]:

@@ -31,6 +31,7 @@ class SampleDesign(Group):
     strata: str | Sequence[str] | None = option(None, "Strata", several=True)
     cluster: str | None = option(None, "Clusters")
     per_cluster: int | None = option(None, "Units per cluster", kind=int)
+    stratify_clusters: bool | None = option(None, "Clusters within strata", kind=bool)
     take_all: int = option(0, "Largest units always taken", kind=int)
     cut_strata: int | None = option(None, "Strata cut from x", kind=int)
     lonely: str = option("none", "A stratum with one draw", choices=_LONELY)
@@ -105,6 +106,12 @@ class SampleDesign(Group):
                     'Fay\'s factor sets the scale of replicate_method="brr". Leave it out with any '
                     "other method, or with a replicate_scale."
                 )
+
+    @property
+    def clusters_in_strata(self) -> bool:
+        """Unless it is stated, `strata` belong to the design "stratified" where that is named."""
+        stated = self.stratify_clusters
+        return bool(self.strata) and ("stratified" not in self.design if stated is None else stated)
 
     @property
     def units_per_cluster(self) -> int:

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Floats
+from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
 
 _PART_VALUES = 500_000

@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dpstrf
 
 from mixest.arrays import Flags, Floats, Integers, divide
 
@@ -65,6 +64,8 @@ class Replicates:
 
     def _rank(self, units: Integers, most: int) -> int:
         """A few of the units often reach the `most` that it can be, which saves the rest."""
+        from scipy.linalg.lapack import dpstrf  # Slow to import, and rarely needed.
+
         for step in dict.fromkeys([len(units) // (2 * len(self.weights)) or 1, 1]):
             products = np.zeros((len(self.weights),) * 2)
             for part in np.array_split(units[::step], len(units) // step // _CHUNK + 1):

@@ -5,13 +5,13 @@ B samples at once, so one real sample and a simulation run the same code.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.compiled import kernel
+from mixest.compiled import kernel, with_twin
 from mixest.data.population import Records
+from mixest.lazy import cached_property
 from mixest.models.moments import Moments, domain_moments
 from mixest.sampling.clusters import SampledClusters
 from mixest.sampling.scheme import Draws, Responses, Scheme
@@ -200,6 +200,15 @@ class Sample:
         return self.codes + self.records.domain_count * np.arange(len(self.units))[:, None]
 
 
+def _plain_domain_sums(
+    cells: Integers, counted: Flags, values: Floats, weights: Floats, count: int
+) -> Floats:
+    terms = (weights[counted], (weights * values)[counted])
+    sums = [np.bincount(cells[counted], each, len(cells) * count) for each in terms]
+    return np.array(sums, dtype=float).reshape(2, len(cells), count)
+
+
+@with_twin(_plain_domain_sums)
 @kernel
 def _domain_sums(
     cells: Integers, counted: Flags, values: Floats, weights: Floats, count: int

@@ -11,12 +11,12 @@ counts as drawn with replacement, even if it was certain, which overstates the v
 """
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.compiled import kernel
+from mixest.compiled import kernel, with_twin
+from mixest.lazy import cached_property
 from mixest.sampling.clusters import SampledClusters
 from mixest.sampling.scheme import CERTAIN, Draws, Scheme
 
@@ -228,6 +228,18 @@ class DesignVariance:
         return np.repeat(values, np.diff(starts, append=self._first_stage.shape[1]), axis=-1)
 
 
+def _plain_deviations(
+    sums: Floats, factors: Floats, roots: Floats, centred: Floats, edges: Integers
+) -> Floats:
+    totals, wholes = (
+        np.add.reduceat(each, edges[:-1], axis=2)
+        for each in (sums * factors[:, None], factors[:, None])
+    )
+    means = divide(totals, wholes, fill=0.0).repeat(np.diff(edges), axis=2)
+    return (sums - means * centred[:, None]) * roots[:, None]
+
+
+@with_twin(_plain_deviations)
 @kernel
 def _deviations(
     sums: Floats, factors: Floats, roots: Floats, centred: Floats, edges: Integers

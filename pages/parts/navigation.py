@@ -11,7 +11,8 @@ from mixest.locations import APP
 from mixest.reading import MOST_UPLOAD_BYTES
 from pages.parts.shell import refining, state
 from pages.parts.shell.sweeping import start_sweeping
-from pages.parts.shell.warming import start_warming
+from pages.parts.shell.warming import hold_until_warm, start_warming
+from pages.parts.views.saved_settings import lost_upload_notice, settings_file_control
 from pages.parts.widgets.display import literal, refusals
 
 # The server would otherwise pass an upload of over 1 MB through a temporary file.
@@ -24,16 +25,20 @@ _NAVIGATED = ContextVar("navigated", default=False)
 def run_page(page: st.Page) -> None:
     st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
     st.html(_STYLES)
+    hold_until_warm()
     start_sweeping()
     state.begin_run()
     refining.begin_run()
     notices = st.empty()
+    lost_upload_notice()
     token = _NAVIGATED.set(True)
     try:
         with refusals():
             page.run()
     finally:
         _NAVIGATED.reset(token)
+    if state.is_private() or state.is_upload_lost() or page.title == "Population":
+        settings_file_control()
     if damaged := state.finish_run(again=refining.is_unfinished()):
         notices.warning(
             f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",

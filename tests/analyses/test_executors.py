@@ -147,7 +147,7 @@ def test_a_series_equals_its_runs_made_one_by_one(count):
     population = EXAMPLES["three_normal"].population()
     inputs = design_inputs(mixest.load_example("three_normal"), population, SampleDesign())
     requests = [Request(n=(size,), replications=count, rng=1) for size in (40, 50, 60)]
-    series = run_series(inputs, requests, lambda *_: None, WorkCache())
+    series = run_series(inputs, requests, None, lambda *_: None, WorkCache())
     for request, result in zip(requests, series, strict=True):
         alone = run_comparison(inputs, request).to_frame()
         pd.testing.assert_frame_equal(result.to_frame(), alone, check_exact=True)

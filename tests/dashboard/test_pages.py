@@ -188,7 +188,7 @@ def test_an_upload_holds_on_every_page_and_stays_out_of_the_url():
     app = upload(opened("population"), "staff.sav", (FILES / "employees.sav").read_bytes())
     assert "staff.sav: 474 units in 3 domains" in words(app.subheader)
     assert "The true mean is 34,420" in words(go(app, "explore").subheader)
-    assert link_of(app) == {}
+    assert link_of(app) == {"own_file": "1"}
     assert "My file: staff.sav" not in control(opened(), "population").options
 
 
@@ -294,7 +294,7 @@ def test_only_the_estimators_that_apply_are_offered():
 
 def test_the_example_of_order_statistic_designs():
     app = click(opened("compare", replications="100"), "order-statistic designs")
-    assert "Design's ratio" in set(app.dataframe[0].value["Estimator"])
+    assert "Design's ratio" in set(app.dataframe[-1].value["Estimator"])
     assert app.dataframe[0].value["Design"].nunique() == 6
 
 
@@ -315,4 +315,4 @@ def test_a_file_of_attributes_and_a_pilot():
         opened("population", population="synthetic"), "pilot.csv", data.to_csv(index=False).encode()
     )
     assert "Synthetic population: 2,400 units" in words(app.subheader)
-    assert link_of(go(app, "explore")) == {}
+    assert link_of(go(app, "explore")) == {"own_file": "1"}

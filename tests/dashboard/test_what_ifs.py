@@ -10,7 +10,8 @@ from mixest.analyses.plan import landscape
 from mixest.output.charts import estimates_figure, measure_figure
 from mixest.output.charts.estimates import panel_rows
 from mixest.output.export import map_code
-from pages.parts.shell import refining
+from pages.parts.shell import refining, sharing
+from pages.parts.widgets import stopping
 from tests.dashboard.driving import change, charts, click, link_of, opened, upload, words
 from tests.support import (
     COLUMNS,
@@ -37,24 +38,28 @@ def plotted(app, label):
     ("page", "link"),
     [
         ("compare", SMALL | {"replications": "2000"}),
-        ("plan", {"population": "employees", "estimators": "greg", "cv": "4"}),
-        ("nonresponse", {"population": "employees", "adjusters": "logit"}),
+        (
+            "plan",
+            {"population": "employees", "estimators": "greg", "cv": "4", "plan_samples": "2000"},
+        ),
+        ("nonresponse", {"population": "employees", "adjusters": "logit", "sweep_samples": "2000"}),
     ],
 )
 def test_stages_grow_and_end_as_a_single_run_would(page, link, monkeypatch):
-    counts, advance = [], refining._Run.advance
+    counts, advance = [], refining._Watch.advance
 
-    def counting(run, *given):
-        advance(run, *given)
-        counts.append(run.count)
+    def counting(watch, *given):
+        advance(watch, *given)
+        counts.append(watch.shown[0])
 
-    monkeypatch.setattr(refining._Run, "advance", counting)
+    monkeypatch.setattr(refining._Watch, "advance", counting)
     monkeypatch.setattr(refining, "_LEAST_SECONDS", 0)
     staged = opened(page, **link)
     assert counts[0] <= 200 < counts[-2] < counts[-1] == 2_000
     assert "Provisional" not in words(staged.markdown)
     counts.clear()
-    monkeypatch.setattr(refining, "_Run", lambda _, total, make=refining._Run: make(total, total))
+    sharing._ENTRIES.clear()
+    monkeypatch.setattr(stopping, "Samples", lambda _, stops: refining.Samples(stops[0], stops))
     assert charts(opened(page, **link)) == charts(staged)
     assert counts == [2_000]
 
@@ -106,7 +111,7 @@ def test_a_pinned_upload_stays_out_of_the_link():
     click(app.switch_page("pages/compare.py").run(), "Pin")
     change(app, population="employees")
     assert "another population" in words(app.subheader)
-    assert link_of(app) == {}
+    assert link_of(app) == {"own_file": "1"}
 
 
 def test_the_shading_is_that_of_the_chosen_fit():
@@ -192,5 +197,5 @@ def test_the_interval_score_is_a_chart_also_beside_a_pin():
     expected = rows_of(table, "em_assisted", "mean")["interval_score"]
     assert_allclose(plotted(app, "EM assisted"), expected)
     assert "its own direct estimator" in charts(app)[0]["caption"]
-    assert "Interval score (%)" in app.dataframe[0].value
+    assert "Interval score (%)" in app.dataframe[-1].value
     assert words(app.warning) == ""

@@ -131,7 +131,7 @@ def choices():
     from mixest.estimators.registry import ESTIMATORS
     from mixest.sampling.designs import registry
     from mixest.studies import STUDIES
-    from pages.parts.shell.state import LINK_KEYS
+    from pages.parts.shell.links import LINK_KEYS
 
     named = {"estimators": ESTIMATORS, "designs": registry.DESIGNS, "examples": EXAMPLES}
     named |= {"studies": STUDIES, "link keys": LINK_KEYS}

@@ -2,13 +2,21 @@
 
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, knowledge_sentence
 from mixest.analyses.compare.call import request_settings, run_comparison
-from mixest.analyses.compare.change import ComparedCase, change_sentence
+from mixest.analyses.compare.change import ComparedCase
+from mixest.analyses.compare.conclusions import conclusion
+from mixest.analyses.compare.designs import designs_table
+from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Task
 from mixest.analyses.compare.memory import WorkCache
-from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
+from mixest.analyses.compare.request import (
+    REPLICATIONS,
+    Request,
+    as_run,
+    build_experiment,
+    restricted,
+)
 from mixest.analyses.compare.result import Comparison, notes_on
 from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, sweep_scores
 from mixest.analyses.compare.series import run_series
 from mixest.analyses.compare.simulation import Simulation
-from mixest.analyses.compare.verdicts import best_design, verdict
 from mixest.analyses.compare.warming import compile_kernels

@@ -52,6 +52,7 @@ def compare(
     cut_strata: int | None = None,
     cluster: str | None = None,
     per_cluster: int | None = None,
+    stratify_clusters: bool | None = None,
     take_all: int = 0,
     allocation: str = "proportional",
     quantiles: Sequence[float] = QUANTILES,
@@ -107,6 +108,9 @@ def compare(
         Hodges's cumulative root frequency.
     per_cluster
         The number of units that a two-stage design takes from each cluster; by default 5.
+    stratify_clusters
+        Whether the clusters are drawn within the strata. By default they are, unless `stratified`
+        is among the designs too.
     take_all
         How many of the largest units, by the measure of size or the first auxiliary, are in every
         sample.
@@ -177,6 +181,7 @@ def compare(
         cut_strata=cut_strata,
         cluster=cluster,
         per_cluster=per_cluster,
+        stratify_clusters=stratify_clusters,
         take_all=take_all,
         allocation=allocation,
         quantiles=quantiles,

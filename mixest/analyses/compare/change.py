@@ -7,18 +7,29 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.call import compare
+from mixest.analyses.compare.designs import Case
+from mixest.analyses.compare.request import restricted
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import ERRORS
 from mixest.checks import as_list
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
 from mixest.options import options_of
+from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.wording import listed, number, percent, quoted, quoted_list
 
 # These change how well the errors are known, and not the errors.
-_IMMATERIAL = ("estimators", "replications", "jackknife", "confidence", "categorical")
+_IMMATERIAL: tuple[str, ...] = (
+    "estimators",
+    "replications",
+    "jackknife",
+    "confidence",
+    "categorical",
+)
+_IMMATERIAL += ("statistics", "stratify_clusters")
 _OF_A_DESIGN = ("strata", "cut_strata", "cluster", "per_cluster", "size", "allocation", "quantiles")
+_OF_DESIGNS = (*_OF_A_DESIGN, "design", "take_all", "stratify_clusters")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,14 +48,25 @@ class ComparedCase:
 
     @property
     def settings(self) -> dict[str, object]:
-        return self.comparison.settings | {"design": self.design, "n": self.size}
+        """With only the options that this design reads."""
+        stated = self.comparison.settings
+        design = SampleDesign(**{name: stated[name] for name in _OF_DESIGNS})  # type: ignore[arg-type]
+        own = restricted(design, [self.design]).settings(compare)
+        return stated | own | {"design": self.design, "n": self.size}
+
+    @property
+    def case(self) -> Case:
+        return self.comparison.details, self.design, self.size
 
 
 def change_sentence(pinned: ComparedCase, now: ComparedCase, target: Target) -> str:
-    """By RMSE where both estimate the same thing, and otherwise by efficiency."""
+    """By RMSE where both estimate the same thing, and otherwise by efficiency.
+
+    It is empty if nothing has changed.
+    """
     changes = _changes(pinned, now)
     if not changes:
-        return "This scenario is pinned. Change any setting to see the two together."
+        return ""
     start, details = f"With {listed(changes, 3)},", now.comparison.details
     after, words = details.rows_of(target, now.rows), details.targets.words(target)
     before = pinned.rows[pinned.rows["target"].isin(after["target"])]
@@ -89,12 +111,14 @@ def _move(both: pd.DataFrame, name: str) -> str:
 
 def _changes(pinned: ComparedCase, now: ComparedCase) -> list[str]:
     if pinned.data != now.data:
-        return ["another population"]
+        under = [_change("design", {}, now.settings)] * (len(now.comparison.details.designs) > 1)
+        return ["another population", *under]
     old, new = pinned.settings, now.settings
     unsaid = (*_IMMATERIAL, *_OF_A_DESIGN * (pinned.design != now.design))
-    return [
-        _change(name, old, new) for name in new if name not in unsaid and new[name] != old[name]
-    ]
+    names = [name for name in new if name not in unsaid and new[name] != old[name]]
+    # Among several designs, each sentence must say which it is about.
+    named = names and "design" not in names and len(now.comparison.details.designs) > 1
+    return [_change(name, old, new) for name in [*["design"] * bool(named), *names]]
 
 
 def _change(name: str, old: Mapping[str, object], new: Mapping[str, object]) -> str:

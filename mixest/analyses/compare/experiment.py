@@ -13,6 +13,7 @@ from pickle import PicklingError
 import cloudpickle
 import numpy as np
 
+from mixest.compiled import use_kernels
 from mixest.errors import MixestError
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.auxiliary import AuxiliaryInformation
@@ -105,6 +106,7 @@ class Experiment:
     redraw: bool
     jackknife: bool
     responding: ResponseProcess | None = None
+    intervals: bool = True
 
     def estimators(self, survey: Survey) -> list[Estimator]:
         """Those asked for, and the direct estimator, against which all are measured."""
@@ -132,10 +134,12 @@ class Experiment:
         return Batch(scenario.survey, Draws.joined(parts)), sum(redrawn)
 
     def run(self, task: Task) -> Outcome:
+        use_kernels()
         batch, redrawn = self.batch(task)
         events: Counter[tuple[str, str | None]] = Counter({("redrawn", None): redrawn})
         estimates, troubles = {}, {}
-        for each in evaluate(batch, self.estimators(batch.survey), resample=self.jackknife):
+        estimators = self.estimators(batch.survey)
+        for each in evaluate(batch, estimators, resample=self.jackknife, errors=self.intervals):
             name, own = each.estimator.name, each.estimator.own
             estimates[name] = each.estimates
             if own and (raised := batch.once(called, own).troubles):
@@ -147,10 +151,11 @@ class Experiment:
 
     def prepare(self) -> None:
         """Compile kernels and build what batches share, before several threads would each do so."""
+        use_kernels()
         for position in range(len(self.scenarios)):
             batch, _ = self.batch(Task(position, 0, 1))
             built_in = [each for each in self.estimators(batch.survey) if not each.own]
-            evaluate(batch, built_in, resample=False)
+            evaluate(batch, built_in, resample=False, errors=self.intervals)
             batch.release()
 
     def require_working(self) -> None:

@@ -15,6 +15,7 @@ from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Experiment, Scenario, Task
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
+from mixest.compiled import use_kernels
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import ARTICLE
@@ -46,6 +47,7 @@ def with_chosen_nodes(experiment: Experiment) -> tuple[Scenario, ...]:
     population = first.auxiliary.frame
     if len(population.x) == 1 or population.size <= MOST_EXACT or is_brief(experiment.replications):
         return experiment.scenarios
+    use_kernels()
     trees = cache(partial(grown_tree, population, first.family.regressors))
     return tuple(
         replace(scenario, survey=_survey(experiment, position, trees))

@@ -102,7 +102,8 @@ def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator
     if depends and not settings["response_x"] and MODELS_WITH_Y & {*names, settings["adjustment"]}:
         yield (
             f"The simulated answers depend on {quoted(settings['x'][0])}, but the response model "
-            "with y assumes that they do not, so it is wrong here and its estimators are biased. "
+            "with y assumes that they do not, so it is wrong here. The table shows how much bias "
+            "that gives its estimators. "
             "To meet its assumption, choose another column as what predicts answering, or set "
             "the strength in x to 0 and give one for y."
         )

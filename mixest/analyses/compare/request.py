@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_survey
 from mixest.checks import look_up, whole_number
@@ -11,6 +12,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.estimators.registry import chosen_names, has_own
 from mixest.options import Group, option
+from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
@@ -40,6 +42,8 @@ class Request(Group):
     lenient: bool = False
     # Go on although a user's function always fails, as it may at a plan's smallest sizes.
     patient: bool = False
+    # A plan looks at the errors alone.
+    intervals: bool = True
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -53,14 +57,9 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         raise MixestError("Give at least one sample size and one design.")
     designs = {name: look_up(DESIGNS, name, "design") for name in inputs.design.design}
     sizes = [whole_number(n, "The sample size", least=2, most=population.size) for n in request.n]
-    # A measure of size also says which units are the largest.
-    ranks = inputs.design.take_all or inputs.design.cut_strata
-    for column in ("strata", "cut_strata", "cluster", "per_cluster", *["size"] * (not ranks)):
-        if getattr(inputs.design, column) is not None and not any(
-            column in design.uses for design in designs.values()
-        ):
-            users = " or ".join(design.name for design in DESIGNS.values() if column in design.uses)
-            raise MixestError(f"The design does not use {column}. Leave it out, or choose {users}.")
+    if unused := _unused(inputs.design):
+        users = " or ".join(design.name for design in DESIGNS.values() if unused[0] in design.uses)
+        raise MixestError(f"The design does not use {unused[0]}. Leave it out, or choose {users}.")
     replications = whole_number(request.replications, "The number of replications", least=2)
     tables = _tables(inputs) if has_own(request.estimators) else None
     scenarios = tuple(
@@ -87,8 +86,34 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     if request.mechanism and inputs.response:
         propensities = request.mechanism.propensities(population, inputs.response)
         responding = ResponseProcess(propensities, request.mechanism.follow_up)
-    options = (request.rng, redraw, request.jackknife, responding)
+    options = (request.rng, redraw, request.jackknife, responding, request.intervals)
     return Experiment(scenarios, names, replications, *options)
+
+
+def _unused(design: SampleDesign) -> list[str]:
+    """The stated options that none of the designs reads."""
+    uses = {column for name in design.design for column in DESIGNS[name].uses}
+    if "cluster" in uses and design.clusters_in_strata:
+        uses.add("strata")
+    # A measure of size also says which units are the largest.
+    if design.take_all or (design.cut_strata and "cut_strata" in uses):
+        uses.add("size")
+    stated = ("strata", "cut_strata", "cluster", "per_cluster", "size")
+    return [name for name in stated if getattr(design, name) is not None and name not in uses]
+
+
+def restricted(design: SampleDesign, names: Sequence[str]) -> SampleDesign:
+    """With only some of its designs, and without the options that those do not read."""
+    design = replace(design, design=tuple(names), stratify_clusters=design.clusters_in_strata)
+    unused: dict[str, Any] = dict.fromkeys(_unused(design))
+    design = replace(design, **unused)
+    clustered = design.cluster is not None and design.strata is not None
+    needed = clustered and design.stratify_clusters != ("stratified" not in names)
+    return replace(
+        design,
+        stratify_clusters=design.stratify_clusters if needed else None,
+        allocation=design.allocation if design.strata or design.cut_strata else "proportional",
+    )
 
 
 def _tables(inputs: DesignInputs) -> UserTables:

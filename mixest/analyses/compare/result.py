@@ -9,8 +9,10 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
+from mixest.analyses.compare.designs import designs_table
 from mixest.analyses.compare.remarks import remarks
 from mixest.analyses.compare.simulation import Simulation
+from mixest.estimands import Target
 from mixest.estimands.targets import printed_names, printed_rows, reported
 from mixest.estimators.registry import declaration_of, estimator_notes
 from mixest.results import Plotted, Report
@@ -36,6 +38,21 @@ class Comparison(Plotted):
     def by_sample_size(self) -> pd.DataFrame:
         """The results for the domains' means, in classes of the units that a domain can expect."""
         return by_sample_size(self.details.table, self.details.expected)
+
+    def by_design(self) -> pd.DataFrame:
+        """The designs side by side, for each sample size, estimator and the population's targets.
+
+        `design_effect` is the mean squared error over that of `direct` in simple random samples.
+        `matching_n` is about the sample size at which a design would be as good as the best one.
+        """
+        details, parts = self.details, []
+        whole = details.table[~details.table["target"].str.startswith("domain")]
+        for size, estimator, target in whole[["n", "estimator", "target"]].drop_duplicates().values:
+            cases = {design: (details, design, size) for design in details.designs}
+            part = designs_table(cases, Target(target), estimator)
+            keys = {"estimator": estimator, "target": target}
+            parts.append(part.assign(**keys)[["design", "n", *keys, *part.columns[2:]]])
+        return pd.concat(parts, ignore_index=True)
 
     def replicates(self) -> pd.DataFrame:
         """Every estimate from every sample, with its standard error and interval."""

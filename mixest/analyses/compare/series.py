@@ -1,7 +1,7 @@
 """Several comparisons on one population, such as those along a range of response rates."""
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, ThreadPoolExecutor
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.executors import core_count
@@ -14,13 +14,17 @@ from mixest.sampling.designs.inputs import DesignInputs
 
 
 def run_series(
-    inputs: DesignInputs, requests: Sequence[Request], progress: Progress, memory: WorkCache
+    inputs: DesignInputs,
+    requests: Sequence[Request],
+    executor: Executor | None,
+    progress: Progress,
+    memory: WorkCache,
 ) -> list[Comparison]:
     """The `requests` are alike in size. Runs of one batch go side by side, to use all the cores."""
     first, count = build_experiment(inputs, requests[0]), len(requests)
     if len(first.tasks()) > 1 or has_own(first.estimator_names):
         return [
-            run_comparison(inputs, request, None, stage(progress, position, count), memory)
+            run_comparison(inputs, request, executor, stage(progress, position, count), memory)
             for position, request in enumerate(requests)
         ]
     first.prepare()

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -28,6 +28,22 @@ class Simulation:
     # For each design and sample size: the units that each domain can expect, and the outcome.
     expected: dict[tuple[str, int], Floats]
     outcomes: dict[tuple[str, int], Outcome]
+    # For each sample size: what `designs.reference_errors` has found.
+    references: dict[int, Floats] = field(default_factory=dict, init=False)
+
+    @property
+    def designs(self) -> list[str]:
+        return list(dict.fromkeys(design for design, _ in self.outcomes))
+
+    @property
+    def precise(self) -> bool:
+        """Whether more samples would hardly move the chart.
+
+        That is when three quarters of the RMSEs have a Monte Carlo error of 2% at most. The others
+        may belong to an estimator so wild that no number of samples would settle them.
+        """
+        errors = (self.table["rmse_mcse"] / self.table["rmse"]).dropna()
+        return bool(errors.empty or errors.quantile(0.75) <= 0.02)
 
     @cached_property
     def targets(self) -> Targets:

@@ -1,8 +1,12 @@
 """The sentence that says which estimator won a comparison."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 
 from mixest.analyses.compare.areas import MANY_DOMAINS
+from mixest.analyses.compare.designs import reference_errors
 from mixest.analyses.compare.scoring import interval_caveat
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.summary import ERRORS, mean_with_error, mse_ratio
@@ -10,7 +14,7 @@ from mixest.arrays import Floats, divide
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.wording import listed, number, percent
+from mixest.wording import listed, number, percent, quoted
 
 
 def verdict(simulation: Simulation, design: str, size: int, *targets: Target) -> str:
@@ -18,17 +22,21 @@ def verdict(simulation: Simulation, design: str, size: int, *targets: Target) ->
     sentences = []
     for target in targets:
         ranking, best = _ranking(_errors(simulation, design, size, target))
-        sentences.append(f"For {simulation.targets.words(target)} at n = {size:,}, {ranking}")
+        under = f" under {quoted(DESIGNS[design].label)}" * (len(simulation.designs) > 1)
+        sentences.append(
+            f"For {simulation.targets.words(target)} at n = {size:,}{under}, {ranking}"
+        )
         scores = simulation.scores(design, size, target)
         sentences.append(interval_caveat(scores, best))
     return " ".join(filter(None, [*sentences, simulation.conditional([(design, size)])]))
 
 
 def _errors(
-    simulation: Simulation, design: str, size: int, target: Target, unit_design: str | None = None
+    simulation: Simulation, design: str, size: int, target: Target, variances: Floats | None = None
 ) -> dict[str, Floats]:
     """Each estimator's error (R, 1) in each sample, in units of the direct estimator's RMSE.
 
+    Other `variances` (K) may set the units instead.
     For several figures it is the root of their mean square, so that their efficiencies average.
     """
 
@@ -44,7 +52,10 @@ def _errors(
             return np.mean(errors**2 * weights, axis=1, keepdims=True)
         return mean_with_error((errors**2 * weights + 0 * of(design, DIRECT.name)).T)[0][:, None]
 
-    variances = mean_with_error(of(unit_design or design, DIRECT.name) ** 2)[0]
+    if variances is None:
+        variances = mean_with_error(of(design, DIRECT.name) ** 2)[0]
+    else:
+        variances = (variances / simulation.scales**2)[simulation.targets.positions(target)]
     weights = divide(1.0, variances, fill=0.0)
     return {
         name: np.sqrt(averaged(of(design, name)))
@@ -98,42 +109,65 @@ def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
     ), [best]
 
 
-def best_design(simulation: Simulation, size: int, target: Target) -> str:
-    """Which design and estimator have the least error. Designs have independent samples."""
+def best_design(simulation: Simulation, size: int, *targets: Target) -> str:
+    """Which design and estimator have the least error."""
     conditional = simulation.conditional(key for key in simulation.outcomes if key[1] == size)
-    return f"{_design_ranking(simulation, size, target).strip()} {conditional}".strip()
+    sentences = [part for target in targets for part in _design_ranking(simulation, size, target)]
+    return " ".join(filter(None, [*sentences, conditional]))
 
 
-def _design_ranking(simulation: Simulation, size: int, target: Target) -> str:
-    designs = list(dict.fromkeys(design for design, _ in simulation.outcomes))
-    leaders = []
-    for design in designs:
-        found = [
-            (float(mse[0]), float(error[0]), name)
-            for name, errors in _errors(simulation, design, size, target, designs[0]).items()
-            if np.isnan(errors).mean() <= 0.05
-            for mse, error in [mean_with_error(errors**2)]
-        ]
-        if found:
-            least, its_error, name = min(found)
-            words = f"{declaration_of(name).label} under “{DESIGNS[design].label}”"
-            leaders.append((least, its_error, words, design, name))
+@dataclass(frozen=True, eq=False)
+class _Entrant:
+    design: str
+    estimator: str
+    errors: Floats
+
+    @cached_property
+    def mse(self) -> tuple[float, float]:
+        """With its Monte Carlo error."""
+        mean, error = mean_with_error(self.errors**2)
+        return float(mean[0]), float(error[0])
+
+    def beats(self, other: "_Entrant") -> bool:
+        """Under one design the samples are the same, and between designs independent."""
+        if self.design == other.design:
+            ratio, error = mse_ratio(self.errors, other.errors)
+            return bool(1 - ratio[0] > ERRORS * error[0] + 1e-9)
+        return bool(other.mse[0] - self.mse[0] > ERRORS * np.hypot(self.mse[1], other.mse[1]))
+
+    def __str__(self) -> str:
+        return f"{declaration_of(self.estimator).label} under {quoted(DESIGNS[self.design].label)}"
+
+
+def _design_ranking(simulation: Simulation, size: int, target: Target) -> list[str]:
+    reference = reference_errors(simulation, size)
+    entrants = [
+        _Entrant(design, name, errors)
+        for design in simulation.designs
+        for name, errors in _errors(simulation, design, size, target, reference).items()
+        if name in (simulation.request.estimators or ()) and np.isnan(errors).mean() <= 0.05
+    ]
     start = f"For {simulation.targets.words(target)} at n = {size:,},"
-    if len(leaders) < 2 or not max(leaders)[0] > 0:
-        return f"{start} the designs cannot be told apart."
-    best, second = sorted(leaders)[:2]
+    if len({each.design for each in entrants}) < 2 or not any(each.mse[0] for each in entrants):
+        return [f"{start} the designs cannot be told apart."]
+    best, second, *others = sorted(entrants, key=lambda each: each.mse[0])
+    tied = [each for each in (second, *others) if not best.beats(each)]
 
-    def caveat(words: str, design: str, name: str) -> str:
-        """Against the others under the same design, as the chart of the score shows them."""
-        return interval_caveat(simulation.scores(design, size, target), [name], words)
+    def share(other: _Entrant) -> str:
+        return f"{percent(100 * best.mse[0] / other.mse[0])}% of that of"
 
-    if second[0] - best[0] <= ERRORS * np.hypot(best[1], second[1]):
-        caveats = [caveat(*leader[2:]) for leader in (best, second)]
-        both = "But the intervals of both score worse than those of another estimator."
-        worse = both if all(caveats) else "".join(caveats)
-        return f"{start} {best[2]} and {second[2]} are best, within Monte Carlo error. {worse}"
-    return (
-        f"{start} {best[2]} is best: its mean squared error is "
-        f"{percent(100 * best[0] / second[0])}% of that of the next, {second[2]}. "
-        f"{caveat(*best[2:])}"
-    )
+    if second in tied:
+        sentences = [f"{start} {best} and {second} are best, within Monte Carlo error."]
+        sentences += [f"That also covers {listed([*map(str, tied[1:])], 2)}."] * (len(tied) > 1)
+    else:
+        sentences = [f"{start} {best} is best: its mean squared error is {share(second)}"]
+        sentences.append(f"the next, {second}.")
+    if all(each.design == best.design for each in (second, *tied)):
+        rival = next(each for each in others if each.design != best.design)
+        sentences.append(f"The least error is {share(rival)} the best in another design, {rival}.")
+    caveats = [
+        interval_caveat(simulation.scores(each.design, size, target), [each.estimator], str(each))
+        for each in (best, *[second] * (second in tied))
+    ]
+    both = "But the intervals of both score worse than those of another estimator."
+    return [*sentences, both if len(caveats) > 1 and all(caveats) else "".join(caveats)]

@@ -2,3 +2,4 @@
 
 from mixest.analyses.plan import landscape
 from mixest.analyses.plan.call import LARGEST, REPLICATIONS, Goal, run_plan, usual_goal
+from mixest.analyses.plan.ladder import ROUGH

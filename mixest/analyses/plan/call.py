@@ -47,6 +47,7 @@ class Goal(Group):
     cluster_cost: float | None = option(None, "Cost of a cluster", kind=float)
     unit_cost: float | None = option(None, "Cost of a unit", kind=float)
     largest: int = option(LARGEST, kind=int)
+    focused: bool = option(False, kind=bool)
 
 
 @takes(
@@ -79,6 +80,7 @@ def plan(
     allocation: str = "proportional",
     estimators: Chosen | None = None,
     largest: int = LARGEST,
+    focused: bool = False,
     replications: int = REPLICATIONS,
     iterations: int = ITERATIONS,
     tolerance: float = TOLERANCE,
@@ -111,6 +113,9 @@ def plan(
         As in `compare`.
     largest
         The largest sample size to try.
+    focused
+        Simulate only the sizes next to each answer, after a rough look. This is several times
+        quicker, and gives the same answer unless the error rises again at a larger size.
     replications, iterations, tolerance, family, confidence, bounds, rng, executor, progress
         As in `compare`.
 
@@ -158,7 +163,12 @@ def plan(
     names = None if estimators is None else estimator_names(estimators)
     request = Request(replications=replications, rng=seed_of(rng), estimators=names, method=method)
     goal = Goal(
-        cv=cv, margin=margin, cluster_cost=cluster_cost, unit_cost=unit_cost, largest=largest
+        cv=cv,
+        margin=margin,
+        cluster_cost=cluster_cost,
+        unit_cost=unit_cost,
+        largest=largest,
+        focused=bool(focused),
     )
     with reporting(progress) as report:
         return run_plan(inputs, request, goal, executor, report)
@@ -178,7 +188,6 @@ def run_plan(
     executor: Executor | None = None,
     progress: Progress | None = None,
     memory: WorkCache | None = None,
-    rough: bool = False,
 ) -> Plan:
     population = inputs.population
     if len(inputs.design.design) != 1:
@@ -214,7 +223,7 @@ def run_plan(
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
         curve, outcomes, routine = climb(
-            each, request, allowed, largest, executor, report, memory, rough
+            each, request, allowed, largest, executor, report, memory, goal.focused
         )
         curve = reported(curve, population)
         troubled += outcomes

@@ -1,7 +1,7 @@
 """Simulate ever larger samples until each estimator is precise enough, and read off the sizes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -27,11 +27,15 @@ from mixest.wording import Routine, quoted
 # where the RMSE plus as many does.
 ERRORS = 2
 _GROWTH = math.sqrt(2)
-_ROUGH_STRIDE = 4
+# A focused search starts with this many samples of every fourth size.
+ROUGH, _ROUGH_STRIDE = 25, 4
 # A plan starts where at least this share of samples can be used.
 USABLE = 0.9
 # With fewer clusters a sample cannot tell its own precision.
 LEAST_CLUSTERS = 10
+
+# It takes a size, the estimators, the number of samples, and how many sizes came before.
+Simulate = Callable[[int, tuple[str, ...], int, int], pd.DataFrame]
 
 
 def climb(
@@ -42,44 +46,104 @@ def climb(
     executor: Executor | None,
     progress: Progress | None,
     memory: WorkCache | None,
-    rough: bool,
+    focused: bool,
 ) -> tuple[pd.DataFrame, list[Outcome], list[str]]:
     """Each mean's RMSE at each size tried, what went wrong in a user's functions, routine notes.
 
-    `allowed` (H + 1) is the RMSE to reach. A `rough` climb tries few sizes, for a first look.
+    `allowed` (H + 1) is the RMSE to reach. A `focused` search first tries a few samples of a few
+    sizes, and then spends the others on the sizes next to each answer.
     """
     sizes = list(_sizes(inputs, inputs.design.design[0], largest))
-    if rough:
-        sizes = [*sizes[:-2:_ROUGH_STRIDE], sizes[-1]]
-    names, rungs, troubled = request.estimators or (), [], []
+    names = request.estimators or ()
+    troubled: list[Outcome] = []
     notes: list[str] = []
     if has_own(names):
         build_experiment(
             inputs, replace(request, n=(sizes[-1], sizes[len(sizes) // 2]))
         ).require_working()
-    for step, size in enumerate(sizes):
-        rung = replace(request, n=(size,), estimators=names, patient=True)
-        report = stage(progress, step, len(sizes))
+
+    def simulate(size: int, names: tuple[str, ...], count: int, step: int) -> pd.DataFrame:
+        rung = replace(request, n=(size,), estimators=names, replications=count)
+        rung = replace(rung, patient=True, intervals=False)
+        report = stage(progress, min(step, len(sizes) - 1), len(sizes))
         simulation = run_comparison(inputs, rung, executor, report, memory).details
-        troubled += [replace(each, estimates={}) for each in simulation.outcomes.values()]
-        notes = notes or [note for note in simulation.notes if isinstance(note, Routine)]
+        troubled.extend(replace(each, estimates={}) for each in simulation.outcomes.values())
+        notes.extend(note for note in simulation.notes if isinstance(note, Routine))
         table = simulation.table
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]
         # An estimator that often fails has not met the goal, however good its other estimates.
-        table["rmse"] = table["rmse"].where(table["usable"] >= USABLE * request.replications)
-        rungs.append(table)
-        met = table["rmse"] + ERRORS * table["rmse_mcse"] <= table["allowed"]
-        short = set(table["estimator"][~met & ~_is_blank(table)])
-        if not (names := tuple(name for name in names if name in short)):
-            break
+        table["rmse"] = table["rmse"].where(table["usable"] >= USABLE * count)
+        return table
+
+    if focused:
+        few = [*sizes[:-2:_ROUGH_STRIDE], sizes[-1]]
+        rungs = _upwards(simulate, few, names, min(request.replications, ROUGH))
+        if request.replications > ROUGH:
+            rungs = _near_answers(simulate, sizes, rungs, request.replications)
+    else:
+        rungs = _upwards(simulate, sizes, names, request.replications)
     curves = pd.concat(rungs, ignore_index=True)
     # A goal for every domain cannot be judged for a function that leaves one out.
     last = curves["n"] == curves.groupby("estimator")["n"].transform("max")
     blank = (_is_blank(curves) & last).groupby([curves["estimator"], curves["target"]])
     kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
-    return curves.loc[~blank.transform("any"), kept], troubled, notes
+    return curves.loc[~blank.transform("any"), kept], troubled, list(dict.fromkeys(notes))
+
+
+def _upwards(
+    simulate: Simulate, sizes: list[int], names: tuple[str, ...], count: int
+) -> list[pd.DataFrame]:
+    rungs: list[pd.DataFrame] = []
+    for step, size in enumerate(sizes):
+        rungs.append(table := simulate(size, names, count, step))
+        short = set(table["estimator"][_is_short(table, ERRORS)])
+        if not (names := tuple(name for name in names if name in short)):
+            break
+    return rungs
+
+
+def _near_answers(
+    simulate: Simulate, sizes: list[int], rough: list[pd.DataFrame], count: int
+) -> list[pd.DataFrame]:
+    """From each rough answer, add sizes until each end of its range lies between two neighbours.
+
+    Every size has the samples that a full climb would give it.
+    """
+    guesses, names = needed_sizes(pd.concat(rough)), tuple(rough[0]["estimator"].unique())
+    steps = np.searchsorted(sizes, guesses["n"].fillna(sizes[-1])).tolist()
+    waiting, done = set(zip(guesses["estimator"], steps, strict=True)), set()
+    rungs: list[pd.DataFrame] = []
+    while waiting:
+        step = max(step for _, step in waiting)
+        chosen = tuple(name for name in names if (name, step) in waiting)
+        rungs.append(simulate(sizes[step], chosen, count, len(rungs)).assign(step=step))
+        done |= {(name, step) for name in chosen}
+        waiting -= done
+        if not waiting:
+            groups = pd.concat(rungs).groupby(["estimator", "target"])
+            for (name, _), rows in groups:
+                waiting |= {(name, step) for step in _lacking_steps(rows) if 0 <= step < len(sizes)}
+    rows = pd.concat(rungs)
+    order = np.lexsort((rows["n"], rows["estimator"].map(names.index)))
+    return [rows.iloc[order]]
+
+
+def _lacking_steps(rows: pd.DataFrame) -> Iterator[int]:
+    """For one estimator and target: the steps that would close in on its range from each side."""
+    tried = set(rows["step"])
+    last_short = max(rows["step"][_is_short(rows, ERRORS)], default=None)
+    if last_short is not None and last_short + 1 not in tried:
+        yield last_short + 1
+    surely_short = max(rows["step"][_is_short(rows, -ERRORS)], default=-1)
+    if surely_short + 1 not in tried:
+        yield min((step for step in tried if step > surely_short), default=0) - 1
+
+
+def _is_short(table: pd.DataFrame, errors: float) -> pd.Series:
+    met = table["rmse"] + errors * table["rmse_mcse"] <= table["allowed"]
+    return ~met & ~_is_blank(table)
 
 
 def _is_blank(table: pd.DataFrame) -> pd.Series:

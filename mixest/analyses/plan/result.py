@@ -7,7 +7,7 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.plan.ladder import LEAST_CLUSTERS, USABLE
-from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
+from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.results import Plotted, Report
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
@@ -27,6 +27,15 @@ class Search:
     def sentences(self) -> list[str]:
         return [self._sentence(target) for target in self.table["target"].unique()]
 
+    @property
+    def precise(self) -> bool:
+        """Whether the range of three quarters of the sizes is within 15% on either side.
+
+        The goal and the design are seldom known better than that.
+        """
+        halves = ((self.table["n_high"] - self.table["n_low"]) / self.table["n"] / 2).dropna()
+        return bool(halves.empty or halves.quantile(0.75) <= 0.15)
+
     def _sentence(self, target: str) -> str:
         rows = self.table[self.table["target"] == target].dropna(subset="n")
         start = f"For {self.goal} in {GOALS[target]},"
@@ -45,13 +54,14 @@ class Search:
         best = rows.iloc[::-1].sort_values("n", kind="stable").iloc[0]
         if len(direct) and direct.iloc[0] == best["n"]:
             return f"{start} the direct estimator needs {best['n']:,} interviews, and none fewer."
-        label = ESTIMATORS[best["estimator"]].label
+        label = declaration_of(best["estimator"]).label
         known = pd.notna(best["n_high"]) and best["n_low"] < best["n_high"]
-        size = f"{best['n']:,}" + (f" ({best['n_low']:,} to {best['n_high']:,})" if known else "")
-        size += " or fewer" * int(best["n"] == self.curves["n"].min() and not known)
+        least = best["n"] == self.curves["n"].min() and not known
+        needs = f"{label} needs {'at most ' * int(least)}{best['n']:,} interviews"
+        needs += f" ({best['n_low']:,} to {best['n_high']:,})" if known else ""
         if direct.empty:
-            return f"{start} {label} needs {size} interviews."
-        return f"{start} {label} gives the precision of {direct.iloc[0]:,} interviews from {size}."
+            return f"{start} {needs}."
+        return f"{start} {needs}, where the direct estimator needs {direct.iloc[0]:,}."
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, divide, row_sums, weighted_sums
 from mixest.estimators.assisted.correction import DifferenceEstimates, Linearised
-from mixest.models.multinomial import MOST_LEVERAGE
+from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
 

@@ -5,7 +5,6 @@ over the frame and corrected by the weighted sample, so a poor model costs only 
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -23,6 +22,7 @@ from mixest.estimators.assisted.kernels import (
 )
 from mixest.estimators.assisted.predictions import Predictions, WorkingModel
 from mixest.estimators.assisted.regression import averaged_lines
+from mixest.lazy import cached_property
 
 # The bins in one unit of the normal scores.
 _PER_SCORE = 8.0

@@ -11,7 +11,8 @@ from mixest.estimators.assisted.kernels import MembershipArrays
 from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.em import Fits
-from mixest.models.multinomial import MOST_LEVERAGE, fit_multinomial, normalised, probabilities
+from mixest.models.multinomial import fit_multinomial, normalised, probabilities
+from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
 # One logit suits domains that x separates in part, and one those that it separates sharply.

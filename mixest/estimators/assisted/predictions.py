@@ -2,17 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest.arrays import Floats, Integers, row_sums
+from mixest.compiled import with_twin
 from mixest.estimators.assisted.constants import EXTRAPOLATION
 from mixest.estimators.assisted.covariates import Covariates
 from mixest.estimators.assisted.frame import AssistedFrame
 from mixest.estimators.assisted.kernels import frame_sums, known_frame_sums
 from mixest.estimators.assisted.membership import FittedMembership
 from mixest.estimators.assisted.regression import Regression
+from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
 
 _CHUNK_VALUES = 1_000_000
@@ -65,17 +66,17 @@ class Predictions:
     @cached_property
     def mean_variances(self) -> Floats:
         """The expected square of z (y − ȳ_h) − τ (μ − ȳ_h)."""
-        return self.posterior * (self._variances + (1 - self.posterior) * self.deviations**2)
+        return self.posterior * (self.variances + (1 - self.posterior) * self.deviations**2)
 
     @cached_property
     def population_variances(self) -> Floats:
         """The expected square (B, 1, M) of y − Σ τ_h μ_h."""
         means = self.deviations + self.model.domain_gaps[..., None]
         means -= row_sums(self.posterior * means)
-        return row_sums(self.posterior * (self._variances + means**2))
+        return row_sums(self.posterior * (self.variances + means**2))
 
     @cached_property
-    def _variances(self) -> Floats:
+    def variances(self) -> Floats:
         variance = self.model.regression.variance
         return variance.level[..., None] * variance.factors(self.points)
 
@@ -96,6 +97,30 @@ class FrameSums:
     population: Floats
 
 
+def _plain_sums(model: WorkingModel) -> FrameSums:
+    frame, means = model.frame.points, model.sample.domain_means[..., None]
+    sums, count = np.zeros((6, *means.shape[:2])), len(frame.weights)
+    step = max(_CHUNK_VALUES // 10 // (means.size * len(frame.covariates.x)), 1)
+    for part in (slice(start, start + step) for start in range(0, count, step)):
+        own = Predictions(model, frame.covariates.part(part))
+        beyond = model.regression.range.beyond(own.points.x)[:, None]
+        factors = frame.variance_factors[part] * np.where(beyond, EXTRAPOLATION, 1.0)
+        expected, gaps = factors * own.posterior, own.deviations + model.domain_gaps[..., None]
+        within, of_size = expected * own.variances, expected * (1 - own.posterior)
+        terms = (
+            own.posterior * frame.weights[part],
+            own.posterior * own.deviations * frame.weights[part],
+            within + of_size * own.deviations**2,
+            of_size,
+            within + of_size * (own.deviations + means) ** 2,
+            within + expected * (gaps - row_sums(own.posterior * gaps)) ** 2,
+        )
+        for total, each in zip(sums, terms, strict=True):
+            total += each.sum(axis=2)
+    return FrameSums(*sums)
+
+
+@with_twin(_plain_sums)
 def sum_predictions(model: WorkingModel) -> FrameSums:
     frame, regression = model.frame.points, model.regression.arrays()
     points, weighting = frame.covariates, (frame.weights, frame.variance_factors, EXTRAPOLATION)

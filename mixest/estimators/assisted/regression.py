@@ -9,7 +9,8 @@ from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS
 from mixest.estimators.assisted.covariates import INDICATOR_SPREAD, Covariates, Range
 from mixest.estimators.assisted.kernels import MOST_GROWTH, RegressionArrays
 from mixest.models.moments import domain_moments, inverse_covariance
-from mixest.models.multinomial import MOST_LEVERAGE, probabilities
+from mixest.models.multinomial import probabilities
+from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
 _SCORING_STEPS = 4

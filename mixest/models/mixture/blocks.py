@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
+from mixest.compiled import with_twin
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.components import Densities
@@ -41,6 +42,10 @@ class Blocks:
             return Points(self.values[None, None], self.weights[None])
         return Points(leaves[:, 0].reshape(1, 1, -1), leaves[:, 1].reshape(1, -1))
 
+    def add_plain_sums(self, components: Densities, sums: Floats) -> None:
+        Points(self.values[None, None], self.weights[None]).add_plain_sums(components, sums)
+
+    @with_twin(add_plain_sums)
     def add_sums(self, components: Densities, sums: Floats) -> None:
         kernels.add_block_sums(
             self.values,

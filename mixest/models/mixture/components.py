@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mixest.arrays import Floats, product
-from mixest.compiled import kernel
+from mixest.compiled import short_kernel
 from mixest.models.moments import RANK_FLOOR, VARIANCE_FLOOR, Moments
 
 
@@ -46,7 +46,7 @@ def linear_densities(coefficients: Floats) -> Densities:
     return Densities(offset, whitening, slopes / (2 * precision))
 
 
-@kernel
+@short_kernel
 def _factorise(share: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     """Invert each Cholesky factor. A pivot is raised only where the covariance is singular."""
     batch, domains, variables, _ = covariance.shape

@@ -15,7 +15,7 @@ from mixest.models.mixture.frame import Frame, posterior_sums
 from mixest.models.mixture.gamma import gamma
 from mixest.models.mixture.scale import Scale, log_scale, original_scale
 from mixest.models.moments import VARIANCE_FLOOR, Moments
-from mixest.models.multinomial import MOST_LEVERAGE
+from mixest.models.newton import MOST_LEVERAGE
 from mixest.wording import quoted_list
 
 

@@ -7,9 +7,13 @@ from typing import Protocol
 import numpy as np
 
 from mixest.arrays import Floats, Integers
+from mixest.compiled import with_twin
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.components import Densities
+from mixest.models.plain_multinomial import probabilities
+
+_PLAIN_VALUES = 60_000
 
 
 class Frame(Protocol):
@@ -37,6 +41,19 @@ class Points:
     def as_points(self) -> "Points":
         return self
 
+    def add_plain_sums(self, components: Densities, sums: Floats) -> None:
+        batch, domains, variables = components.mean.shape
+        step = max(_PLAIN_VALUES // (batch * domains * variables), 1)
+        for part in (slice(at, at + step) for at in range(0, self.weights.shape[1], step)):
+            values = self.values[..., part]
+            masses = probabilities(components.logs(values), 0.0) * self.weights[:, None, part]
+            gaps = values[:, None] - components.mean[..., None]
+            weighted = gaps * masses[:, :, None]
+            sums[..., 0, 0] += masses.sum(axis=2)
+            sums[..., 1:, 0] += weighted.sum(axis=3)
+            sums[..., 1:, 1:] += np.einsum("bhim,bhjm->bhij", weighted, gaps)
+
+    @with_twin(add_plain_sums)
     def add_sums(self, components: Densities, sums: Floats) -> None:
         arrays = self.values, self.weights, components.offset, components.whitening, components.mean
         if (count := self.values.shape[1]) <= kernels.FEW_AUXILIARIES:

@@ -19,7 +19,7 @@ from mixest.models.mixture.frame import Frame
 from mixest.models.mixture.kernels import CHUNK, exponential
 from mixest.models.mixture.scale import Scale, log_scale, original_scale
 from mixest.models.moments import Moments
-from mixest.models.multinomial import MOST_LEVERAGE
+from mixest.models.newton import MOST_LEVERAGE
 from mixest.wording import counted, quoted
 
 # Beyond this shape a log density loses its digits. It is a coefficient of variation of 0.01%.

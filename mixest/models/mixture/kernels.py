@@ -3,12 +3,7 @@
 Domains are rows and units are the inner loop, so that every loop over units vectorises.
 """
 
-from typing import Any
-
 import numpy as np
-from llvmlite import ir
-from numba import types
-from numba.extending import intrinsic
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import inner_kernel, kernel
@@ -19,17 +14,6 @@ _LEAST_LOG = -300.0
 # The rows that a kernel for few auxiliaries works in; one for each domain follows them.
 _X, _Y, _Z, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(7)
 FEW_AUXILIARIES = 3
-
-
-@intrinsic
-def _shifted_into_exponent(_context: Any, _value: Any) -> Any:
-    """The float whose exponent field is the lowest bits of the one given."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        bits = builder.bitcast(arguments[0], ir.IntType(64))
-        return builder.bitcast(builder.shl(bits, ir.IntType(64)(52)), ir.DoubleType())
-
-    return types.float64(types.float64), generate
 
 
 @inner_kernel
@@ -45,7 +29,9 @@ def exponential(value: float) -> float:
     middle = (1 / 24 + rest * (1 / 120)) + square * (1 / 720 + rest * (1 / 5040))
     high = (1 / 40320 + rest * (1 / 362880)) + square * (1 / 3628800)
     series = low + fourth * (middle + fourth * high)
-    return series * _shifted_into_exponent(twos + (2.0**52 + 1023)) if value > _LEAST_LOG else 0.0
+    # The sum has the exponent of 2^twos in its lowest bits, which are shifted into place.
+    bits = np.float64(twos + (2.0**52 + 1023)).view(np.int64)
+    return float(series * np.int64(bits << 52).view(np.float64)) if value > _LEAST_LOG else 0.0
 
 
 @kernel

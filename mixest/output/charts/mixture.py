@@ -40,6 +40,10 @@ def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
         ),
         "yaxis3": axis("Units", domain=[0, 0.17], range=[0, 1.25 * scene.histogram[0].max()]),
     }
+    if scene.log_x:
+        layout["xaxis"] |= style.log_axis(scene.edges[[0, -1]].tolist())
+    if scene.log_y:
+        layout["yaxis"] |= style.log_axis(scene.heights)
     if scene.batch.survey.scheme.clusters is not None:
         layout["height"] = 640
         layout["yaxis4"] = axis("Sampled<br>clusters", domain=[0.29, 0.52], tickvals=[])
@@ -102,6 +106,7 @@ def _bars(scene: Scene) -> Spec:
         "type": "bar",
         "x": style.middles(edges),
         "y": counts,
+        "width": 0.95 * np.diff(edges),
         "yaxis": "y3",
         "name": "Frame",
         "showlegend": False,
@@ -127,7 +132,8 @@ def _unsampled(scene: Scene, posterior: Floats | None) -> list[Spec]:
     population, others = scene.batch.frame, scene.others
     colours = None if posterior is None else np.array(style.blended(posterior, 1))
     if not scene.truth:
-        return [rug(scene.x[others], scene.heights, None if colours is None else colours.tolist())]
+        shades = None if colours is None else colours.tolist()
+        return [rug(scene.x[others], scene.heights, shades, scene.log_y)]
     marker = {"size": 5, "opacity": 0.5}
     traces = domain_points(population, others, scene.auxiliary, marker, showlegend=False)
     if colours is not None:
@@ -150,7 +156,9 @@ def _lines(scene: Scene, model: WorkingModel) -> list[Spec]:
     scaling, sampled, traces = sample.records.standardised, sample.moments, []
     for code in np.flatnonzero(sampled.weight[0]).tolist():
         own, mean = sample.x[0, row, sample.members[0, code]], sampled.mean[0, code]
-        ends, covariance = np.array([own.min(), own.max()]), sampled.covariance[0, code, row]
+        # Many points, since a line is a curve on logarithmic axes.
+        steps = np.linspace(0, 1, 40 if scene.logarithmic else 2) ** 4
+        ends, covariance = own.min() + steps * np.ptp(own), sampled.covariance[0, code, row]
         x = mean[:-1] + np.outer(ends - mean[row], divide(covariance[:-1], covariance[row], 0.0))
         y = mean[-1] + lines.offset[0, code] + x @ lines.slopes[0, code, : x.shape[1]]
         places = scaling.centre[row] + scaling.scale[row] * ends

@@ -15,7 +15,10 @@ from mixest.output.charts.style import (
     domain_colour,
     domain_marker,
     figure,
+    log_axis,
+    log_range,
     padded,
+    sits_in_a_corner,
     text,
     thinned,
 )
@@ -64,9 +67,11 @@ def domain_points(
     ]
 
 
-def rug(x: Floats, heights: Sequence[float], colours: list[str] | None = None) -> Spec:
+def rug(
+    x: Floats, heights: Sequence[float], colours: list[str] | None = None, log_y: bool = False
+) -> Spec:
     """Units of which only x is known, as ticks along the bottom of an axis with these `heights`."""
-    low, high = (heights[0] + part * (heights[1] - heights[0]) for part in (0.005, 0.05))
+    low, high = (np.geomspace if log_y else np.linspace)(heights[0], heights[1], 201)[[1, 10]]
     trace = {"type": "scatter", "name": "Not sampled: x only", "hoverinfo": "skip"}
     if colours is not None:
         marker = {"symbol": "line-ns-open", "size": 12, "color": colours, "opacity": 0.6}
@@ -80,19 +85,24 @@ def rug(x: Floats, heights: Sequence[float], colours: list[str] | None = None) -
     places = np.unique(x)
     if len(places) > _RUG_TICKS:
         columns = ((places - places[0]) / np.ptp(places) * _RUG_TICKS).astype(int)
-        places = places[np.unique(columns, return_index=True)[1]]
+        # Evenly spaced ranks serve a logarithmic axis too.
+        ranks = np.arange(0, len(places), 4 * len(places) // _RUG_TICKS)
+        places = places[np.union1d(np.unique(columns, return_index=True)[1], ranks)]
     ticks = {"x": np.repeat(places, 3), "y": np.tile([low, high, np.nan], len(places))}
     return trace | ticks | {"mode": "lines", "line": {"color": NEUTRAL, "width": 0.6}}
 
 
-def population_figure(population: Population, titles: Titles) -> Figure:
+def population_figure(population: Population, titles: Titles, logarithmic: bool = False) -> Figure:
     marker = {"size": 6, "opacity": 0.65}
     traces = domain_points(population, thinned(population.size), 0, marker, showlegend=True)
-    layout = {
+    layout: Spec = {
         "height": 430,
         "xaxis": axis(title_of(population.x_names[0], titles)),
         "yaxis": axis(title_of(population.y_name, titles)),
     }
+    for name, values in (("xaxis", population.x[0]), ("yaxis", population.y)):
+        if logarithmic and sits_in_a_corner(values):
+            layout[name] |= log_axis(log_range(values))
     return figure(traces, layout)
 
 

@@ -32,6 +32,8 @@ class Scene:
     auxiliary: int = 0
     truth: bool = False
     assisted: WorkingModel | None = None
+    # Whether a variable that would sit in a corner gets a logarithmic axis.
+    logarithmic: bool = False
 
     @classmethod
     def of(
@@ -70,8 +72,16 @@ class Scene:
 
     @cached_property
     def edges(self) -> Floats:
-        low, high = style.padded(self.x)
-        return np.linspace(low, high, GRID + 1)
+        low, high = style.log_range(self.x) if self.log_x else style.padded(self.x)
+        return (np.geomspace if self.log_x else np.linspace)(low, high, GRID + 1)
+
+    @cached_property
+    def log_x(self) -> bool:
+        return self.logarithmic and style.sits_in_a_corner(self.x)
+
+    @cached_property
+    def log_y(self) -> bool:
+        return self.logarithmic and style.sits_in_a_corner(self.batch.frame.y)
 
     @cached_property
     def grid(self) -> Floats:
@@ -83,7 +93,7 @@ class Scene:
 
     @cached_property
     def heights(self) -> list[float]:
-        return style.padded(self.batch.frame.y, 0.09)
+        return (style.log_range if self.log_y else style.padded)(self.batch.frame.y, 0.09)
 
     @cached_property
     def histogram(self) -> tuple[Integers, Floats]:

@@ -91,6 +91,23 @@ def padded(values: Floats, part: float = 0.05) -> list[float]:
     return [low - room, high + room]
 
 
+def sits_in_a_corner(values: Floats) -> bool:
+    """Whether nearly all are positive, and most of them in the lowest fifth of their range."""
+    values = values[:: len(values) // 20_000 + 1]
+    values = values[~np.isnan(values)]
+    positive = len(values) > 0 and np.mean(values > 0) > 0.9
+    return bool(positive and np.quantile(values, 0.8) < values.min() + np.ptp(values) / 5)
+
+
+def log_range(values: Floats, part: float = 0.05) -> list[float]:
+    """`padded` on a logarithmic axis, in the values' own units."""
+    return [10**end for end in padded(np.log10(values[values > 0]), part)]
+
+
+def log_axis(ends: Sequence[float]) -> Spec:
+    return {"type": "log", "range": np.log10(ends).tolist(), "tickformat": "~s"}
+
+
 def middles(edges: Floats) -> Floats:
     return (edges[1:] + edges[:-1]) / 2
 

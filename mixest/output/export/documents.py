@@ -5,11 +5,10 @@ from collections.abc import Mapping
 import pandas as pd
 
 from mixest import wording
+from mixest.analyses.compare.conclusions import conclusion
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdicts import verdict
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.plan.result import Plan
-from mixest.estimands import Target
 from mixest.estimands.registry import requested
 from mixest.estimators.registry import RECOMMENDED
 from mixest.output.charts.comparison import MEASURES, measure_figure
@@ -75,11 +74,12 @@ def weights_by_unit(result: Estimation) -> pd.DataFrame:
     return pd.concat(tables).reset_index(names=["variable", unit], allow_duplicates=True)
 
 
-def comparison_document(result: Comparison) -> Document:
+def comparison_document(result: Comparison, summary: str = "") -> Document:
+    """A page gives the `summary` that it shows, which is for its own target and sample size."""
     table, population = result.to_frame(), result.details.population
-    design, size = table["design"].iloc[0], int(table["n"].max())
-    targets = [*[Target("domain_mean")] * population.divided, Target("mean")]
     tables = {"Results": table}
+    if len(result.details.designs) > 1:
+        tables["Designs"] = result.by_design()
     if population.domain_count > MOST_PANELS:
         tables["By sample size"] = result.by_sample_size()
 
@@ -97,7 +97,7 @@ def comparison_document(result: Comparison) -> Document:
 
     return Document(
         f"Estimators of {population.subject}, compared",
-        verdict(result.details, design, size, *targets),
+        summary or conclusion(result),
         result.__repr__,
         tables,
         result.settings,

@@ -21,6 +21,7 @@ HEADINGS = {
     "cv": "CV (%)",
     "df": "Degrees of freedom",
     "n": "Sample size",
+    "matching_n": "Sample size to match the best",
     "n_low": "At least",
     "n_high": "At most",
     "mean_x": "Mean of x",

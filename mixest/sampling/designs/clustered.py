@@ -1,11 +1,13 @@
 """Designs that draw clusters, and then all or some of the units of each."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.errors import MixestError
+from mixest.sampling.designs.allocation import ALLOCATIONS, allocate
 from mixest.sampling.designs.equal import draw_in_segments, draw_within_strata
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.unequal import proportional_probabilities, systematic_scheme
@@ -22,7 +24,11 @@ def two_stages(inputs: DesignInputs, size: int) -> Scheme:
 
 
 def _clustered(inputs: DesignInputs, size: int, most: int) -> Scheme:
-    codes = inputs.required_clusters()
+    codes, strata = inputs.required_clusters(), None
+    if inputs.design.clusters_in_strata:
+        # A cluster that crosses strata counts as one in each. They are numbered stratum by stratum.
+        strata = inputs.required_strata()
+        codes = np.unique(strata.astype(np.int64) * len(codes) + codes, return_inverse=True)[1]
     counts = np.bincount(codes)
     takes = np.minimum(counts, most)
     measures = (
@@ -30,30 +36,77 @@ def _clustered(inputs: DesignInputs, size: int, most: int) -> Scheme:
         if inputs.sizes is None
         else np.bincount(codes, inputs.sizes).astype(float)
     )
-    number = _cluster_count(measures, takes, size)
-    first = proportional_probabilities(measures, number)
-    draw_first: Draw = partial(
-        draw_within_strata, np.array([len(counts)]), np.array([number]), None
-    )
+    stage = _FirstStage.of(inputs, codes, strata, measures)
+    numbers = stage.allocated(_cluster_count(stage, takes, size))
+    first = stage.probabilities(numbers)
+    draw_first: Draw = partial(draw_within_strata, stage.counts, numbers, None)
     if inputs.sizes is not None:
-        draw_first = systematic_scheme(first, number).draw
-    draw = partial(_draw, draw_first, counts, takes, np.argsort(codes, kind="stable"))
-    clusters = Clusters(codes, first[codes], number)
-    return Scheme((first * takes / counts)[codes], size, draw, clusters=clusters)
+        schemes = map(systematic_scheme, stage.by_stratum(first), numbers.tolist())
+        draw_first = partial(_draw_in_turn, [each.draw for each in schemes], stage.counts)
+    return Scheme(
+        (first * takes / counts)[codes],
+        size,
+        partial(_draw, draw_first, counts, takes, np.argsort(codes, kind="stable")),
+        np.cumsum(numbers) - numbers,
+        clusters=Clusters(codes, first[codes], int(numbers.sum())),
+        strata=strata,
+        stratified_by_domain=strata is not None
+        and inputs.population.is_divided_by(inputs.design.strata),
+    )
 
 
-def _cluster_count(measures: Floats, takes: Integers, size: int) -> int:
+@dataclass(frozen=True, eq=False)
+class _FirstStage:
+    """The clusters' `measures` of size. Each stratum has `counts` of them, and `claims` on more."""
+
+    measures: Floats
+    counts: Integers
+    claims: Floats
+
+    @classmethod
+    def of(
+        cls, inputs: DesignInputs, codes: Integers, strata: Integers | None, measures: Floats
+    ) -> "_FirstStage":
+        if strata is None:
+            return cls(measures, np.array([len(measures)]), np.ones(1))
+        x = inputs.population.standardised.values[0]
+        counts = np.bincount(strata[np.unique(codes, return_index=True)[1]])
+        return cls(measures, counts, ALLOCATIONS[inputs.design.allocation].claims(strata, x))
+
+    @property
+    def least(self) -> int:
+        return int(np.minimum(self.counts, 2).sum())
+
+    def allocated(self, number: int) -> Integers:
+        alone = len(self.counts) == 1
+        return np.array([number]) if alone else allocate(number, self.claims, self.counts)
+
+    def by_stratum(self, values: Floats) -> list[Floats]:
+        return np.split(values, np.cumsum(self.counts)[:-1])
+
+    def probabilities(self, numbers: Integers) -> Floats:
+        measures = self.by_stratum(self.measures)
+        return np.concatenate([*map(proportional_probabilities, measures, numbers.tolist())])
+
+
+def _cluster_count(stage: _FirstStage, takes: Integers, size: int) -> int:
     """The number of clusters whose expected units come closest to `size`."""
 
     def miss(number: int) -> float:
-        return float(proportional_probabilities(measures, number) @ takes - size)
+        return float(stage.probabilities(stage.allocated(number)) @ takes - size)
 
     if size > takes.sum():
         raise MixestError(
             f"Even all {len(takes):,} clusters give only {takes.sum():,} units, not {size:,}. Take "
             "more from each, or lower the sample size."
         )
-    low, high = 1, len(takes)
+    stratified = len(stage.counts) > 1
+    low, high = stage.least if stratified else 1, len(takes)
+    if stratified and miss(low) > size / 4:
+        raise TooFewClusters(
+            f"Two clusters from each of {len(stage.counts):,} strata have {miss(low) + size:,.0f} "
+            f"units on average, and not {size:,}. Raise the sample size, or use fewer strata."
+        )
     while high - low > 1:
         middle = (low + high) // 2
         low, high = (middle, high) if miss(middle) < 0 else (low, middle)
@@ -61,10 +114,17 @@ def _cluster_count(measures: Floats, takes: Integers, size: int) -> int:
     if number < 2:
         raise TooFewClusters(
             f"A sample of {size:,} is under two clusters, which have {miss(1) + size:,.0f} units "
-            "on "
-            "average. Raise the sample size, or use two stages with fewer units from each."
+            "on average. Raise the sample size, or use two stages with fewer units from each."
         )
     return number
+
+
+def _draw_in_turn(
+    draws: list[Draw], counts: Integers, generator: np.random.Generator, count: int
+) -> Integers:
+    firsts = np.cumsum(counts) - counts
+    parts = [first + draw(generator, count) for first, draw in zip(firsts, draws, strict=True)]
+    return np.hstack(parts)
 
 
 class TooFewClusters(MixestError):

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from mixest.arrays import Floats, Integers
-from mixest.compiled import kernel
+from mixest.compiled import short_kernel
 from mixest.sampling.designs.allocation import ALLOCATIONS, allocate
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import Scheme
@@ -64,7 +64,7 @@ def draw_others(taken: Integers, total: int, size: int, generator: np.random.Gen
     return others
 
 
-@kernel
+@short_kernel
 def _floyd(counts: Integers, sizes: Integers, uniforms: Floats) -> Integers:
     """Floyd's algorithm, with a small hash table so that neither time nor memory grows with N."""
     drawn = np.empty(uniforms.shape, dtype=np.int64)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.compiled import kernel
+from mixest.compiled import short_kernel
 from mixest.errors import MixestError
 from mixest.sampling.designs.equal import draw_others
 from mixest.sampling.designs.inputs import DesignInputs
@@ -143,7 +143,7 @@ def _draw_systematic(
     return np.hstack([np.tile(certain, (count, 1)), drawn])
 
 
-@kernel
+@short_kernel
 def _systematic(
     probabilities: Floats,
     order: Integers,

@@ -13,20 +13,29 @@ from mixest.estimators import ESTIMATORS, USUAL, Method, Need, hosted_estimators
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
-from pages.parts.shell import budget, state
+from pages.parts.shell import budget, sharing, state
 from pages.parts.widgets import settings
+from pages.parts.widgets.stopping import SampleCount, sample_count
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
 KEEP = "tick “Keep every sample” under More options"
 _FEW = ("direct", "greg", "em_assisted")
 _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
-_ROUND_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000, 20_000, 50_000)
+_USUAL_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000)
+
+
+def usual_design() -> str:
+    """The last of those on Compare, as a link there may have chosen them."""
+    chosen = state.link_text(state.stored("designs")).split(",")
+    return next(
+        (name for name in chosen[::-1] if name in DESIGNS and not DESIGNS[name].topic), "srs"
+    )
 
 
 def design_control(topic: str = "") -> str:
     names = {name: each.label for name, each in DESIGNS.items() if each.topic in ("", topic)}
-    current = settings.one_of("design", names, "srs")
-    return settings.select("Design", "design", names, "srs", help=DESIGNS[current].description)
+    current = settings.one_of("design", names, usual_design())
+    return settings.select("Design", "design", names, current, help=DESIGNS[current].description)
 
 
 def design_columns(
@@ -36,13 +45,21 @@ def design_columns(
     uses = {column for name in designs for column in DESIGNS[name].uses}
     table, population = chosen.table, chosen.population
     stated: dict[str, Any] = {}
-    if "strata" in uses:
+    if "cluster" in uses and chosen.group_columns:
+        within = settings.checkbox(**settings.declared("stratify_clusters"))
+        stated["stratify_clusters"] = (within and "strata" in uses) or None
+    else:
+        within = False
+    if "strata" in uses or within:
         groups = chosen.group_columns
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
         usual = min(groups, key=lambda name: name == population.domain_name, default="")
         stated["strata"] = (
             settings.choice(
-                "strata", options=groups | {"": "Cut from x"}, default=usual, several=False
+                "strata",
+                options=groups | ({} if within else {"": "Cut from x"}),
+                default=usual,
+                several=False,
             )
             or None
         )
@@ -76,7 +93,7 @@ def design_columns(
         low = settings.choice("quantiles", options=levels, default=0.25)
         stated["quantiles"] = (low, 0.5, round(1 - low, 2))
     design = SampleDesign(design=tuple(designs), **stated)
-    return state.remember(
+    return sharing.shared(
         "design", (chosen.key, design), lambda: design_inputs(table, population, design)
     )
 
@@ -114,13 +131,12 @@ def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
     return sizes
 
 
-def replications_control(inputs: DesignInputs, request: Request) -> int:
-    """The default is 10,000 samples, or fewer where that many would take long."""
-    counts = {count: f"{count:,}" for count in _ROUND_COUNTS}
-    quick = budget.affordable(inputs, request) // 3
-    usual = max(count for count in counts if count <= min(max(quick, min(counts)), REPLICATIONS))
-    count: int = settings.choice("replications", options=counts, default=usual)
-    budget.require_affordable(inputs, replace(request, replications=count))
+def replications_control(inputs: DesignInputs, request: Request) -> SampleCount:
+    """By default up to 10,000 samples, or fewer where that many would take long."""
+    quick = min(max(budget.affordable(inputs, request) // 3, 100), REPLICATIONS)
+    usual = max(count for count in _USUAL_COUNTS if count <= quick)
+    count = sample_count("replications", (2_000, 5_000), usual)
+    budget.require_affordable(inputs, replace(request, replications=count.stops[-1]))
     return count
 
 

@@ -13,7 +13,7 @@ from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from mixest.output.charts import synthetic_figure
 from mixest.output.export import result_line, snippet, table_document
 from pages.parts.choosing.uploads import upload_panel, uploaded
-from pages.parts.shell import state
+from pages.parts.shell import sharing, state
 from pages.parts.widgets import display, settings
 
 _MOST_UNITS = 200_000
@@ -40,7 +40,7 @@ class Pilot:
 
     def synthesis(self) -> Synthesis:
         key = replace(self, number=0)
-        return state.remember(
+        return sharing.shared(
             "synthesis", key, lambda: mixest.synthesize(self.sample, **self.options), 1
         )
 

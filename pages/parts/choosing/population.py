@@ -19,13 +19,15 @@ from mixest.data import (
 )
 from mixest.errors import MixestError
 from mixest.output.charts import y_title
+from mixest.wording import listed, quoted
 from pages.parts.choosing.register import NO_DOMAIN, register_options
 from pages.parts.choosing.sources import PopulationSource, current_source, source_selector
-from pages.parts.shell import state
+from pages.parts.shell import sharing, state
 from pages.parts.widgets import settings
-from pages.parts.widgets.display import column_names
+from pages.parts.widgets.display import column_names, literal
 
 _CLASSES = {0: "As they are"} | {count: f"{count} classes" for count in range(2, 11)}
+_ROUND_SIZES = (20, 30, 50, 75, 100, 150, 200, 250)
 _CLUSTER_WORDS = re.compile(r"clust|psu|district|block|school\W?(id)?$", re.IGNORECASE)
 _TOO_FEW_NUMBERS = "y and x each need a column of numbers, and two were not found."
 
@@ -65,13 +67,16 @@ class ChosenPopulation:
 
     @property
     def sample_sizes(self) -> tuple[int, ...]:
-        """The example's own sizes, or some that give the smallest domain a few units."""
+        """The example's own sizes, or three that double and give the smallest domain ten units."""
         population, source = self.population, self.source
         if source.sample_sizes and population.domain_name == source.guess.domain:
             return source.sample_sizes
-        usual = max(30, round(6 * population.size / population.domain_sizes.min(), -1))
-        top = min(usual, population.size // 2, 1_000)
-        return tuple(sorted({int(max(top * part, 2)) for part in (0.5, 0.75, 1)}))
+        needed = max(
+            10 * population.size / population.domain_sizes.min(), min(population.size / 50, 100)
+        )
+        least = next((size for size in _ROUND_SIZES if size >= needed), _ROUND_SIZES[-1])
+        top = min(4 * least, population.size // 2, 1_000)
+        return tuple(sorted({max(top // part, 2) for part in (4, 2, 1)}))
 
     @cached_property
     def measures(self) -> dict[str, str]:
@@ -119,9 +124,25 @@ def sidebar_population() -> ChosenPopulation:
         with st.sidebar:
             source_selector()
     try:
-        return chosen_population(current_source())
+        chosen = chosen_population(current_source())
     except MixestError as error:
         raise MixestError(f"{error} You can mend this on the Population page.") from None
+    if guessed := guesses_note(chosen.source):
+        st.sidebar.caption(literal(f"{guessed} Change them on the Population page."))
+    return chosen
+
+
+def guesses_note(source: PopulationSource) -> str:
+    """The parts that an upload's columns play, where the visitor has not chosen them."""
+    if not state.is_private() or state.is_aside():
+        return ""
+    columns = _columns(source)
+    roles = {"y": "the study variable", "x": "the auxiliary", "domain": "the domain"}
+    names = {"y": columns.y, "x": next(iter(columns.x), ""), "domain": columns.domain}
+    guessed = [
+        f"{roles[key]} {quoted(name)}" for key, name in names.items() if not state.is_set(key)
+    ]
+    return f"Guessed: {listed(guessed)}." * bool(guessed)
 
 
 def column_controls(source: PopulationSource) -> None:
@@ -132,7 +153,7 @@ def column_controls(source: PopulationSource) -> None:
     register_options(source.table, source.key, columns.x, columns.domain, names)
     explanation = "Cut a numeric column at its quantiles into classes of about equal size."
     settings.select(
-        "Cut the domain's values", "classes", _CLASSES, columns.classes, help=explanation
+        "Make classes of a numeric domain", "classes", _CLASSES, columns.classes, help=explanation
     )
     settings.checkbox("Take the log of y", "log_y")
     settings.checkbox("Take the log of x", "log_x")
@@ -143,7 +164,7 @@ def column_controls(source: PopulationSource) -> None:
 def chosen_population(source: PopulationSource) -> ChosenPopulation:
     columns = _columns(source)
     try:
-        return state.remember(
+        return sharing.shared(
             "population", (source.key, columns), lambda: _build(source, columns), 1
         )
     except MixestError as error:

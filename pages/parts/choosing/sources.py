@@ -10,7 +10,7 @@ from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from pages.parts.choosing.generated import current_generator
 from pages.parts.choosing.pilots import current_pilot, synthetic_population
 from pages.parts.choosing.uploads import uploaded
-from pages.parts.shell import state
+from pages.parts.shell import sharing, state
 from pages.parts.widgets import settings
 
 GENERATED, SYNTHETIC, UPLOAD = "generated", "synthetic", "upload"
@@ -71,14 +71,14 @@ def current_source() -> PopulationSource:
     name = source_name()
     if name == GENERATED:
         generator = current_generator()
-        table = state.remember("generated", generator, generator.table, most=1)
+        table = sharing.shared("generated", generator, generator.table, most=1)
         guess = Guess("y", "x", "domain")
         return PopulationSource(
             generator, "Generated population", "", table, guess, generator.code()
         )
     if name == SYNTHETIC:
         pilot = current_pilot()
-        table, guess = state.remember(
+        table, guess = sharing.shared(
             "synthetic", pilot, lambda: synthetic_population(pilot), most=1
         )
         return PopulationSource(

@@ -12,6 +12,7 @@ import mixest
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles, guess_sample, guess_two_files
 from pages.parts.choosing.uploads import Upload, upload_panel, uploaded
 from pages.parts.shell import state
+from pages.parts.shell.links import LINK_KEYS
 from pages.parts.widgets import settings
 
 SAMPLE, TOTALS, FRAME = "A sample", "A sample and totals", "A sample and a frame"
@@ -27,7 +28,7 @@ FORMS = {
 }
 _KINDS = {form: kind for kind, forms in FORMS.items() for form in forms}
 _UPLOADS = {"sample": SAMPLE, "totals": TOTALS, "two": FRAME, "one": FRAME}
-_KEYS = {key for key in state.LINK_KEYS if key.startswith("survey_")} - {"survey_form"}
+_KEYS = {key for key in LINK_KEYS if key.startswith("survey_")} - {"survey_form"}
 _SCHOOL_TITLES = EXAMPLES["schools"].titles | {"pw": "Design weight", "cds": "School number"}
 _HEALTH_TITLES = {
     "HI_CHOL": "High cholesterol",

@@ -105,6 +105,7 @@ def upload_panel(
         if slot.is_new and not slot.error:
             slot.is_new = False
             on_new_file()
+            state.file_has_come()
         # The controls drawn so far know nothing of the new table yet.
         st.rerun()
     with messages:

@@ -11,7 +11,7 @@ from streamlit.delta_generator import DeltaGenerator
 from mixest.compiled import COMPILING, announcing_compilation
 from mixest.errors import MixestError
 from mixest.progress import Progress
-from pages.parts.shell import state
+from pages.parts.shell import sharing, state, turns
 
 Value = TypeVar("Value")
 
@@ -19,7 +19,7 @@ CANCELLED = "The run was cancelled. Change a setting, or run it again."
 
 
 def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Value]) -> Value:
-    """Do the `work` with a progress bar, unless this visitor's last runs have the result.
+    """Do the `work` with a progress bar, unless a recent run has the result.
 
     No two runs on a page share a `name`, since Cancel goes by it.
     """
@@ -33,10 +33,10 @@ def computed(name: str, key: Hashable, doing: str, work: Callable[[Progress], Va
         if cancelled:
             st.button("Run again", type="primary")
             raise MixestError(CANCELLED)
-        with working(slot, doing, lambda: state.store(flag, True)) as progress:
+        with working(slot, doing, lambda: state.store(flag, True)) as progress, turns.first_look():
             return work(progress)
 
-    return state.remember(name, key, compute)
+    return sharing.shared(name, key, compute)
 
 
 @contextmanager

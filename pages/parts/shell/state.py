@@ -13,37 +13,11 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-import mixest
-from mixest.options import options_of
 from mixest.wording import listed, quoted
+from pages.parts.shell.links import FOREIGN_PREFIXES, LINK_KEYS, PRIVATE_LINK, upgraded
+from pages.parts.shell.links import OPTIONS as OPTIONS
 
 Value = TypeVar("Value")
-
-OPTIONS = options_of(mixest.estimate) | options_of(mixest.compare) | options_of(mixest.plan)
-# People keep links on slides, so a name here keeps its meaning in every later release.
-LINK_KEYS = {
-    *(each.link or name for name, each in OPTIONS.items() if each.label),
-    *(f"survey_{name}" for name, each in options_of(mixest.estimate).items() if each.label),
-    *("population", "log_y", "log_x", "classes", "designs", "sizes"),
-    *("domains", "distribution", "outliers", "population_seed"),
-    *("view", "truth", "plotted", "shown", "draws", "watched", "target", "of"),
-    *("chart", "across", "at_n", "at_design", "question", "goal", "pin", "fit", "upright"),
-    *("map_n", "map_estimator", "topic", "table"),
-    *("survey_weighting", "survey_adjust", "survey_adjusted"),
-    *("survey_replacement", "survey_second_stage", "survey_domain_with", "survey_strata_with"),
-    *("survey_totals", "survey_bounded", "survey_least", "survey_most", "survey_weighted"),
-    *("survey_second_fpc", "survey_labels", "curves_of"),
-    *("area_estimator", "differ", "versus", "differ_by", "survey_shown", "unknown_too"),
-    *("cluster_size", "survey_form", "everyone", "sweep", "invited", "adjusters"),
-    *("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown"),
-    *("overlap_units", "overlap_n", "overlap_effect", "overlap_error"),
-    *(f"overlap_chance_{number}" for number in range(1, 4)),
-    *("phase_source", "phase_y1", "phase_y2", "phase_x", "phase_marks", "phase_share"),
-    "phase_goal",
-    *("phase_budget", "phase_rmse", "phase_figures", "phase_units", "phase_own_1", "phase_own_2"),
-    *("phase_own_correlation", *(f"phase_cost_{number}" for number in range(1, 5))),
-}
-_FOREIGN_PREFIXES = ("utm_", "embed", "fbclid", "gclid")
 
 
 @dataclass
@@ -56,6 +30,11 @@ class _Session:
     link: dict[str, str] = field(default_factory=dict)
     edited: bool = False
     private: bool = False
+    # Whether the visit began with the link of a page that used an uploaded file.
+    upload_lost: bool = False
+    # All that this run has read; and saved settings that wait for their file.
+    seen: dict[str, Any] = field(default_factory=dict)
+    pending: dict[str, Any] = field(default_factory=dict)
     memories: dict[str, OrderedDict] = field(default_factory=dict)
 
 
@@ -98,25 +77,27 @@ def begin_run() -> None:
     session, link = _session(), st.query_params.to_dict()
     # After an edit the browser's URL is merely behind; otherwise it was opened or gone back to.
     if link and link != session.link and not session.edited:
-        follow(link)
-    session.used, session.private = {}, False
+        session.upload_lost = link == PRIVATE_LINK
+        if not session.upload_lost:
+            follow(link)
+    session.used, session.seen, session.private = {}, {}, False
 
 
 def follow(link: Mapping[str, str]) -> None:
     """Replace the scenario by a link's."""
-    session = _session()
+    session, link = _session(), upgraded(link)
     forget(LINK_KEYS)
     session.unchecked = LINK_KEYS & set(link)
     session.values |= {key: link[key] for key in session.unchecked}
     unknown = [key for key in link if key not in LINK_KEYS]
-    session.damaged = [key for key in unknown if not key.startswith(_FOREIGN_PREFIXES)]
+    session.damaged = [key for key in unknown if not key.startswith(FOREIGN_PREFIXES)]
     session.edited = True
 
 
 def finish_run(again: bool) -> str:
     """Write the URL. Returns what was damaged in a link, and will if the page runs `again`."""
     session = _session()
-    session.link = {} if session.private else session.used
+    session.link = PRIVATE_LINK if session.private else session.used
     if st.query_params.to_dict() != session.link:
         st.query_params.from_dict(session.link)
     damaged, session.damaged, session.edited = session.damaged, session.damaged * again, False
@@ -139,9 +120,46 @@ def read(key: str, default: Value, parse: Callable[[Any], Value]) -> Value:
                 session.damaged.append(key)
                 del session.values[key]
     session.unchecked.discard(key)
-    if key in LINK_KEYS:
-        session.used[key] = link_text(value)
+    session.seen[key] = value
+    put_in_link(key, value)
     return value
+
+
+def put_in_link(key: str, value: object) -> None:
+    if key in LINK_KEYS:
+        _session().used[key] = link_text(value)
+
+
+def is_upload_lost() -> bool:
+    return _session().upload_lost
+
+
+def all_settings() -> dict[str, Any]:
+    """Those that the visitor has set on any page, and those that this run has read."""
+    return _session().values | _session().seen
+
+
+def restore(settings: Mapping[str, Any]) -> None:
+    """Use saved settings now, and again once a file has come, since a new file resets its own."""
+    session = _session()
+    session.values |= settings
+    session.pending, session.edited = dict(settings), True
+
+
+def drop_restored() -> None:
+    """A visitor who changes a setting has moved on from any that were loaded."""
+    _session().pending = {}
+
+
+def file_has_come() -> None:
+    session = _session()
+    session.values |= session.pending
+    session.upload_lost = False
+
+
+def listen() -> None:
+    """Reading the session lets Streamlit end a run whose visitor has moved on."""
+    st.session_state.get("mixest")
 
 
 def link_text(value: object) -> str:

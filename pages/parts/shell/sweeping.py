@@ -4,8 +4,10 @@ Streamlit lets a closed tab's session expire, but keeps what it holds until othe
 It has no public way to do better, so a test in the browser watches the private one used here.
 """
 
+import ctypes
 import gc
 import logging
+import platform
 import threading
 import time
 from collections.abc import Iterator
@@ -14,6 +16,8 @@ from functools import cache
 from typing import Any
 
 from streamlit import runtime
+
+from pages.parts.shell import sharing
 
 _SECONDS = 5
 # An abandoned run or a download may let go of the data a little after its session.
@@ -37,8 +41,17 @@ def _keep_sweeping(server: Any) -> None:
     while True:
         collections = _COLLECTIONS if sweep(server, known) else max(collections - 1, 0)
         if collections:
+            if not known:
+                sharing.forget_unheld()
             gc.collect()
+            _return_memory()
         time.sleep(_SECONDS)
+
+
+def _return_memory() -> None:
+    """glibc keeps what is freed, a pool for each thread, until it is asked for it."""
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def sweep(server: Any, known: dict[str, Any]) -> bool:

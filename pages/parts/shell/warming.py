@@ -1,13 +1,51 @@
-"""Once the first page is drawn, compile what the others need, while the visitor reads it."""
+"""The pages start on the plain twins, while another process compiles the kernels into the cache.
 
+Compiling holds the interpreter lock, so in this process it would slow every page for a minute.
+"""
+
+import os
+import subprocess
+import sys
 import threading
 from functools import cache
 
 from mixest.analyses.compare import compile_kernels
+from mixest.compiled import hold_kernels
 from pages.parts.shell.sweeping import is_served
+
+# It ends with the server, whose end closes the pipe.
+_COMPILER = """
+import os, sys, threading
+threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
+getattr(os, "nice", int)(10)
+from mixest.analyses.compare import compile_kernels
+compile_kernels(lambda: print(flush=True))
+os._exit(0)
+"""
+
+
+@cache
+def hold_until_warm() -> None:
+    hold_kernels(is_served())
 
 
 @cache
 def start_warming() -> None:
+    """Once the first page is drawn."""
     if is_served():
-        threading.Thread(target=compile_kernels, daemon=True).start()
+        threading.Thread(target=_warm, daemon=True).start()
+
+
+def _warm() -> None:
+    # The same mixest, wherever it was found.
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    try:
+        command, pipe = [sys.executable, "-c", _COMPILER], subprocess.PIPE
+        with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment) as compiler:
+            assert compiler.stdout is not None
+            compiler.stdout.readline()
+            hold_kernels(False)
+            compiler.stdout.read()
+    finally:
+        hold_kernels(False)
+    compile_kernels()

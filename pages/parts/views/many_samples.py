@@ -14,8 +14,8 @@ from mixest.analyses.compare import (
     Simulation,
     WorkCache,
     build_experiment,
+    conclusion,
     run_comparison,
-    verdict,
 )
 from mixest.estimands import Target
 from mixest.estimators import declaration_of
@@ -85,7 +85,7 @@ def watch_sampling(
                 f"After {start} it is too early to judge. Draw more, and watch the spread."
             )
         else:
-            display.answer(f"{start} drawn. {verdict(result.details, design, size, target)}")
+            display.answer(f"{start} drawn. {conclusion(result, target)}")
     title = value_title(kind, chosen.y_title)
     left, right = st.columns([2, 1])
     with left:

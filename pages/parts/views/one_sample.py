@@ -122,7 +122,7 @@ def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
         display.answer(f"{_convergence(scene)} Press Play, or step along the slider.")
     figure = long_runs.computed(
         "iterations",
-        (drawn, scene.truth, scene.auxiliary),
+        (drawn, scene.truth, scene.auxiliary, scene.logarithmic),
         "Drawing",
         lambda _: iterations_figure(scene),
     )
@@ -176,7 +176,9 @@ def _scene(drawn: Drawn, verb: str = "Plot", either_fit: bool = True) -> Scene:
     if len(names) > 1:
         options = {row: f"{verb} {titles.get(name, name)}" for row, name in enumerate(names)}
         auxiliary = settings.select("Auxiliary to plot", "plotted", options, 0, **_COMPACT)
-    return Scene.of(drawn.result, assisted, titles, auxiliary, truth)
+    scene = Scene.of(drawn.result, assisted, titles, auxiliary, truth)
+    logarithmic = verb == "Plot" and targets.log_axes_control(drawn.chosen.population, auxiliary)
+    return replace(scene, logarithmic=logarithmic)
 
 
 def _owner(scene: Scene) -> str:

@@ -31,7 +31,7 @@ class Pin:
 
     def point(self) -> ComparedCase:
         return ComparedCase(
-            self.scenario.result(), self.design, self.size, self.scenario.chosen.source.key
+            self.scenario.refined().result, self.design, self.size, self.scenario.chosen.source.key
         )
 
 
@@ -48,7 +48,11 @@ def current_pin() -> Pin | None:
     return pin
 
 
-def pin_button(pinned: bool, scenario: StatedScenario, design: str, size: int) -> None:
+def unpin_button() -> None:
+    st.button("Unpin", icon=":material/keep_off:", on_click=state.store, args=("pin", ""))
+
+
+def pin_button(scenario: StatedScenario, design: str, size: int) -> None:
     pin = Pin(scenario, design, size, state.is_private())
 
     def keep() -> None:
@@ -60,11 +64,8 @@ def pin_button(pinned: bool, scenario: StatedScenario, design: str, size: int) -
         if settings.one_of("chart", [*MEASURES, "spread"], "efficiency") == "efficiency":
             state.store("chart", "rmse")
 
-    if pinned:
-        st.button("Unpin", icon=":material/keep_off:", on_click=state.store, args=("pin", ""))
-    else:
-        explanation = "Keep this scenario, change anything, and see the two together."
-        st.button("Pin", icon=":material/keep:", on_click=keep, help=explanation)
+    explanation = "Keep this scenario, change anything, and see the two together."
+    st.button("Pin", icon=":material/keep:", on_click=keep, help=explanation)
 
 
 def with_pinned(
@@ -72,9 +73,8 @@ def with_pinned(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Both tables, told apart by `scenario`, and the code that leaves them in `both`."""
     parts = {"Pinned": pinned, "Now": now}
-    chosen = {
-        name: f"design == {each.design!r} and n == {each.size}" for name, each in parts.items()
-    }
+    chosen = {"Pinned": f"design == {pinned.design!r} and n == {pinned.size}"}
+    chosen["Now"] = f"n == {now.size}"
     table = pd.concat(
         each.comparison.to_frame().query(chosen[name]).assign(scenario=name)
         for name, each in parts.items()

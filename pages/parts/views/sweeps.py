@@ -7,10 +7,9 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Request, WorkCache, run_series
+from mixest.analyses.compare import Comparison, Request, run_series
 from mixest.estimators import USUAL_ADJUSTERS, population_offers, response_offers
 from mixest.output.export import Code, call, own_lines, snippet
-from mixest.progress import Progress
 from mixest.sampling import (
     MODELS_WITH_Y,
     RATE,
@@ -22,8 +21,9 @@ from mixest.sampling import (
 from mixest.wording import Routine, quoted_list
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import ChosenPopulation
-from pages.parts.shell import budget, refining, state
+from pages.parts.shell import budget, refining, sharing
 from pages.parts.widgets import settings
+from pages.parts.widgets.stopping import SampleCount, sample_count
 
 _REPLICATIONS = 2_000
 
@@ -44,7 +44,7 @@ SWEEPS = {
 }
 
 
-def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
+def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request, SampleCount]:
     population = chosen.population
     most = min(population.size, 2_000)
     usual = min(max(100, 2 * chosen.sample_sizes[-1]), population.size // 2)
@@ -65,7 +65,7 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
             measures, chosen.group_columns, mechanism.follow_up > 0
         )
         assumed, follow_up = Assumptions(**options), mechanism.follow_up > 0
-        inputs = state.remember(
+        inputs = sharing.shared(
             "response_model",
             (inputs, assumed, follow_up),
             lambda: replace(
@@ -83,10 +83,11 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request]:
             rng=controls.seed_control(),
             redraw=False,
         )
-    quick = budget.affordable(inputs, request) // 40 // 100 * 100
-    request = replace(request, replications=min(max(quick, 200), _REPLICATIONS))
-    budget.require_affordable(inputs, replace(request, replications=4 * request.replications))
-    return inputs, request
+        usual = min(max(budget.affordable(inputs, request) // 40 // 100 * 100, 200), _REPLICATIONS)
+        in_full = settings.flag("sweep_in_full")
+        count = sample_count("sweep_samples", () if in_full else (1_500,), usual)
+    budget.require_affordable(inputs, replace(request, replications=4 * count.stops[-1]))
+    return inputs, request, count
 
 
 def _mechanism_controls() -> Mechanism:
@@ -109,10 +110,12 @@ def _mechanism_controls() -> Mechanism:
     )
 
 
-def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comparison]:
-    def run(count: int, progress: Progress, memory: WorkCache) -> list[Comparison]:
-        counted = [replace(each, replications=count) for each in requests]
-        return run_series(inputs, counted, progress, memory)
+def run_sweep(
+    inputs: DesignInputs, request: Request, sweep: Sweep, count: SampleCount
+) -> refining.Refined[list[Comparison]]:
+    def run(samples: int, *running: Any) -> list[Comparison]:
+        counted = [replace(each, replications=samples) for each in requests]
+        return run_series(inputs, counted, *running)
 
     assert request.mechanism is not None
     start = request.mechanism
@@ -120,9 +123,13 @@ def run_sweep(inputs: DesignInputs, request: Request, sweep: Sweep) -> list[Comp
         start = replace(start, response="xy")
     changes: list[dict[str, Any]] = [{sweep.argument: value} for value in sweep.values]
     requests = tuple(replace(request, mechanism=replace(start, **change)) for change in changes)
-    counts = budget.first_look(inputs, request, len(requests)), request.replications
     return refining.refined(
-        "sweep", (inputs, requests), "Drawing samples and estimating", counts, run
+        "sweep",
+        (inputs, requests),
+        "Drawing samples and estimating",
+        count.starting_with(budget.first_look(inputs, request, len(requests))),
+        run,
+        lambda results: all(result.details.precise for result in results),
     )
 
 

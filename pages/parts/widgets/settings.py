@@ -55,6 +55,7 @@ def bound(key: str, value: object, then: Callable[[], object] | None = None) -> 
 
     def changed() -> None:
         state.store(key, st.session_state[widget])
+        state.drop_restored()
         if then:
             then()
 
@@ -149,7 +150,8 @@ def more_options() -> AbstractContextManager[object]:
 
 def _draw(widget: Callable[..., object], key: str, value: object, *given: Any, **more: Any) -> None:
     if not state.is_aside():
-        widget(*given, **bound(key, value), **more)
+        then = more.pop("then", None)
+        widget(*given, **bound(key, value, then), **more)
 
 
 def _finder(options: Iterable[Option]) -> Callable[[Any], Option]:

@@ -9,7 +9,7 @@ from mixest.data import Records
 from mixest.estimands import ESTIMANDS, REQUESTED, Target, estimand_of, requested
 from mixest.output.charts import POPULATION, Figure, panel_rows, style
 from mixest.sampling import DesignInputs
-from pages.parts.shell import state
+from pages.parts.shell import sharing, state
 from pages.parts.widgets import settings
 
 _PANELS = 3
@@ -37,7 +37,7 @@ def with_statistics(inputs: DesignInputs) -> DesignInputs:
         return replace(inputs, population=replace(inputs.population, variables=variables))
 
     wanted = wanted_statistics() and inputs.population.success_label is None
-    return state.remember("with_statistics", inputs, build, most=4) if wanted else inputs
+    return sharing.shared("with_statistics", inputs, build, most=4) if wanted else inputs
 
 
 def has_many(population: Records) -> bool:
@@ -84,3 +84,11 @@ def target_control(population: Records, kind: str, several: bool = False) -> Tar
     )
     chosen = settings.select("Of", "of", names, min(names), label_visibility="collapsed", width=150)
     return Target(kind, chosen - 1 if chosen > 0 else None) if chosen else Target(estimand.name)
+
+
+def log_axes_control(population: Records, auxiliary: int = 0) -> bool:
+    """It is there only if skewed data would sit in a corner."""
+    if not any(map(style.sits_in_a_corner, (population.x[auxiliary], population.y))):
+        return False
+    explanation = "Only the chart changes. Values of 0 or less are not drawn."
+    return settings.checkbox("Log axes", "log_axes", help=explanation)

@@ -1,0 +1,72 @@
+"""Designs side by side: each one's design effect, and the sample size that would match the best."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mixest.analyses.compare.executors import run_experiment
+from mixest.analyses.compare.request import build_experiment
+from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.summary import mean_with_error
+from mixest.arrays import Floats, divide
+from mixest.estimands import Target
+from mixest.estimators.registry import DIRECT
+from mixest.sampling.design import SampleDesign
+from mixest.sampling.designs.inputs import DesignInputs
+
+# A simulation, at one of its designs and sample sizes.
+Case = tuple[Simulation, str, int]
+
+
+def reference_errors(simulation: Simulation, size: int) -> Floats:
+    """The mean squared errors (K) of the direct estimator in simple random samples of a size."""
+    if size not in simulation.references:
+        inputs = DesignInputs(simulation.population, SampleDesign(), pd.DataFrame())
+        changes: dict = {"n": (size,), "estimators": (DIRECT.name,), "mechanism": None}
+        request = replace(simulation.request, **changes, lenient=True, intervals=False)
+        (outcome,) = run_experiment(build_experiment(inputs, request))
+        errors = simulation.errors(outcome.estimates[DIRECT.name].values)
+        simulation.references[size] = mean_with_error(errors**2)[0]
+    return simulation.references[size]
+
+
+def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> pd.DataFrame:
+    """A row for each of the named `cases` in which the estimator gives the target.
+
+    Over several domains the figures are averages. A matching size takes the mean squared error as
+    proportional to 1 / n − 1 / N, and is given among the cases that estimate the same true values
+    as the last one.
+    """
+    rows, truths = [], []
+    for name, (simulation, design, size) in cases.items():
+        own = _rows(simulation, design, size, target, estimator)
+        if own["rmse"].notna().any():
+            reference = reference_errors(simulation, size)[own.index % len(simulation.targets)]
+            effect = pd.Series(divide(own["rmse"] ** 2, reference)).mean()
+            rmse, units = np.sqrt((own["rmse"] ** 2).mean()), simulation.population.size
+            rows.append((name, size, rmse, effect, own["coverage"].mean(), units))
+            truths.append((own["truth"].to_numpy(), own["rmse"].to_numpy() ** 2, reference))
+    columns = ["design", "n", "rmse", "design_effect", "coverage", "units"]
+    table = pd.DataFrame(rows, columns=columns)
+    losses = np.array([_loss(*each[:2], truths[-1][0], truths[-1][2]) for each in truths])
+    gains = divide(np.nanmin(losses, initial=np.inf), losses)
+    fractions = 1 / table["n"] - 1 / table["units"]
+    matching = 1 / (gains * fractions + 1 / table.pop("units"))
+    return table.assign(matching_n=np.ceil(matching.astype(float) - 1e-6).astype("Int64"))
+
+
+def _loss(truth: Floats, squares: Floats, wanted: Floats, reference: Floats) -> float:
+    same = len(truth) == len(wanted) and np.allclose(truth, wanted, rtol=1e-9, atol=0)
+    return float(pd.Series(divide(squares, reference)).mean()) if same else np.nan
+
+
+def _rows(
+    simulation: Simulation, design: str, size: int, target: Target, estimator: str
+) -> pd.DataFrame:
+    lacking = (target.domain or 0) >= simulation.population.domain_count
+    if lacking or target.name not in simulation.targets.estimands:
+        return simulation.table[:0]
+    rows = simulation.rows_of(target)
+    return rows[(rows["design"] == design) & (rows["n"] == size) & (rows["estimator"] == estimator)]

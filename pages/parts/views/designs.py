@@ -1,0 +1,50 @@
+"""Compare's table with a row for each design, and for any pinned scenario."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import streamlit as st
+
+from mixest.analyses.compare import ComparedCase, Comparison, designs_table
+from mixest.estimands import Target
+from mixest.estimators import RECOMMENDED, declaration_of
+from pages.parts.choosing.controls import DESIGN_NAMES
+from pages.parts.widgets import display, settings
+
+_MEANINGS = (
+    "The design effect is the mean squared error over that of the direct estimator in a simple "
+    "random sample of the same size. The matching size is approximate: it takes that error as "
+    "proportional to 1/n − 1/N."
+)
+
+
+def show_designs(
+    result: Comparison,
+    size: int,
+    target: Target,
+    pinned: ComparedCase | None,
+    refused: Mapping[str, str],
+    record: Mapping[str, object],
+) -> pd.DataFrame:
+    """`refused` has the reason for each design that could not be drawn."""
+    details = result.details
+    cases = {f"Pinned: {DESIGN_NAMES[pinned.design]}": pinned.case} if pinned else {}
+    cases |= {DESIGN_NAMES[name]: (details, name, size) for name in details.designs}
+    rows = details.rows_of(target)
+    names = {name: declaration_of(name).label for name in rows["estimator"].unique()}
+    table = pd.DataFrame(columns=["design"])
+    with st.container(horizontal=True, vertical_alignment="center"):
+        words = display.literal(details.targets.words(target))
+        st.markdown(f"**The designs, for {words}**", width="content")
+        if names:
+            usual = RECOMMENDED.name if RECOMMENDED.name in names else list(names)[-1]
+            look = {"label_visibility": "collapsed", "width": 220}
+            name = settings.select("The designs' estimator", "designs_of", names, usual, **look)
+            table = designs_table(cases, target, name)
+    if refused:
+        reasons = {"design": map(DESIGN_NAMES.get, refused), "note": refused.values()}
+        table = pd.concat([table.assign(note=""), pd.DataFrame(reasons)], ignore_index=True)
+        table = table.astype({"n": "Int64"} if names else {})
+    display.table(table, "Designs", record)
+    display.notes([_MEANINGS])
+    return table
