@@ -15,6 +15,7 @@ def page(name: str, title: str) -> st.Page:
 PAGES = {
     "": [
         page("explore", "Explore"),
+        page("learn", "Learn"),
         page("population", "Population"),
         page("compare", "Compare"),
         page("plan", "Plan"),

@@ -8,17 +8,18 @@ from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import state
-from pages.parts.views import lessons, many_samples, one_sample
+from pages.parts.views import lab, one_sample
 from pages.parts.views.welcome import show_welcome
-from pages.parts.widgets import display, settings, targets
+from pages.parts.widgets import settings, targets
 
 VIEWS = {
     "sample": "One sample",
     "em": "Watch EM",
-    "sampling": "Watch sampling",
+    "sampling": "Sampling lab",
     "membership": "Map",
 }
 MOST_SIZE = 1_000
+FIRST_ESTIMATORS = ("direct", "greg", "em_regression", "em_assisted")
 
 ensure_navigation()
 show_welcome()
@@ -35,7 +36,6 @@ with st.sidebar:
         chosen.sample_sizes[-1],
         help="n: the units whose y and domain become known.",
     )
-    iterations = controls.iterations_control()
     next_seed = (settings.in_range("seed", 0, MOST_SEED, 1) + 1) % MOST_SEED
     st.button(
         "Draw another sample",
@@ -47,14 +47,20 @@ with st.sidebar:
     )
     design = controls.design_control()
     inputs = targets.with_statistics(controls.design_columns(chosen, [design]))
-    with st.expander("More options"):
+    # The iterations are the subject of one view, and a rare option in the others.
+    in_view = state.stored("view") == "em"
+    iterations = controls.iterations_control() if in_view else 0
+    options = st.expander("More options")
+    with options:
+        estimators = controls.design_estimators_control(inputs, FIRST_ESTIMATORS)
+        iterations = iterations if in_view else controls.iterations_control()
         controls.take_all_control(population)
         request = Request(
             n=(size,),
             method=controls.method_controls(iterations),
             rng=controls.seed_control(),
             redraw=settings.choice("redraw"),
-            estimators=controls.design_estimators_control(inputs),
+            estimators=estimators,
             keep=controls.KEEP,
             lenient=True,
         )
@@ -70,11 +76,8 @@ with toolbar:
     view = settings.switch("View", "view", views)
 
 if view == "sampling":
-    many_samples.watch_sampling(chosen, inputs, request, headline, toolbar)
+    lab.show_lab(chosen, inputs, request, headline, toolbar)
 else:
     others = {"em": one_sample.show_iterations, "membership": one_sample.show_membership}
     show = others.get(view, one_sample.show_estimates)
-    show(one_sample.draw(chosen, inputs, request), headline, toolbar)
-
-if lesson := lessons.current_lesson():
-    headline.info(f"**{lesson.title}.** {display.literal(lesson.text)}", icon=":material/school:")
+    show(one_sample.draw(chosen, inputs, request), one_sample.Places(headline, toolbar, options))

@@ -67,7 +67,9 @@ def show_sizes() -> None:
                 replications=REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
                 rng=controls.seed_control(),
-                estimators=controls.design_estimators_control(inputs, few=design == "two_stage"),
+                estimators=controls.design_estimators_control(
+                    inputs, controls.FEW if design == "two_stage" else USUAL
+                ),
             )
             request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
             if design == "two_stage":

@@ -13,7 +13,7 @@ from playwright.sync_api import sync_playwright
 
 SCREEN = {"width": 1366, "height": 768}
 TITLES = (
-    *("Explore", "Population", "Compare", "Plan", "Estimate", "Method"),
+    *("Explore", "Learn", "Population", "Compare", "Plan", "Estimate", "Method"),
     *("Nonresponse", "Overlapping domains", "Two-phase planning"),
 )
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -71,7 +71,9 @@ def chromium(**options):
 def settle(page):
     """Wait until the page has an answer, the server is idle and the charts are drawn."""
     idle = "[data-testid=stApp][data-test-script-state=notRunning]"
-    answers = page.locator("h3, [data-testid=stAlert], [data-testid=stFileUploader]")
+    answers = page.locator(
+        "h3, .player canvas, [data-testid=stAlert], [data-testid=stFileUploader]"
+    )
     answers.locator("visible=true").first.wait_for()
     while True:
         page.locator(idle).wait_for()

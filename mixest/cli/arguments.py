@@ -55,6 +55,13 @@ def parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, help="by default the first free one from 8501")
     app.add_argument("--no-browser", action="store_true", help="only print the address")
 
+    lessons = command(commands.lessons, "Write the course as a site that needs no server.")
+    lessons.add_argument("folder", type=Path, metavar="FOLDER", help="where to write it")
+    for each in (app, lessons):
+        each.add_argument(
+            "--lessons", type=Path, metavar="FOLDER", help="add your own lessons from here"
+        )
+
     estimate = command(commands.estimate, "Estimate from a real survey.")
     estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
     estimate.add_argument(

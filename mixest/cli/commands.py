@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 import mixest
+from mixest import teaching
 from mixest.analyses.compare.on_dask import connect
 from mixest.checks import look_up, seed_of
 from mixest.cli.inputs import check_output, load
@@ -17,7 +18,7 @@ from mixest.cli.outputs import emit, progress_bar
 from mixest.errors import MixestError
 from mixest.output.export import documents
 from mixest.studies import SEED, STUDIES
-from mixest.wording import rounded
+from mixest.wording import counted, rounded, visible
 
 
 def estimate(options: Namespace) -> None:
@@ -55,6 +56,13 @@ def plan(options: Namespace) -> None:
     with _running(options) as running:
         result = mixest.plan(source.table, **source.arguments, **running)
     emit(documents.plan_document(result), source, options)
+
+
+def lessons(options: Namespace) -> None:
+    offered = teaching.course(options.lessons)
+    with progress_bar():
+        first = teaching.write_site(offered, options.folder.expanduser())
+    print(visible(f"Wrote {counted(len(offered), 'lesson')}. Open {first} in a browser."))
 
 
 def reproduce(options: Namespace) -> None:

@@ -11,6 +11,7 @@ from mixest.checks import whole_number
 from mixest.errors import MixestError
 from mixest.estimators.own.loading import FILE_VARIABLE, hosted_estimators
 from mixest.locations import APP
+from mixest.teaching import FOLDER_VARIABLE, course
 
 ADDRESS = "127.0.0.1"
 _PORTS = range(8501, 8601)
@@ -27,7 +28,10 @@ def app(options: Namespace) -> None:
         raise MixestError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
     if options.estimator_file is not None:
         os.environ[FILE_VARIABLE] = str(options.estimator_file.expanduser().resolve())
-    # A fault in the file is reported here, and not in the browser.
+    if options.lessons is not None:
+        os.environ[FOLDER_VARIABLE] = str(options.lessons.expanduser().resolve())
+    # A fault in a file is reported here, and not in the browser.
+    course()
     hosted_estimators()
     if not options.no_browser:
         threading.Thread(target=_open_when_ready, args=[port], daemon=True).start()

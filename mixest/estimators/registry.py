@@ -137,7 +137,7 @@ GENERAL = {
             "Moves the domain's mean along a slope taken from the fitted variance of x. It assumes "
             "that x is normal in each domain.",
             r"\hat y_h = \bar y_h - (V_h^{-1} S_{xy,h})' (\bar x_h - m_h)",
-            "#4C78D0 circle",
+            "#9467BD circle",
             article.em_regression,
             _MIXTURE_NEEDS,
             variance="jackknife",
@@ -151,7 +151,7 @@ GENERAL = {
             "Moves the domain's mean along the sample's own slope. It assumes that x is normal in "
             "each domain, and needs more than a few units there.",
             r"\tilde y_h = \bar y_h - (S_{xx,h}^{-1} S_{xy,h})' (\bar x_h - m_h)",
-            "#9467BD square",
+            "#7F8F2A square",
             article.em_sample_regression,
             _MIXTURE_NEEDS,
             variance="jackknife",
@@ -197,7 +197,7 @@ GENERAL = {
             "with the weighted sample. A poor model costs precision, not validity. Recommended.",
             r"\hat Y_h = \sum_{k \in U} \tau_{hk}\, \mu_h(x_k) + \sum_{k \in s} "
             r"\frac{1[k \in h]\, y_k - \tau_{hk}\, \mu_h(x_k)}{\pi_k}",
-            "#D1342F star",
+            "#1F6FEB star",
             em_assisted,
             (Need.FRAME,),
             skewed_intervals=True,

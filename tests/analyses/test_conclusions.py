@@ -100,4 +100,4 @@ def test_a_focused_plan_gives_the_full_ones_sizes_from_fewer_samples(goal):
         for each in (False, True)
     )
     assert focused.to_frame().equals(full.to_frame())
-    assert len(focused.details.curves) <= len(full.details.curves) * (0.7 if goal < 10 else 1.5)
+    assert len(focused.details.curves) <= len(full.details.curves)

@@ -55,4 +55,10 @@ def upload(app, name, content, position=0):
 def charts(app):
     """What each chart is given, with its `figure` parsed."""
     given = [json.loads(element.proto.json) for element in app.get("bidi_component")]
-    return [chart | {"figure": json.loads(chart["figure"])} for chart in given]
+    return [chart | {"figure": json.loads(chart["figure"])} for chart in given if "figure" in chart]
+
+
+def played(app):
+    """The content of the page's lab or lesson, if it has one."""
+    given = [json.loads(element.proto.json) for element in app.get("bidi_component")]
+    return next((json.loads(each["content"]) for each in given if "content" in each), None)

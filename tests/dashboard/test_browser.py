@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import sys
 from urllib.parse import urlsplit
 
@@ -76,10 +77,22 @@ def test_charts_are_on_the_first_screen_and_nothing_leaves_the_server(browser, a
     page.goto(f"{address}/method?topic=estimators&replications=500&adjusters=logit")
     settle(page).get_by_text("The problem").click()
     for title in TITLES:
-        box = navigate(page, title).locator(".js-plotly-plot").first.bounding_box()
+        box = navigate(page, title).locator(".js-plotly-plot, .player canvas").first.bounding_box()
         assert box["y"] + box["height"] <= 768, title
     assert {urlsplit(url).netloc for url in requests} - {""} == {urlsplit(address).netloc}
     assert not errors
+
+
+def test_three_ways_in(browser, address):
+    page = visit(browser, address)
+    expect(page.get_by_role("link", name="Take the course")).to_have_attribute(
+        "href", re.compile("learn")
+    )
+    expect(page.get_by_role("link", name="Try a what-if")).to_have_attribute(
+        "href", re.compile("compare")
+    )
+    page.get_by_role("link", name="Estimate my survey").click()
+    expect(page.get_by_test_id("stFileUploader")).to_be_visible()
 
 
 def test_a_link_round_trip_and_state_across_pages(browser, address):
@@ -105,7 +118,7 @@ def test_from_an_awkward_upload_to_the_report(browser, address, tmp_path):
     legend = page.locator(".legendtext").all_text_contents()
     assert {label[:25] for label in legend} == {label[:25] for label in AWKWARD}
     assert {*page.locator(".xtitle, .ytitle").all_text_contents()} == {*AWKWARD[1:3]}
-    assert not urlsplit(settle(page).url).query
+    assert urlsplit(settle(page).url).query == "own_file=1"
 
     navigate(page, "Explore")
     notes = page.get_by_text("Under 10 sampled units").inner_text().replace("\u2060", "")
@@ -154,8 +167,10 @@ def test_em_plays_in_the_browser(browser, address):
     state = "document.querySelector('.js-plotly-plot')._fullLayout"
     axes = page.evaluate(f"[{state}.xaxis.range, {state}.yaxis.range]")
     before = page.locator(".scatterlayer").first.inner_html()
-    page.locator(".updatemenu-button").first.click()
-    page.wait_for_function(f"{state}.sliders[0].active === 3")
+    page.get_by_role("button", name="Play").press("Enter")
+    expect(page.locator(".chart output")).to_have_text("Iteration 3")
+    page.locator(".chart input").press("ArrowLeft")
+    expect(page.locator(".chart output")).to_have_text("Iteration 2")
     assert page.locator(".scatterlayer").first.inner_html() != before
     assert page.evaluate(f"[{state}.xaxis.range, {state}.yaxis.range]") == axes
 

@@ -45,7 +45,7 @@ def test_nothing_of_an_upload_is_left_after_a_visit_to_every_page(browser, tmp_p
         page = visit(browser, f"{address}/population")
         assert traces(tmp_path) == set()
         send(page, population())
-        for title in (*TITLES[2:], TITLES[0]):
+        for title in (*TITLES[3:], TITLES[0]):
             navigate(page, title)
             if title == "Estimate":
                 choose(page, "Survey", "My survey, in one file")

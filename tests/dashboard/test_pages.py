@@ -17,6 +17,7 @@ from tests.dashboard.driving import (
     control,
     link_of,
     opened,
+    played,
     upload,
     words,
 )
@@ -35,7 +36,7 @@ def test_every_page_opens_on_an_answer_and_a_chart(page):
     captions = " ".join(chart["caption"] for chart in charts(app))
     assert not re.search(r"em_[a-z]|\bnan\b", words(app.subheader, app.caption) + captions)
     assert all(Figure(chart["figure"]).data for chart in charts(app))
-    assert charts(app)
+    assert charts(app) or played(app)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +72,7 @@ def test_other_views(page, link):
     app = opened(page, **link)
     assert words(app.error, app.warning) == ""
     assert link.items() <= link_of(app).items()
-    assert charts(app) or page == "method"
+    assert charts(app) or played(app) or page == "method"
     for chart in charts(app):
         assert Figure(chart["figure"]).data
 
@@ -147,9 +148,11 @@ def test_the_code_reads_an_awkward_upload(tmp_path, monkeypatch):
 def test_more_samples_extend_the_earlier_ones():
     app = opened(view="sampling", draws="1", estimators="em_assisted")
     first = run_snippet(app.code[0].value)
-    assert "1,011 samples drawn" in words(click(click(app, "Draw 10"), "Draw 1,000").subheader)
-    later = run_snippet(app.code[0].value).query("replication == 1")
-    assert list(later["estimate"]) == list(first["estimate"])
+    later = opened(view="sampling", draws="1011", estimators="em_assisted")
+    assert played(later)["start"] == 1_011
+    assert list(run_snippet(later.code[0].value)["estimate"][: len(first)]) == list(
+        first["estimate"]
+    )
 
 
 def test_a_link_brings_back_the_same_numbers():

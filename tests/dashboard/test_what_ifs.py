@@ -184,11 +184,6 @@ def test_the_code_of_the_what_if_map_gives_it(monkeypatch):
     pd.testing.assert_frame_equal(run_snippet(map_code(30, 1)), landscape.landscape(30, 1))
 
 
-def test_three_ways_in():
-    assert "Sample sizes" in [each.label for each in click(opened(), "Try a what-if").multiselect]
-    assert click(opened(), "Estimate my survey").file_uploader
-
-
 def test_the_interval_score_is_a_chart_also_beside_a_pin():
     app = click(opened("compare", **SMALL, chart="interval_score"), "Pin")
     change(app, sizes=["200"])

@@ -246,7 +246,7 @@ def run_comparison(
     }
     notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
     by_scenario = dict(zip(scenarios, outcomes, strict=True))
-    simulation = Simulation(population, request, notes, expected, by_scenario)
+    simulation = Simulation(inputs, request, notes, expected, by_scenario)
     return Comparison(request_settings(inputs, request), simulation)
 
 

@@ -1,8 +1,7 @@
 """What a comparison has simulated, and all that is worked out from it. `Comparison` shows it."""
 
-from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -18,11 +17,12 @@ from mixest.data.population import Population
 from mixest.estimands import Target, Targets
 from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
 from mixest.inference.intervals import Estimates
+from mixest.sampling.designs.inputs import DesignInputs
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
-    population: Population
+    inputs: DesignInputs
     request: Request
     notes: tuple[str, ...]
     # For each design and sample size: the units that each domain can expect, and the outcome.
@@ -30,6 +30,10 @@ class Simulation:
     outcomes: dict[tuple[str, int], Outcome]
     # For each sample size: what `designs.reference_errors` has found.
     references: dict[int, Floats] = field(default_factory=dict, init=False)
+
+    @property
+    def population(self) -> Population:
+        return self.inputs.population
 
     @property
     def designs(self) -> list[str]:
@@ -105,17 +109,6 @@ class Simulation:
             (self.outcomes[key].events["redrawn", None], key[1]) for key in scenarios
         )
         return conditional_remark(redrawn, int(self.request.replications), self.request.keep, size)
-
-    def first(self, count: int) -> "Simulation":
-        """As it stood after `count` samples."""
-        outcomes = {
-            key: Outcome(
-                {name: own.rows(slice(count)) for name, own in outcome.estimates.items()},
-                Counter({("redrawn", None): outcome.events["redrawn", None]}),
-            )
-            for key, outcome in self.outcomes.items()
-        }
-        return replace(self, outcomes=outcomes)
 
     @cached_property
     def _intervals(self) -> dict[tuple[str, int], dict[str, Intervals]]:

@@ -144,8 +144,9 @@ def _ignorability(batch: Batch) -> Iterator[Diagnostic]:
     )
     yield Diagnostic(
         "Representativeness",
-        f"The variance of the weights φw is {number(measures['weight_variance'], 3)}. It is 0 if "
-        "the respondents are a simple random sample of the population.",
+        "A respondent's weight is one over the chance of being sampled and answering. The variance "
+        f"of these weights is {number(measures['weight_variance'], 3)}. It would be 0 if the "
+        "respondents were a simple random sample of the population.",
     )
 
 

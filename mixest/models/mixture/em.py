@@ -61,8 +61,9 @@ def run_em(
     factors: Floats,
     stopping: Stopping,
     step: MStep,
+    start: Moments | None = None,
 ) -> Fits:
-    """Fit the mixture to each sample, starting from the sample alone.
+    """Fit the mixture to each sample, by default starting from the sample alone.
 
     The sum over a sample's unsampled units is the sum over the whole `frame` plus that over
     `removed`, its own units with negative weights. So all samples share one frame. Each sample's
@@ -71,7 +72,7 @@ def run_em(
     batch = len(sampled.weight)
     active = np.arange(batch)
     nothing = Moments(np.zeros_like(sampled.weight), sampled.mean, sampled.covariance)
-    current = step(sampled, nothing, active)
+    current = start or step(sampled, nothing, active)
     final = current.rows(active)
     history = [current]
     iterations = np.zeros(batch, dtype=np.int64)

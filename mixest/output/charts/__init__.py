@@ -23,7 +23,7 @@ from mixest.output.charts.mixture import components_figure, mixture_figure
 from mixest.output.charts.planning import landscape_figure, sizes_figure
 from mixest.output.charts.population import population_figure, problem_figure, title_of, y_title
 from mixest.output.charts.response import answers_figure
-from mixest.output.charts.sampling import LATEST, comparison_spread, intervals_figure
+from mixest.output.charts.sampling import comparison_spread
 from mixest.output.charts.scene import Scene
 from mixest.output.charts.study import study_figure
 from mixest.output.charts.style import CONFIG, Figure, thinning_note

@@ -10,6 +10,22 @@ from mixest.output.charts.scene import Scene
 from mixest.output.charts.style import Figure, Spec, axis
 
 _MOST_FRAMES = 25
+# On a phone the two paths go below the mixture.
+_NARROW = {
+    "height": 800,
+    "xaxis": {"domain": [0, 1]},
+    "xaxis4": {"domain": [0, 1]},
+    **{
+        f"yaxis{number}": {"domain": ends}
+        for number, ends in {
+            "": [0.69, 1],
+            2: [0.6, 0.67],
+            3: [0.49, 0.58],
+            4: [0.21, 0.39],
+            5: [0, 0.18],
+        }.items()
+    },
+}
 
 
 def iterations_figure(scene: Scene) -> Figure:
@@ -30,7 +46,7 @@ def iterations_figure(scene: Scene) -> Figure:
     ]
     steps = [-0.5, len(history) - 0.5]
     layout = mixture_layout(scene, right=0.6) | {
-        "height": 540,
+        "height": 450,
         "xaxis4": axis("Iteration", domain=[0.71, 1], anchor="y5", range=steps),
         "yaxis4": axis(
             "EM regression<br>less the true mean",
@@ -39,13 +55,13 @@ def iterations_figure(scene: Scene) -> Figure:
             range=style.padded(np.append(errors, 0), 0.1),
         ),
         "yaxis5": axis(
-            "Gain in pseudo-<br>log-likelihood",
+            "How much better<br>the mixture fits",
             anchor="x4",
             domain=[0, 0.42],
             range=style.padded(gains, 0.1),
         ),
         "shapes": [style.rule("y", 0, "x4", "y4")],
-        **_controls([frame["name"] for frame in frames]),
+        "meta": {"narrow": _NARROW},
     }
     ahead = [trace | {"opacity": 0.25} for trace in _traces(errors, gains, len(history) - 1)]
     return style.figure([*frames[0]["data"], *still_traces(scene), *ahead], layout, frames)
@@ -64,27 +80,3 @@ def _traces(errors: Floats, gains: Floats, step: int) -> list[Spec]:
     ]
     paths.append({"y": gains[: step + 1], "yaxis": "y5", "marker": {"color": style.NEUTRAL}})
     return [{**common, "x": np.arange(step + 1), **path} for path in paths]
-
-
-def _controls(names: list[str]) -> Spec:
-    def playing(milliseconds: int) -> Spec:
-        frame = {"duration": milliseconds, "redraw": True}
-        return {"frame": frame, "transition": {"duration": 0}, "mode": "immediate"}
-
-    buttons = [
-        {
-            "label": "Play",
-            "method": "animate",
-            "args": [None, playing(600) | {"fromcurrent": True}],
-        },
-        {"label": "Pause", "method": "animate", "args": [[None], playing(0)]},
-    ]
-    steps = [{"label": name, "method": "animate", "args": [[name], playing(0)]} for name in names]
-    place = {"y": 0, "yanchor": "top"}
-    menu = {"type": "buttons", "direction": "right", "x": 0, "xanchor": "left", "pad": {"t": 62}}
-    look = {"showactive": False, "bgcolor": "#E6EEF5", "font": {"color": "#1F2933"}}
-    slider = {"x": 0.16, "len": 0.84, "pad": {"t": 58}, "currentvalue": {"visible": False}}
-    return {
-        "updatemenus": [{"buttons": buttons, **menu, **look, **place}],
-        "sliders": [{"steps": steps, **slider, **place}],
-    }

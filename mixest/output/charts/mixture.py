@@ -31,7 +31,7 @@ def components_figure(scene: Scene) -> Figure:
 def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
     title = y_title(scene.batch.frame, scene.titles, 45)
     layout: Spec = {
-        "height": 500,
+        "height": 450,
         "bargap": 0.05,
         "xaxis": axis(scene.x_title, anchor="y3", domain=[0, right], range=style.padded(scene.x)),
         "yaxis": axis(title, domain=[0.39, 1], range=scene.heights),
@@ -45,7 +45,7 @@ def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
     if scene.log_y:
         layout["yaxis"] |= style.log_axis(scene.heights)
     if scene.batch.survey.scheme.clusters is not None:
-        layout["height"] = 640
+        layout["height"] = 490
         layout["yaxis4"] = axis("Sampled<br>clusters", domain=[0.29, 0.52], tickvals=[])
         for name, ends in (("yaxis", [0.54, 1]), ("yaxis2", [0.16, 0.26]), ("yaxis3", [0, 0.13])):
             layout[name]["domain"] = ends

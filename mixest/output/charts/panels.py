@@ -19,7 +19,7 @@ class Panels:
         self.columns = min(columns, len(titles))
         rows = math.ceil(len(titles) / self.columns)
         self.height = rows * height + 60
-        self.count = len(titles)
+        self.count, self.row_height = len(titles), height
         self.wrapped = any("<br>" in title for title in titles[: self.columns])
         self.traces: list[Spec] = []
         self.layout: Spec = {"height": self.height, "annotations": [], "shapes": []}
@@ -72,4 +72,28 @@ class Panels:
         margin = {"l": 10, "r": 10, "t": 30 + 14 * self.wrapped, "b": 10}
         if any(trace.get("showlegend") for trace in self.traces):
             margin["t"] += 10 + 30 * legend_rows
-        return figure(self.traces, {**self.layout, "legend": legend, "margin": margin, **layout})
+        placed = {"legend": legend, "margin": margin, "meta": {"narrow": self._narrow(margin)}}
+        return figure(self.traces, {**self.layout, **placed, **layout})
+
+    def _narrow(self, margin: Spec) -> Spec:
+        """What changes on a phone, where each panel has a row of its own."""
+        entries = sum(bool(trace.get("showlegend")) for trace in self.traces)
+        row, gap = max(min(self.row_height, 230), 160) + 50, 100
+        top = 44 + 22 * entries
+        legend = {"orientation": "v"}
+        changes: Spec = {
+            "height": self.count * row + top,
+            "margin": margin | {"t": top},
+            "legend": legend,
+        }
+        whole, last = self.count * row - gap, f"xaxis{self.axes(self.count - 1)[0][1:]}"
+        for position in range(self.count):
+            x, y = (f"{name[0]}axis{name[1:]}" for name in self.axes(position))
+            upper = 1 - position * row / whole
+            changes[x] = {"domain": [0, 1], "title": self.layout[last]["title"]}
+            changes[y] = {
+                "domain": [max(upper - (row - gap) / whole, 0), upper],
+                "showticklabels": True,
+            }
+            changes[y]["title"] = self.layout["yaxis"]["title"] | {"font": {"size": 11}}
+        return changes

@@ -14,7 +14,6 @@ from mixest.output.charts.style import Figure, Spec, axis
 from mixest.wording import percent
 
 _BINS = 70
-LATEST = 50
 # With no colour of its own, it gets that of the text, which stands out on both themes.
 _MISSED: Spec = {"line": {"width": 0}}
 
@@ -25,14 +24,12 @@ def comparison_spread(
     size: int,
     target: Target,
     title: str,
-    ruler: Simulation | None = None,
 ) -> Figure:
-    """`ruler` is the simulation that sets the range, where the shown one is still growing."""
     draws, truth = simulation.distributions(design, size, target), simulation.truth(target)
     rows = simulation.rows_of(target).query("design == @design and n == @size")
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
-    reach = reach_of((ruler or simulation).distributions(design, size, target), truth)
-    figure = distributions_figure(draws, truth, title, reach, remarks, latest=ruler is not None)
+    reach = reach_of(draws, truth)
+    figure = _histograms(draws, truth, title, reach, remarks)
     per_cent = target.name.endswith("mean") and simulation.targets.proportion
     return style.in_per_cent(figure, "x") if per_cent else figure
 
@@ -45,13 +42,12 @@ def _remark(row: dict) -> str:
     return "<br>".join([*parts, missed if row["intervals"] else "no intervals"])
 
 
-def distributions_figure(
+def _histograms(
     draws: Mapping[str, SamplingDistribution],
     truth: float,
     title: str,
     reach: float,
     remarks: Mapping[str, str],
-    latest: bool = False,
 ) -> Figure:
     """Histograms over truth ± `reach`; estimates beyond it fall into the outermost bars."""
     edges = truth + reach * np.linspace(-1, 1, _BINS + 1)
@@ -68,12 +64,8 @@ def distributions_figure(
         lost = {"y": misses * unit, "base": floor, "marker": _MISSED}
         legend = {"name": "Its interval missed the truth", "showlegend": place == 0}
         traces += [{**bar, **held, "showlegend": False}, {**bar, **lost, **legend}]
-        if latest:
-            point = {"x": values[-1:], "y": [place + 0.4], "mode": "markers", "showlegend": False}
-            marker = style.estimator_marker(name, 11)
-            traces.append({"type": "scatter", "marker": marker, "hoverinfo": "x", **point})
     layout = {
-        "height": 460,
+        "height": 420,
         "barmode": "overlay",
         "bargap": 0.05,
         "xaxis": axis(title, range=[truth - 1.02 * reach, truth + 1.35 * reach]),
@@ -84,38 +76,6 @@ def distributions_figure(
             | {"xanchor": "right", "align": "right", "font": {"size": 13}}
             for place, name in enumerate(draws)
         ],
-    }
-    return style.figure(traces, layout)
-
-
-def intervals_figure(name: str, own: SamplingDistribution, truth: float, title: str) -> Figure:
-    """The intervals of the latest samples."""
-    numbers = np.arange(len(own.values))[-LATEST:]
-    traces = []
-    for missed, label in ((False, "Holds the truth"), (True, "Misses")):
-        rows = numbers[own.missed[numbers] == missed]
-        colour = {} if missed else {"color": declaration_of(name).colour}
-        errors = own.values[rows] - truth
-        interval = {"array": own.above[rows] - errors, "arrayminus": errors - own.below[rows]}
-        marker = _MISSED | {"symbol": "x", "size": 11} if missed else colour | {"size": 5}
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "markers",
-                "x": own.values[rows],
-                "y": rows + 1,
-                "name": label,
-                "showlegend": True,
-                "marker": marker,
-                "opacity": 1 if missed else 0.5,
-                "error_x": interval | colour | {"width": 0},
-            }
-        )
-    layout = {
-        "height": 405,
-        "xaxis": axis(title, nticks=5),
-        "yaxis": axis("Sample", range=[numbers[0] + LATEST + 1, numbers[0]], showgrid=False),
-        "shapes": [style.rule("x", truth)],
     }
     return style.figure(traces, layout)
 

@@ -19,7 +19,7 @@ from pages.parts.widgets.stopping import SampleCount, sample_count
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
 KEEP = "tick “Keep every sample” under More options"
-_FEW = ("direct", "greg", "em_assisted")
+FEW = ("direct", "greg", "em_assisted")
 _ROUND_SIZES = (10, 20, 30, 50, 100, 200, 500, 1_000, 2_000)
 _USUAL_COUNTS = (100, 500, 1_000, 2_000, 5_000, 10_000)
 
@@ -154,18 +154,24 @@ def confidence_control() -> float:
     return float(settings.choice("confidence", options=levels))
 
 
-def usual_estimators(unequal: bool, known: bool, domains: int) -> tuple[str, ...]:
+def usual_estimators(
+    unequal: bool, known: bool, domains: int, first: Sequence[str] = USUAL
+) -> tuple[str, ...]:
     """Under `unequal` probabilities the direct estimator is a weak baseline, and needs a second."""
-    usual = _FEW if domains > MANY_DOMAINS else USUAL
+    usual = FEW if domains > MANY_DOMAINS else first
     return (*usual, *["horvitz_thompson"] * unequal, *["eblup"] * known)
 
 
-def design_estimators_control(inputs: DesignInputs, few: bool = False) -> tuple[str, ...]:
+def design_estimators_control(
+    inputs: DesignInputs, first: Sequence[str] = USUAL
+) -> tuple[str, ...]:
     population = inputs.population
     unequal = any(name not in ("srs", "stratified") for name in inputs.design.design)
     unequal &= inputs.design.design != ("cluster",) or inputs.sizes is not None
-    usual = usual_estimators(unequal, population.domain_known, population.domain_count)
-    return estimators_control("estimators", population_offers(population), _FEW if few else usual)
+    usual = usual_estimators(unequal, population.domain_known, population.domain_count, first)
+    return estimators_control(
+        "estimators", population_offers(population), FEW if first is FEW else usual
+    )
 
 
 def estimators_control(key: str, offers: Set[Need], usual: Iterable[str]) -> tuple[str, ...]:

@@ -33,6 +33,7 @@ LINK_KEYS = {
         "designs_of",
         "log_axes",
     ),
+    "lesson",
     "phase_goal",
     *("phase_budget", "phase_rmse", "phase_figures", "phase_units", "phase_own_1", "phase_own_2"),
     *("phase_own_correlation", *(f"phase_cost_{number}" for number in range(1, 5))),

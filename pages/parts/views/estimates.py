@@ -50,9 +50,9 @@ def estimates_chart(
         parts = targets.shown_panels(table, kind, population.labels, every=count == 1)
         columns = 3 if len(parts) > 4 else 2 if narrow else 4
         if len(parts) > columns:
-            height = max(80 + 20 * count, 220 * narrow)
+            height = max(80 + 20 * count, 195 * narrow)
         else:
-            height = 440 if narrow else 50 + 30 * count
+            height = 390 if narrow else 50 + 30 * count
         figure, along = estimates_figure(parts, title, columns, height, narrow), "x"
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 

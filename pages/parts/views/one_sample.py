@@ -1,7 +1,7 @@
 """Explore's views of a single sample: its fit and estimates, and the iterations behind them."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -25,11 +25,10 @@ from mixest.output.charts import (
 from mixest.output.export import estimation_document, own_work, result_line, snippet
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
-from pages.parts.shell import budget, long_runs
+from pages.parts.shell import budget, long_runs, state
 from pages.parts.views.estimates import distributions_chart, estimates_chart
 from pages.parts.widgets import display, settings, targets
 
-_SIGHTS = {"0": "What the statistician sees", "1": "The whole truth"}
 _FITS = {"assisted": "EM assisted's fit", "article": "The article's fit"}
 _COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
 
@@ -41,6 +40,14 @@ class Drawn:
     result: Analysis
     code: str
     notes: tuple[str, ...]
+
+
+class Places(NamedTuple):
+    """Where a view puts its sentence, its controls, and its rarer controls."""
+
+    headline: DeltaGenerator
+    toolbar: DeltaGenerator
+    options: DeltaGenerator
 
 
 def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Drawn:
@@ -71,14 +78,14 @@ def shows_mixture(population: Population) -> bool:
     return population.numeric_count > 0 and not targets.has_many(population)
 
 
-def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
+def show_estimates(drawn: Drawn, places: Places) -> None:
     result, chosen = drawn.result, drawn.chosen
     table, population = result.to_frame(), chosen.population
-    with toolbar:
+    with places.toolbar:
         curves = bool(result.invited.targets.levels)
-        scene = _scene(drawn) if shows_mixture(population) and not curves else None
         kind = targets.kind_control(population, medians=True)
-    with headline:
+        scene = _scene(drawn, places) if shows_mixture(population) and not curves else None
+    with places.headline:
         noun = "median" if curves else "mean"
         display.answer(_headline(table, noun, population.success_label is not None))
     crowded = population.domain_count > 3 and not targets.has_many(population)
@@ -97,6 +104,7 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
                 drawn.settings,
                 _caption(scene),
             )
+            targets.log_axes_control(population, scene.auxiliary)
     with right:
         level = f"{result.batch.survey.method.confidence:.0%}"
         caption = f"Estimates with {level} intervals. The dashed line is the truth."
@@ -115,10 +123,10 @@ def show_estimates(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerat
     display.takeaways(document, "sample", drawn.code)
 
 
-def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
-    with toolbar:
-        scene = _scene(drawn, either_fit=False)
-    with headline:
+def show_iterations(drawn: Drawn, places: Places) -> None:
+    with places.toolbar:
+        scene = _scene(drawn, places, either_fit=False)
+    with places.headline:
         display.answer(f"{_convergence(scene)} Press Play, or step along the slider.")
     figure = long_runs.computed(
         "iterations",
@@ -128,17 +136,18 @@ def show_iterations(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
     )
     caption = (
         f"{style.thinning_note(len(scene.x))}Each iteration shares the unsampled units among the "
-        "domains, and then moves each component towards its units. The article's step is not an "
-        "exact maximum, so the likelihood may dip."
+        "domains, and then moves each component towards its units. The fit is measured by the "
+        "weighted log-likelihood. The article's step does not quite maximise that, so it may dip."
     )
     display.chart(figure, "EM step by step", drawn.settings, caption)
+    targets.log_axes_control(drawn.chosen.population, scene.auxiliary)
     display.table(scene.fit.parameters, "Parameters at each iteration", drawn.settings)
 
 
-def show_membership(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenerator) -> None:
+def show_membership(drawn: Drawn, places: Places) -> None:
     population, titles = drawn.chosen.population, drawn.chosen.titles
-    with toolbar:
-        scene = _scene(drawn, "Across:")
+    with places.toolbar:
+        scene = _scene(drawn, places, "Across:")
         names = {
             row: f"Up: {titles.get(name, name)}"
             for row, name in enumerate(population.numeric.x_names)
@@ -150,7 +159,7 @@ def show_membership(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
         scene.posterior_at(scene.everything.x[:, units]).argmax(axis=0) == population.codes[units]
     )
     largest = population.domain_sizes.max() / population.size
-    with headline:
+    with places.headline:
         display.answer(
             f"From x alone, this fit finds the true domain of {right.mean():.0%} of the units. "
             f"Always guessing the largest gives {largest:.0%}."
@@ -165,20 +174,22 @@ def show_membership(drawn: Drawn, headline: DeltaGenerator, toolbar: DeltaGenera
     display.chart(membership_figure(scene, upright), "Map of membership", drawn.settings, caption)
 
 
-def _scene(drawn: Drawn, verb: str = "Plot", either_fit: bool = True) -> Scene:
-    truth = settings.switch("What is shown", "truth", _SIGHTS) == "1"
+def _scene(drawn: Drawn, places: Places, verb: str = "Plot", either_fit: bool = True) -> Scene:
+    explanation = "Also show y and the domain of the unsampled units, which no statistician sees."
+    truth = settings.checkbox("The whole truth", "truth", help=explanation)
     names, titles = drawn.chosen.population.numeric.x_names, drawn.chosen.titles
     assisted = either_fit and drawn.result.has_mixture
     if assisted:
-        look = _COMPACT | {"width": 170}
-        assisted = settings.select("Fit", "fit", _FITS, "assisted", **look) == "assisted"
+        with places.options:
+            assisted = settings.select("Fit to draw", "fit", _FITS, "assisted") == "assisted"
     auxiliary = 0
     if len(names) > 1:
         options = {row: f"{verb} {titles.get(name, name)}" for row, name in enumerate(names)}
         auxiliary = settings.select("Auxiliary to plot", "plotted", options, 0, **_COMPACT)
     scene = Scene.of(drawn.result, assisted, titles, auxiliary, truth)
-    logarithmic = verb == "Plot" and targets.log_axes_control(drawn.chosen.population, auxiliary)
-    return replace(scene, logarithmic=logarithmic)
+    return replace(
+        scene, logarithmic=state.link_text(state.stored("log_axes")) == "1" and verb == "Plot"
+    )
 
 
 def _owner(scene: Scene) -> str:

@@ -2,20 +2,13 @@
 
 import streamlit as st
 
-from pages.parts.shell import state
-from pages.parts.views.lessons import lesson_menu
-
 PURPOSE = "See how much a register improves a survey's estimates."
 
 
 def show_welcome() -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="small", key="welcome"):
         st.markdown(f"**:primary[mixest]** {PURPOSE}")
-        lesson_menu()
-        what_if = st.button("Try a what-if")
-        own = st.button("Estimate my survey")
-    if what_if:
-        st.switch_page("pages/compare.py")
-    if own:
-        state.store("survey_form", "sample")
-        st.switch_page("pages/estimate.py")
+        st.page_link("pages/learn.py", label=":primary[Take the course]")
+        st.page_link("pages/compare.py", label=":primary[Try a what-if]")
+        own = {"survey_form": "sample"}
+        st.page_link("pages/estimate.py", label=":primary[Estimate my survey]", query_params=own)

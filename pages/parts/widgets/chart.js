@@ -2,6 +2,9 @@
 // This one keeps the chart and redraws it in place.
 
 const FOOTER_LINE = 12;
+const PHONE = "(max-width: 640px)";
+const FRAME_MILLISECONDS = 600;
+const AT_ONCE = { frame: { duration: 0, redraw: true }, transition: { duration: 0 }, mode: "immediate" };
 
 async function fetchPlotly(address) {
   // The server does not say how long the file keeps, but the address holds its version.
@@ -46,12 +49,47 @@ async function draw(root, plot) {
   // A newer figure may have come, or the page been left, while Plotly was loading.
   if (figure !== root.shown.figure || !root.offsetWidth) return;
   const { data, layout, frames } = JSON.parse(figure);
+  if (matchMedia(PHONE).matches) narrow(layout);
+  plot.style.height = `${layout.height}px`;
   // An animation's frames would outlive it, and so would its playing.
   if (plot.animated) Plotly.purge(plot);
   plot.animated = frames.length > 0;
   Object.assign(layout, { width: root.offsetWidth, template: themeTemplate(root) });
   await Plotly.react(plot, { data, layout, config, ...(plot.animated && { frames }) });
+  animate(root, (name) => Plotly.animate(plot, [name], AT_ONCE), frames);
   plot.ariaBusy = figure !== root.shown.figure;
+}
+
+// A figure of several panels says how they are to be stacked on a phone.
+function narrow(layout) {
+  for (const [name, change] of Object.entries(layout.meta?.narrow ?? {})) {
+    layout[name] = typeof change === "object" ? { ...layout[name], ...change } : change;
+  }
+}
+
+// Plotly's own buttons and sliders are drawings, which the keyboard cannot reach.
+function animate(root, show, frames) {
+  const [button, slider, output] = root.querySelectorAll("header :is(button, input, output)");
+  const stop = () => {
+    root.playing = clearInterval(root.playing);
+    button.textContent = "Play";
+  };
+  const go = (place) => {
+    slider.value = place;
+    output.textContent = slider.ariaValueText = `Iteration ${frames[place].name}`;
+    show(frames[place].name);
+    if (place === frames.length - 1) stop();
+  };
+  stop();
+  Object.assign(slider, { max: Math.max(frames.length - 1, 0), value: 0 });
+  output.textContent = "Iteration 0";
+  slider.oninput = () => (stop(), go(+slider.value));
+  button.onclick = () => {
+    if (root.playing) return stop();
+    button.textContent = "Pause";
+    root.playing = setInterval(() => go(+slider.value + 1), FRAME_MILLISECONDS);
+    go((+slider.value + 1) % frames.length);
+  };
 }
 
 // The browser has the chart already, so it makes the image; the server would need a browser too.
@@ -85,9 +123,10 @@ export default function ({ data, parentElement }) {
   root.shown = data;
   plot.ariaLabel = data.name;
   plot.ariaBusy = true;
-  plot.style.height = `${data.height}px`;
+  if (!plot.layout || !matchMedia(PHONE).matches) plot.style.height = `${data.height}px`;
+  root.querySelector("header").hidden = !data.animated;
   caption.textContent = data.caption;
-  for (const button of root.querySelectorAll("button")) {
+  for (const button of root.querySelectorAll("footer button")) {
     button.onclick = () => plot.layout && download(plot, button.value, data);
   }
   if (root.resizing) {
@@ -100,6 +139,7 @@ export default function ({ data, parentElement }) {
   return () => {
     root.resizing.disconnect();
     delete root.resizing;
+    clearInterval(root.playing);
     window.Plotly?.purge(plot);
   };
 }

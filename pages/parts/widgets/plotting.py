@@ -29,6 +29,7 @@ def plot(figure: Figure, *, name: str, file: str, caption: str, record: str) -> 
         "figure": _as_json(figure),
         "config": {**CONFIG, "displayModeBar": False},
         "height": figure["layout"]["height"],
+        "animated": bool(figure["frames"]),
         **{"name": name, "file": file, "caption": caption, "record": record},
     }
     _CHART(key=f"chart_{file}", data=shown)

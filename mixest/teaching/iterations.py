@@ -1,0 +1,84 @@
+"""EM from a poor start, one iteration at a time, for a lesson.
+
+Here a sampled unit counts as one unit, as in the textbooks' EM. The article gives the sample half
+of all the weight, and its fit then makes most of its move in the first iteration.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from mixest import wording
+from mixest.data.population import Variables, complete_population
+from mixest.errors import MixestError
+from mixest.models.mixture.em import Stopping, article_step, run_em
+from mixest.models.mixture.family import normal
+from mixest.models.mixture.frame import Points
+from mixest.models.moments import Moments, domain_moments
+from mixest.output.charts import style
+from mixest.teaching.packing import Axis, Content
+from mixest.teaching.scenarios import table_of
+
+_STOPPING, _BARS, _POINTS = Stopping(100, 3e-3), 40, 160
+
+
+def iterations_content(
+    scenario: dict[str, Any], size: int, start: list[float]
+) -> tuple[Content, dict[str, float]]:
+    """The pictures of a fit whose means begin at `start`, and the figures that a text may cite."""
+    data, columns, titles = table_of(scenario)
+    population = complete_population(data, Variables(**columns))
+    count, scaling, family = population.domain_count, population.standardised, normal(population)
+    if len(start) != count or not 2 <= size < population.size:
+        raise MixestError(
+            f"Its start needs a mean for each of {count} domains, and a size under N."
+        )
+    units = np.random.default_rng(1).choice(population.size, size, replace=False)
+    own, ones = scaling.values[None, :, units], np.ones((1, size))
+    means = (np.array(start, dtype=float)[None, :, None] - scaling.centre) / scaling.scale
+    history = run_em(
+        family,
+        domain_moments(own, population.codes[None, units], ones, count),
+        Points(scaling.values[None], np.ones((1, population.size))),
+        Points(own, -ones),
+        np.ones(1),
+        _STOPPING,
+        article_step,
+        Moments(np.full((1, count), 1 / count), means, np.ones((1, count, 1, 1))),
+    ).history
+
+    x, name = population.x[0], population.x_names[0]
+    axis = Axis.spanning(x, titles.get(name, name))
+    bars = np.histogram(x, _BARS, (axis.low, axis.high))[0] / population.size
+    edges = family.scale.points(np.linspace(axis.low, axis.high, _POINTS + 1)[None])[0]
+    curves = np.diff([family.distribution(step, 0, edges).T for step in history]) * _POINTS / _BARS
+    paths = scaling.centre[0] + scaling.scale[0] * np.array(
+        [step.mean[0, :, 0] for step in history]
+    )
+    truths = np.bincount(population.codes, x) / population.domain_sizes
+    moves, misses = np.abs(np.diff(paths, axis=0)).sum(axis=1), np.abs(paths - truths).max(axis=1)
+    figures = {"n": size, "units": population.size, "iterations": len(moves)}
+    figures |= {
+        "first_move": moves[0] / moves.sum(),
+        "first_miss": misses[0],
+        "last_miss": misses[-1],
+    }
+    content = {
+        "axis": axis.content(),
+        "bars": (bars / bars.max() / 1.1).round(4).tolist(),
+        "curves": (curves / bars.max() / 1.1).round(4).tolist(),
+        "means": axis.parts(paths).tolist(),
+        "truths": axis.parts(truths).tolist(),
+        "sample": [
+            *zip(axis.parts(x[units]).tolist(), population.codes[units].tolist(), strict=True)
+        ],
+        "labels": [*map(str, population.labels)],
+        "colours": [*map(style.domain_colour, range(count))],
+        "captions": [
+            f"Iteration {number}: the means are {wording.listed(own)}."
+            for number, own in enumerate(
+                [wording.number(each, 3) for each in path] for path in paths
+            )
+        ],
+    }
+    return content, {f"fit.{name}": float(value) for name, value in figures.items()}
