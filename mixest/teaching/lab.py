@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mixest.analyses.compare import Simulation
-from mixest.analyses.compare.designs import reference_errors
+from mixest.analyses.compare.designs import simple_random_errors
 from mixest.data.population import Population
 from mixest.estimands import Target, estimand_of
 from mixest.output.charts import thinning_note
@@ -19,7 +19,7 @@ KEY = (
 )
 # Encoded, this many bytes leave a saved lab under 6 MB.
 _MOST_BYTES = 3_600_000
-_REACH = 3.5
+_REACH, _RULER_SAMPLES = 3.5, 500
 
 
 def samples_that_fit(population: Population, sizes: Sequence[int], estimators: int) -> int:
@@ -45,7 +45,8 @@ def lab_of(
     first, population = simulations[0], simulations[0].population
     ordered = sorted(simulations, key=lambda each: each.request.n[0])
     truth, y_title = first.truth(target), titles.get(population.y_name, population.y_name)
-    error = np.sqrt(reference_errors(first, ruler)[first.targets.positions(target)[0]])
+    errors = simple_random_errors(first, ruler, replications=_RULER_SAMPLES, rng=1)
+    error = np.sqrt(errors[first.targets.positions(target)[0]])
     reach = float(_REACH * error if error > 1e-9 * abs(truth) else abs(truth) / 10 or 1.0)
     per_cent = target.name.endswith("share") or (
         target.name.endswith("mean") and first.targets.proportion

@@ -207,4 +207,8 @@ def test_a_lab_of_an_upload_and_a_lesson_are_saved_and_play_offline(browser, off
 
     page = offline(lesson)
     page.get_by_role("button", name="Both in the middle").click()
-    expect(page.get_by_text("Iteration 3:")).to_be_visible()
+    page.wait_for_function("document.querySelector('.player').dataset.count > 3")
+    page.get_by_role("button", name="Pause").click()
+    count = int(page.locator(".player").get_attribute("data-count"))
+    page.get_by_role("button", name="One iteration").click()
+    expect(page.get_by_text(f"Iteration {count}:")).to_be_visible()

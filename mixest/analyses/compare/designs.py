@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,15 +21,19 @@ from mixest.sampling.designs.inputs import DesignInputs
 Case = tuple[Simulation, str, int]
 
 
-def reference_errors(simulation: Simulation, size: int) -> Floats:
+def simple_random_errors(simulation: Simulation, size: int, **changes: Any) -> Floats:
     """The mean squared errors (K) of the direct estimator in simple random samples of a size."""
+    inputs = DesignInputs(simulation.population, SampleDesign(), pd.DataFrame())
+    changes |= {"n": (size,), "estimators": (DIRECT.name,), "mechanism": None}
+    request = replace(simulation.request, **changes, lenient=True, intervals=False)
+    (outcome,) = run_experiment(build_experiment(inputs, request))
+    return mean_with_error(simulation.errors(outcome.estimates[DIRECT.name].values) ** 2)[0]
+
+
+def reference_errors(simulation: Simulation, size: int) -> Floats:
+    """What a design effect is measured against. The simulation keeps them."""
     if size not in simulation.references:
-        inputs = DesignInputs(simulation.population, SampleDesign(), pd.DataFrame())
-        changes: dict = {"n": (size,), "estimators": (DIRECT.name,), "mechanism": None}
-        request = replace(simulation.request, **changes, lenient=True, intervals=False)
-        (outcome,) = run_experiment(build_experiment(inputs, request))
-        errors = simulation.errors(outcome.estimates[DIRECT.name].values)
-        simulation.references[size] = mean_with_error(errors**2)[0]
+        simulation.references[size] = simple_random_errors(simulation, size)
     return simulation.references[size]
 
 

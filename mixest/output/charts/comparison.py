@@ -1,5 +1,6 @@
 """A measure of accuracy against the sample size, the design or any other factor."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -103,13 +104,24 @@ def measure_figure(
             if arrows := _arrows(measure, own, places, reach, colour):
                 panels.add(position, {**arrows, "name": trace["name"], "legendgroup": name})
         ticks = [f"{level:,}" if isinstance(level, np.integer) else level for level in levels]
+        ticks = [
+            _wrapped(str(tick), 96 // min(columns, len(parts)) // len(ticks)) for tick in ticks
+        ]
         across = {**style.named_ticks(ticks), "range": [-0.45, len(levels) - 0.55]}
         across["showgrid"] = not lines
         panels.set_axes(position, across, _scale(measure, rows[measure].clip(*reach)))
         if measure in references:
             panels.rule(position, "y", references[measure])
     panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
-    return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 9 else 2)
+    return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 8 else 2)
+
+
+def _wrapped(tick: str, width: int) -> str:
+    return "<br>".join(
+        line
+        for part in tick.split("<br>")
+        for line in textwrap.wrap(part, width, break_long_words=False)
+    )
 
 
 def _reach(measure: str, rows: pd.DataFrame) -> tuple[float, float]:

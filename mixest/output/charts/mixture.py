@@ -29,7 +29,7 @@ def components_figure(scene: Scene) -> Figure:
 
 
 def mixture_layout(scene: Scene, right: float = 1.0) -> Spec:
-    title = y_title(scene.batch.frame, scene.titles, 45)
+    title = style.two_lines(y_title(scene.batch.frame, scene.titles, 56), 28)
     layout: Spec = {
         "height": 450,
         "bargap": 0.05,

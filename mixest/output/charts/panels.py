@@ -69,7 +69,7 @@ class Panels:
     def figure(self, legend_rows: int = 1, **layout: Any) -> Figure:
         legend = {"orientation": "h", "x": 0, "y": 1, "yref": "container", "yanchor": "top"}
         legend |= {"font": {"size": 14}}
-        margin = {"l": 10, "r": 10, "t": 30 + 14 * self.wrapped, "b": 10}
+        margin = {"l": 10, "r": 10, "t": 30 + 18 * self.wrapped, "b": 10}
         if any(trace.get("showlegend") for trace in self.traces):
             margin["t"] += 10 + 30 * legend_rows
         placed = {"legend": legend, "margin": margin, "meta": {"narrow": self._narrow(margin)}}
@@ -79,7 +79,7 @@ class Panels:
         """What changes on a phone, where each panel has a row of its own."""
         entries = sum(bool(trace.get("showlegend")) for trace in self.traces)
         row, gap = max(min(self.row_height, 230), 160) + 50, 100
-        top = 44 + 22 * entries
+        top = 44 + 22 * entries + 18 * self.wrapped
         legend = {"orientation": "v"}
         changes: Spec = {
             "height": self.count * row + top,

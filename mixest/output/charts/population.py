@@ -57,7 +57,7 @@ def domain_points(
             "mode": "markers",
             "x": population.x[auxiliary, own],
             "y": population.y[own] if upright is None else population.x[upright, own],
-            "name": text(label, 30),
+            "name": text(label, 48),
             "legendgroup": str(code),
             "marker": {"color": domain_colour(code), "symbol": domain_marker(code), **marker},
             **options,
