@@ -4,13 +4,21 @@ from pathlib import Path
 
 from tests.browsing import chromium, server, visit
 
-PAGES = ("explore", "population", "compare", "plan", "estimate", "nonresponse")
+PAGES = ("population", "compare", "plan", "estimate", "nonresponse")
+# Each picture's address, and the button to press there.
+PICTURES = {name: (name, "") for name in PAGES} | {
+    "explore": ("", ""),
+    "lab": ("?view=sampling", "Draw all"),
+    "learn": ("learn?lesson=strata", "Cut it sharply"),
+}
 
 
 def main() -> None:
-    with chromium() as window, server() as address:
-        for name in PAGES:
-            page = visit(window, f"{address}/{name.removeprefix('explore')}")
+    with chromium(reduced_motion="reduce") as window, server() as address:
+        for name, (path, button) in PICTURES.items():
+            page = visit(window, f"{address}/{path}")
+            if button:
+                page.get_by_role("button", name=button).click()
             page.screenshot(path=Path(__file__).with_name("images") / f"{name}.png")
             page.close()
 

@@ -212,3 +212,10 @@ def test_a_lab_of_an_upload_and_a_lesson_are_saved_and_play_offline(browser, off
     count = int(page.locator(".player").get_attribute("data-count"))
     page.get_by_role("button", name="One iteration").click()
     expect(page.get_by_text(f"Iteration {count}:")).to_be_visible()
+
+
+def test_the_manuals_lesson_holds(tmp_path):
+    manual = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
+    (tmp_path / "mine.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
+    steps = [version["steps"][0] for version in playable(course(tmp_path)["mine"])["versions"]]
+    assert [step["panels"][1]["label"] for step in steps] == [f"{n} employees" for n in (40, 80, 160)]
