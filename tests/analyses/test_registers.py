@@ -98,7 +98,7 @@ def test_an_unsampled_level_counts_as_the_commonest():
         ({}, {"domain_known": True}, "needs a value for every unit"),
         ({}, {"domain": None, "domain_known": True}, "needs a domain"),
         ({}, {"estimators": "eblup"}, "domain_known"),
-        ({}, {"y": "domain", "domain": None}, "has two labels"),
+        ({"z": [f"unit {row}" for row in range(240)]}, {"y": "z"}, "“z”.* labels"),
         ({}, {"y": []}, "at least one"),
     ],
 )

@@ -79,7 +79,9 @@ def test_compare_gives_the_engines_figures(run):
 
 
 def test_plan_and_reproduce(run):
-    assert "gives the precision of" in run("plan employees --cv 4 --replications 200 --seed 1")[1]
+    assert (
+        "the direct estimator needs" in run("plan employees --cv 4 --replications 200 --seed 1")[1]
+    )
     table = pd.read_csv(io.StringIO(run("reproduce wywial-2023 --replications 20 --format csv")[1]))
     assert table[["published", "computed"]].notna().sum().tolist() == [96, 96]
 

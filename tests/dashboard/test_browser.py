@@ -120,8 +120,8 @@ def test_from_an_awkward_upload_to_the_report(browser, address, tmp_path):
     assert {*page.locator(".xtitle, .ytitle").all_text_contents()} == {*AWKWARD[1:3]}
     assert urlsplit(settle(page).url).query == "own_file=1"
 
-    navigate(page, "Explore")
-    notes = page.get_by_text("Under 10 sampled units").inner_text().replace("\u2060", "")
+    navigate(page, "Explore").get_by_role("slider", name="Sample size").press("Home")
+    notes = settle(page).get_by_text("Under 10 sampled units").inner_text().replace("\u2060", "")
     assert all(label in notes for label in AWKWARD)
     expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
     assert download(page, "PNG").startswith(b"\x89PNG")

@@ -218,4 +218,6 @@ def test_the_manuals_lesson_holds(tmp_path):
     manual = (ROOT / "docs" / "lessons.md").read_text(encoding="utf-8")
     (tmp_path / "mine.toml").write_text(re.search(r"```toml\n(.*?)```", manual, re.DOTALL)[1])
     steps = [version["steps"][0] for version in playable(course(tmp_path)["mine"])["versions"]]
-    assert [step["panels"][1]["label"] for step in steps] == [f"{n} employees" for n in (40, 80, 160)]
+    assert [step["panels"][1]["label"] for step in steps] == [
+        f"{n} employees" for n in (40, 80, 160)
+    ]

@@ -32,7 +32,8 @@ def go(app, page):
 @pytest.mark.parametrize("page", PAGES)
 def test_every_page_opens_on_an_answer_and_a_chart(page):
     app = opened(page)
-    assert (bool(app.subheader), words(app.error, app.warning)) == (True, "")
+    assert words(app.error, app.warning) == ""
+    assert app.subheader or played(app)["versions"][0]["steps"][0]["question"]
     captions = " ".join(chart["caption"] for chart in charts(app))
     assert not re.search(r"em_[a-z]|\bnan\b", words(app.subheader, app.caption) + captions)
     assert all(Figure(chart["figure"]).data for chart in charts(app))

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.dashboard.driving import change, charts, link_of, opened, words
+from tests.dashboard.driving import change, charts, link_of, opened, played, words
 from tests.support import run_snippet
 
 SCHOOLS = {"population": "schools", "replications": "100", "sizes": "120", "n": "120"}
@@ -42,7 +42,7 @@ def test_a_link_opens_and_its_code_runs(page, scenario):
 def test_the_other_views(page, link):
     app = opened(page, population="employees", **link)
     assert words(app.error, app.warning) == ""
-    assert charts(app)
+    assert played(app) if link.get("view") == "sampling" else charts(app)
 
 
 def test_known_against_unknown_membership():

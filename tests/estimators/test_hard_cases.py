@@ -139,7 +139,7 @@ def test_a_census_in_a_comparison_has_no_error():
         (None, {"estimators": ["best"]}, "no estimator “best”"),
         (None, {"iterations": -1}, "whole number from 0"),
         (None, {"tolerance": "small"}, "tolerance must be a number"),
-        (None, {"family": "gamma"}, "no family"),
+        (None, {"family": "weibull"}, "no family"),
         (lambda data: data.assign(x=-data["x"]), {"family": "lognormal"}, "without negative"),
         (lambda data: data.assign(x=1.0), {}, "is constant"),
         (

@@ -50,7 +50,7 @@ def estimates_figure(
     if len(parts) > 1 and all(len(rows) == 1 for _, rows in parts):
         return one_scale_figure(parts, title)
     crowded = narrow and columns > 2
-    titles = [style.two_lines(name, 16 if crowded else 20) for name, _ in parts]
+    titles = [style.two_lines(name, 16 if crowded else 20 if narrow else 24) for name, _ in parts]
     panels = Panels(titles, columns, height, shared_y=True, gap=0.18 if crowded else 0.12)
     for position, (_, rows) in enumerate(parts):
         names, places = list(rows["estimator"]), np.arange(len(rows))

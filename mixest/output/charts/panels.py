@@ -80,7 +80,7 @@ class Panels:
         entries = sum(bool(trace.get("showlegend")) for trace in self.traces)
         row, gap = max(min(self.row_height, 230), 160) + 50, 100
         top = 44 + 22 * entries + 18 * self.wrapped
-        legend = {"orientation": "v"}
+        legend = {"orientation": "v", "tracegroupgap": 0}
         changes: Spec = {
             "height": self.count * row + top,
             "margin": margin | {"t": top},

@@ -24,7 +24,7 @@ function mountLesson(root, lesson) {
       if (!matchMedia("(prefers-reduced-motion)").matches) state.counter.hurry();
     };
     const choices = step.answers.map((text, place) => element("button", { onclick: predict(place) }, text));
-    const verdict = `${answer === step.right ? "You were right" : "Not quite"}: “${step.answers[step.right]}”.`;
+    const verdict = `${answer === step.right ? "You were right:" : "Not quite. The answer is"} “${step.answers[step.right]}”.`;
     const sizes = lesson.versions.map((version) => version.size.toLocaleString("en"));
     const resized = (place) => ((state.size = place), show("select"));
     const controls = [state.counter.one, state.counter.play];

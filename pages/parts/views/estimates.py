@@ -50,7 +50,7 @@ def estimates_chart(
         parts = targets.shown_panels(table, kind, population.labels, every=count == 1)
         columns = 3 if len(parts) > 4 else 2 if narrow else 4
         if len(parts) > columns:
-            height = max(80 + 20 * count, 195 * narrow)
+            height = max(82 + 15 * count, 195 * narrow)
         else:
             height = 390 if narrow else 50 + 30 * count
         figure, along = estimates_figure(parts, title, columns, height, narrow), "x"
