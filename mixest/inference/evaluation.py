@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.compiled import use_kernels
 from mixest.estimands import Targets
 from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.batch import Batch
@@ -24,6 +25,8 @@ from mixest.inference.woodruff import QuantileStatus, with_woodruff
 
 # A standard error below this part of the spread of y is rounding error.
 ROUNDING = 1e-10
+# For this many sampled units, the plain twins take as long as loading the kernels does.
+_MANY_UNITS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,8 @@ def evaluate(
     batch: Batch, estimators: Sequence[Estimator], *, resample: bool, errors: bool = True
 ) -> list[Evaluation]:
     """Without `resample`, those that need the jackknife get no standard `errors`."""
+    if batch.sample.units.size >= _MANY_UNITS:
+        use_kernels()
     runs = [
         Run(each, point_estimates(each, batch), support_for(batch, each)) for each in estimators
     ]

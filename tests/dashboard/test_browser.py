@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from urllib.parse import urlsplit
+from xml.etree import ElementTree
 
 import openpyxl
 import pandas as pd
@@ -125,7 +126,7 @@ def test_from_an_awkward_upload_to_the_report(browser, address, tmp_path):
     assert all(label in notes for label in AWKWARD)
     expect(page.get_by_test_id("stMain").locator("img")).to_have_count(0)
     assert download(page, "PNG").startswith(b"\x89PNG")
-    assert b"seed: 1" in download(page, "SVG")
+    assert "seed: 1" in "".join(ElementTree.fromstring(download(page, "SVG")).itertext())
     assert rb"50\%\_\$" in download(page, "LaTeX")
     assert "'=1+1" in set(pd.read_csv(io.BytesIO(download(page, "CSV")))["domain"])
     assert "Results" in openpyxl.load_workbook(io.BytesIO(download(page, "Excel workbook")))
