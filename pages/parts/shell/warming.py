@@ -48,4 +48,9 @@ def _warm() -> None:
             compiler.stdout.read()
     finally:
         hold_kernels(False)
-    compile_kernels()
+    try:
+        compile_kernels()
+    except RuntimeError:
+        # A server that is stopped meanwhile can start no more threads, and that is no fault.
+        if threading.main_thread().is_alive():
+            raise
