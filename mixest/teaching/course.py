@@ -9,7 +9,14 @@ from mixest.errors import MixestError
 from mixest.teaching import figures
 from mixest.teaching.iterations import iterations_content
 from mixest.teaching.lessons import Lesson
-from mixest.teaching.packing import Axis, Content, DrawnUnits, estimates_content, population_content
+from mixest.teaching.packing import (
+    Axis,
+    Content,
+    DrawnUnits,
+    estimates_content,
+    is_proportion,
+    population_content,
+)
 from mixest.teaching.scenarios import PanelRun, panel_run, plain_mean
 from mixest.wording import quoted
 
@@ -124,8 +131,6 @@ def _common_axis(runs: list[PanelRun]) -> Axis:
         ends += [values[-1], *np.nanquantile(values, [0.005, 0.995])]
     first, spanning = runs[0], Axis.spanning(np.array(ends), "")
     room, targets = (spanning.high - spanning.low) / 12, first.simulation.targets
-    per_cent = first.target.name.endswith("share") or (
-        first.target.name.endswith("mean") and targets.proportion
-    )
+    per_cent = is_proportion(first.target, targets)
     title = f"Estimate of {targets.words(first.target)}"
     return Axis(spanning.low - room, spanning.high + room, title, per_cent=per_cent)

@@ -10,7 +10,14 @@ from mixest.data.population import Population
 from mixest.estimands import Target, estimand_of
 from mixest.output.charts import thinning_note
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.teaching.packing import Axis, Content, DrawnUnits, estimates_content, population_content
+from mixest.teaching.packing import (
+    Axis,
+    Content,
+    DrawnUnits,
+    estimates_content,
+    is_proportion,
+    population_content,
+)
 from mixest.wording import quoted
 
 KEY = (
@@ -48,9 +55,7 @@ def lab_of(
     errors = simple_random_errors(first, ruler, replications=_RULER_SAMPLES, rng=1)
     error = np.sqrt(errors[first.targets.positions(target)[0]])
     reach = float(_REACH * error if error > 1e-9 * abs(truth) else abs(truth) / 10 or 1.0)
-    per_cent = target.name.endswith("share") or (
-        target.name.endswith("mean") and first.targets.proportion
-    )
+    per_cent = is_proportion(target, first.targets)
     title = (
         f"Estimate of {first.targets.words(target)}"
         + f": {y_title}" * estimand_of(target.name).of_y

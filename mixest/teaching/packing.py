@@ -12,7 +12,7 @@ from mixest import wording
 from mixest.analyses.compare import Simulation, build_experiment
 from mixest.arrays import Flags, Floats, Integers
 from mixest.data.population import Population
-from mixest.estimands import Target
+from mixest.estimands import Target, Targets
 from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 
@@ -27,6 +27,11 @@ def packed(values: np.ndarray, kind: str) -> dict[str, str]:
 
 def unpacked(array: Mapping[str, str]) -> np.ndarray:
     return np.frombuffer(base64.b64decode(array["data"]), _TYPES[array["type"]])
+
+
+def is_proportion(target: Target, targets: Targets) -> bool:
+    """Its axis is then in per cent."""
+    return target.name.endswith("share") or (target.name.endswith("mean") and targets.proportion)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ def comparison_spread(
     draws, truth = simulation.distributions(design, size, target), simulation.truth(target)
     rows = simulation.rows_of(target).query("design == @design and n == @size")
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
-    reach = reach_of(draws, truth)
+    reach = _reach(draws, truth)
     figure = _histograms(draws, truth, title, reach, remarks)
     per_cent = target.name.endswith("mean") and simulation.targets.proportion
     return style.in_per_cent(figure, "x") if per_cent else figure
@@ -80,7 +80,7 @@ def _histograms(
     return style.figure(traces, layout)
 
 
-def reach_of(draws: Mapping[str, SamplingDistribution], truth: float) -> float:
+def _reach(draws: Mapping[str, SamplingDistribution], truth: float) -> float:
     """A half-width that holds nearly all the estimates of most estimators."""
     errors = [np.abs(own.values[~np.isnan(own.values)] - truth) for own in draws.values()]
     reaches = [np.quantile(own, 0.995) for own in errors if len(own)] or [0.0]
