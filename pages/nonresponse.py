@@ -39,7 +39,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     kind = targets.kind_control(population)
     target = targets.target_control(population, kind)
 
-banner, (left, right) = st.container(), st.columns([1, 2])
+banner, (left, right) = st.container(), st.columns([3, 5])
 
 # One sample needs no simulation, so the browser draws it in the meantime.
 experiment = state.remember(

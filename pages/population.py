@@ -23,7 +23,7 @@ with st.sidebar:
 
 headline = st.empty()
 # The generator's table needs the room.
-left, right = st.columns([5, 11] if sources.source_name() == sources.GENERATED else [6, 5])
+left, right = st.columns([5, 11] if sources.source_name() == sources.GENERATED else [1, 1])
 with right:
     if sources.source_name() == sources.SYNTHETIC:
         pilot_controls(lambda: sources.use_new(sources.SYNTHETIC))
