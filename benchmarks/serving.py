@@ -28,6 +28,7 @@ print(mixest.estimate(
     estimators=["direct", "em_assisted"]))
 """
 _VISITORS = 30
+_DRAWN = "document.querySelector('[class*=st-key-chart_] [aria-busy=false]')"
 
 
 def starts(folder: Path | str = _ROOT) -> Iterator[dict[str, str]]:
@@ -60,7 +61,8 @@ def _first_chart(folder: Path | str, environment: dict[str, str]) -> float:
         page, start = window.new_page(), time.perf_counter()
         with server(cwd=folder, env=environment) as address:
             page.goto(address)
-            page.locator("[class*=st-key-chart_] [aria-busy=false]").first.wait_for()
+            # Waiting on a locator would look only twice a second.
+            page.wait_for_function(_DRAWN, polling=50)
             return time.perf_counter() - start
 
 

@@ -3,21 +3,10 @@
 The names in `__all__` are the public interface. Every submodule is private.
 """
 
-from mixest.analyses.compare.call import compare
-from mixest.analyses.compare.result import Comparison
-from mixest.analyses.estimate.call import estimate
-from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.plan.call import plan
-from mixest.analyses.plan.result import Plan
-from mixest.companions.overlapping.call import predict_overlapping
-from mixest.companions.synthetic.call import synthesize
-from mixest.companions.two_phase.estimator import estimate_two_phase
-from mixest.companions.two_phase.planning import plan_two_phase
-from mixest.data.examples import load_example
-from mixest.data.generator import generate_population
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from mixest.errors import MixestError
-from mixest.output import notebook as _charts_of_results
-from mixest.reading import read_table
 from mixest.version import __version__
 
 __all__ = [
@@ -37,3 +26,15 @@ __all__ = [
     "read_table",
     "synthesize",
 ]
+
+if TYPE_CHECKING:
+    from mixest.public import *
+else:
+    # The engine loads when it is first used, so that `mixest app` can open its server before that.
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'mixest' has no attribute {name!r}")
+        return globals().setdefault(name, getattr(import_module("mixest.public"), name))
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,9 +1,12 @@
-"""A cached property without a lock.
+"""A cached property without a lock, and a quicker way to import what was put off.
 
-Before Python 3.12, the standard one has a single lock for all instances of its class. Threads that
-work on different batches would then wait for each other.
+Before Python 3.12, the standard property has a single lock for all instances of its class. Threads
+that work on different batches would then wait for each other.
 """
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -21,3 +24,14 @@ else:
             if instance is None:
                 return self
             return instance.__dict__.setdefault(self._name, self._compute(instance))
+
+
+@contextmanager
+def lasting_imports() -> Iterator[None]:
+    """Modules are never garbage, so the collector need not look through them, now or later."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

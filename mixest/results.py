@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import singledispatch
+from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
@@ -41,6 +42,7 @@ class Plotted(Shown):
 
         docs/results.md lists each result's charts, and the `choices` that they take.
         """
+        import_module("mixest.output.notebook")
         return figure_of(self, chart, choices)
 
 

@@ -34,12 +34,12 @@ def server(command=(sys.executable, "-m", "mixest", "app", "--no-browser", "--po
         port = probe.getsockname()[1]
     process = subprocess.Popen([*command, str(port)], stdout=subprocess.DEVNULL, **options)
     try:
-        for _ in range(600):
+        for _ in range(3_000):
             with socket.socket() as probe:
                 if probe.connect_ex(("127.0.0.1", port)) == 0:
                     break
             assert process.poll() is None, "The server has stopped."
-            time.sleep(0.1)
+            time.sleep(0.02)
         yield f"http://127.0.0.1:{port}"
         assert process.poll() is None, "The server has stopped."
     finally:

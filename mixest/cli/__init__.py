@@ -3,11 +3,11 @@
 import io
 import os
 import sys
+from argparse import Namespace
 from collections.abc import Sequence
 
-from mixest.cli.arguments import parser
+from mixest.cli.parsing import Commands
 from mixest.errors import MixestError
-from mixest.wording import without_traceback
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -15,9 +15,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # A pipe on Windows has a code page, which cannot hold every label.
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
-        options = parser().parse_args(arguments)
+        options = _parsed(sys.argv[1:] if arguments is None else arguments)
         return int(options.run(options) or 0)
     except MixestError as error:
+        from mixest.wording import without_traceback
+
         print(f"mixest: {''.join(without_traceback(error))}", file=sys.stderr)
         return 2
     except MemoryError:
@@ -30,3 +32,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The reader has all it wants, as under `head`. Python would complain again at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _parsed(arguments: Sequence[str]) -> Namespace:
+    """The dashboard's server opens first, so its command must not wait for the engine to load."""
+    commands = Commands()
+    if "app" not in arguments[:1]:
+        from mixest.cli.arguments import add_engine_commands
+
+        add_engine_commands(commands.add)
+    return commands.parser.parse_args(arguments)

@@ -1,27 +1,22 @@
-"""The commands and their options. An option that is left out takes the engine's default."""
+"""The engine's commands and their options. An option that is left out takes its default."""
 
 import argparse
 import inspect
 import re
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 import mixest
-from mixest.cli import commands, launcher
+from mixest.cli import commands
+from mixest.cli.parsing import add_estimator_file, add_lessons
 from mixest.data.examples import EXAMPLES
-from mixest.errors import MixestError
 from mixest.options import Option, sections_of
 from mixest.output.export import WRITERS
 from mixest.studies import STUDIES
-from mixest.version import __version__
 from mixest.wording import quoted
 
 _SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise MixestError(f"{message[0].upper()}{message[1:]}. See {self.prog} --help.")
 
 
 class _OneColumn(argparse.Action):
@@ -38,29 +33,11 @@ class _OneColumn(argparse.Action):
         setattr(namespace, self.dest, value)
 
 
-def parser() -> argparse.ArgumentParser:
-    top = _Parser(prog="mixest", description="Mixture estimators of domain and population means.")
-    top.add_argument("--version", action="version", version=f"mixest {__version__}")
-    subparsers = top.add_subparsers(required=True, metavar="COMMAND")
-
-    def command(run: Any, summary: str) -> argparse.ArgumentParser:
-        # Without abbreviations, a new option can never break an old script.
-        added = subparsers.add_parser(
-            run.__name__, help=summary, description=summary, allow_abbrev=False
-        )
-        added.set_defaults(run=run)
-        return added
-
-    app = command(launcher.app, "Open the dashboard.")
-    app.add_argument("--port", type=int, help="by default the first free one from 8501")
-    app.add_argument("--no-browser", action="store_true", help="only print the address")
-
+def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None:
+    """`command` is `Commands.add`."""
     lessons = command(commands.lessons, "Write the course as a site that needs no server.")
     lessons.add_argument("folder", type=Path, metavar="FOLDER", help="where to write it")
-    for each in (app, lessons):
-        each.add_argument(
-            "--lessons", type=Path, metavar="FOLDER", help="add your own lessons from here"
-        )
+    add_lessons(lessons)
 
     estimate = command(commands.estimate, "Estimate from a real survey.")
     estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
@@ -91,13 +68,8 @@ def parser() -> argparse.ArgumentParser:
     for each in (compare, plan):
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
-    for each in (app, estimate, compare, plan):
-        each.add_argument(
-            "--estimator-file",
-            type=Path,
-            metavar="FILE",
-            help="run this Python file, and offer its functions of (sample, frame) as estimators",
-        )
+    for each in (estimate, compare, plan):
+        add_estimator_file(each)
 
     reproduce = command(commands.reproduce, "Recompute an article's tables beside its own figures.")
     reproduce.add_argument("study", metavar="STUDY", help=", ".join(STUDIES))
@@ -110,7 +82,6 @@ def parser() -> argparse.ArgumentParser:
         output.add_argument(
             "--output", type=Path, metavar="FILE", help=f"write a file: {', '.join(WRITERS)}"
         )
-    return top
 
 
 def _add_file(command: argparse.ArgumentParser) -> None:

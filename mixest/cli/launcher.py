@@ -1,4 +1,4 @@
-"""`mixest app`: start the dashboard on this machine alone."""
+"""`mixest app`: start the dashboard on this machine alone. The server loads the engine later."""
 
 import os
 import socket
@@ -7,32 +7,30 @@ import time
 import webbrowser
 from argparse import Namespace
 
-from mixest.checks import whole_number
 from mixest.errors import MixestError
-from mixest.estimators.own.loading import FILE_VARIABLE, hosted_estimators
-from mixest.locations import APP
-from mixest.teaching import FOLDER_VARIABLE, course
+from mixest.lazy import lasting_imports
+from mixest.locations import ESTIMATOR_FILE_VARIABLE, LESSONS_VARIABLE, SERVER
 
 ADDRESS = "127.0.0.1"
 _PORTS = range(8501, 8601)
 
 
 def app(options: Namespace) -> None:
-    # Streamlit's own command, called here so that one process gets the signal to stop.
-    from streamlit.web.cli import main
-
     ports = _PORTS if options.port is None else [options.port]
-    whole_number(ports[0], "The port", least=1, most=65_535)
+    if not 1 <= ports[0] <= 65_535:
+        raise MixestError(f"The port must be a whole number from 1 to 65,535, not {ports[0]}.")
     port = next(filter(_is_free, ports), None)
     if port is None:
         raise MixestError(f"Port {ports[0]} is in use or not allowed. Choose another with --port.")
     if options.estimator_file is not None:
-        os.environ[FILE_VARIABLE] = str(options.estimator_file.expanduser().resolve())
+        os.environ[ESTIMATOR_FILE_VARIABLE] = str(options.estimator_file.expanduser().resolve())
     if options.lessons is not None:
-        os.environ[FOLDER_VARIABLE] = str(options.lessons.expanduser().resolve())
-    # A fault in a file is reported here, and not in the browser.
-    course()
-    hosted_estimators()
+        os.environ[LESSONS_VARIABLE] = str(options.lessons.expanduser().resolve())
+    if os.environ.get(ESTIMATOR_FILE_VARIABLE) or os.environ.get(LESSONS_VARIABLE):
+        _check_own_files()
+    with lasting_imports():
+        # Streamlit's own command, called here so that one process gets the signal to stop.
+        from streamlit.web.cli import main
     if not options.no_browser:
         threading.Thread(target=_open_when_ready, args=[port], daemon=True).start()
     settings = {
@@ -43,7 +41,16 @@ def app(options: Namespace) -> None:
         "server.fileWatcherType": "none",
         "browser.gatherUsageStats": "false",
     }
-    main(["run", str(APP), *(f"--{name}={value}" for name, value in settings.items())])
+    main(["run", str(SERVER), *(f"--{name}={value}" for name, value in settings.items())])
+
+
+def _check_own_files() -> None:
+    """A fault in a file is reported here, and not in the browser."""
+    from mixest.estimators.own.loading import hosted_estimators
+    from mixest.teaching import course
+
+    course()
+    hosted_estimators()
 
 
 def _is_free(port: int) -> bool:
@@ -55,8 +62,8 @@ def _is_free(port: int) -> bool:
 
 
 def _open_when_ready(port: int) -> None:
-    for _ in range(300):
-        time.sleep(0.2)
+    for _ in range(3_000):
+        time.sleep(0.02)
         with socket.socket() as probe:
             if probe.connect_ex((ADDRESS, port)) == 0:
                 webbrowser.open(f"http://{ADDRESS}:{port}")

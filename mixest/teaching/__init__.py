@@ -2,5 +2,5 @@
 
 from mixest.teaching.course import playable
 from mixest.teaching.lab import lab_of, samples_that_fit
-from mixest.teaching.lessons import FOLDER_VARIABLE, Lesson, course
+from mixest.teaching.lessons import Lesson, course
 from mixest.teaching.site import SCRIPT, STYLES, as_json, lab_page, lesson_page, write_site

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from mixest.errors import MixestError
+from mixest.locations import LESSONS_VARIABLE
 from mixest.wording import listed, quoted
 
 # The dashboard also offers the lessons in the folder that this variable names.
-FOLDER_VARIABLE = "MIXEST_LESSONS"
 _BUILT_IN = Path(__file__).with_name("lessons")
 _WORDS = ("title", "text", "question", "explanation")
 _LESSON: dict[str, type] = {"title": str, "sizes": list, "scenario": dict, "steps": list}
@@ -34,7 +34,7 @@ class Lesson:
 def course(folder: Path | None = None) -> dict[str, Lesson]:
     """mixest's lessons, and then those of a lecturer's `folder`, each in order of their files."""
     folder = folder or (
-        Path(os.environ[FOLDER_VARIABLE]) if os.environ.get(FOLDER_VARIABLE) else None
+        Path(os.environ[LESSONS_VARIABLE]) if os.environ.get(LESSONS_VARIABLE) else None
     )
     added = sorted(folder.expanduser().glob("*.toml")) if folder else []
     if folder and not added:

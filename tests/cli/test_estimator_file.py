@@ -7,8 +7,9 @@ import pandas as pd
 import pytest
 
 from mixest.cli import main
-from mixest.estimators.own.loading import FILE_VARIABLE, hosted_estimators
-from tests.dashboard.driving import change, control, opened, words
+from mixest.estimators.own.loading import hosted_estimators
+from mixest.locations import ESTIMATOR_FILE_VARIABLE
+from tests.dashboard.driving import change, control, opened, shown_code, words
 from tests.support import assert_allclose, rows_of, run_snippet
 
 SOURCE = """
@@ -60,7 +61,7 @@ def test_the_files_estimators_run_by_default_or_by_name(capsys):
     ],
 )
 def test_a_faulty_file_is_named(command, source, expected, capsys, monkeypatch):
-    monkeypatch.setenv(FILE_VARIABLE, "")
+    monkeypatch.setenv(ESTIMATOR_FILE_VARIABLE, "")
     Path("my ideas.py").write_text(source, encoding="utf-8")
     assert run(command) == 2
     assert expected in capsys.readouterr().err
@@ -68,12 +69,12 @@ def test_a_faulty_file_is_named(command, source, expected, capsys, monkeypatch):
 
 @pytest.mark.slow
 def test_the_pages_list_them_and_their_code_runs(monkeypatch):
-    monkeypatch.setenv(FILE_VARIABLE, "my ideas.py")
+    monkeypatch.setenv(ESTIMATOR_FILE_VARIABLE, "my ideas.py")
     link = {"estimators": "direct,by_domain", "replications": "100"}
     app = opened("compare", **link)
     assert "salaries (your own)" in control(app, "estimators").options
     assert_allclose(
-        rows_of(run_snippet(app.code[-1].value), "by_domain", "domain_mean")["efficiency"], 100
+        rows_of(run_snippet(shown_code(app, -1)), "by_domain", "domain_mean")["efficiency"], 100
     )
     change(app, estimators=["direct", "salaries"])
     assert "salaries failed" in words(app.error)

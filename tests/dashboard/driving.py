@@ -52,6 +52,14 @@ def upload(app, name, content, position=0):
     return checked(app.file_uploader[position].set_value((name, content, "text/csv")).run())
 
 
+def shown_code(app, position=0):
+    """Open each "Show the code", and read one."""
+    for panel in (*app.expander, *app.status):
+        if panel.label == "Show the code":
+            app.session_state[panel.proto.id.split("-", 2)[2]] = True
+    return checked(app.run()).code[position].value
+
+
 def charts(app):
     """What each chart is given, with its `figure` parsed."""
     given = [json.loads(element.proto.json) for element in app.get("bidi_component")]

@@ -3,7 +3,16 @@
 import pytest
 
 from tests.analyses.surveys import FRAME, simple
-from tests.dashboard.driving import change, charts, click, link_of, opened, upload, words
+from tests.dashboard.driving import (
+    change,
+    charts,
+    click,
+    link_of,
+    opened,
+    shown_code,
+    upload,
+    words,
+)
 from tests.support import run_snippet
 
 SCHOOLS = {"population": "schools", "estimators": "direct,em_assisted", "replications": "100"}
@@ -27,13 +36,13 @@ def test_a_link_opens_and_its_code_runs(page, link):
     if page == "plan":
         assert "is cheapest" in words(app.subheader)
     elif page != "nonresponse":
-        assert len(run_snippet(app.code[0].value))
+        assert len(run_snippet(shown_code(app)))
 
 
 def test_the_two_stage_example_gives_the_figures_of_r():
     app = opened("estimate", survey_form="clusters")
     assert "40 of 757 clusters" in words(app.markdown)
-    table = run_snippet(app.code[0].value).query("estimator == 'direct' and target == 'mean'")
+    table = run_snippet(shown_code(app)).query("estimator == 'direct' and target == 'mean'")
     assert table["se"].item() == pytest.approx(30.09903, rel=1e-6)
     assert "a Poisson sample" in words(change(app, survey_cluster="", survey_design=True).markdown)
 
@@ -41,7 +50,7 @@ def test_the_two_stage_example_gives_the_figures_of_r():
 def test_strata_and_domains_can_be_crossed():
     app = change(opened("estimate"), survey_domain_with=["stype"], survey_strata_with=["awards"])
     assert "6 strata of “stype × awards”" in words(app.markdown)
-    assert run_snippet(app.code[0].value)["domain"].nunique() == 6
+    assert run_snippet(shown_code(app))["domain"].nunique() == 6
     assert link_of(app)["survey_domain_with"] == "stype"
 
 

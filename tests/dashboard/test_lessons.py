@@ -13,7 +13,7 @@ from mixest.cli import main
 from mixest.teaching import course, playable
 from mixest.teaching.packing import unpacked
 from tests.browsing import server, settle, visit
-from tests.dashboard.driving import change, link_of, opened, played, words
+from tests.dashboard.driving import change, link_of, opened, played, shown_code, words
 from tests.support import AWKWARD, ROOT, assert_allclose, awkward_population, run_snippet
 
 LESSONS = course()
@@ -92,7 +92,7 @@ def test_the_sample_that_is_lit_is_the_one_that_was_estimated():
     estimates = values_of(run["estimators"]["direct"], lab["axis"])
     assert_allclose([*map(np.mean, samples)], estimates, 1e-4)
     assert_allclose(
-        run_snippet(app.code[0].value).query("target == 'mean'")["estimate"], estimates, 1e-6
+        run_snippet(shown_code(app)).query("target == 'mean'")["estimate"], estimates, 1e-6
     )
     for changes in ({"n": 200}, {"design": "pps"}):
         other = played(change(app, **changes))

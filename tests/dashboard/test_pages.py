@@ -18,6 +18,7 @@ from tests.dashboard.driving import (
     link_of,
     opened,
     played,
+    shown_code,
     upload,
     words,
 )
@@ -110,7 +111,7 @@ def test_the_code_gives_the_numbers_on_explore(design):
         "n": "40",
     }
     app = opened(**link)
-    table = run_snippet(app.code[0].value).query("target in ('domain_mean', 'mean')")
+    table = run_snippet(shown_code(app)).query("target in ('domain_mean', 'mean')")
     shown = app.dataframe[0].value
     assert list(shown["Estimate"]) == list(map(wording.measured, table["estimate"], table["se"]))
     assert list(shown["Standard error"]) == list(map(wording.measured, table["se"], table["se"]))
@@ -131,7 +132,7 @@ def test_the_code_gives_the_numbers_on_explore(design):
 )
 def test_the_code_gives_the_numbers(page, link, heading, column):
     app = opened(page, **link)
-    table = run_snippet(app.code[0].value).query("target in ('domain_mean', 'mean')")
+    table = run_snippet(shown_code(app)).query("target in ('domain_mean', 'mean')")
     shown = [float(text.split()[0].replace(",", "")) for text in app.dataframe[0].value[heading]]
     assert shown == pytest.approx(list(table[column]), rel=6e-4)
 
@@ -141,19 +142,17 @@ def test_the_code_reads_an_awkward_upload(tmp_path, monkeypatch):
     awkward_population().to_csv('it\'s "mine".csv', index=False)
     name = next(tmp_path.iterdir())
     app = go(upload(opened("population"), name.name, name.read_bytes()), "explore")
-    assert set(run_snippet(app.code[0].value)["domain"].dropna()) == set(
+    assert set(run_snippet(shown_code(app))["domain"].dropna()) == set(
         awkward_population().iloc[:, 0]
     )
 
 
 def test_more_samples_extend_the_earlier_ones():
     app = opened(view="sampling", draws="1", estimators="em_assisted")
-    first = run_snippet(app.code[0].value)
+    first = run_snippet(shown_code(app))
     later = opened(view="sampling", draws="1011", estimators="em_assisted")
     assert played(later)["start"] == 1_011
-    assert list(run_snippet(later.code[0].value)["estimate"][: len(first)]) == list(
-        first["estimate"]
-    )
+    assert list(run_snippet(shown_code(later))["estimate"][: len(first)]) == list(first["estimate"])
 
 
 def test_a_link_brings_back_the_same_numbers():
@@ -286,7 +285,7 @@ def test_the_code_gives_the_numbers_of_the_other_methods(page, link, position, h
     shown = [
         float(text.split()[0].replace(",", "")) for text in app.dataframe[position].value[heading]
     ]
-    assert shown == pytest.approx(list(figures(run_snippet(app.code[0].value))), rel=6e-4)
+    assert shown == pytest.approx(list(figures(run_snippet(shown_code(app)))), rel=6e-4)
 
 
 def test_only_the_estimators_that_apply_are_offered():

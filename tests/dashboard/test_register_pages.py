@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from tests.dashboard.driving import change, charts, link_of, opened, played, words
+from tests.dashboard.driving import change, charts, link_of, opened, played, shown_code, words
 from tests.support import run_snippet
 
 SCHOOLS = {"population": "schools", "replications": "100", "sizes": "120", "n": "120"}
@@ -26,7 +26,7 @@ def test_a_link_opens_and_its_code_runs(page, scenario):
     assert SCENARIOS[scenario].items() <= link_of(app).items()
     assert charts(app)
     if page == "compare":
-        assert isinstance(run_snippet(app.code[0].value), pd.DataFrame)
+        assert isinstance(run_snippet(shown_code(app)), pd.DataFrame)
         assert ("Every sample is kept" in words(app.caption)) == scenario.startswith("many")
 
 
@@ -48,7 +48,7 @@ def test_the_other_views(page, link):
 def test_known_against_unknown_membership():
     app = opened("compare", **SCHOOLS, domain_known="1", unknown_too="1")
     assert "if the frame knows the domain" in words(app.subheader)
-    table = run_snippet(app.code[0].value).query(
+    table = run_snippet(shown_code(app)).query(
         "estimator == 'em_assisted' and target == 'domain_mean'"
     )
     known, unknown = table.groupby("membership")["efficiency"].mean()
@@ -61,7 +61,7 @@ def test_a_survey_of_several_variables_with_a_proportion():
     assert "the share of “Yes” in “Eligible for awards” at 6" in words(app.subheader)
     assert "Yes. The proportion of “E” is 4" in words(app.markdown)
     assert charts(app)[0]["figure"]["layout"]["xaxis"]["tickformat"].endswith("%")
-    assert set(run_snippet(app.code[0].value)["variable"]) == {"api00", "awards"}
+    assert set(run_snippet(shown_code(app))["variable"]) == {"api00", "awards"}
 
 
 def test_many_domains_get_one_sorted_chart_with_a_search():

@@ -18,6 +18,7 @@ from tests.dashboard.driving import (
     control,
     link_of,
     opened,
+    shown_code,
     upload,
     words,
 )
@@ -92,14 +93,14 @@ def test_a_page_stops_when_precise_and_offers_to_go_on():
     assert link_of(app)["replications"] == "2000"
     assert charts(opened("compare", **link_of(app))) == charts(app)
     assert link_of(click(app, "Go on to 10,000"))["replications"] == "10000"
-    assert "replications=10000" not in app.code[0].value.replace("_", "")
+    assert "replications=10000" not in shown_code(app).replace("_", "")
     assert "Stopped" not in words(app.caption)
 
 
 def test_a_plan_stops_early_and_its_code_gives_its_sizes():
     app = opened("plan", population="employees", estimators="greg", cv="3")
     assert link_of(app)["plan_samples"] == "500"
-    assert f"{run_snippet(app.code[0].value)['n'].iloc[1]} interviews" in words(app.subheader)
+    assert f"{run_snippet(shown_code(app))['n'].iloc[1]} interviews" in words(app.subheader)
     assert words(opened("plan", **link_of(app)).subheader) == words(app.subheader)
 
 
@@ -147,7 +148,7 @@ def test_a_reload_says_that_the_upload_is_gone_and_saved_settings_load(data_firs
     assert words(app.warning, app.error) == ""
     expected = {"y": "z", "x": ["x", "y"], "n": [40, 90], "design": ["srs", "stratified"], "rng": 7}
     for name, value in expected.items():
-        assert f"{name}={value!r}" in app.code[0].value
+        assert f"{name}={value!r}" in shown_code(app)
 
 
 def test_saved_settings_come_back_as_they_were():

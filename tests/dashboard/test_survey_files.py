@@ -13,6 +13,7 @@ from tests.dashboard.driving import (
     control,
     link_of,
     opened,
+    shown_code,
     upload,
     words,
 )
@@ -39,7 +40,7 @@ def test_the_first_question_decides_what_is_shown():
     have(app, "A sample")
     assert "Auxiliary variables" not in [each.label for each in app.multiselect]
     assert "Nonresponse" not in [each.label for each in app.expander]
-    found = run_snippet(app.code[0].value).query("target == 'mean'")
+    found = run_snippet(shown_code(app)).query("target == 'mean'")
     assert_allclose(found["se"], R.query("design == 'nhanes' and target == 'mean'")["se"], 1e-6)
     assert "Known totals of auxiliary variables would add" in words(app.caption)
 
@@ -57,7 +58,7 @@ def test_typed_totals_are_in_the_link_and_in_the_code():
     rows[0][2] *= 1.01
     edited = opened("estimate", **link_of(app) | {"survey_totals": json.dumps(rows)})
     assert words(edited.subheader) != words(app.subheader)
-    mean = run_snippet(edited.code[0].value).query("estimator == 'raking' and target == 'mean'")
+    mean = run_snippet(shown_code(edited)).query("estimator == 'raking' and target == 'mean'")
     assert f"{mean['estimate'].item():.1f}" in words(edited.subheader)
     assert "effective sample size" in charts(edited)[-1]["caption"]
     change(edited, survey_bounded=True, survey_least=0.99, survey_most=1.01)
@@ -108,7 +109,7 @@ def test_the_median_is_one_more_choice(page):
         opened(page, **{"replications": "100"} if page == "compare" else {}), target="domain_median"
     )
     assert "median" in words(app.subheader)
-    assert "median" in set(run_snippet(app.code[0].value)["target"])
+    assert "median" in set(run_snippet(shown_code(app))["target"])
     assert ("Distributions" in [chart["name"] for chart in charts(app)]) == (page != "compare")
 
 

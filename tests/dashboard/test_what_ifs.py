@@ -12,7 +12,16 @@ from mixest.output.charts.estimates import panel_rows
 from mixest.output.export import map_code
 from pages.parts.shell import refining, sharing
 from pages.parts.widgets import stopping
-from tests.dashboard.driving import change, charts, click, link_of, opened, upload, words
+from tests.dashboard.driving import (
+    change,
+    charts,
+    click,
+    link_of,
+    opened,
+    shown_code,
+    upload,
+    words,
+)
 from tests.support import (
     COLUMNS,
     assert_allclose,
@@ -77,7 +86,7 @@ def test_a_pin_shows_both_and_the_link_holds_both():
     again = opened("compare", **link_of(app))
     assert words(again.warning) == ""
     assert charts(again)[0]["figure"] == charts(app)[0]["figure"]
-    both = rows_of(run_snippet(again.code[-1].value), "em_assisted", "mean")
+    both = rows_of(run_snippet(shown_code(again, -1)), "em_assisted", "mean")
     assert_allclose(both["rmse"], [before, after])
     assert len(charts(change(again, chart="spread"))) == 2
     assert "Pinned" not in str(charts(click(again, "Unpin")))

@@ -13,10 +13,9 @@ from mixest.errors import MixestError
 from mixest.estimators.own.calling import described
 from mixest.estimators.own.naming import UserFunction
 from mixest.estimators.registry import estimator_names
+from mixest.locations import ESTIMATOR_FILE_VARIABLE
 from mixest.wording import quoted
 
-# How `mixest app` tells the pages. Nothing that a visitor sends can name a file.
-FILE_VARIABLE = "MIXEST_ESTIMATOR_FILE"
 _MODULE = "mixest_estimator_file"
 
 
@@ -58,7 +57,7 @@ def load_estimators(path: Path) -> tuple[UserFunction, ...]:
 @cache
 def hosted_estimators() -> tuple[UserFunction, ...]:
     """Those that the dashboard was started with."""
-    path = os.environ.get(FILE_VARIABLE)
+    path = os.environ.get(ESTIMATOR_FILE_VARIABLE)
     return load_estimators(Path(path)) if path else ()
 
 

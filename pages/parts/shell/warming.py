@@ -7,12 +7,15 @@ import os
 import subprocess
 import sys
 import threading
+import time
 from functools import cache
 
 from mixest.analyses.compare import compile_kernels
 from mixest.compiled import hold_kernels
 from pages.parts.shell.sweeping import is_served
 
+# The browser is still drawing the first page, often on the same few cores.
+_HEAD_START_SECONDS = 2
 # It ends with the server, whose end closes the pipe.
 _COMPILER = """
 import os, sys, threading
@@ -37,6 +40,7 @@ def start_warming() -> None:
 
 
 def _warm() -> None:
+    time.sleep(_HEAD_START_SECONDS)
     # The same mixest, wherever it was found.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     try:

@@ -18,11 +18,23 @@ async function fetchPlotly(address) {
 }
 
 function loadPlotly(address) {
-  window.mixestPlotly ??= fetchPlotly(address).catch(() => {
+  // Under serve.py, the page has asked for it already.
+  const loading = window.earlyPlotly ?? Promise.resolve();
+  window.mixestPlotly ??= loading.then(() => window.Plotly ?? fetchPlotly(address)).catch(() => {
     delete window.mixestPlotly;
     throw new Error("The chart could not be loaded. Reload the page.");
   });
   return window.mixestPlotly;
+}
+
+// serve.py's Plotly sets up each kind of trace only when it is needed.
+function register(Plotly, traces) {
+  const kinds = (Plotly.kinds ??= new Set(["scatter"]));
+  while (Plotly.postponed?.length && traces.some(({ type }) => type && !kinds.has(type))) {
+    const kind = Plotly.postponed.shift()();
+    Plotly.register(kind);
+    kinds.add(kind.name);
+  }
 }
 
 function themeTemplate(element) {
@@ -46,9 +58,12 @@ function themeTemplate(element) {
 async function draw(root, plot) {
   const { library, figure, config } = root.shown;
   const Plotly = await loadPlotly(library);
+  // A first drawing is slow, so each chart gets a turn of its own and shows as soon as it is done.
+  if (!plot.layout) await new Promise((resolve) => setTimeout(resolve));
   // A newer figure may have come, or the page been left, while Plotly was loading.
   if (figure !== root.shown.figure || !root.offsetWidth) return;
   const { data, layout, frames } = JSON.parse(figure);
+  register(Plotly, data);
   if (matchMedia(PHONE).matches) narrow(layout);
   plot.style.height = `${layout.height}px`;
   // An animation's frames would outlive it, and so would its playing.

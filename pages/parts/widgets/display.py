@@ -119,8 +119,12 @@ def takeaways(document: Document, name: str, code: str, language: str = "python"
     with st.container(horizontal=True):
         download("Excel workbook", document, name, ".xlsx")
         download("Report", document, name, ".html")
-    with st.expander("Show the code", icon=":material/code:"):
-        st.code(code, language=language, height=400 if code.count("\n") > 25 else "content")
+    panel = st.expander(
+        "Show the code", icon=":material/code:", key=f"code_{_slug(name)}", on_change="rerun"
+    )
+    # The browser takes half a second to load the highlighter, even for code that is folded away.
+    if panel.open:
+        panel.code(code, language=language, height=400 if code.count("\n") > 25 else "content")
 
 
 def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:
