@@ -16,7 +16,7 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -> Floats:
     """Divide, giving `fill` where the denominator is zero."""
-    if np.size(denominator) > 1 and np.all(denominator):
+    if isinstance(denominator, np.ndarray) and denominator.size > 1 and denominator.all():
         # A masked division is several times slower.
         return np.divide(numerator, denominator, dtype=float)
     result = np.full(np.broadcast(numerator, denominator).shape, fill)
@@ -35,9 +35,20 @@ def weighted_sums(values: Floats | Flags, weights: Floats | Flags) -> Floats:
 
 def row_sums(values: np.ndarray) -> Floats:
     """The sums along axis 1, which is kept."""
-    return values.sum(axis=1, keepdims=True)
+    if values.dtype != float:
+        return values.sum(axis=1, keepdims=True)
+    # Along a short axis this is twice as quick.
+    return np.einsum("ij...->i...", values)[:, None]
 
 
 def sums_by(codes: Integers, values: Floats) -> Floats:
     """The sums (q, G) of `values` (q, N) within the groups of `codes` (N)."""
     return np.array([np.bincount(codes, row) for row in values])
+
+
+def of_own_group(values: Floats, codes: Integers) -> Floats:
+    """For each unit of `codes` (B, n), its group's part of `values` (B, G, ...); (B, ..., n)."""
+    batch, count, *rest = values.shape
+    cells = codes + count * np.arange(batch)[:, None]
+    rows = values.reshape(batch * count, -1).T.take(cells, axis=1)
+    return rows.swapaxes(0, 1).reshape(batch, *rest, -1)

@@ -68,7 +68,7 @@ class WeightedSample:
         sample = self.sample
         if not self.by_domain:
             return sample.answered - np.int32(1)
-        return np.where(sample.complete_cases if of_y else sample.classified, sample.codes, -1)
+        return sample.case_codes if of_y else np.where(sample.classified, sample.codes, -1)
 
     @cached_property
     def distributions(self) -> Distributions:

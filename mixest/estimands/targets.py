@@ -202,25 +202,24 @@ class Targets:
         """The variables (B, K, n) whose weighted totals move as the `estimates` do."""
         sample = domains.sample
         forms = {
-            name: (*each.linearise(groups), groups.codes(each.of_y).astype(np.int32))
+            name: (*each.linearise(groups), groups.codes(each.of_y).astype(np.int32, copy=False))
             for name, each, groups in self.on(domains)
         }
 
         def part(positions: slice) -> Floats:
-            variables = np.zeros((len(sample.y), len(self.groups[positions]), sample.y.shape[1]))
+            variables = np.empty((len(sample.y), len(self.groups[positions]), sample.y.shape[1]))
             for name, (of_members, of_all, codes) in forms.items():
                 first, end = self[name].start, self[name].stop
                 rows = np.arange(max(first, positions.start), min(end, positions.stop))
                 if not len(rows):
                     continue
                 groups, row = rows - first, rows[0] - positions.start
-                own = variables[:, row : row + len(rows)]
-                members = np.ascontiguousarray(of_members + np.zeros(codes.shape[1]))
-                _place(variables, row, groups[0], len(groups), codes, members)
+                offsets = np.zeros((len(codes), len(rows)))
                 if isinstance(of_all, np.ndarray):
-                    own -= of_all[:, groups, None]
+                    offsets += of_all[:, groups]
+                _place(variables, row, groups[0], codes, np.ascontiguousarray(of_members), offsets)
                 if sample.records.has_blanks and not self.estimands[name].of_y:
-                    own *= sample.classified[:, None]
+                    variables[:, row : row + len(rows)] *= sample.classified[:, None]
             return variables
 
         return Deferred(len(self), part)
@@ -257,23 +256,36 @@ class Targets:
 
 
 def _plain_place(
-    variables: Floats, row: int, first: int, count: int, codes: Integers, values: Floats
+    variables: Floats, row: int, first: int, codes: Integers, values: Floats, offsets: Floats
 ) -> None:
-    members = codes[:, None] == np.arange(first, first + count)[:, None]
-    np.copyto(variables[:, row : row + count], values[:, None], where=members)
+    own = variables[:, row : row + offsets.shape[1]]
+    members = codes[:, None] == np.arange(first, first + offsets.shape[1])[:, None]
+    np.subtract(np.where(members, values[:, None], 0.0), offsets[..., None], out=own)
 
 
 @with_twin(_plain_place)
 @kernel
 def _place(
-    variables: Floats, row: int, first: int, count: int, codes: Integers, values: Floats
+    variables: Floats, row: int, first: int, codes: Integers, values: Floats, offsets: Floats
 ) -> None:
-    """Put each unit's value in its group's row, for `count` groups from the `first`, at `row`."""
+    """From `row` on, fill in G groups from the `first`: the members' `values`, less `offsets`.
+
+    Those are (B, G). The `values` are (B, n), or (B, 1) if all units have the same.
+    """
     for sample in range(len(codes)):
-        for unit in range(codes.shape[1]):
-            group = codes[sample, unit] - first
-            if 0 <= group < count:
-                variables[sample, row + group, unit] = values[sample, unit]
+        code, value = codes[sample], values[sample]
+        for place in range(offsets.shape[1]):
+            own, group, offset = (
+                variables[sample, row + place],
+                first + place,
+                offsets[sample, place],
+            )
+            if len(value) == 1:
+                for unit in range(len(code)):
+                    own[unit] = (value[0] if code[unit] == group else 0.0) - offset
+            else:
+                for unit in range(len(code)):
+                    own[unit] = (value[unit] if code[unit] == group else 0.0) - offset
 
 
 def target_names(table: pd.DataFrame, whole: str = "(all)") -> list[str]:

@@ -105,6 +105,11 @@ def _checked(
     """Replace each error that the sample does not show, and find the effective trials."""
     targets, sizes, bounded = support.targets, support.survey.known_sizes, support.targets.bounded
     degrees, exact = np.maximum(degrees, 1).astype(np.int32), support.complete.copy()
+    if np.isnan(errors).all():
+        trials = np.full(values.shape, np.nan)
+        return Estimates(
+            values, errors, degrees, trials, np.zeros_like(exact), values, support.signs
+        )
     vanishing, shares = errors <= ROUNDING * support.scales, targets["domain_share"]
     if support.survey.auxiliary.population is None:
         # Nothing but the strata or the totals can hold a share fixed in a sample that varies.

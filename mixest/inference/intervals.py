@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.compiled import kernel, with_twin
 from mixest.estimands import Targets
 from mixest.inference.proportions import binomial_interval
 from mixest.sampling.sample import Sample
@@ -67,12 +68,43 @@ def skewed_centres(sample: Sample, targets: Targets, values: Floats, half_widths
     """
     weights = sample.weights * sample.known
     weights *= divide(row_sums(sample.known), row_sums(weights), fill=0.0)
-    # Each target's value if all units were like the one in question.
-    gaps = targets.scales(1.0, targets.largest_sizes)[:, None] * sample.y[:, None]
-    unknown = targets.of_unknown_size
-    gaps[:, unknown] *= sample.members[:, targets.groups[unknown]]
-    gaps -= values[..., None]
-    gaps *= weights[:, None]
-    below, above = -gaps.min(axis=2).clip(max=0), gaps.max(axis=2).clip(0)
+    scales = targets.scales(1.0, targets.largest_sizes)
+    groups = np.where(targets.of_unknown_size, targets.groups, -1)
+    values = np.ascontiguousarray(values)
+    below, above = _reaches(sample.y, sample.case_codes, weights, scales, groups, values)
     moves = (np.hypot(below, half_widths) - below) - (np.hypot(above, half_widths) - above)
     return np.where(targets.linear, values + moves, values)
+
+
+def _plain_reaches(
+    y: Floats, codes: Integers, weights: Floats, scales: Floats, groups: Integers, values: Floats
+) -> Floats:
+    counted = (codes[:, None] == groups[:, None]) | (groups[:, None] < 0)
+    gaps = (scales[:, None] * y[:, None] * counted - values[..., None]) * weights[:, None]
+    return np.array([-gaps.min(axis=2), gaps.max(axis=2)]).clip(0)
+
+
+@with_twin(_plain_reaches)
+@kernel
+def _reaches(
+    y: Floats, codes: Integers, weights: Floats, scales: Floats, groups: Integers, values: Floats
+) -> Floats:
+    """How far (2, B, K) below and above the `values` a target would be, were all units like one.
+
+    It would be y times its `scales` (K), or 0 for a unit outside its `groups`; −1 stands for all.
+    """
+    reaches = np.zeros((2, *values.shape))
+    for sample in range(len(values)):
+        own, code, weight = y[sample], codes[sample], weights[sample]
+        for target in range(values.shape[1]):
+            value, scale, group = values[sample, target], scales[target], groups[target]
+            # Numbers above 0 are in the order of their bits, and a search among those vectorises.
+            below = above = np.int64(0)
+            for unit in range(len(own)):
+                counted = (group < 0) | (code[unit] == group)
+                gap = (scale * own[unit] * counted - value) * weight[unit]
+                below = max(below, np.float64(-gap).view(np.int64))
+                above = max(above, np.float64(gap).view(np.int64))
+            reaches[0, sample, target] = np.int64(below).view(np.float64)
+            reaches[1, sample, target] = np.int64(above).view(np.float64)
+    return reaches

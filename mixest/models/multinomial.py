@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers
+from mixest.arrays import Flags, Floats, Integers, row_sums
 from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
 from mixest.models.mixture.kernels import exponential
@@ -63,7 +63,7 @@ def probabilities(logs: Floats) -> Floats:
 
 def normalised(values: Floats) -> Floats:
     """`values` (B, H, M), scaled in place to add up to 1 over H, or left at 0."""
-    values *= 1 / (values.sum(axis=1, keepdims=True) + 1e-300)
+    values *= 1 / (row_sums(values) + 1e-300)
     return values
 
 
@@ -245,18 +245,24 @@ def _derivatives(
             for unit in range(len(codes)):
                 total += weights[unit] * ((codes[unit] == domain) - part[unit]) * feature[unit]
             gradient[domain * count + row] = total
-        for other in range(domain + 1):
-            same, second = 1.0 * (other == domain), fitted[other]
+        here = domain * count
+        for row in range(count):
+            for column in range(count):
+                information[here + row, here + column] = penalties[row] * (row == column)
+        # τ_h (1 − τ_h) is the sum of τ_h τ_g over the others, so each pair serves three blocks.
+        for other in range(domain):
+            second, there = fitted[other], other * count
             for unit in range(len(codes)):
-                spread[unit] = weights[unit] * part[unit] * (same - second[unit])
+                spread[unit] = weights[unit] * part[unit] * second[unit]
             for row in range(count):
                 for column in range(row + 1):
-                    first, last = features[row], features[column]
-                    total = same * penalties[row] * (row == column)
+                    first, last, total = features[row], features[column], 0.0
                     for unit in range(len(codes)):
                         total += spread[unit] * first[unit] * last[unit]
-                    information[domain * count + row, other * count + column] = total
-                    information[domain * count + column, other * count + row] = total
+                    information[here + row, there + column] = -total
+                    information[here + column, there + row] = -total
+                    information[here + row, here + column] += total
+                    information[there + row, there + column] += total
 
 
 @inner_kernel

@@ -6,6 +6,7 @@ from mixest.arrays import Flags, Integers
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.sampling.scheme import Draws, Scheme
+from mixest.sampling.sums import group_sums
 from mixest.wording import counted, quoted
 
 LEAST_IN_DOMAIN = 2
@@ -74,6 +75,5 @@ def passing_share(population: Population, scheme: Scheme) -> float:
 
 
 def _passes(population: Population, units: Integers) -> Flags:
-    cells = np.arange(len(units))[:, None] * population.domain_count + population.codes[units]
-    counts = np.bincount(cells[units >= 0], minlength=len(units) * population.domain_count)
-    return counts.reshape(len(units), -1).min(axis=1) >= LEAST_IN_DOMAIN
+    counts = group_sums(population.codes[units], units >= 0, population.domain_count)
+    return counts.min(axis=1) >= LEAST_IN_DOMAIN

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.compiled import kernel, with_twin
 from mixest.data.population import Records
 from mixest.lazy import cached_property
 from mixest.models.moments import Moments, domain_moments
 from mixest.sampling.clusters import SampledClusters
 from mixest.sampling.scheme import Draws, Responses, Scheme
+from mixest.sampling.sums import FEW_GROUPS, group_sums
 from mixest.sampling.variance import DesignVariance
 
 
@@ -129,6 +129,11 @@ class Sample:
         return self.records.codes[self.units] * self.classified
 
     @cached_property
+    def case_codes(self) -> Integers:
+        """The same, with −1 for a unit that is no complete case."""
+        return (self.codes + np.int32(1)) * self.complete_cases - np.int32(1)
+
+    @cached_property
     def members(self) -> Flags:
         """Whether each unit is in each domain, (B, H, n)."""
         domains = np.arange(self.records.domain_count, dtype=self.codes.dtype)
@@ -147,6 +152,8 @@ class Sample:
     @cached_property
     def y_moments(self) -> Moments:
         """The same for y alone, in a time that does not grow with the number of domains."""
+        if self.records.domain_count <= FEW_GROUPS:
+            return self.moments_of(self.y[:, None])
         weights = self.weights * self.complete_cases
         sizes = self.domain_sums(weights)
         # Measured from one of them, equal values give a variance of exactly zero.
@@ -169,26 +176,30 @@ class Sample:
         return (self.y - self.of_own_domain(self.domain_means)) * self.complete_cases
 
     def moments_of(self, values: Floats) -> Moments:
-        weights = self.weights * self.complete_cases
-        return domain_moments(values, self.codes, weights, self.records.domain_count)
+        return domain_moments(values, self.case_codes, self.weights, self.records.domain_count)
 
     def of_own_domain(self, values: Floats) -> Floats:
         """For each unit, its own domain's entry of `values` (B, H)."""
         return values.take(self._cells)
 
+    def in_own_domain(self, values: Floats) -> Floats:
+        """For each unit, its own domain's entry of `values` (B, H, n); 0 if it has no domain."""
+        return values.take(self._places) * self.complete_cases
+
+    def with_own_domain(self, values: Floats, own: Floats) -> Floats:
+        """A copy of `values` (B, H, n), in which those entries are replaced by `own` (B, n)."""
+        changed, places = values.copy(), self._places
+        changed.ravel()[places] = np.where(self.complete_cases, own, values.take(places))
+        return changed
+
     def domain_sums(self, values: Floats | Flags) -> Floats:
         """The sums (B, H) of `values`, which must be 0 for a unit without a domain."""
-        shape = len(self.units), self.records.domain_count
-        sums = np.bincount(self._cells.ravel(), values.ravel(), shape[0] * shape[1])
-        return sums.astype(float).reshape(shape)
+        return group_sums(self.codes, values, self.records.domain_count)
 
-    def sizes_and_deviations(self, weights: Floats) -> Floats:
-        """Each domain's sums (2, B, H) of the `weights`, and of those times y − ȳ_h."""
-        count, weights = self.records.domain_count, np.ascontiguousarray(weights, dtype=float)
-        # A read-only array is another type to a kernel, which would be compiled again for it.
-        weights = weights.view()
-        weights.flags.writeable = False
-        return _domain_sums(self._cells, self.complete_cases, self.centred_y, weights, count)
+    def sizes_and_deviations(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Each domain's sums (B, H) of the `weights`, and of those times y − ȳ_h."""
+        codes, count = self.case_codes, self.records.domain_count
+        return group_sums(codes, weights, count), group_sums(codes, weights * self.centred_y, count)
 
     def gather(self, values: Floats) -> Floats:
         """The sampled units' part, (B, q, n), of `values` (q, M) for all the records."""
@@ -199,24 +210,7 @@ class Sample:
         """Where each unit's domain stands in a flattened (B, H)."""
         return self.codes + self.records.domain_count * np.arange(len(self.units))[:, None]
 
-
-def _plain_domain_sums(
-    cells: Integers, counted: Flags, values: Floats, weights: Floats, count: int
-) -> Floats:
-    terms = (weights[counted], (weights * values)[counted])
-    sums = [np.bincount(cells[counted], each, len(cells) * count) for each in terms]
-    return np.array(sums, dtype=float).reshape(2, len(cells), count)
-
-
-@with_twin(_plain_domain_sums)
-@kernel
-def _domain_sums(
-    cells: Integers, counted: Flags, values: Floats, weights: Floats, count: int
-) -> Floats:
-    sums = np.zeros((2, len(cells) * count))
-    for sample in range(len(cells)):
-        for unit in range(cells.shape[1]):
-            if counted[sample, unit]:
-                sums[0, cells[sample, unit]] += weights[sample, unit]
-                sums[1, cells[sample, unit]] += weights[sample, unit] * values[sample, unit]
-    return sums.reshape(2, len(cells), count)
+    @cached_property
+    def _places(self) -> Integers:
+        """The same in a flattened (B, H, n)."""
+        return self._cells * self.units.shape[1] + np.arange(self.units.shape[1])

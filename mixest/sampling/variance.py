@@ -15,10 +15,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
-from mixest.compiled import kernel, with_twin
 from mixest.lazy import cached_property
 from mixest.sampling.clusters import SampledClusters
+from mixest.sampling.deviations import deviations, squared_deviations
 from mixest.sampling.scheme import CERTAIN, Draws, Scheme
+from mixest.sampling.sums import group_sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,8 +69,10 @@ class DesignVariance:
 
     def of_totals(self, contributions: Floats) -> Floats:
         """The variances (B, K) of the sums of `contributions` (B, K, n); NaN where unknowable."""
-        terms = self.terms(contributions)
-        variances = np.einsum("bkt,bkt->bk", terms, terms)
+        variances = squared_deviations(*self._primary_arrays(contributions))
+        if self._within is not None:
+            terms = self._second_stage_terms(contributions)
+            variances += np.einsum("bkt,bkt->bk", terms, terms)
         if self.scheme.size_variance:
             typical = divide((contributions * self.random[:, None]).sum(axis=2), self._random_size)
             variances += self.scheme.size_variance * typical**2
@@ -115,8 +118,8 @@ class DesignVariance:
             places, width = self._to_primaries(np.arange(len(starts))), len(starts)
         else:
             places, width = self.clusters.slots, self.clusters.count
-        cells = (count * np.arange(batch)[:, None] + codes) * width + places
-        counts = np.bincount(cells[self.random & (codes >= 0)], minlength=batch * count * width)
+        cells = codes if width == 1 else np.maximum(codes.astype(np.int32) * width + places, -1)
+        counts = group_sums(cells, self.random, count * width).astype(int)
         counts, random = counts.reshape(batch, count, width), self._random[:, None]
         if self.clusters is None:
             return counts
@@ -125,18 +128,23 @@ class DesignVariance:
 
     def terms(self, contributions: Floats) -> Floats:
         """(B, K, `term_count`), whose squares add up to V."""
-        sums = contributions if self.clusters is None else self.clusters.sums(contributions)
-        sums, edges = (
-            np.ascontiguousarray(sums, float),
-            np.append(self.scheme.stratum_starts, sums.shape[2]),
-        )
-        terms = _deviations(sums, self._factors, self._roots, self._centred, edges)
-        if self.clusters is None or self._within is None:
+        terms = deviations(*self._primary_arrays(contributions))
+        if self._within is None:
             return terms
+        return np.concatenate([terms, self._second_stage_terms(contributions)], axis=2)
+
+    def _primary_arrays(
+        self, contributions: Floats
+    ) -> tuple[Floats, Floats, Floats, Floats, Integers]:
+        sums = contributions if self.clusters is None else self.clusters.sums(contributions)
+        edges = np.append(self.scheme.stratum_starts, sums.shape[2])
+        return np.ascontiguousarray(sums, float), self._factors, self._roots, self._centred, edges
+
+    def _second_stage_terms(self, contributions: Floats) -> Floats:
+        assert self.clusters is not None and self._within is not None
         within = self._within[:, None]
         means = divide(self.clusters.sums(contributions * within), self.clusters.sums(within), 0.0)
-        inner = (contributions - self.clusters.spread(means)) * np.sqrt(within)
-        return np.concatenate([terms, inner], axis=2)
+        return (contributions - self.clusters.spread(means)) * np.sqrt(within)
 
     def _of_units(self, values: Floats) -> Floats:
         drawn = values[self.draws.units]
@@ -226,36 +234,3 @@ class DesignVariance:
         if len(starts) == 1:
             return values
         return np.repeat(values, np.diff(starts, append=self._first_stage.shape[1]), axis=-1)
-
-
-def _plain_deviations(
-    sums: Floats, factors: Floats, roots: Floats, centred: Floats, edges: Integers
-) -> Floats:
-    totals, wholes = (
-        np.add.reduceat(each, edges[:-1], axis=2)
-        for each in (sums * factors[:, None], factors[:, None])
-    )
-    means = divide(totals, wholes, fill=0.0).repeat(np.diff(edges), axis=2)
-    return (sums - means * centred[:, None]) * roots[:, None]
-
-
-@with_twin(_plain_deviations)
-@kernel
-def _deviations(
-    sums: Floats, factors: Floats, roots: Floats, centred: Floats, edges: Integers
-) -> Floats:
-    """√c (u − ū) for `sums` (B, K, m), whose strata lie between `edges`."""
-    terms = np.empty(sums.shape)
-    for sample in range(len(sums)):
-        for stratum in range(len(edges) - 1):
-            part = slice(edges[stratum], edges[stratum + 1])
-            factor, root, flag = factors[sample, part], roots[sample, part], centred[sample, part]
-            whole = factor.sum()
-            for target in range(sums.shape[1]):
-                own, term, total = sums[sample, target, part], terms[sample, target, part], 0.0
-                for unit in range(len(own)):
-                    total += factor[unit] * own[unit]
-                mean = total / whole if whole > 0 else 0.0
-                for unit in range(len(own)):
-                    term[unit] = (own[unit] - mean * flag[unit]) * root[unit]
-    return terms

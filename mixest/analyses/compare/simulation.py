@@ -1,13 +1,16 @@
 """What a comparison has simulated, and all that is worked out from it. `Comparison` shows it."""
 
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare import summary
+from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.remarks import conditional_remark, trouble_remarks
 from mixest.analyses.compare.request import Request
@@ -18,6 +21,8 @@ from mixest.estimands import Target, Targets
 from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
 from mixest.inference.intervals import Estimates
 from mixest.sampling.designs.inputs import DesignInputs
+
+_SAMPLES_PER_PART = 5_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,8 +121,7 @@ class Simulation:
 
         def of(estimates: Estimates) -> Intervals:
             given = slice(0 if np.isnan(estimates.errors).all() else None)
-            ends = estimates.rows(given).intervals(self.targets, self.confidence)
-            below, above = map(self.errors, ends)
+            below, above = map(self.errors, self._ends(estimates.rows(given)))
             return Intervals.of(below, above, self.confidence, self.scales)
 
         return {
@@ -125,32 +129,57 @@ class Simulation:
             for key, outcome in self.outcomes.items()
         }
 
+    def _ends(self, estimates: Estimates) -> tuple[Floats, Floats]:
+        """The beta quantiles of many samples are slow enough to be shared among the cores."""
+        count = len(estimates.values)
+        work = partial(Estimates.intervals, targets=self.targets, confidence=self.confidence)
+        if count <= _SAMPLES_PER_PART:
+            return work(estimates)
+        starts = range(0, count, _SAMPLES_PER_PART)
+        with ThreadPoolExecutor(core_count()) as pool:
+            parts = (estimates.rows(slice(start, start + _SAMPLES_PER_PART)) for start in starts)
+            lows, highs = zip(*pool.map(work, parts), strict=True)
+        return np.vstack(lows), np.vstack(highs)
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """A row's label, modulo K, is its target's position."""
-        parts = []
-        targets = self.targets.columns()
-        for (design, size), outcome in self.outcomes.items():
-            baseline = self.errors(outcome.estimates[DIRECT.name].values)
-            intervals = self._intervals[design, size]
-            for name, estimates in self.chosen(outcome).items():
-                columns = {
-                    "design": design,
-                    "n": size,
-                    "estimator": name,
-                    **targets,
-                    "truth": self.targets.truth,
-                    **summary.accuracy(self.errors(estimates.values), baseline, self.scales),
-                    **intervals[name].columns(intervals[DIRECT.name]),
-                    "unconverged": outcome.events["unconverged", name],
-                    "redrawn": outcome.events["redrawn", None],
-                }
-                parts.append(pd.DataFrame(columns))
-        table = pd.concat(parts, ignore_index=True)
+        parts = [
+            self._columns(key, name)
+            for key, each in self.outcomes.items()
+            for name in self.chosen(each)
+        ]
+        names, count = [each["estimator"] for each in parts], len(self.targets)
+        grids = {
+            key: np.array([np.broadcast_to(each[key], count) for each in parts]) for key in parts[0]
+        }
         # A target that a user's function never returns is blank, unless it returned nothing at all.
-        usable, places = table["usable"], table.index % len(self.targets)
-        blank = usable.groupby([table["estimator"], places]).transform("sum") == 0
-        blank &= usable.groupby(table["estimator"]).transform("sum") > 0
-        table.loc[blank & ~table["estimator"].isin(ESTIMATORS), "failed"] = 0
-        names = table["estimator"][:: len(self.targets)]
+        for name in set(names) - set(ESTIMATORS):
+            own = grids["estimator"] == name
+            usable = (grids["usable"] * own).sum(axis=0)
+            grids["failed"][own & (usable == 0) & usable.any()] = 0
+        columns = {key: grid.ravel() for key, grid in grids.items()}
+        table = pd.DataFrame({**columns, "domain": pd.Series(columns["domain"], dtype=object)})
         return table[np.hstack([self.targets.where(declaration_of(name).gives) for name in names])]
+
+    def _columns(self, scenario: tuple[str, int], name: str) -> dict[str, Any]:
+        """One estimator's part of the table, under one design and sample size."""
+        outcome, intervals = self.outcomes[scenario], self._intervals[scenario]
+        errors, baseline = (
+            self.errors(outcome.estimates[each].values) for each in (name, DIRECT.name)
+        )
+        return {
+            "design": scenario[0],
+            "n": scenario[1],
+            "estimator": name,
+            **self._target_columns,
+            "truth": self.targets.truth,
+            **summary.accuracy(errors, baseline, self.scales),
+            **intervals[name].columns(intervals[DIRECT.name]),
+            "unconverged": outcome.events["unconverged", name],
+            "redrawn": outcome.events["redrawn", None],
+        }
+
+    @cached_property
+    def _target_columns(self) -> dict[str, np.ndarray]:
+        return {name: column.to_numpy(object) for name, column in self.targets.columns().items()}

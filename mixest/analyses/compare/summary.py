@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
+from mixest.arrays import Flags, Floats, Integers, divide
 
 # An error below this share of the true value is rounding, as in a census.
 _ROUNDING = 1e-13
@@ -30,16 +30,17 @@ class SamplingDistribution:
 
 def errors_of(values: Floats, truth: Floats, spread: Floats) -> Floats:
     """Estimates less the truth. `spread` is each target's natural scale, for a truth of zero."""
-    errors = values - truth
+    # With each target in one stretch of memory, the sums over replications are far quicker.
+    errors = np.subtract(values, truth, order="F")
     errors[np.abs(errors) <= _ROUNDING * (np.abs(truth) + spread)] = 0
     return errors
 
 
 def mean_with_error(values: Floats) -> tuple[Floats, Floats]:
-    usable = ~np.isnan(values)
-    count = usable.sum(axis=0)
-    mean = divide(np.where(usable, values, 0).sum(axis=0), count)
-    gaps = np.where(usable, values - mean, 0)
+    missing = np.isnan(values)
+    count = _usable_counts(missing)
+    mean = divide(_zeroed(values, missing).sum(axis=0), count)
+    gaps = _zeroed(values - mean, missing)
     return mean, np.sqrt(divide(np.einsum("rk,rk->k", gaps, gaps), count * (count - 1.0)))
 
 
@@ -49,9 +50,9 @@ def paired_ratio(losses: Floats, baseline: Floats) -> tuple[Floats, Floats]:
     The error is the delta method's for paired samples: that of the mean of loss − ratio · baseline,
     over the mean of the baseline.
     """
-    usable = ~np.isnan(losses + baseline)
-    own, other = (np.where(usable, part, 0) for part in (losses, baseline))
-    total, count = other.sum(axis=0), usable.sum(axis=0)
+    missing = np.isnan(losses + baseline)
+    own, other = (_zeroed(part, missing) for part in (losses, baseline))
+    total, count = other.sum(axis=0), _usable_counts(missing)
     ratio = divide(own.sum(axis=0), total)
     gaps = own - ratio * other
     squares = np.einsum("rk,rk->k", gaps, gaps) * divide(count, count - 1.0)
@@ -71,7 +72,7 @@ def accuracy(errors: Floats, baseline: Floats, unit: Floats) -> dict[str, np.nda
     bias, bias_error = mean_with_error(errors)
     mse, mse_error = mean_with_error(errors**2)
     rmse = np.sqrt(mse)
-    usable = (~np.isnan(errors)).sum(axis=0)
+    usable = _usable_counts(np.isnan(errors))
     return {
         "efficiency": 100 * efficiency,
         "efficiency_mcse": 100 * efficiency_error,
@@ -98,5 +99,16 @@ def interval_quality(below: Floats, above: Floats) -> dict[str, np.ndarray]:
         "coverage_mcse": 100 * coverage_error,
         "width": width,
         "width_mcse": width_error,
-        "intervals": (~missing).sum(axis=0),
+        "intervals": _usable_counts(missing),
     }
+
+
+def _usable_counts(missing: Flags) -> Integers:
+    """Mostly nothing is missing, and then neither this nor `_zeroed` has any work."""
+    if missing.any():
+        return (~missing).sum(axis=0)
+    return np.full(missing.shape[1:], len(missing))
+
+
+def _zeroed(values: Floats, missing: Flags) -> Floats:
+    return np.where(missing, 0, values) if missing.any() else values

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide, row_sums, weighted_sums
+from mixest.compiled import kernel, with_twin
 from mixest.estimators.assisted.constants import MOST_MOVE
 from mixest.estimators.assisted.predictions import FrameSums, Predictions, WorkingModel
 from mixest.sampling.sample import Sample
@@ -49,7 +50,8 @@ def difference_estimates(
     correcting = without = predicted.posterior
     if model.membership:
         correcting, without = model.membership.correcting, model.membership.left_out
-    members, observed = sample.members, sample.members * sample.centred_y[:, None]
+    members = sample.members.astype(float)
+    observed = members * sample.centred_y[:, None]
 
     unsampled = sums.mass - weighted_sums(predicted.posterior, sample.multipliers)
     sizes = sample.counts + np.maximum(unsampled, 0) * (sample.counts > 0)
@@ -61,8 +63,10 @@ def difference_estimates(
     def residuals(posterior: Floats, deviations: Floats) -> tuple[Floats, Floats]:
         """z (y − θ_h) − τ_h (μ_h − θ_h) for each domain, and y − Σ τ_h μ_h."""
         of_y, of_membership = observed - posterior * deviations, members - posterior
-        whole = row_sums(of_y + of_membership * model.domain_gaps[..., None])
-        return of_y - of_membership * deviation[..., None], whole
+        whole = row_sums(of_y) + model.domain_gaps[:, None] @ of_membership
+        of_membership *= deviation[..., None]
+        of_y -= of_membership
+        return of_y, whole
 
     own, whole = residuals(correcting, predicted.deviations)
     means = sample.domain_means + deviation
@@ -72,8 +76,8 @@ def difference_estimates(
     means += _trimming(sample, excess, own, predicted.mean_variances) * inverse
 
     # A fit lies closer to its own sample than to the frame, so errors are judged without each unit.
-    left_out = observed - model.regression.left_out[:, None]
-    own, whole = residuals(without, np.where(members, left_out, predicted.deviations))
+    left_out = sample.centred_y - model.regression.left_out
+    own, whole = residuals(without, sample.with_own_domain(predicted.deviations, left_out))
     return DifferenceEstimates(
         Linearised(means, own * inverse[..., None]),
         Linearised(sizes / size, (members - without) / size),
@@ -86,6 +90,24 @@ def _trimming(sample: Sample, excess: Floats, residuals: Floats, variances: Floa
     expected = weighted_sums(variances, (excess + sample.multipliers) * excess.clip(0))
     # A heavy weight alone is no reason to trim, and under nonresponse trimming it would bias.
     heavy = np.maximum(divide(excess, row_sums(excess), fill=0.0) * row_sums(sample.counts), 1)
-    limit = MOST_MOVE * np.sqrt(expected)[..., None] * heavy[:, None]
-    biases = residuals * excess[:, None]
+    return _cut_off(np.ascontiguousarray(residuals), excess, MOST_MOVE * np.sqrt(expected), heavy)
+
+
+def _plain_cut_off(residuals: Floats, excess: Floats, limits: Floats, heavy: Floats) -> Floats:
+    limit, biases = limits[..., None] * heavy[:, None], residuals * excess[:, None]
     return (biases.clip(-limit, limit) - biases).sum(axis=2)
+
+
+@with_twin(_plain_cut_off)
+@kernel
+def _cut_off(residuals: Floats, excess: Floats, limits: Floats, heavy: Floats) -> Floats:
+    changes = np.empty(limits.shape)
+    for sample in range(len(residuals)):
+        for group in range(residuals.shape[1]):
+            own, change = residuals[sample, group], 0.0
+            for unit in range(len(own)):
+                limit = limits[sample, group] * heavy[sample, unit]
+                bias = own[unit] * excess[sample, unit]
+                change += np.minimum(np.maximum(bias, -limit), limit) - bias
+            changes[sample, group] = change
+    return changes

@@ -37,7 +37,7 @@ class Membership:
 
     def at(self, points: Covariates) -> Floats:
         """τ (B, H, M)."""
-        return self.combined(self.candidates(points), self.damping(points))
+        return self.calibrated(self.average(self.candidates(points), self.damping(points)))
 
     def arrays(self) -> MembershipArrays:
         parts = (
@@ -49,23 +49,29 @@ class Membership:
         own = (self.logits, self.model_weights, self.centre, self.precision, self.calibration)
         return MembershipArrays(*(np.ascontiguousarray(each, dtype=float) for each in parts + own))
 
-    def candidates(self, points: Covariates) -> list[Floats]:
+    def candidates(self, points: Covariates, mixture_logs: Floats | None = None) -> list[Floats]:
+        """Any `mixture_logs` at these points are used up."""
+        logs = _mixture_logs(self.mixture, points) if mixture_logs is None else mixture_logs
         logits = [
             probabilities(each[..., :1] + product(each[..., 1:], points.u)) for each in self.logits
         ]
-        return [probabilities(_mixture_logs(self.mixture, points)), *logits]
+        return [probabilities(logs), *logits]
 
     def damping(self, points: Covariates) -> Floats:
         gaps = points.x[..., None, : self.centre.shape[2], :] - self.centre[..., None]
         return 1 / (1 + np.einsum("bhj,bhjm,bhjm->bhm", self.precision, gaps, gaps))
 
-    def combined(self, candidates: list[Floats], damping: Floats) -> Floats:
-        factors = self.model_weights[..., None, None] * self.calibration[..., None]
+    def average(self, candidates: list[Floats], damping: Floats) -> Floats:
+        """τ before it is calibrated."""
+        factors = self.model_weights[..., None, None]
         average = factors[0] * candidates[0]
         for factor, candidate in zip(factors[1:], candidates[1:], strict=True):
             average += factor * candidate
         average *= damping
-        return normalised(average)
+        return average
+
+    def calibrated(self, average: Floats) -> Floats:
+        return normalised(average * self.calibration[..., None])
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +91,9 @@ def fit_membership(
     present, weights = sample.counts > 0, sample.weights * sample.unit_scale
     logits, left_out = _logits(sample, points.u, weights, spread)
     densities = mixture.family.densities(mixture.components)
-    left_out.insert(0, _mixture_left_out(sample, mixture, _mixture_logs(densities, points), size))
-    own = np.array([np.einsum("bhn,bhn->bn", each, sample.members) for each in left_out])
+    logs = _mixture_logs(densities, points)
+    left_out.insert(0, _mixture_left_out(sample, mixture, logs, size))
+    own = np.array([*map(sample.in_own_domain, left_out)])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
     if (clusters := sample.clusters) is not None:
         # Counted as independent, a few large clusters would give one candidate all the weight.
@@ -100,17 +107,15 @@ def fit_membership(
     precision[..., sample.records.numeric_count :] = 0
     model = Membership(densities, logits, model_weights, moments.mean, precision, 1.0 * present)
 
-    candidates, damping = model.candidates(points), model.damping(points)
+    candidates, damping = model.candidates(points, logs), model.damping(points)
+    fitted, without = (model.average(each, damping) for each in (candidates, left_out))
     # A unit's part in its own τ is a bias that matters in large samples, and leaving it out is
     # noise that matters in small ones.
     effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
     part = (effective / (effective + LARGE_SAMPLE))[:, None, None]
-    pairs = zip(candidates, left_out, strict=True)
-    correcting = [(1 - part) * fitted + part * without for fitted, without in pairs]
-    model = replace(model, calibration=_calibration(sample, model.combined(correcting, damping)))
-    return FittedMembership(
-        model, *(model.combined(each, damping) for each in (candidates, left_out, correcting))
-    )
+    correcting = (1 - part) * fitted + part * without
+    model = replace(model, calibration=_calibration(sample, model.calibrated(correcting)))
+    return FittedMembership(model, *map(model.calibrated, (fitted, without, correcting)))
 
 
 def _logits(
@@ -145,8 +150,8 @@ def _mixture_left_out(sample: Sample, mixture: Fits, logs: Floats, size: int) ->
     part = divide(weights, sample.of_own_domain(size * components.weight), fill=0.0)
     kept = 1 - np.minimum(part, MOST_LEVERAGE)
     points = sample.gather(family.scale.frame.values)
-    change = family.left_out_change(components, points, sample.members, kept)
-    return probabilities(logs + sample.members * change[:, None])
+    change = family.left_out_change(components, points, sample.codes, kept)
+    return probabilities(sample.with_own_domain(logs, sample.in_own_domain(logs) + change))
 
 
 def _calibration(sample: Sample, posterior: Floats) -> Floats:

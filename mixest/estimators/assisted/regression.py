@@ -8,9 +8,9 @@ from mixest.arrays import Floats, divide, product
 from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS
 from mixest.estimators.assisted.covariates import INDICATOR_SPREAD, Covariates, Range
 from mixest.estimators.assisted.kernels import MOST_GROWTH, RegressionArrays
+from mixest.estimators.assisted.leaving_out import Lines, left_out_residuals
 from mixest.models.moments import domain_moments, inverse_covariance
 from mixest.models.multinomial import probabilities
-from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
 _SCORING_STEPS = 4
@@ -102,32 +102,10 @@ def averaged_lines(
     own = inverse_covariance(squares + prior)
     common = own @ prior @ inverse_covariance(pooled + indicators)
 
-    members = sample.members.astype(float)
-    gaps = values - moments.mean.mT @ members
-    x, y = gaps[:, :-1], gaps[:, -1]
-    by_domain = members[:, :, None] * x[:, None]
-    alone = sample.of_own_domain(divide(1.0, moments.weight, fill=0.0))
-    slopes, residuals = [], []
-    for borrowed in (common, np.zeros_like(own)):
-        slopes.append((own @ products + borrowed @ products.sum(axis=1, keepdims=True))[..., 0])
-        fitted = y - (slopes[-1].mT @ members * x).sum(axis=1)
-        if (clusters := sample.clusters) is None:
-            # What follows below comes to this for clusters of one unit.
-            distances = np.einsum("bhin,bin->bn", product(own + borrowed, by_domain), x)
-            leverages = weights * (alone + distances)
-            residuals.append(fitted / (1 - leverages.clip(0, MOST_LEVERAGE)))
-            continue
-        # What its cluster's residuals add to a unit's fit; then the leverage along that direction.
-        scores = clusters.totals(by_domain * (weights * fitted)[:, None, None])
-        moves = own @ scores + borrowed @ scores.sum(axis=1, keepdims=True)
-        levels = (clusters.totals(members * (weights * fitted)[:, None]) * members).sum(axis=1)
-        part = alone * levels + (moves * by_domain).sum(axis=(1, 2))
-        leverages = divide(
-            clusters.totals(weights * part**2), clusters.totals(weights * part * fitted), 0.0
-        )
-        residuals.append(fitted + part / (1 - leverages.clip(0, MOST_LEVERAGE)))
-
-    left = (members @ (np.square(residuals) * weights)[..., None])[..., 0]
+    borrowing = np.array([common, np.zeros_like(own)])
+    slopes = (own @ products + borrowing @ products.sum(axis=1, keepdims=True))[..., 0]
+    lines = Lines(moments.mean, divide(1.0, moments.weight, fill=0.0), slopes, own, borrowing)
+    residuals, left = left_out_residuals(sample, values, weights, lines)
     # The floor keeps rounding error from deciding where the lines fit exactly.
     left += 1e-12 * sums[..., -1, -1] + 1e-300
     model_weights = probabilities(-(sample.counts * np.log(left)).sum(axis=2)[None] / 2)[0]

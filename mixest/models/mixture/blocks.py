@@ -16,8 +16,8 @@ from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.frame import Frame, Points, exact_frame
+from mixest.models.mixture.kernels import NODES
 
-NODES = 8
 _ABOUT_LEAVES = 1024
 
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.compiled import short_kernel
 from mixest.models.mixture.family import Family
 from mixest.models.mixture.frame import Frame, Points
 from mixest.models.moments import VARIANCE_FLOOR, Moments
@@ -47,7 +48,7 @@ def article_step(sampled: Moments, unsampled: Moments, _rows: Integers) -> Momen
     weight = sampled.weight + unsampled.weight
     part = divide(unsampled.weight, weight, fill=0.0)[..., None]
     return Moments(
-        divide(weight, weight.sum(axis=1, keepdims=True), fill=0.0),
+        divide(weight, row_sums(weight), fill=0.0),
         sampled.mean + part * (unsampled.mean - sampled.mean),
         sampled.covariance + part[..., None] * (unsampled.covariance - sampled.covariance),
     )
@@ -74,49 +75,88 @@ def run_em(
     nothing = Moments(np.zeros_like(sampled.weight), sampled.mean, sampled.covariance)
     current = start or step(sampled, nothing, active)
     final = current.rows(active)
-    history = [current]
+    history, weights = [current], np.ascontiguousarray(sampled.weight)
     iterations = np.zeros(batch, dtype=np.int64)
     change = np.full(batch, np.inf)
     for iteration in range(1, stopping.iterations + 1):
         sums = family.posterior_sums(current, frame, removed)
-        sums *= factors[active, None, None, None]
-        updated = step(sampled, _unsampled_moments(sums, current.mean, sampled.weight), active)
-        change[active] = _largest_change(current, updated)
-        iterations[active] = iteration
-        final.weight[active] = updated.weight
-        final.mean[active] = updated.mean
-        final.covariance[active] = updated.covariance
-        current = updated
+        others = Moments(
+            *_unsampled_moments(sums, factors, np.ascontiguousarray(current.mean), weights)
+        )
+        previous, current = current, step(sampled, others, active)
+        moves = _largest_change(*_arrays(previous), *_arrays(current))
         if batch == 1:
             history.append(current)
-        going = np.flatnonzero(change[active] >= stopping.tolerance)
-        if len(going) == 0:
+        going = (moves >= stopping.tolerance) & (iteration < stopping.iterations)
+        if going.all():
+            continue
+        ended = active[~going]
+        change[ended], iterations[ended] = moves[~going], iteration
+        for whole, part in zip(vars(final).values(), vars(current).values(), strict=True):
+            whole[ended] = part[~going]
+        if len(rows := np.flatnonzero(going)) == 0:
             break
-        if len(going) < len(active):
-            active = active[going]
-            current, sampled = current.rows(going), sampled.rows(going)
-            removed = removed.rows(going)
+        active, factors, weights = active[rows], factors[rows], weights[rows]
+        current, sampled, removed = current.rows(rows), sampled.rows(rows), removed.rows(rows)
     converged = change < (stopping.tolerance or _SETTLED)
     return Fits(family, final, iterations, converged, tuple(history))
 
 
-def _unsampled_moments(sums: Floats, centre: Floats, sampled_weight: Floats) -> Moments:
-    mass = sums[..., 0, 0]
-    # Where the sample's own units are all that a component holds, only rounding error is left.
-    mass = np.where(mass > 1e-11 * sampled_weight, mass, 0.0)
-    inverse = divide(1.0, mass, fill=0.0)[..., None]
-    shift = sums[..., 1:, 0] * inverse
-    covariance = sums[..., 1:, 1:] * inverse[..., None] - shift[..., :, None] * shift[..., None, :]
-    return Moments(mass, centre + shift, covariance)
+def _arrays(moments: Moments) -> list[Floats]:
+    """A kernel would be compiled again for each other layout."""
+    return [np.ascontiguousarray(each) for each in vars(moments).values()]
 
 
-def _largest_change(old: Moments, new: Moments) -> Floats:
+@short_kernel
+def _unsampled_moments(
+    sums: Floats, factors: Floats, centre: Floats, sampled_weight: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The `Moments` behind the E-step's `sums` about the `centre`."""
+    batch, domains, variables = centre.shape
+    weight, mean = np.zeros((batch, domains)), centre.copy()
+    covariance = np.zeros((batch, domains, variables, variables))
+    for sample in range(batch):
+        for domain in range(domains):
+            mass = sums[sample, domain, 0, 0]
+            # Where the sample's own units are all that a component holds, only rounding is left.
+            if not mass * factors[sample] > 1e-11 * sampled_weight[sample, domain]:
+                continue
+            weight[sample, domain], inverse = mass * factors[sample], 1 / mass
+            for row in range(variables):
+                shift = sums[sample, domain, row + 1, 0] * inverse
+                mean[sample, domain, row] += shift
+                for column in range(row + 1):
+                    square = sums[sample, domain, row + 1, column + 1] * inverse
+                    square -= shift * (sums[sample, domain, column + 1, 0] * inverse)
+                    covariance[sample, domain, row, column] = square
+                    covariance[sample, domain, column, row] = square
+    return weight, mean, covariance
+
+
+@short_kernel
+def _largest_change(
+    old_weight: Floats,
+    old_mean: Floats,
+    old_covariance: Floats,
+    weight: Floats,
+    mean: Floats,
+    covariance: Floats,
+) -> Floats:
     """The largest move of a share, or of a mean or covariance in the component's own spread."""
-    spread = np.sqrt(np.maximum(np.diagonal(new.covariance, axis1=2, axis2=3), VARIANCE_FLOOR))
-    scale = spread[..., :, None] * spread[..., None, :]
-    moves = (
-        new.weight - old.weight,
-        (new.mean - old.mean) / spread,
-        (new.covariance - old.covariance) / scale,
-    )
-    return np.abs(np.hstack([move.reshape(len(spread), -1) for move in moves])).max(axis=1)
+    batch, domains, variables = mean.shape
+    changes, inverse = np.empty(batch), np.empty(variables)
+    for sample in range(batch):
+        most = 0.0
+        for domain in range(domains):
+            most = np.maximum(most, abs(weight[sample, domain] - old_weight[sample, domain]))
+            for row in range(variables):
+                variance = max(covariance[sample, domain, row, row], VARIANCE_FLOOR)
+                inverse[row] = 1 / np.sqrt(variance)
+                move = mean[sample, domain, row] - old_mean[sample, domain, row]
+                most = np.maximum(most, abs(move) * inverse[row])
+                for column in range(row + 1):
+                    move = covariance[sample, domain, row, column]
+                    move -= old_covariance[sample, domain, row, column]
+                    most = np.maximum(most, abs(move) * inverse[row] * inverse[column])
+        changes[sample] = most
+    return changes

@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from scipy.special import ndtr
 
-from mixest.arrays import Flags, Floats
+from mixest.arrays import Floats, Integers, of_own_group
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.models.mixture.components import Densities, densities
@@ -48,7 +48,7 @@ class Family(Protocol):
         """In the form that the compiled sums take, on the scale of the `regressors`."""
 
     def left_out_change(
-        self, components: Moments, points: Floats, members: Flags, kept: Floats
+        self, components: Moments, points: Floats, codes: Integers, kept: Floats
     ) -> Floats:
         """What each unit's log density (B, n) in its own component gains if it is taken out.
 
@@ -71,10 +71,12 @@ class Normal:
         return densities(components)
 
     def left_out_change(
-        self, components: Moments, points: Floats, members: Flags, kept: Floats
+        self, components: Moments, points: Floats, codes: Integers, kept: Floats
     ) -> Floats:
         own, variables = densities(components), points.shape[1]
-        squares = 2 * np.where(members, own.offset[..., None] - own.logs(points), 0.0).sum(axis=1)
+        gaps = points - of_own_group(own.mean, codes)
+        whitened = np.einsum("bijn,bjn->bin", of_own_group(own.whitening, codes), gaps)
+        squares = 2 * np.einsum("bin,bin->bn", whitened, whitened)
         narrowed = 1 - np.minimum(squares * (1 - kept) / kept, MOST_LEVERAGE)
         change = (1 + variables / 2) * np.log(kept) - np.log(narrowed) / 2
         return change - squares * (1 / (kept * narrowed) - 1) / 2

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import gammainc, gammaln
 
-from mixest.arrays import Flags, Floats
+from mixest.arrays import Floats, Integers, of_own_group
 from mixest.compiled import inner_kernel, kernel
 from mixest.data.population import Population
 from mixest.errors import MixestError
@@ -60,11 +60,13 @@ class Gamma:
         return Densities(offset + shift, np.zeros((*shapes.shape, count)), 0 * shapes, slopes)
 
     def left_out_change(
-        self, components: Moments, points: Floats, members: Flags, kept: Floats
+        self, components: Moments, points: Floats, codes: Integers, kept: Floats
     ) -> Floats:
         x, kept = self._positive(points), kept[:, None]
         variances = np.diagonal(components.covariance, axis1=2, axis2=3)
-        mean, variance = (each.mT @ members for each in (components.mean - self._origin, variances))
+        mean, variance = (
+            of_own_group(each, codes) for each in (components.mean - self._origin, variances)
+        )
         moved = (1 - kept) / kept * (x - mean)
         without = mean - np.minimum(moved, MOST_LEVERAGE * mean)
         narrowed = variance - np.minimum(moved * (x - mean), MOST_LEVERAGE * variance)

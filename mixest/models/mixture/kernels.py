@@ -5,7 +5,7 @@ Domains are rows and units are the inner loop, so that every loop over units vec
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Flags, Floats, Integers
 from mixest.compiled import inner_kernel, kernel
 
 # Units taken at a time: their working rows stay in the processor's first cache.
@@ -14,6 +14,9 @@ _LEAST_LOG = -300.0
 # The rows that a kernel for few auxiliaries works in; one for each domain follows them.
 _X, _Y, _Z, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(7)
 FEW_AUXILIARIES = 3
+# The Gauss nodes of a block.
+NODES = 8
+_LANES = 64
 
 
 @inner_kernel
@@ -148,27 +151,33 @@ def add_block_sums(
     mean: Floats,
     sums: Floats,
 ) -> None:
-    """`add_sums` over the tree that `Blocks` describes."""
+    """`add_sums` over the tree that `Blocks` describes.
+
+    Samples need much the same blocks, so a block is tested for `_LANES` of them at once.
+    """
     rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
-    terms = np.empty((offset.shape[1], 3))
-    count = nodes.shape[2]
+    lanes, work = np.zeros((3, offset.shape[1], _LANES)), np.empty((4, _LANES))
+    smooth, tested = np.empty((len(spans), _LANES), np.bool_), np.full(len(spans), -1)
     for sample in range(len(offset)):
+        group, lane = divmod(sample, _LANES)
+        if lane == 0:
+            _fill_lanes(sample, offset, whitening, mean, lanes)
         block, size = 0, 0
         while block < len(spans):
             start, end, after = spans[block, 0], spans[block, 1], spans[block, 2]
-            if end - start > count and _is_smooth(
-                values[start], values[end - 1], sample, offset, whitening, mean, terms
-            ):
-                if size + count > CHUNK:
+            if end - start > NODES and tested[block] != group:
+                _test_smoothness(values[start], values[end - 1], lanes, work, smooth[block])
+                tested[block] = group
+            if end - start > NODES and smooth[block, lane]:
+                if size + NODES > CHUNK:
                     _add_rows((_X,), rows, size, sample, offset, whitening, mean, sums)
                     size = 0
-                for node in range(count):
-                    rows[_X, size], rows[_WEIGHT, size] = (
-                        nodes[block, 0, node],
-                        nodes[block, 1, node],
-                    )
-                    size += 1
-                block = after
+                # An unsigned index needs no test for counting from the end.
+                for node in range(NODES):
+                    place = np.uint64(size + node)
+                    rows[_X, place] = nodes[np.uint64(block), 0, node]
+                    rows[_WEIGHT, place] = nodes[np.uint64(block), 1, node]
+                block, size = after, size + NODES
                 continue
             if after == block + 1:
                 for unit in range(start, end):
@@ -182,16 +191,18 @@ def add_block_sums(
 
 
 @inner_kernel
-def _is_smooth(
-    low: float,
-    high: float,
-    sample: int,
-    offset: Floats,
-    whitening: Floats,
-    mean: Floats,
-    terms: Floats,
-) -> bool:
-    """Whether 8 Gauss nodes sum the posterior from `low` to `high` to about 1e-8 of their mass.
+def _fill_lanes(first: int, offset: Floats, whitening: Floats, mean: Floats, lanes: Floats) -> None:
+    """Copy the components of the samples from the `first` on, with the samples as the last axis."""
+    for lane in range(min(_LANES, len(offset) - first)):
+        for domain in range(offset.shape[1]):
+            lanes[0, domain, lane] = offset[first + lane, domain]
+            lanes[1, domain, lane] = whitening[first + lane, domain, 0, 0]
+            lanes[2, domain, lane] = mean[first + lane, domain, 0]
+
+
+@inner_kernel
+def _test_smoothness(low: float, high: float, lanes: Floats, work: Floats, smooth: Flags) -> None:
+    """Whether 8 Gauss nodes sum each posterior from `low` to `high` to about 1e-8 of their mass.
 
     They do if it is analytic and bounded in the ellipse with foci at the ends and half-axes of
     1.76 and 1.44 half-widths, for the error then falls as 3.2⁻¹⁶. Each log density, less the
@@ -200,25 +211,36 @@ def _is_smooth(
     negligible on the block itself does not matter.
     """
     middle, half = (low + high) / 2, (high - low) / 2
-    leader = 0
-    for domain in range(len(terms)):
-        gap = whitening[sample, domain, 0, 0] * (middle - mean[sample, domain, 0])
-        reach = whitening[sample, domain, 0, 0] * half
-        terms[domain, 0] = offset[sample, domain] - gap * gap
-        terms[domain, 1], terms[domain, 2] = -2 * gap * reach, -reach * reach
-        if terms[domain, 0] > terms[leader, 0]:
-            leader = domain
-    small = 0.0
-    for domain in range(len(terms)):
-        level = terms[domain, 0] - terms[leader, 0]
-        slope = abs(terms[domain, 1] - terms[leader, 1])
-        bend = terms[domain, 2] - terms[leader, 2]
-        if 1.44 * slope + 5.07 * abs(bend) <= 1.5 or level + slope + max(bend, 0.0) < -30:
-            continue
-        # 1 / (1 + u + u²/2) bounds exp(−u) from above, and is quicker.
-        depth = -(level + 1.76 * slope + max(3.1 * bend, -2.08 * bend))
-        small += 1 / (1 + depth + depth * depth / 2) if depth > 0 else 1.0
-    return small < 0.4
+    top_level, top_slope, top_bend, small = work[0], work[1], work[2], work[3]
+    for lane in range(len(smooth)):
+        top_level[lane], small[lane] = -np.inf, 0.0
+    for domain in range(lanes.shape[1]):
+        for lane in range(len(smooth)):
+            level, slope, bend = _parabola(lanes, domain, lane, middle, half)
+            if level > top_level[lane]:
+                top_level[lane], top_slope[lane], top_bend[lane] = level, slope, bend
+    for domain in range(lanes.shape[1]):
+        for lane in range(len(smooth)):
+            level, slope, bend = _parabola(lanes, domain, lane, middle, half)
+            level, bend = level - top_level[lane], bend - top_bend[lane]
+            slope = abs(slope - top_slope[lane])
+            straight = 1.44 * slope + 5.07 * abs(bend) <= 1.5
+            negligible = level + slope + max(bend, 0.0) < -30
+            # 1 / (1 + u + u²/2) bounds exp(−u) from above, and is quicker.
+            depth = max(-(level + 1.76 * slope + max(3.1 * bend, -2.08 * bend)), 0.0)
+            small[lane] += 0.0 if straight | negligible else 1 / (1 + depth + depth * depth / 2)
+    for lane in range(len(smooth)):
+        smooth[lane] = small[lane] < 0.4
+
+
+@inner_kernel
+def _parabola(
+    lanes: Floats, domain: int, lane: int, middle: float, half: float
+) -> tuple[float, float, float]:
+    """The a, b and c of one log density."""
+    gap = lanes[1, domain, lane] * (middle - lanes[2, domain, lane])
+    reach = lanes[1, domain, lane] * half
+    return lanes[0, domain, lane] - gap * gap, -2 * gap * reach, -reach * reach
 
 
 @inner_kernel
