@@ -20,7 +20,7 @@ from mixest.estimators.auxiliary import (
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables
 from mixest.lazy import cached_property
-from mixest.models.mixture.family import FAMILIES, Family
+from mixest.models.mixture.family import Family, family_of
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws, Scheme
@@ -97,7 +97,7 @@ class Survey(Memo):
 
     @cached_property
     def family(self) -> Family:
-        return FAMILIES[self.method.family].of(self.auxiliary.frame)
+        return family_of(self.auxiliary.frame, self.method.family)
 
     @property
     def known_sizes(self) -> Integers | Floats | None:

@@ -5,7 +5,7 @@ finer set or the frame itself. Where none is close enough, the exact sums stay.
 """
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 
@@ -29,7 +29,7 @@ _LADDER = {8_000: 48_000, 13_000: 48_000, 26_000: 192_000, 52_000: 192_000}
 # choice is worth trying.
 _CHOICES = 3
 _TRIALS = 25
-_PARTS = 4
+_SAMPLES_PER_PART = 12
 # Of an estimator's RMSE, for any target. It leaves room under 2% for the trial's own noise.
 MOST_ERROR = 0.015
 # The worst trials do not count: a rare fit stands between two solutions, and nodes can tip it.
@@ -49,10 +49,11 @@ def with_chosen_nodes(experiment: Experiment) -> tuple[Scenario, ...]:
         return experiment.scenarios
     use_kernels()
     trees = cache(partial(grown_tree, population, first.family.regressors))
-    return tuple(
-        replace(scenario, survey=_survey(experiment, position, trees))
-        for position, scenario in enumerate(experiment.scenarios)
-    )
+    with ThreadPoolExecutor(1) as beside:
+        return tuple(
+            replace(scenario, survey=_survey(experiment, position, trees, beside))
+            for position, scenario in enumerate(experiment.scenarios)
+        )
 
 
 def node_notes(experiment: Experiment) -> tuple[str, ...]:
@@ -68,7 +69,9 @@ def node_notes(experiment: Experiment) -> tuple[str, ...]:
     return (Routine(note),)
 
 
-def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree]) -> Survey:
+def _survey(
+    experiment: Experiment, position: int, trees: Callable[[int], Tree], beside: Executor
+) -> Survey:
     exact = experiment.scenarios[position].survey
     estimators = [each for each in experiment.estimators(exact) if each.sums_frame]
     if not estimators:
@@ -83,29 +86,31 @@ def _survey(experiment: Experiment, position: int, trees: Callable[[int], Tree])
         summation = partial(nodes.frame, exact.auxiliary.summation)
         return exact.with_auxiliary(nodes=nodes, summation=summation)
 
-    def estimates(survey: Survey) -> Floats:
-        def of(rows: slice) -> Floats:
-            batch = Batch(survey, draws.rows(rows))
-            values = np.hstack(
-                [point_estimates(each, batch).values[:, linear] for each in estimators]
-            )
-            batch.release()
-            return values
+    def estimates(survey: Survey, rows: slice = slice(None)) -> Floats:
+        batch = Batch(survey, draws.rows(rows))
+        values = np.hstack([point_estimates(each, batch).values[:, linear] for each in estimators])
+        batch.release()
+        return values
 
+    def in_parts(survey: Survey) -> Floats:
         # The first sample alone builds what the threads then share.
-        first, parts = of(slice(1)), [slice(start, None, _PARTS) for start in range(1, _PARTS + 1)]
+        first, starts = estimates(survey, slice(1)), range(1, _TRIALS, _SAMPLES_PER_PART)
+        parts = [slice(start, start + _SAMPLES_PER_PART) for start in starts]
         with ThreadPoolExecutor(core_count()) as pool:
-            return np.vstack([first, *pool.map(of, parts)])
+            return np.vstack([first, *pool.map(partial(estimates, survey), parts)])
 
     @cache
-    def reference(count: int) -> Floats:
-        return estimates(exact if count > size / 2 else with_nodes(count, count, _CHOICES))
+    def reference(count: int) -> Future[Floats]:
+        """It is worked out while the first nodes are tried."""
+        survey = exact if count > size / 2 else with_nodes(count, count, _CHOICES)
+        return beside.submit(in_parts, survey)
 
     truth = np.tile(exact.targets.truth[linear], len(estimators))
 
-    def error(survey: Survey, wanted: Floats) -> float:
+    def error(survey: Survey, referred: Future[Floats]) -> float:
         """The largest of any estimator and target, as a part of its RMSE."""
-        squares = np.sort(np.nan_to_num((estimates(survey) - wanted) ** 2), axis=0)[:-_TIPPING]
+        found, wanted = estimates(survey), referred.result()
+        squares = np.sort(np.nan_to_num((found - wanted) ** 2), axis=0)[:-_TIPPING]
         scale = mean_with_error((wanted - truth) ** 2)[0] + (1e-10 * truth) ** 2
         return float(np.sqrt(np.nanmax(divide(squares.mean(axis=0), scale), initial=0)))
 

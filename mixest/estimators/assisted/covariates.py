@@ -1,6 +1,7 @@
 """The auxiliaries of any units, on the three scales that `em_assisted` uses."""
 
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from mixest.sampling.scheme import CERTAIN
 
 # The standard deviation of an indicator that half the units have. A rare one counts as the same.
 INDICATOR_SPREAD = 0.5
+# A frame's `spread` and `t`, which all its designs and sample sizes share.
+_SCORES: WeakKeyDictionary[Scale, tuple[Floats, Floats]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,19 +68,17 @@ class FrameCovariates:
     def __init__(self, survey: Survey) -> None:
         self.frame: Population = survey.auxiliary.frame
         self.scale: Scale = survey.family.regressors
-        spread = self.scale.frame.values.std(axis=1)
-        self.spread = np.where(
-            np.arange(len(spread)) < self.frame.numeric_count, spread, INDICATOR_SPREAD
-        )
+        if self.scale not in _SCORES:
+            spread = self.scale.frame.values.std(axis=1)
+            spread[self.frame.numeric_count :] = INDICATOR_SPREAD
+            _SCORES[self.scale] = spread, _scores(self.scale, spread, self.scale.frame.values)
+        self.spread, t = _SCORES[self.scale]
         self.design_rows = _design_rows(survey)
-        found = self.of(self.frame.standardised.values, self.scale.frame.values, self.design_rows)
-        self.units = Covariates(found.x, found.u, found.t, self.frame.codes)
+        x, t = _with_rows(self.frame.standardised.values, t, self.design_rows)
+        self.units = Covariates(x, self.scale.frame.values, t, self.frame.codes)
 
     def of(self, x: Floats, u: Floats, design_rows: Floats) -> Covariates:
-        t = u / self.spread[:, None]
-        t = np.where(self.scale.logged[:, None], t, np.arcsinh(t))
-        if design_rows.size:
-            x, t = np.vstack([x, design_rows[0]]), np.vstack([t, design_rows[1]])
+        x, t = _with_rows(x, _scores(self.scale, self.spread, u), design_rows)
         return Covariates(x, u, t)
 
     def at(self, x: Floats) -> Covariates:
@@ -91,6 +92,17 @@ class FrameCovariates:
         x = sample.gather(self.units.x) if self.design_rows.size else sample.x
         u = sample.gather(self.units.u) if self.scale.logged.any() else sample.x
         return Covariates(x, u, sample.gather(self.units.t), sample.codes)
+
+
+def _scores(scale: Scale, spread: Floats, u: Floats) -> Floats:
+    t = u / spread[:, None]
+    return np.arcsinh(t, out=t, where=~scale.logged[:, None])
+
+
+def _with_rows(x: Floats, t: Floats, design_rows: Floats) -> tuple[Floats, Floats]:
+    if not design_rows.size:
+        return x, t
+    return np.vstack([x, design_rows[0]]), np.vstack([t, design_rows[1]])
 
 
 def _design_rows(survey: Survey) -> Floats:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.special import ndtr
@@ -137,3 +138,11 @@ FAMILIES = {
     "lognormal": FamilyChoice("Lognormal", lognormal),
     "gamma": FamilyChoice("Gamma", gamma, gamma),
 }
+
+_CHOSEN: WeakKeyDictionary[Population, dict[str, Family]] = WeakKeyDictionary()
+
+
+def family_of(population: Population, name: str) -> Family:
+    """It passes over the whole frame, so all designs and sample sizes share it."""
+    chosen = _CHOSEN.setdefault(population, {})
+    return chosen.get(name) or chosen.setdefault(name, FAMILIES[name].of(population))

@@ -7,15 +7,16 @@ of neighbouring leaves, the weights are calibrated to the sums of the features a
 
 import heapq
 from dataclasses import dataclass
-from functools import cached_property
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers
-from mixest.compiled import kernel
+from mixest.arrays import Floats, Integers, divide
+from mixest.compiled import inner_kernel, kernel
 from mixest.data.population import Population
 from mixest.data.scaling import Standardised
+from mixest.lazy import cached_property
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import densities
 from mixest.models.mixture.frame import Frame, Points, Summation
@@ -106,27 +107,32 @@ class Nodes:
         tree, spreads = self.tree, _spreads(self.tree.features, self._leaves)
         weights = np.add.reduceat(stated, self._leaves[:-1])
         rows, columns = np.tril_indices(tree.numeric_count)
-        sums = 1 + tree.features.shape[1] + len(rows)
-        for start, end in pairwise(tree.edges(self.count // (_LEAVES_PER_SUM * sums))):
-            own = slice(*np.searchsorted(self._leaves, [start, end]))
-            freedom = np.sqrt(spreads[own] * (weights[own] > 0))
-            if not freedom.any():
-                continue
-            features, weight = tree.features[start:end], stated[start:end]
-            gaps = features - features[0]
-            products = (gaps.T * weight) @ gaps
-            wanted = np.concatenate([[weight.sum()], weight @ gaps, products[rows, columns]])
-            gaps = gaps[self._places[own] - start]
-            terms = np.column_stack([np.ones(len(gaps)), gaps, gaps[:, rows] * gaps[:, columns]])
-            sizes = np.sqrt(freedom**2 @ terms**2) + 1e-300
-            missed = (wanted - weights[own] @ terms) / sizes
-            change = freedom * np.linalg.lstsq(freedom * (terms / sizes).T, missed, 1e-3)[0]
-            # A sum that the cell's few units cannot meet must not change the cell's size, nor blow
-            # a weight up or turn it negative.
-            change -= freedom * change.sum() / freedom.sum()
-            strain = np.maximum(-change, change / _MOST_RISE) / (weights[own] + 1e-300)
-            weights[own] += change / max(strain.max(), 1)
-        return weights
+        count = 1 + tree.features.shape[1] + len(rows)
+        edges = tree.edges(self.count // (_LEAVES_PER_SUM * count))
+        starts = np.searchsorted(self._leaves, edges)
+        cells = np.repeat(np.arange(len(edges) - 1), np.diff(starts))
+        by_cell = partial(np.add.reduceat, indices=starts[:-1])
+
+        gaps = tree.features[self._places] - tree.features[edges[cells]]
+        terms = np.column_stack([np.ones(len(gaps)), gaps, gaps[:, rows] * gaps[:, columns]])
+        wanted = _cell_sums(tree.features, stated, edges, rows, columns)
+        missed = wanted - by_cell(terms * weights[:, None])
+        freedom = np.sqrt(spreads * (weights > 0))
+        terms *= freedom[:, None]
+        inverse_sizes = divide(1.0, np.sqrt(by_cell(terms**2)), fill=0.0)
+        terms *= inverse_sizes[cells]
+        # The least change that meets the sums, but for those that nearly repeat others.
+        products = np.array(
+            [terms[start:end].T @ terms[start:end] for start, end in pairwise(starts)]
+        )
+        inverses = np.linalg.pinv(products, rtol=1e-6, hermitian=True)
+        multipliers = np.einsum("cij,cj->ci", inverses, missed * inverse_sizes)
+        change = freedom * np.einsum("li,li->l", terms, multipliers[cells])
+        # A sum that the cell's few units cannot meet must not change the cell's size, nor blow a
+        # weight up or turn it negative.
+        change -= freedom * divide(by_cell(change), by_cell(freedom), fill=0.0)[cells]
+        strain = np.maximum(-change, change / _MOST_RISE) / (weights + 1e-300)
+        return weights + change / np.maximum.reduceat(strain, starts[:-1]).clip(1)[cells]
 
 
 def grown_tree(population: Population, scale: Scale, count: int) -> Tree:
@@ -158,7 +164,8 @@ def _split(features: Floats, order: Integers, count: int) -> Integers:
     It reorders `features` and `order`, and returns the cuts of a `Tree`.
     """
     cuts = [0, len(order)]
-    waiting = [_entry(features, cuts[0], cuts[1])]
+    work = np.empty((2, features.shape[1]))
+    waiting = [_entry(features, cuts[0], cuts[1], work)]
     while len(waiting) < count and waiting[0][0] < 0:
         _, start, end, widest, middle = heapq.heappop(waiting)
         low, high = start, end - 1
@@ -174,19 +181,23 @@ def _split(features: Floats, order: Integers, count: int) -> Integers:
                     features[low, column], features[high, column] = features[high, column], value
         if start < low < end:
             cuts.append(low)
-            heapq.heappush(waiting, _entry(features, start, low))
-            heapq.heappush(waiting, _entry(features, low, end))
+            heapq.heappush(waiting, _entry(features, start, low, work))
+            heapq.heappush(waiting, _entry(features, low, end, work))
         else:
             # Its values differ only by rounding.
             heapq.heappush(waiting, (0.0, start, end, widest, middle))
     return np.array(cuts)
 
 
-@kernel
-def _entry(features: Floats, start: int, end: int) -> tuple[float, int, int, int, float]:
+@inner_kernel
+def _entry(
+    features: Floats, start: int, end: int, work: Floats
+) -> tuple[float, int, int, int, float]:
     """For the heap: a part's spread, negated; its edges; and its widest feature with its mean."""
     size = end - start
-    sums, squares = np.zeros(features.shape[1]), np.zeros(features.shape[1])
+    sums, squares = work[0], work[1]
+    for column in range(len(sums)):
+        sums[column] = squares[column] = 0.0
     for unit in range(start, end):
         for column in range(len(sums)):
             gap = features[unit, column] - features[start, column]
@@ -204,7 +215,26 @@ def _entry(features: Floats, start: int, end: int) -> tuple[float, int, int, int
 @kernel
 def _spreads(features: Floats, edges: Integers) -> Floats:
     """Each leaf's size times its sum of squares: the variance of what one unit says of it."""
-    spreads = np.empty(len(edges) - 1)
+    spreads, work = np.empty(len(edges) - 1), np.empty((2, features.shape[1]))
     for leaf in range(len(spreads)):
-        spreads[leaf] = -_entry(features, edges[leaf], edges[leaf + 1])[0]
+        spreads[leaf] = -_entry(features, edges[leaf], edges[leaf + 1], work)[0]
     return spreads
+
+
+@kernel
+def _cell_sums(
+    features: Floats, weights: Floats, edges: Integers, rows: Integers, columns: Integers
+) -> Floats:
+    """Each cell's weighted sums of 1, of the gaps from its first unit, and of their products."""
+    count = features.shape[1]
+    sums, gaps = np.zeros((len(edges) - 1, 1 + count + len(rows))), np.empty(count)
+    for cell in range(len(sums)):
+        own, first = sums[cell], features[edges[cell]]
+        for unit in range(edges[cell], edges[cell + 1]):
+            own[0] += weights[unit]
+            for column in range(count):
+                gaps[column] = features[unit, column] - first[column]
+                own[1 + column] += weights[unit] * gaps[column]
+            for pair in range(len(rows)):
+                own[1 + count + pair] += weights[unit] * gaps[rows[pair]] * gaps[columns[pair]]
+    return sums
