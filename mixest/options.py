@@ -8,6 +8,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -119,6 +120,6 @@ def _parameter_texts(call: Callable[..., Any]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for names, text in re.findall(r"^(\w[\w, ]*)\n((?:    .*\n)+)", section, re.MULTILINE):
         other = re.fullmatch(r"As in `(\w+)`\.", text.strip())
-        theirs = _parameter_texts(_CALLS[other[1]][0]) if other else {}
+        theirs = _parameter_texts(getattr(import_module("mixest"), other[1])) if other else {}
         texts |= {name: theirs.get(name, " ".join(text.split())) for name in names.split(", ")}
     return texts

@@ -34,6 +34,12 @@ def test_a_stored_result_draws_in_a_process_that_has_used_nothing_else():
 
 
 @pytest.mark.slow
+def test_the_kernels_compile_in_a_process_that_has_used_nothing_else():
+    code = "from mixest.analyses.compare import compile_kernels; compile_kernels(lambda: print(1))"
+    assert output_of(code) == "1"
+
+
+@pytest.mark.slow
 @pytest.mark.parametrize("early", [True, False])
 def test_the_first_page_draws_each_kind_of_trace(browser, early):
     with server() as address:
@@ -43,6 +49,7 @@ def test_the_first_page_draws_each_kind_of_trace(browser, early):
             page.route("**/library/*", lambda route: route.abort())
         page.goto(address)
         assert settle(page).evaluate(DRAWN) == [True] * 3
+        page.get_by_test_id("stDataFrame").wait_for()
         # If a new Plotly ends in another way, it still works, but the start is slower.
         assert page.evaluate("Plotly.postponed?.length > 20") == early
         assert sum("plotly" in url for url in asked) == 2 - early
