@@ -113,6 +113,7 @@ def show_estimates(drawn: Drawn, places: Places) -> None:
             result, kind, title, drawn.settings, caption, "Estimates and the truth", beside
         )
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
+    display.let_charts_draw()
     rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
     display.table(rows, "Estimates", drawn.settings, population.success_label is not None)
     document = estimation_document(

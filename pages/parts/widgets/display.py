@@ -1,6 +1,7 @@
 """Sentences, charts and tables, each with its downloads."""
 
 import re
+import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
@@ -14,8 +15,10 @@ from mixest.output.charts import Figure
 from mixest.output.export import WRITERS, Document, in_per_cent, is_figures, readable
 from mixest.wording import Routine, quoted, without_traceback
 from pages.parts.shell.state import link_text
+from pages.parts.shell.sweeping import is_served
 from pages.parts.widgets.plotting import plot
 
+_FIRST_DRAWING_SECONDS = 1.2
 # Streamlit turns these into icons, links, arrows and dashes even when they are escaped.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)\.|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==)")
 
@@ -81,6 +84,16 @@ def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: st
         f"{key}: {link_text(value)}" for key, value in provenance.items() if value is not None
     ]
     plot(figure, name=name, file=f"mixest-{_slug(name)}", caption=caption, record="; ".join(stated))
+
+
+def let_charts_draw() -> None:
+    """On a visitor's first page, hold back what follows until the charts have had their time.
+
+    The browser needs half a second to load the code for tables, and would do that first.
+    """
+    if is_served() and "visited" not in st.session_state:
+        st.session_state["visited"] = True
+        time.sleep(_FIRST_DRAWING_SECONDS)
 
 
 def table(
