@@ -70,7 +70,7 @@ def kernel(function: Function) -> Function:
     Kernels are serial and release the interpreter lock, so a thread pool runs them side by side.
     Numba's own `parallel=True` aborts the process when two threads enter it under the `workqueue`
     layer. Numba's cache watches only a kernel's own file, so it calls no kernel of another file but
-    `exponential`. After changing that one, delete the `__pycache__` folders.
+    `exponential` and `aligned`. After changing those, delete the `__pycache__` folders.
     """
     return cast(Function, _Kernel(function))
 

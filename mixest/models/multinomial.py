@@ -7,7 +7,7 @@ import numpy as np
 from mixest.arrays import Flags, Floats, Integers, row_sums
 from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
-from mixest.models.mixture.kernels import exponential
+from mixest.models.mixture.kernels import aligned, exponential
 from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
 
 
@@ -108,7 +108,7 @@ def _fit(
     batch, domains, size = base.shape
     count = features.shape[1]
     converged, left_out = np.zeros(batch, np.bool_), np.empty(base.shape)
-    fitted, logs, work = np.empty((domains, size)), np.empty((domains, size)), np.empty((3, size))
+    fitted, logs, work = aligned(domains, size), aligned(domains, size), aligned(3, size)
     factor = np.empty((domains * count, domains * count))
     inverse, gradient, step = np.empty(factor.shape), np.empty(len(factor)), np.empty(len(factor))
     for sample in range(batch):

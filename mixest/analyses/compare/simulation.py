@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -132,7 +132,10 @@ class Simulation:
     def _ends(self, estimates: Estimates) -> tuple[Floats, Floats]:
         """The beta quantiles of many samples are slow enough to be shared among the cores."""
         count = len(estimates.values)
-        work = partial(Estimates.intervals, targets=self.targets, confidence=self.confidence)
+
+        def work(part: Estimates) -> tuple[Floats, Floats]:
+            return part.intervals(self.targets, self.confidence)
+
         if count <= _SAMPLES_PER_PART:
             return work(estimates)
         starts = range(0, count, _SAMPLES_PER_PART)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import inner_kernel, kernel
-from mixest.models.mixture.kernels import CHUNK, exponential
+from mixest.models.mixture.kernels import CHUNK, aligned, exponential
 
 # exp of this is far beyond any real ratio of variances, and still safe to multiply.
 MOST_GROWTH = 60.0
@@ -54,9 +54,9 @@ def frame_sums(
 ) -> Floats:
     """The fields of `FrameSums`, (6, B, H). `means` (2, B, H) has ȳ_h and `domain_gaps`."""
     batch, domains = membership.calibration.shape
-    sums, scratch = np.zeros((6, batch, domains)), np.empty((3, domains, CHUNK))
-    logs, posterior, deviations = scratch[0], scratch[1], scratch[2]
-    work, spreads, excess = np.empty((2, CHUNK)), np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
+    sums, deviations = np.zeros((6, batch, domains)), aligned(domains, CHUNK)
+    logs, posterior = aligned(domains, CHUNK), aligned(domains, CHUNK)
+    work, spreads, excess = aligned(2, CHUNK), aligned(2, CHUNK), aligned(len(x), CHUNK)
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
         own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
@@ -80,8 +80,8 @@ def membership_sums(
 ) -> Floats:
     """The sums of τ_h times each of the `features` (p, M), and of its square; (2, B, H, p)."""
     batch, domains = membership.calibration.shape
-    sums, scratch = np.zeros((2, batch, domains, len(features))), np.empty((2, domains, CHUNK))
-    logs, posterior, work = scratch[0], scratch[1], np.empty((2, CHUNK))
+    sums = np.zeros((2, batch, domains, len(features)))
+    logs, posterior, work = aligned(domains, CHUNK), aligned(domains, CHUNK), aligned(2, CHUNK)
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
         own_x, own_u, weight = x[:, part].copy(), u[:, part].copy(), weights[part]
@@ -110,8 +110,8 @@ def score_histograms(
     `lines` (B, H, 1 + q) are in bins. A unit is shared between the two bins nearest to it.
     """
     batch, domains = membership.calibration.shape
-    sums, scratch = np.zeros((batch, domains, BINS)), np.empty((2, domains, CHUNK))
-    logs, posterior, work = scratch[0], scratch[1], np.empty((2, CHUNK))
+    sums = np.zeros((batch, domains, BINS))
+    logs, posterior, work = aligned(domains, CHUNK), aligned(domains, CHUNK), aligned(2, CHUNK)
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
         own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
@@ -172,7 +172,7 @@ def known_frame_sums(
     The units are in order of their `codes`.
     """
     sums = np.zeros((2, *regression.offset.shape))
-    spreads, excess = np.empty((2, CHUNK)), np.empty((len(x), CHUNK))
+    spreads, excess = aligned(2, CHUNK), aligned(len(x), CHUNK)
     for start in range(0, len(weights), CHUNK):
         part = slice(start, min(start + CHUNK, len(weights)))
         own_x, own_t = x[:, part].copy(), t[:, part].copy()

@@ -38,6 +38,14 @@ def exponential(value: float) -> float:
 
 
 @kernel
+def aligned(rows: int, columns: int) -> Floats:
+    """Zeros that start on a line of the cache. A vector across two lines costs a tenth more."""
+    space = np.zeros(rows * columns + 8)
+    start = (-np.int64(space.ctypes.data) % 64) // 8
+    return space[start : start + rows * columns].reshape((rows, columns))
+
+
+@kernel
 def add_sums(
     points: Floats,
     weights: Floats,
@@ -52,9 +60,8 @@ def add_sums(
     The components are as in `Densities`, and `sums` is (B, H, q + 1, q + 1).
     """
     batch, domains, variables = mean.shape
-    logs = np.empty((domains, CHUNK))
-    gaps = np.empty((variables, CHUNK))
-    top, total, work = np.empty(CHUNK), np.empty(CHUNK), np.empty(CHUNK)
+    logs, gaps, rows = aligned(domains, CHUNK), aligned(variables, CHUNK), aligned(3, CHUNK)
+    top, total, work = rows[0], rows[1], rows[2]
     for start in range(0, points.shape[2], CHUNK):
         size = min(CHUNK, points.shape[2] - start)
         for sample in range(batch):
@@ -124,7 +131,7 @@ def add_sums_of_few(
 
     A tuple's length is part of its type, so each count gets code without the others' terms.
     """
-    rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
+    rows = aligned(offset.shape[1] + _WORKING_ROWS, CHUNK)
     shared = len(points) == len(weights) == 1
     for start in range(0, points.shape[2], CHUNK):
         size = min(CHUNK, points.shape[2] - start)
@@ -155,7 +162,7 @@ def add_block_sums(
 
     Samples need much the same blocks, so a block is tested for `_LANES` of them at once.
     """
-    rows = np.zeros((offset.shape[1] + _WORKING_ROWS, CHUNK))
+    rows = aligned(offset.shape[1] + _WORKING_ROWS, CHUNK)
     lanes, work = np.zeros((3, offset.shape[1], _LANES)), np.empty((4, _LANES))
     smooth, tested = np.empty((len(spans), _LANES), np.bool_), np.full(len(spans), -1)
     for sample in range(len(offset)):
