@@ -20,7 +20,9 @@ def influence_values(
     shortfalls = np.tile(divide(size, row_sums(weights), fill=1.0), len(targets))
     found_sizes = weighted_sums(sample.members, weights)
     shortfalls[:, targets["domain_mean"]] = divide(size * shares.values, found_sizes, fill=1.0)
-    return residuals * shortfalls.clip(1)[..., None] * weights[:, None]
+    residuals *= shortfalls.clip(1)[..., None]
+    residuals *= weights[:, None]
+    return residuals
 
 
 def anticipated_variances(
