@@ -21,6 +21,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from mixest.lazy import lasting_imports
 from mixest.locations import APP
 from mixest.version import __version__
+from pages.parts.shell.allocator import share_one_pool
 
 _INDEX = Path(st.__file__).parent / "static" / "index.html"
 _PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
@@ -86,6 +87,7 @@ def _with_engine(server: ASGIApp) -> ASGIApp:
     return answer
 
 
+share_one_pool()
 app = st.App(
     APP,
     routes=[Route("/", _page), Route(_PLOTLY_ADDRESS, _plotly)],

@@ -10,7 +10,6 @@ from mixest.errors import MixestError
 from mixest.locations import LESSONS_VARIABLE
 from mixest.wording import listed, quoted
 
-# The dashboard also offers the lessons in the folder that this variable names.
 _BUILT_IN = Path(__file__).with_name("lessons")
 _WORDS = ("title", "text", "question", "explanation")
 _LESSON: dict[str, type] = {"title": str, "sizes": list, "scenario": dict, "steps": list}

@@ -4,10 +4,8 @@ Streamlit lets a closed tab's session expire, but keeps what it holds until othe
 It has no public way to do better, so a test in the browser watches the private one used here.
 """
 
-import ctypes
 import gc
 import logging
-import platform
 import threading
 import time
 from collections.abc import Iterator
@@ -17,7 +15,7 @@ from typing import Any
 
 from streamlit import runtime
 
-from pages.parts.shell import sharing
+from pages.parts.shell import allocator, sharing
 
 _SECONDS = 5
 # An abandoned run or a download may let go of the data a little after its session.
@@ -32,6 +30,7 @@ def is_served() -> bool:
 @cache
 def start_sweeping() -> None:
     if is_served():
+        allocator.share_one_pool()
         threading.Thread(target=_keep_sweeping, args=[runtime.get_instance()], daemon=True).start()
 
 
@@ -44,14 +43,8 @@ def _keep_sweeping(server: Any) -> None:
             if not known:
                 sharing.forget_unheld()
             gc.collect()
-            _return_memory()
+            allocator.return_memory()
         time.sleep(_SECONDS)
-
-
-def _return_memory() -> None:
-    """glibc keeps what is freed, a pool for each thread, until it is asked for it."""
-    if platform.libc_ver()[0] == "glibc":
-        ctypes.CDLL(None).malloc_trim(0)
 
 
 def sweep(server: Any, known: dict[str, Any]) -> bool:
