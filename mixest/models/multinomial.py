@@ -1,6 +1,7 @@
 """The multinomial logit τ_h ∝ base_h · exp(β_h′ f), by Newton's method with a ridge penalty."""
 
 from dataclasses import dataclass
+from math import prod
 
 import numpy as np
 
@@ -51,7 +52,10 @@ def fit_multinomial(
 def _padded(values: np.ndarray, kind: type) -> np.ndarray:
     """Repeating the last unit, without weight, spares each loop its slow scalar tail."""
     size = values.shape[-1]
-    padded: np.ndarray = np.empty((*values.shape[:-1], (size + 15) // 16 * 16), kind)
+    shape = (*values.shape[:-1], (size + 15) // 16 * 16)
+    # As with `aligned`, each row starts on a line of the cache.
+    space: np.ndarray = np.empty(prod(shape) + 8, kind)
+    padded = space[-space.ctypes.data % 64 // 8 :][: prod(shape)].reshape(shape)
     padded[..., :size], padded[..., size:] = values, values[..., -1:]
     return padded
 
@@ -179,11 +183,13 @@ def _evaluate(
                 log[unit] += slope * feature[unit]
     _posterior(base, logs, fitted, work)
     top, total = work[0], work[1]
+    for domain in range(len(base)):
+        log = logs[domain]
+        for unit in range(len(codes)):
+            top[unit] -= log[unit] if codes[unit] == domain else 0.0
     for unit in range(len(codes)):
-        total[unit] = _logarithm(total[unit])
-    for unit in range(len(codes)):
-        if weights[unit] > 0:
-            height += weights[unit] * (logs[codes[unit], unit] - top[unit] - total[unit])
+        loss = top[unit] + _logarithm(total[unit])
+        height -= weights[unit] * loss if weights[unit] > 0 else 0.0
     return height
 
 
