@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import mixest
+from mixest import teaching
 from mixest.estimators import GENERAL
 from tests.dashboard.driving import PAGES, link_of, opened, words
 from tests.released import surface
@@ -145,3 +146,9 @@ def test_every_key_of_a_link_is_still_known():
     app = opened("method", **dict.fromkeys(LINKS["keys"], "0") | {"topic": "glossary"})
     assert words(app.error, app.warning) == ""
     assert "unheard_of" in words(opened("method", topic="glossary", unheard_of="0").warning)
+
+
+def test_a_stored_lesson_still_plays():
+    lesson = teaching.course(Path(__file__).parent)["lesson-1"]
+    versions = teaching.playable(lesson)["versions"]
+    assert [(each["size"], len(each["steps"])) for each in versions] == [(20, 1), (40, 1), (80, 1)]
