@@ -13,7 +13,7 @@ import pandas as pd
 
 import mixest
 from benchmarks.baseline import numpy_loop
-from benchmarks.measuring import isolated, seconds
+from benchmarks.measuring import in_turns, isolated, seconds
 from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.population import Variables, complete_population
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
@@ -71,8 +71,9 @@ def population(units: int) -> pd.DataFrame:
 
 def comparisons() -> Iterator[Row]:
     for case in CASES:
-        own, memory = isolated(partial(_compare_seconds, case))
-        loop, _ = isolated(partial(_loop_seconds, case))
+        _, memory = isolated(partial(_compare_seconds, case, 1))
+        own, loop = in_turns(_comparison(case), _loop(case))
+        loop *= case.replications / case.loop_replications
         yield {
             "Estimators": case.name,
             "N": f"{case.units:,}",
@@ -86,11 +87,10 @@ def comparisons() -> Iterator[Row]:
 
 
 def assisted_cost() -> Iterator[Row]:
-    """The two take turns, so that a busy spell of the machine slows both."""
     for case in (CASES[0], CASES[4]):
         run = partial(mixest.compare, population(case.units), **case_options(case))
         works = [partial(_summarised, run, names) for names in (ARTICLE, ["em_assisted"])]
-        article, assisted = np.median([[*map(seconds, works)] for _ in range(9)], axis=0)
+        article, assisted = in_turns(*works)
         yield {
             "N": f"{case.units:,}",
             "Article's three": f"{article:.2f} s",
@@ -102,16 +102,16 @@ def assisted_cost() -> Iterator[Row]:
 def frame_growth() -> Iterator[Row]:
     """All the usual estimators, with several auxiliaries, on ever larger frames."""
     for name, x in (("3 numbers", ["x", "z", "w"]), ("2 numbers, 1 category", ["x", "w", "kind"])):
-        first = None
-        for units in (4_000, 200_000, 1_000_000):
-            case = Case(name, units, 100, 2_000, 0, {"estimators": None, "x": x})
-            own, memory = isolated(partial(_compare_seconds, case))
-            first = first or own
+        options = {"estimators": None, "x": x}
+        cases = [Case(name, units, 100, 2_000, 0, options) for units in (4_000, 200_000, 1_000_000)]
+        times = in_turns(*map(_comparison, cases))
+        for case, own in zip(cases, times, strict=True):
+            _, memory = isolated(partial(_compare_seconds, case, 1))
             yield {
                 "Auxiliaries": name,
-                "N": f"{units:,}",
+                "N": f"{case.units:,}",
                 "`compare`": f"{own:.1f} s",
-                "Ratio": f"{own / first:.1f}",
+                "Ratio": f"{own / times[0]:.1f}",
                 "Peak memory": f"{memory:,.0f} MB",
             }
 
@@ -209,21 +209,24 @@ def case_options(case: Case) -> dict[str, Any]:
     return {**columns, **run, "iterations": ITERATIONS, "tolerance": 0, **case.options}
 
 
-def _compare_seconds(case: Case) -> float:
+def _comparison(case: Case) -> Callable[..., pd.DataFrame]:
     run = partial(mixest.compare, population(case.units), **case_options(case))
+    return lambda **changes: run(**changes).to_frame()
+
+
+def _compare_seconds(case: Case, repeats: int = 5) -> float:
+    run = _comparison(case)
     run(replications=30)
-    return seconds(lambda: run().to_frame(), 5)
+    return seconds(run, repeats)
 
 
-def _loop_seconds(case: Case) -> float:
+def _loop(case: Case) -> Callable[[], object]:
     names = case.options.get("x", "x")
     checked = complete_population(
         population(case.units), Variables(y="y", x=tuple(names), domain="domain")
     )
-    work = partial(
-        numpy_loop, checked.x, checked.codes, case.size, case.loop_replications, ITERATIONS
-    )
-    return seconds(work, 3) * case.replications / case.loop_replications
+    count = case.loop_replications
+    return partial(numpy_loop, checked.x, checked.codes, case.size, count, ITERATIONS)
 
 
 def _estimate_seconds(units: int) -> float:

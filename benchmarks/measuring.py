@@ -27,6 +27,13 @@ def seconds(work: Callable[[], object], repeats: int = 1) -> float:
     return median(times)
 
 
+def in_turns(*works: Callable[[], object], rounds: int = 9) -> list[float]:
+    """Each one's median time. They take turns, so that a busy spell of the machine slows all."""
+    for work in works:
+        work()
+    return [*map(median, zip(*([*map(seconds, works)] for _ in range(rounds)), strict=True))]
+
+
 def isolated(work: Callable[[], Value]) -> tuple[Value, float]:
     """Run in a new process, so that the peak memory, in MB, is this work's alone."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
