@@ -53,7 +53,14 @@ def inverse_covariance(covariance: Floats) -> Floats:
         return divide(1.0, variances, fill=0.0)[..., None]
     unit = divide(1.0, np.sqrt(variances), fill=0.0)
     units = unit[..., :, None] * unit[..., None, :]
-    return units * np.linalg.pinv(covariance * units, rtol=RANK_FLOOR, hermitian=True)
+    correlations = covariance * units
+    # The least eigenvalue is above a third of the determinant, so these have all their directions.
+    regular = np.linalg.det(np.nan_to_num(correlations)) > 1e-5
+    inverse = np.empty(covariance.shape)
+    inverse[regular] = np.linalg.inv(correlations[regular])
+    if not regular.all():
+        inverse[~regular] = np.linalg.pinv(correlations[~regular], rtol=RANK_FLOOR, hermitian=True)
+    return units * inverse
 
 
 def _plain_domain_moments(

@@ -203,7 +203,11 @@ class Sample:
 
     def gather(self, values: Floats) -> Floats:
         """The sampled units' part, (B, q, n), of `values` (q, M) for all the records."""
-        return np.ascontiguousarray(values[:, self.units].transpose(1, 0, 2))
+        gathered = np.empty((len(self.units), len(values), self.units.shape[1]), values.dtype)
+        # Row by row, the processor fetches many units of a large frame at once.
+        for position, row in enumerate(values):
+            gathered[:, position] = row[self.units]
+        return gathered
 
     @cached_property
     def _cells(self) -> Integers:
