@@ -217,7 +217,8 @@ class Targets:
                 offsets = np.zeros((len(codes), len(rows)))
                 if isinstance(of_all, np.ndarray):
                     offsets += of_all[:, groups]
-                _place(variables, row, groups[0], codes, np.ascontiguousarray(of_members), offsets)
+                members = np.ascontiguousarray(of_members, float)
+                _place(variables, row, groups[0], codes, members, offsets)
                 if sample.records.has_blanks and not self.estimands[name].of_y:
                     variables[:, row : row + len(rows)] *= sample.classified[:, None]
             return variables

@@ -11,6 +11,8 @@ FEW_GROUPS = 8
 
 def group_sums(codes: Integers, values: Floats | Flags, count: int) -> Floats:
     """The sums (B, G) of `values` (B, n) by `codes` (B, n), where −1 is in no group."""
+    # A kernel does not check its bounds.
+    assert codes.shape == values.shape
     # Any other type or layout, even a read-only array, would compile the kernel again.
     terms: Floats = np.require(values, float, ["C", "W"])
     return _group_sums(np.require(codes, np.int32, ["C", "W"]), terms, count)
