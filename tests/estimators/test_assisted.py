@@ -6,7 +6,9 @@ import pytest
 
 import mixest
 from benchmarks.misfits import MISFITS, TRAPS, misfit
+from mixest.estimators.assisted.blocks import PredictionBlocks
 from mixest.estimators.assisted.estimator import em_assisted, working_model
+from mixest.estimators.assisted.frame import AssistedFrame
 from mixest.estimators.assisted.predictions import sum_predictions
 from mixest.models.mixture.frame import exact_frame
 from tests.estimators import plain_assisted
@@ -206,3 +208,38 @@ def test_nodes_stand_in_for_a_large_frame(shape, more, monkeypatch):
     exact = mixest.compare(data, **options).replicates()
     assert ((quick["estimate"] - exact["estimate"]).abs() <= 0.01 * exact["se"]).all()
     assert_allclose(quick["se"], exact["se"], rtol=0.05)
+
+
+@pytest.mark.parametrize(
+    ("shape", "more"),
+    [
+        (np.positive, {}),
+        (np.positive, {"response": "x"}),
+        (np.positive, {"design": "cluster", "cluster": "group"}),
+        (lambda x: np.round(x, 1), {}),
+        (np.exp, {}),
+        (np.exp, {"family": "normal"}),
+        (lambda x: np.floor(np.exp(x)), {}),
+        (lambda x: np.append(x[1:], 1e6), {"family": "normal"}),
+    ],
+)
+def test_blocks_give_the_sums_over_all_units(shape, more, monkeypatch):
+    draw, codes = np.random.default_rng(1), np.arange(3_000) % 3
+    x = shape(3 * codes + draw.normal(scale=np.array([1, 0.05, 2])[codes]))
+    data = pd.DataFrame({"x": x, "y": x * draw.normal(1, 0.2, len(x)), "domain": codes})
+    data["group"] = np.arange(len(x)) // 5
+    options = {**COLUMNS, **ALONE, **more, "n": [30, 400], "replications": 70}
+    counts, picks = [], PredictionBlocks.picks
+
+    def counted(*arguments):
+        found = picks(*arguments)
+        counts.extend(np.diff(found[1]))
+        return found
+
+    monkeypatch.setattr(PredictionBlocks, "picks", counted)
+    quick = mixest.compare(data, **options).replicates()
+    assert len(counts) >= 140
+    assert np.mean(counts) < len(x) / 3
+    monkeypatch.setattr(AssistedFrame, "blocks", None)
+    exact = mixest.compare(data, **options).replicates()
+    assert_allclose(quick[["estimate", "se"]], exact[["estimate", "se"]], rtol=1e-8, equal_nan=True)

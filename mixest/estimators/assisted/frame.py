@@ -6,9 +6,11 @@ from itertools import groupby, pairwise
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide, sums_by
+from mixest.estimators.assisted.blocks import PredictionBlocks
 from mixest.estimators.assisted.covariates import Covariates, FrameCovariates
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Survey
+from mixest.lazy import cached_property
 from mixest.models.mixture.blocks import NODES, blocked_frame, quadrature
 from mixest.sampling.scheme import CERTAIN
 
@@ -38,6 +40,14 @@ class AssistedFrame:
         self.points = points(survey.auxiliary, self.covariates, self.variance_factors)
         # Each domain's totals (H, q) of x, where the frame knows the domain.
         self.domain_totals = sums_by(survey.records.codes, units.x).T if known else np.zeros(0)
+        self._blocked = survey.auxiliary.summation is blocked_frame and len(units.x) == 1
+
+    @cached_property
+    def blocks(self) -> PredictionBlocks | None:
+        """For many samples with one auxiliary, where all units have the same π."""
+        if not self._blocked or np.ptp(self.variance_factors) > 0:
+            return None
+        return PredictionBlocks.of(self.covariates, self.points.covariates, self.points.weights)
 
 
 def _points(

@@ -50,28 +50,53 @@ def frame_sums(
     t: Floats,
     weights: Floats,
     factors: Floats,
+    picks: Integers,
+    edges: Integers,
     extrapolation: float,
 ) -> Floats:
-    """The fields of `FrameSums`, (6, B, H). `means` (2, B, H) has ȳ_h and `domain_gaps`."""
+    """The fields of `FrameSums`, (6, B, H). `means` (2, B, H) has ȳ_h and `domain_gaps`.
+
+    A sample sums over the points that `picks` names between its two `edges` (B, 2).
+    """
     batch, domains = membership.calibration.shape
     sums, deviations = np.zeros((6, batch, domains)), aligned(domains, CHUNK)
     logs, posterior = aligned(domains, CHUNK), aligned(domains, CHUNK)
     work, spreads, excess = aligned(2, CHUNK), aligned(2, CHUNK), aligned(len(x), CHUNK)
-    for start in range(0, len(weights), CHUNK):
-        part = slice(start, min(start + CHUNK, len(weights)))
-        own_x, own_u, own_t = x[:, part].copy(), u[:, part].copy(), t[:, part].copy()
-        weight = weights[part]
+    space, held = aligned(5, len(x) * CHUNK), -1
+    for start in range(0, (edges[:, 1] - edges[:, 0]).max(), CHUNK):
         for sample in range(batch):
+            first = edges[sample, 0] + start
+            size = min(CHUNK, edges[sample, 1] - first)
+            if size <= 0:
+                continue
+            own_x = space[0, : len(x) * size].reshape((len(x), size))
+            own_u = space[1, : len(u) * size].reshape((len(u), size))
+            own_t = space[2, : len(t) * size].reshape((len(t), size))
+            weight, factor = space[3, :size], space[4, :size]
+            if first != held:
+                chosen, held = picks[first : first + size], first
+                for row in range(len(x)):
+                    _gather(x[row], chosen, own_x[row])
+                    _gather(t[row], chosen, own_t[row])
+                for row in range(len(u)):
+                    _gather(u[row], chosen, own_u[row])
+                _gather(weights, chosen, weight)
+                _gather(factors, chosen, factor)
             _average(membership, sample, own_x, own_u, logs, posterior, work)
             _damp(membership, sample, own_x, posterior, work)
-            _extrapolate(
-                regression, sample, own_x, own_t, factors[part], extrapolation, excess, spreads
-            )
+            _extrapolate(regression, sample, own_x, own_t, factor, extrapolation, excess, spreads)
             _deviate(regression, sample, own_x, excess, deviations)
             _add_sums(
                 regression.level, means, sample, weight, spreads, posterior, deviations, work, sums
             )
     return sums
+
+
+@inner_kernel
+def _gather(values: Floats, places: Integers, gathered: Floats) -> None:
+    for unit in range(len(places)):
+        # An unsigned index needs no test for counting from the end.
+        gathered[unit] = values[np.uint32(places[unit])]
 
 
 @kernel

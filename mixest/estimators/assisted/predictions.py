@@ -9,9 +9,9 @@ from mixest.arrays import Floats, Integers, row_sums
 from mixest.compiled import with_twin
 from mixest.estimators.assisted.constants import EXTRAPOLATION
 from mixest.estimators.assisted.covariates import Covariates
-from mixest.estimators.assisted.frame import AssistedFrame
+from mixest.estimators.assisted.frame import AssistedFrame, WeightedFrame
 from mixest.estimators.assisted.kernels import frame_sums, known_frame_sums
-from mixest.estimators.assisted.membership import FittedMembership
+from mixest.estimators.assisted.membership import FittedMembership, Membership
 from mixest.estimators.assisted.regression import Regression
 from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
@@ -122,15 +122,33 @@ def _plain_sums(model: WorkingModel) -> FrameSums:
 
 @with_twin(_plain_sums)
 def sum_predictions(model: WorkingModel) -> FrameSums:
-    frame, regression = model.frame.points, model.regression.arrays()
-    points, weighting = frame.covariates, (frame.weights, frame.variance_factors, EXTRAPOLATION)
+    regression = model.regression.arrays()
     if model.membership:
         means = np.array([model.sample.domain_means, model.domain_gaps])
-        membership, x, u, t = model.membership.model.arrays(), points.x, points.u, points.t
-        sums = frame_sums(membership, regression, means, x, u, t, *weighting)
+        membership = model.membership.model
+        frame, picks, edges = _picked(model.frame, membership, model.regression)
+        x, u, t = frame.covariates.x, frame.covariates.u, frame.covariates.t
+        chosen = frame.weights, frame.variance_factors, picks, edges
+        sums = frame_sums(membership.arrays(), regression, means, x, u, t, *chosen, EXTRAPOLATION)
         return FrameSums(*sums)
+    frame = model.frame.points
+    points, weighting = frame.covariates, (frame.weights, frame.variance_factors, EXTRAPOLATION)
     codes, sizes = np.asarray(points.codes), model.frame.covariates.frame.domain_sizes
     lost, variances = known_frame_sums(regression, points.x, points.t, codes, *weighting)
     linear = sizes * regression.offset + (regression.slopes * model.frame.domain_totals).sum(axis=2)
     mass = np.broadcast_to(1.0 * sizes, linear.shape)
     return FrameSums(mass, linear - lost, variances, 0 * variances, variances, variances)
+
+
+def _picked(
+    frame: AssistedFrame, membership: Membership, regression: Regression
+) -> tuple[WeightedFrame, Integers, Integers]:
+    """Some points, and which of them each sample sums over, as `frame_sums` takes that."""
+    # The test of smoothness is for normal components.
+    if not membership.mixture.slopes.size and (blocks := frame.blocks):
+        factors = frame.variance_factors[0] * blocks.weights
+        points = WeightedFrame(blocks.points, blocks.weights, factors)
+        return points, *blocks.picks(membership, regression)
+    count = len(frame.points.weights)
+    edges = np.tile(np.array([0, count], np.int64), (len(membership.calibration), 1))
+    return frame.points, np.arange(count, dtype=np.int32), edges

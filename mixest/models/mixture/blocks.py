@@ -10,7 +10,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.compiled import with_twin
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
@@ -42,6 +42,15 @@ class Blocks:
             return Points(self.values[None, None], self.weights[None])
         return Points(leaves[:, 0].reshape(1, 1, -1), leaves[:, 1].reshape(1, -1))
 
+    def rough(self, model: Densities, slack: Floats) -> Flags:
+        """Whether the posterior is too rough for a block, (B, blocks).
+
+        That allows for factors on the domains whose logs differ by up to the `slack` (B).
+        """
+        return kernels.rough_blocks(
+            self.values, self.spans, model.offset, model.whitening, model.mean, slack
+        )
+
     def add_plain_sums(self, components: Densities, sums: Floats) -> None:
         Points(self.values[None, None], self.weights[None]).add_plain_sums(components, sums)
 
@@ -69,15 +78,16 @@ def blocked_frame(x: Standardised, weights: Floats) -> Frame:
         return exact_frame(x, weights)
     if weights.min() < weights.max():
         distinct, places = np.unique(x.values[0, weights > 0], return_inverse=True)
-        return _blocks(distinct, np.bincount(places, weights[weights > 0]).astype(float))
+        return blocks_of(distinct, np.bincount(places, weights[weights > 0]).astype(float))
     if x not in _EVEN_BLOCKS:
         distinct, counts = np.unique(x.values[0], return_counts=True)
-        _EVEN_BLOCKS[x] = _blocks(distinct, counts.astype(float))
+        _EVEN_BLOCKS[x] = blocks_of(distinct, counts.astype(float))
     even, factor = _EVEN_BLOCKS[x], weights[0]
     return replace(even, weights=even.weights * factor, nodes=even.nodes * [[1.0], [factor]])
 
 
-def _blocks(distinct: Floats, masses: Floats) -> Blocks:
+def blocks_of(distinct: Floats, masses: Floats) -> Blocks:
+    """For values in rising order, whose `masses` are above 0."""
     spans = _split(distinct, max(2 * NODES, len(distinct) // _ABOUT_LEAVES))
     return Blocks(distinct, masses, spans, _gauss_nodes(distinct, masses, spans))
 

@@ -163,7 +163,7 @@ def add_block_sums(
     Samples need much the same blocks, so a block is tested for `_LANES` of them at once.
     """
     rows = aligned(offset.shape[1] + _WORKING_ROWS, CHUNK)
-    lanes, work = np.zeros((3, offset.shape[1], _LANES)), np.empty((4, _LANES))
+    lanes, work = np.zeros((3, offset.shape[1], _LANES)), np.zeros((5, _LANES))
     smooth, tested = np.empty((len(spans), _LANES), np.bool_), np.full(len(spans), -1)
     for sample in range(len(offset)):
         group, lane = divmod(sample, _LANES)
@@ -197,6 +197,31 @@ def add_block_sums(
         _add_rows((_X,), rows, size, sample, offset, whitening, mean, sums)
 
 
+@kernel
+def rough_blocks(
+    values: Floats, spans: Integers, offset: Floats, whitening: Floats, mean: Floats, slack: Floats
+) -> Flags:
+    """Whether a block (B, blocks) fails the test of smoothness, as do all that it lies in."""
+    rough, smooth = np.zeros((len(offset), len(spans)), np.bool_), np.empty(_LANES, np.bool_)
+    lanes, work = np.zeros((3, offset.shape[1], _LANES)), np.zeros((5, _LANES))
+    for first in range(0, len(offset), _LANES):
+        _fill_lanes(first, offset, whitening, mean, lanes)
+        block, waiting = 0, np.zeros(min(_LANES, len(offset) - first), np.int64)
+        for lane in range(len(waiting)):
+            work[4, lane] = slack[first + lane]
+        while block < len(spans):
+            start, end, after = spans[block, 0], spans[block, 1], spans[block, 2]
+            _test_smoothness(values[start], values[end - 1], lanes, work, smooth)
+            following = after
+            for lane in range(len(waiting)):
+                if waiting[lane] == block:
+                    rough[first + lane, block] = not smooth[lane]
+                    waiting[lane] = after if smooth[lane] else block + 1
+                following = min(following, waiting[lane])
+            block = following
+    return rough
+
+
 @inner_kernel
 def _fill_lanes(first: int, offset: Floats, whitening: Floats, mean: Floats, lanes: Floats) -> None:
     """Copy the components of the samples from the `first` on, with the samples as the last axis."""
@@ -215,10 +240,11 @@ def _test_smoothness(low: float, high: float, lanes: Floats, work: Floats, smoot
     1.76 and 1.44 half-widths, for the error then falls as 3.2⁻¹⁶. Each log density, less the
     leading one, is a + bt + ct² for t from −1 to 1. The posterior has no pole in the ellipse if
     each such term turns by less than a right angle there, or stays small there. A term that is
-    negligible on the block itself does not matter.
+    negligible on the block itself does not matter. The last row of `work` has a slack, by which
+    each term's log is raised.
     """
     middle, half = (low + high) / 2, (high - low) / 2
-    top_level, top_slope, top_bend, small = work[0], work[1], work[2], work[3]
+    top_level, top_slope, top_bend, small, slack = work[0], work[1], work[2], work[3], work[4]
     for lane in range(len(smooth)):
         top_level[lane], small[lane] = -np.inf, 0.0
     for domain in range(lanes.shape[1]):
@@ -229,7 +255,7 @@ def _test_smoothness(low: float, high: float, lanes: Floats, work: Floats, smoot
     for domain in range(lanes.shape[1]):
         for lane in range(len(smooth)):
             level, slope, bend = _parabola(lanes, domain, lane, middle, half)
-            level, bend = level - top_level[lane], bend - top_bend[lane]
+            level, bend = level - top_level[lane] + slack[lane], bend - top_bend[lane]
             slope = abs(slope - top_slope[lane])
             straight = 1.44 * slope + 5.07 * abs(bend) <= 1.5
             negligible = level + slope + max(bend, 0.0) < -30
