@@ -82,7 +82,7 @@ def _probabilities(logs: Floats) -> Floats:
         for domain in range(logs.shape[1]):
             log = logs[sample, domain]
             for unit in range(len(top)):
-                top[unit] = max(top[unit], log[unit])
+                top[unit] = np.fmax(top[unit], log[unit])
         for domain in range(logs.shape[1]):
             log = logs[sample, domain]
             for unit in range(len(top)):
@@ -216,7 +216,7 @@ def _posterior(base: Floats, logs: Floats, fitted: Floats, work: Floats) -> None
     for domain in range(len(base)):
         log = logs[domain]
         for unit in range(len(top)):
-            top[unit] = max(top[unit], log[unit])
+            top[unit] = np.fmax(top[unit], log[unit])
     for domain in range(len(base)):
         log, factor, part = logs[domain], base[domain], fitted[domain]
         for unit in range(len(top)):

@@ -281,7 +281,7 @@ def _mixture_log(
     factor, centre, values = whitening[0, 0], mean[0], u[0]
     for unit in range(len(values)):
         log[unit], work[unit] = offset - (factor * (values[unit] - centre)) ** 2, 0.0
-        top[unit] = max(top[unit], log[unit] if alone else -np.inf)
+        top[unit] = np.fmax(top[unit], log[unit] if alone else -np.inf)
     for row in range(1, len(mean)):
         for column in range(row + 1):
             factor, centre, values = whitening[row, column], mean[column], u[column]
@@ -290,7 +290,7 @@ def _mixture_log(
         last = row == len(mean) - 1
         for unit in range(len(values)):
             log[unit], work[unit] = log[unit] - work[unit] ** 2, 0.0
-            top[unit] = max(top[unit], log[unit] if last else -np.inf)
+            top[unit] = np.fmax(top[unit], log[unit] if last else -np.inf)
 
 
 @inner_kernel
@@ -304,7 +304,7 @@ def _gamma_log(
         for unit in range(u.shape[1]):
             log[unit] += slopes[0, row] * x[row, unit] + slopes[1, row] * u[row, unit]
     for unit in range(u.shape[1]):
-        top[unit] = max(top[unit], log[unit])
+        top[unit] = np.fmax(top[unit], log[unit])
 
 
 @inner_kernel
@@ -313,12 +313,12 @@ def _logit_log(coefficients: Floats, u: Floats, log: Floats, top: Floats) -> Non
     alone = len(u) == 1
     for unit in range(len(values)):
         log[unit] = intercept + slope * values[unit]
-        top[unit] = max(top[unit], log[unit] if alone else -np.inf)
+        top[unit] = np.fmax(top[unit], log[unit] if alone else -np.inf)
     for row in range(1, len(u)):
         slope, values, last = coefficients[row + 1], u[row], row == len(u) - 1
         for unit in range(len(values)):
             log[unit] += slope * values[unit]
-            top[unit] = max(top[unit], log[unit] if last else -np.inf)
+            top[unit] = np.fmax(top[unit], log[unit] if last else -np.inf)
 
 
 @inner_kernel

@@ -165,7 +165,7 @@ def _weigh(logs: Floats, weights: Floats, work: Floats) -> None:
         top[unit], total[unit] = -np.inf, 0.0
     for log in logs:
         for unit in range(len(weights)):
-            top[unit] = max(top[unit], log[unit])
+            top[unit] = np.fmax(top[unit], log[unit])
     for log in logs:
         for unit in range(len(weights)):
             log[unit] = exponential(log[unit] - top[unit])

@@ -1,6 +1,8 @@
 """The E-step: sums of weighted posterior membership over many units, compiled.
 
-Domains are rows and units are the inner loop, so that every loop over units vectorises.
+Domains are rows and units are the inner loop, so that every loop over units vectorises. A store
+under a condition is slow on AMD's processors, and `top[k] = max(top[k], ...)` compiles to one, so
+such loops use `np.fmax` or arithmetic.
 """
 
 import numpy as np
@@ -17,24 +19,30 @@ FEW_AUXILIARIES = 3
 # The Gauss nodes of a block.
 NODES = 8
 _LANES = 64
+# The polynomial that meets (2^r − 1) / r at the nine Chebyshev points between −½ and ½.
+_POWER_SERIES = (
+    *(0.6931471805599453, 0.2402265069581299, 0.055504108664760424),
+    *(0.009618129159402558, 0.0013333558179043112, 0.00015403455852453838),
+    *(1.525268684626772e-05, 1.3255224878668817e-06, 1.0203121063391729e-07),
+)
 
 
 @inner_kernel
 def exponential(value: float) -> float:
-    """exp(value) for value ≤ 0, to about 1e-13. Unlike the C library's, it vectorises."""
-    bounded = max(value, _LEAST_LOG)
-    twos = np.rint(bounded * 1.4426950408889634)
-    rest = bounded - twos * 0.6931471805599453
-    # Taylor's series in pairs of terms (Estrin), so that the processor works on several at once.
+    """exp(value) for value ≤ 0, to about 5e-14. Unlike the C library's, it vectorises."""
+    power = value * 1.4426950408889634
+    twos = np.rint(power)
+    rest, terms = power - twos, _POWER_SERIES
+    # In pairs of terms (Estrin), so that the processor works on several at once.
     square = rest * rest
     fourth = square * square
-    low = (1 + rest) + square * (1 / 2 + rest * (1 / 6))
-    middle = (1 / 24 + rest * (1 / 120)) + square * (1 / 720 + rest * (1 / 5040))
-    high = (1 / 40320 + rest * (1 / 362880)) + square * (1 / 3628800)
-    series = low + fourth * (middle + fourth * high)
-    # The sum has the exponent of 2^twos in its lowest bits, which are shifted into place.
-    bits = np.float64(twos + (2.0**52 + 1023)).view(np.int64)
-    return float(series * np.int64(bits << 52).view(np.float64)) if value > _LEAST_LOG else 0.0
+    low = (1 + rest * terms[0]) + square * (terms[1] + rest * terms[2])
+    middle = (terms[3] + rest * terms[4]) + square * (terms[5] + rest * terms[6])
+    series = low + fourth * (middle + fourth * (terms[7] + rest * terms[8]))
+    # The sum has `twos` in its lowest bits, which are shifted to the exponent's place.
+    exponent = np.float64(twos + 1.5 * 2.0**52).view(np.int64) << 52
+    found = np.int64(np.float64(series).view(np.int64) + exponent).view(np.float64)
+    return float(found) if value > _LEAST_LOG else 0.0
 
 
 @kernel
@@ -86,7 +94,7 @@ def add_sums(
                     for unit in range(size):
                         log[unit] -= work[unit] * work[unit]
                 for unit in range(size):
-                    top[unit] = max(top[unit], log[unit])
+                    top[unit] = np.fmax(top[unit], log[unit])
             for domain in range(domains):
                 log = logs[domain]
                 for unit in range(size):
@@ -246,12 +254,14 @@ def _test_smoothness(low: float, high: float, lanes: Floats, work: Floats, smoot
     middle, half = (low + high) / 2, (high - low) / 2
     top_level, top_slope, top_bend, small, slack = work[0], work[1], work[2], work[3], work[4]
     for lane in range(len(smooth)):
-        top_level[lane], small[lane] = -np.inf, 0.0
+        top_level[lane], top_slope[lane], top_bend[lane], small[lane] = -np.inf, 0.0, 0.0, 0.0
     for domain in range(lanes.shape[1]):
         for lane in range(len(smooth)):
             level, slope, bend = _parabola(lanes, domain, lane, middle, half)
-            if level > top_level[lane]:
-                top_level[lane], top_slope[lane], top_bend[lane] = level, slope, bend
+            leads = 1.0 if level > top_level[lane] else 0.0
+            top_slope[lane] = leads * slope + (1 - leads) * top_slope[lane]
+            top_bend[lane] = leads * bend + (1 - leads) * top_bend[lane]
+            top_level[lane] = np.fmax(top_level[lane], level)
     for domain in range(lanes.shape[1]):
         for lane in range(len(smooth)):
             level, slope, bend = _parabola(lanes, domain, lane, middle, half)
@@ -261,7 +271,8 @@ def _test_smoothness(low: float, high: float, lanes: Floats, work: Floats, smoot
             negligible = level + slope + max(bend, 0.0) < -30
             # 1 / (1 + u + u²/2) bounds exp(−u) from above, and is quicker.
             depth = max(-(level + 1.76 * slope + max(3.1 * bend, -2.08 * bend)), 0.0)
-            small[lane] += 0.0 if straight | negligible else 1 / (1 + depth + depth * depth / 2)
+            harmless = 1.0 if straight | negligible else 0.0
+            small[lane] += (1 - harmless) / (1 + depth + depth * depth / 2)
     for lane in range(len(smooth)):
         smooth[lane] = small[lane] < 0.4
 
