@@ -23,6 +23,12 @@ def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)
 
 
+def for_kernel(values: np.ndarray, kind: type = float) -> np.ndarray:
+    """Any other type or layout, even a read-only array, would compile a kernel again."""
+    usual: np.ndarray = np.ascontiguousarray(values, kind)
+    return usual if usual.flags.writeable else usual.copy()
+
+
 def product(left: Floats, right: Floats) -> Floats:
     """`left @ right`. Over one auxiliary it is a plain product, which NumPy does far quicker."""
     return left * right if left.shape[-1] == 1 else left @ right

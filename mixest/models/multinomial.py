@@ -1,11 +1,10 @@
 """The multinomial logit τ_h ∝ base_h · exp(β_h′ f), by Newton's method with a ridge penalty."""
 
 from dataclasses import dataclass
-from math import prod
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers, row_sums
+from mixest.arrays import Flags, Floats, Integers, for_kernel
 from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
 from mixest.models.mixture.kernels import aligned, exponential
@@ -14,13 +13,14 @@ from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
 
 @dataclass(frozen=True, eq=False)
 class Logit:
-    """`coefficients` (B, H, p), and whether each fit (B) has `converged`.
+    """`coefficients` (B, H, p), whether each fit (B) has `converged`, and its `fitted` τ (B, H, n).
 
-    `left_out` (B, H, n) is τ at each unit from the fit without it, by one Newton step.
+    `left_out`, if it was asked for, is τ at each unit from the fit without it, by one Newton step.
     """
 
     coefficients: Floats
     converged: Flags
+    fitted: Floats
     left_out: Floats
 
 
@@ -32,43 +32,25 @@ def fit_multinomial(
     penalties: Floats,
     start: Floats | None = None,
     runs: Integers | None = None,
+    leave_out: bool = True,
 ) -> Logit:
     """Maximise Σ w log τ_own − ½ Σ penalty β², for `features` (B, p, n) whose first row is 1.
 
-    `base` is (B, H, n), `codes` and `weights` are (B, n), and `penalties` is (p). Neighbours
-    with the same number in `runs` (B, n) are left out together.
+    `base` is (B, H, n) or (B, H, 1), `codes` and `weights` are (B, n), and `penalties` is (p).
+    Neighbours with the same number in `runs` (B, n) are left out together.
     """
     shape = (len(base), base.shape[1], features.shape[1])
     coefficients = np.zeros(shape) if start is None else start.copy()
-    features, base, weights = (_padded(each, float) for each in (features, base, weights))
-    weights[:, codes.shape[1] :] = 0
-    runs = np.empty((len(base), 0), np.int64) if runs is None else _padded(runs, np.int64)
-    converged, left_out = _fit(
-        features, base, weights, _padded(codes, np.int64), runs, penalties, coefficients
-    )
-    return Logit(coefficients, converged, left_out[..., : codes.shape[1]])
-
-
-def _padded(values: np.ndarray, kind: type) -> np.ndarray:
-    """Repeating the last unit, without weight, spares each loop its slow scalar tail."""
-    size = values.shape[-1]
-    shape = (*values.shape[:-1], (size + 15) // 16 * 16)
-    # As with `aligned`, each row starts on a line of the cache.
-    space: np.ndarray = np.empty(prod(shape) + 8, kind)
-    padded = space[-space.ctypes.data % 64 // 8 :][: prod(shape)].reshape(shape)
-    padded[..., :size], padded[..., size:] = values, values[..., -1:]
-    return padded
+    runs = np.empty((len(base), 0), np.int32) if runs is None else runs
+    features, base, weights = map(for_kernel, (features, base, weights))
+    codes, runs = (for_kernel(each, np.int32) for each in (codes, runs))
+    found = _fit(features, base, weights, codes, runs, penalties, coefficients, leave_out)
+    return Logit(coefficients, *found)
 
 
 def probabilities(logs: Floats) -> Floats:
     """exp(`logs`) (B, H, M), scaled to add up to 1 over H. `logs` may be overwritten."""
     return _probabilities(np.ascontiguousarray(logs, float))
-
-
-def normalised(values: Floats) -> Floats:
-    """`values` (B, H, M), scaled in place to add up to 1 over H, or left at 0."""
-    values *= 1 / (row_sums(values) + 1e-300)
-    return values
 
 
 @with_twin(plain_multinomial.probabilities)
@@ -108,19 +90,30 @@ def _fit(
     runs: Integers,
     penalties: Floats,
     coefficients: Floats,
-) -> tuple[Flags, Floats]:
-    batch, domains, size = base.shape
-    count = features.shape[1]
-    converged, left_out = np.zeros(batch, np.bool_), np.empty(base.shape)
+    leave_out: bool,
+) -> tuple[Flags, Floats, Floats]:
+    batch, domains, count = coefficients.shape
+    converged, found = np.zeros(batch, np.bool_), np.empty((batch, domains, codes.shape[1]))
+    left_out = np.empty((batch * leave_out, domains, codes.shape[1]))
+    # Repeating the last unit, without weight, spares each loop its slow scalar tail.
+    size = (codes.shape[1] + 15) // 16 * 16
+    own, factors, weight = aligned(count, size), aligned(domains, size), aligned(1, size)[0]
     fitted, logs, work = aligned(domains, size), aligned(domains, size), aligned(3, size)
+    members, changes = aligned(domains, size), aligned(domains, size)
     factor = np.empty((domains * count, domains * count))
     inverse, gradient, step = np.empty(factor.shape), np.empty(len(factor)), np.empty(len(factor))
     for sample in range(batch):
-        own, weight, code = features[sample], weights[sample], codes[sample]
-        slopes = coefficients[sample]
-        height = _evaluate(own, base[sample], weight, code, penalties, slopes, logs, fitted, work)
+        slopes, code, stated = coefficients[sample], codes[sample], weights[sample]
+        _pad(features[sample], own)
+        _pad(base[sample], factors)
+        for unit in range(len(code)):
+            weight[unit] = stated[unit]
+        for domain in range(domains):
+            for unit in range(len(code)):
+                members[domain, unit] = 1.0 if code[unit] == domain else 0.0
+        height = _evaluate(own, factors, weight, members, penalties, slopes, logs, fitted, work)
         for _ in range(MOST_STEPS):
-            _derivatives(own, weight, code, penalties, slopes, fitted, gradient, factor, work)
+            _derivatives(own, weight, members, penalties, slopes, fitted, gradient, factor, work)
             _factorise(factor)
             for place in range(len(step)):
                 step[place] = gradient[place]
@@ -131,10 +124,11 @@ def _fit(
             # Take the whole step, then go back by halves until it is an improvement.
             change, reached = 1.0, height
             for _ in range(60):
-                for place in range(len(step)):
-                    slopes[place // count, place % count] += change * step[place]
+                for domain in range(domains):
+                    for row in range(count):
+                        slopes[domain, row] += change * step[domain * count + row]
                 reached = _evaluate(
-                    own, base[sample], weight, code, penalties, slopes, logs, fitted, work
+                    own, factors, weight, members, penalties, slopes, logs, fitted, work
                 )
                 if reached >= height or gain < SETTLED:
                     break
@@ -143,19 +137,33 @@ def _fit(
             if gain < SETTLED:
                 converged[sample] = True
                 break
+        _pad(fitted, found[sample])
+        if not leave_out:
+            continue
         if runs.shape[1]:
-            _leave_runs_out(own, weight, code, runs[sample], fitted, factor, left_out[sample], step)
+            _leave_runs_out(own, weight, code, runs[sample], fitted, factor, changes, step)
         else:
-            for row in range(len(inverse)):
-                for column in range(len(inverse)):
-                    inverse[row, column] = row == column
-                _solve(factor, inverse[row])
-            _leave_out(own, weight, code, fitted, inverse, left_out[sample], work)
+            _invert(factor, inverse)
+            _leave_out(own, weight, members, fitted, inverse, changes, work)
         for domain in range(domains):
             for unit in range(size):
-                logs[domain, unit] -= left_out[sample, domain, unit]
-        _posterior(base[sample], logs, left_out[sample], work)
-    return converged, left_out
+                logs[domain, unit] -= changes[domain, unit]
+        _posterior(factors, logs, fitted, work)
+        _pad(fitted, left_out[sample])
+    return converged, found, left_out
+
+
+@inner_kernel
+def _pad(rows: Floats, copies: Floats) -> None:
+    """Copy as much of each row as fits, and fill any room with its last value."""
+    size = min(rows.shape[1], copies.shape[1])
+    for place in range(len(rows)):
+        row, copy = rows[place], copies[place]
+        for unit in range(size):
+            copy[unit] = row[unit]
+        last, rest = row[size - 1], copy[size:]
+        for unit in range(len(rest)):
+            rest[unit] = last
 
 
 @inner_kernel
@@ -163,7 +171,7 @@ def _evaluate(
     features: Floats,
     base: Floats,
     weights: Floats,
-    codes: Integers,
+    members: Floats,
     penalties: Floats,
     slopes: Floats,
     logs: Floats,
@@ -173,21 +181,22 @@ def _evaluate(
     """Set `logs` to β′f and `fitted` to τ, and return the penalised log-likelihood."""
     height = 0.0
     for domain in range(len(base)):
-        log = logs[domain]
-        for unit in range(len(codes)):
-            log[unit] = 0.0 if base[domain, unit] > 0 else -1e300
-        for row in range(len(features)):
+        log, factor, intercept = logs[domain], base[domain], slopes[domain, 0]
+        for unit in range(len(weights)):
+            log[unit] = intercept if factor[unit] > 0 else -1e300
+        for row in range(1, len(features)):
             slope, feature = slopes[domain, row], features[row]
-            height -= 0.5 * penalties[row] * slope * slope
-            for unit in range(len(codes)):
+            for unit in range(len(weights)):
                 log[unit] += slope * feature[unit]
+        for row in range(len(features)):
+            height -= 0.5 * penalties[row] * slopes[domain, row] ** 2
     _posterior(base, logs, fitted, work)
     top, total = work[0], work[1]
     for domain in range(len(base)):
-        log = logs[domain]
-        for unit in range(len(codes)):
-            top[unit] -= log[unit] if codes[unit] == domain else 0.0
-    for unit in range(len(codes)):
+        log, member = logs[domain], members[domain]
+        for unit in range(len(weights)):
+            top[unit] -= log[unit] * member[unit]
+    for unit in range(len(weights)):
         loss = top[unit] + _logarithm(total[unit])
         height -= weights[unit] * loss if weights[unit] > 0 else 0.0
     return height
@@ -234,7 +243,7 @@ def _posterior(base: Floats, logs: Floats, fitted: Floats, work: Floats) -> None
 def _derivatives(
     features: Floats,
     weights: Floats,
-    codes: Integers,
+    members: Floats,
     penalties: Floats,
     slopes: Floats,
     fitted: Floats,
@@ -245,11 +254,11 @@ def _derivatives(
     """The gradient, and the lower triangle of the information."""
     count, spread = len(features), work[0]
     for domain in range(len(fitted)):
-        part = fitted[domain]
+        part, member = fitted[domain], members[domain]
         for row in range(count):
             feature, total = features[row], -penalties[row] * slopes[domain, row]
-            for unit in range(len(codes)):
-                total += weights[unit] * ((codes[unit] == domain) - part[unit]) * feature[unit]
+            for unit in range(len(weights)):
+                total += weights[unit] * (member[unit] - part[unit]) * feature[unit]
             gradient[domain * count + row] = total
         here = domain * count
         for row in range(count):
@@ -258,12 +267,12 @@ def _derivatives(
         # τ_h (1 − τ_h) is the sum of τ_h τ_g over the others, so each pair serves three blocks.
         for other in range(domain):
             second, there = fitted[other], other * count
-            for unit in range(len(codes)):
+            for unit in range(len(weights)):
                 spread[unit] = weights[unit] * part[unit] * second[unit]
             for row in range(count):
                 for column in range(row + 1):
                     first, last, total = features[row], features[column], 0.0
-                    for unit in range(len(codes)):
+                    for unit in range(len(weights)):
                         total += spread[unit] * first[unit] * last[unit]
                     information[here + row, there + column] = -total
                     information[here + column, there + row] = -total
@@ -304,10 +313,18 @@ def _solve(factor: Floats, vector: Floats) -> None:
 
 
 @inner_kernel
+def _invert(factor: Floats, inverse: Floats) -> None:
+    for row in range(len(inverse)):
+        for column in range(len(inverse)):
+            inverse[row, column] = row == column
+        _solve(factor, inverse[row])
+
+
+@inner_kernel
 def _leave_out(
     features: Floats,
     weights: Floats,
-    codes: Integers,
+    members: Floats,
     fitted: Floats,
     inverse: Floats,
     changes: Floats,
@@ -318,28 +335,28 @@ def _leave_out(
     M_hg = f′ I⁻¹_hg f, and the leverage is w times the trace of M (diag τ − τ τ′).
     """
     count, product, leverage = len(features), work[0], work[1]
-    for unit in range(len(codes)):
+    for unit in range(len(weights)):
         leverage[unit] = 0.0
     for domain in range(len(fitted)):
         change, part = changes[domain], fitted[domain]
-        for unit in range(len(codes)):
+        for unit in range(len(weights)):
             change[unit] = 0.0
         for other in range(len(fitted)):
-            same, second = 1.0 * (other == domain), fitted[other]
-            for unit in range(len(codes)):
+            same, second, member = 1.0 * (other == domain), fitted[other], members[other]
+            for unit in range(len(weights)):
                 product[unit] = 0.0
             for row in range(count):
                 for column in range(count):
                     first, last = features[row], features[column]
                     entry = inverse[domain * count + row, other * count + column]
-                    for unit in range(len(codes)):
+                    for unit in range(len(weights)):
                         product[unit] += entry * first[unit] * last[unit]
-            for unit in range(len(codes)):
-                change[unit] += product[unit] * ((codes[unit] == other) - second[unit])
+            for unit in range(len(weights)):
+                change[unit] += product[unit] * (member[unit] - second[unit])
                 leverage[unit] += product[unit] * part[unit] * (same - second[unit])
     for domain in range(len(fitted)):
         change = changes[domain]
-        for unit in range(len(codes)):
+        for unit in range(len(weights)):
             kept = 1 - min(weights[unit] * leverage[unit], MOST_LEVERAGE)
             change[unit] *= weights[unit] / kept
 

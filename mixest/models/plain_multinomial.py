@@ -23,7 +23,8 @@ def fit(
     runs: Integers,
     penalties: Floats,
     coefficients: Floats,
-) -> tuple[Flags, Floats]:
+    leave_out: bool,
+) -> tuple[Flags, Floats, Floats]:
     members = codes[:, None] == np.arange(base.shape[1])[:, None]
 
     def evaluated() -> tuple[Floats, Floats, Floats]:
@@ -50,8 +51,10 @@ def fit(
         heights = reached
         if converged.all():
             break
+    if not leave_out:
+        return converged, fitted, fitted[:0]
     changes = _own_parts(features, weights, members - fitted, fitted, inverse, runs)
-    return converged, _posterior(base, logs - changes)[0]
+    return converged, fitted, _posterior(base, logs - changes)[0]
 
 
 def _posterior(base: Floats, logs: Floats) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers
+from mixest.arrays import Flags, Floats, Integers, for_kernel
 from mixest.compiled import kernel, with_twin
 
 # Up to this many groups, a pass over all units for each is quicker than one pass that sorts them.
@@ -13,9 +13,7 @@ def group_sums(codes: Integers, values: Floats | Flags, count: int) -> Floats:
     """The sums (B, G) of `values` (B, n) by `codes` (B, n), where −1 is in no group."""
     # A kernel does not check its bounds.
     assert codes.shape == values.shape
-    # Any other type or layout, even a read-only array, would compile the kernel again.
-    terms: Floats = np.require(values, float, ["C", "W"])
-    return _group_sums(np.require(codes, np.int32, ["C", "W"]), terms, count)
+    return _group_sums(for_kernel(codes, np.int32), for_kernel(values), count)
 
 
 def _plain_group_sums(codes: Integers, values: Floats, count: int) -> Floats:

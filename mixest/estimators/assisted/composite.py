@@ -4,6 +4,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, divide, row_sums, weighted_sums
 from mixest.estimators.assisted.correction import DifferenceEstimates, Linearised
+from mixest.estimators.assisted.rows import combination
 from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
@@ -33,10 +34,11 @@ def composite_estimates(
     residuals = sample.members * (sample.y[:, None] - means_of) * inverse_sizes
     direct = Linearised(sample.domain_means, residuals)
     gains = terms(direct) - mean_terms
-    total_terms = shares_of * mean_terms + (means_of - _origin(sample)[..., None]) * share_terms
+    levels = model.means.values - _origin(sample)
+    total_terms = combination(model.shares.values, mean_terms, levels, share_terms)
     weight = _composite_weight([(mean_terms, gains), (total_terms, shares_of * gains)])
     means = _combined(direct, model.means, weight)
-    mean_terms += (1 - weight[..., None]) * gains
+    mean_terms = combination(1.0, mean_terms, 1 - weight, gains)
     # A correction that was set aside may be the very reason why the domains miss the population.
     errors = _products(mean_terms, mean_terms) + (means.values - model.means.values) ** 2
 
@@ -97,7 +99,7 @@ def _products(terms: Floats, others: Floats) -> Floats:
 def _combined(direct: Linearised, model: Linearised, weight: Floats) -> Linearised:
     return Linearised(
         (1 - weight) * direct.values + weight * model.values,
-        (1 - weight[..., None]) * direct.residuals + weight[..., None] * model.residuals,
+        combination(1 - weight, direct.residuals, weight, model.residuals),
     )
 
 
@@ -110,9 +112,11 @@ def _benchmarked(
     loadings = shares.values * errors
     parts = divide(loadings, (shares.values * loadings).sum(axis=1, keepdims=True), fill=0.0)
     levels += parts * gap
-    summed = shares.values[..., None] * means.residuals + levels[..., None] * shares.residuals
-    residuals = population.residuals - summed.sum(axis=1, keepdims=True)
-    return Linearised(means.values + parts * gap, means.residuals + parts[..., None] * residuals)
+    summed = combination(shares.values, means.residuals, levels, shares.residuals)
+    residuals = population.residuals - row_sums(summed)
+    return Linearised(
+        means.values + parts * gap, combination(1.0, means.residuals, parts, residuals)
+    )
 
 
 def _within_range(sample: Sample, means: Linearised, sizes: Floats) -> Linearised:

@@ -8,10 +8,11 @@ from mixest.arrays import Floats, divide, product, row_sums
 from mixest.estimators.assisted.constants import LARGE_SAMPLE, PRIOR_UNITS, WEAK_PENALTY
 from mixest.estimators.assisted.covariates import Covariates
 from mixest.estimators.assisted.kernels import MembershipArrays
+from mixest.estimators.assisted.rows import combination, normalised
 from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.em import Fits
-from mixest.models.multinomial import fit_multinomial, normalised, probabilities
+from mixest.models.multinomial import Logit, fit_multinomial, probabilities
 from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
@@ -49,13 +50,11 @@ class Membership:
         own = (self.logits, self.model_weights, self.centre, self.precision, self.calibration)
         return MembershipArrays(*(np.ascontiguousarray(each, dtype=float) for each in parts + own))
 
-    def candidates(self, points: Covariates, mixture_logs: Floats | None = None) -> list[Floats]:
-        """Any `mixture_logs` at these points are used up."""
-        logs = _mixture_logs(self.mixture, points) if mixture_logs is None else mixture_logs
+    def candidates(self, points: Covariates) -> list[Floats]:
         logits = [
             probabilities(each[..., :1] + product(each[..., 1:], points.u)) for each in self.logits
         ]
-        return [probabilities(logs), *logits]
+        return [probabilities(_mixture_logs(self.mixture, points)), *logits]
 
     def damping(self, points: Covariates) -> Floats:
         gaps = points.x[..., None, : self.centre.shape[2], :] - self.centre[..., None]
@@ -63,15 +62,15 @@ class Membership:
 
     def average(self, candidates: list[Floats], damping: Floats) -> Floats:
         """τ before it is calibrated."""
-        factors = self.model_weights[..., None, None]
-        average = factors[0] * candidates[0]
-        for factor, candidate in zip(factors[1:], candidates[1:], strict=True):
-            average += factor * candidate
-        average *= damping
-        return average
+        factors, average = self.model_weights[..., None], candidates[0]
+        for place, candidate in enumerate(candidates[1:], 1):
+            average = combination(
+                factors[0] if place == 1 else 1.0, average, factors[place], candidate
+            )
+        return average * damping
 
     def calibrated(self, average: Floats) -> Floats:
-        return normalised(average * self.calibration[..., None])
+        return normalised(self.calibration, average)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +88,10 @@ def fit_membership(
 ) -> FittedMembership:
     """`spread` (q) is that of u in the frame of this `size`."""
     present, weights = sample.counts > 0, sample.weights * sample.unit_scale
-    logits, left_out = _logits(sample, points.u, weights, spread)
+    logits, fits = _logits(sample, points.u, weights, spread)
     densities = mixture.family.densities(mixture.components)
     logs = _mixture_logs(densities, points)
-    left_out.insert(0, _mixture_left_out(sample, mixture, logs, size))
+    left_out = [_mixture_left_out(sample, mixture, logs, size), *(fit.left_out for fit in fits)]
     own = np.array([*map(sample.in_own_domain, left_out)])
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
     if (clusters := sample.clusters) is not None:
@@ -107,29 +106,30 @@ def fit_membership(
     precision[..., sample.records.numeric_count :] = 0
     model = Membership(densities, logits, model_weights, moments.mean, precision, 1.0 * present)
 
-    candidates, damping = model.candidates(points, logs), model.damping(points)
+    candidates = [probabilities(logs), *(fit.fitted for fit in fits)]
+    damping = model.damping(points)
     fitted, without = (model.average(each, damping) for each in (candidates, left_out))
     # A unit's part in its own τ is a bias that matters in large samples, and leaving it out is
     # noise that matters in small ones.
     effective = divide(weights.sum(axis=1) ** 2, (weights**2).sum(axis=1), fill=0.0)
-    part = (effective / (effective + LARGE_SAMPLE))[:, None, None]
-    correcting = (1 - part) * fitted + part * without
+    part = (effective / (effective + LARGE_SAMPLE))[:, None]
+    correcting = combination(1 - part, fitted, part, without)
     model = replace(model, calibration=_calibration(sample, model.calibrated(correcting)))
     return FittedMembership(model, *map(model.calibrated, (fitted, without, correcting)))
 
 
 def _logits(
     sample: Sample, u: Floats, weights: Floats, spread: Floats
-) -> tuple[Floats, list[Floats]]:
+) -> tuple[Floats, list[Logit]]:
     present, scales = sample.counts > 0, np.append(0.0, spread**2)
-    data = with_intercept(u), np.broadcast_to(present[..., None], sample.members.shape)
+    data = with_intercept(u), present[..., None]
     fits, start, slots = [], None, sample.clusters.slots if sample.clusters else None
     for penalty in PENALTIES:
         fits.append(fit_multinomial(*data, sample.codes, weights, penalty * scales, start, slots))
         start = fits[-1].coefficients
     logits = np.reshape([fit.coefficients for fit in fits], (-1, *present.shape, len(scales)))
     logits[:, ~present, 0] = -1e300
-    return logits, [fit.left_out for fit in fits]
+    return logits, fits
 
 
 def _mixture_logs(mixture: Densities, points: Covariates) -> Floats:
@@ -161,5 +161,6 @@ def _calibration(sample: Sample, posterior: Floats) -> Floats:
     present = sample.counts > 0
     base = (posterior + 1e-100) * present[..., None]
     ones = np.ones_like(weights[:, None])
-    fit = fit_multinomial(ones, base, sample.codes, weights, np.array([WEAK_PENALTY]))
+    penalty = np.array([WEAK_PENALTY])
+    fit = fit_multinomial(ones, base, sample.codes, weights, penalty, leave_out=False)
     return probabilities(fit.coefficients)[..., 0] * present

@@ -7,6 +7,7 @@ from mixest.estimands import Targets
 from mixest.estimators.assisted.constants import LARGE_SAMPLE, MOST_ANTICIPATED
 from mixest.estimators.assisted.correction import Linearised
 from mixest.estimators.assisted.predictions import FrameSums
+from mixest.estimators.assisted.rows import combination
 from mixest.sampling.sample import Sample
 
 
@@ -14,8 +15,10 @@ def influence_values(
     sample: Sample, targets: Targets, means: Linearised, shares: Linearised, excess: Floats
 ) -> Floats:
     size, weights = targets.size, excess + sample.multipliers
-    totals = shares.values[..., None] * means.residuals + means.values[..., None] * shares.residuals
-    residuals = targets.from_domains(means.residuals, shares.residuals, size * totals)
+    totals = combination(
+        size * shares.values, means.residuals, size * means.values, shares.residuals
+    )
+    residuals = targets.from_domains(means.residuals, shares.residuals, totals)
     # A sample that missed the units of great weight represents more than its weights say.
     shortfalls = np.tile(divide(size, row_sums(weights), fill=1.0), len(targets))
     found_sizes = weighted_sums(sample.members, weights)

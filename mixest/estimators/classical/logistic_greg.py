@@ -15,7 +15,7 @@ from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import linear_densities
 from mixest.models.mixture.frame import Frame, exact_frame, posterior_sums
 from mixest.models.moments import regression_slopes
-from mixest.models.multinomial import fit_multinomial, probabilities
+from mixest.models.multinomial import fit_multinomial
 from mixest.sampling.influence import Influence
 
 # Too slight to move a fit that exists. It stands in for one where x separates the domains.
@@ -25,15 +25,17 @@ _PENALTY = 1e-8
 def logistic_greg(batch: Batch) -> PointEstimates:
     sample, targets = batch.sample, batch.targets
     features, present = with_intercept(sample.x), sample.counts > 0
-    coefficients = fit_multinomial(
+    fit = fit_multinomial(
         features,
-        np.broadcast_to(present[..., None], sample.members.shape),
+        present[..., None],
         sample.codes,
         sample.weights * sample.unit_scale,
         np.append(0.0, np.full(sample.x.shape[1], _PENALTY)),
-    ).coefficients
+        leave_out=False,
+    )
+    coefficients = fit.coefficients
     coefficients[~present, 0] = -1e300
-    posterior, components = probabilities(coefficients @ features), linear_densities(coefficients)
+    posterior, components = fit.fitted, linear_densities(coefficients)
 
     # Predictions and residuals are measured from the domain's direct mean.
     centre, covariance = sample.moments.mean[..., :-1], sample.moments.covariance
