@@ -8,6 +8,7 @@ import zlib
 from collections import ChainMap, Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pickle import PicklingError
 
 import cloudpickle
@@ -39,6 +40,9 @@ _MOST_SAMPLES = 1_000
 # Bounds on one batch: the values in its largest array, and the unit-domain terms of an E-step.
 _MOST_VALUES = 500_000
 _MOST_TERMS = 30_000_000
+# Small batches keep all cores busy in a short run. After this many they are twice as large, so
+# that threads wait less often for the interpreter.
+_USUAL_BATCHES = 4
 _TRIALS = 30
 
 
@@ -113,12 +117,14 @@ class Experiment:
         return estimators_for(survey, list(dict.fromkeys([*self.estimator_names, DIRECT.name])))
 
     def tasks(self) -> list[Task]:
-        return [
-            Task(position, first, min(step, self.replications - first))
-            for position, scenario in enumerate(self.scenarios)
-            for step in [self.batch_size(scenario.survey)]
-            for first in range(0, self.replications, step)
-        ]
+        """A longer run begins with the batches of a shorter one."""
+        tasks, total = [], self.replications
+        for position, scenario in enumerate(self.scenarios):
+            usual, large = (self.batch_size(scenario.survey, room) for room in (1, 2))
+            turn = min(_USUAL_BATCHES * usual, total)
+            edges = [*range(0, turn, usual), *range(turn, total, large), total]
+            tasks += [Task(position, first, end - first) for first, end in pairwise(edges)]
+        return tasks
 
     def batch(self, task: Task) -> tuple[Batch, int]:
         """The samples of a task, and how many were drawn again."""
@@ -188,14 +194,14 @@ class Experiment:
                 "the function, or run without an executor."
             ) from None
 
-    def batch_size(self, survey: Survey) -> int:
+    def batch_size(self, survey: Survey, room: int = 1) -> int:
         """Nodes allow larger batches. They join whole draws, so that a seed keeps its samples."""
         units = survey.auxiliary.frame.size
         step = self._size(survey, units)
-        return self._size(survey, min(units, MOST_EXACT)) // step * step
+        return self._size(survey, min(units, MOST_EXACT), room) // step * step
 
-    def _size(self, survey: Survey, summed: int) -> int:
-        """The samples that fit one batch, if each sums over that many units."""
+    def _size(self, survey: Survey, summed: int, room: int = 1) -> int:
+        """The samples that fit a batch of `room` times the usual memory, over `summed` units."""
         population = survey.auxiliary.frame
         variables = len(population.x_names)
         values = survey.scheme.size * max(
@@ -204,7 +210,7 @@ class Experiment:
         blocked = survey.auxiliary.summation is blocked_frame and variables == 1
         terms = 1 if blocked else summed * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
-        return max(min(most, _MOST_VALUES // values, _MOST_TERMS // terms), 1)
+        return max(min(room * min(most, _MOST_VALUES // values), _MOST_TERMS // terms), 1)
 
     def _drawn(self, scenario: Scenario, first: int, count: int) -> tuple[Draws, int]:
         key = (zlib.crc32(scenario.design.encode()), scenario.size, first)
