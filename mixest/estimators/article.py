@@ -9,9 +9,10 @@ from mixest.arrays import Floats, divide
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import PointEstimates
 from mixest.estimators.unsampled import fit_mixture, outside_weights
-from mixest.models.mixture.em import Fits, article_step
+from mixest.models.mixture.em import Fits
 from mixest.models.mixture.family import FAMILIES, Family
 from mixest.models.mixture.frame import Frame
+from mixest.models.mixture.steps import article_step
 from mixest.models.moments import Moments, regression_slopes
 
 AUXILIARIES = slice(None, -1)

@@ -4,9 +4,10 @@ import numpy as np
 
 from mixest.arrays import Floats, divide, row_sums
 from mixest.estimators.batch import Batch, Survey
-from mixest.models.mixture.em import Fits, MStep, run_em
+from mixest.models.mixture.em import Fits, run_em
 from mixest.models.mixture.family import Family
 from mixest.models.mixture.frame import Frame, Points
+from mixest.models.mixture.steps import MStep
 from mixest.models.moments import Moments
 
 

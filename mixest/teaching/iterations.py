@@ -11,9 +11,10 @@ import numpy as np
 from mixest import wording
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
-from mixest.models.mixture.em import Stopping, article_step, run_em
+from mixest.models.mixture.em import Stopping, run_em
 from mixest.models.mixture.family import normal
 from mixest.models.mixture.frame import Points
+from mixest.models.mixture.steps import article_step
 from mixest.models.moments import Moments, domain_moments
 from mixest.output.charts import style
 from mixest.teaching.packing import Axis, Content

@@ -9,6 +9,7 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.unsampled import fit_mixture, outside_weights
 from mixest.models.mixture.em import Fits
 from mixest.models.mixture.frame import Frame
+from mixest.models.mixture.steps import merged
 from mixest.models.moments import Moments
 from mixest.sampling.sample import Sample
 
@@ -21,16 +22,10 @@ def assisted_fit(batch: Batch) -> Fits:
     prior = PRIOR_UNITS * _prior_covariances(sample, sampled, batch.frame.size)
 
     def step(own: Moments, others: Moments, rows: Integers) -> Moments:
-        weight = own.weight + others.weight
-        part = divide(others.weight, weight, fill=0.0)[..., None]
-        gap = others.mean - own.mean
-        between = ((1 - part) * gap)[..., None] * gap[..., None, :]
-        exact = own.covariance + part[..., None] * (others.covariance - own.covariance + between)
-        count = (weight * sample.unit_scale[rows])[..., None, None]
-        covariance = (count * exact + prior[rows]) / (count + PRIOR_UNITS)
-        return Moments(
-            divide(weight, row_sums(weight), fill=0.0), own.mean + part * gap, covariance
-        )
+        exact = merged(own, others, True)
+        count = ((own.weight + others.weight) * sample.unit_scale[rows])[..., None, None]
+        covariance = (count * exact.covariance + prior[rows]) / (count + PRIOR_UNITS)
+        return Moments(exact.weight, exact.mean, covariance)
 
     return fit_mixture(batch, family, batch.survey.once(_frame), points, sampled, step)
 

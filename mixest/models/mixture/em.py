@@ -1,21 +1,18 @@
 """The EM loop, for a batch of samples at once."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers, divide, row_sums
+from mixest.arrays import Flags, Floats, Integers
 from mixest.compiled import short_kernel
 from mixest.models.mixture.family import Family
 from mixest.models.mixture.frame import Frame, Points
+from mixest.models.mixture.steps import MStep
 from mixest.models.moments import VARIANCE_FLOOR, Moments
 
 # A fit that was told to run all its iterations counts as converged below this.
 _SETTLED = 1e-6
-
-# Takes the moments of the sampled and of the unsampled units, and their positions in the batch.
-MStep = Callable[[Moments, Moments, Integers], Moments]
 
 
 @dataclass(frozen=True)
@@ -40,20 +37,6 @@ class Fits:
     history: tuple[Moments, ...]
 
 
-def article_step(sampled: Moments, unsampled: Moments, _rows: Integers) -> Moments:
-    """Equations 7, 10 and 14 of Wywiał (2023).
-
-    As printed, the covariance lacks the term w(1 − w)(x̄ − o)(x̄ − o)′ of an exact M-step.
-    """
-    weight = sampled.weight + unsampled.weight
-    part = divide(unsampled.weight, weight, fill=0.0)[..., None]
-    return Moments(
-        divide(weight, row_sums(weight), fill=0.0),
-        sampled.mean + part * (unsampled.mean - sampled.mean),
-        sampled.covariance + part[..., None] * (unsampled.covariance - sampled.covariance),
-    )
-
-
 def run_em(
     family: Family,
     sampled: Moments,
@@ -71,17 +54,17 @@ def run_em(
     sum is then multiplied by its entry of `factors` (B).
     """
     batch = len(sampled.weight)
-    active = np.arange(batch)
+    active, sampled = np.arange(batch), Moments(*_arrays(sampled))
     nothing = Moments(np.zeros_like(sampled.weight), sampled.mean, sampled.covariance)
     current = start or step(sampled, nothing, active)
     final = current.rows(active)
-    history, weights = [current], np.ascontiguousarray(sampled.weight)
+    history = [current]
     iterations = np.zeros(batch, dtype=np.int64)
     change = np.full(batch, np.inf)
     for iteration in range(1, stopping.iterations + 1):
         sums = family.posterior_sums(current, frame, removed)
         others = Moments(
-            *_unsampled_moments(sums, factors, np.ascontiguousarray(current.mean), weights)
+            *_unsampled_moments(sums, factors, np.ascontiguousarray(current.mean), sampled.weight)
         )
         previous, current = current, step(sampled, others, active)
         moves = _largest_change(*_arrays(previous), *_arrays(current))
@@ -96,7 +79,7 @@ def run_em(
             whole[ended] = part[~going]
         if len(rows := np.flatnonzero(going)) == 0:
             break
-        active, factors, weights = active[rows], factors[rows], weights[rows]
+        active, factors = active[rows], factors[rows]
         current, sampled, removed = current.rows(rows), sampled.rows(rows), removed.rows(rows)
     converged = change < (stopping.tolerance or _SETTLED)
     return Fits(family, final, iterations, converged, tuple(history))
