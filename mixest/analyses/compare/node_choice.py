@@ -115,12 +115,14 @@ def _survey(
         return float(np.sqrt(np.nanmax(divide(squares.mean(axis=0), scale), initial=0)))
 
     for count, finer in _LADDER.items():
-        tried: dict[Survey, float] = {}
-        while count <= size / 2 and len(tried) < _CHOICES:
-            survey = with_nodes(count, finer, len(tried))
-            tried[survey] = error(survey, reference(finer))
-            if tried[survey] < MOST_ERROR / 2:
-                break
-        if tried and min(tried.values()) < MOST_ERROR:
-            return min(tried, key=tried.__getitem__)
+        if count > size / 2:
+            break
+        choices = [with_nodes(count, finer, seed) for seed in range(_CHOICES)]
+        judged = partial(error, referred=reference(finer))
+        errors = [judged(choices[0])]
+        if errors[0] >= MOST_ERROR / 2:
+            with ThreadPoolExecutor(core_count()) as pool:
+                errors += pool.map(judged, choices[1:])
+        if min(errors) < MOST_ERROR:
+            return choices[int(np.argmin(errors))]
     return exact

@@ -33,6 +33,7 @@ _BLUR = 6.0
 # Crossing a border counts as this many standard deviations of an auxiliary.
 _BORDER_WEIGHT = 30.0
 _MOST_BORDERED = 12
+_COARSENING = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +74,11 @@ class Nodes:
     def finest(self) -> "Nodes":
         """All that the tree offers: a model that sums once for a sample can afford them."""
         return self if self.count >= self.tree.every_leaf.count else self.tree.every_leaf
+
+    @cached_property
+    def coarser(self) -> "Nodes":
+        """For a model whose errors the sample corrects."""
+        return Nodes(self.tree, self.count // _COARSENING, self.seed)
 
     def weights(self, stated: Floats) -> Floats:
         """The nodes' weights, for a sum in which the units have the `stated` ones (N)."""
