@@ -11,7 +11,8 @@ from mixest.estimators.assisted.covariates import Covariates, FrameCovariates
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Survey
 from mixest.lazy import cached_property
-from mixest.models.mixture.blocks import NODES, blocked_frame, quadrature
+from mixest.models.mixture.blocks import NODES, blocked_frame
+from mixest.models.mixture.quadrature import quadrature
 from mixest.sampling.scheme import CERTAIN
 
 # Up to this size a comparison sums over every unit.

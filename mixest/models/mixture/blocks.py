@@ -10,13 +10,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, Integers, divide
+from mixest.arrays import Flags, Floats, Integers
 from mixest.compiled import with_twin
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.frame import Frame, Points, exact_frame
 from mixest.models.mixture.kernels import NODES
+from mixest.models.mixture.quadrature import quadrature
 
 _ABOUT_LEAVES = 1024
 
@@ -124,22 +125,3 @@ def _gauss_nodes(values: Floats, weights: Floats, spans: Integers) -> Floats:
         halves = np.concatenate([nodes[blocks + 1], nodes[after[blocks + 1]]], axis=2)
         nodes[blocks], ready[blocks] = quadrature(halves[:, 0], halves[:, 1]), True
     return nodes
-
-
-def quadrature(points: Floats, weights: Floats) -> Floats:
-    """Gauss nodes (G, 2, 8) for each row of weighted points (Golub and Welsch 1969)."""
-    low, high = points.min(axis=1, keepdims=True), points.max(axis=1, keepdims=True)
-    middle, half = (low + high) / 2, (high - low) / 2
-    scaled, mass = divide(points - middle, half, fill=0.0), weights.sum(axis=1, keepdims=True)
-    basis = np.zeros((len(points), NODES, points.shape[1]))
-    vector = np.sqrt(weights / mass)
-    for degree in range(NODES):
-        basis[:, degree] = vector
-        vector = scaled * vector
-        # Twice, since once leaves rounding error that grows where the points cluster.
-        for _ in range(2):
-            vector -= ((basis @ vector[..., None]).mT @ basis)[:, 0]
-        length = np.linalg.norm(vector, axis=1, keepdims=True)
-        vector *= divide(1.0, np.where(length > 1e-12, length, 0.0), fill=0.0)
-    places, vectors = np.linalg.eigh((basis * scaled[:, None]) @ basis.mT)
-    return np.stack([middle + half * places.clip(-1, 1), mass * vectors[:, 0] ** 2], axis=1)
