@@ -151,3 +151,34 @@ def test_a_series_equals_its_runs_made_one_by_one(count):
     for request, result in zip(requests, series, strict=True):
         alone = run_comparison(inputs, request).to_frame()
         pd.testing.assert_frame_equal(result.to_frame(), alone, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"statistics": "median"},
+        {"design": "poisson", "response": "x", "follow_up": 0.3},
+        {"design": "two_stage", "cluster": "dnum", "response": "x"},
+        {"design": "poisson", "n": 25, "estimators": "em_regression", "jackknife": True},
+    ],
+    ids=str,
+)
+def test_the_larger_batches_of_a_long_run_change_no_figure(options, monkeypatch):
+    def figures(usual):
+        monkeypatch.setattr("mixest.analyses.compare.experiment._USUAL_BATCHES", usual)
+        settings = {"y": "api00", "x": "api99", "domain": "stype", "n": 90, "estimators": None}
+        data, counts = mixest.load_example("schools"), []
+        found = mixest.compare(
+            data,
+            **settings | options,
+            replications=40,
+            rng=1,
+            progress=lambda done, _total: counts.append(done),
+        )
+        return found.replicates(), len(counts)
+
+    monkeypatch.setattr("mixest.analyses.compare.experiment._MOST_VALUES", 6_000)
+    monkeypatch.setattr("mixest.analyses.compare.experiment._MOST_SAMPLES", 150)
+    (joined, fewer), (apart, more) = figures(1), figures(40)
+    assert fewer < more
+    pd.testing.assert_frame_equal(joined, apart, rtol=1e-7)

@@ -6,11 +6,13 @@ import pytest
 from scipy import special, stats
 
 import mixest
+from mixest import compiled
 from mixest.data.scaling import Standardised
 from mixest.models.mixture import kernels
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.frame import Points, exact_frame, posterior_sums
+from mixest.models.mixture.quadrature import quadrature
 from tests.support import COLUMNS, assert_allclose, survey
 
 
@@ -98,3 +100,14 @@ def test_blocks_sum_any_components():
         posterior_sums(components, make(scaled, weights)) for make in (blocked_frame, exact_frame)
     )
     assert_allclose(quick, exact, rtol=1e-7, atol=1e-9 * weights.sum())
+
+
+@pytest.mark.parametrize("fast", [True, False])
+def test_gauss_nodes_sum_polynomials_exactly(fast, monkeypatch):
+    monkeypatch.setattr(compiled, "_CHOICE", compiled._Choice(compiled=fast, held=True))
+    draw = np.random.default_rng(4)
+    points, weights = draw.uniform(0, 1, (2, 4, 30))
+    points[1], points[2], points[3] = points[1] ** 9, points[2].round() + 1, 0.5
+    places, masses = quadrature(points, weights).swapaxes(0, 1)
+    for degree in range(16):
+        assert_allclose((masses * places**degree).sum(1), (weights * points**degree).sum(1), 1e-9)

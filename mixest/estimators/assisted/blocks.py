@@ -76,6 +76,7 @@ def _picks(
     centre: Floats,
     precision: Floats,
 ) -> tuple[Integers, Integers]:
+    """Walk down the tree for each sample, as far as its model needs."""
     count, filled = spans[0, 1], 0
     picks = np.empty(len(rough) * (count + _PADDED), np.int32)
     edges = np.empty((len(rough), 2), np.int64)

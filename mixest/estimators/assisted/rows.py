@@ -14,6 +14,8 @@ def combination(
     factors: Floats | float, rows: Floats, other_factors: Floats | float, others: Floats
 ) -> Floats:
     """`factors` × `rows` + `other_factors` × `others`. The `others` may be (B, 1, n)."""
+    # A kernel does not check its bounds.
+    assert others.shape in (rows.shape, rows[:, :1].shape)
     both = np.empty((2, *rows.shape[:2]))
     both[0], both[1] = factors, other_factors
     return _combination(both, for_kernel(rows), for_kernel(others))
@@ -21,6 +23,7 @@ def combination(
 
 def normalised(factors: Floats, rows: Floats) -> Floats:
     """`factors` × `rows`, scaled to add up to 1 over G, or left at 0."""
+    assert factors.shape == rows.shape[:2]
     return _normalised(for_kernel(factors), for_kernel(rows))
 
 
@@ -31,8 +34,6 @@ def _plain_combination(factors: Floats, rows: Floats, others: Floats) -> Floats:
 @with_twin(_plain_combination)
 @kernel
 def _combination(factors: Floats, rows: Floats, others: Floats) -> Floats:
-    # A kernel does not check its bounds.
-    assert len(rows) == len(others) and rows.shape[2] == others.shape[2]
     found = np.empty(rows.shape)
     for sample in range(len(rows)):
         for group in range(rows.shape[1]):
