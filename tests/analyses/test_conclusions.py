@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import mixest
-from mixest.analyses.compare import ComparedCase, conclusion
+from mixest.analyses.compare import ComparedCase, conclusion, designs_table
 from mixest.estimands import Target
 from mixest.estimators import ESTIMATORS
 from mixest.output.export import comparison_document
@@ -57,6 +57,33 @@ def test_a_pin_is_set_against_each_design_by_name():
         "With the design “Whole clusters”, the RMSE of Direct for the population mean rises by "
         f"{100 * (after / before - 1):.0f}%."
     )
+
+
+@pytest.mark.parametrize("target", ["domain_mean", "domain_total"])
+@pytest.mark.parametrize("seed", range(8))
+def test_an_average_over_domains_is_the_same_in_the_sentence_and_the_table(seed, target):
+    result, target = generated(seed), Target(target)
+    details, name = result.details, result.to_frame()["estimator"].iloc[-1]
+    first, *others = details.designs
+    cases = {design: (details, design, 80) for design in details.designs}
+    table = designs_table(cases, target, name).set_index("design")
+    each = rows_of(result.to_frame(), name, target.name).groupby("design")["rmse"]
+    assert table["rmse"].between(each.min()[table.index], each.max()[table.index]).all()
+    assert_allclose(
+        table["rmse"] ** 2 / table["design_effect"],
+        (table["rmse"] ** 2 / table["design_effect"])[first],
+    )
+    assert table["matching_n"][table["rmse"].idxmin()] == 80
+    for design in others:
+        pinned = ComparedCase(result, first, 80, None)
+        sentence = conclusion(result, target, design=design, pinned=pinned)
+        change = 100 * (table["rmse"][design] / table["rmse"][first] - 1)
+        if said := re.search(r"on average (rises|falls) by ([\d,.]+)%", sentence):
+            assert (said[1] == "rises") == (change > 0)
+            assert float(said[2].replace(",", "")) == pytest.approx(abs(change), abs=0.5)
+        else:
+            assert "on average stays the same" in sentence
+            assert abs(change) < 25
 
 
 def test_the_designs_side_by_side_follow_theory():

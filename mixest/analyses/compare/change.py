@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.call import compare
-from mixest.analyses.compare.designs import Case
+from mixest.analyses.compare.designs import Case, average_rmse, averaging_weights
 from mixest.analyses.compare.request import restricted
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import ERRORS
+from mixest.arrays import Floats
 from mixest.checks import as_list
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
@@ -90,23 +91,26 @@ def change_sentence(pinned: ComparedCase, now: ComparedCase, target: Target) -> 
             f"{start} the true values differ, so compare efficiencies: for {words}, {label} "
             f"has {own}% of the direct estimator's mean squared error, against {other}% before."
         )
-    sentence = f"{start} the RMSE of {label} for {words} {_move(both, name)}."
+    weights = averaging_weights(details, now.size, after[after["estimator"] == name])
+    named = {name, DIRECT.name} & {*shared}
+    moves = {each: _move(both[both["estimator"] == each], weights) for each in named}
+    sentence = f"{start} the RMSE of {label} for {words} {moves[name]}."
     if name != DIRECT.name and DIRECT.name in shared:
-        sentence += f" The direct estimator's {_move(both, DIRECT.name)}."
+        sentence += f" The direct estimator's {moves[DIRECT.name]}."
     return sentence
 
 
-def _move(both: pd.DataFrame, name: str) -> str:
+def _move(rows: pd.DataFrame, weights: Floats) -> str:
     """The runs count as independent, which overstates the doubt where they share samples."""
-    rows = both[(both["estimator"] == name) & (both["rmse"] + both["rmse_pinned"] > 0)]
-    if not (rows["rmse_pinned"] > 0).all():
+    now, before, own_doubt, other_doubt = (
+        average_rmse(rows[name], weights)
+        for name in ("rmse", "rmse_pinned", "rmse_mcse", "rmse_mcse_pinned")
+    )
+    if before == 0 and now > 0:
         return "rises from zero"
-    ratios = rows["rmse"] / rows["rmse_pinned"]
-    doubt = np.hypot(rows["rmse_mcse"], ratios * rows["rmse_mcse_pinned"]) / rows["rmse_pinned"]
-    change = float(ratios.mean()) - 1
-    if rows.empty or abs(change) <= ERRORS * doubt.mean():
+    if not before or abs(now - before) <= ERRORS * np.hypot(own_doubt, now / before * other_doubt):
         return "stays the same, within Monte Carlo error"
-    return f"{'rises' if change > 0 else 'falls'} by {number(100 * abs(change), 2)}%"
+    return f"{'rises' if now > before else 'falls'} by {number(100 * abs(now / before - 1), 2)}%"
 
 
 def _changes(pinned: ComparedCase, now: ComparedCase) -> list[str]:

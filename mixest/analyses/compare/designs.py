@@ -37,34 +37,48 @@ def reference_errors(simulation: Simulation, size: int) -> Floats:
     return simulation.references[size]
 
 
+def averaging_weights(simulation: Simulation, size: int, rows: pd.DataFrame) -> Floats:
+    """What each of the table's `rows` counts for in an average over domains.
+
+    It is 1 over the reference, or the domain with the largest figures would decide alone.
+    """
+    reference = reference_errors(simulation, size)[rows.index % len(simulation.targets)]
+    weights = np.nan_to_num(divide(reference.max(initial=0, where=reference > 0), reference))
+    return weights if weights.any() else np.ones(len(rows))
+
+
+def average_rmse(rmse: pd.Series, weights: Floats) -> float:
+    """The root of the weighted mean of the squares that exist."""
+    return float(np.sqrt(divide((weights * rmse**2).sum(), weights[rmse.notna()].sum())))
+
+
 def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> pd.DataFrame:
     """A row for each of the named `cases` in which the estimator gives the target.
 
-    Over several domains the figures are averages. A matching size takes the mean squared error as
-    proportional to 1 / n − 1 / N, and is given among the cases that estimate the same true values
-    as the last one.
+    Over several domains the figures are averages. The cases that estimate the same true values as
+    the last one take its weights for the RMSE, and get a matching size. That takes the mean squared
+    error as proportional to 1 / n − 1 / N.
     """
-    rows, truths = [], []
-    for name, (simulation, design, size) in cases.items():
-        own = _rows(simulation, design, size, target, estimator)
-        if own["rmse"].notna().any():
-            reference = reference_errors(simulation, size)[own.index % len(simulation.targets)]
-            effect = pd.Series(divide(own["rmse"] ** 2, reference)).mean()
-            rmse, units = np.sqrt((own["rmse"] ** 2).mean()), simulation.population.size
-            rows.append((name, size, rmse, effect, own["coverage"].mean(), units))
-            truths.append((own["truth"].to_numpy(), own["rmse"].to_numpy() ** 2, reference))
+    found = {name: _rows(*case, target, estimator) for name, case in cases.items()}
+    found = {name: own for name, own in found.items() if own["rmse"].notna().any()}
+    rows, last = [], next(reversed(found), "")
+    for name, own in found.items():
+        simulation, _, size = cases[name]
+        reference = reference_errors(simulation, size)[own.index % len(simulation.targets)]
+        effect = pd.Series(divide(own["rmse"] ** 2, reference)).mean()
+        truth, wanted = own["truth"], found[last]["truth"]
+        same = len(truth) == len(wanted) and np.allclose(truth, wanted, rtol=1e-9, atol=0)
+        ruling = last if same else name
+        weights = averaging_weights(cases[ruling][0], cases[ruling][2], found[ruling])
+        rmse, units = average_rmse(own["rmse"], weights), simulation.population.size
+        # Without a number of units, a row gets no matching size.
+        rows.append((name, size, rmse, effect, own["coverage"].mean(), units if same else np.nan))
     columns = ["design", "n", "rmse", "design_effect", "coverage", "units"]
     table = pd.DataFrame(rows, columns=columns)
-    losses = np.array([_loss(*each[:2], truths[-1][0], truths[-1][2]) for each in truths])
-    gains = divide(np.nanmin(losses, initial=np.inf), losses)
+    gains = divide(table["rmse"][table["units"].notna()].min(), table["rmse"].astype(float)) ** 2
     fractions = 1 / table["n"] - 1 / table["units"]
     matching = 1 / (gains * fractions + 1 / table.pop("units"))
     return table.assign(matching_n=np.ceil(matching.astype(float) - 1e-6).astype("Int64"))
-
-
-def _loss(truth: Floats, squares: Floats, wanted: Floats, reference: Floats) -> float:
-    same = len(truth) == len(wanted) and np.allclose(truth, wanted, rtol=1e-9, atol=0)
-    return float(pd.Series(divide(squares, reference)).mean()) if same else np.nan
 
 
 def _rows(

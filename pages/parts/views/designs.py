@@ -16,6 +16,9 @@ _MEANINGS = (
     "random sample of the same size. The matching size is approximate: it takes that error as "
     "proportional to 1/n − 1/N."
 )
+_AVERAGE = (
+    "In the average RMSE, each domain counts inversely to its mean squared error in such a sample."
+)
 
 
 def show_designs(
@@ -46,5 +49,6 @@ def show_designs(
         table = pd.concat([table.assign(note=""), pd.DataFrame(reasons)], ignore_index=True)
         table = table.astype({"n": "Int64"} if names else {})
     display.table(table, "Designs", record)
-    display.notes([_MEANINGS])
+    several = len(details.targets.positions(target)) > 1
+    display.notes([f"{_MEANINGS} {_AVERAGE}" if several else _MEANINGS])
     return table
