@@ -3,10 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import mixest
 from mixest.analyses.compare import ComparedCase, conclusion, designs_table
+from mixest.analyses.plan.result import Search
 from mixest.estimands import Target
 from mixest.estimators import ESTIMATORS
 from mixest.output.export import comparison_document
@@ -128,3 +130,12 @@ def test_a_focused_plan_gives_the_full_ones_sizes_from_fewer_samples(goal):
     )
     assert focused.to_frame().equals(full.to_frame())
     assert len(focused.details.curves) <= len(full.details.curves)
+
+
+@pytest.mark.parametrize(("cost", "tied"), [(144.0, True), (156.0, False)])
+def test_the_cheapest_plan_names_those_that_cost_the_same(cost, tied):
+    names = {"estimator": ["direct", "greg", "em_assisted"], "cost": [850.0, cost, 144.0]}
+    table = pd.DataFrame({**names, "target": "mean", "n": 24, "clusters": 12})
+    (sentence,) = Search("a CV of 6%", table, table, ()).sentences
+    assert "EM assisted is cheapest: 12 clusters, about 24 interviews, for 144." in sentence
+    assert sentence.endswith("The cost is the same with Regression (GREG).") == tied

@@ -44,11 +44,13 @@ class Search:
         if "cost" in rows:
             best = rows.iloc[::-1].sort_values("cost", kind="stable").iloc[0]
             each = f" of up to {best['per_cluster']}" if "per_cluster" in rows else ""
+            level = rows["estimator"][rows["cost"] == best["cost"]].drop(best.name)
+            tied = wording.listed([declaration_of(name).label for name in level], 8)
             return (
                 f"{start} {declaration_of(best['estimator']).label} is cheapest: "
                 f"{best['clusters']:,} clusters{each}, "
                 f"about {best['n']:,} interviews, for {wording.number(best['cost'], 3)}."
-            )
+            ) + f" The cost is the same with {tied}." * bool(len(level))
         direct = rows["n"][rows["estimator"] == DIRECT.name]
         # Among equals the later estimator is the better one, but none beats the direct by a tie.
         best = rows.iloc[::-1].sort_values("n", kind="stable").iloc[0]
