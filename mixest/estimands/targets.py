@@ -282,8 +282,10 @@ def _place(
                 offsets[sample, place],
             )
             if len(value) == 1:
+                # Read inside the loop, it would keep that from vectorising.
+                common = value[0]
                 for unit in range(len(code)):
-                    own[unit] = (value[0] if code[unit] == group else 0.0) - offset
+                    own[unit] = (common if code[unit] == group else 0.0) - offset
             else:
                 for unit in range(len(code)):
                     own[unit] = (value[unit] if code[unit] == group else 0.0) - offset
