@@ -88,9 +88,8 @@ def comparisons() -> Iterator[Row]:
 
 def assisted_cost() -> Iterator[Row]:
     for case in (CASES[0], CASES[4]):
-        run = partial(mixest.compare, population(case.units), **case_options(case))
-        works = [partial(_summarised, run, names) for names in (ARTICLE, ["em_assisted"])]
-        article, assisted = in_turns(*works)
+        run = _comparison(case)
+        article, assisted = in_turns(run, partial(run, estimators="em_assisted"))
         yield {
             "N": f"{case.units:,}",
             "Article's three": f"{article:.2f} s",
@@ -197,10 +196,6 @@ def own_overhead() -> Iterator[Row]:
             "Added to each sample": f"{(beside - without) / 2:.2f} ms",
             "Ratio to `direct` alone": f"{beside / without:.1f}",
         }
-
-
-def _summarised(run: Callable[..., Any], estimators: list[str]) -> pd.DataFrame:
-    return run(estimators=estimators).to_frame()
 
 
 def case_options(case: Case) -> dict[str, Any]:

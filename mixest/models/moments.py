@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Floats, Integers, divide, for_kernel
 from mixest.compiled import kernel, with_twin
 
 # On the standardised scale, a variance below this is no spread at all.
@@ -31,6 +31,10 @@ class Moments:
 
     def rows(self, samples: Integers) -> "Moments":
         return Moments(self.weight[samples], self.mean[samples], self.covariance[samples])
+
+    def arrays(self) -> list[Floats]:
+        """As a kernel takes them."""
+        return [*map(for_kernel, vars(self).values())]
 
 
 def domain_moments(values: Floats, codes: Integers, weights: Floats, domain_count: int) -> Moments:

@@ -7,7 +7,7 @@ import numpy as np
 from mixest.arrays import Flags, Floats, Integers, for_kernel
 from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
-from mixest.models.mixture.kernels import aligned, exponential
+from mixest.models.mixture.kernels import PADDING, aligned, exponential
 from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
 
 
@@ -95,8 +95,7 @@ def _fit(
     batch, domains, count = coefficients.shape
     converged, found = np.zeros(batch, np.bool_), np.empty((batch, domains, codes.shape[1]))
     left_out = np.empty((batch * leave_out, domains, codes.shape[1]))
-    # Repeating the last unit, without weight, spares each loop its slow scalar tail.
-    size = (codes.shape[1] + 15) // 16 * 16
+    size = codes.shape[1] + -codes.shape[1] % PADDING
     own, factors, weight = aligned(count, size), aligned(domains, size), aligned(1, size)[0]
     fitted, logs, work = aligned(domains, size), aligned(domains, size), aligned(3, size)
     members, changes = aligned(domains, size), aligned(domains, size)

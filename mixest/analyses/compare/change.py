@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.call import compare
-from mixest.analyses.compare.designs import Case, average_rmse, averaging_weights
+from mixest.analyses.compare.designs import Case, average_rmse, averaging_weights, references_of
 from mixest.analyses.compare.request import restricted
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.summary import ERRORS
@@ -91,20 +91,19 @@ def change_sentence(pinned: ComparedCase, now: ComparedCase, target: Target) -> 
             f"{start} the true values differ, so compare efficiencies: for {words}, {label} "
             f"has {own}% of the direct estimator's mean squared error, against {other}% before."
         )
-    weights = averaging_weights(details, now.size, after[after["estimator"] == name])
-    named = {name, DIRECT.name} & {*shared}
-    moves = {each: _move(both[both["estimator"] == each], weights) for each in named}
-    sentence = f"{start} the RMSE of {label} for {words} {moves[name]}."
+    weights = averaging_weights(references_of(details, now.size, after[after["estimator"] == name]))
+    sentence = f"{start} the RMSE of {label} for {words} {_move(both, name, weights)}."
     if name != DIRECT.name and DIRECT.name in shared:
-        sentence += f" The direct estimator's {moves[DIRECT.name]}."
+        sentence += f" The direct estimator's {_move(both, DIRECT.name, weights)}."
     return sentence
 
 
-def _move(rows: pd.DataFrame, weights: Floats) -> str:
+def _move(both: pd.DataFrame, name: str, weights: Floats) -> str:
     """The runs count as independent, which overstates the doubt where they share samples."""
+    rows = both[both["estimator"] == name]
     now, before, own_doubt, other_doubt = (
-        average_rmse(rows[name], weights)
-        for name in ("rmse", "rmse_pinned", "rmse_mcse", "rmse_mcse_pinned")
+        average_rmse(rows[column], weights)
+        for column in ("rmse", "rmse_pinned", "rmse_mcse", "rmse_mcse_pinned")
     )
     if before == 0 and now > 0:
         return "rises from zero"

@@ -37,14 +37,18 @@ def reference_errors(simulation: Simulation, size: int) -> Floats:
     return simulation.references[size]
 
 
-def averaging_weights(simulation: Simulation, size: int, rows: pd.DataFrame) -> Floats:
-    """What each of the table's `rows` counts for in an average over domains.
+def references_of(simulation: Simulation, size: int, rows: pd.DataFrame) -> Floats:
+    """The `reference_errors` of some of the table's `rows`."""
+    return reference_errors(simulation, size)[rows.index % len(simulation.targets)]
+
+
+def averaging_weights(reference: Floats) -> Floats:
+    """What each domain counts for in an average.
 
     It is 1 over the reference, or the domain with the largest figures would decide alone.
     """
-    reference = reference_errors(simulation, size)[rows.index % len(simulation.targets)]
     weights = np.nan_to_num(divide(reference.max(initial=0, where=reference > 0), reference))
-    return weights if weights.any() else np.ones(len(rows))
+    return weights if weights.any() else np.ones(len(reference))
 
 
 def average_rmse(rmse: pd.Series, weights: Floats) -> float:
@@ -59,18 +63,17 @@ def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> 
     the last one take its weights for the RMSE, and get a matching size. That takes the mean squared
     error as proportional to 1 / n − 1 / N.
     """
-    found = {name: _rows(*case, target, estimator) for name, case in cases.items()}
-    found = {name: own for name, own in found.items() if own["rmse"].notna().any()}
-    rows, last = [], next(reversed(found), "")
-    for name, own in found.items():
-        simulation, _, size = cases[name]
-        reference = reference_errors(simulation, size)[own.index % len(simulation.targets)]
+    found = [
+        (name, size, simulation.population.size, own, references_of(simulation, size, own))
+        for name, (simulation, design, size) in cases.items()
+        if (own := _rows(simulation, design, size, target, estimator))["rmse"].notna().any()
+    ]
+    rows = []
+    for name, size, units, own, reference in found:
+        *_, last, last_reference = found[-1]
+        same = len(own) == len(last) and np.allclose(own["truth"], last["truth"], rtol=1e-9, atol=0)
+        rmse = average_rmse(own["rmse"], averaging_weights(last_reference if same else reference))
         effect = pd.Series(divide(own["rmse"] ** 2, reference)).mean()
-        truth, wanted = own["truth"], found[last]["truth"]
-        same = len(truth) == len(wanted) and np.allclose(truth, wanted, rtol=1e-9, atol=0)
-        ruling = last if same else name
-        weights = averaging_weights(cases[ruling][0], cases[ruling][2], found[ruling])
-        rmse, units = average_rmse(own["rmse"], weights), simulation.population.size
         # Without a number of units, a row gets no matching size.
         rows.append((name, size, rmse, effect, own["coverage"].mean(), units if same else np.nan))
     columns = ["design", "n", "rmse", "design_effect", "coverage", "units"]

@@ -15,9 +15,7 @@ from mixest.estimators.assisted.membership import Membership
 from mixest.estimators.assisted.regression import Regression
 from mixest.models.mixture.blocks import NODES, Blocks, blocks_of
 from mixest.models.mixture.components import linear_densities
-
-# With a multiple of this many points, no compiled loop has a slow scalar tail.
-_PADDED = 16
+from mixest.models.mixture.kernels import PADDING
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +76,7 @@ def _picks(
 ) -> tuple[Integers, Integers]:
     """Walk down the tree for each sample, as far as its model needs."""
     count, filled = spans[0, 1], 0
-    picks = np.empty(len(rough) * (count + _PADDED), np.int32)
+    picks = np.empty(len(rough) * (count + PADDING), np.int32)
     edges = np.empty((len(rough), 2), np.int64)
     for sample in range(len(rough)):
         block, edges[sample, 0] = 0, filled
@@ -102,7 +100,7 @@ def _picks(
                     picks[filled] = place
                     filled += 1
             block = after if smooth else block + 1
-        while filled % _PADDED:
+        while filled % PADDING:
             picks[filled] = count + NODES * len(spans)
             filled += 1
         edges[sample, 1] = filled

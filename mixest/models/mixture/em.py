@@ -54,7 +54,7 @@ def run_em(
     sum is then multiplied by its entry of `factors` (B).
     """
     batch = len(sampled.weight)
-    active, sampled = np.arange(batch), Moments(*_arrays(sampled))
+    active, sampled = np.arange(batch), Moments(*sampled.arrays())
     nothing = Moments(np.zeros_like(sampled.weight), sampled.mean, sampled.covariance)
     current = start or step(sampled, nothing, active)
     final = current.rows(active)
@@ -67,7 +67,7 @@ def run_em(
             *_unsampled_moments(sums, factors, np.ascontiguousarray(current.mean), sampled.weight)
         )
         previous, current = current, step(sampled, others, active)
-        moves = _largest_change(*_arrays(previous), *_arrays(current))
+        moves = _largest_change(*previous.arrays(), *current.arrays())
         if batch == 1:
             history.append(current)
         going = (moves >= stopping.tolerance) & (iteration < stopping.iterations)
@@ -83,11 +83,6 @@ def run_em(
         current, sampled, removed = current.rows(rows), sampled.rows(rows), removed.rows(rows)
     converged = change < (stopping.tolerance or _SETTLED)
     return Fits(family, final, iterations, converged, tuple(history))
-
-
-def _arrays(moments: Moments) -> list[Floats]:
-    """A kernel would be compiled again for each other layout."""
-    return [np.ascontiguousarray(each) for each in vars(moments).values()]
 
 
 @short_kernel

@@ -12,6 +12,8 @@ from mixest.compiled import inner_kernel, kernel
 
 # Units taken at a time: their working rows stay in the processor's first cache.
 CHUNK = 256
+# Rows are padded with weightless units to a multiple of this, to spare loops a slow scalar tail.
+PADDING = 16
 _LEAST_LOG = -300.0
 # The rows that a kernel for few auxiliaries works in; one for each domain follows them.
 _X, _Y, _Z, _WEIGHT, _TOP, _TOTAL, _WORKING_ROWS = range(7)
@@ -302,8 +304,7 @@ def _add_rows(
 
     The terms are written out, since only sums held in plain variables vectorise.
     """
-    # Padding with weightless points spares each loop its slow scalar tail.
-    padded = (size + 15) // 16 * 16
+    padded = size + -size % PADDING
     for unit in range(size, padded):
         rows[_WEIGHT, unit] = 0.0
         for axis in axes:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from mixest.arrays import Floats, Integers, divide, for_kernel, row_sums
+from mixest.arrays import Floats, Integers, divide, row_sums
 from mixest.compiled import kernel, with_twin
 from mixest.models.moments import Moments
 
@@ -35,8 +35,7 @@ def _plain_merged(sampled: Moments, unsampled: Moments, exact: bool) -> Moments:
 @with_twin(_plain_merged)
 def merged(sampled: Moments, unsampled: Moments, exact: bool) -> Moments:
     """The weights become shares. An `exact` covariance includes the gap between the two means."""
-    arrays = [for_kernel(each) for part in (sampled, unsampled) for each in vars(part).values()]
-    return Moments(*_merged(exact, *arrays))
+    return Moments(*_merged(exact, *sampled.arrays(), *unsampled.arrays()))
 
 
 @kernel
