@@ -24,6 +24,8 @@ COMMANDS = ["app", "estimate", "compare", "plan", "reproduce"]
 EMPLOYEES = {"y": "salary", "x": "salbegin", "domain": "group"}
 SCHOOLS = {"y": "api00", "x": "api99", "domain": "awards", "id": "cds"}
 FIGURES = ["estimate", "se", "df", "bias", "rmse", "coverage", "usable", "redrawn", "n"]
+FIGURES += ["ci_low", "ci_high", "design_effect"]
+TOTALS = {"api99": 3_914_069, "stype": {"E": 4421, "H": 755, "M": 1018}}
 DESIGNS = [
     *("srs", "stratified", "poisson", "pps", "midzuno", "brewer", "informative", "lahiri"),
     *("order_statistic", "order_difference", "l_moment", "spread_product"),
@@ -43,6 +45,27 @@ def schools(**options):
     sample = example("schools_sample")
     if "adjustment" in options:
         sample["api00"] = sample["api00"].mask(sample.index % 4 == 0)
+    return mixest.estimate(example("schools"), sample=sample, **SCHOOLS | options)
+
+
+def alone(name="schools_sample", **options):
+    """One of the schools' samples with no frame, but with counts and replicates to name."""
+    frame, sample = example("schools"), example(name)
+    sample = sample.merge(frame[["cds", *{"api99", "dnum", "stype"} - {*sample}]])
+    sample["count"] = sample["stype"].map(TOTALS["stype"]).astype(float)
+    for number in range(20):
+        sample[f"rep{number + 1}"] = sample["pw"] * (sample.index % 20 != number) / 0.95
+    return mixest.estimate(sample, y="api00", domain="awards", weights="pw", **options)
+
+
+def health():
+    design = {"weights": "WTMEC2YR", "strata": "SDMVSTRA", "cluster": "SDMVPSU"}
+    return mixest.estimate(example("nhanes"), y="HI_CHOL", domain="race", **design)
+
+
+def two_stages():
+    options = {"cluster": "dnum", "weights": "pw", "estimators": ["direct", "greg", "raking"]}
+    sample = example("schools_clusters")
     return mixest.estimate(example("schools"), sample=sample, **SCHOOLS | options)
 
 
@@ -69,6 +92,17 @@ CALLS = {
     "estimate": lambda: schools(weights="pw", strata="stype"),
     "estimate, two auxiliaries": lambda: schools(x=["api99", "meals"]),
     "estimate, nonresponse": lambda: schools(weights="pw", strata="stype", adjustment="logit"),
+    "a frame, two stages": two_stages,
+    "a frame, quantiles and ratios": lambda: schools(
+        weights="pw", strata="stype", statistics=["median", "q75"], per="meals"
+    ),
+    "alone, a proportion": health,
+    "alone, fpc": lambda: alone(strata="stype", fpc="count", statistics="median", per="api99"),
+    "alone, its size": lambda: alone(strata="stype", population_size=6194),
+    "alone, totals": lambda: alone("schools_clusters", cluster="dnum", totals=TOTALS),
+    "alone, replicates": lambda: alone(
+        replicate_weights="rep", replicate_method="jk1", totals=TOTALS
+    ),
     "compare, designs": lambda: compared(design=DESIGNS, strata="jobcat"),
     "compare, several batches": lambda: compared(x=["salbegin", "educ"], replications=1_500),
     "compare, jackknife": lambda: compared(n=20, jackknife=True, redraw=False),

@@ -18,7 +18,7 @@ from tests.released import surface
 HERE = Path(__file__).parent
 RELEASES = {
     commit: json.loads((HERE / f"{commit}.json").read_text(encoding="utf-8"))
-    for commit in ("6a7bff6", "445ab44")
+    for commit in ("6a7bff6", "445ab44", "45b884b")
 }
 LINKS = json.loads((HERE / "links-1.json").read_text(encoding="utf-8"))
 
