@@ -18,9 +18,9 @@ from mixest.data.examples import THREE_NORMAL_DOMAINS
 from mixest.data.population import Variables, complete_population
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
 from mixest.locations import SAMPLE_DATA
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.simulated_design import SimulatedDesign
 
 ITERATIONS = 10
 ARTICLE = ["direct", "em_regression", "em_sample_regression", "em_ratio"]
@@ -142,7 +142,7 @@ def drawing() -> Iterator[Row]:
         for data in frames:
             checked = complete_population(data, Variables(y="y", x="x", domain="domain"))
             scheme = design.apply(
-                design_inputs(data, checked, SampleDesign(size="x", strata="stratum")), 1_000
+                design_inputs(data, checked, SimulatedDesign(size="x", strata="stratum")), 1_000
             )
             times.append(seconds(partial(scheme.draw, np.random.default_rng(1), 500), 3) / 500)
         yield {

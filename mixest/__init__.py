@@ -4,9 +4,10 @@ The names in `__all__` are the public interface. Every submodule is private.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mixest.errors import MixestError
+from mixest.plotting import PLOTTERS
 from mixest.version import __version__
 
 __all__ = [
@@ -26,6 +27,15 @@ __all__ = [
     "read_table",
     "synthesize",
 ]
+
+
+def _figure_of(result: Any, chart: str | None, choices: dict[str, Any]) -> Any:
+    from mixest.output.notebook import figure_of  # Only a chart needs the charts.
+
+    return figure_of(result, chart, choices)
+
+
+PLOTTERS.append(_figure_of)
 
 if TYPE_CHECKING:
     from mixest.public import *

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import singledispatch
-from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pandas as pd
 
 from mixest import wording
+from mixest.plotting import PLOTTERS
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -30,20 +29,13 @@ class Shown:
         raise NotImplementedError
 
 
-@singledispatch
-def figure_of(result: object, chart: str | None, choices: dict[str, Any]) -> "Figure":
-    """The charts know the results, and not the reverse: mixest.output.notebook registers them."""
-    raise NotImplementedError
-
-
 class Plotted(Shown):
     def plot(self, chart: str | None = None, **choices: Any) -> "Figure":
         """Draw one of the dashboard's charts as a Plotly figure; by default the first.
 
         docs/results.md lists each result's charts, and the `choices` that they take.
         """
-        import_module("mixest.output.notebook")
-        return figure_of(self, chart, choices)
+        return PLOTTERS[0](self, chart, choices)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

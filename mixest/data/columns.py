@@ -203,10 +203,16 @@ def has_codes(data: pd.DataFrame, name: object) -> bool:
     return bool(value_labels(data, name))
 
 
-def suspect_codes(name: object, values: Floats) -> list[str]:
-    """Point out a value such as −9 or 999 that stands apart from all the others."""
+def is_usual_code(values: Floats) -> Flags:
+    """Which values are among those that files often use for a missing one."""
     is_code = values == np.rint(values)
     is_code[is_code] = np.isin(values[is_code], _USUAL_CODES)
+    return is_code
+
+
+def suspect_codes(name: object, values: Floats) -> list[str]:
+    """Point out a value such as −9 or 999 that stands apart from all the others."""
+    is_code = is_usual_code(values)
     if not is_code.any():
         return []
     others = values[~is_code & ~np.isnan(values)]

@@ -1,18 +1,17 @@
 """First guesses at which column plays which part. The user can always choose otherwise."""
 
 import re
-from collections import defaultdict
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from mixest.data.columns import MOST_DOMAINS
+from mixest.data.numbering import numbered_columns
 from mixest.reading.numbers import readings
 
 _PREVIEW_ROWS = 20_000
 _FEW_LEVELS = 12
-_LEAST_NUMBERED = 4
 # A domain with a smaller share, or fewer units, is missed by most samples.
 _LEAST_SHARE, _LEAST_UNITS = 0.002, 3
 _ID = r"(.*[ _.])?(id|key|label|cds|nr|no|code|row|case)|id[ _.].*|column 1|unnamed.*"
@@ -116,15 +115,6 @@ def guess_sample(table: pd.DataFrame) -> Guess:
         replicate_weights=weights and _replicates_of(table, weights, runs),
         **design,
     )
-
-
-def numbered_columns(table: pd.DataFrame) -> dict[str, list[str]]:
-    """The runs of columns that differ only in a number at their end, by their common prefix."""
-    runs = defaultdict(list)
-    for name in table.columns:
-        if isinstance(name, str) and (found := re.fullmatch(r"(.*?\D)[0-9]+", name)):
-            runs[found[1]].append(name)
-    return {prefix: names for prefix, names in runs.items() if len(names) >= _LEAST_NUMBERED}
 
 
 def _replicates_of(table: pd.DataFrame, weights: str, runs: dict[str, list[str]]) -> str | None:

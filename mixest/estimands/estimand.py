@@ -40,7 +40,7 @@ class WeightedSample:
         """With the design weights or others, as they are or scaled to the population's `size`."""
         weights = sample.weights if weights is None else weights
         if scaled and not np.isnan(size):
-            weights = weights * divide(size, row_sums(weights * sample.known), fill=0.0)
+            weights = weights * divide(size, row_sums(weights * sample.responded), fill=0.0)
         return cls.of(sample, weights, size, scaled)
 
     @property
@@ -59,7 +59,7 @@ class WeightedSample:
         if self.divides_by_size:
             sizes = np.full(sizes.shape, float(self.population_size))
         elif self.sample.records.has_blanks:
-            sizes = row_sums(self.weights * self.sample.answered)
+            sizes = row_sums(self.weights * self.sample.has_y)
             totals = row_sums(self.weights * self.sample.y)
         return replace(self, sizes=sizes, means=divide(totals, sizes), by_domain=False)
 
@@ -67,8 +67,8 @@ class WeightedSample:
         """Each unit's group (B, n); -1 if it is in none, or lacks a y that is needed."""
         sample = self.sample
         if not self.by_domain:
-            return sample.answered - np.int32(1)
-        return sample.case_codes if of_y else np.where(sample.classified, sample.codes, -1)
+            return sample.population_codes
+        return sample.case_codes if of_y else np.where(sample.has_domain, sample.codes, -1)
 
     @cached_property
     def distributions(self) -> Distributions:

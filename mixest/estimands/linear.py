@@ -15,7 +15,7 @@ def _shares_and_divisor(groups: WeightedSample) -> tuple[Floats, Floats]:
     if not groups.sample.records.has_blanks:
         sizes, whole = groups.sizes, groups.whole.sizes
     else:
-        sizes = groups.sample.domain_sums(groups.weights * groups.sample.classified)
+        sizes = groups.sample.domain_sums(groups.weights * groups.sample.has_domain)
         whole = row_sums(sizes)
     return divide(sizes, whole), whole
 

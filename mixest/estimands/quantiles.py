@@ -13,18 +13,20 @@ from mixest.arrays import Flags, Floats, divide
 from mixest.estimands.estimand import Estimand, WeightedSample
 
 # Ties matter once they hold more of the weight than this many standard errors of a proportion.
-_TIED_ERRORS = 2
+TIED_ERRORS = 2
 
 
 class Crossing(NamedTuple):
     """Where the groups' distribution functions pass a level. All but `below` (B, n) are (B, G).
 
-    The units that are `below` make up the `proportions`, of the groups' `sizes`.
+    The units that are `below` make up the `proportions`, of the groups' `sizes`. If several are
+    at the estimate, they hold the part `tie`, and are `tied` if that matters in a simple sample.
     """
 
     below: Flags
     proportions: Floats
     sizes: Floats
+    tie: Floats
     tied: Flags
 
 
@@ -35,10 +37,11 @@ def crossing(groups: WeightedSample, level: float) -> Crossing:
     under, equal, sizes = used & (y < estimates), used & (y == estimates), groups.sums(used)
     before, mass = (divide(groups.sums(each), sizes, fill=0.0) for each in (under, equal))
     errors = np.sqrt(divide(level * (1 - level), groups.counts(used), fill=0.0))
-    tied = (groups.counts(equal) > 1) & (mass > _TIED_ERRORS * errors)
+    tie = mass * (groups.counts(equal) > 1)
+    tied = tie > TIED_ERRORS * errors
     lower = tied & (before > 0) & ((level - before < mass / 2) | (before + mass > 1 - 1e-9))
     below = under | (equal & ~groups.of_own_group(lower))
-    return Crossing(below, before + mass * ~lower, sizes, tied)
+    return Crossing(below, before + mass * ~lower, sizes, tie, tied)
 
 
 def _estimate(level: float, groups: WeightedSample) -> Floats:

@@ -220,7 +220,7 @@ class Targets:
                 members = np.ascontiguousarray(of_members, float)
                 _place(variables, row, groups[0], codes, members, offsets)
                 if sample.records.has_blanks and not self.estimands[name].of_y:
-                    variables[:, row : row + len(rows)] *= sample.classified[:, None]
+                    variables[:, row : row + len(rows)] *= sample.has_domain[:, None]
             return variables
 
         return Deferred(len(self), part)

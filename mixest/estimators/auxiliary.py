@@ -25,6 +25,8 @@ class AuxiliaryInformation:
     nodes: Nodes | None = None
     # Without a frame: the domains' sizes (H), where the totals or the design give them.
     domain_sizes: Floats | None = None
+    # Without a frame: the columns of the strata and of the known counts.
+    control_columns: frozenset[str] = frozenset()
 
     @classmethod
     def of_frame(

@@ -66,6 +66,8 @@ class Estimator:
     sums_frame: bool = False
     # Whether `function` only reweights the sample, and takes other design weights as an argument.
     reweights: bool = False
+    # Whether its weights meet the totals of x exactly.
+    calibrates: bool = False
     # Whether it estimates distribution functions, and so quantiles.
     has_quantiles: bool = True
     # Whether its intervals are moved towards the long tail of y.

@@ -80,6 +80,7 @@ GENERAL = {
             "#2A9D8F diamond-open",
             calibrated.greg,
             (Need.TOTALS,),
+            calibrates=True,
             reweights=True,
             failure="the calibrated weights of the domain add up to zero, or cannot keep to any "
             "bounds",
@@ -95,6 +96,7 @@ GENERAL = {
             "#1B6B63 triangle-down-open",
             calibrated.raking,
             (Need.TOTALS,),
+            calibrates=True,
             reweights=True,
             failure="no positive weights, within any bounds, meet the totals",
             usual=False,
@@ -323,7 +325,8 @@ def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     if any(each.variance == "model" for each in used):
         notes.append(
             "EBLUP rests on its model: one line for all areas, normal effects and errors, and a "
-            "sample that is unrelated to y. It ignores the weights, and its intervals hold on "
-            "average over the areas, not for each. It has none where units come in other clusters."
+            "sample that is unrelated to y. It ignores the weights and any replicates, and its "
+            "intervals hold on average over the areas, not for each. It has none where units are "
+            "stated to come in other clusters."
         )
     return notes

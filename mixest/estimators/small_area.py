@@ -16,11 +16,11 @@ from mixest.models.nested_error import NestedError, fit_nested_error
 
 def eblup(batch: Batch) -> PointEstimates:
     sample, targets, asked = batch.sample, batch.targets, batch.survey.asked
-    sizes, counts = batch.frame.domain_sizes, weighted_sums(sample.members, sample.observed)
+    sizes, counts = batch.frame.domain_sizes, weighted_sums(sample.members, sample.distinct)
     # y is measured from its plain mean, which keeps a huge y from costing digits.
-    centre = divide(row_sums(sample.y * sample.observed), row_sums(counts), fill=0.0)
+    centre = divide(row_sums(sample.y * sample.distinct), row_sums(counts), fill=0.0)
     values = np.concatenate([sample.x, (sample.y - centre)[:, None]], axis=1)
-    areas = domain_moments(values, sample.codes, 1.0 * sample.observed, len(sizes))
+    areas = domain_moments(values, sample.codes, 1.0 * sample.distinct, len(sizes))
     fit = fit_nested_error(areas)
     effect, error, unsampled = fit.effect_variance, fit.error_variance, sizes - counts
 
@@ -60,16 +60,17 @@ def eblup(batch: Batch) -> PointEstimates:
 
 def _clustered(batch: Batch) -> Flags:
     """The samples (B) whose units come in clusters that the model does not know of."""
-    sample = batch.sample
-    if sample.clusters is None or batch.survey.once(_areas_are_clusters):
-        return np.zeros(len(sample.known), dtype=bool)
-    return np.asarray((sample.clusters.sums(sample.observed) > 1).any(axis=1))
+    sample, codes = batch.sample, batch.survey.scheme.cluster_codes
+    if codes is None or batch.survey.once(_areas_are_clusters):
+        return np.zeros(len(sample.units), dtype=bool)
+    own = np.sort(np.where(sample.distinct, codes[sample.units], -1), axis=1)
+    return np.asarray(((np.diff(own, axis=1) == 0) & (own[:, 1:] >= 0)).any(axis=1))
 
 
 def _areas_are_clusters(survey: Survey) -> bool:
     """Whether no area has two clusters of several units. Its effect is then the cluster's."""
-    assert survey.scheme.clusters is not None
-    clusters, areas = survey.scheme.clusters.codes, survey.auxiliary.frame.codes
+    clusters, areas = survey.scheme.cluster_codes, survey.auxiliary.frame.codes
+    assert clusters is not None
     shared = np.bincount(clusters)[clusters] > 1
     pairs = np.unique([areas[shared], clusters[shared]], axis=1)
     return all(len(np.unique(row)) == len(row) for row in pairs)

@@ -1,9 +1,9 @@
 """What a variance method is given, and what it returns."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from mixest.arrays import Floats, Integers
+from mixest.arrays import Flags, Floats, Integers
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator, PointEstimates
 from mixest.inference.support import Support
@@ -29,6 +29,8 @@ class Covariance:
     errors: Floats
     degrees: Integers
     among: Callable[[str], Floats]
+    # Sentences on the errors, each with the targets (B, K) that it concerns.
+    remarks: Mapping[str, Flags] = field(default_factory=dict)
 
 
 # It takes all its estimators at once, since they may share their replicates.

@@ -28,7 +28,8 @@ def _of_each_base(batch: Batch, weights: Floats, counts: Integers, base_counts: 
     domains = WeightedSample.of(batch.sample, weights, targets.size, scaled=True)
     for name, estimand, groups in targets.on(domains):
         variable, of_y = estimand.linearise(groups)[0], estimand.of_y
-        own = groups.sums(np.ones_like(weights), of_y)
+        counted = ~np.isnan(batch.sample.per) if estimand.of_two else np.ones_like(weights)
+        own = groups.sums(counted, of_y)
         means = divide(groups.sums(variable, of_y), own, fill=0.0)
         spreads[name] = groups.sums((variable - groups.of_own_group(means)) ** 2, of_y)
         sizes[name] = own if of_y else np.broadcast_to(row_sums(own), own.shape)

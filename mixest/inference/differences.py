@@ -9,6 +9,7 @@ from scipy.special import stdtr, stdtrit
 from mixest.arrays import Floats, divide
 from mixest.errors import MixestError
 from mixest.inference.evaluation import ROUNDING, Evaluation
+from mixest.inference.known_figures import cap_sizes
 from mixest.inference.proportions import effective_trials, most_trials, smoothed
 
 
@@ -26,9 +27,9 @@ def differences_table(evaluations: Sequence[Evaluation]) -> pd.DataFrame:
         found = each.estimates
         errors = np.where(found.assumed & targets.quantiles, np.nan, found.errors)
         degrees = np.where(np.isnan(errors), np.nan, found.degrees)
-        most, kish = max(each.support.degrees.max(), 1), each.support.kish_sizes
+        most, kish = max(each.support.degrees.max(), 1), cap_sizes(each, found.values, errors)
         if each.point.model_errors:
-            most, kish = np.nanmax(degrees, initial=1), np.full(kish.shape, np.inf)
+            most = np.nanmax(degrees, initial=1)
         figures = np.vstack([found.values, errors, degrees, kish, targets.ceilings])
         for name, estimand in targets.estimands.items():
             if name == estimand.name or not each.estimator.gives(estimand):

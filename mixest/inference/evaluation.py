@@ -1,7 +1,7 @@
 """Run estimators on a batch, and put standard errors to their estimates.
 
-A standard error of 0 means that a figure was counted in full. Where a sample merely shows no
-error, a proportion gets a cautious one, and any other figure gets none.
+A standard error of 0 means that a figure is known: counted in full, or fixed by strata or totals.
+Where a sample merely shows no error, a proportion gets a cautious one, and any other figure none.
 """
 
 from collections.abc import Sequence
@@ -16,8 +16,10 @@ from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import Estimator
 from mixest.estimators.registry import point_estimates
+from mixest.inference.blank_denominators import response_variances
 from mixest.inference.covariance import Covariance, Run
 from mixest.inference.intervals import Estimates, skewed_centres, student_quantiles
+from mixest.inference.known_figures import cap_sizes, held_fixed
 from mixest.inference.methods import VARIANCE_METHODS, variance_method
 from mixest.inference.proportions import effective_trials, most_trials, possible, smoothed
 from mixest.inference.support import Support, support_for
@@ -65,17 +67,20 @@ def _final(batch: Batch, run: Run, covariance: Covariance) -> Estimates:
     errors, degrees, constant = covariance.errors, covariance.degrees, support.constant
     if run.estimator.own:
         # A user's figures stay as the function gave them.
-        return _checked(support, values, errors, degrees, constant & targets.bounded)
+        return _checked(run, values, errors, degrees, constant & targets.bounded)
     if modelled := run.point.model_errors is not None:
         constant = constant[:, targets["mean"]] & ~support.complete
     if targets.proportion:
         values = possible(values, targets)
-    if batch.survey.scheme.relative:
+    scheme, has_frame = batch.survey.scheme, batch.survey.auxiliary.population is not None
+    if support.of_ratios and has_frame and not scheme.replicates:
+        errors = np.sqrt(errors**2 + batch.once(response_variances))
+    if scheme.relative:
         values = np.where(targets.where(lambda estimand: estimand.additive), np.nan, values)
     errors = np.where((support.too_few & (not modelled)) | np.isnan(values), np.nan, errors)
     if batch.survey.known_sizes is not None:
         values, errors = _with_full_counts(support, values, errors)
-    found = _checked(support, values, errors, degrees, constant, modelled)
+    found = _checked(run, values, errors, degrees, constant)
     if targets.domain_sizes is not None:
         found = _with_exact_sizes(found, targets, targets.domain_sizes)
     if not run.estimator.skewed_intervals:
@@ -90,33 +95,23 @@ def _with_full_counts(support: Support, values: Floats, errors: Floats) -> tuple
     counted = support.complete & (support.counts > 0) & targets.by_domain & targets.of_y
     if not counted.any():
         return values, errors
-    truth = targets.estimates(WeightedSample.of(sample, 1.0 * sample.observed, targets.size, False))
+    truth = targets.estimates(WeightedSample.of(sample, 1.0 * sample.distinct, targets.size, False))
     return np.where(counted, truth, values), np.where(counted, 0.0, errors)
 
 
 def _checked(
-    support: Support,
-    values: Floats,
-    errors: Floats,
-    degrees: Integers,
-    constant: Flags,
-    modelled: bool = False,
+    run: Run, values: Floats, errors: Floats, degrees: Integers, constant: Flags
 ) -> Estimates:
     """Replace each error that the sample does not show, and find the effective trials."""
-    targets, sizes, bounded = support.targets, support.survey.known_sizes, support.targets.bounded
-    degrees, exact = np.maximum(degrees, 1).astype(np.int32), support.complete.copy()
+    support, targets, bounded = run.support, run.support.targets, run.support.targets.bounded
+    degrees, exact = np.maximum(degrees, 1).astype(np.int32), support.complete
     if np.isnan(errors).all():
         trials = np.full(values.shape, np.nan)
         return Estimates(
             values, errors, degrees, trials, np.zeros_like(exact), values, support.signs
         )
-    vanishing, shares = errors <= ROUNDING * support.scales, targets["domain_share"]
-    if support.survey.auxiliary.population is None:
-        # Nothing but the strata or the totals can hold a share fixed in a sample that varies.
-        exact[:, shares] |= ~constant[:, shares]
-    elif sizes is not None:
-        exact[:, shares] |= np.abs(values[:, shares] - sizes / targets.size) < 1e-9
-    exact &= vanishing
+    vanishing = errors <= ROUNDING * support.scales
+    exact = (exact | held_fixed(run, values, constant)) & vanishing
     assumed = (constant | vanishing) & ~exact & ~np.isnan(errors)
     errors = np.where(exact, 0.0, np.where(assumed & ~bounded, np.nan, errors))
 
@@ -127,9 +122,8 @@ def _checked(
     most_degrees = np.maximum(support.base_counts[:, bounded] - 1, own_degrees)
     quantiles = [student_quantiles(each, confidence) for each in (most_degrees, own_degrees)]
     found = effective_trials(proportions, spreads) * (quantiles[0] / quantiles[1]) ** 2
-    if not modelled:
-        most = most_trials(proportions, support.kish_sizes[:, bounded])
-        found = np.where(exact[:, bounded], found, np.minimum(found, most))
+    most = most_trials(proportions, cap_sizes(run, values, errors)[:, bounded])
+    found = np.where(exact[:, bounded], found, np.minimum(found, most))
     if cautious.any():
         draws = support.independent_draws[:, bounded]
         least = smoothed(proportions.clip(0, 1), draws)[1]

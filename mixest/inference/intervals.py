@@ -66,8 +66,8 @@ def skewed_centres(sample: Sample, targets: Targets, values: Floats, half_widths
     so a symmetric interval would miss on one side alone. A unit's distance from the estimate counts
     in proportion to its weight.
     """
-    weights = sample.weights * sample.known
-    weights *= divide(row_sums(sample.known), row_sums(weights), fill=0.0)
+    weights = sample.weights * sample.responded
+    weights *= divide(row_sums(sample.responded), row_sums(weights), fill=0.0)
     scales = targets.scales(1.0, targets.largest_sizes)
     groups = np.where(targets.of_unknown_size, targets.groups, -1)
     values = np.ascontiguousarray(values)

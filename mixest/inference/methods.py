@@ -12,6 +12,14 @@ from mixest.inference import deletion, jackknife, replication
 from mixest.inference.covariance import Covariance, Run, VarianceMethod
 from mixest.sampling.scheme import Scheme
 
+# From here on, Student's t is within a tenth of the normal quantile.
+_MANY_DEGREES = 15
+_FEW_DEGREES = (
+    "A few units make most of the variance, through a large adjusted weight or an extreme y. So "
+    "the interval has few degrees of freedom, and is wide. An adjustment by response groups gives "
+    "more even weights."
+)
+
 
 def linearised(batch: Batch, run: Run) -> Covariance:
     assert run.point.influence is not None
@@ -24,7 +32,8 @@ def linearised(batch: Batch, run: Run) -> Covariance:
     def among(name: str) -> Floats:
         return influence_of().covariance(batch.sample, batch.targets[name])
 
-    return Covariance(np.sqrt(influence.variances(batch.sample)), degrees, among)
+    remarks = {_FEW_DEGREES: fewer & (degrees < np.minimum(run.support.degrees / 2, _MANY_DEGREES))}
+    return Covariance(np.sqrt(influence.variances(batch.sample)), degrees, among, remarks)
 
 
 def model_based(batch: Batch, run: Run) -> Covariance:

@@ -7,11 +7,12 @@ number of trials, the effective sample size, would give the estimated variance.
 import numpy as np
 from scipy.special import betaincinv
 
-from mixest.arrays import Floats, divide, row_sums
+from mixest.arrays import Flags, Floats, divide, row_sums
 from mixest.estimands import Targets
 
 # Beyond this the beta quantiles lose digits, and the interval is all but a point.
 _MOST_TRIALS = 1e12
+_RARE_EVENTS = (3.7 / 1.96) ** 2
 
 
 def possible(values: Floats, targets: Targets) -> Floats:
@@ -42,10 +43,17 @@ def most_trials(proportions: Floats, kish: Floats) -> Floats:
     A sample may miss a kind of unit that is up to 3.7 / `kish` of the population, and its variance
     then knows nothing of that kind. The cap keeps an interval wide enough to reach that far.
     """
-    events = (
-        np.where(np.isinf(kish), 0.0, kish) * proportions.clip(0, 1) * (1 - proportions).clip(0, 1)
-    )
-    return kish * np.maximum((1.96 / 3.7) ** 2 * events, 1)
+    return kish * np.maximum(_events(proportions, kish) / _RARE_EVENTS, 1)
+
+
+def is_common(proportions: Floats, kish: Floats) -> Flags:
+    """Whether both answers occur so often that a binomial interval reaches that far by itself."""
+    return _events(proportions, kish) > _RARE_EVENTS
+
+
+def _events(proportions: Floats, kish: Floats) -> Floats:
+    sizes = np.where(np.isinf(kish), 0.0, kish)
+    return sizes * proportions.clip(0, 1) * (1 - proportions).clip(0, 1)
 
 
 def smoothed(proportions: Floats, trials: Floats) -> tuple[Floats, Floats]:

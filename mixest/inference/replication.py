@@ -11,16 +11,23 @@ from typing import Any, cast
 
 import numpy as np
 
-from mixest.arrays import Floats, divide
+from mixest.arrays import Flags, Floats, divide
 from mixest.estimators.batch import Batch
+from mixest.estimators.classical.calibrated import known_totals
 from mixest.estimators.own.declaring import called
 from mixest.estimators.registry import point_estimates
 from mixest.inference.covariance import Covariance, Run
 from mixest.inference.jackknife import covariance_of, for_refitting
 from mixest.inference.woodruff import replicate_changes
 from mixest.sampling.replicates import Replicates
+from mixest.wording import quoted_list
 
 _CHUNK_VALUES = 100_000
+_RANK_FLOOR = 1e-11
+_LEFT_OUT = (
+    "Some replicates give no estimate here, as when they leave out all of the domain's units. They "
+    "add nothing to the error, as in R, which may then be too small."
+)
 
 
 def replicated(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
@@ -45,16 +52,53 @@ def replicated(batch: Batch, runs: Sequence[Run]) -> list[Covariance]:
         terms = changes[run] * np.sqrt(replicates.scales)[:, None]
         # As in R, a replicate that misses a domain adds nothing there. One that fails wholly would
         # have been among the farthest, so without it no variance can be given.
-        failed = np.isnan(terms).all(axis=1).any()
-        variances = np.where(failed, np.nan, np.nansum(terms**2, axis=0))[None]
+        failure = _failure(batch, run, replicates, terms)
+        variances = np.where(bool(failure), np.nan, np.nansum(terms**2, axis=0))[None]
         errors = np.sqrt(inflation(variances) if inflation else variances)
         if run.estimator.own:
             stated = batch.once(called, run.estimator.own).figures[1]
             errors = np.where(np.isnan(stated) & ~batch.targets.quantiles, errors, stated)
         errors[np.isnan(run.point.values)] = np.nan
         among = partial(covariance_of, batch.targets, [terms])
-        covariances.append(Covariance(errors, run.support.degrees, among))
+        remarks = {failure: np.isnan(errors)} if failure else {}
+        remarks[_LEFT_OUT] = np.isnan(terms[replicates.scales > 0]).any(axis=0) & (errors > 0)
+        covariances.append(Covariance(errors, run.support.degrees, among, remarks))
     return covariances
+
+
+def _failure(batch: Batch, run: Run, replicates: Replicates, terms: Floats) -> str:
+    """A sentence that names the replicates in which the estimator fails, if there are any."""
+    names = np.array(replicates.names, dtype=object)
+    if run.estimator.calibrates and (short := batch.once(_short_of_totals)).any():
+        return (
+            f"No interval can be given: the replicate weights {quoted_list(names[short], 3)} "
+            "cannot meet the totals. They leave out every unit of some level, or too many units "
+            "for so many totals. Merge small levels, or calibrate to fewer totals."
+        )
+    if (failed := np.isnan(terms).all(axis=1)).any():
+        cause = f" That happens where {run.estimator.failure}." * bool(run.estimator.failure)
+        return (
+            "No interval can be given: the estimator fails with the replicate weights "
+            f"{quoted_list(names[failed], 3)}.{cause}"
+            + " Widen the bounds."
+            * (run.estimator.calibrates and bool(batch.survey.method.bounds))
+        )
+    return ""
+
+
+def _short_of_totals(batch: Batch) -> Flags:
+    """The replicates (R) whose units span fewer of the totals than the full sample's do."""
+    replicates, responded = batch.survey.scheme.replicates, batch.sample.responded[0]
+    assert replicates is not None
+    features = known_totals(batch, batch.sample.weights).features[0]
+
+    def rank(units: Flags) -> int:
+        own = features[:, units]
+        return int(np.linalg.matrix_rank(own @ own.T, hermitian=True, rtol=_RANK_FLOOR))
+
+    full = rank(responded)
+    kept = (responded & (each != 0) for each in replicates.weights)
+    return np.array([(each != responded).any() and rank(each) < full for each in kept])
 
 
 def _reweighted(batch: Batch, run: Run, replicates: Replicates) -> Floats:

@@ -1,7 +1,7 @@
 """The part of a sample that each target rests on, and what it can show of the variance."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from typing import Any
 
@@ -19,34 +19,40 @@ from mixest.sampling.scheme import Draws
 
 
 def _of_each_target(compute: Callable[["Support"], np.ndarray]) -> "cached_property[Any]":
-    """A (B, K) property. Targets that do not need y rest on all who gave their domain."""
+    """A (B, K) property. Shares rest on all who gave their domain, and ratios on two answers."""
 
     @wraps(compute)
     def combined(self: "Support") -> np.ndarray:
-        if self.of_domains is None:
-            return compute(self)
-        return np.where(
-            self.targets.of_y, compute(self), getattr(self.of_domains, compute.__name__)
-        )
+        found, targets = compute(self), self.targets
+        for other, chosen in ((self.of_domains, ~targets.of_y), (self.of_ratios, targets.of_two)):
+            if other is not None:
+                found = np.where(chosen, getattr(other, compute.__name__), found)
+        return found
 
     return cached_property(combined)
 
 
 @dataclass(eq=False)
 class Support:
-    """`of_domains` is there if more units gave their domain than gave y; it has no `need_of_y`."""
+    """`of_domains` is there if more units gave their domain than gave y; it has no `need_of_y`.
+
+    `of_ratios` is there if some that gave y lack the denominator.
+    """
 
     survey: Survey
     sample: Sample
     of_domains: "Support | None" = None
+    of_ratios: "Support | None" = None
     need_of_y: bool = True
 
     def __post_init__(self) -> None:
         sample, self.targets = self.sample, self.survey.targets
         asked = self.survey.asked.all() or self.survey.asked[sample.codes]
         # The units that count in their own domain, and those that count in the whole.
-        self._members = asked & (sample.complete_cases if self.need_of_y else sample.classified)
-        self._everyone = asked & (sample.answered if self.need_of_y else sample.classified)
+        self._members = asked & (sample.complete_cases if self.need_of_y else sample.has_domain)
+        self._everyone = asked & (
+            sample.population_codes == 0 if self.need_of_y else sample.has_domain
+        )
         self.group_counts = self._group_sums(np.ones_like(self._members)).astype(int)
 
     @_of_each_target
@@ -74,7 +80,7 @@ class Support:
     def complete(self) -> Flags:
         """Every unit of the target's domain was observed; for a share, every unit of the frame."""
         survey, targets = self.survey, self.targets
-        counts = self._group_sums(self.sample.observed)
+        counts = self._group_sums(self.sample.distinct)
         complete = np.tile(counts[:, -1:] == targets.size, counts.shape[1])
         if survey.known_sizes is not None:
             complete[:, :-1] |= counts[:, :-1] == survey.known_sizes
@@ -139,9 +145,9 @@ class Support:
 
     @_of_each_target
     def kish_sizes(self) -> Floats:
-        """(Σ w)² / Σ w (w − 1) over the base, which is n / (1 − f) in a simple random sample."""
+        """(Σ w)² / Σ w² (1 − f) over the base, which is n / (1 − f) in a simple random sample."""
         weights = self.sample.weights
-        excess = self._sums(weights * (weights - (not self.survey.scheme.relative)).clip(0))
+        excess = self._sums(weights**2 * (1 - self.sample.variance.fractions).clip(0))
         return divide(self._sums(weights) ** 2, excess, fill=np.inf)
 
     @cached_property
@@ -196,4 +202,17 @@ def _support(batch: Batch, followed: bool) -> Support:
         known = sample.multipliers * (responses.responded + followed * responses.followed)
         draws = Draws(sample.units, known, propensities=response_share(sample))
         sample = Batch(batch.survey, draws).sample
-    return Support(batch.survey, sample, of_domains)
+    return Support(batch.survey, sample, of_domains, _of_ratios(batch.survey, sample))
+
+
+def _of_ratios(survey: Survey, sample: Sample) -> Support | None:
+    if sample.records.per is None or not (blank := sample.has_y & np.isnan(sample.per)).any():
+        return None
+    draws = replace(sample.draws, multipliers=sample.multipliers * ~blank)
+    if survey.auxiliary.population is not None:
+        # Those with a denominator are a subsample, even of the units that were certain.
+        rate = np.broadcast_to(1 - divide(row_sums(blank), row_sums(sample.has_y)), blank.shape)
+        draws = replace(
+            draws, propensities=rate * (1 if draws.propensities is None else draws.propensities)
+        )
+    return Support(survey, Batch(survey, draws).sample)

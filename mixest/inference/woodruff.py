@@ -12,7 +12,7 @@ import numpy as np
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.estimands.distribution import Distributions
 from mixest.estimands.estimand import WeightedSample
-from mixest.estimands.quantiles import crossing
+from mixest.estimands.quantiles import TIED_ERRORS, crossing
 from mixest.estimators.batch import Batch
 from mixest.estimators.declaration import PointEstimates
 from mixest.inference.intervals import Estimates, student_quantiles
@@ -55,11 +55,12 @@ def with_woodruff(
         if weighted:
             groups = weighted.whole if whole else weighted
             functions, crossed = groups.distributions, crossing(groups, level)
-            # R's centre is the top of the step, which for a large tie is far from the level.
-            middles, status.tied[:, own] = (
-                np.where(crossed.tied, level, crossed.proportions),
-                crossed.tied,
+            # A design or a calibration that beats a simple sample makes a smaller tie matter.
+            tied = crossed.tied | (
+                (crossed.tie > TIED_ERRORS * errors[:, own]) & (errors[:, own] > 0)
             )
+            # R's centre is the top of the step, which for a large tie is far from the level.
+            middles, status.tied[:, own] = np.where(tied, level, crossed.proportions), tied
         else:
             functions = distributions_of(batch, point)[whole]
         exact, reach = errors[:, own] == 0, factors[:, own] * errors[:, own]

@@ -21,12 +21,11 @@ from mixest.estimands.targets import reported
 from mixest.output import charts
 from mixest.output.charts import Figure, Scene, style
 from mixest.output.charts.estimation import estimation_figure
-from mixest.results import Plotted, figure_of
+from mixest.results import Plotted
 from mixest.wording import listed, quoted
 
 
-@figure_of.register
-def _figure(result: Plotted, name: str | None, choices: dict[str, Any]) -> Any:
+def figure_of(result: Plotted, name: str | None, choices: dict[str, Any]) -> Any:
     from plotly import graph_objects  # Slow to import, and rarely needed.
 
     offered, shown = _CHARTS[type(result)], cast(Any, result)

@@ -1,7 +1,7 @@
 """Replicate weights, which state a design through further columns of weights."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -11,15 +11,17 @@ from mixest.arrays import Flags, Floats, Integers, divide
 
 
 class ReplicateMethod(NamedTuple):
-    """`scale` takes the number of replicates."""
+    """`scale` takes the number of replicates. Without one, each replicate has its own."""
 
     label: str
     words: str
-    scale: Callable[[int], float]
+    scale: Callable[[int], float] | None
 
 
 REPLICATE_METHODS = {
     "jk1": ReplicateMethod("Jackknife (JK1)", "the jackknife", lambda count: (count - 1) / count),
+    "jk2": ReplicateMethod("Paired jackknife (JK2)", "the paired jackknife", lambda _count: 1.0),
+    "jkn": ReplicateMethod("Stratified jackknife (JKn)", "the stratified jackknife", None),
     "brr": ReplicateMethod(
         "Balanced repeated replication", "balanced repeated replication", lambda count: 1 / count
     ),
@@ -44,6 +46,24 @@ class Replicates:
     weights: Sequence[Floats]
     stated: Floats
     scales: Floats
+    names: Sequence[str]
+    # Their method in words.
+    method: str
+    # Each unit's cluster (N), if those are stated too.
+    clusters: Integers | None = None
+
+    def of_draws(self, places: Integers) -> "Replicates":
+        """For some of the draws, or for all in another order."""
+        if len(places) == len(self.stated) and (np.diff(places) == 1).all():
+            return self
+        weights = [each[places] for each in self.weights]
+        return replace(self, weights=weights, stated=self.stated[places])
+
+    def adjusted(self, full: Floats, adjust: Callable[[Floats], Floats]) -> "Replicates":
+        """Put each replicate on the scale of the `full` weights, and then `adjust` all alike."""
+        scale = divide(full, self.stated, fill=0.0)
+        weights = [adjust(each * scale) for each in self.weights]
+        return replace(self, weights=weights, stated=adjust(full))
 
     def factors(self, rows: slice = slice(None), units: Integers | slice = slice(None)) -> Floats:
         """The replicates' weights over the stated ones, (R, n)."""
@@ -57,12 +77,12 @@ class Replicates:
         """
         order = np.argsort(codes.astype(np.int16), kind="stable")
         edges = np.searchsorted(codes[order], np.arange(count + 1))
-        whole = self._rank(np.flatnonzero(everyone), len(self.weights))
+        whole = self.rank(np.flatnonzero(everyone))
         return np.array(
-            [*(self._rank(order[slice(*ends)], whole) for ends in pairwise(edges)), whole]
+            [*(self.rank(order[slice(*ends)], whole) for ends in pairwise(edges)), whole]
         )
 
-    def _rank(self, units: Integers, most: int) -> int:
+    def rank(self, units: Integers, most: int | None = None) -> int:
         """A few of the units often reach the `most` that it can be, which saves the rest."""
         from scipy.linalg.lapack import dpstrf  # Slow to import, and rarely needed.
 
@@ -72,6 +92,6 @@ class Replicates:
                 own = self.factors(units=part)
                 products += own @ own.T
             rank = int(dpstrf(products, tol=_RANK_FLOOR * products.max())[2])
-            if rank >= most:
+            if rank >= (len(self.weights) if most is None else most):
                 break
         return rank

@@ -61,46 +61,44 @@ class Sample:
         return divide(sizes, self.weights.sum(axis=1, keepdims=True), fill=0.0)
 
     @cached_property
-    def known(self) -> Flags:
-        """The units that were drawn and answered."""
+    def responded(self) -> Flags:
+        """The units that were drawn and took part. The next two masks are the further stages."""
         drawn, responses = self.multipliers != 0, self.draws.responses
         return drawn & (responses.responded + responses.followed > 0) if responses else drawn
 
     @cached_property
-    def answered(self) -> Flags:
-        """Those of them with y. Only a sample without a frame has any others."""
+    def has_domain(self) -> Flags:
+        """The respondents that gave their domain. With a frame, all respondents did."""
         blanks = self.records.has_blanks
-        return self.known & ~np.isnan(self.records.y[self.units]) if blanks else self.known
-
-    @cached_property
-    def classified(self) -> Flags:
-        """Those of them with a domain."""
-        blanks = self.records.has_blanks
-        return self.known & (self.records.codes[self.units] >= 0) if blanks else self.known
-
-    @cached_property
-    def complete_cases(self) -> Flags:
-        return self.answered & self.classified if self.records.has_blanks else self.known
+        return self.responded & (self.records.codes[self.units] >= 0) if blanks else self.responded
 
     @cached_property
     def has_y(self) -> Flags:
-        """Those that answered, less any that only count as respondents because nobody asked."""
-        return self.answered & ~np.isnan(self.records.y[self.units])
+        """The respondents that gave y. With a frame, the others were not asked for it."""
+        return self.responded & ~np.isnan(self.records.y[self.units])
 
     @cached_property
-    def observed(self) -> Flags:
-        """The known units that have a y of their own, each once however often it was drawn."""
-        observed = self.known & ~np.isnan(self.records.y[self.units])
-        if self.scheme.with_replacement:
-            observed[:, 1:] &= self.units[:, 1:] != self.units[:, :-1]
-        return observed
+    def complete_cases(self) -> Flags:
+        """The units that count in their domain's figures of y, if only with a placeholder."""
+        return self.has_y & self.has_domain if self.records.has_blanks else self.responded
+
+    @cached_property
+    def distinct(self) -> Flags:
+        """Those that gave y, each once however often it was drawn."""
+        if not self.scheme.with_replacement:
+            return self.has_y
+        order = np.argsort(self.units, axis=1, kind="stable")
+        first = np.empty_like(self.has_y)
+        begins = np.diff(np.take_along_axis(self.units, order, axis=1), axis=1, prepend=-1) != 0
+        np.put_along_axis(first, order, begins, axis=1)
+        return self.has_y & first
 
     @cached_property
     def y(self) -> Floats:
         values = self.records.y[self.units]
         if not np.isnan(self.placeholder):
             values = np.where(np.isnan(values), self.placeholder, values)
-        return np.where(self.answered, values, 0.0)
+        return np.where(self.population_codes == 0, values, 0.0)
 
     @cached_property
     def per(self) -> Floats:
@@ -126,12 +124,17 @@ class Sample:
 
     @cached_property
     def codes(self) -> Integers:
-        return self.records.codes[self.units] * self.classified
+        return self.records.codes[self.units] * self.has_domain
 
     @cached_property
     def case_codes(self) -> Integers:
         """The same, with −1 for a unit that is no complete case."""
         return (self.codes + np.int32(1)) * self.complete_cases - np.int32(1)
+
+    @cached_property
+    def population_codes(self) -> Integers:
+        """The same for the population as the one group, in which a unit needs no domain."""
+        return (self.has_y if self.records.has_blanks else self.responded) - np.int32(1)
 
     @cached_property
     def members(self) -> Flags:

@@ -87,12 +87,14 @@ def _not_drawn(_generator: np.random.Generator, _count: int) -> Integers:
 class Clusters:
     """Each unit's cluster (N) and that cluster's π (N); 0 if they count as drawn with replacement.
 
-    Every sample has `count` clusters, and lists the units of each side by side.
+    Every sample has `count` clusters, and lists the units of each side by side. A real sample may
+    hold a cluster twice, so it numbers its `draws` (n) itself.
     """
 
     codes: Integers
     probabilities: Floats
     count: int
+    draws: Integers | None = None
 
     def by_code(self) -> tuple[Integers, Floats]:
         """Each cluster's number of units and its π, which is NaN for a code that no unit has."""
@@ -119,7 +121,7 @@ class Scheme:
     # Where a sample is as likely as a statistic W of it: E[W] / W for rows of unit numbers.
     ratios: Callable[[Integers], Floats] | None = None
     excess_factor: float = 1.0
-    # The sampling fractions (N), where final weights are not their inverse.
+    # A real sample's sampling fractions (N), which are 0 where no correction is to be applied.
     fractions: Floats | None = None
     clusters: Clusters | None = None
     # Whether a stratum's only draw adds its own square to the variance, as in R's "adjust".
@@ -131,7 +133,7 @@ class Scheme:
     stratified_by_domain: bool = False
     # Whether a real sample's weights were scaled to the frame, so that their sum cannot vary.
     normalised: bool = False
-    # If a unit can be drawn again, π is how often it is expected, and its draws stand side by side.
+    # If a unit can be drawn again, π is how often it is expected.
     with_replacement: bool = False
     # The units (N) whose π no file states, and was worked out from the frame.
     inferred: Flags | None = None
@@ -140,11 +142,23 @@ class Scheme:
     replicates: Replicates | None = None
 
     @cached_property
+    def certain(self) -> Flags:
+        """The units (N) that every sample has."""
+        return (self.probabilities if self.fractions is None else self.fractions) >= CERTAIN
+
+    @property
+    def cluster_codes(self) -> Integers | None:
+        """Each unit's cluster (N), also where replicate weights stand for the design."""
+        if self.replicates:
+            return self.replicates.clusters
+        return None if self.clusters is None else self.clusters.codes
+
+    @cached_property
     def weighting_classes(self) -> Integers:
         strata = (
             np.zeros(len(self.probabilities), dtype=int) if self.strata is None else self.strata
         )
-        return weighting_classes(strata, self.probabilities >= CERTAIN)
+        return weighting_classes(strata, self.certain)
 
     @cached_property
     def outside_weights(self) -> Floats:

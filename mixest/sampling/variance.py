@@ -34,14 +34,23 @@ class DesignVariance:
         return self._of_units(self.scheme.probabilities)
 
     @cached_property
+    def fractions(self) -> Floats:
+        """The sampling fractions (B, n) that the finite-population correction rests on."""
+        stated = self.scheme.fractions
+        return self.probabilities if stated is None else self._of_units(stated)
+
+    @cached_property
     def clusters(self) -> SampledClusters | None:
-        stated = self.scheme.clusters
-        return None if stated is None else SampledClusters.of(stated.codes[self.draws.units])
+        stated, units = self.scheme.clusters, self.draws.units
+        if stated is None:
+            return None
+        listed = stated.codes[units] if stated.draws is None else stated.draws
+        return SampledClusters.of(np.broadcast_to(listed, units.shape))
 
     @cached_property
     def random(self) -> Flags:
         """The sampled units (B, n) that might not have been drawn."""
-        return (self.draws.multipliers > 0) & (self._fractions < CERTAIN)
+        return (self.draws.multipliers > 0) & (self.fractions < CERTAIN)
 
     @cached_property
     def alone(self) -> Flags:
@@ -151,15 +160,10 @@ class DesignVariance:
         return drawn if self.draws.propensities is None else drawn * self.draws.propensities
 
     @cached_property
-    def _fractions(self) -> Floats:
-        stated = self.scheme.fractions
-        return self.probabilities if stated is None else self._of_units(stated)
-
-    @cached_property
     def _first_stage(self) -> Floats:
         """π of each primary unit, (B, m)."""
         if self.clusters is None or self.scheme.clusters is None:
-            return self._fractions
+            return self.fractions
         return self.clusters.first(self.scheme.clusters.probabilities[self.draws.units])
 
     @cached_property
@@ -171,7 +175,7 @@ class DesignVariance:
 
     @cached_property
     def _random_size(self) -> Integers:
-        return self.scheme.size - (self._fractions >= CERTAIN).sum(axis=1, keepdims=True)
+        return self.scheme.size - (self.fractions >= CERTAIN).sum(axis=1, keepdims=True)
 
     @cached_property
     def _stratum_counts(self) -> Floats:
@@ -205,7 +209,7 @@ class DesignVariance:
     def _second_stage(self) -> Floats:
         """Each unit's π within its cluster, (B, n)."""
         assert self.clusters is not None
-        return divide(self._fractions, self.clusters.spread(self._first_stage), fill=1.0)
+        return divide(self.fractions, self.clusters.spread(self._first_stage), fill=1.0)
 
     @cached_property
     def _second_random(self) -> Flags:

@@ -13,10 +13,10 @@ from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.estimators.registry import ESTIMATORS
 from mixest.inference.evaluation import evaluate
 from mixest.progress import Progress
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.response.mechanisms import Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
+from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.studies.plug_in import plug_in_variance
 
 NOTES = (
@@ -39,7 +39,7 @@ def compute(replications: int, seed: int, progress: Progress | None) -> pd.DataF
     mechanism = Mechanism(response="x", response_rate=0.6, response_strength=-0.3)
     size, rows = round(0.15 * population.size), []
     for done, (design, published) in enumerate(_PUBLISHED.items(), start=1):
-        inputs = DesignInputs(population, SampleDesign(design=(design,)), data, response=model)
+        inputs = DesignInputs(population, SimulatedDesign(design=(design,)), data, response=model)
         request = Request(
             n=(size,), replications=replications, redraw=False, rng=seed, mechanism=mechanism
         )

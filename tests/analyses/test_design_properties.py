@@ -8,7 +8,7 @@ import pytest
 import mixest
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.data import Variables, complete_population
-from mixest.sampling import DESIGNS, SampleDesign, design_inputs
+from mixest.sampling import DESIGNS, SimulatedDesign, design_inputs
 from mixest.sampling.response.mechanisms import Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
 from tests.support import COLUMNS, assert_allclose, population
@@ -42,7 +42,7 @@ def drawn(name, response=None):
     options = {"estimators": NAMES, "replications": 2, "rng": 1, "jackknife": True}
     table = mixest.compare(DATA, **COLUMNS, **case, **options, response=response).replicates()
     checked = complete_population(DATA, Variables(**COLUMNS))
-    inputs = design_inputs(DATA, checked, SampleDesign(**part(SampleDesign, case)))
+    inputs = design_inputs(DATA, checked, SimulatedDesign(**part(SimulatedDesign, case)))
     if response:
         inputs = type(inputs)(
             **vars(inputs) | {"response": response_model(DATA, checked, Assumptions())}
@@ -59,7 +59,8 @@ def drawn(name, response=None):
     batch = experiment.batch(experiment.tasks()[0])[0]
     scheme, units = batch.survey.scheme, batch.sample.units[0]
     sampled, known = (
-        DATA.index.isin(units[each[0]]) for each in (batch.sample.weights > 0, batch.sample.known)
+        DATA.index.isin(units[each[0]])
+        for each in (batch.sample.weights > 0, batch.sample.responded)
     )
     data = DATA.assign(
         y=DATA["y"].where(known), domain=DATA["domain"].where(known), invited=sampled

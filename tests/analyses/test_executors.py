@@ -15,8 +15,8 @@ from mixest.analyses.compare import Request, WorkCache, run_comparison, run_seri
 from mixest.analyses.compare.experiment import Experiment
 from mixest.cli import main
 from mixest.data.examples import EXAMPLES
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
+from mixest.sampling.simulated_design import SimulatedDesign
 from tests.support import compare_example
 
 pytestmark = pytest.mark.slow
@@ -145,7 +145,7 @@ def test_a_function_that_pickle_cannot_send_runs_everywhere(client):
 @pytest.mark.parametrize("count", [25, 1_100])
 def test_a_series_equals_its_runs_made_one_by_one(count):
     population = EXAMPLES["three_normal"].population()
-    inputs = design_inputs(mixest.load_example("three_normal"), population, SampleDesign())
+    inputs = design_inputs(mixest.load_example("three_normal"), population, SimulatedDesign())
     requests = [Request(n=(size,), replications=count, rng=1) for size in (40, 50, 60)]
     series = run_series(inputs, requests, None, lambda *_: None, WorkCache())
     for request, result in zip(requests, series, strict=True):

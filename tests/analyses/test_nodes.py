@@ -9,8 +9,8 @@ from mixest.analyses.compare import Request, WorkCache, call, node_choice, run_c
 from mixest.data.population import Variables, complete_population
 from mixest.models.mixture.family import automatic
 from mixest.models.mixture.nodes import Nodes, grown_tree
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
+from mixest.sampling.simulated_design import SimulatedDesign
 from tests.support import COLUMNS, assert_allclose, population
 
 SUMMING = ["em_regression", "em_assisted", "logistic_greg"]
@@ -104,11 +104,11 @@ def test_joining_draws_into_larger_batches_keeps_the_samples(monkeypatch):
 def test_a_first_look_too_short_for_nodes_does_not_change_the_longer_run():
     data, memory = skewed(20_001), WorkCache()
     checked = complete_population(data, Variables(y="y", x=("x", "z"), domain="domain"))
-    inputs = design_inputs(data, checked, SampleDesign())
+    inputs = design_inputs(data, checked, SimulatedDesign())
 
     def run(count, memory):
         request = Request(n=(60,), replications=count, rng=1, estimators=("logistic_greg",))
-        return run_comparison(inputs, request, memory=memory).to_frame()
+        return run_comparison(inputs, request, cache=memory).to_frame()
 
     run(25, memory)
     pd.testing.assert_frame_equal(run(40, memory), run(40, None), check_exact=True)

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 
 import mixest
 from mixest.data import Variables, complete_population
-from mixest.sampling import DESIGNS, SampleDesign, design_inputs
+from mixest.sampling import DESIGNS, SimulatedDesign, design_inputs
 from mixest.sampling.designs.allocation import root_frequency_strata
 from mixest.sampling.scheme import Draws
 from mixest.sampling.variance import DesignVariance
@@ -21,7 +21,7 @@ DATA = population(60).assign(group=np.repeat(np.arange(10), [1, 2, 3, 4, 5, 5, 6
 
 def scheme_of(name, n, data=DATA, **options):
     checked = complete_population(data, Variables(**COLUMNS))
-    return DESIGNS[name].scheme(design_inputs(data, checked, SampleDesign(**options)), n)
+    return DESIGNS[name].scheme(design_inputs(data, checked, SimulatedDesign(**options)), n)
 
 
 def expected_sizes(data, size, most):

@@ -8,10 +8,10 @@ import pytest
 
 import mixest
 from mixest.data.population import Variables, complete_population
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Draws
+from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.sampling.variance import DesignVariance
 from tests.support import COLUMNS, assert_allclose, population
 
@@ -24,7 +24,7 @@ def scheme_for(name, sizes, n, strata=None, allocation="proportional"):
     )
     checked = complete_population(data, Variables(**COLUMNS))
     inputs = design_inputs(
-        data, checked, SampleDesign(size="x", strata="stratum", allocation=allocation)
+        data, checked, SimulatedDesign(size="x", strata="stratum", allocation=allocation)
     )
     return DESIGNS[name].apply(inputs, n)
 

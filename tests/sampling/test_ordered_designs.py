@@ -12,10 +12,10 @@ from mixest.data.population import Variables, complete_population
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.classical.reweighting import design_ratio
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import design_inputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.scheme import Draws
+from mixest.sampling.simulated_design import SimulatedDesign
 from tests.support import COLUMNS, assert_allclose, compare_example, population, rows_of, truth_of
 
 # For samples of 5, whose quartiles have the ranks 2, 3 and 4.
@@ -32,7 +32,7 @@ SAMPLES = np.array(list(combinations(range(9), 5)))
 def listed(name, x):
     data = pd.DataFrame({"x": x, "y": [3.0, 1, 4, 1, 5, 9, 2, 6, 5], "domain": np.arange(9) % 2})
     checked = complete_population(data, Variables(**COLUMNS))
-    scheme = DESIGNS[name].apply(design_inputs(data, checked, SampleDesign()), 5)
+    scheme = DESIGNS[name].apply(design_inputs(data, checked, SimulatedDesign()), 5)
     values = np.array([STATISTICS[name](np.sort(data["x"][units])) for units in SAMPLES])
     return (
         data,

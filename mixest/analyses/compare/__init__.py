@@ -7,7 +7,6 @@ from mixest.analyses.compare.conclusions import conclusion
 from mixest.analyses.compare.designs import designs_table
 from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Task
-from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import (
     REPLICATIONS,
     Request,
@@ -20,3 +19,4 @@ from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, s
 from mixest.analyses.compare.series import run_series
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.warming import compile_kernels
+from mixest.analyses.compare.work_cache import WorkCache

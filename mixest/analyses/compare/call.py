@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.executors import run_experiment
-from mixest.analyses.compare.memory import FinishedWork, WorkCache
 from mixest.analyses.compare.node_choice import node_notes, with_chosen_nodes
 from mixest.analyses.compare.remarks import variance_remarks
 from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.work_cache import FinishedWork, WorkCache
 from mixest.checks import Seed, all_named, as_list, seed_of
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
@@ -21,15 +21,15 @@ from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import Chosen, EstimatorChoice, estimator_names
 from mixest.options import takes
 from mixest.progress import Progress, reporting
-from mixest.sampling.design import QUANTILES, SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 from mixest.sampling.response.mechanisms import RATE, Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
+from mixest.sampling.simulated_design import QUANTILES, SimulatedDesign
 
 
 @takes(
     columns=(Variables,),
-    design=(SampleDesign,),
+    design=(SimulatedDesign,),
     nonresponse=(Mechanism, Assumptions),
     estimators=(EstimatorChoice, Method),
     simulation=(Request,),
@@ -174,7 +174,7 @@ def compare(
         per=per,
     )
     population, mechanism = complete_population(data, variables), None
-    sampling = SampleDesign(
+    sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
         strata=strata,
@@ -229,15 +229,15 @@ def run_comparison(
     request: Request,
     executor: Executor | None = None,
     progress: Progress | None = None,
-    memory: WorkCache | None = None,
+    cache: WorkCache | None = None,
 ) -> Comparison:
     experiment = build_experiment(inputs, request)
-    if not request.patient:
+    if not request.allow_failing:
         experiment.require_working()
-    kept = FinishedWork() if memory is None else memory.of(inputs, request)
+    kept = FinishedWork() if cache is None else cache.of(inputs, request)
     kept.scenarios = kept.scenarios or with_chosen_nodes(experiment)
     experiment = replace(experiment, scenarios=kept.scenarios)
-    outcomes = run_experiment(experiment, executor, progress, kept.outcomes if memory else None)
+    outcomes = run_experiment(experiment, executor, progress, kept.outcomes if cache else None)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
     population, (request, notes) = inputs.population, as_run(request, experiment)
     expected = {

@@ -16,8 +16,8 @@ from mixest.checks import as_list
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
 from mixest.options import options_of
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.wording import listed, number, percent, quoted, quoted_list
 
 # These change how well the errors are known, and not the errors.
@@ -51,7 +51,7 @@ class ComparedCase:
     def settings(self) -> dict[str, object]:
         """With only the options that this design reads."""
         stated = self.comparison.settings
-        design = SampleDesign(**{name: stated[name] for name in _OF_DESIGNS})  # type: ignore[arg-type]
+        design = SimulatedDesign(**{name: stated[name] for name in _OF_DESIGNS})  # type: ignore[arg-type]
         own = restricted(design, [self.design]).settings(compare)
         return stated | own | {"design": self.design, "n": self.size}
 

@@ -14,8 +14,8 @@ from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs
+from mixest.sampling.simulated_design import SimulatedDesign
 
 # A simulation, at one of its designs and sample sizes.
 Case = tuple[Simulation, str, int]
@@ -23,7 +23,7 @@ Case = tuple[Simulation, str, int]
 
 def simple_random_errors(simulation: Simulation, size: int, **changes: Any) -> Floats:
     """The mean squared errors (K) of the direct estimator in simple random samples of a size."""
-    inputs = DesignInputs(simulation.population, SampleDesign(), pd.DataFrame())
+    inputs = DesignInputs(simulation.population, SimulatedDesign(), pd.DataFrame())
     changes |= {"n": (size,), "estimators": (DIRECT.name,), "mechanism": None}
     request = replace(simulation.request, **changes, lenient=True, intervals=False)
     (outcome,) = run_experiment(build_experiment(inputs, request))

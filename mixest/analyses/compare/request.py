@@ -12,12 +12,12 @@ from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.estimators.registry import chosen_names, has_own
 from mixest.options import Group, option
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
 from mixest.sampling.response.mechanisms import Mechanism, ResponseProcess
 from mixest.sampling.response.model import Assumptions
+from mixest.sampling.simulated_design import SimulatedDesign
 
 REPLICATIONS = 10_000
 # Every replicate is kept, at about 20 bytes each.
@@ -41,7 +41,7 @@ class Request(Group):
     # Keep every sample, and say so, where nearly all would be drawn again.
     lenient: bool = False
     # Go on although a user's function always fails, as it may at a plan's smallest sizes.
-    patient: bool = False
+    allow_failing: bool = False
     # A plan looks at the errors alone.
     intervals: bool = True
 
@@ -90,7 +90,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     return Experiment(scenarios, names, replications, *options)
 
 
-def _unused(design: SampleDesign) -> list[str]:
+def _unused(design: SimulatedDesign) -> list[str]:
     """The stated options that none of the designs reads."""
     uses = {column for name in design.design for column in DESIGNS[name].uses}
     if "cluster" in uses and design.clusters_in_strata:
@@ -102,7 +102,7 @@ def _unused(design: SampleDesign) -> list[str]:
     return [name for name in stated if getattr(design, name) is not None and name not in uses]
 
 
-def restricted(design: SampleDesign, names: Sequence[str]) -> SampleDesign:
+def restricted(design: SimulatedDesign, names: Sequence[str]) -> SimulatedDesign:
     """With only some of its designs, and without the options that those do not read."""
     design = replace(design, design=tuple(names), stratify_clusters=design.clusters_in_strata)
     unused: dict[str, Any] = dict.fromkeys(_unused(design))

@@ -5,9 +5,9 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.executors import core_count
-from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.analyses.compare.result import Comparison
+from mixest.analyses.compare.work_cache import WorkCache
 from mixest.estimators.registry import has_own
 from mixest.progress import Progress, stage
 from mixest.sampling.designs.inputs import DesignInputs
@@ -30,7 +30,7 @@ def run_series(
     first.prepare()
     results: list[Comparison] = []
     with ThreadPoolExecutor(core_count()) as pool:
-        for result in pool.map(lambda each: run_comparison(inputs, each, memory=memory), requests):
+        for result in pool.map(lambda each: run_comparison(inputs, each, cache=memory), requests):
             results.append(result)
             progress(len(results), count)
     return results

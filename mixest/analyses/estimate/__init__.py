@@ -2,5 +2,5 @@
 
 from mixest.analyses.estimate.analysis import Analysis, analyse
 from mixest.analyses.estimate.final_weights import DESIGN_WEIGHT, weights_sentence
-from mixest.analyses.estimate.joining import frame_positions
+from mixest.analyses.estimate.intake.joining import frame_positions
 from mixest.analyses.estimate.result import Estimation

@@ -8,12 +8,18 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
-from mixest.analyses.estimate.balance import diagnose_balance
-from mixest.analyses.estimate.diagnostics import Diagnostic, diagnose, rare_levels
-from mixest.analyses.estimate.extreme_units import diagnose_extreme_units
-from mixest.analyses.estimate.final_weights import diagnose_weights, weights_table
+from mixest.analyses.estimate.diagnostics.balance import diagnose_balance
+from mixest.analyses.estimate.diagnostics.extreme_units import diagnose_extreme_units
+from mixest.analyses.estimate.diagnostics.finding import Diagnostic
+from mixest.analyses.estimate.diagnostics.mixture import diagnose_fits
+from mixest.analyses.estimate.diagnostics.response import diagnose_classes, diagnose_response
+from mixest.analyses.estimate.diagnostics.sample import (
+    diagnose_sample,
+    negative_weights,
+    rare_levels,
+)
+from mixest.analyses.estimate.final_weights import weights_table
 from mixest.analyses.estimate.levels import adding_up
-from mixest.analyses.estimate.response_diagnostics import diagnose_classes, diagnose_response
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED, estimates_table
 from mixest.arrays import Floats
 from mixest.data.population import Population, Records
@@ -142,8 +148,9 @@ class Analysis:
             found += diagnose_extreme_units(self.batch, self.rows)
         ratio = not {"ratio", "em_ratio"}.isdisjoint(self.evaluations)
         found += rare_levels(self.batch.sample)
-        found += diagnose(self.batch.numeric if self.has_frame else self.batch, fits, ratio)
-        return (*found, *diagnose_weights(self.evaluations))
+        batch = self.batch.numeric if self.has_frame else self.batch
+        found += [*diagnose_fits(batch, fits), *diagnose_sample(batch, ratio)]
+        return (*found, *negative_weights(self.evaluations))
 
     @cached_property
     def notes(self) -> tuple[str, ...]:

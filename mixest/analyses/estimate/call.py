@@ -1,28 +1,23 @@
 """`estimate`: domain and population figures from one real sample."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
 import pandas as pd
 
-from mixest.analyses.estimate.alone.batch import sample_alone
-from mixest.analyses.estimate.alone.recognising import with_kind_of_table
 from mixest.analyses.estimate.analysis import analyse
-from mixest.analyses.estimate.choosing import runnable
 from mixest.analyses.estimate.final_weights import require_calibrated
-from mixest.analyses.estimate.observed import observed_batch
-from mixest.analyses.estimate.replicate_columns import with_replicate_columns
+from mixest.analyses.estimate.intake.roles import Roles
+from mixest.analyses.estimate.intake.steps import real_batches
 from mixest.analyses.estimate.result import Estimation
-from mixest.analyses.estimate.roles import Roles
+from mixest.analyses.estimate.runnable import runnable
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
-from mixest.data.study_variable import levels_of
-from mixest.data.totals import KnownTotals, checked_totals
+from mixest.data.totals import checked_totals
 from mixest.errors import MixestError
-from mixest.estimators.batch import Batch
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.own.calling import require_estimate
 from mixest.estimators.own.declaring import called
@@ -34,8 +29,8 @@ from mixest.estimators.registry import (
     has_own,
 )
 from mixest.options import Group, option, takes
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
+from mixest.sampling.stated_design import StatedDesign
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +40,7 @@ class Resampling(Group):
 
 @takes(
     columns=(Variables, Roles),
-    design=(SampleDesign,),
+    design=(StatedDesign,),
     nonresponse=(Assumptions,),
     estimators=(EstimatorChoice, Method, Resampling),
 )
@@ -143,23 +138,23 @@ def estimate(
         it have no interval. If it is centred, as in R, the square of the draw's own contribution
         to the linearised estimate counts as its variance. It is `"none"` or `"centre"`.
     fpc
-        For a sample alone: the column with the number of units, or of clusters, that each row's
-        stratum has in the population, or with its sampling fraction. It gives the finite-population
-        correction. With clusters, a second column may give the same within each cluster.
+        The column with the number of units, or of clusters, that each row's stratum has in the
+        population, or with its sampling fraction. It gives the finite-population correction. With
+        clusters, a second column may give the same within each cluster.
     population_size
-        For a sample alone: the number of units in the population. Totals are then for that size,
-        and a sample without clusters gets a finite-population correction.
+        The number of units in the population. Totals are then for that size, and a sample without
+        clusters gets a finite-population correction. A frame gives it by itself.
     replicate_weights
-        The columns of full replicate weights, or their common prefix. The standard errors then come
-        from them, and no strata or clusters are needed.
+        The columns of replicate weights, or their common prefix. They hold weights, or factors of
+        the full weight. The standard errors then come from them, and no strata or clusters are
+        needed.
     replicate_method
         How the replicates were made, as the survey's documentation says. It is `"jk1"` for the
-        jackknife, `"brr"` for balanced repeated replication, `"bootstrap"`, or `"sdr"` for
-        successive differences.
+        jackknife, `"jk2"` for the paired and `"jkn"` for the stratified one, `"brr"` for balanced
+        repeated replication, `"bootstrap"`, or `"sdr"` for successive differences.
     replicate_scale
         The number that multiplies the sum of the replicates' squared differences from the full
-        sample's estimate, in place of the method's own. A stratified jackknife takes one for each
-        replicate.
+        sample's estimate, in place of the method's own. Each replicate may have its own.
     fay
         Fay's factor in balanced repeated replication: the part of its weight that a unit keeps
         outside a half-sample.
@@ -248,7 +243,7 @@ def estimate(
             statistics=statistics,
             per=per,
         ),
-        design=SampleDesign(
+        design=StatedDesign(
             design=all_named(design),
             strata=strata,
             cluster=cluster,
@@ -279,11 +274,7 @@ def estimate(
     sample = None if sample is None else columns.respelled(sample, named)
     asked = None if estimators is None else estimator_names(estimators)
 
-    notes: list[str] = []
-    roles = with_kind_of_table(data, roles, sample is not None, known is not None, notes)
-    sampling = with_replicate_columns(roles.design, data if sample is None else sample, notes)
-    used = replace(roles, design=sampling)
-    batches = _batches(data, sample, used, known, method, notes, has_own(asked))
+    batches = real_batches(data, sample, roles, known, method, has_own(asked))
     every = [batch for levels in batches for batch in levels]
     names, remarks = runnable(asked, [batch.survey for batch in every])
     for batch in every:
@@ -302,31 +293,3 @@ def estimate(
     settings |= {**method.settings(estimate), "jackknife": bool(jackknife)}
     settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}
     return Estimation(settings, parts, pd.api.types.is_list_like(y))
-
-
-def _batches(
-    data: pd.DataFrame,
-    sample: pd.DataFrame | None,
-    roles: Roles,
-    totals: KnownTotals | None,
-    method: Method,
-    notes: list[str],
-    own: bool,
-) -> list[list[Batch]]:
-    """For each study variable: its one batch, or that of each of its labels."""
-    table, variables = data if sample is None else sample, roles.variables
-    columns.require_table(table)
-    codes, names = all_named(variables.categorical), dict.fromkeys(as_list(variables.y))
-    of_x = tuple(name for name in codes if name not in names or name in all_named(variables.x))
-    roles = replace(roles, variables=replace(variables, categorical=of_x or None))
-    levels = {name: levels_of(table, name, name in codes) for name in names}
-    if roles.sample_only:
-        alone = sample_alone(data, roles, totals, notes)
-        return [[alone.batch(name, level, method) for level in levels[name]] for name in names]
-    return [
-        [
-            observed_batch(data, sample, roles, method, name, level, notes, own)
-            for level in levels[name]
-        ]
-        for name in names
-    ]

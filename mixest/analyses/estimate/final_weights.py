@@ -1,11 +1,10 @@
 """The final weights of the estimators that have them: as a table, in words, and where they fail."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.estimate.diagnostics import Diagnostic
 from mixest.arrays import Floats
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch
@@ -13,7 +12,7 @@ from mixest.estimators.classical.calibrated import DISTANCES, known_totals
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.estimators.registry import declaration_of
 from mixest.inference.evaluation import Evaluation
-from mixest.wording import counted, number, quoted_list
+from mixest.wording import number, quoted_list
 
 DESIGN_WEIGHT = "design_weight"
 
@@ -46,16 +45,6 @@ def weights_sentence(design: Floats, final: Floats, label: str) -> str:
         f"times the design weights. Their effective sample size is {effective_size(final):,.0f}, "
         f"against {effective_size(design):,.0f} for the design weights."
     )
-
-
-def diagnose_weights(evaluations: Mapping[str, Evaluation]) -> Iterator[Diagnostic]:
-    weights = evaluations["greg"].point.weights if "greg" in evaluations else None
-    if weights is not None and (count := int((weights < 0).sum())):
-        yield Diagnostic(
-            "Negative weights",
-            f"The regression estimator gives {counted(count, 'unit')} a negative weight. To "
-            "publish weights, use raking, or set bounds.",
-        )
 
 
 def require_calibrated(invited: Batch, names: Sequence[str]) -> None:

@@ -7,8 +7,8 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.analysis import Analysis
-from mixest.analyses.estimate.response_diagnostics import response_measures
-from mixest.analyses.estimate.units import units_table
+from mixest.analyses.estimate.diagnostics.response import response_measures
+from mixest.analyses.estimate.predictions import units_table
 from mixest.checks import look_up
 from mixest.errors import MixestError
 from mixest.estimands.targets import printed_names, printed_rows

@@ -5,13 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mixest.arrays import divide
+from mixest.arrays import Flags, divide
 from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.declarations import WEIGHTINGS
 from mixest.inference.design_effects import reference_variances
 from mixest.inference.evaluation import Evaluation
+from mixest.inference.known_figures import cap_sizes
+from mixest.inference.proportions import effective_trials, most_trials
 
 NOT_ESTIMATED = "Your function does not estimate this."
+# An interval that is this many times wider than its error suggests needs a word.
+_WIDER = 2
 
 
 def estimates_table(
@@ -58,11 +62,16 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
     )
     adjusted = batch.survey.response and not own and estimator.name not in WEIGHTINGS
     failures = filter(None, [estimator.failure, "the response model has no fit" * bool(adjusted)])
+    remarks = {remark: rows[0] for remark, rows in evaluation.covariance.remarks.items()}
+    failed = np.isnan(evaluation.covariance.errors[0])
     cases = {
         NOT_ESTIMATED: own & blank & ~missing.all(),
         "No estimate: a total needs weights that add up to the population, or its size "
         "(population_size=).": missing
         & targets.where(lambda estimand: estimand.additive and batch.survey.scheme.relative),
+        "No estimate: no sampled unit in the domain has both y and the denominator.": (
+            missing & silent & targets.of_two & (support.of_ratios is not None)
+        ),
         "No estimate: no sampled unit in the domain has y.": missing & silent,
         "No estimate: the sample has no unit in the domain.": missing & empty,
         "No estimate: the total of the denominator is 0.": (
@@ -83,6 +92,18 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         "Many sampled units have exactly this value, so the interval goes in steps.": (
             ~lacking & evaluation.quantiles.tied[0]
         ),
+        "The strata or a calibration fix this figure, since y follows from them in the sample.": (
+            (found.errors[0] == 0)
+            & targets.of_y
+            & targets.proportion
+            & ~support.complete[0]
+            & (not own)
+        ),
+        "The interval is wider than the error suggests. It allows for a kind of unit that is too "
+        "rare to have been sampled, and that would not fit the sample's pattern.": _capped(
+            evaluation
+        ),
+        **{remark: rows & (~lacking | failed) for remark, rows in remarks.items()},
         "": ~lacking,
         "No interval can be given: a quantile has no jackknife error. Your function may state "
         "one.": own & targets.quantiles,
@@ -103,9 +124,14 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         "No interval can be given: a stratum has only one unit or cluster drawn at random. Merge "
         'it with a similar stratum, or centre it (lonely="centre").': lacking
         & variance.lonely.any(),
-        "No interval can be given: the estimator fails with some of the replicate weights. If the "
-        "weights have bounds, widen them.": lacking & (batch.survey.scheme.replicates is not None),
         "No interval can be given: your function fails once a unit is left out.": lacking & own,
         "No interval can be given: the sample is too small for this estimator.": lacking,
     }
     return np.select(list(cases.values()), list(cases), "").tolist()
+
+
+def _capped(evaluation: Evaluation) -> Flags:
+    found, ceilings = evaluation.estimates, evaluation.support.targets.ceilings
+    proportions, errors = (divide(each, ceilings) for each in (found.values, found.errors))
+    most = most_trials(proportions, cap_sizes(evaluation, found.values, found.errors))
+    return ((errors > 0) & (effective_trials(proportions, errors) > _WIDER**2 * most))[0]

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
-from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
+from mixest.analyses.compare.work_cache import WorkCache
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
 from mixest.analyses.plan.ladder import climb, needed_sizes
 from mixest.analyses.plan.result import GOALS, Plan, Search
@@ -32,8 +32,8 @@ from mixest.estimators.registry import (
 )
 from mixest.options import Group, option, takes
 from mixest.progress import Progress, reporting, stage
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
+from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.wording import quoted
 
 REPLICATIONS = 2_000
@@ -53,7 +53,7 @@ class Goal(Group):
 @takes(
     columns=(Variables,),
     goal=(Goal,),
-    design=(SampleDesign,),
+    design=(SimulatedDesign,),
     estimators=(EstimatorChoice, Method),
     simulation=(Request,),
 )
@@ -142,7 +142,7 @@ def plan(
         domain_known=domain_known,
     )
     population = complete_population(data, variables)
-    sampling = SampleDesign(
+    sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
         strata=strata,

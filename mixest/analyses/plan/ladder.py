@@ -10,8 +10,8 @@ import pandas as pd
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.experiment import Outcome
-from mixest.analyses.compare.memory import WorkCache
 from mixest.analyses.compare.request import Request, build_experiment
+from mixest.analyses.compare.work_cache import WorkCache
 from mixest.arrays import Floats
 from mixest.checks import look_up
 from mixest.errors import MixestError
@@ -64,7 +64,7 @@ def climb(
 
     def simulate(size: int, names: tuple[str, ...], count: int, step: int) -> pd.DataFrame:
         rung = replace(request, n=(size,), estimators=names, replications=count)
-        rung = replace(rung, patient=True, intervals=False)
+        rung = replace(rung, allow_failing=True, intervals=False)
         report = stage(progress, min(step, len(sizes) - 1), len(sizes))
         simulation = run_comparison(inputs, rung, executor, report, memory).details
         troubled.extend(replace(each, estimates={}) for each in simulation.outcomes.values())

@@ -55,7 +55,7 @@ def _origin(sample: Sample) -> Floats:
 
     Totals are judged from there, so that the weights follow a shift of y. For sizes it is about 0.
     """
-    y, known = sample.y, sample.known
+    y, known = sample.y, sample.responded
     low, high = y.min(1, where=known, initial=y.max()), y.max(1, where=known, initial=y.min())
     mean = divide(y.sum(axis=1), known.sum(axis=1), fill=0.0)
     return np.where(mean - low <= high - mean, low, high)[:, None]
@@ -121,7 +121,7 @@ def _benchmarked(
 
 def _within_range(sample: Sample, means: Linearised, sizes: Floats) -> Linearised:
     """Where the sampled y all have one sign, the unsampled units' sum has no other."""
-    sums = weighted_sums(sample.members, sample.y * sample.observed)
+    sums = weighted_sums(sample.members, sample.y * sample.distinct)
     bound = divide(sums, sizes, fill=0.0)
     least = np.where(sample.y.min(axis=1, keepdims=True) >= 0, bound, -np.inf)
     most = np.where(sample.y.max(axis=1, keepdims=True) <= 0, bound, np.inf)

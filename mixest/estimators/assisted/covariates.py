@@ -49,7 +49,7 @@ class Range:
     @classmethod
     def of(cls, sample: Sample, x: Floats) -> "Range":
         """A row for π has no limits."""
-        known = sample.known[:, None]
+        known = sample.responded[:, None]
         low, high = x.min(2, where=known, initial=np.inf), x.max(2, where=known, initial=-np.inf)
         unlimited = (np.arange(x.shape[1]) >= sample.x.shape[1]) | ~known.any(axis=2)
         return cls(np.where(unlimited, -1e300, low), np.where(unlimited, 1e300, high))

@@ -113,7 +113,7 @@ def averaged_lines(
     offset = moments.mean[..., -1] - (averaged * moments.mean[..., :-1]).sum(axis=2)
     return MeanFunction(offset, averaged), np.einsum(
         "cb,cbn->bn", model_weights, residuals
-    ) * sample.known
+    ) * sample.responded
 
 
 def _variance_function(

@@ -45,7 +45,7 @@ def _calibrated(batch: Batch, distance: Distance, weights: Floats | None) -> Poi
 
     def residuals(variables: Floats) -> Floats:
         # With no more units than coefficients, every residual is zero and tells nothing.
-        exact = sample.known.sum(axis=1) <= constraints.features.shape[1]
+        exact = sample.responded.sum(axis=1) <= constraints.features.shape[1]
         variables[exact & sample.variance.random.any(axis=1)] = np.nan
         return constraints.residuals(variables)
 

@@ -63,7 +63,7 @@ def domain_respondents(batch: Batch) -> Batch:
     assert batch.survey.item_response is not None
     survey, sample, responses = batch.survey.item_response.of_domains, batch.sample, None
     if survey.response is not None:
-        without_y = (sample.records.codes[sample.units] >= 0) & ~sample.known
+        without_y = (sample.records.codes[sample.units] >= 0) & ~sample.responded
         responses = Responses(sample.responses.responded + without_y, sample.responses.followed)
     return Batch(survey, replace(batch.draws, responses=responses))
 

@@ -1,7 +1,7 @@
 """Any estimator where some units gave their domain but not y.
 
-Shares come from all who gave their domain, and means from those who gave y. A domain's total is
-scaled from the respondents' share to that wider one. If y was not asked in some domains, the
+Shares come from all who gave their domain. Means and totals come from those who gave y, so that one
+set of weights gives them all and the totals add up. If y was not asked in some domains, the
 population's figures are for the others together.
 """
 
@@ -21,9 +21,11 @@ def with_all_domains(
     """`of_domains` gives the shares. Each of the two is adjusted for its own nonrespondents."""
     targets, asked = batch.targets, batch.survey.asked
     share, total = targets["domain_share"], targets["domain_total"]
-    shares = of_domains.values[:, share]
+    # A total rests on the respondents' own share, unless the frame knows the true one.
+    shares, known = of_y.values[:, share], targets.domain_sizes is not None
+    reported = of_domains.values[:, share]
     if targets.domain_sizes is not None:
-        shares = 0 * shares + targets.domain_sizes / targets.size
+        shares = reported = 0 * reported + targets.domain_sizes / targets.size
     # A level is a total for each unit of share: N times the mean, for most estimators.
     levels = divide(of_y.values[:, total], of_y.values[:, share])
     usable = asked & ~np.isnan(levels)
@@ -31,10 +33,10 @@ def with_all_domains(
     def summed(array: Floats, domains: Flags = usable) -> Floats:
         return row_sums(np.where(np.atleast_2d(domains)[..., None], array, 0.0))
 
-    shares, levels = shares[..., None], levels[..., None]
+    shares, reported, levels = shares[..., None], reported[..., None], levels[..., None]
     level = divide(summed(shares * levels), summed(shares))
     values = of_y.values[..., None].copy()
-    values[:, share], values[:, total] = shares, np.where(shares == 0, 0.0, shares * levels)
+    values[:, share], values[:, total] = reported, np.where(reported == 0, 0.0, shares * levels)
     if not asked.all():
         values[:, targets["mean"]] = level / targets.size
         values[:, targets["total"]] = level * summed(shares, asked)
@@ -43,11 +45,12 @@ def with_all_domains(
     def changes(of_own: Floats, of_other: Floats) -> Floats:
         """The product rule, for changes (B, K, n) in the two sets of estimates."""
         found = of_own.copy()
-        in_shares = np.where(targets.domain_sizes is None, of_other[:, share], 0.0)
+        in_shares = np.where(known, 0.0, of_own[:, share])
         in_levels = divide(
             of_own[:, total] - levels * of_own[:, share], of_y.values[:, share, None]
         )
-        found[:, share], found[:, total] = in_shares, shares * in_levels + levels * in_shares
+        found[:, share] = np.where(known, 0.0, of_other[:, share])
+        found[:, total] = shares * in_levels + levels * in_shares
         if not asked.all():
             in_level = divide(summed(found[:, total]) - level * summed(in_shares), summed(shares))
             in_total = summed(shares, asked) * in_level + level * summed(in_shares, asked)

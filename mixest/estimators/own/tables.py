@@ -13,8 +13,9 @@ from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Records
 from mixest.errors import MixestError
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.response.model import Assumptions
+from mixest.sampling.simulated_design import SimulatedDesign
+from mixest.sampling.stated_design import StatedDesign
 from mixest.wording import quoted
 
 WEIGHT = "weight"
@@ -62,7 +63,7 @@ class UserTables:
 def tables_for(
     data: pd.DataFrame,
     records: Records,
-    design: SampleDesign,
+    design: SimulatedDesign | StatedDesign,
     assumptions: Assumptions,
     *,
     id: str | None = None,
@@ -72,7 +73,9 @@ def tables_for(
 ) -> UserTables:
     """Only columns with a stated role are passed on, since any other might give the truth away."""
     layout = [id, *all_named(design.strata), design.cluster]
-    known = [*records.variables.x, *layout, design.size, assumptions.groups]
+    real = design if isinstance(design, StatedDesign) else StatedDesign()
+    size = design.size if isinstance(design, SimulatedDesign) else None
+    known = [*records.variables.x, *layout, size, assumptions.groups]
     register = _columns(data, [*known, *as_list(assumptions.response_x)], records.y_name)
     for name, values in zip(records.x_names[: records.numeric_count], records.x, strict=False):
         if name in register and not pd.api.types.is_numeric_dtype(register[name]):
@@ -81,9 +84,9 @@ def tables_for(
         register[records.domain_name] = _labels(records, records.codes)
     if cut_strata is not None and "stratum" not in register:
         register["stratum"] = cut_strata + 1
-    stated = [*all_named(design.pi), design.weights, *layout * (sample is not None)]
+    stated = [*real.weight_columns, *layout * (sample is not None)]
     recorded = _columns(data if sample is None else sample, stated, records.y_name)
-    names = {*register, *recorded, records.y_name, records.domain_name} - {design.weights}
+    names = {*register, *recorded, records.y_name, records.domain_name} - {real.weights}
     if WEIGHT in names:
         raise MixestError(
             f"Your own estimator gets the design weight as {quoted(WEIGHT)}, which would hide your "

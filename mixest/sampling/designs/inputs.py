@@ -10,9 +10,9 @@ from mixest.data import columns
 from mixest.data.crossing import complete_crossed
 from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.sampling.design import SampleDesign
 from mixest.sampling.designs.allocation import root_frequency_strata
 from mixest.sampling.response.model import ResponseModel
+from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.wording import quoted
 
 
@@ -24,7 +24,7 @@ class DesignInputs:
     """
 
     population: Population
-    design: SampleDesign
+    design: SimulatedDesign
     data: pd.DataFrame
     sizes: Floats | None = None
     strata: Integers | None = None
@@ -88,7 +88,9 @@ class DesignInputs:
         return self.population.x[0]
 
 
-def design_inputs(data: pd.DataFrame, population: Population, design: SampleDesign) -> DesignInputs:
+def design_inputs(
+    data: pd.DataFrame, population: Population, design: SimulatedDesign
+) -> DesignInputs:
     sizes: Floats | None = None
     if design.size is not None and design.size == design.cluster:
         sizes = np.ones(len(data))

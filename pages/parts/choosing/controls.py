@@ -10,7 +10,7 @@ from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
 from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import ESTIMATORS, USUAL, Method, Need, hosted_estimators, population_offers
-from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SampleDesign, design_inputs
+from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SimulatedDesign, design_inputs
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, sharing, state
@@ -92,7 +92,7 @@ def design_columns(
         levels = {low: f"{low:.0%}, 50%, {1 - low:.0%}" for low in (0.0, 0.1, 0.25, 0.4)}
         low = settings.choice("quantiles", options=levels, default=0.25)
         stated["quantiles"] = (low, 0.5, round(1 - low, 2))
-    design = SampleDesign(design=tuple(designs), **stated)
+    design = SimulatedDesign(design=tuple(designs), **stated)
     return sharing.shared(
         "design", (chosen.key, design), lambda: design_inputs(table, population, design)
     )

@@ -1,1 +1,0 @@
-"""A sample without a frame. batch.py has the steps in order."""

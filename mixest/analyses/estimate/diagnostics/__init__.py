@@ -1,0 +1,1 @@
+"""What a real sample and its fits look like, in plain words, and what needs attention."""
