@@ -9,6 +9,7 @@ from benchmarks import (
     accuracy,
     approximation,
     browser,
+    departures,
     earlier,
     engine,
     real,
@@ -16,6 +17,7 @@ from benchmarks import (
     survey_files,
 )
 from benchmarks.calibration import report
+from benchmarks.generated import report as generated
 from benchmarks.measuring import hardware
 
 BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
@@ -32,6 +34,8 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "first": browser.first_charts,
     "start": serving.starts,
     "visitors": serving.visitors,
+    "generated": generated.summary,
+    "rake": departures.rake,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,
@@ -49,6 +53,9 @@ ON_A_FOLDER = {
     "clusters": real.clustered,
     "calibration": report.summary,
     "failures": report.failures,
+    "degrees": departures.domain_degrees,
+    "cap": departures.proportion_cap,
+    "blanks": departures.several_variables,
     "nodes": approximation.against_exact_sums,
 }
 

@@ -72,7 +72,7 @@ def _misstated(scenario: SurveyCase) -> bool:
 def _signs_of_short(scenario: SurveyCase, estimator: str) -> Iterator[str]:
     """Words of the notes that name a real reason for a bias, or for errors that are too small."""
     if _misstated(scenario):
-        yield "is unlike the frame"
+        yield from ("is unlike the frame", "every cluster counts as equally likely")
     elif "cluster" in DESIGNS[scenario.design][1]:
         yield "intervals are rough and often too short"
     if estimator == "eblup":
@@ -89,7 +89,7 @@ def _signs_of_long(scenario: SurveyCase, estimator: str) -> Iterator[str]:
     """Words of the notes that name a real reason for errors that are too large."""
     yield from ("count as drawn with replacement", "the error is a cautious one")
     if _misstated(scenario):
-        yield "is unlike the frame"
+        yield from ("is unlike the frame", "every cluster counts as equally likely")
     if scenario.weights == "calibrated":
         yield "so they are calibrated"
     if estimator == "eblup":

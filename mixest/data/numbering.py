@@ -5,7 +5,6 @@ from collections import defaultdict
 
 import pandas as pd
 
-_LEAST_NUMBERED = 4
 _NUMBERED = re.compile(r"(.*?\D)([0-9]{1,9})")
 
 
@@ -14,8 +13,8 @@ def number_of(name: object) -> int:
     return int(found[2]) if (found := _NUMBERED.fullmatch(str(name))) else -1
 
 
-def numbered_columns(table: pd.DataFrame) -> dict[str, list[str]]:
-    """Each run in the order of its numbers, by its common prefix.
+def numbered_columns(table: pd.DataFrame, least: int = 4) -> dict[str, list[str]]:
+    """Each run of at `least` this many, in the order of its numbers, by its common prefix.
 
     Prefixes that differ only in case make one run, unless they share a number.
     """
@@ -28,5 +27,5 @@ def numbered_columns(table: pd.DataFrame) -> dict[str, list[str]]:
         names = [name for run in own.values() for name in run]
         distinct = len({*map(number_of, names)}) == len(names)
         runs |= {max(own, key=lambda prefix: len(own[prefix])): names} if distinct else own
-    long = {prefix: run for prefix, run in runs.items() if len(run) >= _LEAST_NUMBERED}
+    long = {prefix: run for prefix, run in runs.items() if len(run) >= least}
     return {prefix: sorted(run, key=number_of) for prefix, run in long.items()}

@@ -39,7 +39,7 @@ def crossing(groups: WeightedSample, level: float) -> Crossing:
     errors = np.sqrt(divide(level * (1 - level), groups.counts(used), fill=0.0))
     tie = mass * (groups.counts(equal) > 1)
     tied = tie > TIED_ERRORS * errors
-    lower = tied & (before > 0) & ((level - before < mass / 2) | (before + mass > 1 - 1e-9))
+    lower = tied & (before > 0) & ((level - before < mass / 2 - 1e-9) | (before + mass > 1 - 1e-9))
     below = under | (equal & ~groups.of_own_group(lower))
     return Crossing(below, before + mass * ~lower, sizes, tie, tied)
 

@@ -25,7 +25,7 @@ class AuxiliaryInformation:
     nodes: Nodes | None = None
     # Without a frame: the domains' sizes (H), where the totals or the design give them.
     domain_sizes: Floats | None = None
-    # Without a frame: the columns of the strata and of the known counts.
+    # Without a frame: the columns of the known counts, and of any strata of units.
     control_columns: frozenset[str] = frozenset()
 
     @classmethod

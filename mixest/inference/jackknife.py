@@ -95,7 +95,7 @@ def _fewer_drawn(batch: Batch, rows: Integers, chosen: Flags) -> Draws:
 def _fewer_responding(batch: Batch, rows: Integers, chosen: Flags) -> Draws:
     """Weight responses down, for the part π (1 − ρ) of their variance that the design's misses."""
     sample, propensities = batch.sample, batch.once(adjustment).propensities
-    factors = sample.variance.probabilities * (1 - propensities.clip(0, 1))
+    factors = sample.variance.fractions * (1 - propensities.clip(0, 1))
     kept = 1 - _STEP * np.sqrt(factors[rows]) * chosen
     responses = Responses(*(each[rows] * kept for each in sample.responses))
     return replace(batch.draws.rows(rows), responses=responses)

@@ -6,7 +6,7 @@ that one is unknown and gets a cautious interval. The two must be told apart.
 
 import numpy as np
 
-from mixest.arrays import Flags, Floats, divide
+from mixest.arrays import Flags, Floats, divide, row_sums
 from mixest.inference.covariance import Run
 from mixest.inference.proportions import is_common
 
@@ -29,7 +29,8 @@ def held_fixed(run: Run, values: Floats, constant: Flags) -> Flags:
         held[:, shares] = np.abs(values[:, shares] - sizes / targets.size) < 1e-9
     elif survey.auxiliary.population is None or survey.scheme.replicates:
         named = survey.records.is_divided_by(controls)
-        held[:, shares] = (~constant & (evident | named))[:, shares]
+        whole = np.isclose(row_sums(values[:, shares]), 1, _ROUNDING)
+        held[:, shares] = (~constant & (evident | named))[:, shares] & whole
         if sizes is not None:
             held[:, shares] &= np.isclose(values[:, shares], sizes / sizes.sum(), _ROUNDING)
     if targets.proportion:

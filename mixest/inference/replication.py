@@ -75,7 +75,9 @@ def _failure(batch: Batch, run: Run, replicates: Replicates, terms: Floats) -> s
             "cannot meet the totals. They leave out every unit of some level, or too many units "
             "for so many totals. Merge small levels, or calibrate to fewer totals."
         )
-    if (failed := np.isnan(terms).all(axis=1)).any():
+    # A domain that the sample missed has a total of 0 whatever happens, so the population tells.
+    whole = ~batch.targets.by_domain & ~np.isnan(run.point.values[0])
+    if (failed := np.isnan(terms[:, whole if whole.any() else slice(None)]).all(axis=1)).any():
         cause = f" That happens where {run.estimator.failure}." * bool(run.estimator.failure)
         return (
             "No interval can be given: the estimator fails with the replicate weights "

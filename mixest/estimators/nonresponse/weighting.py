@@ -68,7 +68,7 @@ def weighting_influence(batch: Batch, weighting: Weighting, variables: Floats) -
     That part is added; where everyone is invited it is all there is (Shao and Steel 1999).
     """
     variance, (of_response, of_sampling) = batch.sample.variance, weighting.linearise(variables)
-    factors = variance.probabilities * (1 - weighting.propensities.clip(0, 1))
+    factors = variance.fractions * (1 - weighting.propensities.clip(0, 1))
     values, terms = of_response + of_sampling, of_response * np.sqrt(factors)[:, None]
     # Fitted propensities can give a few respondents most of the weight.
     most = variance.effective_degrees(values) if model_of(batch).stated else np.inf

@@ -39,7 +39,7 @@ def response_measures(batch: Batch) -> dict[str, float]:
 
     silent, unsampled = np.count_nonzero(~answered), batch.frame.size - len(answered)
     gaps = (excess(weights) - excess(odds), excess(weights) - excess(weights - 1 - odds))
-    answering = np.sqrt(sample.variance.probabilities * (1 - model.propensities)) * model.own[:, -1]
+    answering = np.sqrt(sample.variance.fractions * (1 - model.propensities)) * model.own[:, -1]
     slope = Influence((model.own + model.common)[:, -1:], response_terms=answering[:, None])
     score = divide(abs(model.coefficients[0, -1]), np.sqrt(slope.variances(sample)[0, 0]))
     added = np.sqrt(_f_statistic(weights, predictors, np.vstack([predictors, y - y.mean()])))

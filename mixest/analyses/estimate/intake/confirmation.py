@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest.analyses.estimate.intake.sampling_units import SamplingUnits
+from mixest.analyses.estimate.intake.scaling import misses, replicated_error
 from mixest.analyses.estimate.intake.stages import StageProbabilities, evident_stages
 from mixest.analyses.estimate.intake.stated_weights import MOST_ROUNDING, StatedWeights
 from mixest.analyses.estimate.intake.statements import Statements
@@ -44,6 +45,8 @@ def confirmed_design(statements: Statements) -> tuple[ConfirmedDesign | None, li
     if stated is None:
         return _assumed_design(statements)
     found = None if statements.design.design else matching_design(statements)
+    if found and _may_hide_clusters(statements, stated.values, found):
+        return None, []
     first = stated.first_stage
     if not found or first is None or np.allclose(found.stages.first[units], first[units], 0.02):
         return found, []
@@ -79,6 +82,15 @@ def matching_design(statements: Statements) -> ConfirmedDesign | None:
         if scaled is None and _proportional(ratios, slack + _SLACK, common):
             scaled = candidate
     return None if scaled is None else ConfirmedDesign(scaled.stages(), exactly=False)
+
+
+def _may_hide_clusters(statements: Statements, weights: Floats, found: ConfirmedDesign) -> bool:
+    """Weights that miss a design by the chance that their replicates show are right as they are."""
+    units, size = statements.units, len(weights)
+    if np.allclose(weights[units] * found.stages.probabilities[units], 1, 1e-3):
+        return False
+    varying = replicated_error(statements, weights) > MOST_ROUNDING * size
+    return varying and not misses(statements, weights, size)
 
 
 def _assumed_design(statements: Statements) -> tuple[ConfirmedDesign, list[str]]:

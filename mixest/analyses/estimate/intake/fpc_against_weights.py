@@ -24,10 +24,11 @@ def checked_fpc(
 ) -> tuple[StageProbabilities, list[str]]:
     layout, weights = statements.layout, scaled.weights
     stages = StageProbabilities(layout, fpc.first, fpc.overall)
-    if scaled.relative or (scaled.rescaled and layout.clustered):
-        # Their scale tells nothing here, but the least weight is at least what `fpc` implies.
+    if scaled.relative or scaled.rescaled:
+        # Their scale tells nothing here. In clusters, no weight is less than what `fpc` implies.
         ratios = (weights * fpc.overall)[statements.units]
-        weights, notes = weights / ratios[ratios > 0].min(), []
+        level = np.min if layout.clustered else np.mean
+        weights, notes = weights / level(ratios[ratios > 0]), []
     else:
         notes = _gap_notes(statements, fpc, weights) if statements.weights else []
     stages, own = with_caution(statements, stages, weights)
@@ -47,10 +48,11 @@ def with_caution(
     if not matters.any():
         return stages, []
     fractions = np.where(layout.of_own_stratum(matters, False), smaller, stages.probabilities)
-    where = f" in {quoted_list(layout.labels[code] for code in np.flatnonzero(matters))}"
+    strata = [label for label, chosen in zip(layout.labels, matters, strict=False) if chosen]
+    where = f" in {quoted_list(strata)}" * bool(strata)
     source = "the stated fpc" if statements.fpc else "their stratum's share of sampled units"
     note = (
-        f"Some weights{where * bool(layout.labels)} show a far smaller sampling fraction than "
+        f"Some weights{where} show a far smaller sampling fraction than "
         f"{source} does. The correction uses the smaller one, which gives larger errors."
     )
     return replace(stages, probabilities=fractions), [note]

@@ -51,13 +51,15 @@ class _FrameScaling:
         own, due = (layout.stratum_sums(units, each) for each in (self.weights, exact))
         factors, drawn = divide(own, due), own > 0
         gaps = np.abs(self.weights[units] / exact[units] - 1)
+        fixed = bool(np.isclose(due.sum(), len(exact)))
         if found.exactly and design.weights_are != "absolute":
             worst = units[gaps.argmax()]
             note = (
                 f"The weights look rounded, as {number(self.weights[worst])} for "
                 f"{number(exact[worst])}. The exact ones that the frame gives are used."
             )
-            return ScaledWeights(exact, (note,) * bool(gaps.max() > 1e-3))
+            rounded = bool(gaps.max() > 1e-3)
+            return ScaledWeights(exact, (note,) * rounded, rescaled=rounded and fixed)
         common = np.exp(np.median(np.log(factors[drawn])))
         common = 1.0 if np.abs(factors[drawn] - 1).min() < 1e-3 else common
         off = np.abs(factors / common - 1) > 1e-3 + MOST_ROUNDING * (common != 1)
@@ -71,7 +73,7 @@ class _FrameScaling:
             notes = [self._strata_note(off)] if off.any() else [self._total_note()] * self._miss()
             return ScaledWeights(self.weights, tuple(notes), excess_factor=self._excess_factor())
         note = self._strata_note(off) if off.any() else self._total_note()
-        return ScaledWeights(exact, (note,), rescaled=bool(np.isclose(due.sum(), sizes.sum())))
+        return ScaledWeights(exact, (note,), rescaled=fixed)
 
     def to_frame(self, population: Population) -> ScaledWeights:
         """Other weights are scaled by a factor for each stratum, or by one for all."""
@@ -82,7 +84,10 @@ class _FrameScaling:
         )
         size, own, off = len(self.weights), self._own, self._strata_off()
         if not (off.any() or self._miss() or design.weights_are == "relative"):
-            return ScaledWeights(self.weights)
+            clustered = misses(replace(self.statements, replicates=None), self.weights, size)
+            return ScaledWeights(
+                self.weights, excess_factor=self._excess_factor() if clustered else 1
+            )
         note = self._strata_note(off) if off.any() else self._total_note()
         if design.absolute:
             return ScaledWeights(self.weights, (note,), excess_factor=self._excess_factor())

@@ -35,9 +35,8 @@ def for_respondents(
     if stated:
         values = np.where(response.sampled & ~weighted, np.nan, stated.values)
         stated = replace(stated, values=values)
-    drawn = weighted if statements.design_weights else used
     notes = _blank_notes(statements.source, roles, facts, weighted)
-    return replace(statements, drawn=drawn, weights=stated), used, notes
+    return replace(statements, drawn=weighted, weights=stated), used, notes
 
 
 def _weighted_units(statements: Statements, facts: FrameFacts) -> Flags:

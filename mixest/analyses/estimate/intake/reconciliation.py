@@ -10,8 +10,6 @@ import numpy as np
 
 from mixest.analyses.estimate.intake.confirmation import confirmed_design
 from mixest.analyses.estimate.intake.frame_scaling import scaled_to_frame
-from mixest.analyses.estimate.intake.replicate_scales import replicate_scales
-from mixest.analyses.estimate.intake.replicate_weights import full_replicate_weights
 from mixest.analyses.estimate.intake.sampling_fractions import sampling_fractions
 from mixest.analyses.estimate.intake.scaling import ScaledWeights, scaled_without_frame
 from mixest.analyses.estimate.intake.sizes import reconciled_sizes
@@ -82,7 +80,10 @@ def reconcile(statements: Statements) -> tuple[ReconciledDesign, list[str]]:
     else:
         scaled = scaled_without_frame(statements, sizes)
     stages, of_fractions = sampling_fractions(statements, sizes, scaled, confirmed)
-    replicates, of_replicates = _replicates(statements, scaled, stages)
+    replicates, of_replicates = statements.stated_replicates
+    if replicates and scaled.rescaled:
+        random = stages.fractions[statements.units] < CERTAIN
+        replicates = _rescaled(replicates, scaled.weights[statements.units], random)
 
     size, units = sizes.population, statements.units
     census = (stages.fractions[units] >= CERTAIN).all() and (scaled.weights[units] == 1).all()
@@ -92,24 +93,11 @@ def reconcile(statements: Statements) -> tuple[ReconciledDesign, list[str]]:
     return ReconciledDesign(statements, size, scaled, stages, replicates), notes
 
 
-def _replicates(
-    statements: Statements, scaled: ScaledWeights, stages: StageProbabilities
-) -> tuple[Replicates | None, list[str]]:
-    """Whatever was done to the full weights is done to each replicate."""
-    columns, units, source = statements.replicates, statements.units, statements.source
-    if columns is None or statements.weights is None:
-        return None, []
-    stated, rows = statements.weights.values[units], source.rows(statements.drawn)
-    weights, names, notes = full_replicate_weights(source.table, columns.names, rows, stated)
-    replicates = Replicates(weights, stated, np.ones(len(names)), names, "", columns.clusters)
-    strata = None if columns.strata is None else columns.strata[units]
-    replicates, of_scales = replicate_scales(replicates, statements.design, strata)
-    if scaled.rescaled:
-        full, random = scaled.weights[units], stages.fractions[units] < CERTAIN
+def _rescaled(replicates: Replicates, full: Floats, random: Flags) -> Replicates:
+    """A known size set the sum of the `full` weights (n), and so sets that of each replicate."""
 
-        def to_size(weights: Floats) -> Floats:
-            factor = divide(full.sum() - weights[~random].sum(), weights[random].sum(), 1.0)
-            return np.where(random, weights * factor, weights)
+    def to_size(weights: Floats) -> Floats:
+        factor = divide(full.sum() - weights[~random].sum(), weights[random].sum(), 1.0)
+        return np.where(random, weights * factor, weights)
 
-        replicates = replicates.adjusted(full, to_size)
-    return replicates, notes + of_scales
+    return replicates.adjusted(full, to_size)

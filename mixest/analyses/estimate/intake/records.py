@@ -76,11 +76,12 @@ def sample_columns(
     known, notes = known_auxiliaries(data, totals, statements.margins, reconciled.size, used)
     codes, labels, of_domains = _domains(data, variables, used)
     fixing = [part for margin in known.margins for part in uncrossed(data, margin.name)]
+    fixing += all_named(statements.design.strata) * (not statements.layout.clustered)
     auxiliary = AuxiliaryInformation(
         reconciled.size,
         known.totals if totals else None,
         domain_sizes=_domain_sizes(reconciled, variables, known, codes, len(labels)),
-        control_columns=frozenset([*fixing, *all_named(statements.design.strata)]),
+        control_columns=frozenset(fixing),
     )
     found = SampleColumns(reconciled, known, auxiliary, codes, labels)
     return found, [*notes, *_unlike_notes(known, weights, reconciled.size), *of_domains]

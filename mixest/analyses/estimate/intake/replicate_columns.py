@@ -65,7 +65,7 @@ def replicate_columns(
 
 
 def _of_prefix(table: pd.DataFrame, design: StatedDesign) -> tuple[list[str], list[str]]:
-    prefix, runs = str(design.replicate_weights), numbered_columns(table)
+    prefix, runs = str(design.replicate_weights), numbered_columns(table, least=2)
     runs = {start.casefold(): run for start, run in runs.items()} | runs
     spellings = (prefix, f"{prefix}_", prefix.casefold(), f"{prefix.casefold()}_")
     run = next((runs[each] for each in spellings if each in runs), [])

@@ -99,15 +99,14 @@ def _stratified_scales(
     replicates: Replicates, strata: Integers | None, pattern: str | None
 ) -> Floats:
     """(m − 1) / m, where m replicates each drop one cluster of the same stratum."""
-    full, used = replicates.stated, replicates.stated > 0
-    dropped = [np.flatnonzero(used & (each == 0)) for each in replicates.weights]
-    idle = np.array([not len(each) for each in dropped])
-    if strata is not None and all(len(np.unique(strata[each])) <= 1 for each in dropped):
-        own = np.array([strata[each[0]] if len(each) else -1 for each in dropped]) + 1
-        counts = np.bincount(own)[own].astype(float)
-    else:
-        counts = np.array([_clusters_shown(each, full) for each in replicates.weights])
-    if idle.all() or not (counts[~idle] > 1).all():
+    full = replicates.stated
+    idle = np.array([np.allclose(each, full) for each in replicates.weights])
+    counts = np.array([_clusters_shown(each, full) for each in replicates.weights])
+    if strata is not None and not (counts[~idle] > 1).all():
+        dropped = [np.unique(strata[(full > 0) & (each == 0)]) for each in replicates.weights]
+        own = np.array([each[0] + 1 if len(each) == 1 else 0 for each in dropped])
+        counts = np.where(own > 0, np.bincount(own)[own], np.nan)
+    if not (counts[~idle] > 1).all():
         looks = f" They look like those of {REPLICATE_METHODS[pattern].words}." if pattern else ""
         raise MixestError(
             "In a stratified jackknife, each replicate drops one cluster and raises the rest of "
@@ -173,8 +172,9 @@ def _copy_notes(replicates: Replicates, design: StatedDesign) -> list[str]:
         return []
     places = inspected(replicates.stated)
     same = np.abs(replicates.factors(units=places) - 1).max(axis=1) < 1e-5
-    # One replicate of successive differences often changes nothing, and a small bootstrap's may.
-    if same.sum() <= (design.replicate_method in ("sdr", "bootstrap")):
+    # The first column of a Hadamard matrix, whose order is a multiple of 4, changes nothing.
+    same[0] &= design.replicate_method != "sdr" or len(same) % 4 > 0
+    if not same.any():
         return []
     return [
         f"The replicate weights {quoted_list(np.array(replicates.names)[same])} equal the full "

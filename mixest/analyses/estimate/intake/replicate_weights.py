@@ -98,10 +98,11 @@ def _as_full_weights(
         return float(np.mean(np.abs(divide(means, expected, fill=0.0) - 1).clip(max=1) ** 2))
 
     of_factors, of_weights, of_scaled = misfit(1.0), misfit(own), misfit(scale * own)
-    # Where chance blurs the means, factors still take fewer values than weights do.
-    kinds = [len(np.unique(each[:8].round(6))) for each in (cells, cells / own)]
-    better = of_factors < of_weights * (1.2 if 2 * kinds[0] <= kinds[1] else 0.5)
-    if better and of_factors < 1.5 * of_scaled + 1e-12:
+    fitting = of_factors < 0.5 * of_weights and of_factors < 1.5 * of_scaled + 1e-12
+    # Few replicates or clusters blur the means, and then the cells themselves tell more.
+    if (fitting and not _plainer(cells / own, cells)) or (
+        _plainer(cells, cells / own) and of_factors < 0.2
+    ):
         note = f"The columns {span} hold factors, since they average 1 in each row. Each is "
         return [each * weights for each in replicates], [note + "multiplied by the full weight."]
 
@@ -118,6 +119,21 @@ def _as_full_weights(
         "its scale. If they were the right ones, as where only the full weight was rescaled or "
         "lacks its decimals, the totals are off by that factor."
     ]
+
+
+def _plainer(cells: Floats, others: Floats) -> bool:
+    """Whether the `cells` look more like factors, which are often 1 or simple fractions."""
+    if np.isclose(cells, 1).mean() > np.isclose(others, 1).mean() + 0.1:
+        return True
+    return _simple_fractions(cells) > 0.9 > _simple_fractions(others)
+
+
+def _simple_fractions(cells: Floats) -> float:
+    """The share of the cells above 0 that are a fraction with a denominator up to 50."""
+    values = cells[:8, :: cells.shape[1] // 200 + 1]
+    multiples = values[values > 0][:, None] * np.arange(1, 51)
+    near = np.abs(multiples - multiples.round()) < 1e-6 * np.arange(1, 51)
+    return float(near.any(axis=1).mean()) if len(near) else 0.0
 
 
 def _missing_codes(

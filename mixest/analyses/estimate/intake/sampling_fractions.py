@@ -85,12 +85,14 @@ def _from_weights(
 def _on_population_scale(statements: Statements, size: float, weights: Floats) -> Floats:
     """Weights that fall short of N overstate the chances, and equal ones miss it by no chance."""
     layout, units, design = statements.layout, statements.units, statements.design
-    total = weights[units].sum()
-    if np.isnan(size) or not weights[units].all():
+    if np.isnan(size):
         return weights
-    short = total < size and misses(statements, weights, size)
+    # A row with the weight 0 may still stand for its part of N.
+    filled = divide(1.0, _chances(statements, weights), fill=0.0)
+    total = filled[units].sum()
+    short = total < size and misses(statements, filled, size)
     means = divide(layout.stratum_sums(units, weights), layout.stratum_sums(units))
-    equal = np.allclose(weights[units], means[layout.strata[units]], rtol=1e-6)
+    equal = weights[units].all() and np.allclose(weights[units], means[layout.strata[units]], 1e-6)
     if not (short or (equal and statements.frame is None and not design.poisson)):
         return weights
     certain = (weights == 1) & (design.absolute or not short)

@@ -36,8 +36,19 @@ def misses(statements: Statements, weights: Floats, size: float) -> bool:
     strata, sums = primary_sums(statements, np.maximum(own - 1, 0))
     strata = np.unique(np.where(sums > 0, strata, -2), return_inverse=True)[1]
     gaps = centred(statements, sums, strata)
-    allowed = max(ERRORS * np.sqrt(gaps @ gaps), MOST_ROUNDING * size)
+    error = max(float(np.sqrt(gaps @ gaps)), replicated_error(statements, weights))
+    allowed = max(ERRORS * error, MOST_ROUNDING * size)
     return bool(abs(own.sum() - size) > allowed or own.sum() > _NEVER * size)
+
+
+def replicated_error(statements: Statements, weights: Floats) -> float:
+    """The standard error of the sum of the `weights` (M) by any replicates, and otherwise 0."""
+    if (replicates := statements.stated_replicates[0]) is None:
+        return 0.0
+    own = weights[statements.units]
+    scale = divide(own, replicates.stated, fill=0.0)
+    changes = np.array([each @ scale for each in replicates.weights]) - own.sum()
+    return float(np.sqrt(replicates.scales @ changes**2))
 
 
 def primary_sums(statements: Statements, values: Floats) -> tuple[Integers, Floats]:

@@ -1,16 +1,21 @@
 """All that a survey's files and options state of its design, before any of it is believed."""
 
 from dataclasses import dataclass
-from functools import cached_property
+
+import numpy as np
 
 from mixest.analyses.estimate.intake.fpc import StatedFractions, stated_fractions
 from mixest.analyses.estimate.intake.margins import Margin
 from mixest.analyses.estimate.intake.replicate_columns import ReplicateColumns
+from mixest.analyses.estimate.intake.replicate_scales import replicate_scales
+from mixest.analyses.estimate.intake.replicate_weights import full_replicate_weights
 from mixest.analyses.estimate.intake.sampling_units import SamplingUnits
 from mixest.analyses.estimate.intake.stated_weights import StatedWeights
 from mixest.analyses.estimate.intake.tables import SurveyTables
 from mixest.arrays import Flags, Integers
 from mixest.data.population import Population
+from mixest.lazy import cached_property
+from mixest.sampling.replicates import Replicates
 from mixest.sampling.stated_design import StatedDesign
 
 
@@ -43,3 +48,18 @@ class Statements:
         if self.weights or fpc is None or (self.layout.complete and fpc.counts is not None):
             return self.weights
         return StatedWeights(1 / fpc.overall, 0 * fpc.overall)
+
+    @cached_property
+    def stated_replicates(self) -> tuple[Replicates | None, list[str]]:
+        """In the order of the `units`, with the notes on how they were read."""
+        columns, units = self.replicates, self.units
+        if columns is None or self.weights is None:
+            return None, []
+        stated, rows = self.weights.values[units], self.source.rows(self.drawn)
+        weights, names, notes = full_replicate_weights(
+            self.source.table, columns.names, rows, stated
+        )
+        found = Replicates(weights, stated, np.ones(len(names)), names, "", columns.clusters)
+        strata = None if columns.strata is None else columns.strata[units]
+        found, of_scales = replicate_scales(found, self.design, strata)
+        return found, notes + of_scales

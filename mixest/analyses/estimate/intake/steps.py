@@ -7,7 +7,6 @@
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -40,6 +39,7 @@ from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables, tables_for
+from mixest.lazy import cached_property
 from mixest.sampling.scheme import Draws, Scheme
 
 

@@ -1,0 +1,21 @@
+# Intervals for the schools' mean score after raking to two margins, by calibrate (ci_low, ci_high)
+# and by rake (low, high). Rscript departures.R SCHOOLS.csv prints them as CSV.
+suppressMessages(library(survey))
+options(warn = -1)
+schools <- read.csv(commandArgs(trailingOnly = TRUE)[1])
+schools$band <- cut(schools$api99, quantile(schools$api99, 0:3 / 3), include.lowest = TRUE)
+margins <- list(xtabs(~stype, schools), xtabs(~band, schools))
+totals <- colSums(model.matrix(~stype + band, schools))
+measures <- list("Equal chances" = rep(1, nrow(schools)), "Unequal chances" = (schools$meals + 10)^1.5)
+set.seed(1)
+cat("design,truth,ci_low,ci_high,low,high\n")
+for (name in names(measures)) for (turn in 1:2000) {
+  chances <- measures[[name]] / sum(measures[[name]])
+  drawn <- sample(nrow(schools), 300, replace = TRUE, prob = chances)
+  design <- svydesign(~1, weights = 1 / (300 * chances[drawn]), data = schools[drawn, ])
+  ends <- function(weighted) confint(svymean(~api00, weighted), df = 299)
+  calibrated <- calibrate(design, ~stype + band, totals, calfun = "raking")
+  raked <- rake(design, list(~stype, ~band), margins)
+  cat(name, mean(schools$api00), ends(calibrated), ends(raked), sep = ",")
+  cat("\n")
+}
