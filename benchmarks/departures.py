@@ -8,6 +8,7 @@ import shutil
 import subprocess
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,33 +23,40 @@ _SAMPLES = 300
 
 
 def domain_degrees(folder: Path) -> Iterator[Row]:
-    """Two clusters in each of 15 strata, and domains that only some of the clusters have."""
-    draw, found = np.random.default_rng(1), []
-    for name, data in _populations(folder):
-        data = data.assign(stratum=data["cluster"] % 15, part=_small_domains(data, draw))
-        truth = data.groupby("part")["amount"].mean()
-        for _ in range(_SAMPLES):
-            sample = _paired(data, draw)
-            design = {"strata": "stratum", "cluster": "cluster", "weights": "weight"}
-            result = mixest.estimate(sample, y="amount", domain="part", **design, sample_only=True)
-            rows = (
-                result.to_frame()
-                .query("target == 'domain_mean' and domain > 0")
-                .dropna(subset="se")
-            )
-            counts = sample.groupby("part")[["cluster", "stratum"]].nunique()
-            theirs = rows["domain"].map(counts["cluster"] - counts["stratum"]).astype(int)
-            true = rows["domain"].map(truth).astype(float)
-            found.append(
-                rows.assign(theirs=theirs, truth=true, cell=name + rows["domain"].astype("str"))
-            )
-    table = pd.concat(found).query("theirs != df")
-    for label, rows in table.groupby(
-        pd.cut(table["theirs"], [-1, 0, 2, 5, 99], labels=["0", "1 or 2", "3 to 5", "6 or more"])
-    ):
-        reach = stats.t.ppf(0.975, rows["theirs"]) * rows["se"]
-        low = (rows["estimate"] - reach).clip(lower=np.minimum(rows["ci_low"], 0))
-        yield {"R's degrees of freedom": str(label), **_both(rows, low, rows["estimate"] + reach)}
+    """The domain means whose degrees of freedom are not R's, with two draws in each stratum."""
+    for label, primary, strata in (("Clusters", "cluster", 15), ("Units", "id", 30)):
+        draw = np.random.default_rng(1)
+        tables = (
+            _with_both_degrees(name, data.assign(cluster=data[primary]), strata, draw)
+            for name, data in _populations(folder)
+        )
+        table = pd.concat(tables).query("theirs != df")
+        for none, rows in table.groupby(table["theirs"] == 0):
+            reach = stats.t.ppf(0.975, rows["theirs"]) * rows["se"]
+            low = (rows["estimate"] - reach).clip(lower=np.minimum(rows["ci_low"], 0))
+            case = f"{label}, where R has {'none' if none else 'some'}"
+            yield {"Draws": case, **_both(rows, low, rows["estimate"] + reach)}
+
+
+def _with_both_degrees(name: str, data: pd.DataFrame, strata: int, draw: Generator) -> pd.DataFrame:
+    data = data.assign(stratum=data["cluster"] % strata, part=_small_domains(data, draw))
+    truth, found = data.groupby("part")["amount"].mean(), []
+    design: dict[str, Any] = {"strata": "stratum", "cluster": "cluster", "weights": "weight"}
+    if data["cluster"].is_unique:
+        design["cluster"] = None
+    for _ in range(_SAMPLES):
+        sample = _paired(data, draw)
+        table = mixest.estimate(
+            sample, y="amount", domain="part", sample_only=True, **design
+        ).to_frame()
+        rows = table.query("target == 'domain_mean' and domain > 0").dropna(subset="se")
+        counts = sample.groupby("part")[["cluster", "stratum"]].nunique()
+        theirs = rows["domain"].map(counts["cluster"] - counts["stratum"]).astype(int)
+        true = rows["domain"].map(truth).astype(float)
+        found.append(
+            rows.assign(theirs=theirs, truth=true, cell=name + rows["domain"].astype("str"))
+        )
+    return pd.concat(found)
 
 
 def proportion_cap(folder: Path) -> Iterator[Row]:
@@ -75,8 +83,8 @@ def proportion_cap(folder: Path) -> Iterator[Row]:
             rows["estimate"],
             rows["estimate"] * (1 - rows["estimate"]) / rows["se"] ** 2,
         )
-        low = stats.beta.ppf(0.025, trials * share, trials * (1 - share) + 1)
-        high = stats.beta.ppf(0.975, trials * share + 1, trials * (1 - share))
+        low = np.asarray(stats.beta.ppf(0.025, trials * share, trials * (1 - share) + 1))
+        high = np.asarray(stats.beta.ppf(0.975, trials * share + 1, trials * (1 - share)))
         capped = (rows["ci_high"] - rows["ci_low"] > 1.001 * (high - low)).to_numpy()
         yield {"Design": label, **_both(rows[capped], low[capped], high[capped])}
 
@@ -88,7 +96,7 @@ def several_variables(folder: Path) -> Iterator[Row]:
         "More often for larger units": lambda rows: 0.5 * rows["size"],
     }
     for label, chances in causes.items():
-        draw, ours, theirs = np.random.default_rng(1), [], []
+        draw, ours, theirs = np.random.default_rng(1), list[pd.DataFrame](), list[pd.DataFrame]()
         for name, data in _populations(folder):
             for _ in range(_SAMPLES // 2):
                 sample = data.sample(300, replace=True, random_state=draw)

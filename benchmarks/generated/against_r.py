@@ -138,6 +138,7 @@ def _degrees(found: Difference) -> bool:
     units = found.units
     certain = (units["f1"] == 1).any() and "fpc = ~" in found.case.in_r
     single = (units.groupby("stratum")["cluster"].nunique() == 1).any()
+    single &= not found.case.survey.clustered or found.theirs["df"] < 3
     calibrated = found.case.replication and found.ours["estimator"] != "direct"
     return bool(certain or single or calibrated) and (
         found.figure != "se" or found.kind == "median"

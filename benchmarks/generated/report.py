@@ -38,8 +38,10 @@ class Verdicts:
     faults: list[str] = field(default_factory=list)
 
 
-def judged(cases: Sequence[GeneratedCase], answers: pd.DataFrame) -> Verdicts:
-    """For the cases of one survey, and R's `answers` to them."""
+def judged(
+    cases: Sequence[GeneratedCase], answers: pd.DataFrame, mistakes: bool = True
+) -> Verdicts:
+    """For the cases of one survey, and R's `answers` to them. Each may get `mistakes` too."""
     verdicts, results = Verdicts(), {}
     for case in cases:
         try:
@@ -54,7 +56,7 @@ def judged(cases: Sequence[GeneratedCase], answers: pd.DataFrame) -> Verdicts:
         faults = [*_against_r(case, result, answers, verdicts.counts), *broken_rules(case, result)]
         if case.framed and case.number % 2 and "greg" not in case.options["estimators"]:
             faults += broken_rules(case, case.estimate(estimators=_WITH_MIXTURES))
-        faults += _with_flaw(case, result, verdicts.counts)
+        faults += _with_flaw(case, result, verdicts.counts) if mistakes else []
         verdicts.faults += [f"{case}\n" + "\n".join(faults[:4])] * bool(faults)
     pairs, unlike = disagreements(results)
     verdicts.counts["Pairs of statements that must agree"] += pairs

@@ -1,6 +1,8 @@
 # R's answers to the generated cases. Rscript survey.R FOLDER reads cases.R and a file for each
 # case there, and writes answers.csv. A figure that R refuses or cannot give is left out.
 suppressMessages(library(survey))
+# Raking needs it, and would otherwise count as refused.
+invisible(loadNamespace("MASS"))
 options(warn = -1, survey.lonely.psu = "adjust")
 folder <- commandArgs(trailingOnly = TRUE)[1]
 output <- file(file.path(folder, "answers.csv"), "w")

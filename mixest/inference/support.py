@@ -17,6 +17,9 @@ from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws
 
+# With fewer degrees of freedom, Student's t is over twice the normal quantile.
+_FEWEST_DEGREES = 3
+
 
 def _of_each_target(compute: Callable[["Support"], np.ndarray]) -> "cached_property[Any]":
     """A (B, K) property. Shares rest on all who gave their domain, and ratios on two answers."""
@@ -70,10 +73,14 @@ class Support:
         """The random draws that reach the target's base, less its strata.
 
         A domain's only draw in a stratum still counts, if there are others to compare it with.
+        Clusters are so unequal that theirs count only to keep an interval from being useless.
         """
         draws = self._draws
         by_stratum = np.maximum(draws - 1, (draws == 1) & (draws[:, -1:] > 1))
         degrees = np.minimum(by_stratum.sum(axis=2), draws.sum(axis=2) - 1).clip(0)
+        if self.sample.clusters is not None:
+            plain = (draws - 1).clip(0).sum(axis=2)
+            degrees = np.maximum(plain, np.minimum(degrees, _FEWEST_DEGREES))
         return degrees[:, self.targets.bases]
 
     @_of_each_target

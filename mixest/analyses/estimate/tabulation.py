@@ -79,7 +79,7 @@ def _reasons(batch: Batch, evaluation: Evaluation, resample: bool) -> list[str]:
         ),
         f"No estimate: {', or where '.join(failures) or 'the fit failed'}.": missing,
         "No interval can be given: the sample has clusters, which EBLUP's model leaves out.": (
-            lacking & modelled & (variance.clusters is not None)
+            lacking & modelled & (batch.survey.scheme.cluster_codes is not None)
         ),
         "Predicted by the model alone: the sample has no unit in the domain.": (
             modelled & empty & targets.of_y

@@ -124,6 +124,12 @@ def _candidates(
     everyone, lightest = np.ones(population.size, dtype=bool), np.zeros(population.size, dtype=bool)
     lightest[units] = stated.values[units] <= stated.values[units].min() * (1 + _SLACK)
     for random in [everyone, ~lightest][: 1 + (not lightest[units].all())]:
+        left, drawn = (
+            layout.stratum_sums(each, random) for each in (np.flatnonzero(everyone), units)
+        )
+        # Units were not certain if that would leave the rest of their stratum without any chance.
+        if ((left > 0) & (drawn == 0) & (layout.stratum_sums(units) > 0)).any():
+            continue
         equal = _Candidate(layout.apart(~random), units, random)
         yield equal
         if layout.clustered:

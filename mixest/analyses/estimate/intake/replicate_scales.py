@@ -59,8 +59,9 @@ def _pattern(factors: Floats) -> str | None:
         even = np.mean(np.abs(factors - len(factors) / (len(factors) - 1)) < 1e-3) > 0.5
         return "jk1" if even else "jkn" if np.mean(factors == 1) > 0.2 and raised > 1 else None
     distances = np.abs(factors - 1)
-    if np.mean(np.minimum(distances, np.abs(distances - 0.5**0.5)) < 0.05) > 0.9:
-        return "sdr" if 0.3 < np.mean(distances < 0.05) < 0.7 else None
+    stepped = np.mean(np.minimum(distances, np.abs(distances - 0.5**0.5)) < 0.05) > 0.9
+    if stepped and 0.3 < np.mean(distances < 0.05) < 0.7:
+        return "sdr"
     if lowered < 0.9 and np.mean(np.abs(distances - 1 + lowered) < 0.05) > 0.9:
         return "brr"
     return "bootstrap" if 0.2 < dropped.mean() < 0.45 and factors.max() > 2.5 else None

@@ -100,8 +100,9 @@ def _as_full_weights(
     of_factors, of_weights, of_scaled = misfit(1.0), misfit(own), misfit(scale * own)
     fitting = of_factors < 0.5 * of_weights and of_factors < 1.5 * of_scaled + 1e-12
     # Few replicates or clusters blur the means, and then the cells themselves tell more.
+    possible = of_factors < min(0.2, 4 * of_weights)
     if (fitting and not _plainer(cells / own, cells)) or (
-        _plainer(cells, cells / own) and of_factors < 0.2
+        possible and _plainer(cells, cells / own)
     ):
         note = f"The columns {span} hold factors, since they average 1 in each row. Each is "
         return [each * weights for each in replicates], [note + "multiplied by the full weight."]
@@ -111,7 +112,7 @@ def _as_full_weights(
     # Calibrated replicates all have the same sum. Others show their scale in most rows.
     same_sums = np.mean(np.abs(sums - total) < 1e-5 * abs(total)) > 0.9
     scale = total if same_sums else scale
-    exact = same_sums or np.mean(np.abs(means / own - scale) < 2e-3 * abs(scale)) > 0.5
+    exact = same_sums or np.mean(np.abs(means / own - scale) < 2e-3 * abs(scale)) > 0.75
     if not (exact and scale > 0 and abs(scale - 1) > max(0.005, 4 * abs(sums.mean() / scale - 1))):
         return replicates, []
     return [each / scale for each in replicates], [
@@ -125,15 +126,15 @@ def _plainer(cells: Floats, others: Floats) -> bool:
     """Whether the `cells` look more like factors, which are often 1 or simple fractions."""
     if np.isclose(cells, 1).mean() > np.isclose(others, 1).mean() + 0.1:
         return True
-    return _simple_fractions(cells) > 0.9 > _simple_fractions(others)
+    return _denominator(others) > 3 * _denominator(cells)
 
 
-def _simple_fractions(cells: Floats) -> float:
-    """The share of the cells above 0 that are a fraction with a denominator up to 50."""
-    values = cells[:8, :: cells.shape[1] // 200 + 1]
-    multiples = values[values > 0][:, None] * np.arange(1, 51)
-    near = np.abs(multiples - multiples.round()) < 1e-6 * np.arange(1, 51)
-    return float(near.any(axis=1).mean()) if len(near) else 0.0
+def _denominator(cells: Floats) -> float:
+    """The geometric mean of the least denominators of the cells above 0, counting up to 50."""
+    values, candidates = cells[:8, :: cells.shape[1] // 200 + 1], np.arange(1, 51)
+    multiples = values[values > 0][:, None] * candidates
+    near = (np.abs(multiples - multiples.round()) < 1e-6 * candidates) | (candidates == 50)
+    return float(np.exp(np.log(near.argmax(axis=1) + 1).mean())) if len(near) else 1.0
 
 
 def _missing_codes(
@@ -206,6 +207,11 @@ def _stray_rows(
     usual = float(np.median(spreads(inspected(weights))).clip(max=2))
     stray = gaps > allowed(usual)
     stray[stray] = gaps[stray] > allowed(spreads(np.flatnonzero(stray)).clip(usual, 2))
+    sure = stray.sum() > np.count_nonzero(weights) / 4
+    # Many rows may each be a little off, by more than chance would leave most of them.
+    typical = 0.03 + 2 * usual / np.sqrt(len(replicates))
+    if np.mean(gaps[weights > 0] > typical) > 0.4:
+        stray |= gaps > typical
     if not stray.any():
         return []
     first = int(stray.argmax())
@@ -215,6 +221,6 @@ def _stray_rows(
         f"{number(weights[first])}. They may belong to another weight, or have been merged in "
         "another order, or hold a wrong value."
     )
-    if stray.sum() > np.count_nonzero(weights) / 4:
+    if sure:
         raise MixestError(f"{finding} Correct them, or name the weight that they were made from.")
     return [f"{finding} If so, the errors are wrong."]

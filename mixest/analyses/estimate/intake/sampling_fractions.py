@@ -13,6 +13,7 @@ from mixest.analyses.estimate.intake.fpc_against_weights import CLOSE, checked_f
 from mixest.analyses.estimate.intake.scaling import ScaledWeights, misses
 from mixest.analyses.estimate.intake.sizes import KnownSizes
 from mixest.analyses.estimate.intake.stages import StageProbabilities, evident_stages, stated_stages
+from mixest.analyses.estimate.intake.stated_weights import MOST_ROUNDING
 from mixest.analyses.estimate.intake.statements import Statements
 from mixest.arrays import Floats, divide
 from mixest.errors import MixestError
@@ -62,8 +63,9 @@ def _from_weights(
 ) -> tuple[StageProbabilities, list[str]]:
     """Weights on the population's scale are the inverses of the units' chances."""
     layout, stated = statements.layout, statements.weights
+    shown, notes = _fractions_of_short_strata(statements, sizes, weights)
     weights = _on_population_scale(statements, sizes.population, weights)
-    chances, notes = _without_false_certainty(statements, sizes, _chances(statements, weights))
+    chances = np.where(np.isnan(shown), _chances(statements, weights), shown)
     if stated and stated.first_stage is not None:
         return stated_stages(statements, stated.first_stage, chances), notes
     stages = StageProbabilities(layout, chances, chances)
@@ -109,24 +111,28 @@ def _chances(statements: Statements, weights: Floats) -> Floats:
     return np.where(weights == 0, usual, divide(1.0, weights))
 
 
-def _without_false_certainty(
-    statements: Statements, sizes: KnownSizes, chances: Floats
+def _fractions_of_short_strata(
+    statements: Statements, sizes: KnownSizes, weights: Floats
 ) -> tuple[Floats, list[str]]:
-    """A stratum was not taken whole if it is known to have units that the sample lacks."""
+    """n / N (M) where equal weights fall short of a stratum's known size, and elsewhere NaN.
+
+    Above all, a stratum was not taken whole if it has units that the sample lacks.
+    """
     layout, units = statements.layout, statements.units
     if sizes.strata is None:
-        return chances, []
-    taken = layout.stratum_sums(units)
-    short = (
-        (layout.stratum_sums(units, chances == 1) == taken) & (taken < sizes.strata) & (taken > 0)
-    )
+        return np.full(len(weights), np.nan), []
+    taken, sums = layout.stratum_sums(units), layout.stratum_sums(units, weights)
+    usual = np.isclose(weights, layout.of_own_stratum(divide(sums, taken)), 1e-6)
+    equal = (layout.stratum_sums(units, usual) == taken) & (taken > 0)
+    ones = equal & (sums == taken) & (taken < sizes.strata)
+    short = equal & (sums < (1 - MOST_ROUNDING) * sizes.strata) & (not layout.clustered)
     notes = [
         f"Every weight{layout.place(stratum)} is 1, but the sample has only {taken[stratum]:,.0f} "
         f"of the {sizes.strata[stratum]:,.0f} units there. So those do not count as certain."
-        for stratum in np.flatnonzero(short).tolist()
+        for stratum in np.flatnonzero(ones).tolist()
     ]
-    fractions = layout.of_own_stratum(divide(taken, sizes.strata) * (not layout.clustered))
-    return np.where(layout.of_own_stratum(short, False), fractions, chances), notes
+    fractions = divide(taken, sizes.strata) * (not layout.clustered)
+    return layout.of_own_stratum(np.where(ones | short, fractions, np.nan)), notes
 
 
 def _stratum_fractions(
