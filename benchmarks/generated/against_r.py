@@ -121,6 +121,10 @@ def _scale(found: Difference) -> bool:
     ):
         # The weights fit the frame, so the 1 among them marks a certain unit.
         return found.figure != "estimate"
+    far = case.survey.population["x"].sum() > 20 * (case.sample["w"] @ case.sample["x"])
+    if far and found.ours["estimator"] == "raking" and not case.knows_size:
+        # R rescales weights that miss every total twentyfold, before it rakes them.
+        return True
     changed = "scaled to" in found.notes or "look rounded" in found.notes
     return changed and (total if found.ours["estimator"] == "direct" else not case.knows_size)
 

@@ -98,19 +98,17 @@ def disagreements(results: Mapping[GeneratedCase, mixest.Estimation]) -> tuple[i
 def _facts(case: GeneratedCase) -> Hashable:
     """What a statement tells of the design. Only a frame lets respondents stand for the others."""
     survey, given = case.survey, case.given
-    if case.replication:
+    if case.framed and case.weights == "least 1" and survey.chances == "by size":
+        correction = f"perhaps a certain unit, in case {case.number}"
+    elif case.replication:
         correction = "replicates"
-    elif "fpc = NULL" in case.in_r and not (case.framed and case.weights == "least 1"):
+    elif "fpc = NULL" in case.in_r:
         correction = "none"
-    elif (
-        "fpc = NULL" in case.in_r
-        or (given == "size" and case.zeros)
-        or (
-            case.weights in RELATIVE
-            and survey.chances == "by size"
-            and given != "fractions"
-            and "x" not in case.options.get("x", ())
-        )
+    elif (given == "size" and case.zeros) or (
+        case.weights in RELATIVE
+        and survey.chances == "by size"
+        and given != "fractions"
+        and "x" not in case.options.get("x", ())
     ):
         correction = f"only roughly, in case {case.number}"
     else:

@@ -8,6 +8,10 @@ folder <- commandArgs(trailingOnly = TRUE)[1]
 output <- file(file.path(folder, "answers.csv"), "w")
 writeLines("case,estimator,target,domain,estimate,se,df,ci_low,ci_high", output)
 attempt <- function(work) tryCatch(work, error = function(problem) NULL)
+# Where raking does not converge in a replicate, calibrate only warns, and goes on with any weights.
+converged <- function(work) attempt(withCallingHandlers(work, warning = function(problem) {
+  if (grepl("converge", conditionMessage(problem))) stop(problem$message)
+}))
 
 replicated <- function(d, ..., combined) {
   names <- grep("^rep[0-9]+$", names(d), ignore.case = TRUE, value = TRUE)
@@ -59,7 +63,7 @@ run <- function(case, y, domain, quantiles, stated) {
   figures(case, "direct", made$design, y, domain, quantiles)
   if (is.null(made$model)) return()
   for (estimator in c("greg", "raking")) {
-    calibrated <- attempt(calibrate(
+    calibrated <- converged(calibrate(
       made$design, made$model, made$totals, compress = FALSE, epsilon = 1e-11, maxit = 200,
       calfun = if (estimator == "greg") "linear" else "raking"
     ))

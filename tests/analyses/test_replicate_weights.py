@@ -92,8 +92,11 @@ def test_doubtful_replicates_get_a_note(change, words):
 def test_replicates_of_other_rows_or_of_another_weight_are_found_out():
     data = sample("jkn")
     other = data["pw"] * np.exp(0.25 * np.random.default_rng(0).normal(size=len(data)))
+    result = estimated("jkn", data.assign(pw=other * data["pw"].sum() / other.sum()))
+    assert "do not follow the full weight" in said(result)
+    shifted = changed("jk1", lambda cells, data: cells * np.where(data.index % 3, 0.25, 2.5))
     with pytest.raises(mixest.MixestError, match=r"do not follow the full weight.*another weight"):
-        estimated("jkn", data.assign(pw=other * data["pw"].sum() / other.sum()))
+        estimated("jk1", shifted)
     data = sample("fay")
     assert "do not follow" in said(estimated("fay", data.assign(pw=data["pw"].to_numpy()[::-1])))
 

@@ -52,6 +52,8 @@ def design_arguments(files: Files, own: dict[str, str], every: dict[str, str]) -
             )
         if files.kind != FRAME:
             stated["fpc"] = _counts(own, guess.fpc or "", bool(stated["cluster"]))
+    else:
+        stated |= _beside_replicates(files, stated["replicate_method"], every)
     if files.kind != FRAME and not stated.get("fpc"):
         explanation = "The number of units in the population, if you know it."
         stated["population_size"] = settings.optional_number(
@@ -74,7 +76,8 @@ def rarer_design(files: Files, stated: dict[str, Any], every: dict[str, str]) ->
         meanings = {"": "As the data suggest", **(state.OPTIONS["weights_are"].choices or {})}
         found["weights_are"] = ask("weights_are", meanings, "")
     if stated.get("strata"):
-        found["lonely"] = settings.choice("lonely", "survey_")
+        if not stated.get("replicate_weights"):
+            found["lonely"] = settings.choice("lonely", "survey_")
         others = settings.select_some("Cross the strata with", "survey_strata_with", every, [])
         found["strata"] = crossed(stated["strata"], others)
     return found
@@ -99,6 +102,18 @@ def _counts(own: dict[str, str], guess: str, clustered: bool) -> Any:
         return first
     explanation = "The number of units that each cluster has, if only some of them were sampled."
     return _with_second(first, "Counts within clusters", "survey_second_fpc", own, explanation)
+
+
+def _beside_replicates(files: Files, method: str | None, every: dict[str, str]) -> dict[str, Any]:
+    """Replicate weights carry the design, but for these two uses."""
+    found: dict[str, Any] = {}
+    if method == "jkn":
+        explanation = "They are needed only if the replicate weights were calibrated."
+        found["strata"] = ask("strata", NONE | every, "", several=False, help=explanation)
+    if files.kind == FRAME:
+        explanation = "The errors come from the replicates. Only EBLUP and a warning use these."
+        found["cluster"] = ask("cluster", NONE | every, "", help=explanation)
+    return found
 
 
 def _replicates(files: Files) -> dict[str, Any]:

@@ -25,10 +25,11 @@ def checked_fpc(
     layout, weights = statements.layout, scaled.weights
     stages = StageProbabilities(layout, fpc.first, fpc.overall)
     if scaled.relative or scaled.rescaled:
-        # Their scale tells nothing here. In clusters, no weight is less than what `fpc` implies.
+        # Their scale tells nothing here. In clusters, no weight is far under what `fpc` implies.
         ratios = (weights * fpc.overall)[statements.units]
-        level = np.min if layout.clustered else np.mean
-        weights, notes = weights / level(ratios[ratios > 0]), []
+        ratios = ratios[ratios > 0]
+        level = min(CLOSE * ratios.min(), ratios.mean()) if layout.clustered else ratios.mean()
+        weights, notes = weights / level, []
     else:
         notes = _gap_notes(statements, fpc, weights) if statements.weights else []
     stages, own = with_caution(statements, stages, weights)

@@ -20,6 +20,7 @@ from mixest.wording import number, quoted, quoted_list
 _INSPECTED = 2_000
 # No method multiplies a weight by this much.
 _WILD = 20
+_MOST_DENOMINATOR = 50
 
 
 def inspected(weights: Floats) -> Integers:
@@ -100,9 +101,12 @@ def _as_full_weights(
     of_factors, of_weights, of_scaled = misfit(1.0), misfit(own), misfit(scale * own)
     fitting = of_factors < 0.5 * of_weights and of_factors < 1.5 * of_scaled + 1e-12
     # Few replicates or clusters blur the means, and then the cells themselves tell more.
+    telling = own != 1
+    as_factors, as_weights = cells[:, telling], (cells / own)[:, telling]
     possible = of_factors < min(0.2, 4 * of_weights)
-    if (fitting and not _plainer(cells / own, cells)) or (
-        possible and _plainer(cells, cells / own)
+    if telling.any() and (
+        (fitting and not _plainer(as_weights, as_factors))
+        or (possible and _plainer(as_factors, as_weights))
     ):
         note = f"The columns {span} hold factors, since they average 1 in each row. Each is "
         return [each * weights for each in replicates], [note + "multiplied by the full weight."]
@@ -126,15 +130,22 @@ def _plainer(cells: Floats, others: Floats) -> bool:
     """Whether the `cells` look more like factors, which are often 1 or simple fractions."""
     if np.isclose(cells, 1).mean() > np.isclose(others, 1).mean() + 0.1:
         return True
-    return _denominator(others) > 3 * _denominator(cells)
+    own, other = _denominators(cells), _denominators(others)
+    if not len(own):
+        return False
+    simple = np.mean(own < _MOST_DENOMINATOR) > np.mean(other < _MOST_DENOMINATOR) + 0.4
+    return bool(simple or np.log(other / own).mean() > 1)
 
 
-def _denominator(cells: Floats) -> float:
-    """The geometric mean of the least denominators of the cells above 0, counting up to 50."""
-    values, candidates = cells[:8, :: cells.shape[1] // 200 + 1], np.arange(1, 51)
+def _denominators(cells: Floats) -> Integers:
+    """The least denominator of some of the cells above 0, if they are simple fractions."""
+    values, candidates = (
+        cells[:8, :: cells.shape[1] // 200 + 1],
+        np.arange(1, _MOST_DENOMINATOR + 1),
+    )
     multiples = values[values > 0][:, None] * candidates
-    near = (np.abs(multiples - multiples.round()) < 1e-6 * candidates) | (candidates == 50)
-    return float(np.exp(np.log(near.argmax(axis=1) + 1).mean())) if len(near) else 1.0
+    near = np.abs(multiples - multiples.round()) < 1e-6 * candidates
+    return (near | (candidates == _MOST_DENOMINATOR)).argmax(axis=1) + 1
 
 
 def _missing_codes(
