@@ -89,6 +89,10 @@ def corrected(name, column):
     if name.startswith("estimate,") or name == "estimate":
         # A share has the design's degrees of freedom, not its domain's.
         return (rows["target"] == "domain_share") & (column == "df")
+    if name == "alone, a proportion":
+        # A stratum with one cluster of the domain added a degree of freedom, which R does not give.
+        lone = rows["domain"].isin([3, 4]) & (rows["target"] != "domain_share")
+        return lone & (column in ("df", "ci_low", "ci_high"))
     if name == "compare, nonignorable":
         # A sample whose response model had no fit gave these two a domain mean of 0.
         return rows["estimator"].isin(["direct", "ratio"]) & (rows["target"] == "domain_mean")
