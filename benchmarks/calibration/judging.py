@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.designs import DESIGNS, SELF_EXPLAINING
-from benchmarks.calibration.scenarios import ARTICLE, SurveyCase
+from benchmarks.calibration.scenarios import ARTICLE, MIXTURES, RIVALS, SurveyCase
 
 LEAST_COVERAGE = 0.9
 # The root mean square of the standard errors may differ from the true error by this factor.
 MOST_FACTOR = 1.5
+# A mixture estimator's mean squared error may be this many times that of the worse of its rivals.
+MOST_LOSS = 1.5
 
 
 def cells(scenario: SurveyCase, outcomes: pd.DataFrame) -> pd.DataFrame:
@@ -50,8 +52,26 @@ def cells(scenario: SurveyCase, outcomes: pd.DataFrame) -> pd.DataFrame:
             )
             warned &= plain <= MOST_FACTOR
         verdict = "sound" if covers and not (small or large) else "noted" if warned else "failed"
-        rows.append(row | {"coverage": covered.mean(), "ratio": ratio, "verdict": verdict})
+        loss = _loss(outcomes[outcomes["target"] == target], str(estimator))
+        verdict = "failed" if loss > MOST_LOSS else verdict
+        figures = {"coverage": covered.mean(), "ratio": ratio, "loss": loss}
+        rows.append(row | figures | {"verdict": verdict})
     return pd.DataFrame(rows)
+
+
+def _loss(outcomes: pd.DataFrame, estimator: str) -> float:
+    """Its mean squared error over the worse rival's on the same samples, or NaN if not judged.
+
+    It is a geometric mean over the domains, in which an error that is only rounding counts as none.
+    """
+    names = [estimator, *RIVALS]
+    if estimator not in MIXTURES or not {*names} <= {*outcomes["estimator"]}:
+        return np.nan
+    gaps = (outcomes["estimate"] - outcomes["truth"]) ** 2 + (1e-6 * outcomes["truth"]) ** 2 + 1e-24
+    squares = outcomes.assign(square=gaps).pivot_table("square", ["figure", "sample"], "estimator")
+    errors = squares[names].dropna().groupby("figure").mean()
+    means = np.exp(np.log(errors).mean())
+    return float(means[estimator] / means[[*RIVALS]].max())
 
 
 def _error_ratio(errors: pd.Series, actual: pd.Series, truth: pd.Series) -> float:

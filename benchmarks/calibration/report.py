@@ -10,7 +10,14 @@ import pandas as pd
 
 from benchmarks.calibration.judging import cells
 from benchmarks.calibration.populations import population, population_files
-from benchmarks.calibration.scenarios import SurveyCase, scenarios, scenarios_without_frame
+from benchmarks.calibration.scenarios import (
+    MIXTURES,
+    RIVALS,
+    SurveyCase,
+    scenarios,
+    scenarios_with_shared_roles,
+    scenarios_without_frame,
+)
 from benchmarks.calibration.study import outcomes
 
 # A cell that fails on the first samples may do so by chance, and is judged again on more.
@@ -24,7 +31,9 @@ def judged(scenario: SurveyCase, data: pd.DataFrame, samples: int, more: int) ->
     if failed := tuple(
         verdicts.query("verdict == 'failed'").get("estimator", pd.Series()).unique()
     ):
-        further = outcomes(scenario, data, range(samples, samples + more), failed)
+        # The rivals must see the same samples.
+        again = tuple(dict.fromkeys([*failed, *RIVALS * bool({*failed} & {*MIXTURES})]))
+        further = outcomes(scenario, data, range(samples, samples + more), again)
         verdicts = cells(scenario, pd.concat([found, further], ignore_index=True))
     return verdicts
 
@@ -37,6 +46,7 @@ def summary(folder: Path) -> Iterator[dict[str, str]]:
     groups += [(f"No frame, but {name}", rows) for name, rows in table[~framed].groupby(given)]
     for kind in ("median", "ratio"):
         groups.append((f"Of these, {kind}s", table[table["target"].str.contains(kind, na=False)]))
+    groups.append(("Of these, with shared roles", table[table["scenario"].str.contains(", the ")]))
     for name, rows in [*groups, ("All", table)]:
         counts = rows["verdict"].value_counts()
         yield {
@@ -49,13 +59,13 @@ def summary(folder: Path) -> Iterator[dict[str, str]]:
 def failures(folder: Path) -> Iterator[dict[str, str]]:
     failed = _study(folder).query("verdict == 'failed'")
     for (scenario, estimator), rows in failed.groupby(["scenario", "estimator"], sort=False):
-        figures = zip(rows["target"], rows["coverage"], rows["ratio"], strict=True)
+        figures = zip(rows["target"], rows["coverage"], rows["ratio"], rows["loss"], strict=True)
         yield {
             "Scenario": str(scenario),
             "Estimator": f"`{estimator}`",
-            "Target: coverage, ratio of errors": "; ".join(
-                f"{target}: {100 * coverage:.1f}, {ratio:.2f}"
-                for target, coverage, ratio in figures
+            "Target: coverage, ratio of errors, loss": "; ".join(
+                f"{target}: {100 * coverage:.1f}, {ratio:.2f}, {loss:.2f}"
+                for target, coverage, ratio, loss in figures
             ),
         }
 
@@ -64,6 +74,7 @@ def failures(folder: Path) -> Iterator[dict[str, str]]:
 def _study(folder: Path) -> pd.DataFrame:
     files = population_files(folder)
     cases = scenarios(list(files)) + scenarios_without_frame(list(files))
+    cases += scenarios_with_shared_roles(list(files))
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         return pd.concat(pool.map(partial(_judged, files), cases))
 

@@ -7,6 +7,7 @@ from itertools import combinations, cycle, product
 
 from benchmarks.calibration.designs import DESIGNS
 from benchmarks.calibration.files import NONRESPONSE, WEIGHTS
+from benchmarks.calibration.roles import ROLES
 
 KINDS_OF_Y = ("amount", "proportion", "rare")
 # What a user has who has no frame, besides the weights.
@@ -14,6 +15,8 @@ WITHOUT_FRAME = ("nothing", "fpc", "totals", "replicates", "totals and replicate
 _WEIGHTING = ("direct", "horvitz_thompson")
 _CALIBRATED = ("ratio", "greg", "raking")
 _WITH_FRAME = ("logistic_greg", "mixture_weights", "em_assisted")
+# The estimators whose error is judged, and those that they must not fall far behind.
+MIXTURES, RIVALS = ("mixture_weights", "em_assisted"), ("direct", "greg")
 ARTICLE = ("em_regression", "em_sample_regression", "em_ratio")
 _ADJUSTERS = ("respondent_mean", "response_groups", "logit", "response_regression", "bethlehem")
 
@@ -30,19 +33,24 @@ class SurveyCase:
     article: bool
     population: str
     given: str = "frame"
+    roles: str = "apart"
 
     @property
     def estimators(self) -> tuple[str, ...]:
         if self.given != "frame":
             return _WEIGHTING + _CALIBRATED * ("totals" in self.given)
+        if self.roles != "apart":
+            return (*RIVALS, *MIXTURES)
         more = _WITH_FRAME + ARTICLE * self.article + ("eblup",) * self.known
         return _WEIGHTING + _CALIBRATED + more + _ADJUSTERS * (self.nonresponse == "marked")
 
     def __str__(self) -> str:
+        further = [f"no frame but {self.given}"] * (self.given != "frame")
+        further += [self.roles] * (self.roles != "apart")
         return (
             f"{self.population}, {self.design}, weights {self.weights}, nonresponse "
             f"{self.nonresponse}, {'known' if self.known else 'sampled'} domain, {self.y}"
-        ) + f", no frame but {self.given}" * (self.given != "frame")
+        ) + "".join(f", {each}" for each in further)
 
 
 def scenarios(populations: Sequence[str]) -> list[SurveyCase]:
@@ -58,6 +66,16 @@ def scenarios_without_frame(populations: Sequence[str]) -> list[SurveyCase]:
     return [
         SurveyCase(design, weights, "none", False, y, False, name, given)
         for (design, weights, y, given), name in rows
+    ]
+
+
+def scenarios_with_shared_roles(populations: Sequence[str]) -> list[SurveyCase]:
+    """Each kind under each design that it suits, for an amount and for a proportion."""
+    kinds = [(name, design) for name, each in ROLES.items() for design in each.designs]
+    rows = zip(product(kinds, KINDS_OF_Y[:2]), cycle(populations), strict=False)
+    return [
+        SurveyCase(design, "exact", "none", False, y, False, name, roles=roles)
+        for ((roles, design), y), name in rows
     ]
 
 

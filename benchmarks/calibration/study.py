@@ -10,6 +10,7 @@ import pandas as pd
 import mixest
 from benchmarks.calibration.designs import DESIGNS
 from benchmarks.calibration.files import with_gaps, with_weights, without_frame
+from benchmarks.calibration.roles import ROLES
 from benchmarks.calibration.scenarios import SurveyCase
 
 _FIGURES = ["estimator", "target", "estimate", "se", "ci_low", "ci_high", "truth"]
@@ -27,22 +28,27 @@ def _outcomes(
 ) -> Iterator[pd.DataFrame]:
     seed, y = zlib.crc32(str(scenario).encode()), scenario.y
     design, stated = DESIGNS[scenario.design]
-    frame = _as_read(data[["id", "x", "stratum", "cluster", *["domain"] * scenario.known]])
-    truth = _truth(data, y)
+    roles = ROLES[scenario.roles]
+    data, listed = roles.change(data), ["id", "stratum", "cluster", *roles.x]
+    frame = _as_read(data[[*dict.fromkeys(listed), *["domain"] * scenario.known]])
+    truth = _truth(
+        data.assign(domain=data[[*roles.domain]].astype("str").agg(" × ".join, axis=1)), y
+    )
     for number in numbers:
         draw = np.random.default_rng([seed, number])
         rows, weights = with_weights(
             design(data, draw), data, scenario.weights, "cluster" in stated
         )
         rows, gaps = with_gaps(rows, scenario.nonresponse, y, "strata" in stated, draw)
-        options: dict = {"y": y, "domain": "domain", "estimators": estimators} | weights
+        options: dict = {"y": y, "domain": roles.domain, "estimators": estimators} | weights
         options |= {"statistics": "median", "per": "size"} if y == "amount" else {}
         if scenario.given == "frame":
             table = frame
             sample = _as_read(
                 rows.filter(["id", y, "size", "domain", "first", "second", "weight", "invited"])
             )
-            options |= {"sample": sample, "id": "id", "x": "x", "domain_known": scenario.known}
+            options |= {"sample": sample, "id": "id", "x": roles.x, "domain_known": scenario.known}
+            options |= {"categorical": "stratum"} if "stratum" in roles.x else {}
             options |= stated | gaps
         else:
             rows, described = without_frame(rows, data, scenario.given, stated, draw)
@@ -59,6 +65,8 @@ def _outcomes(
             truth=own - other, target=gaps_between["target"] + " difference"
         )
         both = pd.concat([table[_FIGURES], gaps_between[_FIGURES]])
+        # A figure's place in the table tells the same figure in another estimator's rows.
+        both["figure"] = both.groupby(["estimator", "target"]).cumcount()
         yield both.assign(sample=number, notes=" ".join(result.notes))
 
 

@@ -96,6 +96,11 @@ class Records:
         """Whether each unit's domain can be read from these columns."""
         return self.divided and set(all_named(self.variables.domain)) <= set(all_named(names))
 
+    def settled_by(self, strata: object) -> list[str]:
+        """The columns of an unknown domain that are among these `strata` too."""
+        names = [] if self.domain_known else all_named(self.variables.domain)
+        return [name for name in names if name in all_named(strata)]
+
     @cached_property
     def standardised(self) -> Standardised:
         return standardise(self.x)
@@ -170,12 +175,16 @@ def complete_population(data: pd.DataFrame, variables: Variables) -> Population:
 
 
 def build_population(
-    data: pd.DataFrame, variables: Variables, study: StudyVariable, sampled: Flags | None
+    data: pd.DataFrame,
+    variables: Variables,
+    study: StudyVariable,
+    sampled: Flags | None,
+    strata: object = None,
 ) -> Population:
     """Check the auxiliaries and the domain. A survey's domain is read in its `sampled` rows."""
     categorical = all_named(variables.categorical)
     x = checked_auxiliaries(data, variables.x, str(variables.y), categorical, variables.missing_x)
-    codes, labels, sizes, notes = _domains(data, variables, sampled)
+    codes, labels, sizes, notes = _domains(data, variables, sampled, strata)
     return Population(
         y=study.values,
         x=x.values,
@@ -199,7 +208,7 @@ def build_population(
 
 
 def _domains(
-    data: pd.DataFrame, variables: Variables, sampled: Flags | None
+    data: pd.DataFrame, variables: Variables, sampled: Flags | None, strata: object
 ) -> tuple[Integers, tuple, Integers | None, list[str]]:
     names, known = all_named(variables.domain), variables.domain_known
     name = crossed_name(names)
@@ -220,7 +229,7 @@ def _domains(
         if (codes < 0).any():
             complete_crossed(data, names, remedy)
     elif sampled is not None:
-        if sizes is not None and not sampled.all():
+        if sizes is not None and not sampled.all() and not {*names} <= {*all_named(strata)}:
             notes.append(
                 f"The frame has {quoted(name)} for every unit, but only the sample's is used. If "
                 "the register really knows it, say so for exact sizes and smaller errors "

@@ -57,7 +57,9 @@ def _constraints(batch: Batch) -> Constraints:
     if frame.domain_count > 1:
         products = _products(batch, x[:, : frame.numeric_count])
         own = np.full(products.shape[1:3], PREDICTED_PENALTY)
-        own[:, 0] = KNOWN_PENALTY if frame.domain_known else PREDICTED_PENALTY
+        settled = survey.scheme.domain_parts is not None and survey.scheme.stratified_by_domain
+        known = frame.domain_known or settled
+        own[:, 0] = KNOWN_PENALTY if known else PREDICTED_PENALTY
         features.append(products.reshape(len(x), own.size, -1))
         penalties += own.ravel().tolist()
     whole = row_sums(sample.weights)

@@ -304,6 +304,17 @@ def _of_one_variable(estimator: Estimator, batch: Batch) -> PointEstimates:
     )
 
 
+def settled_notes(names: Iterable[str], survey: Survey, strata: object) -> list[str]:
+    """Where the `strata` tell the domain, or a part of it, of the units that were not sampled."""
+    users = [ESTIMATORS[name].label for name in names if name in ("em_assisted", "mixture_weights")]
+    if not users or survey.scheme.domain_parts is None:
+        return []
+    return [
+        f"The strata settle {quoted_list(survey.records.settled_by(strata))} for every unit of the "
+        f"frame. That is used by {listed(users)}."
+    ]
+
+
 def estimator_notes(names: Iterable[str], records: Records) -> list[str]:
     """What some of the named estimators leave out of account, or rest on."""
     used = [*map(declaration_of, names)]

@@ -131,6 +131,8 @@ class Scheme:
     strata: Integers | None = None
     # Whether the frame's strata tell every unit's domain.
     stratified_by_domain: bool = False
+    # Where they tell it or a part of it: each unit's code (N) among the columns that the two share.
+    domain_parts: Integers | None = None
     # Whether a real sample's weights were scaled to the frame, so that their sum cannot vary.
     normalised: bool = False
     # If a unit can be drawn again, π is how often it is expected.

@@ -86,15 +86,18 @@ def membership(x, u, pi, sample, z):
     return [each * factors / (each @ factors.T) for each in (fitted, left_out, partly)]
 
 
-def lines(x, y, z, v):
-    """The intercepts (H) and slopes (H, q) for the weights v, and the left-out residuals."""
+def lines(x, y, z, v, weak):
+    """The intercepts (H) and slopes (H, q) for the weights v, and the left-out residuals.
+
+    `weak` (q, q) is the penalty on the slope of π.
+    """
     v, domains = v / v.mean(), range(z.shape[1])
     centres = (z.T * v) @ np.column_stack([x, y]) / (v @ z)[:, None]
     x, y = x - z @ centres[:, :-1], y - z @ centres[:, -1]
     squares = np.array([x.T * (v * z[:, h]) @ x for h in domains])
-    prior = PRIOR * squares.sum(axis=0) / (len(y) - len(domains))
+    prior = PRIOR * squares.sum(axis=0) / (len(y) - len(domains)) + weak
     own, slopes, residuals = np.linalg.inv(squares + prior), [], []
-    for common in (own @ prior @ np.linalg.inv(squares.sum(axis=0)), 0 * own):
+    for common in (own @ prior @ np.linalg.inv(squares.sum(axis=0) + weak), 0 * own):
         slopes.append(np.einsum("hij,hj->hi", own, z.T * (v * y) @ x) + common @ (x.T @ (v * y)))
         leverage = v * (1 / (z @ (v @ z)) + np.einsum("kh,ki,hij,kj->k", z, x, own + common, x))
         residuals.append(
@@ -110,10 +113,11 @@ def regression(x, t, pi, sample, y, z):
     w, inside = 1 / pi[sample], x.clip(x[sample].min(axis=0), x[sample].max(axis=0))
     v, line = w / w.mean(), np.column_stack([np.ones(len(x)), x])
     rest, logs = pi - line @ np.linalg.lstsq(line, pi)[0], np.log(pi / pi.mean())
+    weak = np.diag([0.0] * x.shape[1] + [WEAK] * int(rest.std() > 1e-9))
     if rest.std() > 1e-9:
-        x, inside = (np.column_stack([each, rest]) for each in (x, inside))
+        x, inside = (np.column_stack([each, rest / rest.std()]) for each in (x, inside))
         t = np.column_stack([t, logs / logs.std()])
-    squares, growth = v * lines(x[sample], y, z, v)[2] ** 2, np.zeros(t.shape[1])
+    squares, growth = v * lines(x[sample], y, z, v, weak)[2] ** 2, np.zeros(t.shape[1])
     for _ in range(4):
         gradient, information = -PRIOR * growth, PRIOR * np.eye(len(growth))
         for own in z.T:
@@ -123,7 +127,9 @@ def regression(x, t, pi, sample, y, z):
             information = information + v @ own / 4 * (tilted[1] + plain[1])
         growth = growth + np.linalg.solve(information, gradient)
     variances = np.outer(np.exp(t @ growth), squares * np.exp(-t[sample] @ growth) @ z / (v @ z))
-    intercepts, slopes, left_out = lines(x[sample], y, z, v / (z * variances[sample]).sum(axis=1))
+    intercepts, slopes, left_out = lines(
+        x[sample], y, z, v / (z * variances[sample]).sum(axis=1), weak
+    )
     spread = v @ (y - z @ (w * y @ z / (w @ z))) ** 2
     trust = np.clip((1 - v @ left_out**2 / spread) / GOOD_FIT, 0, 1)
     return intercepts + (inside + trust * (x - inside)) @ slopes.T, variances, left_out

@@ -18,13 +18,14 @@ from mixest.checks import Seed, all_named, as_list, seed_of
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
-from mixest.estimators.registry import Chosen, EstimatorChoice, estimator_names
+from mixest.estimators.registry import Chosen, EstimatorChoice, estimator_names, settled_notes
 from mixest.options import takes
 from mixest.progress import Progress, reporting
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 from mixest.sampling.response.mechanisms import RATE, Mechanism
 from mixest.sampling.response.model import Assumptions, response_model
 from mixest.sampling.simulated_design import QUANTILES, SimulatedDesign
+from mixest.wording import Routine
 
 
 @takes(
@@ -245,6 +246,11 @@ def run_comparison(
         for key, each in scenarios.items()
     }
     notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
+    surveys = (scenario.survey for scenario in experiment.scenarios)
+    settled = (
+        settled_notes(request.estimators or (), each, inputs.design.strata) for each in surveys
+    )
+    notes = (*notes, *map(Routine, next(filter(None, settled), [])))
     by_scenario = dict(zip(scenarios, outcomes, strict=True))
     simulation = Simulation(inputs, request, notes, expected, by_scenario)
     return Comparison(request_settings(inputs, request), simulation)

@@ -27,6 +27,7 @@ from mixest.estimators.registry import (
     EstimatorChoice,
     estimator_names,
     has_own,
+    settled_notes,
 )
 from mixest.options import Group, option, takes
 from mixest.sampling.response.model import Assumptions
@@ -277,6 +278,7 @@ def estimate(
     batches = real_batches(data, sample, roles, known, method, has_own(asked))
     every = [batch for levels in batches for batch in levels]
     names, remarks = runnable(asked, [batch.survey for batch in every])
+    remarks += settled_notes(names, every[0].survey, roles.design.strata)
     for batch in every:
         require_calibrated(batch, names)
     for name, batch in product(names, every):

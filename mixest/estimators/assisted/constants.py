@@ -5,7 +5,7 @@ The eighth, the cap on leverage, stands with the logit that needs it.
 
 # Each fit is drawn towards a simpler one, by a prior that is worth this many sampled units.
 PRIOR_UNITS = 4.0
-# A ridge penalty that only keeps a logit finite where x separates the domains.
+# A ridge penalty that only keeps a fit finite where the sample cannot settle it.
 WEAK_PENALTY = 0.1
 # Midway between small and large samples. Two steps change gradually from one to the other.
 LARGE_SAMPLE = 500.0

@@ -24,8 +24,9 @@ class Covariates:
 
     `x` serves the mean of y: the standardised auxiliaries. `u` serves membership: the same on the
     family's scale, where a skewed one is logged. `t` serves the variance of y: u in standard
-    deviations, with the tails of any other drawn in by asinh. Where π tells something that the
-    auxiliaries do not, `x` and `t` have a last row for it.
+    deviations, with the tails of any other drawn in by asinh. The design may add two rows to `x`
+    and `t`: the code of the part of the domain that the strata settle, and last π, where that tells
+    something that the auxiliaries do not.
     """
 
     x: Floats
@@ -48,7 +49,7 @@ class Range:
 
     @classmethod
     def of(cls, sample: Sample, x: Floats) -> "Range":
-        """A row for π has no limits."""
+        """The design's rows have no limits."""
         known = sample.responded[:, None]
         low, high = x.min(2, where=known, initial=np.inf), x.max(2, where=known, initial=-np.inf)
         unlimited = (np.arange(x.shape[1]) >= sample.x.shape[1]) | ~known.any(axis=2)
@@ -73,7 +74,10 @@ class FrameCovariates:
             spread[self.frame.numeric_count :] = INDICATOR_SPREAD
             _SCORES[self.scale] = spread, _scores(self.scale, spread, self.scale.frame.values)
         self.spread, t = _SCORES[self.scale]
-        self.design_rows = _design_rows(survey)
+        self.parts = survey.scheme.domain_parts
+        self.design_rows = _probability_rows(survey)
+        if self.parts is not None:
+            self.design_rows = np.hstack([np.tile(self.parts, (2, 1, 1)), self.design_rows])
         x, t = _with_rows(self.frame.standardised.values, t, self.design_rows)
         self.units = Covariates(x, self.scale.frame.values, t, self.frame.codes)
 
@@ -105,7 +109,7 @@ def _with_rows(x: Floats, t: Floats, design_rows: Floats) -> tuple[Floats, Float
     return np.vstack([x, design_rows[0]]), np.vstack([t, design_rows[1]])
 
 
-def _design_rows(survey: Survey) -> Floats:
+def _probability_rows(survey: Survey) -> Floats:
     """π, less its linear part in x, and log π, both standardised: (2, 1, N), or else (2, 0, N).
 
     Where y follows the units' measure of size, a line with π in it is as good as Horvitz–Thompson.

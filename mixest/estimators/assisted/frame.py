@@ -1,6 +1,6 @@
 """The frame as `em_assisted` sums over it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
 import numpy as np
@@ -56,6 +56,11 @@ def _points(
 ) -> WeightedFrame:
     """Every unit; but for many samples from a large frame, nodes: Gauss's with one auxiliary."""
     whole, design = covariates.units, covariates.design_rows
+    if covariates.parts is not None:
+        # Nodes know nothing of the strata, and would stand for units of other domains.
+        if not (groups := _narrow_groups(auxiliary)):
+            return WeightedFrame(whole, np.ones(len(factors)), factors)
+        return _cell_means(covariates.parts, groups, whole, factors)
     if nodes := auxiliary.nodes:
         weights, part = nodes.weights(np.ones(len(factors))), whole.part(nodes.units)
         x, u, t = map(np.array, (part.x, part.u, part.t))
@@ -81,16 +86,28 @@ def _by_domain(
     auxiliary: AuxiliaryInformation, covariates: FrameCovariates, factors: Floats
 ) -> WeightedFrame:
     """Every unit; but of a large frame, the means of each domain's units in each narrow group."""
-    codes, cells = auxiliary.frame.codes, np.arange(auxiliary.frame.size)
-    if groups := auxiliary.nodes.groups() if auxiliary.nodes else _narrow_groups(auxiliary):
+    groups = auxiliary.nodes.groups() if auxiliary.nodes else _narrow_groups(auxiliary)
+    units = replace(covariates.units, u=covariates.units.u[:0])
+    return _cell_means(auxiliary.frame.codes, groups, units, factors)
+
+
+def _cell_means(
+    codes: Integers, groups: list[Integers], units: Covariates, factors: Floats
+) -> WeightedFrame:
+    """The means of the units that have the same code and group; without groups, every unit."""
+    cells = np.arange(len(codes))
+    if groups:
         cells[np.concatenate(groups)] = np.repeat(np.arange(len(groups)), [*map(len, groups)])
-    # In order of domain, so that the compiled sum can run along each.
+    # In order of the codes, so that the compiled sum can run along each.
     _, firsts, cells = np.unique(
         codes.astype(np.int64) * len(cells) + cells, return_index=True, return_inverse=True
     )
     counts = np.bincount(cells).astype(float)
-    x, t = (sums_by(cells, each) / counts for each in (covariates.units.x, covariates.units.t))
-    points = Covariates(x, x[:0], t, codes[firsts].astype(np.int64))
+    x, u, t = (
+        sums_by(cells, each).reshape(-1, len(counts)) / counts
+        for each in (units.x, units.u, units.t)
+    )
+    points = Covariates(x, u, t, codes[firsts].astype(np.int64))
     return WeightedFrame(points, counts, sums_by(cells, factors[None])[0])
 
 

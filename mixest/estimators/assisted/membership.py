@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixest.arrays import Floats, divide, product, row_sums
+from mixest.arrays import Floats, divide, product, row_sums, weighted_sums
 from mixest.estimators.assisted.constants import LARGE_SAMPLE, PRIOR_UNITS, WEAK_PENALTY
 from mixest.estimators.assisted.covariates import Covariates
 from mixest.estimators.assisted.kernels import MembershipArrays
@@ -18,6 +18,8 @@ from mixest.sampling.sample import Sample
 
 # One logit suits domains that x separates in part, and one those that it separates sharply.
 PENALTIES = (PRIOR_UNITS, WEAK_PENALTY)
+# The damping divides τ by this or more in the domains that a unit's stratum rules out.
+_IMPOSSIBLE = 1e200
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +95,11 @@ def fit_membership(
     logs = _mixture_logs(densities, points)
     left_out = [_mixture_left_out(sample, mixture, logs, size), *(fit.left_out for fit in fits)]
     own = np.array([*map(sample.in_own_domain, left_out)])
+    parts = None if sample.scheme.domain_parts is None else points.x[:, sample.x.shape[1]]
+    if parts is not None:
+        of_domains = np.rint(divide(weighted_sums(sample.members, parts), sample.counts, fill=0.0))
+        possible = of_domains[..., None] == parts[:, None]
+        own = divide(own, (np.array(left_out) * possible).sum(axis=2), fill=0.0)
     likelihoods = (weights * np.log(own + 1e-100)).sum(axis=2)
     if (clusters := sample.clusters) is not None:
         # Counted as independent, a few large clusters would give one candidate all the weight.
@@ -104,7 +111,11 @@ def fit_membership(
     # By Samuelson's inequality, no unit lies beyond √N standard deviations from its mean.
     precision = divide(1.0, size * variances.shape[2] * variances, fill=0.0)
     precision[..., sample.records.numeric_count :] = 0
-    model = Membership(densities, logits, model_weights, moments.mean, precision, 1.0 * present)
+    centre = moments.mean
+    if parts is not None:
+        centre = np.dstack([centre, of_domains])
+        precision = np.dstack([precision, np.full(of_domains.shape, _IMPOSSIBLE)])
+    model = Membership(densities, logits, model_weights, centre, precision, 1.0 * present)
 
     candidates = [probabilities(logs), *(fit.fitted for fit in fits)]
     damping = model.damping(points)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest.arrays import Floats, divide, product
-from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS
+from mixest.estimators.assisted.constants import GOOD_FIT, PRIOR_UNITS, WEAK_PENALTY
 from mixest.estimators.assisted.covariates import INDICATOR_SPREAD, Covariates, Range
 from mixest.estimators.assisted.kernels import MOST_GROWTH, RegressionArrays
 from mixest.estimators.assisted.leaving_out import Lines, left_out_residuals
@@ -98,9 +98,11 @@ def averaged_lines(
     # A rare level is drawn in as hard as a common one, and never left wholly to its own few units.
     rows = np.arange(pooled.shape[-1])
     indicators = np.diag((rows >= records.numeric_count) & (rows < len(records.x)))
-    prior = PRIOR_UNITS * np.where(indicators, INDICATOR_SPREAD**2, pooled / degrees)
+    # A domain may show nothing of π but what x shows too, and must then give it no slope.
+    of_design = WEAK_PENALTY * np.diag(rows >= len(records.x))
+    prior = PRIOR_UNITS * np.where(indicators, INDICATOR_SPREAD**2, pooled / degrees) + of_design
     own = inverse_covariance(squares + prior)
-    common = own @ prior @ inverse_covariance(pooled + indicators)
+    common = own @ prior @ inverse_covariance(pooled + indicators + of_design)
 
     borrowing = np.array([common, np.zeros_like(own)])
     slopes = (own @ products + borrowing @ products.sum(axis=1, keepdims=True))[..., 0]

@@ -48,7 +48,8 @@ class Scene:
         batch = analysis.batch
         if not assisted or batch.frame.domain_known:
             return cls(batch.numeric, analysis.article_fit, titles, auxiliary, truth)
-        model = batch.once(working_model)
+        # Where the strata settle the domain, a value of x alone has only the mixture's τ.
+        model = batch.once(working_model) if batch.survey.scheme.domain_parts is None else None
         return cls(batch.numeric, analysis.assisted_fit, titles, auxiliary, truth, model)
 
     @property

@@ -7,9 +7,10 @@ import pandas as pd
 
 from mixest.arrays import Floats, Integers
 from mixest.data import columns
-from mixest.data.crossing import complete_crossed
+from mixest.data.crossing import complete_crossed, crossed_labels
 from mixest.data.population import Population
 from mixest.errors import MixestError
+from mixest.lazy import cached_property
 from mixest.sampling.designs.allocation import root_frequency_strata
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.simulated_design import SimulatedDesign
@@ -46,6 +47,14 @@ class DesignInputs:
             strata=strata,
             clusters=clusters,
         )
+
+    @cached_property
+    def domain_parts(self) -> Integers | None:
+        """Each unit's code among the columns that the domain and the strata share, if any."""
+        if not (names := self.population.settled_by(self.design.strata)):
+            return None
+        codes, _ = crossed_labels(self.data, names)
+        return codes if codes.max() > 0 else None
 
     def required_strata(self) -> Integers:
         if self.design.cut_strata:

@@ -1,7 +1,7 @@
 """The table of sampling designs. Pages and the command line read it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from mixest.sampling.designs import clustered, equal, ordered, unequal
 from mixest.sampling.designs.inputs import DesignInputs
@@ -24,7 +24,10 @@ class Design:
     topic: str = ""
 
     def scheme(self, inputs: DesignInputs, size: int) -> Scheme:
-        return with_take_all(self.apply, inputs, size)
+        scheme = with_take_all(self.apply, inputs, size)
+        return (
+            scheme if scheme.strata is None else replace(scheme, domain_parts=inputs.domain_parts)
+        )
 
 
 DESIGNS = {

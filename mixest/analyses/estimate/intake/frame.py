@@ -66,7 +66,9 @@ def frame_facts(
     if not (separate or roles.nonresponse):
         sampled, inferred = sampled_rows(sampled, weights, domains)
         notes += inferred
-    population = build_population(frame, variables, study, sampled if domain else has_y)
+    population = build_population(
+        frame, variables, study, sampled if domain else has_y, roles.design.strata
+    )
     has_domain = sampled & (population.codes >= 0)
     response = ResponseStages(sampled, has_domain, has_domain & has_y)
     _require_two(response.has_y, [y, *domain])

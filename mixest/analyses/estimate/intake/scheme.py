@@ -2,10 +2,13 @@
 
 import numpy as np
 
+from mixest.analyses.estimate.intake.agreement import design_codes
 from mixest.analyses.estimate.intake.description import assumption_notes, sentence
 from mixest.analyses.estimate.intake.reconciliation import ReconciledDesign
 from mixest.analyses.estimate.intake.repeats import primary_draws
+from mixest.analyses.estimate.intake.statements import Statements
 from mixest.arrays import Integers, divide
+from mixest.data.crossing import crossed
 from mixest.sampling.scheme import Clusters, Scheme, weighting_classes
 
 
@@ -45,6 +48,7 @@ def real_scheme(reconciled: ReconciledDesign) -> tuple[Scheme, Integers, list[st
         description=sentence(reconciled, order, primaries),
         strata=layout.strata,
         stratified_by_domain=frame is not None and frame.is_divided_by(design.strata),
+        domain_parts=_domain_parts(statements),
         normalised=scaled.normalised,
         with_replacement=design.with_replacement,
         inferred=np.isnan(statements.weights.values) if statements.weights else None,
@@ -52,3 +56,11 @@ def real_scheme(reconciled: ReconciledDesign) -> tuple[Scheme, Integers, list[st
         replicates=reconciled.replicates and reconciled.replicates.of_draws(places),
     )
     return scheme, order, assumption_notes(reconciled, scheme, order)
+
+
+def _domain_parts(statements: Statements) -> Integers | None:
+    frame = statements.frame
+    if frame is None or not (names := frame.settled_by(statements.design.strata)):
+        return None
+    codes, _ = crossed([design_codes(statements.source, name)[:2] for name in names])
+    return codes if 0 <= codes.min() < codes.max() else None
