@@ -8,6 +8,7 @@ from pathlib import Path
 from benchmarks import (
     accuracy,
     approximation,
+    audit,
     browser,
     departures,
     earlier,
@@ -36,6 +37,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "visitors": serving.visitors,
     "generated": generated.summary,
     "rake": departures.rake,
+    "audit": audit.audit,
     "examples": accuracy.examples,
     "hard": accuracy.hard_populations,
     "misfit": accuracy.wrong_models,

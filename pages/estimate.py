@@ -1,6 +1,7 @@
 """What are the estimates for my real survey?"""
 
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
@@ -23,6 +24,7 @@ from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs
 from pages.parts.views.estimates import distributions_chart, estimates_chart, show_difference
+from pages.parts.views.influence import self_representing_control, show_influence
 from pages.parts.views.weights import show_weights
 from pages.parts.widgets import display, settings, targets
 
@@ -32,7 +34,7 @@ def show(files: Files) -> None:
         return display.literal(display.titled(text, files.titles))
 
     with st.sidebar:
-        roles = survey.survey_arguments(files)
+        roles = survey.survey_arguments(files) | self_representing_control()
         with st.expander("More options"):
             method, estimators = survey.method_arguments(files, roles)
             roles |= survey.statistics_arguments(files, roles)
@@ -43,11 +45,15 @@ def show(files: Files) -> None:
     sample, dropping = survey.matched_sample(files, roles.get("id"))
     budget.require_affordable_estimate(len(files.data), len(roles.get("x", ())))
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
+
+    def estimate(**changes: Any) -> mixest.Estimation:
+        return mixest.estimate(files.data, sample=sample, **options | changes)
+
     whole = long_runs.computed(
         "estimation",
         (files.key, repr(roles), method, estimators, bool(dropping)),
         "Estimating",
-        lambda _: mixest.estimate(files.data, sample=sample, **options),
+        lambda _: estimate(),
     )
     slot.empty()
     record = {"data": recipe([*files.code, *dropping]), **whole.settings}
@@ -70,8 +76,8 @@ def show(files: Files) -> None:
         display.notes([f"{by * population.divided}{extent}. {''.join(guessed)}"])
     with answer:
         display.answer(display.titled(headline(result, several, kind), files.titles))
-    if population.notes:
-        notices.warning("  \n".join(map(words, population.notes)))
+    if urgent := [*population.notes, *(each.finding for each in result.diagnostics if each.urgent)]:
+        notices.warning("  \n".join(map(words, urgent)))
     title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
     caption += display.titled(result.batch.survey.scheme.description, files.titles)
@@ -83,7 +89,7 @@ def show(files: Files) -> None:
     left, right = st.columns([6, 5])
     with left:
         st.markdown("**Diagnostics**")
-        for found in result.diagnostics:
+        for found in (each for each in result.diagnostics if not each.urgent):
             icon = ":orange[:material/warning:]" if found.warning else ":gray[:material/info:]"
             st.markdown(f"{icon} **{found.topic}.** {words(found.finding)}")
     if result.has_mixture and not targets.has_many(population):
@@ -92,6 +98,7 @@ def show(files: Files) -> None:
         with right:
             display.chart(components_figure(scene), "Fitted components", record, caption)
 
+    show_influence(whole, result, kind, record, estimate)
     show_weights(whole, result, document, survey.estimators_key(roles))
 
     said = {*population.notes, *(found.finding for found in result.diagnostics)}

@@ -8,7 +8,7 @@ import pandas as pd
 
 import mixest
 from benchmarks.generated.against_r import KEYS, TOLERANCE, keyed
-from benchmarks.generated.statements import RELATIVE, GeneratedCase
+from benchmarks.generated.statements import CASES_PER_SURVEY, RELATIVE, GeneratedCase
 
 _FIGURES = ["n", "estimate", "se", "df"]
 
@@ -17,6 +17,33 @@ def broken_rules(case: GeneratedCase, result: mixest.Estimation) -> Iterator[str
     for estimator, rows in keyed(result.to_frame()).groupby("estimator"):
         for check in (_totals_add_up, _weights_give_estimates, _exact_only_if_true, _gaps_say_why):
             yield from (f"{estimator}: {each}" for each in check(case, result, rows))
+    if case.number % CASES_PER_SURVEY == 0:
+        yield from _influence_adds_up(case, result)
+
+
+def _influence_adds_up(case: GeneratedCase, result: mixest.Estimation) -> Iterator[str]:
+    """The units' shares make the whole variance, and the largest can be made to stand alone."""
+    table = result.influence("direct")
+    shares, survey = table["variance_share"], case.survey
+    if shares.isna().any() or not (shares > 0).any():
+        return
+    if not (survey.blanks or case.replication or np.isclose(shares.sum(), 100)):
+        yield f"the units' shares of the variance add up to {shares.sum()}"
+    unit = table.dropna(subset="y").index[0]
+    try:
+        treated = case.estimate(self_representing=unit, estimators="direct")
+    except mixest.MixestError as refusal:
+        if "only for itself" not in str(refusal):
+            yield f"a self-representing unit is refused for another cause: {refusal}"
+        return
+    before, after = table["design_weight"], treated.influence()
+    if after["design_weight"][unit] != 1 or abs(after["conditional_bias"][unit]) > 1e-9:
+        yield f"a self-representing unit still has influence: {after.loc[unit]}"
+    if not (survey.blanks or np.isclose(before.sum(), after["design_weight"].sum())):
+        yield "a self-representing unit changes the sum of the weights"
+    rows = keyed(treated.to_frame())
+    for check in (_totals_add_up, _weights_give_estimates, _gaps_say_why):
+        yield from (f"with a self-representing unit: {each}" for each in check(case, treated, rows))
 
 
 def _counted_in_full(rows: pd.DataFrame) -> bool:

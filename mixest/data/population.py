@@ -67,6 +67,8 @@ class Records:
     per: Floats | None = None
     # Whether the `success_label` is one of three or more, whose proportions must add up to 1.
     one_of_several: bool = False
+    # Whether y counts as a proportion only because its numbers are all 0 or 1.
+    could_be_amount: bool = False
 
     @property
     def y_name(self) -> str:
@@ -203,6 +205,7 @@ def build_population(
         notes=(*study.notes, *x.notes, *notes),
         per=study.per,
         one_of_several=study.one_of_several,
+        could_be_amount=study.could_be_amount,
         listed_sizes=sizes,
     )
 

@@ -24,6 +24,21 @@ class StudyVariable:
     notes: list[str]
     one_of_several: bool = False
     per: Floats | None = None
+    # Whether it counts as a proportion only because its numbers are all 0 or 1.
+    could_be_amount: bool = False
+
+    def in_sample(self, name: str, as_amount: bool) -> "StudyVariable":
+        """A sample of zeros cannot tell an amount from a yes/no answer, so the user has to."""
+        if as_amount and self.success_label is not None and not self.could_be_amount:
+            raise MixestError(f"{quoted(name)} has labels, and so is no amount. Leave that out.")
+        if as_amount:
+            return replace(self, success_label=None, could_be_amount=False)
+        note = (
+            f"Every {quoted(name)} in the sample is 0. It is read as yes or no, so its total is a "
+            "number of units. If it is an amount, say so (amounts=)."
+        )
+        zeros = self.could_be_amount and not np.nansum(self.values)
+        return replace(self, notes=[*self.notes, *[note] * zeros])
 
     def asked_for(self, data: pd.DataFrame, statistics: object, per: str | None) -> "StudyVariable":
         """With the denominator of any ratio, and notes on what cannot be given in full."""
@@ -99,4 +114,4 @@ def study_variable(data: pd.DataFrame, name: str, level: int | None = None) -> S
     notes = columns.codes_as_amounts(
         data, name, ", or name it as categorical"
     ) or columns.suspect_codes(name, values)
-    return StudyVariable(values, "1" if binary else None, notes)
+    return StudyVariable(values, "1" if binary else None, notes, could_be_amount=binary)

@@ -55,20 +55,20 @@ class Influence:
         return self.source.whole() if isinstance(self.source, Deferred) else self.source
 
     def variances(self, sample: Sample) -> Floats:
-        variances = np.hstack([*map(sample.variance.of_totals, self._parts(sample, slice(None)))])
+        variances = np.hstack([*map(sample.variance.of_totals, self.parts(sample, slice(None)))])
         if self.response_terms is not None:
             variances += np.einsum("bkn,bkn->bk", self.response_terms, self.response_terms)
         return self.inflation(variances) if self.inflation else variances
 
     def covariance(self, sample: Sample, positions: slice) -> Floats:
         """For a batch of one, among the estimates at some `positions`, before any inflation."""
-        parts = map(np.nan_to_num, self._parts(sample, positions))
+        parts = map(np.nan_to_num, self.parts(sample, positions))
         terms = np.vstack([sample.variance.terms(part)[0] for part in parts])
         if self.response_terms is not None:
             terms = np.hstack([terms, np.nan_to_num(self.response_terms[0, positions])])
         return terms @ terms.T
 
-    def _parts(self, sample: Sample, positions: slice) -> Iterable[Floats]:
+    def parts(self, sample: Sample, positions: slice) -> Iterable[Floats]:
         if isinstance(self.source, Deferred):
             return self.source.parts(sample.units.size, positions)
         return [self.source[:, positions]]

@@ -99,10 +99,11 @@ class DesignVariance:
         terms *= divide(1.0, terms.sum(axis=2, keepdims=True), fill=0.0)
         return divide(1.5, np.einsum("bkt,bkt->bk", terms, terms), fill=np.inf)
 
-    def perturbations(self, chosen: Flags) -> Floats:
+    def perturbations(self, chosen: Flags | Floats) -> Floats:
         """Changes (B, n) to the multipliers, along the `chosen` (B, `term_count`) terms of V.
 
         For a linear statistic, the squared effects of choosing each term in turn add up to V.
+        Given the `terms` themselves, it is half the gradient of V.
         """
         factors, count = self._factors, self._factors.shape[1]
         changes = self._roots * chosen[:, :count]
@@ -116,6 +117,16 @@ class DesignVariance:
             means = divide(self.clusters.totals(own), self.clusters.totals(self._within), fill=0.0)
             changes += own - self._within * means
         return changes
+
+    def centres(self, contributions: Floats) -> Floats:
+        """ū (B, K, n) of each unit's stratum. A cluster's units share it equally."""
+        sums, factors, _, centred, _ = self._primary_arrays(contributions)
+        totals, weights = map(self._by_stratum, (sums * factors[:, None], factors[:, None]))
+        means = self._to_primaries(divide(totals, weights, fill=0.0)) * centred[:, None]
+        if self.clusters is None:
+            return means
+        sizes = self.clusters.sums(np.ones(self.draws.units.shape))
+        return self.clusters.spread(divide(means, sizes[:, None], fill=0.0))
 
     def draw_counts(self, codes: Integers, count: int) -> Integers:
         """The random draws (B, G, strata) that reach each of G groups; a code of -1 is in none.

@@ -120,3 +120,24 @@ def test_a_ratio_and_a_y_with_several_labels():
     )
     app = opened("estimate", survey_form="health", survey_y="race", survey_labels="1")
     assert set(app.dataframe[-1].value["Level"]) == {"1", "2", "3", "4"}
+
+
+def test_a_dominant_unit_is_shown_and_stands_for_itself_only_when_asked():
+    table = sample("strat")[["cds", "api00", "pw", "stype"]].copy()
+    table.loc[7, "api00"] *= 100
+    app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["api00"])
+    before = words(app.subheader)
+    assert f"cds “{table['cds'][7]}”, whose answer" in words(app.warning)
+    chart = next(each for each in charts(app) if each["name"] == "Influential units")
+    promised = chart["figure"]["data"][1]["x"][0]
+    click(app, "Let it stand only for itself")
+    assert "As you chose" in words(app.warning) and "whose answer" not in words(app.warning)
+    assert f"{promised:.1f}" in words(app.subheader) and "self_representing" in shown_code(app)
+    assert words(click(app, "Undo the last").subheader) == before
+
+
+def test_zeros_can_be_stated_to_be_amounts():
+    table = sample("strat")[["api00", "pw"]].assign(wrong=0)
+    app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["wrong"])
+    assert "read as yes or no" in words(app.warning)
+    assert "Few units have an amount" in words(change(app, survey_amounts=["wrong"]).warning)

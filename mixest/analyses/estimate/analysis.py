@@ -9,19 +9,24 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.diagnostics.balance import diagnose_balance
+from mixest.analyses.estimate.diagnostics.calibration import negative_weights, vanishing_domains
+from mixest.analyses.estimate.diagnostics.dominant_units import (
+    Dominance,
+    diagnose_dominant_units,
+    dominant_units,
+)
 from mixest.analyses.estimate.diagnostics.extreme_units import diagnose_extreme_units
 from mixest.analyses.estimate.diagnostics.finding import Diagnostic
 from mixest.analyses.estimate.diagnostics.mixture import diagnose_fits
+from mixest.analyses.estimate.diagnostics.rare_amounts import diagnose_rare_amounts
 from mixest.analyses.estimate.diagnostics.response import diagnose_classes, diagnose_response
-from mixest.analyses.estimate.diagnostics.sample import (
-    diagnose_sample,
-    negative_weights,
-    rare_levels,
-)
+from mixest.analyses.estimate.diagnostics.sample import diagnose_sample, rare_levels
 from mixest.analyses.estimate.final_weights import weights_table
+from mixest.analyses.estimate.influence import influence_table, target_position
 from mixest.analyses.estimate.levels import adding_up
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED, estimates_table
 from mixest.arrays import Floats
+from mixest.checks import look_up
 from mixest.data.population import Population, Records
 from mixest.errors import MixestError
 from mixest.estimands.targets import reported, target_names
@@ -46,13 +51,17 @@ _ARTICLE_NOTE = wording.Routine(
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """`invited` is the whole sample, and `rows` the table with its id column alone or with none."""
+    """`invited` is the whole sample, and `rows` the table with its id column alone or with none.
+
+    `levels` has the whole sample for each label of the same study variable.
+    """
 
     invited: Batch
     evaluations: dict[str, Evaluation]
     table: pd.DataFrame
     rows: pd.DataFrame
     remarks: Sequence[str] = ()
+    levels: Sequence[Batch] = ()
 
     @property
     def batch(self) -> Batch:
@@ -122,6 +131,20 @@ class Analysis:
             )
         return self.weights[estimator].copy()
 
+    def influence(self, estimator: str | None, target: str, domain: object) -> pd.DataFrame:
+        usual = next(
+            name for name in (RECOMMENDED.name, *self.evaluations) if name in self.evaluations
+        )
+        evaluation = look_up(self.evaluations, estimator or usual, "estimator that was run")
+        position = target_position(self.invited.targets, target, domain)
+        return influence_table(self.invited, evaluation, position, self.rows)
+
+    @cached_property
+    def dominant(self) -> list[Dominance]:
+        """The units of a real sample that make most of some variance."""
+        real = bool(self.invited.survey.scheme.description)
+        return dominant_units(self.invited, self.evaluations) if real else []
+
     @cached_property
     def article_fit(self) -> MixtureFit:
         batch = self.batch.numeric
@@ -137,11 +160,13 @@ class Analysis:
         fits: dict[str, MixtureFit] = {"EM assisted": self.assisted_fit} if self.has_mixture else {}
         if self._has_article:
             fits["the article's estimators"] = self.article_fit
-        found: list[Diagnostic] = []
+        found = [*diagnose_dominant_units(self.invited, self.dominant, self.rows)]
         if self.models_response:
             found += diagnose_response(self.invited)
             found += diagnose_classes(self.invited, self.evaluations)
         scheme = self.invited.survey.scheme
+        if scheme.description:
+            found += diagnose_rare_amounts(self.batch)
         if scheme.description and self.has_frame and not scheme.replicates:
             found += diagnose_balance(self.invited)
         if RECOMMENDED.name in self.evaluations:
@@ -150,6 +175,7 @@ class Analysis:
         found += rare_levels(self.batch.sample)
         batch = self.batch.numeric if self.has_frame else self.batch
         found += [*diagnose_fits(batch, fits), *diagnose_sample(batch, ratio)]
+        found += vanishing_domains(self.batch, self.evaluations)
         return (*found, *negative_weights(self.evaluations))
 
     @cached_property
@@ -210,6 +236,7 @@ def analyse(
             estimates_table(batch, evaluations, resample),
             rows,
             remarks,
+            batches,
         )
         for batch, evaluations in zip(batches, scaled, strict=True)
     ]

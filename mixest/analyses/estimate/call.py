@@ -13,6 +13,7 @@ from mixest.analyses.estimate.intake.roles import Roles
 from mixest.analyses.estimate.intake.steps import real_batches
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.runnable import runnable
+from mixest.analyses.estimate.unit_names import named_rows, plain_values
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
@@ -32,6 +33,7 @@ from mixest.estimators.registry import (
 from mixest.options import Group, option, takes
 from mixest.sampling.response.model import Assumptions
 from mixest.sampling.stated_design import StatedDesign
+from mixest.wording import quoted_list
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,7 @@ def estimate(
     x: str | Sequence[str] | None = None,
     domain: str | Sequence[str] | None = None,
     categorical: str | Sequence[str] | None = None,
+    amounts: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
     statistics: str | Sequence[str] = (),
@@ -73,6 +76,7 @@ def estimate(
     totals: Mapping[Any, Any] | pd.DataFrame | None = None,
     sample: pd.DataFrame | None = None,
     id: str | None = None,
+    self_representing: str | int | Sequence[str | int] | None = None,
     sampled: str | None = None,
     followed: str | None = None,
     response_x: str | Sequence[str] | None = None,
@@ -106,6 +110,9 @@ def estimate(
     categorical
         The auxiliaries, or study variables, whose numbers are codes
         of categories, and not amounts.
+    amounts
+        The study variables that are amounts, although the sample has only 0, or only 0 and 1, in
+        them. Otherwise such a variable is read as yes or no.
     missing_x
         What to do with a blank auxiliary. If blanks are filled, a blank category becomes a level
         of its own, and a blank number gets the median and a flag. It is `"refuse"` or `"fill"`.
@@ -170,6 +177,9 @@ def estimate(
         The sample as a table of its own, with the id, y, the domain and the design's columns.
     id
         The column that names each unit, and joins a separate sample to the frame.
+    self_representing
+        The sampled units that are to stand only for themselves, with a design weight of 1. Give
+        their ids, or else their row labels. It suits an answer that is right, but unique.
     sampled
         The column with 1 or yes for every unit that was invited. Those without y are then
         nonrespondents, and the estimates adjust for them.
@@ -266,9 +276,13 @@ def estimate(
         id=id,
         sampled=sampled,
         followed=followed,
+        amounts=amounts,
+        self_representing=plain_values(self_representing),
     )
     if not as_list(y):
         raise MixestError("y names no column. Name at least one study variable.")
+    if stray := [name for name in all_named(amounts) if name not in as_list(y)]:
+        raise MixestError(f"amounts names {quoted_list(stray)}. Name only study variables there.")
     known = None if totals is None else checked_totals(totals)
     named = [*roles.of_the_sample, *roles.of_the_frame, id, *(known or ())]
     data = columns.respelled(data, named)
@@ -285,7 +299,7 @@ def estimate(
         if isinstance(name, UserFunction):
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
 
-    rows = data.iloc[:, :0] if id is None else columns.column(data, id).to_frame()
+    rows = named_rows(data, id)
     parts = {
         part.name: part
         for levels in batches

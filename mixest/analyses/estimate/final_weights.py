@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from mixest.analyses.estimate.unit_names import unit_labels
 from mixest.arrays import Floats
 from mixest.errors import MixestError
 from mixest.estimators.batch import Batch
@@ -27,8 +28,7 @@ def weights_table(
     for name, each in evaluations.items():
         if each.point.weights is not None:
             weights[name] = each.point.weights[0, order]
-    labels = pd.Index(rows.iloc[:, 0]) if len(rows.columns) else rows.index
-    return pd.DataFrame(weights, index=labels[units[order]])
+    return pd.DataFrame(weights, index=unit_labels(rows)[units[order]])
 
 
 def effective_size(weights: Floats) -> float:

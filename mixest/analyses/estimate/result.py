@@ -7,6 +7,7 @@ import pandas as pd
 
 from mixest import wording
 from mixest.analyses.estimate.analysis import Analysis
+from mixest.analyses.estimate.diagnostics.rare_amounts import upper_bound
 from mixest.analyses.estimate.diagnostics.response import response_measures
 from mixest.analyses.estimate.predictions import units_table
 from mixest.checks import look_up
@@ -65,6 +66,21 @@ class Estimation(Plotted):
                 f"Choose one first, as in result[{next(iter(self.details))!r}]."
             )
         return first
+
+    def influence(
+        self, estimator: str | None = None, *, target: str = "mean", domain: object = None
+    ) -> pd.DataFrame:
+        """Each respondent's `conditional_bias` on an estimate, and `variance_share` in per cent.
+
+        The most influential come first, by their id or else their row label. The `target` is
+        `"mean"`, `"total"`, `"ratio"` or `"share"`, of a `domain` or else of the population. The
+        estimator is by default `em_assisted`, or else the first that was run.
+        """
+        return self._only.influence(estimator, target, domain)
+
+    def stringer_bound(self) -> float:
+        """For an audit sample, drawn by size: the one-sided upper bound of the total of y."""
+        return upper_bound(self._only.batch)[0]
 
     def response(self) -> pd.Series:
         """Under nonresponse: the response rate, and Eideh's measures of ignorability."""

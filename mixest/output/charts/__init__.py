@@ -17,6 +17,7 @@ from mixest.output.charts.estimates import (
     panel_rows,
     value_title,
 )
+from mixest.output.charts.influence import influence_figure
 from mixest.output.charts.iterations import iterations_figure
 from mixest.output.charts.membership import membership_figure
 from mixest.output.charts.mixture import components_figure, mixture_figure

@@ -38,6 +38,9 @@ HEADINGS = {
     "second_phase": "Second phase, n",
     "k": "k",
     "percent": "Per cent of the total",
+    "y": "Answer",
+    "variance_share": "Share of the variance (%)",
+    "if_self_representing": "Estimate if it stood only for itself",
     "truth": "True value",
     "efficiency": "Efficiency (%)",
     "bias_ratio": "Bias ratio (%)",
@@ -52,7 +55,7 @@ HEADINGS = {
     "redrawn": "Drawn again",
     "unconverged": "Not converged",
 }
-_PERCENTAGES = ("cv", "efficiency", "bias_ratio", "coverage", "interval_score")
+_PERCENTAGES = ("cv", "variance_share", "efficiency", "bias_ratio", "coverage", "interval_score")
 _MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "error")
 _LABELS: dict[str, Mapping[str, str]] = {
     "estimator": {name: estimator.label for name, estimator in ESTIMATORS.items()},

@@ -58,6 +58,7 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     own = first if files.sample is None else column_names(files.sample, files.titles)
     every, y = own | first, ask("y", own, [guess.y or next(iter(own))])
     stated: dict[str, Any] = {"y": y[0] if len(y) == 1 else y}
+    stated["amounts"] = _amounts(files.data if files.sample is None else files.sample, y) or None
     if files.kind == FRAME:
         stated["x"] = ask("x", first, filter(None, [guess.x]), max_selections=MOST_AUXILIARIES)
     else:
@@ -138,6 +139,18 @@ def statistics_arguments(files: Files, stated: dict[str, Any]) -> dict[str, Any]
     ):
         found["categorical"] = (*stated.get("categorical", ()), *codes)
     return found
+
+
+def _amounts(table: pd.DataFrame, y: tuple[str, ...]) -> tuple[str, ...]:
+    """The question arises only for a variable that is 0 wherever it is known."""
+    numbers = table[list(y)].select_dtypes("number")
+    zeros = {
+        name: name
+        for name in y
+        if name in numbers and numbers[name].min() == numbers[name].max() == 0
+    }
+    explanation = "Every answer is 0. Choose those that are amounts, and not yes or no."
+    return ask("amounts", zeros, [], help=explanation) if zeros else ()
 
 
 def estimators_key(stated: dict[str, Any]) -> str:

@@ -54,8 +54,11 @@ def found_domains(population: Records) -> list[object]:
 
 def scaled(figure: Figure, along: str, kind: str, population: Records) -> Figure:
     """A proportion's means are shown as per cent, `along` the "x" or the "y" axes."""
-    proportion = kind == "domain_mean" and population.success_label is not None
-    return style.in_per_cent(figure, along) if proportion else figure
+    return style.in_per_cent(figure, along) if in_per_cent(kind, population) else figure
+
+
+def in_per_cent(kind: str, population: Records) -> bool:
+    return kind == "domain_mean" and population.success_label is not None
 
 
 def rows_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:

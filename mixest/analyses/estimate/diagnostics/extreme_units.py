@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.estimate.diagnostics.finding import Diagnostic
+from mixest.analyses.estimate.unit_names import unit_in_words
 from mixest.estimators.assisted.constants import EXTRAPOLATION
 from mixest.estimators.assisted.estimator import em_assisted, working_model
 from mixest.estimators.assisted.predictions import WorkingModel
 from mixest.estimators.batch import Batch
-from mixest.reading.source import name_rows
 from mixest.wording import counted, listed, number, quoted
 
 _MOST_NAMED = 5
@@ -63,7 +63,5 @@ def _described(model: WorkingModel, rows: pd.DataFrame, unit: int) -> str:
     limits, x = model.regression.range, model.frame.covariates.units.x[:, [unit]]
     distances = np.abs(limits.excess(x)[0, :, 0]) / (limits.high[0] - limits.low[0] + 1e-12)
     row = int(np.argmax(distances[: population.numeric_count]))
-    name = name_rows(rows, np.arange(len(rows)) == unit)
-    if len(rows.columns):
-        name = f"{rows.columns[0]} {quoted(rows.iloc[unit, 0])}"
+    name = unit_in_words(rows, unit)
     return f"{name} ({population.x_names[row]} = {number(population.x[row, unit])})"

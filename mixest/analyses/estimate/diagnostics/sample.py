@@ -1,6 +1,6 @@
 """What a sample looks like: its domains, weights and clusters."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from mixest.analyses.estimate.diagnostics.finding import Diagnostic
 from mixest.arrays import divide
 from mixest.data.population import Population
 from mixest.estimators.batch import Batch
-from mixest.inference.evaluation import Evaluation
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import CERTAIN
 from mixest.wording import counted, listed, number, quoted, quoted_list
@@ -128,13 +127,3 @@ def _weights(sample: Sample, size: float) -> Diagnostic:
         * bool(extreme),
         bool(extreme),
     )
-
-
-def negative_weights(evaluations: Mapping[str, Evaluation]) -> Iterator[Diagnostic]:
-    weights = evaluations["greg"].point.weights if "greg" in evaluations else None
-    if weights is not None and (count := int((weights < 0).sum())):
-        yield Diagnostic(
-            "Negative weights",
-            f"The regression estimator gives {counted(count, 'unit')} a negative weight. To "
-            "publish weights, use raking, or set bounds.",
-        )

@@ -46,6 +46,7 @@ class FrameFacts:
 def study_of(source: SurveyTables, roles: Roles, y: str, level: int | None) -> StudyVariable:
     """A study variable (M), or one `level` of it, with any denominator."""
     study, per = study_variable(source.table, y, level), roles.variables.per
+    study = study.in_sample(y, y in all_named(roles.amounts))
     wanted, values = (roles.variables.statistics, per), source.spread(study.values, np.nan)
     if per in source.frame and per not in source.table:
         return replace(study, values=values).asked_for(source.frame, *wanted)

@@ -60,6 +60,7 @@ class SampleColumns:
             notes=(*notes, *_overcorrection_notes(self.reconciled, blank)),
             per=study.per,
             one_of_several=study.one_of_several,
+            could_be_amount=study.could_be_amount,
         )
 
 

@@ -1,5 +1,6 @@
 """The parts that a real survey's columns play."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from mixest.checks import all_named
@@ -20,6 +21,8 @@ class Roles(Group):
     id: str | None = option(None, "Id")
     sampled: str | None = option(None, "Was sampled")
     followed: str | None = option(None, "Was followed up")
+    amounts: str | Sequence[str] | None = option(None, "Zeros that are amounts", several=True)
+    self_representing: object = option(None, "Stand only for themselves", several=True)
 
     @property
     def nonresponse(self) -> bool:

@@ -2,7 +2,7 @@
 
 1. Join the tables, and find out whether there is a frame.
 2. Collect all that is stated of the design: `Statements`.
-3. Reconcile those into one design, and build its `Scheme`.
+3. Reconcile those into one design, set apart any units that the user chose, and build its `Scheme`.
 4. Add the study variable. With a frame, the respondents then stand for the others.
 """
 
@@ -27,6 +27,7 @@ from mixest.analyses.estimate.intake.replicate_columns import ReplicateColumns, 
 from mixest.analyses.estimate.intake.roles import Roles
 from mixest.analyses.estimate.intake.sampling_units import sampling_units_of
 from mixest.analyses.estimate.intake.scheme import real_scheme
+from mixest.analyses.estimate.intake.self_representing import with_self_representing
 from mixest.analyses.estimate.intake.stated_weights import stated_weights
 from mixest.analyses.estimate.intake.statements import Statements
 from mixest.analyses.estimate.intake.tables import SurveyTables
@@ -123,8 +124,10 @@ class _Intake:
                 statements, self.roles, facts
             )
         reconciled, of_design = reconcile(statements)
-        scheme, order, of_scheme = real_scheme(reconciled.carried_by(used))
-        notes += of_design + of_scheme
+        answered = facts.response.has_y if facts else used
+        final, of_chosen = with_self_representing(reconciled.carried_by(used), self.roles, answered)
+        scheme, order, of_scheme = real_scheme(final)
+        notes += of_design + of_chosen + of_scheme
         if facts:
             notes += of_response + nonresponse.unrepresented_notes(reconciled, scheme, facts)
             notes += disagreement_notes(self.source, self.roles, y)
