@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 import mixest
-from benchmarks.misfits import MISFITS, TRAPS, misfit
+from benchmarks.misfits import HUMPS, MISFITS, TRAPS, misfit
 from mixest.data.examples import EXAMPLES
 from mixest.estimators.registry import GENERAL
 
@@ -84,7 +84,7 @@ def wrong_models() -> Iterator[Row]:
 
 
 def traps() -> Iterator[Row]:
-    for name in TRAPS:
+    for name in TRAPS | HUMPS:
         row, options = {"Population": name}, {"y": "y", "x": "x", "domain": "domain", "rng": 1}
         for size in (200, 3_000):
             table = _means(

@@ -56,8 +56,16 @@ def _donations(draw: Generator, size: int) -> dict[str, np.ndarray]:
     return {"x": x * np.where(np.arange(size) % 1_000, 1, 300), "y": y, "domain": domain}
 
 
+def _narrow_hump(draw: Generator, size: int) -> dict[str, np.ndarray]:
+    domain = draw.random(size) < 0.12
+    x = np.where(domain, 30, draw.choice([18, 31, 55], size, p=[0.2, 0.55, 0.25]))
+    x = x + draw.normal(0, 2, size)
+    return {"x": x, "y": 3 * x + draw.normal(0, 4, size), "domain": domain}
+
+
 # Where a line that looks useful in the sample does a domain harm in the frame.
 TRAPS = {"A narrow domain within a wide one": _narrow, "Giants that do not foretell y": _donations}
+HUMPS = {"A narrow domain on one of three humps": _narrow_hump}
 MISFITS: dict[str, Callable[[Generator, int], dict[str, np.ndarray]]] = {
     "Two humps": _humps,
     "Membership in waves": _waves,
@@ -68,4 +76,4 @@ MISFITS: dict[str, Callable[[Generator, int], dict[str, np.ndarray]]] = {
 
 
 def misfit(name: str, size: int = 30_000) -> pd.DataFrame:
-    return pd.DataFrame((MISFITS | TRAPS)[name](np.random.default_rng(1), size))
+    return pd.DataFrame((MISFITS | TRAPS | HUMPS)[name](np.random.default_rng(1), size))

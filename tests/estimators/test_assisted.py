@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import mixest
-from benchmarks.misfits import MISFITS, TRAPS, misfit
+from benchmarks.misfits import HUMPS, MISFITS, TRAPS, misfit
 from mixest.estimators.assisted.blocks import PredictionBlocks
 from mixest.estimators.assisted.estimator import em_assisted, working_model
 from mixest.estimators.assisted.frame import AssistedFrame
@@ -95,6 +95,13 @@ def test_the_lines_use_a_measure_of_size_that_is_no_auxiliary(election):
     table = mixest.compare(data, **ELECTION | {"x": "x"}, **options, estimators=names).to_frame()
     rival, own = (rows_of(table, name, "total")["rmse"].item() for name in names)
     assert own < 1.1 * rival
+
+
+@pytest.mark.slow
+def test_benchmarking_brings_back_no_correction_that_was_set_aside():
+    data = misfit(next(iter(HUMPS)))
+    table = mixest.compare(data, **COLUMNS, **ALONE, n=[200, 1_000], replications=1_000).to_frame()
+    assert (rows_of(table, "em_assisted", "domain_mean")["efficiency"] < 115).all()
 
 
 @pytest.mark.slow

@@ -10,6 +10,8 @@ from mixest.estimators.assisted.estimator import working_model
 from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.adjusted import observed_units
 
+_NEGLIGIBLE = 1e-100
+
 
 def units_table(analysis: Analysis) -> pd.DataFrame:
     frame, invited = analysis.population, analysis.invited.sample
@@ -40,6 +42,8 @@ def _predictions(batch: Batch) -> tuple[Floats, Integers, Floats]:
         sums = (own * lines)[asked].sum(axis=0)
         parts.append((own[:shown], own.argmax(axis=0), divide(sums, own[asked].sum(axis=0))))
     posterior, codes, predicted = map(np.hstack, zip(*parts, strict=True))
+    # A stratum rules a domain out by a vast divisor, which should read as 0.
+    posterior[posterior < _NEGLIGIBLE] = 0
     # A known domain that the sample missed has no line.
     predicted[sample.counts[0, codes] == 0] = np.nan
     return posterior, codes, predicted.clip(*_possible_range(batch))
