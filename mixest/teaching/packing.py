@@ -96,7 +96,7 @@ class DrawnUnits:
         ends = np.concatenate([(each.multipliers > 0).sum(axis=1) for each in samples]).cumsum()
         units, answered = (
             np.concatenate([getattr(each, name)[each.multipliers > 0] for each in samples])
-            for name in ("units", "known")
+            for name in ("units", "responded")
         )
         kept = slice(ends[count - 1])
         return cls(units[kept], ends[:count], None if answered.all() else answered[kept])

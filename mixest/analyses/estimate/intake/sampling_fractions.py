@@ -125,7 +125,9 @@ def _fractions_of_short_strata(
     usual = np.isclose(weights, layout.of_own_stratum(divide(sums, taken)), 1e-6)
     equal = (layout.stratum_sums(units, usual) == taken) & (taken > 0)
     ones = equal & (sums == taken) & (taken < sizes.strata)
-    short = equal & (sums < (1 - MOST_ROUNDING) * sizes.strata) & (not layout.clustered)
+    # The weights of a Poisson sample fall short by chance, since its size is random.
+    fixed = not (layout.clustered or statements.design.poisson)
+    short = equal & (sums < (1 - MOST_ROUNDING) * sizes.strata) & fixed
     notes = [
         f"Every weight{layout.place(stratum)} is 1, but the sample has only {taken[stratum]:,.0f} "
         f"of the {sizes.strata[stratum]:,.0f} units there. So those do not count as certain."
