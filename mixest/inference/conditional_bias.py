@@ -74,7 +74,7 @@ def _half_gradient(sample: Sample, values: Floats) -> Floats:
     """Qu (K, n), by the design or by its replicates."""
     if (replicates := sample.scheme.replicates) is None:
         variance = sample.variance
-        return variance.perturbations(variance.terms(values[None])[0])
+        return variance.half_gradients(variance.terms(values[None]))[0]
     found, step = np.zeros(values.shape), max(10 * _CHUNK_VALUES // values.shape[1], 1)
     for start in range(0, len(replicates.scales), step):
         changes = replicates.factors(rows := slice(start, start + step)) - 1

@@ -103,19 +103,23 @@ class DesignVariance:
         """Changes (B, n) to the multipliers, along the `chosen` (B, `term_count`) terms of V.
 
         For a linear statistic, the squared effects of choosing each term in turn add up to V.
-        Given the `terms` themselves, it is half the gradient of V.
         """
-        factors, count = self._factors, self._factors.shape[1]
-        changes = self._roots * chosen[:, :count]
+        return self.half_gradients(chosen[:, None])[:, 0]
+
+    def half_gradients(self, terms: Flags | Floats) -> Floats:
+        """Half the gradient (B, K, n) of V by the contributions, from their `terms`."""
+        factors, count = self._factors[:, None], self._factors.shape[1]
+        changes = self._roots[:, None] * terms[..., :count]
         means = divide(self._by_stratum(changes), self._by_stratum(factors), fill=0.0)
-        changes -= factors * self._to_primaries(means) * self._centred
+        changes -= factors * self._to_primaries(means) * self._centred[:, None]
         if self.clusters is None:
             return changes
         changes = self.clusters.spread(changes)
         if self._within is not None:
-            own = np.sqrt(self._within) * chosen[:, count:]
-            means = divide(self.clusters.totals(own), self.clusters.totals(self._within), fill=0.0)
-            changes += own - self._within * means
+            within = self._within[:, None]
+            own = np.sqrt(within) * terms[..., count:]
+            means = divide(self.clusters.totals(own), self.clusters.totals(within), fill=0.0)
+            changes += own - within * means
         return changes
 
     def centres(self, contributions: Floats) -> Floats:

@@ -89,9 +89,10 @@ def membership(x, u, pi, sample, z):
 def lines(x, y, z, v, weak):
     """The intercepts (H) and slopes (H, q) for the weights v, and the left-out residuals.
 
-    `weak` (q, q) is the penalty on the slope of π.
+    `weak` (q, q) is the penalty on the slope of π, in units of π's weighted variance.
     """
     v, domains = v / v.mean(), range(z.shape[1])
+    weak = weak * moments(x, v)[1]
     centres = (z.T * v) @ np.column_stack([x, y]) / (v @ z)[:, None]
     x, y = x - z @ centres[:, :-1], y - z @ centres[:, -1]
     squares = np.array([x.T * (v * z[:, h]) @ x for h in domains])

@@ -107,10 +107,7 @@ def test_benchmarking_brings_back_no_correction_that_was_set_aside():
 @pytest.mark.slow
 @pytest.mark.parametrize("name", TRAPS)
 @pytest.mark.parametrize(("n", "most"), [(200, 125), (3_000, 105)])
-def test_no_domain_is_much_worse_than_direct(name, n, most, request):
-    if name.startswith("Giants") and n == 3_000:
-        reason = "One domain has 109: a known shortfall, which docs/accuracy.md reports."
-        request.applymarker(pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True))
+def test_no_domain_is_much_worse_than_direct(name, n, most):
     table = mixest.compare(misfit(name), **COLUMNS, **ALONE, n=n, replications=1_000).to_frame()
     assert (rows_of(table, "em_assisted", "domain_mean")["efficiency"] < most).all()
 

@@ -99,7 +99,10 @@ def averaged_lines(
     rows = np.arange(pooled.shape[-1])
     indicators = np.diag((rows >= records.numeric_count) & (rows < len(records.x)))
     # A domain may show nothing of π but what x shows too, and must then give it no slope.
-    of_design = WEAK_PENALTY * np.diag(rows >= len(records.x))
+    of_design = np.diag(rows >= len(records.x)) * WEAK_PENALTY
+    if of_design.any():
+        whole = domain_moments(covariates, np.zeros_like(sample.codes), weights, 1)
+        of_design = of_design * whole.covariance
     prior = PRIOR_UNITS * np.where(indicators, INDICATOR_SPREAD**2, pooled / degrees) + of_design
     own = inverse_covariance(squares + prior)
     common = own @ prior @ inverse_covariance(pooled + indicators + of_design)
