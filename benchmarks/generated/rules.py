@@ -27,7 +27,8 @@ def _influence_adds_up(case: GeneratedCase, result: mixest.Estimation) -> Iterat
     shares, survey = table["variance_share"], case.survey
     if shares.isna().any() or not (shares > 0).any():
         return
-    if not (survey.blanks or case.replication or np.isclose(shares.sum(), 100)):
+    # Rows without an answer or a weight are part of the variance, but are not listed.
+    if not (survey.blanks or case.zeros or case.replication or np.isclose(shares.sum(), 100)):
         yield f"the units' shares of the variance add up to {shares.sum()}"
     unit = table.dropna(subset="y").index[0]
     try:

@@ -67,7 +67,9 @@ def _pairs(
         return np.sqrt(np.where(variances > 1e-12 * independent, variances, independent))
 
     centres, spreads = _for_intervals(values, errors, ceilings, kish)
-    own, other, spread = spreads[first] ** 2, spreads[second] ** 2, of_differences(spreads)
+    own, other, error = spreads[first] ** 2, spreads[second] ** 2, of_differences(errors)
+    # Two errors that move together may cancel once they are widened, though they did not before.
+    spread = np.maximum(of_differences(spreads), error)
     # Welch's degrees of freedom; but domains that share their draws cannot add theirs up.
     welch = divide((own + other) ** 2, own**2 / degrees[first] + other**2 / degrees[second], 1.0)
     welch = welch.clip(max=most_degrees)
@@ -76,7 +78,7 @@ def _pairs(
     limits = np.nan_to_num(ceilings, nan=np.inf)
     return {
         "estimate": gap,
-        "se": of_differences(errors),
+        "se": error,
         "ci_low": np.minimum(centre - half_width, gap).clip(-limits[second], limits[first]),
         "ci_high": np.maximum(centre + half_width, gap).clip(-limits[second], limits[first]),
         "p_value": 2 * stdtr(welch, -divide(np.abs(centre), spread)),

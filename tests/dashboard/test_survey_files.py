@@ -123,7 +123,7 @@ def test_a_ratio_and_a_y_with_several_labels():
 
 
 def test_a_dominant_unit_is_shown_and_stands_for_itself_only_when_asked():
-    table = sample("strat")[["cds", "api00", "pw", "stype"]].copy()
+    table = sample("apistrat")[["cds", "api00", "pw", "stype"]].copy()
     table.loc[7, "api00"] *= 100
     app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["api00"])
     before = words(app.subheader)
@@ -137,7 +137,7 @@ def test_a_dominant_unit_is_shown_and_stands_for_itself_only_when_asked():
 
 
 def test_zeros_can_be_stated_to_be_amounts():
-    table = sample("strat")[["api00", "pw"]].assign(wrong=0)
+    table = sample("apistrat")[["api00", "pw"]].assign(wrong=0)
     app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["wrong"])
     assert "read as yes or no" in words(app.warning)
     assert "Few units have an amount" in words(change(app, survey_amounts=["wrong"]).warning)
