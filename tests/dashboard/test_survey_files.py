@@ -123,7 +123,7 @@ def test_a_ratio_and_a_y_with_several_labels():
 
 
 def test_a_dominant_unit_is_shown_and_stands_for_itself_only_when_asked():
-    table = sample("apistrat")[["cds", "api00", "pw", "stype"]].copy()
+    table = sample("apistrat")[["api00", "pw", "stype"]].assign(cds=range(1_001, 1_201))
     table.loc[7, "api00"] *= 100
     app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["api00"])
     before = words(app.subheader)
