@@ -30,7 +30,10 @@ def _influence_adds_up(case: GeneratedCase, result: mixest.Estimation) -> Iterat
     # Rows without an answer or a weight are part of the variance, but are not listed.
     if not (survey.blanks or case.zeros or case.replication or np.isclose(shares.sum(), 100)):
         yield f"the units' shares of the variance add up to {shares.sum()}"
-    unit = table.dropna(subset="y").index[0]
+    # A certainty unit has influence where it stands for others that left a blank.
+    unit = next(iter(table.dropna(subset="y").query("design_weight != 1").index), None)
+    if unit is None:
+        return
     try:
         treated = case.estimate(self_representing=unit, estimators="direct")
     except mixest.MixestError as refusal:
