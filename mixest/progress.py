@@ -1,8 +1,10 @@
 """How a long run reports its progress."""
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from tqdm import tqdm
 
@@ -10,6 +12,18 @@ from tqdm import tqdm
 Progress = Callable[[int, int], object]
 
 _LISTENER: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
+_REPORT_SECONDS = 0.3
+
+
+@dataclass
+class _Steps:
+    progress: Progress
+    reported: float
+    done: int = 0
+    total: int = 1
+
+
+_STEPS: ContextVar[_Steps | None] = ContextVar("steps", default=None)
 
 
 def stage(progress: Progress | None, position: int, count: int) -> Progress | None:
@@ -48,3 +62,27 @@ def listening(listener: Callable[[], None]) -> Iterator[None]:
         yield
     finally:
         _LISTENER.reset(token)
+
+
+@contextmanager
+def following_steps(progress: Progress) -> Iterator[None]:
+    """For work on one sample, which has no batches to count. A quick one reports nothing."""
+    token = _STEPS.set(_Steps(progress, time.monotonic()))
+    try:
+        yield
+    finally:
+        _STEPS.reset(token)
+
+
+def expect_steps(count: int) -> None:
+    if steps := _STEPS.get():
+        steps.total += count
+
+
+def checkpoint(finished: int = 0) -> None:
+    """A place where such work can be given up, with the steps `finished` since the last."""
+    if steps := _STEPS.get():
+        steps.done += finished
+        if time.monotonic() > steps.reported + _REPORT_SECONDS:
+            steps.progress(min(steps.done, steps.total), steps.total)
+            steps.reported = time.monotonic()

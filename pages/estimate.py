@@ -1,28 +1,29 @@
 """What are the estimates for my real survey?"""
 
 from dataclasses import replace
-from typing import Any
+from functools import partial
 
 import streamlit as st
 
 import mixest
-from mixest.errors import OpenQuestion
+from mixest.errors import MixestError, OpenQuestion
 from mixest.estimands import estimand_of
 from mixest.output.charts import Scene, components_figure, value_title, y_title
 from mixest.output.export import (
     WRITERS,
     Code,
-    estimation_document,
-    headline,
     own_work,
     result_line,
     snippet,
 )
-from pages.parts.choosing import survey
+from mixest.output.views import EstimationView
+from pages.parts.choosing import guesses, survey
+from pages.parts.choosing.joining import matched_sample
 from pages.parts.choosing.population import recipe
 from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
-from pages.parts.shell import budget, long_runs
+from pages.parts.shell import long_runs, state
+from pages.parts.shell.estimating import bounded_estimate
 from pages.parts.views.estimates import distributions_chart, estimates_chart, show_difference
 from pages.parts.views.influence import self_representing_control, show_influence
 from pages.parts.views.weights import show_weights
@@ -30,38 +31,29 @@ from pages.parts.widgets import display, settings, targets
 
 
 def show(files: Files) -> None:
-    def words(text: str) -> str:
-        return display.literal(display.titled(text, files.titles))
-
     with st.sidebar:
         roles = survey.survey_arguments(files) | self_representing_control()
         with st.expander("More options"):
             method, estimators = survey.method_arguments(files, roles)
             roles |= survey.statistics_arguments(files, roles)
-    guessed, slot = survey.guesses_note(files, roles), st.empty()
-    # Until there is a result to stand beside, a wrong guess may be what explains a refusal.
-    with slot:
-        display.notes(guessed)
-    sample, dropping = survey.matched_sample(files, roles.get("id"))
-    budget.require_affordable_estimate(len(files.data), len(roles.get("x", ())))
+    guessed, slot = guesses.variables_note(files, roles), st.empty()
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
-
-    def estimate(**changes: Any) -> mixest.Estimation:
-        return mixest.estimate(files.data, sample=sample, **options | changes)
-
-    whole = long_runs.computed(
-        "estimation",
-        (files.key, repr(roles), method, estimators, bool(dropping)),
-        "Estimating",
-        lambda _: estimate(),
-    )
-    slot.empty()
-    record = {"data": recipe([*files.code, *dropping]), **whole.settings}
-    document = replace(estimation_document(whole, files.titles), settings=record)
+    try:
+        sample, preparing = matched_sample(files, roles.get("id"))
+        estimate = partial(bounded_estimate, files.data, sample, options)
+        key = (files.key, repr(roles), method, estimators, tuple(preparing))
+        whole = long_runs.computed("estimation", key, "Estimating", estimate)
+    except MixestError:
+        # A wrong guess may be what explains the refusal.
+        with slot.container():
+            guesses.confirm_design(files, roles)
+            display.notes(guessed)
+        raise
+    record = {"data": recipe([*files.code, *preparing]), **whole.settings}
     answer, notices = st.empty(), st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         shown = next(iter(whole.details))
-        if several := len(whole.details) > 1:
+        if len(whole.details) > 1:
             names = {
                 name: name.replace(y := part.records.y_name, files.titles.get(y, y), 1)
                 for name, part in whole.details.items()
@@ -74,10 +66,15 @@ def show(files: Files) -> None:
         by = f"Domains: {files.titles.get(population.domain_name, population.domain_name)}. "
         extent = result.extent.replace(" of ", " sampled of ")
         display.notes([f"{by * population.divided}{extent}. {''.join(guessed)}"])
+    view = EstimationView(whole, shown, kind)
+    document = state.remember("survey_document", view, lambda: view.document(files.titles))
+    document = replace(document, settings=record)
     with answer:
-        display.answer(display.titled(headline(result, several, kind), files.titles))
+        display.answer(display.titled(view.sentence, files.titles))
+    with notices:
+        guesses.confirm_design(files, roles)
     if urgent := [*population.notes, *(each.finding for each in result.diagnostics if each.urgent)]:
-        notices.warning("  \n".join(map(words, urgent)))
+        notices.warning("  \n".join(display.message(each, files.titles) for each in urgent))
     title = value_title(kind, y_title(population, files.titles, 30))
     caption = f"Estimates with {method.confidence:.0%} intervals. "
     caption += display.titled(result.batch.survey.scheme.description, files.titles)
@@ -91,7 +88,8 @@ def show(files: Files) -> None:
         st.markdown("**Diagnostics**")
         for found in (each for each in result.diagnostics if not each.urgent):
             icon = ":orange[:material/warning:]" if found.warning else ":gray[:material/info:]"
-            st.markdown(f"{icon} **{found.topic}.** {words(found.finding)}")
+            finding = display.message(found.finding, files.titles)
+            st.markdown(f"{icon} **{found.topic}.** {finding}")
     if result.has_mixture and not targets.has_many(population):
         scene = Scene(result.batch.numeric, result.assisted_fit, files.titles)
         caption = "The first auxiliary in the frame, with the components that EM assisted fitted."
@@ -105,13 +103,7 @@ def show(files: Files) -> None:
     display.notes(
         (note for note in (*result.notes, *own_work(table)) if note not in said), files.titles
     )
-    every_level = whole[population.y_name].to_frame()
-    display.table(
-        targets.rows_of(every_level, kind),
-        "Estimates",
-        record,
-        population.success_label is not None,
-    )
+    display.table(view.rows, "Estimates", record, view.per_cent)
     if result.has_frame:
         st.download_button(
             "Each unit's membership and predicted y",
@@ -121,7 +113,7 @@ def show(files: Files) -> None:
             icon=":material/download:",
         )
     arguments = {"sample": None if sample is None else Code("sample"), **whole.settings}
-    lines = [*files.code, *dropping, result_line(mixest.estimate, arguments)]
+    lines = [*files.code, *preparing, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
 
 

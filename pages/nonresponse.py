@@ -12,13 +12,14 @@ from mixest.analyses.compare import (
     robustness_sentence,
     sweep_scores,
 )
+from mixest.estimands import is_proportion
 from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
-from mixest.output.export import Document, own_work
+from mixest.output.export import Document, own_work, proportion_rows
 from mixest.studies import STUDIES
 from mixest.wording import Routine
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
-from pages.parts.shell import state
+from pages.parts.shell import refining, state
 from pages.parts.views import sweeps
 from pages.parts.views.studies import show_study
 from pages.parts.widgets import display, settings, targets
@@ -61,6 +62,7 @@ results = refined.result
 table = sweeps.sweep_table(results, sweep)
 rows = results[0].details.rows_of(target, table)
 record = chosen.settings(results[0].settings | {sweep.argument: list(sweep.values)})
+record |= refining.provisional()
 scores = sweep_scores(results, target)
 summary = robustness_sentence(rows, request.method.confidence, scores)
 with headline:
@@ -75,6 +77,9 @@ figures[MEASURES] = measure_figure(
     request.method.confidence,
     height=380,
 )
+if per_cent := is_proportion(kind, population):
+    for axis in ("yaxis", "yaxis2"):
+        figures[MEASURES]["layout"][axis]["tickformat"] = ".1~%"
 words = results[0].details.targets.words(target)
 with right:
     display.chart(
@@ -100,9 +105,20 @@ display.notes(
 )
 notes += results[-1].notes
 shown = [f"{name}{end}" for name in (*PANELS, "interval_score") for end in ("", "_mcse")]
-display.table(rows[[sweep.argument, "estimator", *shown, "usable"]], "Nonresponse", record)
+display.table(
+    rows[[sweep.argument, "estimator", *shown, "usable"]], "Nonresponse", record, per_cent
+)
 title = f"Nonresponse and the estimators of {population.y_name}"
-document = Document(title, summary, str, {"Results": table}, record, notes, lambda: figures)
+document = Document(
+    title,
+    summary,
+    str,
+    {"Results": table},
+    record,
+    notes,
+    lambda: figures,
+    {"Results": proportion_rows(table, population)},
+)
 display.takeaways(document, "nonresponse", sweeps.sweep_code(chosen, results, sweep))
 show_study(STUDIES["dihidar-2014"], "Why a plug-in variance is too large")
 show_study(STUDIES["gamrot-2009"], "Gamrot's tables, recomputed")

@@ -11,10 +11,12 @@ import mixest
 from mixest.companions.overlapping import (
     MOST_ATTRIBUTES,
     SpecialCase,
+    against_true_rmse,
     bootstrap_sentence,
     one_survey,
     simulate,
 )
+from mixest.data import identifiers
 from mixest.output.charts import errors_figure, roots_figure
 from mixest.output.export import result_line, snippet, table_document
 from mixest.results import TableResult
@@ -27,7 +29,6 @@ from pages.parts.views.studies import show_study
 from pages.parts.widgets import display, settings
 
 SOURCES = {"generated": "Generated", "file": "My file"}
-KEYS = [f"overlap_{name}" for name in ("y", "attributes", "x", "classes")]
 REPLICATIONS = 2_000
 TOTALS = (
     "The realised total is that of the units which have the attribute. The expected total weights "
@@ -58,7 +59,8 @@ def show_generated() -> None:
         "overlap", (scenario, seed), "Simulating", partial(simulate, scenario, REPLICATIONS, seed)
     )
     record = {**asdict(scenario), "replications": REPLICATIONS, "rng": seed}
-    display.answer(bootstrap_sentence(table))
+    rows = against_true_rmse(table)
+    display.answer(bootstrap_sentence(rows))
     st.caption(
         "A unit may have several attributes or none, and only a sample tells which. The EBLUP "
         "predicts the total of y for each attribute. How large is its error?"
@@ -67,7 +69,6 @@ def show_generated() -> None:
     figure = roots_figure(eblup, "RMSE, % of the total")
     caption = f"From {REPLICATIONS:,} populations and samples. {TOTALS}"
     display.chart(figure, "True and estimated errors", record, caption)
-    rows = table[~table["measure"].isin(["bias", "deviation"])]
     display.table(
         rows.rename(columns={"mcse": "percent_mcse"}), "True and estimated errors", record
     )
@@ -83,12 +84,16 @@ def show_generated() -> None:
 def show_file() -> None:
     state.keep_private()
     label = "A row for every unit, with y and the 0/1 attributes filled in for the sample"
-    if (upload := upload_panel("overlap", label, partial(state.forget, KEYS))) is None:
+    if (upload := upload_panel("overlap", label)) is None:
         return
     data, names = upload.table, display.column_names(upload.table, upload.findings.titles)
     levels = state.remember("overlap_levels", upload.key, data.nunique)
     binary = [name for name in names if levels[name] == 2]
-    usual = max(names, key=lambda name: (name not in binary, data[name].hasnans, levels[name]))
+    ids = state.remember("overlap_ids", upload.key, lambda: identifiers(data))
+    usual = max(
+        names,
+        key=lambda name: (name not in ids, name not in binary, data[name].hasnans, levels[name]),
+    )
     with st.sidebar:
         y = settings.select("Study variable", "overlap_y", names, usual)
         attributes = settings.select_some(

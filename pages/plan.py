@@ -98,7 +98,7 @@ def show_sizes() -> None:
     result = refined.result
     for sentence in result.details.sentences:
         display.answer(sentence)
-    record, table = chosen.settings(result.settings), result.to_frame()
+    record, table = chosen.settings(result.settings) | refining.provisional(), result.to_frame()
     caption = (
         f"Found from {result.settings['replications']:,} samples of each size. Whiskers show the "
         "Monte Carlo uncertainty; the upper end is the safe choice."

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import mixest
-from mixest.output import domain_summary
+from mixest.output import summary_with_population
 from mixest.output.charts import population_figure, thinning_note
 from mixest.wording import counted
 from pages.parts.choosing import sources
@@ -26,9 +26,9 @@ headline = st.empty()
 left, right = st.columns([5, 11] if sources.source_name() == sources.GENERATED else [1, 1])
 with right:
     if sources.source_name() == sources.SYNTHETIC:
-        pilot_controls(lambda: sources.use_new(sources.SYNTHETIC))
+        pilot_controls()
     else:
-        upload_panel("population", "Use your own file", lambda: sources.use_new(sources.UPLOAD))
+        upload_panel("population", "Use your own file", lambda: sources.use(sources.UPLOAD))
     if sources.source_name() == sources.GENERATED:
         generator_editor()
     elif sources.source_name() != sources.SYNTHETIC:
@@ -61,7 +61,7 @@ with left, display.refusals():
         guessed = [f"{note} Check them in the sidebar." for note in [guesses_note(source)] if note]
         for note in (*guessed, *chosen.notes, *population.notes):
             st.info(display.literal(note))
-        display.table(domain_summary(population), "Domains", record)
+        display.table(summary_with_population(population), "Domains", record)
 
 if sources.source_name() == sources.SYNTHETIC:
     show_synthesis(source.table)

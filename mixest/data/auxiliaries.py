@@ -20,7 +20,7 @@ _BLANK = "(blank)"
 _REMEDY = "An auxiliary must be known for every unit: fill in or remove those rows."
 _REMEDY_WITH_FILL = (
     "An auxiliary must be known for every unit: fill in or remove those rows, or have blanks "
-    'filled (missing_x="fill", --missing-x fill, or “Blank auxiliaries” on a page).'
+    'filled (missing_x="fill", or --missing-x fill).'
 )
 
 

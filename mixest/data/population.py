@@ -236,7 +236,7 @@ def _domains(
             notes.append(
                 f"The frame has {quoted(name)} for every unit, but only the sample's is used. If "
                 "the register really knows it, say so for exact sizes and smaller errors "
-                "(domain_known=True, --domain-known, or “The frame knows the domain”)."
+                "(domain_known=True, or --domain-known)."
             )
         codes = np.where(sampled, codes, -1)
         if (count := len(labels)) > most:

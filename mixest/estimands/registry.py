@@ -22,3 +22,9 @@ def requested(records: Records) -> dict[str, Estimand]:
 def estimand_of(target: str) -> Estimand:
     name = target.removeprefix("domain_")
     return ESTIMANDS.get(name) or REQUESTED[name]
+
+
+def is_proportion(target: str, records: Records) -> bool:
+    """Whether a kind of target lies between 0 and 1. People read those as per cent."""
+    mean = target.removeprefix("domain_") == "mean"
+    return target == "domain_share" or (mean and records.success_label is not None)

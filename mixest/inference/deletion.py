@@ -13,6 +13,7 @@ from mixest.estimators.own.calling import Caller
 from mixest.estimators.own.declaring import called
 from mixest.inference.covariance import Covariance, Run
 from mixest.inference.jackknife import covariance_of
+from mixest.progress import checkpoint
 from mixest.sampling.variance import DesignVariance
 
 # Of more units or clusters, an evenly spaced choice is deleted.
@@ -47,6 +48,7 @@ def _changes(caller: Caller, row: int, centre: Floats) -> Floats:
     changes = [np.where(one.variance.lonely.any(), np.nan, 0 * centre)]
     step = max(_CHUNK_VALUES // one.weights.size, 1)
     for start in range(0, len(deleted), step):
+        checkpoint()
         chosen = deleted[start : start + step, None] == np.arange(one.variance.term_count)
         copies = one.draws.rows(np.zeros(len(chosen), dtype=int))
         moves = DesignVariance(one.scheme, copies).perturbations(chosen)

@@ -24,6 +24,7 @@ from mixest.inference.methods import VARIANCE_METHODS, variance_method
 from mixest.inference.proportions import effective_trials, most_trials, possible, smoothed
 from mixest.inference.support import Support, support_for
 from mixest.inference.woodruff import QuantileStatus, with_woodruff
+from mixest.progress import checkpoint
 
 # A standard error below this part of the spread of y is rounding error.
 ROUNDING = 1e-10
@@ -44,15 +45,17 @@ def evaluate(
     """Without `resample`, those that need the jackknife get no standard `errors`."""
     if batch.sample.units.size >= _MANY_UNITS:
         use_kernels()
-    runs = [
-        Run(each, point_estimates(each, batch), support_for(batch, each)) for each in estimators
-    ]
+    runs = []
+    for each in estimators:
+        runs.append(Run(each, point_estimates(each, batch), support_for(batch, each)))
+        checkpoint(finished=1)
     covariances: dict[Run, Covariance] = {}
     methods = {run: variance_method(run.estimator, batch.survey.scheme, resample) for run in runs}
     methods = methods if errors else dict.fromkeys(runs, "none")
     for name, method in VARIANCE_METHODS.items():
         if chosen := [run for run in runs if methods[run] == name]:
             covariances |= zip(chosen, method(batch, chosen), strict=True)
+            checkpoint(finished=len(chosen))
     return [_evaluation(batch, run, covariances[run]) for run in runs]
 
 

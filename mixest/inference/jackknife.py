@@ -14,6 +14,7 @@ from mixest.estimators.nonresponse.adjusted import adjustment
 from mixest.estimators.registry import point_estimates
 from mixest.inference.covariance import Covariance, Run
 from mixest.models.mixture.frame import exact_frame, thinned_frame
+from mixest.progress import checkpoint
 from mixest.sampling.scheme import Draws, Responses
 from mixest.sampling.variance import DesignVariance
 
@@ -77,6 +78,7 @@ def _changes(batch: Batch, estimators: Sequence[Estimator]) -> Iterator[tuple[In
         replicates = min(terms, MOST_REPLICATES if size <= _FRAME else MOST_REPLICATES // 5)
         groups = np.random.default_rng(0).permutation(terms) % replicates
         for start in range(0, count * replicates, step):
+            checkpoint()
             pairs = np.arange(start, min(start + step, count * replicates))
             rows, chosen = np.divmod(pairs, replicates)
             refit = Batch(batch.survey, perturb(batch, rows, groups == chosen[:, None]))

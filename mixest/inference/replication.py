@@ -19,6 +19,7 @@ from mixest.estimators.registry import point_estimates
 from mixest.inference.covariance import Covariance, Run
 from mixest.inference.jackknife import covariance_of, for_refitting
 from mixest.inference.woodruff import replicate_changes
+from mixest.progress import checkpoint
 from mixest.sampling.replicates import Replicates
 from mixest.wording import quoted_list
 
@@ -122,6 +123,7 @@ def _refitted(batch: Batch, runs: Sequence[Run], replicates: Replicates) -> Floa
     changes_of = [replicate_changes(batch, point_estimates(run.estimator, batch)) for run in runs]
     step = max(_CHUNK_VALUES // len(replicates.stated), 1)
     for start in range(0, count * bool(runs), step):
+        checkpoint()
         factors = replicates.factors(rows := slice(start, start + step))
         copies = batch.draws.rows(np.zeros(len(factors), dtype=int))
         refit = Batch(batch.survey, replace(copies, multipliers=factors))

@@ -14,6 +14,7 @@ from scipy.special import xlogy
 
 from mixest.arrays import Floats, Integers, weighted_sums
 from mixest.models.moments import inverse_covariance
+from mixest.progress import checkpoint
 
 UNBOUNDED = (-np.inf, np.inf)
 _MOST_STEPS, _MOST_HALVINGS = 100, 30
@@ -69,6 +70,7 @@ class Constraints:
         found = np.full(self.weights.shape, np.nan)
         state = self._state(np.zeros(self.totals.shape), rows, distance, bounds)
         for _ in range(_MOST_STEPS):
+            checkpoint()
             after = self._newton_step(state, rows, distance, bounds)
             stalled = (after.miss < _CLOSE_ENOUGH) & (after.miss > state.miss / 2)
             met = (after.miss < _TOLERANCE) | stalled

@@ -9,6 +9,7 @@ from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
 from mixest.models.mixture.kernels import PADDING, aligned, exponential
 from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
+from mixest.progress import checkpoint
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +45,7 @@ def fit_multinomial(
     runs = np.empty((len(base), 0), np.int32) if runs is None else runs
     features, base, weights = map(for_kernel, (features, base, weights))
     codes, runs = (for_kernel(each, np.int32) for each in (codes, runs))
+    checkpoint()
     found = _fit(features, base, weights, codes, runs, penalties, coefficients, leave_out)
     return Logit(coefficients, *found)
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
 from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
+from mixest.progress import checkpoint
 
 
 def probabilities(logs: Floats, least: float = np.exp(-200)) -> Floats:
@@ -36,6 +37,7 @@ def fit(
     converged, (logs, fitted, heights) = np.zeros(len(base), dtype=bool), evaluated()
     inverse = np.zeros((len(base), coefficients[0].size, coefficients[0].size))
     for _ in range(MOST_STEPS):
+        checkpoint()
         going = ~converged
         inverse[going] = _inverse(_information(features, weights, fitted, penalties)[going])
         gradient = ((members - fitted) * weights[:, None]) @ features.mT - penalties * coefficients

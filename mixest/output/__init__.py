@@ -1,3 +1,3 @@
 """Results as charts, documents and files."""
 
-from mixest.output.summary import domain_summary
+from mixest.output.summary import summary_with_population

@@ -27,7 +27,7 @@ def run_page(page: st.Page) -> None:
     st.html(_STYLES)
     hold_until_warm()
     start_sweeping()
-    state.begin_run()
+    state.begin_run(page.title)
     refining.begin_run()
     notices = st.empty()
     lost_upload_notice()
@@ -39,11 +39,11 @@ def run_page(page: st.Page) -> None:
         _NAVIGATED.reset(token)
     if state.is_private() or state.is_upload_lost() or page.title == "Population":
         settings_file_control()
+    said = state.notices()
     if damaged := state.finish_run(again=refining.is_unfinished()):
-        notices.warning(
-            f"Part of this link is damaged, so defaults are used for: {literal(damaged)}.",
-            icon=":material/link_off:",
-        )
+        said.append(f"Part of this link is damaged, so defaults are used for: {damaged}.")
+    if said:
+        notices.warning("  \n".join(map(literal, said)), icon=":material/warning:")
     start_warming()
     if refining.is_unfinished():
         with notices, refusals():

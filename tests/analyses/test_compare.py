@@ -126,25 +126,28 @@ def test_intervals_by_jackknife_are_opt_in():
 
 def test_verdicts():
     result = compare_example("three_normal", n=75, replications=1_000, design=["srs", "pps"])
-    assert "EM assisted is best" in verdict(result.details, "srs", 75, Target("domain_mean"))
-    assert "EM assisted under" in best_design(result.details, 75, Target("mean"))
+    assert (
+        "EM assisted is best" in verdict(result.details, "srs", 75, Target("domain_mean")).sentence
+    )
+    assert "EM assisted under" in best_design(result.details, 75, Target("mean")).sentence
     twins = compared(estimators=["direct", "ratio"])
-    assert "nothing beats the direct estimator" in verdict(
-        twins.details, "srs", 30, Target("domain_mean")
+    assert (
+        "nothing beats the direct estimator"
+        in verdict(twins.details, "srs", 30, Target("domain_mean")).sentence
     )
     census = compared(n=240, replications=2)
-    assert "has no error here" in verdict(census.details, "srs", 240, Target("mean"))
+    assert "has no error here" in verdict(census.details, "srs", 240, Target("mean")).sentence
 
 
 def test_many_redrawn_samples_make_the_verdict_conditional():
     data = population(600).assign(domain=np.arange(600) < 20)
     options = {"estimators": ["direct", "greg"], "replications": 300, "rng": 1}
     result = mixest.compare(data, **COLUMNS, n=[40, 400], **options)
-    for text in (verdict(result.details, "srs", 40, Target("mean")), result.notes[0]):
+    for text in (verdict(result.details, "srs", 40, Target("mean")).sentence, result.notes[0]):
         assert "bias and coverage are conditional" in text
         assert "redraw=False" in text
         assert "At n = 40, up to" in text
-    assert "conditional" not in verdict(result.details, "srs", 400, Target("mean"))
+    assert "conditional" not in verdict(result.details, "srs", 400, Target("mean")).sentence
 
 
 def test_the_rivals_run_only_when_named():

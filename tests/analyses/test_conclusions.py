@@ -37,7 +37,7 @@ def test_the_sentence_on_designs_follows_the_table(seed):
     pairs = zip(rows["estimator"], rows["design"], strict=True)
     names = [f"{ESTIMATORS[name].label} under “{DESIGNS[design].label}”" for name, design in pairs]
     squares = dict(zip(names, rows["rmse"] ** 2, strict=True))
-    sentence = conclusion(result, Target("mean"))
+    sentence = conclusion(result, Target("mean")).sentence
     assert sentence.startswith(f"For the population mean at n = 80, {names[0]}")
     if " is best" in sentence:
         assert f"of that of the next, {names[1]}." in sentence
@@ -55,7 +55,7 @@ def test_a_pin_is_set_against_each_design_by_name():
     pinned = ComparedCase(compare_example("schools", **options), "srs", 100, None)
     now = compare_example("schools", design=["srs", "cluster"], cluster="dnum", **options)
     before, after = rows_of(now.to_frame(), "direct", "mean")["rmse"]
-    assert conclusion(now, Target("mean"), pinned=pinned) == (
+    assert conclusion(now, Target("mean"), pinned=pinned).sentence == (
         "With the design “Whole clusters”, the RMSE of Direct for the population mean rises by "
         f"{100 * (after / before - 1):.0f}%."
     )
@@ -78,7 +78,7 @@ def test_an_average_over_domains_is_the_same_in_the_sentence_and_the_table(seed,
     assert table["matching_n"][table["rmse"].idxmin()] == 80
     for design in others:
         pinned = ComparedCase(result, first, 80, None)
-        sentence = conclusion(result, target, design=design, pinned=pinned)
+        sentence = conclusion(result, target, design=design, pinned=pinned).sentence
         change = 100 * (table["rmse"][design] / table["rmse"][first] - 1)
         if said := re.search(r"on average (rises|falls) by ([\d,.]+)%", sentence):
             assert (said[1] == "rises") == (change > 0)

@@ -126,8 +126,8 @@ def test_the_scale_of_y_does_not_matter(scale):
 def test_without_intervals_there_is_no_score():
     result = compared(estimators="em_ratio")
     assert result.to_frame()[SCORE].isna().all(axis=None)
-    assert "EM ratio is best" in verdict(result.details, "srs", 30, Target("mean"))
-    assert "intervals" not in verdict(result.details, "srs", 30, Target("mean"))
+    assert "EM ratio is best" in verdict(result.details, "srs", 30, Target("mean")).sentence
+    assert "intervals" not in verdict(result.details, "srs", 30, Target("mean")).sentence
     census = compared(n=240, replications=2).to_frame()
     assert rows_of(census, "greg", "mean", "domain_mean")[SCORE].isna().all(axis=None)
 
@@ -198,7 +198,7 @@ def test_many_domains_have_their_median():
 )
 def test_the_verdict_says_when_the_best_has_worse_intervals(estimators, ending):
     result = compared(estimators=estimators)
-    assert verdict(result.details, "srs", 30, Target("mean")).endswith(ending)
+    assert verdict(result.details, "srs", 30, Target("mean")).sentence.endswith(ending)
     assert comparison_document(result).summary.endswith(ending)
 
 
@@ -206,7 +206,7 @@ def test_so_does_the_choice_among_designs():
     good, bad = (
         best_design(
             compared(estimators=each, design=["srs", "poisson"]).details, 30, Target("mean")
-        )
+        ).sentence
         for each in (honest, timid)
     )
     assert "honest under" in good
@@ -223,7 +223,7 @@ def test_two_designs_that_tie_share_one_sentence():
 
     sentence = best_design(
         compared(design=["srs", "pps"], estimators=fixed).details, 30, Target("mean")
-    )
+    ).sentence
     assert "are best, within Monte Carlo error. But the intervals of both score worse" in sentence
 
 

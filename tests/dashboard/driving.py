@@ -2,6 +2,7 @@
 
 import json
 
+from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
 from streamlit.testing.v1 import AppTest
 
 from mixest.locations import APP
@@ -49,7 +50,8 @@ def link_of(app):
 
 
 def upload(app, name, content, position=0):
-    return checked(app.file_uploader[position].set_value((name, content, "text/csv")).run())
+    uploaders = [each for each in app.file_uploader if each.label != "Load settings"]
+    return checked(uploaders[position].set_value((name, content, "text/csv")).run())
 
 
 def shown_code(app, position=0):
@@ -58,6 +60,30 @@ def shown_code(app, position=0):
         if panel.label == "Show the code":
             app.session_state[panel.proto.id.split("-", 2)[2]] = True
     return checked(app.run()).code[position].value
+
+
+def tables(app):
+    """Each table by its name, as the texts that its cells show."""
+    found = {}
+    for element in app.dataframe:
+        styler, table = element.proto.arrow_data.styler, element.value
+        if styler.display_values:
+            table = convert_arrow_bytes_to_pandas_df(styler.display_values).set_axis(
+                table.columns, axis=1
+            )
+        found[element.proto.alt] = table
+    return found
+
+
+def load(app, content):
+    checked(app.toggle(key="settings_file").set_value(True).run())
+    uploader = next(each for each in app.file_uploader if each.label == "Load settings")
+    return checked(uploader.set_value(("saved.json", content, "application/json")).run())
+
+
+def go(app, page):
+    app.query_params = {}
+    return checked(app.switch_page(f"pages/{page}.py").run())
 
 
 def charts(app):

@@ -12,22 +12,18 @@ from tests.dashboard.driving import (
     PAGES,
     change,
     charts,
-    checked,
     click,
     control,
+    go,
     link_of,
     opened,
     played,
     shown_code,
+    tables,
     upload,
     words,
 )
 from tests.support import FILES, awkward_population, observed, population, run_snippet, survey
-
-
-def go(app, page):
-    app.query_params = {}
-    return checked(app.switch_page(f"pages/{page}.py").run())
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -112,7 +108,7 @@ def test_the_code_gives_the_numbers_on_explore(design):
     }
     app = opened(**link)
     table = run_snippet(shown_code(app)).query("target in ('domain_mean', 'mean')")
-    shown = app.dataframe[0].value
+    shown = tables(app)["Estimates"]
     assert list(shown["Estimate"]) == list(map(wording.measured, table["estimate"], table["se"]))
     assert list(shown["Standard error"]) == list(map(wording.measured, table["se"], table["se"]))
 
@@ -133,8 +129,7 @@ def test_the_code_gives_the_numbers_on_explore(design):
 def test_the_code_gives_the_numbers(page, link, heading, column):
     app = opened(page, **link)
     table = run_snippet(shown_code(app)).query("target in ('domain_mean', 'mean')")
-    shown = [float(text.split()[0].replace(",", "")) for text in app.dataframe[0].value[heading]]
-    assert shown == pytest.approx(list(table[column]), rel=6e-4)
+    assert list(app.dataframe[-1].value[heading]) == pytest.approx(list(table[column]))
 
 
 def test_the_code_reads_an_awkward_upload(tmp_path, monkeypatch):
@@ -282,10 +277,8 @@ def test_empty_choices_are_explained():
 )
 def test_the_code_gives_the_numbers_of_the_other_methods(page, link, position, heading, figures):
     app = opened(page, **link)
-    shown = [
-        float(text.split()[0].replace(",", "")) for text in app.dataframe[position].value[heading]
-    ]
-    assert shown == pytest.approx(list(figures(run_snippet(shown_code(app)))), rel=6e-4)
+    shown = list(app.dataframe[position].value[heading])
+    assert shown == pytest.approx(list(figures(run_snippet(shown_code(app)))))
 
 
 def test_only_the_estimators_that_apply_are_offered():
@@ -298,7 +291,7 @@ def test_only_the_estimators_that_apply_are_offered():
 def test_the_example_of_order_statistic_designs():
     app = click(opened("compare", replications="100"), "order-statistic designs")
     assert "Design's ratio" in set(app.dataframe[-1].value["Estimator"])
-    assert app.dataframe[0].value["Design"].nunique() == 6
+    assert tables(app)["Designs"]["Design"].nunique() == 6
 
 
 def test_a_survey_with_nonresponse():

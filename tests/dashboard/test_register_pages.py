@@ -59,7 +59,7 @@ def test_known_against_unknown_membership():
 def test_a_survey_of_several_variables_with_a_proportion():
     app = opened("estimate", survey_y="api00,awards", survey_domain="stype", survey_shown="awards")
     assert "the share of “Yes” in “Eligible for awards” at 6" in words(app.subheader)
-    assert "Yes. The proportion of “E” is 4" in words(app.markdown)
+    assert "Yes. The proportion of “Yes” is 4" in words(app.markdown)
     assert charts(app)[0]["figure"]["layout"]["xaxis"]["tickformat"].endswith("%")
     assert set(run_snippet(shown_code(app))["variable"]) == {"api00", "awards"}
 

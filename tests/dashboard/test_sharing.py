@@ -13,12 +13,14 @@ from pages.parts.views import saved_settings
 from tests.dashboard.driving import (
     change,
     charts,
-    checked,
     click,
     control,
+    go,
     link_of,
+    load,
     opened,
     shown_code,
+    tables,
     upload,
     words,
 )
@@ -26,10 +28,6 @@ from tests.support import ROOT, population, run_snippet
 
 SMALL = {"population": "employees", "sizes": "48", "estimators": "direct,greg", "of": "0"}
 OWN = population(900).assign(z=lambda rows: 1.5 ** rows["z"]).to_csv(index=False).encode()
-
-
-def go(app, page):
-    return checked(app.switch_page(f"pages/{page}.py").run())
 
 
 @pytest.fixture
@@ -108,7 +106,7 @@ def test_the_designs_have_a_row_each_also_one_that_cannot_be_drawn():
     link = {"population": "schools", "sizes": "8", "replications": "100", "of": "0"}
     app = click(opened("compare", **link, estimators="direct"), "Pin")
     change(app, designs=["srs", "cluster", "pps"])
-    table = app.dataframe[0].value.set_index("Design")
+    table = tables(app)["Designs"].set_index("Design")
     assert list(table.index) == [
         *("Pinned: Simple random", "Simple random", "Proportional to size", "Whole clusters")
     ]
@@ -130,12 +128,6 @@ def test_an_upload_says_what_was_guessed_and_starts_at_sizes_that_suit_it():
     assert "drawn again" not in words(app.subheader)
 
 
-def load(app, content):
-    checked(app.toggle(key="settings_file").set_value(True).run())
-    uploader = next(each for each in app.file_uploader if each.label == "Load settings")
-    return checked(uploader.set_value(("saved.json", content, "application/json")).run())
-
-
 @pytest.mark.parametrize("data_first", [False, True])
 def test_a_reload_says_that_the_upload_is_gone_and_saved_settings_load(data_first):
     saved = (ROOT / "tests" / "released" / "settings-1.json").read_bytes()
@@ -152,9 +144,9 @@ def test_a_reload_says_that_the_upload_is_gone_and_saved_settings_load(data_firs
 
 
 def test_saved_settings_come_back_as_they_were():
-    settings = {"x": ("a, b", "c"), "n": 40, "log_y": True, "population_decimal": ",", "pin": "x"}
-    found = saved_settings.from_file(saved_settings.as_file(settings).encode())
-    assert found == {"x": ["a, b", "c"], "n": 40, "log_y": True, "population_decimal": ","}
+    settings = {"x": ("a, b", "c"), "n": 40, "log_y": True, "population_decimal": ","}
+    found, guessed = saved_settings.from_file(saved_settings.as_file(settings, ["n"]).encode())
+    assert (found, guessed) == (settings | {"x": ["a, b", "c"]}, ["n"])
 
 
 @pytest.mark.parametrize(

@@ -68,11 +68,11 @@ def test_typed_totals_are_in_the_link_and_in_the_code():
 def test_guesses_are_said_and_choices_survive_a_new_file():
     data = sample("apistrat")
     app = send(opened("estimate", survey_form="sample"), data)
-    assert "the weights “pw”" in words(app.caption)
+    assert "the weights “pw”" in words(app.warning)
     change(app, survey_y=["api00"], survey_domain="awards", survey_strata="stype")
     assert "the study variable" not in words(app.caption)
     assert "3 strata of “stype”" in charts(send(app, data[1:]))[0]["caption"]
-    assert control(send(app, data.assign(more=1)), "survey_strata").value == ""
+    assert control(send(app, data.assign(more=1)), "survey_strata").value == "stype"
 
 
 def test_totals_from_a_file_and_the_same_sample():

@@ -11,6 +11,7 @@ from plotly.graph_objects import Figure
 
 import mixest
 from mixest.output.export import WRITERS, documents, write_atomically
+from mixest.output.export.document import Document
 from mixest.output.export.latex import latex_table
 from mixest.output.export.plain import csv_table
 from tests.support import AWKWARD, assert_allclose, awkward_population, observed
@@ -75,7 +76,7 @@ def test_workbook(document):
 
 def test_latex():
     table = pd.DataFrame({"domain": [*AWKWARD[:5], "[a]\\b\n\nc"], "estimate": 1234.5678})
-    lines = latex_table(table, "{}").splitlines()
+    lines = latex_table(Document("", "", str, {"": table}, {})).splitlines()
     assert [line.removesuffix(r" & 1,235 \\") for line in lines[6:12]] == [
         "=1+1",
         r"\textless{}b\textgreater{}x\textless{}/b\textgreater{}",

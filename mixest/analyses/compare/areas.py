@@ -4,14 +4,13 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Floats
-from mixest.wording import percent
 
 # Beyond this, domains are shown together and not one by one.
 MANY_DOMAINS = 11
 AVERAGES = (
-    "Domains are grouped by their expected sample size. Efficiency and interval score are their "
-    "medians; the rest are averages, bias without its sign, over the samples in which a domain had "
-    "an estimate."
+    "Domains are grouped by their expected sample size. Efficiency, CV and interval score are "
+    "their medians; the rest are averages, bias without its sign, over the samples in which a "
+    "domain had an estimate."
 )
 _BOUNDS = np.array([2, 5, 10, 30])
 _CLASSES = np.array(["under 2", "2 to 5", "5 to 10", "10 to 30", "30 or more"])
@@ -30,25 +29,13 @@ def by_sample_size(table: pd.DataFrame, expected: dict[tuple[str, int], Floats])
         estimated=100 * rows["usable"] / (rows["usable"] + rows["failed"]),
     ).sort_values("sampled", kind="stable")
     groups = rows.groupby(["design", "n", "sampled", "estimator"], sort=False)
-    measures = ["efficiency", "bias", "rmse", "coverage", "width", "interval_score"]
+    measures = ["efficiency", "bias", "rmse", "coverage", "width", "interval_score", "cv"]
     summary = groups[
         ["estimated", *(name + end for name in measures for end in ("", "_mcse"))]
     ].mean()
     # A ratio from the few samples that reach a tiny domain can be wild.
-    for ratio in ("efficiency", "interval_score"):
+    for ratio in ("efficiency", "interval_score", "cv"):
         summary[ratio] = groups[ratio].median()
     summary.insert(0, "domains", groups.size())
     summary = summary.reset_index()
     return summary.assign(sampled=_CLASSES[summary["sampled"]])
-
-
-def knowledge_sentence(known: pd.DataFrame, unknown: pd.DataFrame, name: str, label: str) -> str:
-    """The rows are those of one kind of target, design and sample size."""
-    with_it, without = (
-        percent(rows["efficiency"][rows["estimator"] == name].mean()) for rows in (known, unknown)
-    )
-    return (
-        f"On average over the domains, {label} has {with_it}% of the direct estimator's mean "
-        "squared "
-        f"error if the frame knows the domain, and {without}% if only the sample does."
-    )

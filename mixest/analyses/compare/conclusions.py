@@ -2,10 +2,16 @@
 
 from dataclasses import replace
 
+import pandas as pd
+
 from mixest.analyses.compare.change import ComparedCase, change_sentence
+from mixest.analyses.compare.designs import same_target
 from mixest.analyses.compare.result import Comparison
-from mixest.analyses.compare.verdicts import best_design, verdict
+from mixest.analyses.compare.statement import Conclusion, joined
+from mixest.analyses.compare.verdicts import best_design, efficiencies, verdict
 from mixest.estimands import Target
+from mixest.estimators.registry import declaration_of
+from mixest.wording import percent
 
 _PINNED = "This scenario is pinned. Change any setting to see the two together."
 
@@ -17,7 +23,7 @@ def conclusion(
     design: str | None = None,
     pinned: ComparedCase | None = None,
     data: object = None,
-) -> str:
+) -> Conclusion:
     """By default for the means at the largest size, and across all the result's designs.
 
     Beside a `pinned` case it says how each design differs from that. `data` then tells whether the
@@ -32,9 +38,32 @@ def conclusion(
         changes = [
             change_sentence(pinned, replace(now, design=each), target)
             for target in targets
-            for each in designs
+            # That the pinned case lacks a target is said once, and not for each design.
+            for each in designs[: None if same_target(target, simulation, pinned.case[0]) else 1]
         ]
-        return " ".join(filter(None, changes)) or _PINNED
+        return found if (found := joined(changes)).sentence else Conclusion(_PINNED)
     if len(designs) > 1:
         return best_design(simulation, size, *targets)
     return verdict(simulation, designs[0], size, *targets)
+
+
+def price_of_ignorance(
+    known: Comparison, unknown: Comparison, design: str, size: int, target: Target
+) -> Conclusion:
+    """For the same samples, with the domain known in the frame and without."""
+    with_it, without = (
+        efficiencies(each.details, design, size, target) for each in (known, unknown)
+    )
+    start = f"For {known.details.targets.words(target)} at n = {size:,},"
+    if not (names := [name for name in without if name in with_it]):
+        return Conclusion(f"{start} there is no error to compare if the frame knows the domain.")
+    name = names[-1]
+    shares = {"Known": with_it[name], "Unknown": without[name]}
+    rows = {"membership": shares.keys(), "estimator": name, "efficiency": shares.values()}
+    return Conclusion(
+        f"{start} {declaration_of(name).label} has {percent(with_it[name])}% of the direct "
+        "estimator's mean squared error if the frame knows the domain, and "
+        f"{percent(without[name])}% if only the sample does.",
+        pd.DataFrame(rows),
+        name,
+    )

@@ -59,14 +59,17 @@ def average_rmse(rmse: pd.Series, weights: Floats) -> float:
 def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> pd.DataFrame:
     """A row for each of the named `cases` in which the estimator gives the target.
 
+    The `target` is the last case's.
     Over several domains the figures are averages. The cases that estimate the same true values as
     the last one take its weights for the RMSE, and get a matching size. That takes the mean squared
     error as proportional to 1 / n − 1 / N.
     """
+    last_simulation = list(cases.values())[-1][0]
     found = [
         (name, size, simulation.population.size, own, references_of(simulation, size, own))
         for name, (simulation, design, size) in cases.items()
-        if (own := _rows(simulation, design, size, target, estimator))["rmse"].notna().any()
+        if (its := same_target(target, last_simulation, simulation))
+        and (own := case_rows((simulation, design, size), its, estimator))["rmse"].notna().any()
     ]
     rows = []
     for name, size, units, own, reference in found:
@@ -84,11 +87,19 @@ def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> 
     return table.assign(matching_n=np.ceil(matching.astype(float) - 1e-6).astype("Int64"))
 
 
-def _rows(
-    simulation: Simulation, design: str, size: int, target: Target, estimator: str
-) -> pd.DataFrame:
-    lacking = (target.domain or 0) >= simulation.population.domain_count
-    if lacking or target.name not in simulation.targets.estimands:
-        return simulation.table[:0]
+def same_target(target: Target, of: Simulation, other: Simulation) -> Target | None:
+    """A target `of` one simulation as the `other` has it. A domain is known by column and label."""
+    own, theirs = of.population, other.population
+    if target.name not in other.targets.estimands:
+        return None
+    if target.domain is None:
+        return target if theirs.divided or not target.name.startswith("domain") else None
+    label, labels = str(own.labels[target.domain]), [*map(str, theirs.labels)]
+    same = own.domain_name == theirs.domain_name and label in labels
+    return Target(target.name, labels.index(label)) if same else None
+
+
+def case_rows(case: Case, target: Target, estimator: str) -> pd.DataFrame:
+    simulation, design, size = case
     rows = simulation.rows_of(target)
     return rows[(rows["design"] == design) & (rows["n"] == size) & (rows["estimator"] == estimator)]

@@ -109,8 +109,7 @@ def _broken_assumption(settings: Mapping[str, Any], names: set[str]) -> Iterator
         )
 
 
-def conditional_remark(redrawn: int, kept: int, keep: str, size: int) -> str:
-    share = redrawn / (redrawn + kept)
+def conditional_remark(share: float, keep: str, size: int) -> str:
     if share <= MANY_REDRAWN:
         return ""
     return (

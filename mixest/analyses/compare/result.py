@@ -126,5 +126,5 @@ def notes_on(result: Comparison, rows: pd.DataFrame) -> tuple[str, ...]:
         *details.notes,
         *estimator_notes(details.request.estimators or (), population),
     )
-    conditional = filter(None, [details.conditional(details.outcomes)])
+    conditional = filter(None, [details.conditional(details.outcomes).sentence])
     return (*first, *conditional, *remarks(rows, result.settings), *details.troubles)

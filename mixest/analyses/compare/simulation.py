@@ -15,7 +15,8 @@ from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.remarks import conditional_remark, trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.scoring import Intervals
-from mixest.arrays import Floats
+from mixest.analyses.compare.statement import Conclusion
+from mixest.arrays import Floats, divide
 from mixest.data.population import Population
 from mixest.estimands import Target, Targets
 from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
@@ -108,12 +109,14 @@ class Simulation:
             name: own.scores[:, positions] for name, own in intervals.items() if len(own.scores)
         }
 
-    def conditional(self, scenarios: Iterable[tuple[str, int]]) -> str:
+    def conditional(self, scenarios: Iterable[tuple[str, int]]) -> Conclusion:
         """A warning if many samples were drawn again in any of these designs and sizes."""
         redrawn, size = max(
             (self.outcomes[key].events["redrawn", None], key[1]) for key in scenarios
         )
-        return conditional_remark(redrawn, int(self.request.replications), self.request.keep, size)
+        share = redrawn / (redrawn + int(self.request.replications))
+        sentence = conditional_remark(share, self.request.keep, size)
+        return Conclusion(sentence, pd.DataFrame({"redrawn_share": [100 * share] * bool(sentence)}))
 
     @cached_property
     def _intervals(self) -> dict[tuple[str, int], dict[str, Intervals]]:
@@ -171,16 +174,20 @@ class Simulation:
         errors, baseline = (
             self.errors(outcome.estimates[each].values) for each in (name, DIRECT.name)
         )
+        accuracy = summary.accuracy(errors, baseline, self.scales)
+        per_cent = divide(100.0, np.abs(self.targets.truth))
         return {
             "design": scenario[0],
             "n": scenario[1],
             "estimator": name,
             **self._target_columns,
             "truth": self.targets.truth,
-            **summary.accuracy(errors, baseline, self.scales),
+            **accuracy,
             **intervals[name].columns(intervals[DIRECT.name]),
             "unconverged": outcome.events["unconverged", name],
             "redrawn": outcome.events["redrawn", None],
+            "cv": per_cent * accuracy["rmse"],
+            "cv_mcse": per_cent * accuracy["rmse_mcse"],
         }
 
     @cached_property

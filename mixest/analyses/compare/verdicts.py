@@ -4,31 +4,49 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from mixest.analyses.compare.areas import MANY_DOMAINS
 from mixest.analyses.compare.designs import reference_errors
 from mixest.analyses.compare.scoring import interval_caveat
 from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.statement import Conclusion, joined
 from mixest.analyses.compare.summary import ERRORS, mean_with_error, mse_ratio
 from mixest.arrays import Floats, divide
 from mixest.estimands import Target
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
-from mixest.wording import listed, number, percent, quoted
+from mixest.wording import listed, percent, quoted
 
 
-def verdict(simulation: Simulation, design: str, size: int, *targets: Target) -> str:
+def verdict(simulation: Simulation, design: str, size: int, *targets: Target) -> Conclusion:
     """Which estimator is best at one design and sample size."""
-    sentences = []
+    parts = []
     for target in targets:
-        ranking, best = _ranking(_errors(simulation, design, size, target))
+        errors = _errors(simulation, design, size, target)
+        shares = _efficiencies(errors)
+        ranking, best = _ranking(errors, shares)
         under = f" under {quoted(DESIGNS[design].label)}" * (len(simulation.designs) > 1)
-        sentences.append(
-            f"For {simulation.targets.words(target)} at n = {size:,}{under}, {ranking}"
-        )
-        scores = simulation.scores(design, size, target)
-        sentences.append(interval_caveat(scores, best))
-    return " ".join(filter(None, [*sentences, simulation.conditional([(design, size)])]))
+        sentence = f"For {simulation.targets.words(target)} at n = {size:,}{under}, {ranking}"
+        caveat = interval_caveat(simulation.scores(design, size, target), best)
+        rows = pd.DataFrame({"estimator": shares.keys(), "efficiency": shares.values()})
+        rows = rows.dropna().sort_values("efficiency", kind="stable")
+        parts += [Conclusion(sentence, rows, next(iter(best), "")), Conclusion(caveat)]
+    return joined([*parts, simulation.conditional([(design, size)])])
+
+
+def efficiencies(
+    simulation: Simulation, design: str, size: int, target: Target
+) -> dict[str, float]:
+    """In per cent, of the chosen estimators that have one. Several domains are averaged."""
+    shares = _efficiencies(_errors(simulation, design, size, target))
+    chosen = simulation.chosen(simulation.outcomes[design, size])
+    return {name: shares[name] for name in chosen if not np.isnan(shares[name])}
+
+
+def _efficiencies(errors: dict[str, Floats]) -> dict[str, float]:
+    direct = errors[DIRECT.name]
+    return {name: 100 * float(mse_ratio(own, direct)[0][0]) for name, own in errors.items()}
 
 
 def _errors(
@@ -63,16 +81,15 @@ def _errors(
     }
 
 
-def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
+def _ranking(errors: dict[str, Floats], efficiency: dict[str, float]) -> tuple[str, list[str]]:
     """The end of a sentence, and the estimators that it calls best."""
-    efficiency = {name: mse_ratio(own, errors[DIRECT.name])[0][0] for name, own in errors.items()}
     # An estimator that fails often is judged on easier samples than the others, so it cannot win.
     most = max((~np.isnan(own)).sum() for own in errors.values())
     ranked = [name for name, own in errors.items() if (~np.isnan(own)).sum() >= 0.95 * most]
     if np.isnan(efficiency[DIRECT.name]):
         reason = "has no error here" if most else "gave no estimate here"
         return f"the direct estimator {reason}, so there is nothing to improve on.", []
-    ranked.sort(key=lambda name: (round(efficiency[name], 12), name != DIRECT.name))
+    ranked.sort(key=lambda name: (round(efficiency[name], 10), name != DIRECT.name))
     best, *others = ranked
 
     def tied(name: str) -> bool:
@@ -83,13 +100,13 @@ def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
         return declaration_of(name).label
 
     ties = [name for name in others if tied(name)]
-    share = f"{number(100 * efficiency[best], 3)}% of the direct estimator's"
+    share = f"{percent(efficiency[best])}% of the direct estimator's"
     if not others:
         return "only the direct estimator has results, so there is nothing to compare.", []
     if best == DIRECT.name and not ties:
         return (
             f"the direct estimator is best: the nearest, {label(others[0])}, has "
-            f"{percent(100 * efficiency[others[0]])}% of its mean squared error."
+            f"{percent(efficiency[others[0]])}% of its mean squared error."
         ), [best]
     if DIRECT.name in (best, *ties):
         rivals = listed([label(name) for name in (best, *ties) if name != DIRECT.name], 8)
@@ -102,18 +119,18 @@ def _ranking(errors: dict[str, Floats]) -> tuple[str, list[str]]:
             f"error of each other, with a mean squared error of about {share}."
         ), [best, *ties]
     runner_up = others[0]
-    against = f", against {number(100 * efficiency[runner_up], 3)}% for {label(runner_up)}"
+    against = f", against {percent(efficiency[runner_up])}% for {label(runner_up)}"
     return (
         f"{label(best)} is best: its mean squared error is {share}"
         f"{against if runner_up != DIRECT.name else ''}."
     ), [best]
 
 
-def best_design(simulation: Simulation, size: int, *targets: Target) -> str:
+def best_design(simulation: Simulation, size: int, *targets: Target) -> Conclusion:
     """Which design and estimator have the least error."""
     conditional = simulation.conditional(key for key in simulation.outcomes if key[1] == size)
-    sentences = [part for target in targets for part in _design_ranking(simulation, size, target)]
-    return " ".join(filter(None, [*sentences, conditional]))
+    parts = [_design_ranking(simulation, size, target) for target in targets]
+    return joined([*parts, conditional])
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,7 +156,7 @@ class _Entrant:
         return f"{declaration_of(self.estimator).label} under {quoted(DESIGNS[self.design].label)}"
 
 
-def _design_ranking(simulation: Simulation, size: int, target: Target) -> list[str]:
+def _design_ranking(simulation: Simulation, size: int, target: Target) -> Conclusion:
     reference = reference_errors(simulation, size)
     entrants = [
         _Entrant(design, name, errors)
@@ -149,12 +166,16 @@ def _design_ranking(simulation: Simulation, size: int, target: Target) -> list[s
     ]
     start = f"For {simulation.targets.words(target)} at n = {size:,},"
     if len({each.design for each in entrants}) < 2 or not any(each.mse[0] for each in entrants):
-        return [f"{start} the designs cannot be told apart."]
+        return Conclusion(f"{start} the designs cannot be told apart.")
     best, second, *others = sorted(entrants, key=lambda each: each.mse[0])
     tied = [each for each in (second, *others) if not best.beats(each)]
+    least = {
+        each: 100 * best.mse[0] / each.mse[0] if each.mse[0] else 100.0
+        for each in (best, second, *others)
+    }
 
     def share(other: _Entrant) -> str:
-        return f"{percent(100 * best.mse[0] / other.mse[0])}% of that of"
+        return f"{percent(least[other])}% of that of"
 
     if second in tied:
         sentences = [f"{start} {best} and {second} are best, within Monte Carlo error."]
@@ -170,4 +191,7 @@ def _design_ranking(simulation: Simulation, size: int, target: Target) -> list[s
         for each in (best, *[second] * (second in tied))
     ]
     both = "But the intervals of both score worse than those of another estimator."
-    return [*sentences, both if len(caveats) > 1 and all(caveats) else "".join(caveats)]
+    sentences.append(both if len(caveats) > 1 and all(caveats) else "".join(caveats))
+    rows = [(each.design, each.estimator, value) for each, value in least.items()]
+    table = pd.DataFrame(rows, columns=["design", "estimator", "least_mse"])
+    return Conclusion(" ".join(filter(None, sentences)), table, best.estimator)

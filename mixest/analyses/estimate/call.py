@@ -31,6 +31,7 @@ from mixest.estimators.registry import (
     settled_notes,
 )
 from mixest.options import Group, option, takes
+from mixest.progress import expect_steps
 from mixest.sampling.response.model import Assumptions
 from mixest.sampling.stated_design import StatedDesign
 from mixest.wording import quoted_list
@@ -300,6 +301,8 @@ def estimate(
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
 
     rows = named_rows(data, id)
+    # Each estimator has its estimates, and then their errors.
+    expect_steps(2 * len(every) * len(names))
     parts = {
         part.name: part
         for levels in batches

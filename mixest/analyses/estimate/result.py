@@ -40,19 +40,19 @@ class Estimation(Plotted):
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each estimator and target. `note` says why a figure is missing."""
-        return self._stacked(Analysis.to_frame)
+        return stacked(self, Analysis.to_frame)
 
     def differences(self) -> pd.DataFrame:
         """For each estimator and pair of domains, `domain` less `versus`, with a two-sided test."""
-        return self._stacked(Analysis.differences)
+        return stacked(self, Analysis.differences)
 
     def diagnostics(self) -> pd.DataFrame:
         """Findings in plain words, with `warning` set on those that need attention."""
-        return self._stacked(lambda analysis: pd.DataFrame(analysis.diagnostics))
+        return stacked(self, lambda analysis: pd.DataFrame(analysis.diagnostics))
 
     def units(self) -> pd.DataFrame:
         """Each unit's probability of each domain, and its predicted y, under `em_assisted`."""
-        return self._stacked(units_table)
+        return stacked(self, units_table)
 
     def weights(self, estimator: str) -> pd.Series:
         """Each sampled unit's final weight under an estimator, by its id or else its row label.
@@ -119,18 +119,20 @@ class Estimation(Plotted):
             raise MixestError(f"Choose a study variable first, as in result[{first!r}].")
         return self.details[first]
 
-    def _stacked(self, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
-        parts = list(self.details.values())
-        tables, labelled = [*map(table_of, parts)], any(part.level is not None for part in parts)
-        for part, table in zip(parts, tables, strict=True):
-            if labelled:
-                table.insert(0, "level", part.level, allow_duplicates=True)
-            if self._several:
-                table.insert(0, "variable", part.records.y_name, allow_duplicates=True)
-        return pd.concat(tables, ignore_index=True) if self._several or labelled else tables[0]
-
     def _reports(self) -> list[Report]:
         return [_report(analysis) for analysis in self.details.values()]
+
+
+def stacked(result: Estimation, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:
+    """A table of each part, one below the other, with the columns that tell them apart."""
+    parts = list(result.details.values())
+    tables, labelled = [*map(table_of, parts)], any(part.level is not None for part in parts)
+    for part, table in zip(parts, tables, strict=True):
+        if labelled:
+            table.insert(0, "level", part.level, allow_duplicates=True)
+        if result._several:
+            table.insert(0, "variable", part.records.y_name, allow_duplicates=True)
+    return pd.concat(tables, ignore_index=True) if result._several or labelled else tables[0]
 
 
 def _report(analysis: Analysis) -> Report:

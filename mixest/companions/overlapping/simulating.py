@@ -84,10 +84,26 @@ def one_survey(scenario: SpecialCase, seed: int) -> pd.DataFrame:
     return pd.DataFrame(attributes[0], columns=names).assign(y=y[0]).reindex(range(scenario.units))
 
 
-def bootstrap_sentence(table: pd.DataFrame) -> str:
-    eblup = table[table["predictor"] == "EBLUP"]
-    rmse = eblup.pivot_table("percent", ["total", "attribute"], "measure")
-    naive, bootstrap = (100 * rmse[name] / rmse["simulated"] for name in ("naive", "bootstrap"))
+def against_true_rmse(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows of RMSEs, each also in per cent of the simulated one."""
+    rows, keys = (
+        table[~table["measure"].isin(["bias", "deviation"])],
+        ["predictor", "total", "attribute"],
+    )
+    true = (
+        rows["percent"]
+        .where(rows["measure"] == "simulated")
+        .groupby([rows[key] for key in keys], dropna=False)
+    )
+    return rows.assign(of_true_rmse=100 * rows["percent"] / true.transform("max"))
+
+
+def bootstrap_sentence(rows: pd.DataFrame) -> str:
+    """From the rows of `against_true_rmse`."""
+    eblup = rows[rows["predictor"] == "EBLUP"]
+    naive, bootstrap = (
+        eblup["of_true_rmse"][eblup["measure"] == name] for name in ("naive", "bootstrap")
+    )
     return (
         f"The naive formula gives {naive.min():.0f} to {naive.max():.0f}% of the EBLUP's true "
         f"RMSE. The bootstrap gives {bootstrap.min():.0f} to {bootstrap.max():.0f}%."

@@ -119,6 +119,7 @@ def plan_two_phase(
         if population:
             mse, error = simulated_mse(*population, used, found, count, seed)
             row |= {"simulated_rmse": mse**0.5, "simulated_rmse_mcse": error / (2 * mse**0.5 or 1)}
+        row |= {"followed_up": 100 / found.k, "ratio": moments.ratio}
         rows.append(row)
     if not rows:
         raise MixestError(
@@ -165,11 +166,11 @@ def _advice(best: dict[Any, Any], moments: RatioMoments) -> str:
         ]
     if moments.nonresponse:
         steps.append(
-            f"follow up {100 / best['k']:.0f}% of the nonrespondents (k = {best['k']:.2f})"
+            f"follow up {best['followed_up']:.0f}% of the nonrespondents (k = {best['k']:.2f})"
         )
     return (
         f"Best: {listed(steps)}. That costs {number(best['cost'])}, and gives the ratio of "
-        f"{number(moments.ratio, 3)} an RMSE of {number(best['rmse'], 3)}."
+        f"{number(best['ratio'], 3)} an RMSE of {number(best['rmse'], 3)}."
     )
 
 

@@ -10,6 +10,7 @@ from mixest.models.mixture.family import Family
 from mixest.models.mixture.frame import Frame, Points
 from mixest.models.mixture.steps import MStep
 from mixest.models.moments import VARIANCE_FLOOR, Moments
+from mixest.progress import checkpoint
 
 # A fit that was told to run all its iterations counts as converged below this.
 _SETTLED = 1e-6
@@ -62,6 +63,7 @@ def run_em(
     iterations = np.zeros(batch, dtype=np.int64)
     change = np.full(batch, np.inf)
     for iteration in range(1, stopping.iterations + 1):
+        checkpoint()
         sums = family.posterior_sums(current, frame, removed)
         others = Moments(
             *_unsampled_moments(sums, factors, np.ascontiguousarray(current.mean), sampled.weight)

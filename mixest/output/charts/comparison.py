@@ -34,6 +34,7 @@ MEASURES = {
         "Lower is better. The dashed line is the direct estimator under the same design.",
     ),
     "rmse": Measure("RMSE", "Root mean squared error", "The typical error. Lower is better."),
+    "cv": Measure("CV", "RMSE, % of the true value", "The relative error. Lower is better."),
     "bias": Measure("Bias", "Bias", "The average error. The dashed line is no bias."),
     "coverage": Measure(
         "Coverage",

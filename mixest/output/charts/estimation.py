@@ -2,6 +2,7 @@
 
 from mixest.analyses.estimate import Analysis
 from mixest.errors import MixestError
+from mixest.estimands import is_proportion
 from mixest.output.charts.areas import areas_figure
 from mixest.output.charts.estimates import MOST_PANELS, estimates_figure, panel_rows, value_title
 from mixest.output.charts.population import Titles, y_title
@@ -18,5 +19,4 @@ def estimation_figure(analysis: Analysis, titles: Titles, kind: str = "domain_me
         figure, along = areas_figure(table[table["target"] == kind], title), "y"
     else:
         figure, along = estimates_figure(panel_rows(table, kind), title), "x"
-    per_cent = population.success_label is not None and kind == "domain_mean"
-    return in_per_cent(figure, along) if per_cent else figure
+    return in_per_cent(figure, along) if is_proportion(kind, population) else figure

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.summary import SamplingDistribution
-from mixest.estimands import Target
+from mixest.estimands import Target, is_proportion
 from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.estimates import estimator_ticks
@@ -30,7 +30,7 @@ def comparison_spread(
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
     reach = _reach(draws, truth)
     figure = _histograms(draws, truth, title, reach, remarks)
-    per_cent = target.name.endswith("mean") and simulation.targets.proportion
+    per_cent = is_proportion(target.name, simulation.population)
     return style.in_per_cent(figure, "x") if per_cent else figure
 
 

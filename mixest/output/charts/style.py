@@ -28,6 +28,7 @@ _MARKERS = (
 NEUTRAL = "#808891"
 ALARM = "#D1342F"
 MOST_POINTS = 3_000
+_ROUNDING = 1e-11
 LOG_SCALE = {"type": "log", "exponentformat": "none", "minorloglabels": "complete"}
 CONFIG = {"displaylogo": False, "showSendToCloud": False}
 
@@ -86,8 +87,10 @@ def thinning_note(count: int) -> str:
 
 
 def padded(values: Floats, part: float = 0.05) -> list[float]:
+    """A range round the values. Where they differ only by rounding, it does not zoom in on that."""
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    room = part * (high - low) or 0.05 * abs(high) or 1.0
+    spread = high - low if high - low > _ROUNDING * abs(high) else 0.0
+    room = part * spread or 0.05 * abs(high) or 1.0
     return [low - room, high + room]
 
 

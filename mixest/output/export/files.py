@@ -19,7 +19,7 @@ WRITERS: dict[str, Callable[[Document], bytes]] = {
     # The byte-order mark makes Excel read the file as UTF-8.
     ".csv": lambda document: csv_table(document.table, document.record).encode("utf-8-sig"),
     ".json": lambda document: json_table(document.table, document.record).encode(),
-    ".tex": lambda document: latex_table(document.table, document.record).encode(),
+    ".tex": lambda document: latex_table(document).encode(),
     ".xlsx": workbook,
     ".html": lambda document: html_report(document).encode(),
     ".txt": lambda document: f"{visible(document.text())}\n\n{document.record}\n".encode(),

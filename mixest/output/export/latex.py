@@ -3,10 +3,10 @@
 import re
 import unicodedata
 
-import pandas as pd
 from anyascii import anyascii
 
-from mixest.output.export.readable import is_figures, readable
+from mixest.output.export.document import Document
+from mixest.output.export.readable import is_figures
 
 _ESCAPES = str.maketrans(
     {
@@ -60,18 +60,19 @@ def _character(character: str) -> str:
     return anyascii(character).translate(_ESCAPES) if character.isprintable() else ""
 
 
-def latex_table(table: pd.DataFrame, record: str) -> str:
-    shown = readable(table)
+def latex_table(document: Document) -> str:
+    shown = document.readable(next(iter(document.tables)))
     alignment = "".join("r" if is_figures(cells) else "l" for _, cells in shown.items())
     head, *rows = (
         " & ".join(_text(cell) for cell in row) + r" \\"
         for row in [list(shown.columns), *shown.to_numpy().tolist()]
     )
     lines = [
-        f"% {record}",
+        f"% {document.record}",
         r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}; for Cyrillic, [T2A,T1].",
         rf"\begin{{tabular}}{{{alignment}}}",
         *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
+        *[rf"\multicolumn{{{shown.shape[1]}}}{{l}}{{{document.caution}}}"] * bool(document.caution),
         r"\end{tabular}",
     ]
     return "\n".join(lines) + "\n"

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Mapping
 
+import numpy as np
 import pandas as pd
 
 from mixest import wording
+from mixest.arrays import Flags
 from mixest.companions.overlapping.simulating import MEASURES, TOTALS
 from mixest.data.examples import EXAMPLES
 from mixest.estimands import TARGETS
@@ -54,9 +56,29 @@ HEADINGS = {
     "intervals": "Samples with an interval",
     "redrawn": "Drawn again",
     "unconverged": "Not converged",
+    "least_mse": "The least MSE, in % of this one",
+    "rmse_pinned": "Pinned RMSE",
+    "rmse_change": "Change (%)",
+    "efficiency_pinned": "Pinned efficiency (%)",
+    "followed_up": "Followed up (%)",
+    "redrawn_share": "Most samples drawn again (%)",
+    "of_true_rmse": "Per cent of the true RMSE",
+    "membership": "Domain in the frame",
 }
-_PERCENTAGES = ("cv", "variance_share", "efficiency", "bias_ratio", "coverage", "interval_score")
+_PERCENTAGES: tuple[str, ...] = (
+    "cv",
+    "variance_share",
+    "efficiency",
+    "bias_ratio",
+    "coverage",
+    "interval_score",
+)
+_PERCENTAGES += ("least_mse", "rmse_change", "efficiency_pinned", "followed_up")
+_PERCENTAGES += ("redrawn_share", "of_true_rmse")
 _MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "error")
+# These are in the units of what is estimated.
+_SCALED: tuple[str, ...] = (*_MEASURED, "bias", "rmse", "rmse_pinned", "width")
+_SCALED += ("conditional_bias", "if_self_representing")
 _LABELS: dict[str, Mapping[str, str]] = {
     "estimator": {name: estimator.label for name, estimator in ESTIMATORS.items()},
     "design": {name: design.label for name, design in DESIGNS.items()},
@@ -67,28 +89,25 @@ _LABELS: dict[str, Mapping[str, str]] = {
 }
 
 
-def in_per_cent(table: pd.DataFrame) -> pd.DataFrame:
-    """A proportion's table, with its means as per cent."""
-    scaled = [
-        name
-        for name in table
-        if str(name).removesuffix("_mcse") in (*_MEASURED, "bias", "rmse", "width")
-    ]
-    shown, means = table.copy(), table["target"].str.endswith("mean")
-    shown.loc[means, scaled] *= 100
-    return shown.replace(
-        {"target": {"domain_mean": "Domain, per cent", "mean": "Population, per cent"}}
-    )
+def is_scaled(name: object) -> bool:
+    """Whether a column shows a proportion as per cent."""
+    return str(name).removesuffix("_mcse") in _SCALED
 
 
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """All cells as text. A Monte Carlo error joins its figure as "± error"."""
-    columns = {}
-    for name, cells in table.items():
-        name = str(name)
-        if name.endswith("_mcse") or all(pd.isna(cell) or cell == "" for cell in cells.tolist()):
-            continue
-        texts = _texts(table, name)
+def readable(table: pd.DataFrame, per_cent: Flags | bool = False) -> pd.DataFrame:
+    """All cells as text. A Monte Carlo error joins its figure as "± error".
+
+    The rows marked `per_cent` are those of proportions.
+    """
+    marked, columns = np.broadcast_to(per_cent, len(table)), {}
+    if marked.any():
+        factors = np.where(marked, 100, 1)
+        table = table.assign(
+            **{name: table[name] * factors for name in filter(is_scaled, table.columns)}
+        )
+    for name in shown_columns(table):
+        signs = np.where(marked & is_scaled(name) & table[name].notna(), "%", "")
+        texts = [text + sign for text, sign in zip(_texts(table, name), signs, strict=True)]
         if f"{name}_mcse" in table:
             errors = table[f"{name}_mcse"]
             texts = [
@@ -99,6 +118,15 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, dtype="str")
 
 
+def shown_columns(table: pd.DataFrame) -> list[str]:
+    return [
+        str(name)
+        for name, cells in table.items()
+        if not str(name).endswith("_mcse")
+        and not all(pd.isna(cell) or cell == "" for cell in cells.tolist())
+    ]
+
+
 def heading(name: str) -> str:
     """Result columns are in lower case; any other name is already in words."""
     return HEADINGS.get(name, name.replace("_", " ").capitalize()) if name.islower() else name
@@ -106,7 +134,7 @@ def heading(name: str) -> str:
 
 def is_figures(texts: pd.Series) -> bool:
     """Whether a readable column is set flush right."""
-    return set("".join(texts.tolist())) <= set("-–+±0123456789.,e ")
+    return set("".join(texts.tolist())) <= set("-–+±0123456789.,e% ")
 
 
 def _texts(table: pd.DataFrame, name: str) -> list[str]:
@@ -116,7 +144,7 @@ def _texts(table: pd.DataFrame, name: str) -> list[str]:
     write: Callable[..., str] = str
     if name in _LABELS:
         write = lambda cell: _LABELS[name].get(cell, cell)  # noqa: E731
-    elif name in ("domain", "versus", "area", "level"):
+    elif name in ("domain", "versus", "area", "level", "unit"):
         return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
     elif pd.api.types.is_bool_dtype(cells):
         write = {True: "yes", False: "no"}.__getitem__

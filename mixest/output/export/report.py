@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mixest.output.charts.style import CONFIG, light_template
 from mixest.output.export.document import Document
-from mixest.output.export.readable import is_figures, readable
+from mixest.output.export.readable import is_figures
 from mixest.wording import visible, without_traceback
 
 
@@ -30,7 +30,7 @@ def html_report(document: Document) -> str:
         autoescape=True,
         finalize=lambda value: value if hasattr(value, "__html__") else visible(value),
     )
-    tables = {title: readable(table) for title, table in document.tables.items()}
+    tables = {title: document.readable(title) for title in document.tables}
     return environment.get_template("report.html").render(
         document=document,
         charts=charts,

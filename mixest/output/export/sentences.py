@@ -5,10 +5,9 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
-from mixest.estimands import TARGETS, estimand_of
+from mixest.estimands import TARGETS, estimand_of, is_proportion
 from mixest.estimands.estimand import Estimand
-from mixest.estimands.linear import MEAN
-from mixest.estimators.registry import RECOMMENDED, declaration_of
+from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
 from mixest.wording import quoted
 
 
@@ -26,10 +25,43 @@ def headline(result: Analysis, named: bool = False, kind: str = "domain_mean") -
     subject = _subject(result, estimand, row["domain"], named)
     if pd.isna(row["estimate"]):
         return f"{label} has no estimate of {subject}. {row['note']}"
-    value, interval = _figures(result, row, "%" * _in_per_cent(result, estimand))
+    value, interval = _figures(result, row, "%" * is_proportion(kind, result.records))
     if pd.isna(row["se"]):
         return f"{label} puts {subject} at {value}. {row['note']}"
     return f"{label} puts {subject} at {value}, {interval}."
+
+
+def truth_sentence(result: Analysis, kind: str) -> str:
+    """For a sample from a known population, whose table has the `truth` and each `error`."""
+    table, estimand = result.to_frame(), result.invited.targets.estimands[kind]
+    rows = table[table["target"] == (kind if estimand.only_by_domain else estimand.name)]
+    # Of the domains' shares, that of the largest stands for all.
+    if estimand.only_by_domain and len(rows):
+        rows = rows[rows["domain"] == rows["domain"].iloc[rows["truth"].argmax()]]
+    rows = rows.dropna(subset="estimate").set_index("estimator")
+    if rows.empty:
+        return "No chosen estimator has a result for this sample."
+    per_cent, label = is_proportion(kind, result.records), result.records.success_label
+    noun = estimand.noun
+    if estimand.only_by_domain:
+        noun += f" of the largest domain, {quoted(rows['domain'].iloc[0])},"
+    elif label is not None:
+        noun = "proportion" if per_cent else f"number of {quoted(label)}"
+    truth, errors = rows["truth"].iloc[0], rows["error"].abs() * (100 if per_cent else 1)
+    value = (
+        f"{wording.percent(100 * truth)}%"
+        if per_cent
+        else wording.measured(truth, rows["se"].min())
+    )
+    if not errors.any():
+        return f"The true {noun} is {value}. Every estimator hits it exactly."
+    names = [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
+    misses = [
+        f"{declaration_of(name).label} {'misses it ' * (place == 0)}by "
+        f"{wording.number(errors[name], 2)}{' points' * per_cent}"
+        for place, name in enumerate(dict.fromkeys(names))
+    ]
+    return f"The true {noun} is {value}. In this sample, {wording.listed(misses)}."
 
 
 def difference_sentence(
@@ -48,11 +80,15 @@ def difference_sentence(
     if row["estimate"] < 0:
         own, other = other, own
         row |= {"estimate": -row["estimate"], "ci_low": -row["ci_high"], "ci_high": -row["ci_low"]}
-    points = _in_per_cent(result, result.invited.targets.estimands[target])
+    points = is_proportion(target, population)
     value, interval = _figures(result, row, " points" * points)
-    noun = estimand_of(target).noun
-    noun = "proportion" if points and noun == "mean" else noun
-    size = f"The {noun} of {quoted(own)} is {value} above that of {quoted(other)}"
+    estimand = estimand_of(target)
+    size = f"The {estimand.noun} of {quoted(own)} is {value} above that of {quoted(other)}"
+    if population.success_label is not None and estimand.of_y and not estimand.of_two:
+        size = (
+            f"The {'proportion' if points else 'number'} of {quoted(population.success_label)} is "
+            f"{value} higher in {quoted(own)} than in {quoted(other)}"
+        )
     if row["se"] == 0:
         return f"{size}, with no sampling error."
     test = "p < 0.001" if row["p_value"] < 0.001 else f"p = {wording.number(row['p_value'], 2)}"
@@ -71,10 +107,6 @@ def _subject(result: Analysis, estimand: Estimand, domain: object, named: bool) 
         noun = "number" if estimand.additive else "share"
         subject = f"the {noun} of {quoted(records.success_label)} in {y}"
     return subject if everyone else f"{subject} among those who were asked"
-
-
-def _in_per_cent(result: Analysis, estimand: Estimand) -> bool:
-    return not estimand.of_y or (result.records.success_label is not None and estimand is MEAN)
 
 
 def _figures(result: Analysis, row: dict, per_cent: str) -> tuple[str, str]:

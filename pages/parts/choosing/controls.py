@@ -107,26 +107,35 @@ def take_all_control(population: Population) -> None:
 def sizes_control(chosen: ChosenPopulation) -> tuple[int, ...]:
     total = chosen.population.size
 
+    def valid(values: object) -> tuple[int, ...]:
+        texts = {str(value).replace(",", "").strip() for value in settings.as_parts(values)}
+        sizes = {int(text) for text in texts if text.isdecimal()}
+        return tuple(sorted(size for size in sizes if 2 <= size <= total))
+
     def parse(values: object) -> tuple[int, ...]:
-        sizes = {str(value).replace(",", "").strip() for value in settings.as_parts(values)}
-        valid = [int(size) for size in sizes if size.isdecimal() and 2 <= int(size) <= total]
-        if len(valid) < len(sizes):
+        if any(not valid([value]) for value in settings.as_parts(values)):
             if state.is_from_link("sizes"):
                 raise ValueError(values)
             st.warning(f"A sample size is a whole number from 2 to {total:,}.")
-        return tuple(sorted(set(valid)))
+        return valid(values)
 
     sizes = state.read("sizes", chosen.sample_sizes, parse)
     if state.is_aside():
         return sizes
+
+    def show_the_new_one() -> None:
+        if added := set(valid(state.stored("sizes"))) - set(sizes):
+            state.store("at_n", max(added))
+
     offered = {*sizes, *chosen.sample_sizes, *(n for n in _ROUND_SIZES if n <= total)}
     st.multiselect(
         "Sample sizes",
         list(map(str, sorted(offered))),
         accept_new_options=True,
+        select_all=False,
         wrap=True,
         help="Pick some, or type your own.",
-        **settings.bound("sizes", tuple(map(str, sizes))),
+        **settings.bound("sizes", tuple(map(str, sizes)), show_the_new_one),
     )
     return sizes
 

@@ -32,7 +32,7 @@ _FILE = "The columns variable, level and total. A numeric variable has one row, 
 def known_totals(files: Files, names: dict[str, str], y: tuple[str, ...]) -> KnownTotals:
     """Until there are any, it says what is lacking."""
     if files.upload and settings.switch("The totals", "totals_source", _SOURCES) == "file":
-        if (upload := upload_panel("totals", _FILE, lambda: None, folding=True)) is None:
+        if (upload := upload_panel("totals", _FILE, folding=True)) is None:
             raise MixestError("Upload the file of totals above, or type them.")
         return checked_totals(upload.table)
     usual = [row[0] for row in files.totals if row[0] in (files.guess.x, files.guess.strata)]

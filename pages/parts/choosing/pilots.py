@@ -1,6 +1,5 @@
 """A population built from a pilot sample, on the Population page."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,12 +11,13 @@ from mixest.companions.synthetic import MOST_VARIABLES, POPULATIONS, Synthesis, 
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from mixest.output.charts import synthetic_figure
 from mixest.output.export import result_line, snippet, table_document
-from pages.parts.choosing.uploads import upload_panel, uploaded
+from pages.parts.choosing.slots import steady_guess, uploaded
+from pages.parts.choosing.uploads import upload_panel
 from pages.parts.shell import sharing, state
+from pages.parts.shell.declared import subject_keys
 from pages.parts.widgets import display, settings
 
 _MOST_UNITS = 200_000
-_KEYS = ("pilot_area", "pilot_variables", "pilot_units", "pilot_number", "pilot_shown")
 _EXAMPLE_STEP = 10
 
 
@@ -56,7 +56,7 @@ def current_pilot() -> Pilot:
         state.keep_private()
         key, source = upload.key, upload.code("pilot")
         sample, titles = upload.table, upload.findings.titles
-        guess = state.remember("pilot_guess", key, lambda: guess_roles(sample))
+        guess = steady_guess("pilot", [upload], lambda: guess_roles(sample))
         area, variables = guess.domain or sample.columns[0], [*filter(None, (guess.x, guess.y))]
         units = 10 * len(sample)
     else:
@@ -81,10 +81,12 @@ def synthetic_population(pilot: Pilot) -> tuple[pd.DataFrame, Guess]:
     return table, guess_roles(table)
 
 
-def pilot_controls(on_change: Callable[[], None]) -> None:
+def pilot_controls() -> None:
+    built_in = uploaded("pilot") is None
+
     def on_new_file() -> None:
-        state.forget(_KEYS)
-        on_change()
+        if built_in:
+            state.forget(subject_keys("pilot"))
 
     if upload_panel("pilot", "Your pilot sample", on_new_file) is None:
         st.caption("Until you upload one, the pilot is every tenth California school.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -62,6 +62,11 @@ class ChosenPopulation:
         return self.source.key, self.columns
 
     @property
+    def units_key(self) -> tuple:
+        """It stands for the units, whichever of their columns are looked at."""
+        return self.source.key, self.population.size
+
+    @property
     def y_title(self) -> str:
         return y_title(self.population, self.titles, 45)
 
@@ -119,12 +124,13 @@ def recipe(code: Sequence[str]) -> str:
     return "; ".join(" ".join(line.split()) for line in code).removeprefix("data = ")
 
 
-def sidebar_population() -> ChosenPopulation:
+def sidebar_population(ratios: bool = False) -> ChosenPopulation:
+    """With `ratios`, y may be divided by another column, which `ratio_control` asks for."""
     if not state.is_aside():
         with st.sidebar:
             source_selector()
     try:
-        chosen = chosen_population(current_source())
+        chosen = chosen_population(current_source(), ratios)
     except MixestError as error:
         raise MixestError(f"{error} You can mend this on the Population page.") from None
     if guessed := guesses_note(chosen.source):
@@ -140,7 +146,7 @@ def guesses_note(source: PopulationSource) -> str:
     roles = {"y": "the study variable", "x": "the auxiliary", "domain": "the domain"}
     names = {"y": columns.y, "x": next(iter(columns.x), ""), "domain": columns.domain}
     guessed = [
-        f"{roles[key]} {quoted(name)}" for key, name in names.items() if not state.is_set(key)
+        f"{roles[key]} {quoted(name)}" for key, name in names.items() if not state.is_chosen(key)
     ]
     return f"Guessed: {listed(guessed)}." * bool(guessed)
 
@@ -161,8 +167,18 @@ def column_controls(source: PopulationSource) -> None:
         settings.checkbox("Leave out rows with blanks", "drop")
 
 
-def chosen_population(source: PopulationSource) -> ChosenPopulation:
+def ratio_control(chosen: ChosenPopulation) -> None:
+    def look_at_ratios() -> None:
+        state.store("target", "domain_ratio" if state.stored("per") else "domain_mean")
+
+    names = {"": "None"} | _denominators(chosen.source, chosen.columns.y)
+    settings.choice("per", options=names, default="", then=look_at_ratios)
+
+
+def chosen_population(source: PopulationSource, ratios: bool = False) -> ChosenPopulation:
     columns = _columns(source)
+    if ratios and (per := settings.one_of("per", ["", *_denominators(source, columns.y)], "")):
+        columns = replace(columns, register=(*columns.register, ("per", per)))
     try:
         return sharing.shared(
             "population", (source.key, columns), lambda: _build(source, columns), 1
@@ -173,13 +189,23 @@ def chosen_population(source: PopulationSource) -> ChosenPopulation:
         raise MixestError(f"{_TOO_FEW_NUMBERS} {error}") from None
 
 
+def _denominators(source: PopulationSource, y: str) -> dict[str, str]:
+    def complete() -> dict[str, str]:
+        numbers = source.table.select_dtypes("number")
+        return column_names(numbers.loc[:, numbers.notna().all()], source.titles)
+
+    names = state.remember("denominators", source.key, complete)
+    return {name: words for name, words in names.items() if name != y}
+
+
 def _columns(source: PopulationSource) -> Columns:
     names, guess = list(source.table.columns), source.guess
+    usual = guess.y or next((name for name in names if name != guess.id), names[0])
     x = guess.x or names[min(1, len(names) - 1)]
     auxiliaries = settings.some_of("x", names, [x])[:MOST_AUXILIARIES]
     domain = settings.one_of("domain", [*names, *NO_DOMAIN], guess.domain or x)
     return Columns(
-        settings.one_of("y", names, guess.y or names[0]),
+        settings.one_of("y", names, usual),
         auxiliaries,
         domain,
         settings.flag("log_y"),

@@ -15,7 +15,7 @@ from mixest.errors import MixestError
 from mixest.estimators import DESIGN_RATIO
 from mixest.sampling import DESIGNS, DesignInputs, design_inputs
 from pages.parts.choosing import controls
-from pages.parts.choosing.population import ChosenPopulation, sidebar_population
+from pages.parts.choosing.population import ChosenPopulation, ratio_control, sidebar_population
 from pages.parts.shell import budget, refining, sharing, state
 from pages.parts.widgets import settings, targets
 from pages.parts.widgets.stopping import SampleCount
@@ -56,7 +56,7 @@ class StatedScenario:
 
 
 def sidebar_scenario() -> StatedScenario:
-    chosen = sidebar_population()
+    chosen = sidebar_population(ratios=True)
     with st.sidebar:
         sizes = controls.sizes_control(chosen)
         usual = [name for name in DESIGNS if name == state.stored("design")] or ["srs"]
@@ -68,6 +68,7 @@ def sidebar_scenario() -> StatedScenario:
         ordered &= not inputs.design.take_all
         count_slot = st.empty()
         with settings.more_options():
+            ratio_control(chosen)
             controls.take_all_control(chosen.population)
             request = Request(
                 n=sizes,

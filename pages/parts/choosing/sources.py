@@ -7,20 +7,16 @@ import pandas as pd
 import streamlit as st
 
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles
+from pages.parts.choosing.carrying import shelve
 from pages.parts.choosing.generated import current_generator
 from pages.parts.choosing.pilots import current_pilot, synthetic_population
-from pages.parts.choosing.uploads import uploaded
+from pages.parts.choosing.slots import steady_guess, uploaded
 from pages.parts.shell import sharing, state
+from pages.parts.shell.declared import POPULATION
 from pages.parts.widgets import settings
 
 GENERATED, SYNTHETIC, UPLOAD = "generated", "synthetic", "upload"
 _DEFAULT = "municipalities"
-# These settings belong to one population, and come back with it.
-_OWN_KEYS = (
-    *("y", "x", "domain", "log_y", "log_x", "classes", "drop", "size", "strata", "n", "sizes"),
-    *("plotted", "shown", "of", "at_n", "cv", "margin", "draws", "invited", "response_x", "groups"),
-    *("phase_y1", "phase_y2", "phase_x", "phase_marks", "phase_rmse"),
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,14 +52,12 @@ def source_selector() -> None:
         list(names),
         format_func=names.__getitem__,
         help="It holds on every page. Generate or upload one on the Population page.",
-        **settings.bound("population", current, lambda: _swap_settings(current, source_name())),
+        **settings.bound("population", current, lambda: shelve(POPULATION, current, source_name())),
     )
 
 
-def use_new(name: str) -> None:
-    """Switch to a source whose table has just been replaced, with fresh settings."""
-    _swap_settings(source_name(), name)
-    state.forget(_OWN_KEYS)
+def use(name: str) -> None:
+    shelve(POPULATION, source_name(), name)
     state.store("population", name)
 
 
@@ -86,7 +80,7 @@ def current_source() -> PopulationSource:
         )
     if name == UPLOAD and (upload := uploaded("population")):
         state.keep_private()
-        guess = state.remember("guess", upload.key, lambda: guess_roles(upload.table))
+        guess = steady_guess("population", [upload], lambda: guess_roles(upload.table))
         code, titles = upload.code("data"), upload.findings.titles
         return PopulationSource(upload.key, upload.name, "", upload.table, guess, code, titles)
     example = EXAMPLES[name]
@@ -100,10 +94,3 @@ def current_source() -> PopulationSource:
         example.titles,
         example.sample_sizes,
     )
-
-
-def _swap_settings(old: str, new: str) -> None:
-    shelf: dict[str, dict] = state.remember("shelf", None, dict)
-    shelf[old] = state.forget(_OWN_KEYS)
-    for key, value in shelf.get(new, {}).items():
-        state.store(key, value)

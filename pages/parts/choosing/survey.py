@@ -6,10 +6,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixest.analyses.estimate import frame_positions
 from mixest.checks import all_named
 from mixest.data import MOST_AUXILIARIES, has_codes, holds_categories
-from mixest.errors import OpenQuestion
+from mixest.errors import MixestError, OpenQuestion
 from mixest.estimands import REQUESTED
 from mixest.estimators import (
     USUAL_ADJUSTERS,
@@ -19,8 +18,8 @@ from mixest.estimators import (
     response_offers,
     totals_offers,
 )
-from mixest.wording import counted, listed, quoted
 from pages.parts.choosing import controls
+from pages.parts.choosing.joining import id_arguments
 from pages.parts.choosing.known_totals import known_totals
 from pages.parts.choosing.register import NO_DOMAIN, possible_codes, register_options
 from pages.parts.choosing.survey_design import (
@@ -29,25 +28,13 @@ from pages.parts.choosing.survey_design import (
     crossed,
     design_arguments,
     rarer_design,
-    require_replicate_method,
+    require_complete_design,
 )
 from pages.parts.choosing.survey_files import FRAME, TOTALS, Files
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings, targets
 from pages.parts.widgets.display import column_names
 
-_GUESSED = {
-    "y": "the study variable",
-    "x": "the auxiliary",
-    "domain": "the domain",
-    "weights": "the weights",
-    "pi": "the probabilities",
-    "strata": "the strata",
-    "cluster": "the clusters",
-    "fpc": "the population counts",
-    "replicate_weights": "the prefix of the replicate weights",
-    "id": "the id",
-}
 _FEW_VALUES = 12
 _CALIBRATED = {"greg", "raking", "mixture_weights"}
 
@@ -56,7 +43,7 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     """The arguments of `estimate`, but for the tables."""
     guess, first = files.guess, column_names(files.data, files.titles)
     own = first if files.sample is None else column_names(files.sample, files.titles)
-    every, y = own | first, ask("y", own, [guess.y or next(iter(own))])
+    every, y = own | first, ask("y", own, filter(None, [guess.y]))
     stated: dict[str, Any] = {"y": y[0] if len(y) == 1 else y}
     stated["amounts"] = _amounts(files.data if files.sample is None else files.sample, y) or None
     if files.kind == FRAME:
@@ -71,9 +58,7 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     totals = st.expander("Known totals", expanded=files.upload) if files.kind == TOTALS else None
     with st.expander("The design", expanded=files.upload):
         stated |= design_arguments(files, own, every)
-        stated["id"] = ask(
-            "id", NONE | {name: own[name] for name in first if name in own}, guess.id or ""
-        )
+        stated |= id_arguments(files, own, first)
     with st.expander("Rarer designs"):
         stated |= rarer_design(files, stated, every)
         if domain:
@@ -84,9 +69,9 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     if totals:
         with totals:
             stated["totals"] = known_totals(files, first, y)
-    stated = {name: value for name, value in stated.items() if value not in ("", None)}
-    require_replicate_method(stated)
-    return stated
+    _require_columns(files, stated)
+    require_complete_design(stated)
+    return {name: value for name, value in stated.items() if value not in ("", None)}
 
 
 def method_arguments(files: Files, stated: dict[str, Any]) -> tuple[Method, tuple[str, ...]]:
@@ -157,21 +142,9 @@ def estimators_key(stated: dict[str, Any]) -> str:
     return "survey_adjusted" if "adjustment" in stated else "survey_estimators"
 
 
-def guesses_note(files: Files, stated: dict[str, Any]) -> list[str]:
-    """The columns of an upload that the visitor has not chosen."""
-    guessed = [
-        f"{words} {quoted(all_named(stated[name])[0])}"
-        for name, words in _GUESSED.items()
-        if stated.get(name) and not state.is_set(f"survey_{'weights' if name == 'pi' else name}")
-    ]
-    return [f"Guessed, so please check in the sidebar: {listed(guessed, 12)}."] * bool(
-        guessed and files.upload
-    )
-
-
 def ask_about(question: OpenQuestion) -> None:
     """Show a refusal that one more statement would lift, with a button that makes it."""
-    st.warning(display.literal(str(question)), icon=":material/help:")
+    st.warning(display.message(question), icon=":material/help:")
     known = {"design": ("survey_replacement", True), "sample_only": ("survey_form", "sample")}
     setting = known.get(question.option, (f"survey_{question.option}", question.value))
     st.button(question.answer, type="primary", on_click=state.store, args=setting)
@@ -189,22 +162,18 @@ def _nonresponse(files: Files, own: dict[str, str], frame: dict[str, str]) -> di
     return stated | controls.response_controls(frame, frame, bool(stated["followed"]), "survey_")
 
 
-def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None, list[str]]:
-    """The sample, less its unmatched rows if the user asks, and the code that drops them."""
-    sample = files.sample
-    if sample is None or name is None:
-        return sample, []
-    found = state.remember(
-        "matches", (files.key, name), lambda: frame_positions(files.data, sample, name)
-    )
-    unmatched = sample.index[found < 0].tolist()
-    rows = counted(len(unmatched), "sampled row")
-    if not unmatched or not settings.checkbox(
-        f"Leave out the {rows} not in the frame", "unmatched"
-    ):
-        return sample, []
-    display.notes([f"Left out as asked: {rows} whose id is not in the frame."])
-    return sample.drop(index=unmatched), [f"sample = sample.drop(index={unmatched})"]
+def _require_columns(files: Files, stated: dict[str, Any]) -> None:
+    if not stated["y"]:
+        raise MixestError("Choose the study variable in the sidebar.")
+    if files.sample is not None and not stated["id"]:
+        raise MixestError(
+            "The two files are not joined. Under “The design”, choose the column of ids in each."
+        )
+    if files.kind == FRAME and not stated["x"]:
+        raise MixestError(
+            "Choose the auxiliary variables in the sidebar. If the file is a sample without its "
+            "frame, say so under “What do you have?”."
+        )
 
 
 def _usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str, ...], set[Need]]:

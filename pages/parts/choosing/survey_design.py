@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from mixest.checks import one_or_several
-from mixest.data import numbered_columns
+from mixest.checks import all_named, one_or_several
+from mixest.data import replicate_runs
 from mixest.errors import MixestError
 from mixest.sampling import REPLICATE_METHODS
 from pages.parts.choosing.survey_files import FRAME, Files
@@ -16,8 +16,9 @@ _WEIGHTING = {
     "pi": "Inclusion probabilities",
     "none": "Equal chances at each stage",
 }
+_UNCHOSEN = {"": "Choose one"}
 _REPLICATES = {
-    "": "Choose one",
+    **_UNCHOSEN,
     **{name: each.label for name, each in REPLICATE_METHODS.items()},
     "scale": "Another: I know its scale",
 }
@@ -34,12 +35,19 @@ def crossed(name: str, others: tuple[str, ...]) -> str | tuple[str, ...]:
 def design_arguments(files: Files, own: dict[str, str], every: dict[str, str]) -> dict[str, Any]:
     """`own` names the columns of the sample, and `every` those of all files."""
     guess = files.guess
-    kind = "pi" if guess.pi else "weights" if guess.weights else "none"
-    kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, kind)
+    usual = "pi" if guess.pi else "weights" if guess.weights else "none"
+    kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, usual)
     stated: dict[str, Any] = {}
     if kind != "none":
-        column = guess.pi or guess.weights or next(iter(own))
-        stated[kind] = settings.select(_WEIGHTING[kind], "survey_weights", own, column)
+        column = guess.pi or guess.weights or ""
+        stated[kind] = settings.select(
+            _WEIGHTING[kind],
+            "survey_weights",
+            own if column else _UNCHOSEN | own,
+            column,
+            # Whoever names the column has also settled what it holds.
+            then=lambda: state.store("survey_weighting", kind),
+        )
         stated |= _replicates(files)
     if not stated.get("replicate_weights"):
         stated["strata"] = ask("strata", NONE | every, guess.strata or "", several=False)
@@ -83,8 +91,12 @@ def rarer_design(files: Files, stated: dict[str, Any], every: dict[str, str]) ->
     return found
 
 
-def require_replicate_method(stated: dict[str, Any]) -> None:
-    if "replicate_weights" in stated and not {"replicate_method", "replicate_scale"} & {*stated}:
+def require_complete_design(stated: dict[str, Any]) -> None:
+    for kind in {"weights", "pi"} & {*stated}:
+        if not all(all_named(stated[kind]) or [""]):
+            raise MixestError(f"Choose the column of “{_WEIGHTING[kind]}” under “The design”.")
+    scaled = stated.get("replicate_method") or stated.get("replicate_scale") is not None
+    if stated.get("replicate_weights") and not scaled:
         raise MixestError(
             "The file has replicate weights, and the errors depend on how they were made. The "
             "survey's documentation says how. Choose that under “Kind of replicates”."
@@ -118,7 +130,7 @@ def _beside_replicates(files: Files, method: str | None, every: dict[str, str]) 
 
 def _replicates(files: Files) -> dict[str, Any]:
     table = files.data if files.sample is None else files.sample
-    runs = {prefix: f"{run[0]} to {run[-1]}" for prefix, run in numbered_columns(table).items()}
+    runs = {prefix: f"{run[0]} to {run[-1]}" for prefix, run in replicate_runs(table).items()}
     guess = files.guess.replicate_weights or ""
     if not runs or not (prefix := ask("replicate_weights", NONE | runs, guess, several=False)):
         return {}

@@ -10,9 +10,12 @@ import streamlit as st
 
 import mixest
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles, guess_sample, guess_two_files
-from pages.parts.choosing.uploads import Upload, upload_panel, uploaded
+from mixest.errors import MixestError
+from pages.parts.choosing import slots
+from pages.parts.choosing.carrying import shelve
+from pages.parts.choosing.uploads import upload_panel
 from pages.parts.shell import state
-from pages.parts.shell.links import LINK_KEYS
+from pages.parts.shell.declared import SURVEY
 from pages.parts.widgets import settings
 
 SAMPLE, TOTALS, FRAME = "A sample", "A sample and totals", "A sample and a frame"
@@ -28,7 +31,6 @@ FORMS = {
 }
 _KINDS = {form: kind for kind, forms in FORMS.items() for form in forms}
 _UPLOADS = {"sample": SAMPLE, "totals": TOTALS, "two": FRAME, "one": FRAME}
-_KEYS = {key for key in LINK_KEYS if key.startswith("survey_")} - {"survey_form"}
 _SCHOOL_TITLES = EXAMPLES["schools"].titles | {"pw": "Design weight", "cds": "School number"}
 _HEALTH_TITLES = {
     "HI_CHOL": "High cholesterol",
@@ -73,11 +75,11 @@ def survey_files() -> Files | None:
         if form == "one"
         else "The sample: a row for each unit, with its weight and any strata and clusters"
     )
-    if (upload := _upload("sample", label)) is None:
+    if (upload := upload_panel("sample", label, folding=True)) is None:
         return None
-    guess = state.remember(
-        "survey_guess",
-        (upload.key, form == "one"),
+    guess = slots.steady_guess(
+        "one_file" if form == "one" else "sample",
+        [upload],
         lambda: (
             guess_roles(upload.table, survey=True) if form == "one" else guess_sample(upload.table)
         ),
@@ -91,8 +93,8 @@ def _form_control() -> str:
 
     def changed() -> None:
         # The same sample serves all three answers, and so do the choices made for it.
-        if not {form, settings.one_of("survey_form", _KINDS, "example")} <= {*_UPLOADS}:
-            state.forget(_KEYS)
+        forms = (form, settings.one_of("survey_form", _KINDS, "example"))
+        shelve(SURVEY, *("upload" if each in _UPLOADS else each for each in forms))
 
     def answered() -> None:
         forms = FORMS[st.session_state["widget_survey_kind"]]
@@ -113,30 +115,34 @@ def _form_control() -> str:
     return form
 
 
-def _upload(slot: str, label: str) -> Upload | None:
-    before = uploaded(slot)
-
-    def replaced() -> None:
-        after = uploaded(slot)
-        if before and after and set(before.table) != set(after.table):
-            state.forget(_KEYS)
-
-    return upload_panel(slot, label, replaced, folding=True)
-
-
 def _two_files() -> Files | None:
     left, right = st.columns(2)
     with left:
-        frame = _upload("frame", "The frame: an id and x for every unit")
+        frame = upload_panel("frame", "The frame: an id and x for every unit", folding=True)
     with right:
-        sample = _upload("sample", "The sample: id, y, domain and any weights")
+        sample = upload_panel("sample", "The sample: id, y, domain and any weights", folding=True)
     if frame is None or sample is None:
         return None
     key = (frame.key, sample.key)
-    guess = state.remember("survey_guess", key, lambda: guess_two_files(frame.table, sample.table))
+    guess = slots.steady_guess(
+        "two_files", [frame, sample], lambda: guess_two_files(frame.table, sample.table)
+    )
+    _require_in_order(frame.table, sample.table, guess)
     titles = frame.findings.titles | sample.findings.titles
     code = (frame.code("data"), sample.code("sample"))
     return Files(FRAME, key, frame.table, sample.table, guess, titles, code, upload=True)
+
+
+def _require_in_order(frame: pd.DataFrame, sample: pd.DataFrame, guess: Guess) -> None:
+    """Draws with replacement may outnumber the frame's rows, so units are counted where it can."""
+    if len(frame) < len(sample) and len(frame) < (
+        units := sample[guess.id].nunique() if guess.id else len(sample.drop_duplicates())
+    ):
+        st.button("Swap the files", type="primary", on_click=slots.swap, args=("frame", "sample"))
+        raise MixestError(
+            f"The frame has {len(frame):,} rows, but the sample has {units:,} units. The two files "
+            "seem to be swapped."
+        )
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import streamlit as st
 
 from mixest.companions.two_phase import VILLAGES
 from mixest.data import MOST_AUXILIARIES
+from mixest.errors import MixestError
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.shell import state
@@ -47,7 +49,11 @@ def typed_inputs() -> PlanInputs:
     text = table_editor(
         "phase_figures", state.read("phase_figures", as_json(usual), checked), columns
     )
-    rows = checked_rows(text, len(columns))[: len(_ROLES)]
+    rows = checked_rows(text, len(columns))
+    if _move_below_diagonal(rows):
+        state.store("phase_figures", as_json(pd.DataFrame(rows)))
+        st.rerun()
+    _require_correlations(rows)
     order = range(len(rows))
     correlations = [
         [1 if one == other else rows[max(one, other)][3 + min(one, other)] for other in order]
@@ -77,6 +83,35 @@ def typed_inputs() -> PlanInputs:
     }
     lines = "".join(f"    {key!r}: {value!r},\n" for key, value in figures.items())
     return PlanInputs(lines, figures, {}, [f"data = {{\n{lines}}}"])
+
+
+def _move_below_diagonal(rows: list[list[Any]]) -> bool:
+    """A correlation typed above the diagonal takes its mirror's place. Returns whether one did."""
+    above = [
+        (one, other)
+        for one, other in combinations(range(min(len(rows), len(_ROLES) - 1)), 2)
+        if rows[one][3 + other] is not None
+    ]
+    for one, other in above:
+        rows[other][3 + one], rows[one][3 + other] = rows[one][3 + other], None
+    return bool(above)
+
+
+def _require_correlations(rows: list[list[Any]]) -> None:
+    """No cell is passed over in silence."""
+    if len(rows) > len(_ROLES):
+        raise MixestError(f"The figures have {len(rows)} rows. Keep {len(_ROLES)} at most.")
+    for one, row in enumerate(rows):
+        for other, cell in enumerate(row[3:]):
+            if other >= len(rows) and cell is not None:
+                raise MixestError(
+                    f"There is a correlation with {_ROLES[other]}, but no row for it. Add the row, "
+                    "or clear that cell."
+                )
+            if other == one and cell not in (None, 1):
+                raise MixestError(
+                    f"The correlation of {_ROLES[one]} with itself is 1. Clear that cell."
+                )
 
 
 def population_inputs() -> PlanInputs:

@@ -11,6 +11,8 @@ from mixest.sampling import DesignInputs
 
 # About two minutes of one core; a step is one unit in one domain in one iteration.
 MOST_STEPS = 6e10
+# A real survey's work is too varied to foretell, and so is timed.
+MOST_SECONDS = 120
 # Replicates stay in the visitor's session, at about 20 bytes each.
 _MOST_KEPT = 20_000_000
 _USUAL_ITERATIONS = 15
@@ -21,9 +23,9 @@ _USUAL_NODES = 200
 _FIRST_VALUES = 15_000_000
 # A few lines of pandas in a user's function.
 _OWN_STEPS = 1e6
-_TOO_MUCH = (
+TOO_MUCH = (
     "That is more work than one run of the dashboard may take. Ask for less, such as fewer "
-    "auxiliaries, or use the command line, which has no such limit."
+    "estimators or auxiliaries, or use the command line, which has no such limit."
 )
 
 
@@ -75,7 +77,7 @@ def first_look(inputs: DesignInputs, request: Request, runs: int = 1) -> int:
 def require_affordable(inputs: DesignInputs, request: Request) -> None:
     most = affordable(inputs, request)
     if request.replications > most:
-        raise MixestError(f"{_TOO_MUCH} With these settings it allows {most:,} samples.")
+        raise MixestError(f"{TOO_MUCH} With these settings it allows {most:,} samples.")
 
 
 def affordable_plan(population: Population, request: Request, largest: int) -> tuple[Request, int]:
@@ -88,10 +90,10 @@ def affordable_plan(population: Population, request: Request, largest: int) -> t
         largest //= 2
     request = replace(request, replications=min(request.replications, max(most // 100 * 100, 200)))
     if request.replications > most:
-        raise MixestError(_TOO_MUCH)
+        raise MixestError(TOO_MUCH)
     return request, largest
 
 
 def require_affordable_estimate(units: int, variables: int) -> None:
     if units * variables**1.5 > MOST_STEPS / 500:
-        raise MixestError(_TOO_MUCH)
+        raise MixestError(TOO_MUCH)

@@ -134,6 +134,14 @@ def begin_run() -> None:
     _waiting().clear()
 
 
+def provisional() -> dict[str, str]:
+    """For the record in every download, if any run that the page shows has not ended."""
+    if not _waiting():
+        return {}
+    watch = _waiting()[0][0]
+    return {"provisional": f"{watch.shown[0]:,} of {watch.total:,} samples"}
+
+
 def is_unfinished() -> bool:
     return any(not watch.stopped for watch, *_ in _waiting())
 

@@ -1,7 +1,8 @@
 """A visitor's settings. They hold on every page, and the URL carries those that a page used.
 
 A setting is checked when it is read, against what is valid at that moment. So neither a damaged
-link nor a change of population can put a control out of range.
+link nor a change of population can put a control out of range. Only what the visitor has chosen is
+stored. A guess is the default of a reading, and never takes a choice's place.
 """
 
 from collections import OrderedDict
@@ -13,9 +14,10 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mixest.wording import listed, quoted
+from mixest.wording import listed, quoted, quoted_list
+from pages.parts.shell.declared import KEYS, NOTICED_KEYS, PASSING_KEYS, label_of
+from pages.parts.shell.declared import OPTIONS as OPTIONS
 from pages.parts.shell.links import FOREIGN_PREFIXES, LINK_KEYS, PRIVATE_LINK, upgraded
-from pages.parts.shell.links import OPTIONS as OPTIONS
 
 Value = TypeVar("Value")
 
@@ -32,9 +34,16 @@ class _Session:
     private: bool = False
     # Whether the visit began with the link of a page that used an uploaded file.
     upload_lost: bool = False
-    # All that this run has read; and saved settings that wait for their file.
+    # All that this run has read, and the keys whose stored values did not fit when last read.
     seen: dict[str, Any] = field(default_factory=dict)
-    pending: dict[str, Any] = field(default_factory=dict)
+    unfit: set[str] = field(default_factory=set)
+    # Keys from a settings file: those not read yet, and those that had only been guessed.
+    loaded: set[str] = field(default_factory=set)
+    guessed: set[str] = field(default_factory=set)
+    # What the page says until the visitor's next choice, and the keys that it has spoken of.
+    notices: dict[str, None] = field(default_factory=dict)
+    told: set[str] = field(default_factory=set)
+    page: str = ""
     memories: dict[str, OrderedDict] = field(default_factory=dict)
 
 
@@ -73,8 +82,10 @@ def is_private() -> bool:
     return _session().private
 
 
-def begin_run() -> None:
+def begin_run(page: str) -> None:
     session, link = _session(), st.query_params.to_dict()
+    if page != session.page:
+        session.page, session.notices = page, {}
     # After an edit the browser's URL is merely behind; otherwise it was opened or gone back to.
     if link and link != session.link and not session.edited:
         session.upload_lost = link == PRIVATE_LINK
@@ -87,7 +98,7 @@ def follow(link: Mapping[str, str]) -> None:
     """Replace the scenario by a link's."""
     session, link = _session(), upgraded(link)
     forget(LINK_KEYS)
-    session.unchecked = LINK_KEYS & set(link)
+    session.unchecked = set(link) & LINK_KEYS
     session.values |= {key: link[key] for key in session.unchecked}
     unknown = [key for key in link if key not in LINK_KEYS]
     session.damaged = [key for key in unknown if not key.startswith(FOREIGN_PREFIXES)]
@@ -111,7 +122,9 @@ def keep_private() -> None:
 
 def read(key: str, default: Value, parse: Callable[[Any], Value]) -> Value:
     """`parse` takes a widget's value or a link's text, and raises ValueError if it is not valid."""
+    assert key in KEYS or key in PASSING_KEYS, f"Declare the setting {key} in declared.py."
     session, value = _session(), default
+    session.unfit.discard(key)
     if key in session.values:
         try:
             value = parse(session.values[key])
@@ -119,10 +132,40 @@ def read(key: str, default: Value, parse: Callable[[Any], Value]) -> Value:
             if key in session.unchecked:
                 session.damaged.append(key)
                 del session.values[key]
+            else:
+                session.unfit.add(key)
+                set_aside(key, session.values[key])
     session.unchecked.discard(key)
+    session.loaded.discard(key)
     session.seen[key] = value
     put_in_link(key, value)
     return value
+
+
+def set_aside(key: str, value: object) -> None:
+    """Say once that a `value` which the visitor chose or loaded cannot be used."""
+    session = _session()
+    parts = [each for each in (value if isinstance(value, list | tuple) else [value]) if each != ""]
+    if key in session.told or not parts:
+        return
+    about = f"{quoted_list(map(link_text, parts), 4)} for {quoted(label_of(key))}"
+    if key in session.loaded:
+        tell(f"The settings file has {about}. That does not fit here, so it is not used.")
+    elif key in NOTICED_KEYS and key not in session.guessed:
+        tell(f"You chose {about}. That is not on offer now, so it is not used.")
+    session.told.add(key)
+
+
+def tell(notice: str) -> None:
+    _session().notices[notice] = None
+
+
+def notices() -> list[str]:
+    return list(_session().notices)
+
+
+def clear_notices() -> None:
+    _session().notices = {}
 
 
 def put_in_link(key: str, value: object) -> None:
@@ -134,27 +177,24 @@ def is_upload_lost() -> bool:
     return _session().upload_lost
 
 
-def all_settings() -> dict[str, Any]:
-    """Those that the visitor has set on any page, and those that this run has read."""
-    return _session().values | _session().seen
-
-
-def restore(settings: Mapping[str, Any]) -> None:
-    """Use saved settings now, and again once a file has come, since a new file resets its own."""
+def scenario() -> tuple[dict[str, Any], list[str]]:
+    """What was set on any page or read in this run, and which of that was not chosen."""
     session = _session()
-    session.values |= settings
-    session.pending, session.edited = dict(settings), True
+    fitting = {key: value for key, value in session.values.items() if key not in session.unfit}
+    settings = {key: value for key, value in (fitting | session.seen).items() if key in KEYS}
+    return settings, [key for key in settings if not is_chosen(key)]
 
 
-def drop_restored() -> None:
-    """A visitor who changes a setting has moved on from any that were loaded."""
-    _session().pending = {}
+def restore(settings: Mapping[str, Any], guessed: Iterable[str] = ()) -> None:
+    """Use the entries of a settings file."""
+    session = _session()
+    store_all(settings)
+    session.loaded |= set(settings)
+    session.guessed |= set(settings) & set(guessed)
 
 
 def file_has_come() -> None:
-    session = _session()
-    session.values |= session.pending
-    session.upload_lost = False
+    _session().upload_lost = False
 
 
 def listen() -> None:
@@ -169,8 +209,14 @@ def link_text(value: object) -> str:
 
 
 def is_set(key: str) -> bool:
-    """Whether the visitor, or a link, has given a value in place of the default."""
+    """Whether the visitor, a link or a settings file has given a value in place of the default."""
     return key in _session().values
+
+
+def is_chosen(key: str) -> bool:
+    """Whether the value in use is the visitor's own, and no guess."""
+    session = _session()
+    return key in session.values and key not in session.unfit | session.guessed
 
 
 def stored(key: str) -> object:
@@ -189,14 +235,27 @@ def shows(link: Mapping[str, str]) -> bool:
 
 def store(key: str, value: object) -> None:
     session = _session()
+    forget([key])
     session.values[key], session.edited = value, True
-    session.unchecked.discard(key)
+
+
+def choose(key: str, value: object) -> None:
+    """Store what the visitor has just set in a control."""
+    store(key, value)
+    clear_notices()
+
+
+def store_all(settings: Mapping[str, Any]) -> None:
+    for key, value in settings.items():
+        store(key, value)
 
 
 def forget(keys: Iterable[str]) -> dict[str, Any]:
     """Return the keys to their defaults. Returns what they held."""
-    values = _session().values
-    return {key: values.pop(key) for key in keys if key in values}
+    session, keys = _session(), set(keys)
+    for marks in (session.unchecked, session.unfit, session.loaded, session.guessed, session.told):
+        marks -= keys
+    return {key: session.values.pop(key) for key in [*session.values] if key in keys}
 
 
 def remember(name: str, key: Hashable, compute: Callable[[], Value], most: int = 2) -> Value:

@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import pandas as pd
 import streamlit as st
 
-from mixest.analyses.compare import ComparedCase, Comparison, designs_table
-from mixest.estimands import Target
 from mixest.estimators import RECOMMENDED, declaration_of
+from mixest.output.views import ComparisonView
 from pages.parts.choosing.controls import DESIGN_NAMES
 from pages.parts.widgets import display, settings
 
@@ -22,17 +21,10 @@ _AVERAGE = (
 
 
 def show_designs(
-    result: Comparison,
-    size: int,
-    target: Target,
-    pinned: ComparedCase | None,
-    refused: Mapping[str, str],
-    record: Mapping[str, object],
+    view: ComparisonView, refused: Mapping[str, str], record: Mapping[str, object]
 ) -> pd.DataFrame:
     """`refused` has the reason for each design that could not be drawn."""
-    details = result.details
-    cases = {f"Pinned: {DESIGN_NAMES[pinned.design]}": pinned.case} if pinned else {}
-    cases |= {DESIGN_NAMES[name]: (details, name, size) for name in details.designs}
+    details, target = view.now.comparison.details, view.target
     rows = details.rows_of(target)
     names = {name: declaration_of(name).label for name in rows["estimator"].unique()}
     table = pd.DataFrame(columns=["design"])
@@ -40,15 +32,16 @@ def show_designs(
         words = display.literal(details.targets.words(target))
         st.markdown(f"**The designs, for {words}**", width="content")
         if names:
-            usual = RECOMMENDED.name if RECOMMENDED.name in names else list(names)[-1]
+            liked = (view.conclusion.estimator, RECOMMENDED.name, list(names)[-1])
+            usual = next(name for name in liked if name in names)
             look = {"label_visibility": "collapsed", "width": 220}
             name = settings.select("The designs' estimator", "designs_of", names, usual, **look)
-            table = designs_table(cases, target, name)
+            table = view.designs(name)
     if refused:
         reasons = {"design": map(DESIGN_NAMES.get, refused), "note": refused.values()}
         table = pd.concat([table.assign(note=""), pd.DataFrame(reasons)], ignore_index=True)
         table = table.astype({"n": "Int64"} if names else {})
-    display.table(table, "Designs", record)
+    display.table(table, "Designs", record, view.per_cent)
     several = len(details.targets.positions(target)) > 1
     display.notes([f"{_MEANINGS} {_AVERAGE}" if several else _MEANINGS])
     return table

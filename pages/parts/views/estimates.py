@@ -15,6 +15,7 @@ from mixest.output.charts import (
     with_distributions,
 )
 from mixest.output.export import difference_sentence
+from mixest.output.views import rows_of
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings, targets
 
@@ -32,7 +33,7 @@ def estimates_chart(
 
     A `narrow` one stands beside another chart, whose height holds up to six panels.
     """
-    table, population = targets.rows_of(result.to_frame(), kind), result.records
+    table, population = rows_of(result.to_frame(), kind), result.records
     if table.empty:
         st.info("No chosen estimator gives this. Add Direct or EM assisted under More options.")
         return
@@ -76,7 +77,7 @@ def distributions_chart(
 
 
 def show_difference(result: Analysis, kind: str) -> None:
-    population, rows = result.records, targets.rows_of(result.to_frame(), kind)
+    population, rows = result.records, rows_of(result.to_frame(), kind)
     if population.domain_count < 2 or rows.empty:
         return
     st.markdown("**Do these two differ?**")

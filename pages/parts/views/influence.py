@@ -7,12 +7,14 @@ import numpy as np
 import streamlit as st
 
 from mixest.analyses.estimate import Analysis, Estimation, unit_in_words, unit_labels
+from mixest.arrays import Floats
 from mixest.checks import all_named
 from mixest.errors import MixestError
-from mixest.estimands import Target, estimand_of
+from mixest.estimands import Target, estimand_of, is_proportion
 from mixest.output.charts import POPULATION, influence_figure
-from pages.parts.shell import state
-from pages.parts.widgets import display, settings, targets
+from mixest.progress import Progress, stage
+from pages.parts.shell import long_runs, state
+from pages.parts.widgets import display, settings
 
 _KEY = "survey_self_representing"
 _SHOWN = 5
@@ -39,7 +41,7 @@ def show_influence(
     record: Mapping[str, object],
     estimate: Callable[..., Estimation],
 ) -> None:
-    """`estimate` runs the page's call again with some other arguments."""
+    """`estimate` runs the page's call again, with a progress and some other arguments."""
     names = {
         name: each.estimator.label
         for name, each in result.evaluations.items()
@@ -97,20 +99,20 @@ def _show_units(
     )
     ids = [*map(str, all_named(before))]
 
-    def figures_if_treated(unit: object) -> list[float]:
+    def figures_if_treated(unit: object, progress: Progress | None) -> list[float]:
         try:
-            again = estimate(estimators=estimator, self_representing=[*ids, str(unit)])
+            again = estimate(progress, estimators=estimator, self_representing=[*ids, str(unit)])
         except MixestError:
             return [np.nan] * 3
         rows = again.details[result.name].table[["estimate", "ci_low", "ci_high"]]
         return rows.loc[[position]].iloc[0].tolist()
 
-    with st.spinner("Estimating without each unit's weight"):
-        treated = state.remember(
-            "treated",
-            (result, target, estimator),
-            lambda: np.array([*map(figures_if_treated, table.index)]),
-        )
+    def all_treated(progress: Progress) -> Floats:
+        stages = (stage(progress, place, len(table)) for place in range(len(table)))
+        return np.array([*map(figures_if_treated, table.index, stages)])
+
+    doing = "Estimating without each unit's weight"
+    treated = long_runs.computed("treated", (result, target, estimator), doing, all_treated)
     labels = unit_labels(result.rows)
     names = {
         str(unit): unit_in_words(result.rows, int(np.argmax(labels == unit))).removeprefix("the ")
@@ -124,7 +126,7 @@ def _show_units(
         "dashed line is the estimate as it stands. A unit that stands only for itself gets a "
         "weight of 1, which suits an answer that is right, but unlike any other in the population."
     )
-    if targets.in_per_cent(estimand_of(target.name).domain_name, result.records):
+    if per_cent := is_proportion(target.name, result.records):
         figure["layout"]["xaxis2"]["tickformat"] = ".1~%"
     display.chart(figure, "Influential units", record, caption)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -139,4 +141,5 @@ def _show_units(
         ),
         "Influential units",
         record,
+        per_cent,
     )

@@ -2,10 +2,8 @@
 
 from dataclasses import replace
 
-import pandas as pd
-
 import mixest
-from mixest.analyses.compare import Comparison, Request, knowledge_sentence, run_comparison
+from mixest.analyses.compare import Comparison, Request, run_comparison
 from mixest.estimators import declaration_of, population_offers
 from mixest.output.export import result_line
 from mixest.sampling import DesignInputs
@@ -14,8 +12,8 @@ from pages.parts.shell import long_runs
 
 def with_unknown_membership(
     inputs: DesignInputs, request: Request, known: Comparison
-) -> tuple[pd.DataFrame, list[str]]:
-    """Both tables, told apart by `membership`, and the code that leaves them in `both`."""
+) -> tuple[Comparison, list[str]]:
+    """The same comparison with the domain unknown, and the code that leaves the two in `both`."""
     variables = replace(inputs.population.variables, domain_known=False)
     population = replace(inputs.population, variables=variables)
     lost = population_offers(inputs.population) - population_offers(population)
@@ -38,17 +36,9 @@ def with_unknown_membership(
             replace(inputs, population=population), blind, None, progress
         ),
     )
-    parts = {"Unknown": unknown.to_frame(), "Known": known.to_frame()}
     code = [
         'known = result.to_frame().assign(membership="Known")',
         result_line(mixest.compare, unknown.settings),
         'both = pd.concat([result.to_frame().assign(membership="Unknown"), known])',
     ]
-    return pd.concat(rows.assign(membership=name) for name, rows in parts.items()), code
-
-
-def price_sentence(rows: pd.DataFrame) -> str:
-    """`rows` are the domains' means at one design and sample size."""
-    known, unknown = (rows[rows["membership"] == name] for name in ("Known", "Unknown"))
-    name = unknown["estimator"].iloc[-1]
-    return knowledge_sentence(known, unknown, name, declaration_of(name).label)
+    return unknown, code

@@ -12,6 +12,7 @@ from mixest.analyses.compare import (
     Request,
     Simulation,
     build_experiment,
+    conclusion,
     run_comparison,
 )
 from mixest.errors import MixestError
@@ -85,7 +86,9 @@ def show_lab(
     display.notes([*chosen.notes, *result.details.notes, *result.details.troubles])
     lines = [*chosen.code, result_line(mixest.compare, result.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
-    display.takeaways(comparison_document(record), "samples", code)
+    display.takeaways(
+        comparison_document(record, conclusion(record, target).sentence, kind), "samples", code
+    )
 
 
 def _run(

@@ -3,17 +3,16 @@
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import mixest
 from mixest import wording
-from mixest.analyses.compare import Request, as_run, build_experiment, request_settings
+from mixest.analyses.compare import Request, as_run, build_experiment, errors_of, request_settings
 from mixest.analyses.estimate import Analysis, Estimation, analyse
 from mixest.data import Population
 from mixest.errors import MixestError
-from mixest.estimators import DIRECT, Batch, declaration_of
+from mixest.estimators import Batch
 from mixest.output.charts import (
     Scene,
     iterations_figure,
@@ -22,7 +21,8 @@ from mixest.output.charts import (
     style,
     value_title,
 )
-from mixest.output.export import estimation_document, own_work, result_line, snippet
+from mixest.output.export import own_work, result_line, snippet
+from mixest.output.views import EstimationView
 from mixest.sampling import DesignInputs
 from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, long_runs, state
@@ -65,6 +65,8 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
         table = analysis.table
         truth = batch.targets.truth[table.index % len(batch.targets)]
         table.insert(list(table).index("estimate"), "truth", truth)
+        errors = errors_of(table["estimate"].to_numpy(), truth, table["truth"].abs().to_numpy())
+        table.insert(list(table).index("se"), "error", errors)
         settled, notes = as_run(request, experiment)
         arguments = request_settings(inputs, settled)
         lines = [*chosen.code, result_line(mixest.compare, arguments)]
@@ -85,9 +87,10 @@ def show_estimates(drawn: Drawn, places: Places) -> None:
         curves = bool(result.invited.targets.levels)
         kind = targets.kind_control(population, medians=True)
         scene = _scene(drawn, places) if shows_mixture(population) and not curves else None
+    whole = Estimation(drawn.settings, {population.y_name: result})
+    view = EstimationView(whole, population.y_name, kind)
     with places.headline:
-        noun = "median" if curves else "mean"
-        display.answer(_headline(table, noun, population.success_label is not None))
+        display.answer(view.sentence)
     crowded = population.domain_count > 3 and not targets.has_many(population)
     widths = [5, 6] if crowded else [6, 5]
     beside = bool(scene) or (curves and not targets.has_many(population))
@@ -114,11 +117,9 @@ def show_estimates(drawn: Drawn, places: Places) -> None:
         )
     display.notes([*chosen.notes, *drawn.notes, *result.notes, *own_work(table)], chosen.titles)
     display.let_charts_draw()
-    rows = targets.rows_of(table, kind).drop(columns=["df", "design_effect"])
-    display.table(rows, "Estimates", drawn.settings, population.success_label is not None)
-    document = estimation_document(
-        Estimation(drawn.settings, {population.y_name: result}), chosen.titles
-    )
+    rows = view.rows.drop(columns=["df", "design_effect"])
+    display.table(rows, "Estimates", drawn.settings, view.per_cent)
+    document = view.document(chosen.titles)
     charts = document.figures
     document = replace(document, figures=lambda: {**fitted, **charts()})
     display.takeaways(document, "sample", drawn.code)
@@ -212,23 +213,3 @@ def _caption(scene: Scene) -> str:
         f"{style.thinning_note(len(scene.x))}{_owner(scene)} {shading} by the probability of "
         f"each domain given x, which the curves also show. {outlines} {_convergence(scene)}"
     )
-
-
-def _headline(table: pd.DataFrame, noun: str, proportion: bool) -> str:
-    rows = table[table["target"] == noun].dropna(subset="estimate").set_index("estimator")
-    if rows.empty:
-        return "No chosen estimator has a result for this sample."
-    truth, errors = rows["truth"].iloc[0], (rows["estimate"] - rows["truth"]).abs()
-    start = f"The true {noun} is {wording.measured(truth, rows['se'].min())}."
-    if proportion:
-        start, errors = f"The true proportion is {wording.percent(100 * truth)}%.", 100 * errors
-    if errors.max() <= 1e-12 * abs(truth):
-        return f"{start} Every estimator hits it exactly."
-    names = dict.fromkeys(
-        [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
-    )
-    misses = [
-        f"{declaration_of(name).label} by {wording.number(errors[name], 2)}{' points' * proportion}"
-        for name in names
-    ]
-    return f"{start} In this sample, {wording.listed(misses).replace(' by ', ' misses it by ', 1)}."

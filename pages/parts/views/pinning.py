@@ -7,16 +7,15 @@ from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlencode
 from uuid import uuid4
 
-import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import ComparedCase
-from mixest.estimands import Target
-from mixest.output.charts import MEASURES, comparison_spread, value_title
+from mixest.analyses.compare import ComparedCase, same_target
+from mixest.output.charts import MEASURES, Figure, comparison_spread, value_title
 from mixest.output.export import result_line
+from mixest.output.views import ComparisonView
 from pages.parts.choosing.scenario import StatedScenario, sidebar_scenario
-from pages.parts.shell import state
+from pages.parts.shell import refining, state
 from pages.parts.widgets import display, settings
 
 
@@ -31,13 +30,13 @@ class Pin:
 
     def point(self) -> ComparedCase:
         return ComparedCase(
-            self.scenario.refined().result, self.design, self.size, self.scenario.chosen.source.key
+            self.scenario.refined().result, self.design, self.size, self.scenario.chosen.units_key
         )
 
 
 def current_pin() -> Pin | None:
-    def checked(text: str) -> str:
-        if text:
+    def checked(stored: object) -> str:
+        if text := str(stored):
             state.remember("pin", text, lambda: _from_link(text), 1)
         return text
 
@@ -68,38 +67,27 @@ def pin_button(scenario: StatedScenario, design: str, size: int) -> None:
     st.button("Pin", icon=":material/keep:", on_click=keep, help=explanation)
 
 
-def with_pinned(
-    pin: Pin, pinned: ComparedCase, now: ComparedCase
-) -> tuple[pd.DataFrame, list[str]]:
-    """Both tables, told apart by `scenario`, and the code that leaves them in `both`."""
-    parts = {"Pinned": pinned, "Now": now}
-    chosen = {"Pinned": f"design == {pinned.design!r} and n == {pinned.size}"}
-    chosen["Now"] = f"n == {now.size}"
-    table = pd.concat(
-        each.comparison.to_frame().query(chosen[name]).assign(scenario=name)
-        for name, each in parts.items()
-    )
-    code = [
-        f'now = result.to_frame().query("{chosen["Now"]}").assign(scenario="Now")',
+def code_for_both(pin: Pin, pinned: ComparedCase, now: ComparedCase) -> list[str]:
+    """It leaves the two tables in `both`, told apart by `scenario`."""
+    chosen = f"design == {pinned.design!r} and n == {pinned.size}"
+    return [
+        f'now = result.to_frame().query("n == {now.size}").assign(scenario="Now")',
         *pin.scenario.chosen.code,
         result_line(mixest.compare, pinned.comparison.settings),
-        f'pinned = result.to_frame().query("{chosen["Pinned"]}").assign(scenario="Pinned")',
+        f'pinned = result.to_frame().query("{chosen}").assign(scenario="Pinned")',
         "both = pd.concat([pinned, now])",
     ]
-    return table[["scenario", *table.columns[:-1]]], code
 
 
-def show_both_spreads(
-    pin: Pin, pinned: ComparedCase, now: ComparedCase, target: Target, kind: str, title: str
-) -> None:
-    """The pinned one is left out if it has no such domain."""
+def show_both_spreads(pin: Pin, view: ComparisonView, title: str) -> dict[str, Figure]:
+    """The pinned one is left out if it has no such figure. Returns the charts by name."""
+    now, pinned, target = view.now, view.pinned, view.target
+    assert pinned is not None
     before, after = pinned.comparison.details, now.comparison.details
     sides, same = [("Now", now, target, title)], False
-    labels = [str(label) for label in before.population.labels]
-    label = None if target.domain is None else str(after.population.labels[target.domain])
-    if label is None or label in labels:
-        earlier = Target(target.name, None if label is None else labels.index(label))
-        sides.insert(0, ("Pinned", pinned, earlier, value_title(kind, pin.scenario.chosen.y_title)))
+    if earlier := same_target(target, after, before):
+        words = value_title(view.kind, pin.scenario.chosen.y_title)
+        sides.insert(0, ("Pinned", pinned, earlier, words))
         same = before.truth(earlier) == after.truth(target)
     figures = [
         comparison_spread(point.comparison.details, point.design, point.size, place, words)
@@ -111,14 +99,16 @@ def show_both_spreads(
             min(axis["range"][0] for axis in axes),
             max(axis["range"][1] for axis in axes),
         ]
+    charts = {}
     for column, (name, point, *_), figure in zip(
         st.columns(len(sides)), sides, figures, strict=True
     ):
         with column:
             caption = f"{name}, at n = {point.size:,}. The dashed line is the truth."
-            display.chart(
-                figure, f"Sampling distributions, {name.lower()}", point.settings, caption
-            )
+            name = f"Sampling distributions, {name.lower()}"
+            display.chart(figure, name, point.settings | refining.provisional(), caption)
+            charts[name] = figure
+    return charts
 
 
 def _from_link(text: str) -> Pin:

@@ -7,15 +7,15 @@ import streamlit as st
 
 from mixest.errors import MixestError
 from mixest.version import __version__
+from mixest.wording import quoted_list
+from pages.parts.choosing import slots
 from pages.parts.shell import state
-from pages.parts.shell.links import LINK_KEYS
+from pages.parts.shell.declared import KEYS
 from pages.parts.widgets import display
 
 # People keep these files, so every later release must read this version.
 FORMAT, VERSION = "mixest settings", 1
 _MOST_BYTES = 1_000_000
-_READING = ("sheet", "encoding", "separator", "decimal", "header_row", "missing", "keep_all_rows")
-_OTHER_KEYS = ("drop", "unmatched", "totals_source", "overlap_source", "overlap_x")
 _GONE = (
     "This page used an uploaded file. A file is kept for one visit only, so it is gone after a "
     "reload, and the page shows an example. Upload it again, on Population or Estimate. If you "
@@ -23,14 +23,14 @@ _GONE = (
 )
 
 
-def as_file(settings: dict[str, Any]) -> str:
-    """A pinned scenario may belong to another file, and so is left out."""
-    kept = {key: value for key, value in settings.items() if _is_saved(key) and key != "pin"}
-    content = {"format": FORMAT, "version": VERSION, "mixest": __version__, "settings": kept}
+def as_file(settings: dict[str, Any], guessed: list[str]) -> str:
+    content: dict[str, Any] = {"format": FORMAT, "version": VERSION, "mixest": __version__}
+    content |= {"settings": settings, "guessed": guessed}
     return json.dumps(content, indent=1, ensure_ascii=False, default=lambda number: number.item())
 
 
-def from_file(content: bytes) -> dict[str, Any]:
+def from_file(content: bytes) -> tuple[dict[str, Any], list[str]]:
+    """The settings, and the keys of those that were guessed."""
     try:
         found = json.loads(content) if len(content) <= _MOST_BYTES else None
     except (ValueError, RecursionError):
@@ -43,7 +43,8 @@ def from_file(content: bytes) -> dict[str, Any]:
         )
     if found.get("version") != VERSION:
         raise MixestError("Those settings come from a newer mixest. Upgrade it to load them.")
-    return {key: value for key, value in found["settings"].items() if _is_saved(key)}
+    guessed = found.get("guessed")
+    return found["settings"], [*map(str, guessed)] if isinstance(guessed, list) else []
 
 
 def lost_upload_notice() -> None:
@@ -56,17 +57,26 @@ def settings_file_control() -> None:
     if not st.sidebar.toggle("Settings file", key="settings_file", help="Save or load them."):
         return
     with st.sidebar, display.refusals():
-        content, icon = as_file(state.all_settings()), ":material/download:"
+        settings, guessed = state.scenario()
+        # A pin on an upload is no link, and is known to this visit alone.
+        unsaved = "=" not in str(settings.get("pin", "")) and settings.pop("pin", "")
+        content, icon = as_file(settings, guessed), ":material/download:"
         st.download_button("Save the settings", content, "mixest-settings.json", icon=icon)
-        st.caption("The file has your choices and the names of their columns, but no data.")
+        st.caption(
+            "The file has your choices and the names of their columns, but no data."
+            + " It leaves out the pinned scenario, which rests on an upload." * bool(unsaved)
+        )
         file = st.file_uploader("Load settings", type="json", key="file_settings")
         if file and st.session_state.get("settings_loaded") != file.file_id:
-            state.restore(from_file(file.getvalue()))
+            _load(*from_file(file.getvalue()))
             st.session_state["settings_loaded"] = file.file_id
             st.rerun()
         if file:
-            st.caption("Loaded. Upload their data file too, unless you have already.")
+            st.caption("Loaded. They wait for their data file." if slots.awaited() else "Loaded.")
 
 
-def _is_saved(key: str) -> bool:
-    return key in LINK_KEYS or key in _OTHER_KEYS or key.partition("_")[2] in _READING
+def _load(settings: dict[str, Any], guessed: list[str]) -> None:
+    state.clear_notices()
+    if unknown := [key for key in settings if key not in KEYS]:
+        state.tell(f"The settings file has {quoted_list(unknown)}, which mixest does not know.")
+    slots.load({key: value for key, value in settings.items() if key in KEYS}, guessed)

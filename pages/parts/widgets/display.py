@@ -10,15 +10,19 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from mixest.arrays import Flags, Floats
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
-from mixest.output.export import WRITERS, Document, in_per_cent, is_figures, readable
-from mixest.wording import Routine, quoted, without_traceback
+from mixest.output.export import WRITERS, Document, heading, is_figures, shown_columns
+from mixest.wording import MISSING, Routine, quoted, without_traceback
 from pages.parts.shell.state import link_text
 from pages.parts.shell.sweeping import is_served
+from pages.parts.widgets.control_names import with_controls
 from pages.parts.widgets.plotting import plot
 
 _FIRST_DRAWING_SECONDS = 1.2
+# Wording more cells than this would hold up the page.
+_MOST_WORDED_CELLS = 60_000
 # Streamlit turns these into icons, links, arrows and dashes even when they are escaped.
 _REWRITTEN = re.compile(r":(?=[\w+/-]+:|//)|(?<=www)\.|(?<=\w)@|-(?=[->])|<(?=[-=])|[>~](?==)")
 
@@ -43,6 +47,11 @@ def titled(text: str, titles: Mapping[str, str] | None) -> str:
     return re.sub("“(.+?)”", lambda found: quoted((titles or {}).get(found[1], found[1]), 90), text)
 
 
+def message(text: object, titles: Mapping[str, str] | None = None) -> str:
+    """Markdown for one of the engine's sentences, with columns and options as a page calls them."""
+    return literal(with_controls(titled(str(text), titles)))
+
+
 def notes(sentences: Iterable[str], titles: Mapping[str, str] | None = None) -> None:
     """Several routine ones are folded away, so that those which matter are read."""
     plain: list[str] = []
@@ -53,9 +62,7 @@ def notes(sentences: Iterable[str], titles: Mapping[str, str] | None = None) -> 
             st.warning(literal(sentence), icon=":material/warning:")
             st.code(code.strip(), language=None)
         else:
-            (routine if isinstance(note, Routine) else plain).append(
-                literal(titled(sentence, titles))
-            )
+            (routine if isinstance(note, Routine) else plain).append(message(sentence, titles))
     folded = len(routine) > 1
     if shown := plain + routine * (not folded):
         st.caption("  \n".join(shown))
@@ -70,7 +77,7 @@ def refusals() -> Iterator[None]:
         yield
     except MixestError as error:
         sentence, code = without_traceback(error)
-        st.error(literal(sentence), icon=":material/error:")
+        st.error(message(sentence), icon=":material/error:")
         if code:
             st.code(code.strip(), language=None)
     except MemoryError:
@@ -79,7 +86,7 @@ def refusals() -> Iterator[None]:
 
 def chart(figure: Figure, name: str, settings: Mapping[str, object], caption: str = "") -> None:
     """`name` describes the chart, for screen readers and as the name of its files."""
-    provenance = _document(name, pd.DataFrame(), settings).provenance
+    provenance = Document(name, "", str, {}, settings).provenance
     stated = [
         f"{key}: {link_text(value)}" for key, value in provenance.items() if value is not None
     ]
@@ -97,21 +104,34 @@ def let_charts_draw() -> None:
 
 
 def table(
-    rows: pd.DataFrame, name: str, settings: Mapping[str, object], per_cent: bool = False
+    rows: pd.DataFrame, name: str, settings: Mapping[str, object], per_cent: Flags | bool = False
 ) -> None:
-    """The downloads keep a proportion as it is, also where it is shown as `per_cent`."""
-    shown = readable(in_per_cent(rows) if per_cent else rows)
-    columns = {
-        str(heading): st.column_config.TextColumn(alignment="right")
-        for heading, cells in shown.items()
-        if is_figures(cells)
+    """`per_cent` marks the rows of proportions. The CSV file keeps those between 0 and 1."""
+    document = Document(name, "", str, {name: rows}, settings, per_cent={name: per_cent})
+    shown = document.readable(name)
+    if "Note" in shown:
+        shown["Note"] = shown["Note"].map(with_controls)
+    numbers = {
+        heading(column): rows[column].astype(float).to_numpy()
+        for column in shown_columns(rows)
+        if pd.api.types.is_numeric_dtype(rows[column]) and is_figures(shown[heading(column)])
     }
     with st.container(gap=None):
-        st.dataframe(shown, hide_index=True, column_config=columns, alt=name)
+        st.dataframe(_sortable(shown, numbers), hide_index=True, placeholder=MISSING, alt=name)
         with st.container(horizontal=True, horizontal_alignment="right"):
-            document = _document(name, rows, settings)
             for label, suffix in (("CSV", ".csv"), ("LaTeX", ".tex")):
                 download(label, document, name, suffix, type="tertiary")
+
+
+def _sortable(shown: pd.DataFrame, numbers: Mapping[str, Floats]) -> Any:
+    """The grid sorts by the `numbers` behind a column, and shows its texts."""
+    table = shown.assign(**numbers)
+    if table.size > _MOST_WORDED_CELLS:
+        return table
+    texts = {name: dict(zip(values, shown[name], strict=True)) for name, values in numbers.items()}
+    formats: dict[Any, Any] = {name: own.__getitem__ for name, own in texts.items()}
+    # By default a styler has a new name each time, and the browser would draw the table again.
+    return table.style.set_uuid("table").format(formats, na_rep=MISSING)
 
 
 def download(label: str, document: Document, name: str, suffix: str, **look: Any) -> None:
@@ -138,10 +158,6 @@ def takeaways(document: Document, name: str, code: str, language: str = "python"
     # The browser takes half a second to load the highlighter, even for code that is folded away.
     if panel.open:
         panel.code(code, language=language, height=400 if code.count("\n") > 25 else "content")
-
-
-def _document(name: str, rows: pd.DataFrame, settings: Mapping[str, object]) -> Document:
-    return Document(name, "", str, {name: rows}, settings)
 
 
 def _slug(name: str) -> str:

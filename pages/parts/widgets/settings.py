@@ -1,5 +1,6 @@
 """Read a setting of each kind, and bind a widget to it."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
@@ -21,8 +22,18 @@ def one_of(key: str, options: Iterable[Option], default: Option) -> Option:
 
 
 def some_of(key: str, options: Iterable[Option], default: Iterable[Option]) -> tuple[Option, ...]:
-    find = _finder(options)
-    return state.read(key, tuple(default), lambda values: tuple(map(find, as_parts(values))))
+    """Of several that were chosen here, those still on offer stay. A link's must all be."""
+    by_text = {state.link_text(option): option for option in options}
+
+    def parse(values: Any) -> tuple[Option, ...]:
+        texts = [*map(state.link_text, as_parts(values))]
+        if gone := [text for text in texts if text not in by_text]:
+            if state.is_from_link(key) or gone == texts:
+                raise ValueError(values)
+            state.set_aside(key, gone)
+        return tuple(by_text[text] for text in texts if text in by_text)
+
+    return state.read(key, tuple(default), parse)
 
 
 def in_range(key: str, least: Number, most: Number, default: Number) -> Number:
@@ -31,8 +42,10 @@ def in_range(key: str, least: Number, most: Number, default: Number) -> Number:
 
     def parse(value: Any) -> Number:
         number = type(default)(value)
-        if strict and not least <= number <= most:
-            raise ValueError(value)
+        if not least <= number <= most:
+            if strict or math.isnan(number):
+                raise ValueError(value)
+            state.set_aside(key, value)
         return min(max(number, least), most)
 
     return state.read(key, min(max(default, least), most), parse)
@@ -54,8 +67,7 @@ def bound(key: str, value: object, then: Callable[[], object] | None = None) -> 
     st.session_state[widget] = list(value) if isinstance(value, tuple) else value
 
     def changed() -> None:
-        state.store(key, st.session_state[widget])
-        state.drop_restored()
+        state.choose(key, st.session_state[widget])
         if then:
             then()
 
@@ -77,9 +89,9 @@ def select_some(
     label: str, key: str, options: Mapping[Option, str], default: Iterable[Option], **more: Any
 ) -> tuple[Option, ...]:
     values = some_of(key, options, default)
-    _draw(
-        st.multiselect, key, values, label, list(options), format_func=options.__getitem__, **more
-    )
+    # Otherwise Enter, after a few typed letters, would add every option that has them.
+    more = {"format_func": options.__getitem__, "select_all": False, **more}
+    _draw(st.multiselect, key, values, label, list(options), **more)
     return values
 
 

@@ -6,7 +6,7 @@ import pandas as pd
 
 from mixest.analyses.compare import MANY_DOMAINS
 from mixest.data import Records
-from mixest.estimands import ESTIMANDS, REQUESTED, Target, estimand_of, requested
+from mixest.estimands import ESTIMANDS, REQUESTED, Target, estimand_of, is_proportion, requested
 from mixest.output.charts import POPULATION, Figure, panel_rows, style
 from mixest.sampling import DesignInputs
 from pages.parts.shell import sharing, state
@@ -53,17 +53,8 @@ def found_domains(population: Records) -> list[object]:
 
 
 def scaled(figure: Figure, along: str, kind: str, population: Records) -> Figure:
-    """A proportion's means are shown as per cent, `along` the "x" or the "y" axes."""
-    return style.in_per_cent(figure, along) if in_per_cent(kind, population) else figure
-
-
-def in_per_cent(kind: str, population: Records) -> bool:
-    return kind == "domain_mean" and population.success_label is not None
-
-
-def rows_of(table: pd.DataFrame, kind: str) -> pd.DataFrame:
-    """The domains' rows of this kind, and the population's."""
-    return table[table["target"].isin([kind, kind.removeprefix("domain_")])]
+    """Proportions are shown as per cent, `along` the "x" or the "y" axes."""
+    return style.in_per_cent(figure, along) if is_proportion(kind, population) else figure
 
 
 def shown_panels(

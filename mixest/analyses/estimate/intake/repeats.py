@@ -94,8 +94,8 @@ def with_replacement_shown(
         raise OpenQuestion(
             f"Column {quoted(roles.id)} of the sample has repeated ids in "
             f"{source.name_rows(repeated)}, more than a draw with replacement would give. Remove "
-            "rows that were copied by mistake. If the units were drawn again, say so with "
-            'design="with_replacement".',
+            "rows that were copied by mistake. If the units were drawn again, say so "
+            '(design="with_replacement").',
             "The units were drawn with replacement",
             "design",
             "with_replacement",

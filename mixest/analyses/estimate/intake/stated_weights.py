@@ -72,8 +72,9 @@ def _as_probabilities(source: SurveyTables, design: StatedDesign, weights: Float
         ]
     if 0.5 < (1 / weights).sum() / len(source.frame) < 2:
         raise OpenQuestion(
-            f"Column {quoted(design.weights)} holds probabilities, not weights. Name it as pi. "
-            'If they are weights after all, say so with weights_are="relative".',
+            f"Column {quoted(design.weights)} holds probabilities, not weights. Name it as the "
+            "inclusion probabilities (pi=). If they are weights after all, say that they are "
+            'relative (weights_are="relative").',
             "They are relative weights",
             "weights_are",
             "relative",
