@@ -16,6 +16,7 @@ from benchmarks import (
     real,
     serving,
     survey_files,
+    walk,
 )
 from benchmarks.calibration import report
 from benchmarks.generated import report as generated
@@ -36,6 +37,7 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "start": serving.starts,
     "visitors": serving.visitors,
     "generated": generated.summary,
+    "walk": walk.long_walk,
     "rake": departures.rake,
     "audit": audit.audit,
     "examples": accuracy.examples,

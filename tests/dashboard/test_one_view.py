@@ -91,10 +91,15 @@ def test_the_price_of_an_unknown_domain_follows_the_target(link, target):
 
 
 def test_the_table_of_designs_opens_on_the_sentences_estimator():
-    link = {"designs": "srs,pps", "estimators": "em_regression,em_ratio", "sizes": "50"}
+    link = {
+        "designs": "srs,pps",
+        "estimators": "greg,em_sample_regression",
+        "sizes": "50",
+        "of": "0",
+    }
     app = opened("compare", **QUICK | link, population="employees")
     name = control(app, "designs_of").value
-    assert name != "em_ratio" and f"50, {ESTIMATORS[name].label} under" in words(app.subheader)
+    assert name == "greg" and f"50, {ESTIMATORS[name].label} under" in words(app.subheader)
 
 
 def test_compare_has_ratios_and_a_cv():
