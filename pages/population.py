@@ -60,7 +60,7 @@ with left, display.refusals():
     with right:
         guessed = [f"{note} Check them in the sidebar." for note in [guesses_note(source)] if note]
         for note in (*guessed, *chosen.notes, *population.notes):
-            st.info(display.literal(note))
+            st.info(display.message(note))
         display.table(summary_with_population(population), "Domains", record)
 
 if sources.source_name() == sources.SYNTHETIC:

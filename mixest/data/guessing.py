@@ -112,6 +112,8 @@ def guess_two_files(frame: pd.DataFrame, sample: pd.DataFrame) -> Guess:
         x=guess.x if guess.x in frame else None,
         weights=guess.weights if guess.weights in sample else None,
         pi=guess.pi if guess.pi in sample else None,
+        # A frame may list clusters that the design made no use of.
+        cluster=guess.cluster if guess.cluster in sample else None,
         id=name,
         frame_id=None if other == name else other,
     )

@@ -181,3 +181,10 @@ def test_swapped_files_are_a_click_from_right():
     app = sent(ANSWERS, FRAME, form="two")
     assert "seem to be swapped" in words(app.error)
     assert words(click(app, "Swap").subheader) == words(sent(FRAME, ANSWERS, form="two").subheader)
+
+
+def test_a_guess_that_the_new_frame_lacks_is_dropped():
+    answers = ANSWERS.merge(FRAME[["cds", "api99"]])
+    app = change(sent(SCHOOLS[["cds", "api99", "meals"]], answers, form="two"), survey_id="cds")
+    upload(app, "0.csv", as_file(SCHOOLS[["cds", "meals"]]))
+    assert "api99" not in control(app, "survey_x").value

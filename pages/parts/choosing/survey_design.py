@@ -39,7 +39,7 @@ def design_arguments(files: Files, own: dict[str, str], every: dict[str, str]) -
     kind = settings.select("The design is given by", "survey_weighting", _WEIGHTING, usual)
     stated: dict[str, Any] = {}
     if kind != "none":
-        column = guess.pi or guess.weights or ""
+        column = next((name for name in (guess.pi, guess.weights) if name in own), "")
         stated[kind] = settings.select(
             _WEIGHTING[kind],
             "survey_weights",

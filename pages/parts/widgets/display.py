@@ -39,7 +39,7 @@ def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
 
 def answer(sentence: str) -> None:
     """The sentence that a page leads with."""
-    st.subheader(literal(sentence), anchor=False)
+    st.subheader(message(sentence), anchor=False)
 
 
 def titled(text: str, titles: Mapping[str, str] | None) -> str:

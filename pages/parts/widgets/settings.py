@@ -33,7 +33,8 @@ def some_of(key: str, options: Iterable[Option], default: Iterable[Option]) -> t
             state.set_aside(key, gone)
         return tuple(by_text[text] for text in texts if text in by_text)
 
-    return state.read(key, tuple(default), parse)
+    usual = tuple(each for each in default if state.link_text(each) in by_text)
+    return state.read(key, usual, parse)
 
 
 def in_range(key: str, least: Number, most: Number, default: Number) -> Number:
@@ -77,7 +78,7 @@ def bound(key: str, value: object, then: Callable[[], object] | None = None) -> 
 def select(
     label: str, key: str, options: Mapping[Option, str], default: Option, **more: Any
 ) -> Option:
-    value = one_of(key, options, default)
+    value = one_of(key, options, default if default in options else next(iter(options)))
     _draw(st.selectbox, key, value, label, list(options), format_func=options.__getitem__, **more)
     # The box has one line, and cuts off the rest.
     if len(options[value]) > _FITTING and "width" not in more and not state.is_aside():
