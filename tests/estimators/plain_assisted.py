@@ -201,11 +201,11 @@ def em_assisted(x, logged, pi, sample, y, domain, strata):
         shares, e_shares = plain + b * (shares - plain), e_shares + (1 - b) * gain
     gain = z * (y[:, None] - means) / sizes - e_means
     b = beta((e_means, gain), (model_shares * e_means + levels * e_shares, model_shares * gain))
-    means, e_means, trust = direct + b * (means - direct), e_means + (1 - b) * gain, b
+    means, e_means = direct + b * (means - direct), e_means + (1 - b) * gain
     plain, gain = hajek(y[:, None])[0], hajek(y[:, None])[1] - e_whole
     b = beta((e_whole, gain))
     whole, e_whole = plain + b * (whole - plain), e_whole + (1 - b) * gain
-    claims = shares * (covariance(e_means, e_means) + trust * (means - model_means) ** 2)
+    claims = shares * (covariance(e_means, e_means) + (means - model_means) ** 2)
     parts = claims / (shares @ claims)
     means = means + parts * (whole - shares @ means)
     e_means = e_means + parts * (

@@ -40,8 +40,7 @@ def composite_estimates(
     means = _combined(direct, model.means, weight)
     mean_terms = combination(1.0, mean_terms, 1 - weight, gains)
     # A correction that was set aside may be the very reason why the domains miss the population.
-    # But one that deserved no weight must not come back through the benchmark.
-    errors = _products(mean_terms, mean_terms) + weight * (means.values - model.means.values) ** 2
+    errors = _products(mean_terms, mean_terms) + (means.values - model.means.values) ** 2
 
     direct, own = _direct(sample, sample.y[:, None], excess, size), terms(model.population)
     population = _combined(
