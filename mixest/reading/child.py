@@ -35,14 +35,17 @@ def read_workbook(content: bytes, request: Answer) -> Answer:
         places = {str(place): name for place, name in enumerate(answer["sheets"], start=1)}
         if (wanted := places.get(wanted)) is None:
             return answer
-    sheet = book.get_sheet_by_name(wanted)
+    try:
+        sheet = book.get_sheet_by_name(wanted, load_merged_cells=True)
+        merged = sheet.merged_cell_ranges
+    except calamine.MergedCellsNotSupported:
+        sheet, merged = book.get_sheet_by_name(wanted, load_merged_cells=False), None
     answer |= {"sheet": wanted, "shape": (sheet.total_height + 1, sheet.total_width + 1)}
     if _within_limits(answer["shape"], request):
         answer["rows"] = sheet.to_python(skip_empty_area=False)
-        answer["merged"] = sheet.merged_cell_ranges
-        if answer["merged"] is None:
-            merged_ranges = _load_script("ods")["merged_ranges"]
-            answer["merged"] = merged_ranges(content, wanted, answer["shape"])
+        if merged is None:
+            merged = _load_script("ods")["merged_ranges"](content, wanted, answer["shape"])
+        answer["merged"] = merged
     return answer
 
 
@@ -103,7 +106,7 @@ def _first_table(book: Any, names: list[str]) -> str:
     """Pass over cover sheets and notes: take the first sheet with several rows of figures."""
     filled = []
     for name in names:
-        rows = book.get_sheet_by_name(name).to_python(nrows=300)
+        rows = book.get_sheet_by_name(name, load_merged_cells=False).to_python(nrows=300)
         figures = [[cell for cell in row if str(cell).lstrip("-$ ")[:1].isdigit()] for row in rows]
         if sum(len(cells) > 1 for cells in figures) > 2:
             return name
