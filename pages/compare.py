@@ -1,11 +1,12 @@
 """Which estimator is best here, over thousands of samples?"""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import ComparedCase
+from mixest.analyses.compare import ComparedCase, with_ranges_of
 from mixest.data import MOST_DOMAINS
 from mixest.errors import MixestError
 from mixest.output.charts import MEASURES, value_title
@@ -51,6 +52,7 @@ if unknown_too:
 
 top = st.container(horizontal=True, vertical_alignment="center", wrap=False)
 headline = top.container()
+cautions = st.container() if population.stand_ins else None
 with st.container(horizontal=True, vertical_alignment="center"):
     measure = settings.switch("Chart", "chart", CHARTS)
     kind = targets.kind_control(population, medians=True)
@@ -98,8 +100,11 @@ if len(view.conclusion.rows):
 if pin or len(designs) > 1 or scenario.refused:
     shown["Designs"] = show_designs(view, scenario.refused, record)
 document = replace(view.document(shown, charts), summary=summary, settings=record)
-display.notes([*chosen.notes, *document.notes], chosen.titles)
+with cautions or nullcontext():
+    notes = display.cautioned(inputs.population, [*chosen.notes, *document.notes], chosen.titles)
+display.notes(notes, chosen.titles)
 rows = view.rows.drop(columns=["failed", "intervals", "redrawn"])
+rows = with_ranges_of(rows, ["efficiency", "rmse", measure])
 display.table(rows, "Comparison", record, view.per_cent)
 display.takeaways(
     document, "comparison", snippet(lines, "both" if unknown_too or pin else "result.to_frame()")

@@ -26,6 +26,7 @@ from pages.parts.shell import long_runs, state
 from pages.parts.shell.estimating import bounded_estimate
 from pages.parts.views.estimates import distributions_chart, estimates_chart, show_difference
 from pages.parts.views.influence import self_representing_control, show_influence
+from pages.parts.views.next_survey import next_survey_button
 from pages.parts.views.weights import show_weights
 from pages.parts.widgets import display, settings, targets
 
@@ -115,6 +116,7 @@ def show(files: Files) -> None:
     arguments = {"sample": None if sample is None else Code("sample"), **whole.settings}
     lines = [*files.code, *preparing, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
+    next_survey_button(files, roles, population.y_name)
 
 
 ensure_navigation()

@@ -23,7 +23,7 @@ FIRST_ESTIMATORS = ("direct", "greg", "em_regression", "em_assisted")
 
 ensure_navigation()
 show_welcome()
-chosen = sidebar_population()
+chosen = sidebar_population(stand_ins=1)
 population = chosen.population
 
 with st.sidebar:

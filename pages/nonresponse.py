@@ -13,7 +13,7 @@ from mixest.analyses.compare import (
     sweep_scores,
 )
 from mixest.estimands import is_proportion
-from mixest.output.charts import ERROR_BARS, answers_figure, measure_figure, thinning_note
+from mixest.output.charts import answers_figure, bars_caption, measure_figure, thinning_note
 from mixest.output.export import Document, own_work, proportion_rows
 from mixest.studies import STUDIES
 from mixest.wording import Routine
@@ -52,8 +52,8 @@ with left:
         figures["Who answers"],
         "Who answers",
         chosen.settings(request_settings(inputs, as_run(request, experiment)[0])),
-        f"{thinning_note(request.n[0])}One sample at the sidebar's settings. The dashed line is "
-        "the true mean.",
+        f"{thinning_note(request.n[0])}One sample at the sidebar's settings. "
+        + population.worded("The dashed line is the true mean."),
     )
 
 with banner:
@@ -86,7 +86,7 @@ with right:
         figures[MEASURES],
         MEASURES,
         record,
-        f"For {words}, from {record['replications']:,} samples at each point. {ERROR_BARS}"
+        f"For {words}, from {record['replications']:,} samples at each point. {bars_caption(rows)}"
         + " Here answering is logistic in x and y." * (sweep.argument == "y_strength"),
     )
 
@@ -105,6 +105,7 @@ display.notes(
 )
 notes += results[-1].notes
 shown = [f"{name}{end}" for name in (*PANELS, "interval_score") for end in ("", "_mcse")]
+shown += list(rows.filter(["rmse_low", "rmse_high"]).columns)
 display.table(
     rows[[sweep.argument, "estimator", *shown, "usable"]], "Nonresponse", record, per_cent
 )

@@ -99,14 +99,16 @@ def show_sizes() -> None:
     for sentence in result.details.sentences:
         display.answer(sentence)
     record, table = chosen.settings(result.settings) | refining.provisional(), result.to_frame()
+    document = replace(plan_document(result), settings=record)
+    notes = display.cautioned(inputs.population, [*chosen.notes, *document.notes], chosen.titles)
+    doubt = "range over the stand-ins" if "best_in" in table else "Monte Carlo uncertainty"
     caption = (
         f"Found from {result.settings['replications']:,} samples of each size. Whiskers show the "
-        "Monte Carlo uncertainty; the upper end is the safe choice."
+        f"{doubt}; the upper end is the safe choice."
     )
     display.chart(sizes_figure(table), "Interviews needed", record, caption)
     count.offer_more(refined)
-    document = replace(plan_document(result), settings=record)
-    display.notes([*chosen.notes, *document.notes], chosen.titles)
+    display.notes(notes, chosen.titles)
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
     display.takeaways(document, "plan", snippet(lines))

@@ -59,10 +59,12 @@ with results, display.refusals():
     if source == "typed":
         caption += " The figures, below, start as those of the article's 109 villages."
     display.chart(figure, "Cost and precision", record, caption)
-    display.notes(result.notes)
+    display.notes([*inputs.notes, *result.notes])
     display.table(result.to_frame(), "Two-phase plans", record)
     document = replace(
-        table_document("A two-phase plan", result, {"Cost and precision": figure}), settings=record
+        table_document("A two-phase plan", result, {"Cost and precision": figure}),
+        settings=record,
+        notes=(*inputs.notes, *result.notes),
     )
     lines = [*inputs.code, result_line(mixest.plan_two_phase, result.settings)]
     display.takeaways(document, "two-phase plan", snippet(lines))

@@ -56,16 +56,23 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     estimate.add_argument(
         "--differences", action="store_true", help="give the differences between domains instead"
     )
-    compare = command(commands.compare, "Compare estimators over samples from a known population.")
+    compare = command(
+        commands.compare, "Compare estimators over samples from a population or its stand-ins."
+    )
     plan = command(commands.plan, "Find the sample size that each estimator needs.")
     for each, call in ((estimate, mixest.estimate), (compare, mixest.compare), (plan, mixest.plan)):
         for heading, options in sections_of(call).items():
-            _add_options(each.add_argument_group(heading), options, call)
+            _add_options(each.add_argument_group(heading.replace("_", "-")), options, call)
         _add_file(each)
-    _add_reading(
-        estimate.add_argument_group("reading the sample (as the frame unless given)"), "--sample-"
-    )
+        _add_reading(
+            each.add_argument_group("reading the sample (as the frame unless given)"), "--sample-"
+        )
     for each in (compare, plan):
+        each.add_argument(
+            "--sample",
+            metavar="FILE",
+            help="an earlier sample, for stand-in populations; FILE is then the frame, if any",
+        )
         each.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
 
     for each in (estimate, compare, plan):

@@ -47,14 +47,14 @@ def compare(options: Namespace) -> None:
         raise MixestError("Give the sample size with --n.")
     with _running(options) as running:
         arguments = {"n": source.example_sizes(), **source.arguments, **running}
-        result = mixest.compare(source.table, **arguments)
+        result = mixest.compare(source.frame, **arguments)
     emit(documents.comparison_document(result), source, options)
 
 
 def plan(options: Namespace) -> None:
     source = load(options, mixest.plan)
     with _running(options) as running:
-        result = mixest.plan(source.table, **source.arguments, **running)
+        result = mixest.plan(source.frame, **source.arguments, **running)
     emit(documents.plan_document(result), source, options)
 
 

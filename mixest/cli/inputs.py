@@ -12,8 +12,8 @@ import mixest
 from mixest.analyses.estimate import frame_positions
 from mixest.checks import all_named, look_up
 from mixest.cli.totals import is_json, read_totals
-from mixest.data.examples import EXAMPLES, Example, load_example
-from mixest.data.guessing import guess_roles
+from mixest.data.examples import EXAMPLES, SAMPLES, Example, load_example
+from mixest.data.guessing import Guess, guess_roles
 from mixest.data.transforms import without_incomplete
 from mixest.errors import MixestError
 from mixest.estimators.own.loading import load_estimators
@@ -33,6 +33,12 @@ class Input:
     arguments: dict[str, Any]
     example: Example | None
     notes: list[str]
+    # Without a frame, a what-if's `table` is its earlier sample.
+    has_frame: bool = True
+
+    @property
+    def frame(self) -> pd.DataFrame | None:
+        return self.table if self.has_frame else None
 
     @property
     def titles(self) -> dict[str, str]:
@@ -45,17 +51,21 @@ class Input:
 def load(options: Namespace, call: Callable[..., object]) -> Input:
     """The table, and the arguments of `call` that were given."""
     # Only a real survey may lack y and the domain in some rows.
-    complete = call is not mixest.estimate
+    what_if = call is not mixest.estimate
+    complete = what_if and options.sample is None and options.correlation is None
+    frameless = what_if and options.sample is not None
     if options.file is None:
-        options.file = _swallowed_file(options)
-    if options.file is None:
+        options.file = _swallowed_file(options, surely=frameless)
+    frameless &= options.file is None
+    if options.file is None and not frameless:
         raise MixestError("The argument FILE is required: a table, or the name of an example.")
     check_output(options)
-    example = None if Path(options.file).exists() else EXAMPLES.get(options.file)
-    table = load_example(example.name) if example else read(options.file, options)
-    sample = (
-        None if complete or options.sample is None else read(options.sample, options, "sample_")
-    )
+    example = None if frameless or Path(options.file).exists() else EXAMPLES.get(options.file)
+    sample = None if options.sample is None else _read_sample(options)
+    if frameless and sample is not None:
+        table, sample = sample, None
+    else:
+        table = load_example(example.name) if example else read(options.file, options)
     headers = {*table.columns, *([] if sample is None else sample.columns)}
     roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
     if example:
@@ -64,8 +74,8 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
             for name, value in roles.items()
         }
     lacking = [name for name, value in roles.items() if value is None]
-    if "y" in lacking or (complete and "x" in lacking):
-        guess = guess_roles(table, survey=not complete)
+    if "y" in lacking or (what_if and "x" in lacking):
+        guess = guess_roles(table, survey=not what_if) if complete or not what_if else Guess()
         hints = [f"--{name} {quoted(found)}" for name in lacking if (found := getattr(guess, name))]
         hint = f" A guess: {' '.join(hints)}." if hints else ""
         raise MixestError(
@@ -81,27 +91,37 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         roles["estimators"] = _with_own(roles["estimators"], options.estimator_file)
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
-    if not complete and options.totals is not None:
+    if not what_if and options.totals is not None:
         roles["totals"] = read_totals(options.totals, notes)
     whole = table
     if options.drop_incomplete:
         needed = all_named(roles["x"])
-        if complete:
-            for name in ("y", "domain", "size", "strata", "cluster"):
+        if what_if:
+            for name in (*("y", "domain") * complete, "size", "strata", "cluster"):
                 needed += filter(None, all_named(roles[name]))
         table, dropped = without_incomplete(table, needed)
         notes += dropped
     arguments = {name: value for name, value in roles.items() if value is not None}
+    if frameless:
+        return Input(table, {**arguments, "sample": table}, None, notes, has_frame=False)
     source = Input(table, arguments, example, notes)
     return source if sample is None else _with_sample(source, sample, whole, options)
 
 
-def _swallowed_file(options: Namespace) -> str | None:
-    """A flag that takes several names also takes a file that follows it."""
-    lists = [vars(options).get(name) or [] for name in ("y", "domain", "strata", "pi")]
+def _read_sample(options: Namespace) -> pd.DataFrame:
+    if options.sample in SAMPLES and not Path(options.sample).exists():
+        return load_example(options.sample)
+    return read(options.sample, options, "sample_")
+
+
+def _swallowed_file(options: Namespace, surely: bool) -> str | None:
+    """A flag that takes several names also takes a file that follows it, `surely` or probably."""
+    lists = [
+        vars(options).get(name) or [] for name in ("y", "domain", "strata", "pi", "sample_strata")
+    ]
     longer = [names for names in lists if len(names) > 1]
     files = [names for names in longer if Path(names[-1]).is_file() or names[-1] in EXAMPLES]
-    return next((names.pop() for names in files + longer), None)
+    return next((names.pop() for names in files + longer * (not surely)), None)
 
 
 def read(path: str, options: Namespace, prefix: str = "") -> pd.DataFrame:

@@ -6,7 +6,14 @@ from mixest.data.columns import MOST_DOMAINS, filled, has_codes, holds_categorie
 from mixest.data.design_guessing import replicate_runs
 from mixest.data.examples import EXAMPLES, THREE_NORMAL_DOMAINS, example_table
 from mixest.data.generator import DISTRIBUTIONS, FIELDS
-from mixest.data.guessing import Guess, guess_roles, guess_sample, guess_two_files, steadied
+from mixest.data.guessing import (
+    Guess,
+    guess_earlier,
+    guess_roles,
+    guess_sample,
+    guess_two_files,
+    steadied,
+)
 from mixest.data.identifiers import identifiers
 from mixest.data.population import Population, Records, Variables, complete_population
 from mixest.data.totals import KnownTotals, checked_totals

@@ -119,6 +119,32 @@ def guess_two_files(frame: pd.DataFrame, sample: pd.DataFrame) -> Guess:
     )
 
 
+def guess_earlier(frame: pd.DataFrame | None, sample: pd.DataFrame | None) -> Guess:
+    """For a frame, an earlier sample or both. y is never a column of the frame alone."""
+    if sample is None:
+        assert frame is not None
+        guess = guess_roles(frame)
+        return Guess(x=guess.x or guess.y)
+    guess = (
+        replace(guess_sample(sample), id=None) if frame is None else guess_two_files(frame, sample)
+    )
+    if guess.x and guess.y:
+        return guess
+    taken = {*identifiers(sample), *_of_the_design(sample, asdict(replace(guess, y=None)))}
+    numbers = _preview(sample).select_dtypes("number").drop(columns=list(taken), errors="ignore")
+    known = [str(name) for name in numbers if frame is None or name in frame]
+    # With a frame, y is what the sample has and the frame lacks.
+    others = [str(name) for name in numbers if name not in known]
+    y = next(iter(others), guess.y) if guess.y is None or guess.y in known else guess.y
+    related = numbers.rank().corr().abs().fillna(0)
+    x = max(
+        (name for name in known if name != y),
+        key=lambda name: float(related[y][name]) if y in related else 0,
+        default=None,
+    )
+    return replace(guess, y=y, x=x)
+
+
 def steadied(earlier: Guess, fresh: Guess, columns: Set[str]) -> Guess:
     """The `earlier` guesses whose `columns` are still there, and `fresh` ones for the rest."""
     kept = {role: name for role, name in asdict(earlier).items() if name in columns}

@@ -14,6 +14,7 @@ from mixest.data import columns
 from mixest.data.auxiliaries import checked_auxiliaries
 from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.scaling import Standardised, standardise
+from mixest.data.stand_ins import StandIns, without_truth
 from mixest.data.statistics import checked_statistics
 from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
@@ -69,6 +70,12 @@ class Records:
     one_of_several: bool = False
     # Whether y counts as a proportion only because its numbers are all 0 or 1.
     could_be_amount: bool = False
+    # Where y and the domain are only a stand-in's: all the stand-ins.
+    stand_ins: StandIns | None = None
+
+    def worded(self, text: str) -> str:
+        """A phrase that speaks of the truth, as it suits these records."""
+        return without_truth(text) if self.stand_ins else text
 
     @property
     def y_name(self) -> str:
@@ -144,6 +151,29 @@ class Population(Records):
         variables = replace(self.variables, domain=None, domain_known=False)
         codes, sizes = np.minimum(self.codes, 0), np.array([self.size])
         return replace(self, codes=codes, labels=("All",), variables=variables, listed_sizes=sizes)
+
+    @property
+    def versions(self) -> tuple["Population", ...]:
+        """Every stand-in, of which this is the first; or else just this population."""
+        return (self, *self._other_stand_ins)
+
+    def written_into(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The `frame` with this y and domain. A crossed domain is one column."""
+        cells = {self.y_name: self.y}
+        if self.divided:
+            labels = pd.Index(self.labels, dtype=object)
+            return frame.assign(
+                **cells, **{self.domain_name: pd.Categorical.from_codes(self.codes, labels)}
+            )
+        return frame.assign(**cells)
+
+    @cached_property
+    def _other_stand_ins(self) -> list["Population"]:
+        pairs = zip(self.stand_ins.y, self.stand_ins.codes, strict=True) if self.stand_ins else ()
+        others = [replace(self, y=y, codes=codes) for y, codes in list(pairs)[1:]]
+        for each in others:
+            vars(each)["standardised"] = self.standardised
+        return others
 
     @cached_property
     def digest(self) -> str:

@@ -61,6 +61,24 @@ class Survey(Memo):
     # It is there if some sampled units gave their domain but not y.
     item_response: "ItemResponse | None" = None
     placeholder: float = np.nan
+    # Another stand-in's survey of the same frame and design, which prepares the frame for both.
+    _twin: "Survey | None" = field(default=None, init=False, repr=False)
+
+    def once(self, function: Callable[..., Value], *arguments: object) -> Value:
+        """No estimator may see the frame's y, so all but a derived survey serves every stand-in."""
+        if self._twin is None:
+            return super().once(function, *arguments)
+        theirs = self._twin.once(function, *arguments)
+        if not isinstance(theirs, Survey):
+            return theirs
+        own = super().once(function, *arguments)
+        vars(own)["_twin"] = theirs
+        return own
+
+    def on_stand_in(self, population: Population) -> "Survey":
+        survey = self.on_frame(population)
+        vars(survey)["_twin"] = self
+        return survey
 
     @cached_property
     def targets(self) -> Targets:
@@ -83,6 +101,8 @@ class Survey(Memo):
     def x_means(self) -> Floats:
         """The population's means (q) of the standardised x."""
         scaling, totals = self.records.standardised, self.auxiliary.totals
+        if self._twin:
+            return self._twin.x_means
         if totals is None:
             return self.auxiliary.frame.standardised.values.mean(axis=1)
         return (totals / self.auxiliary.size - scaling.centre) / scaling.scale
@@ -97,6 +117,8 @@ class Survey(Memo):
 
     @cached_property
     def family(self) -> Family:
+        if self._twin:
+            return self._twin.family
         return family_of(self.auxiliary.frame, self.method.family)
 
     @property

@@ -85,5 +85,6 @@ def lab_of(
         "samples": count,
         "start": 1,
         "shown": list(runs[0]["estimators"])[:1],
-        "note": f"{thinning_note(population.size)}Intervals are {first.confidence:.0%}. {KEY}",
+        "note": f"{thinning_note(population.size)}Intervals are {first.confidence:.0%}. "
+        + population.worded(KEY),
     }

@@ -57,12 +57,24 @@ def starts():
     frame = schools[["cds", "api99", "meals", "stype"]]
     attributes = data[["x", "y"]].assign(a=(data["x"] > 12) * 1, b=data.index % 2)
     own = (as_file(data),)
+    earlier = (
+        as_file(data[["id", "x", "z", "band", "block"]]),
+        as_file(data[::3].assign(weight=3)),
+    )
     return {
         "explore": Start("explore"),
         "explore, own file": Start("explore", files=own),
         "compare": Start("compare"),
         "compare, generated": Start("compare", {"population": "generated", "domain_known": "1"}),
         "compare, own file": Start("compare", files=own),
+        "compare, stand-ins": Start("compare", {"population": "earlier_example", "sizes": "100"}),
+        "compare, own frame and sample": Start("compare", {"population": "earlier_two"}, earlier),
+        "plan, own sample": Start("plan", {"population": "earlier_sample"}, earlier[1:]),
+        "population, stand-ins": Start("population", {"population": "earlier_example"}),
+        "population, own frame and sample": Start(
+            "population", {"population": "earlier_two"}, earlier
+        ),
+        "population, own frame": Start("population", {"population": "frame_alone"}, earlier[:1]),
         "estimate": Start("estimate", {"survey_estimators": "direct,greg,em_assisted"}),
         "estimate, labels": Start("estimate", {"survey_form": "health", "survey_y": "agecat"}),
         "estimate, own sample": Start(

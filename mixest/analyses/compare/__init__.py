@@ -7,6 +7,7 @@ from mixest.analyses.compare.conclusions import conclusion, price_of_ignorance
 from mixest.analyses.compare.designs import designs_table, same_target
 from mixest.analyses.compare.executors import core_count
 from mixest.analyses.compare.experiment import Task
+from mixest.analyses.compare.ranges import shown_table, with_ranges_of
 from mixest.analyses.compare.request import (
     REPLICATIONS,
     Request,

@@ -10,12 +10,20 @@ import pandas as pd
 from mixest.analyses.compare.executors import run_experiment
 from mixest.analyses.compare.node_choice import node_notes, with_chosen_nodes
 from mixest.analyses.compare.remarks import variance_remarks
-from mixest.analyses.compare.request import REPLICATIONS, Request, as_run, build_experiment
+from mixest.analyses.compare.request import (
+    REPLICATIONS,
+    Request,
+    as_run,
+    build_experiment,
+    require_enough_samples,
+)
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.work_cache import FinishedWork, WorkCache
+from mixest.analyses.stand_ins.building import related_columns, what_if_population
+from mixest.analyses.stand_ins.options import STAND_INS, Beliefs, EarlierDesign, StandInOptions
 from mixest.checks import Seed, all_named, as_list, seed_of
-from mixest.data.population import Variables, complete_population
+from mixest.data.population import Variables
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import Chosen, EstimatorChoice, estimator_names, settled_notes
@@ -30,13 +38,14 @@ from mixest.wording import Routine
 
 @takes(
     columns=(Variables,),
+    stand_ins=(EarlierDesign, Beliefs, StandInOptions),
     design=(SimulatedDesign,),
     nonresponse=(Mechanism, Assumptions),
     estimators=(EstimatorChoice, Method),
     simulation=(Request,),
 )
 def compare(
-    data: pd.DataFrame,
+    data: pd.DataFrame | None,
     *,
     y: str,
     x: str | Sequence[str],
@@ -46,6 +55,20 @@ def compare(
     domain_known: bool = False,
     statistics: str | Sequence[str] = (),
     per: str | None = None,
+    sample: pd.DataFrame | None = None,
+    id: str | None = None,
+    weights: str | None = None,
+    pi: str | Sequence[str] | None = None,
+    population_size: float | None = None,
+    sample_strata: str | Sequence[str] | None = None,
+    sample_cluster: str | None = None,
+    correlation: float | None = None,
+    separation: float | None = None,
+    shares: Sequence[float] | None = None,
+    intraclass: float | None = None,
+    y_mean: float | None = None,
+    y_sd: float | None = None,
+    stand_ins: int = STAND_INS,
     n: int | Sequence[int],
     design: str | Sequence[str] = "srs",
     size: str | None = None,
@@ -79,12 +102,14 @@ def compare(
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
 ) -> Comparison:
-    """Draw many samples from a fully known population, and measure each estimator's errors.
+    """Draw many samples from a population, or from stand-ins, and measure each estimator's errors.
 
     Parameters
     ----------
     data
-        The population, with y, x and the domain in a row for each unit.
+        The population, with y, x and the domain in a row for each unit. With `sample` or
+        `correlation` it is a frame, which needs only x. With `sample` it may also be `None`, and
+        a frame is then built from the weights.
     y
         The column of the study variable, which the estimators see only in the sample. It holds
         numbers, or yes and no for a proportion.
@@ -92,6 +117,38 @@ def compare(
         As in `estimate`.
     statistics, per
         As in `estimate`.
+    sample
+        An earlier sample, with y and the domain. The samples are then drawn from stand-in
+        populations, which have the frame's x and borrow the rest from this sample.
+    id
+        The column that joins the earlier sample to the frame, which then gives its x. Without it,
+        the sample has its own x, and its units need not be in the frame.
+    weights, pi
+        As in `estimate`.
+    population_size
+        The number of units to build without a frame, if the weights do not add up to it.
+    sample_strata
+        The column of the strata in which the earlier sample was drawn. Several are crossed.
+    sample_cluster
+        The column of the clusters in which the earlier sample was drawn.
+    correlation
+        For a frame without a sample: the correlation of y with the first auxiliary, once both are
+        made normal, from -1 to 1. y is then made up, with the distribution of that auxiliary.
+    separation
+        For a frame without a sample: how well the first auxiliary separates the domains, from 0
+        for not at all to 1 for no overlap.
+    shares
+        For a frame without a sample: each domain's share of the units, on any scale, from the
+        domain of the smallest x to that of the largest.
+    intraclass
+        For a frame without a sample: the correlation within a cluster of what x does not explain,
+        from 0 to 1. A cluster design needs it.
+    y_mean
+        For a frame without a sample: the mean of y, if it is not that of the first auxiliary.
+    y_sd
+        For a frame without a sample: the standard deviation of y.
+    stand_ins
+        The number of stand-in populations, among which the samples are shared.
     n
         The sample size, or several.
     design
@@ -174,7 +231,25 @@ def compare(
         statistics=statistics,
         per=per,
     )
-    population, mechanism = complete_population(data, variables), None
+    unknown = StandInOptions(
+        earlier=EarlierDesign(
+            id=id,
+            weights=weights,
+            pi=pi,
+            population_size=population_size,
+            sample_strata=sample_strata,
+            sample_cluster=sample_cluster,
+        ),
+        beliefs=Beliefs(
+            correlation=correlation,
+            separation=separation,
+            shares=shares,
+            intraclass=intraclass,
+            y_mean=y_mean,
+            y_sd=y_sd,
+        ),
+        stand_ins=stand_ins,
+    )
     sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
@@ -187,10 +262,12 @@ def compare(
         allocation=allocation,
         quantiles=quantiles,
     )
-    inputs = design_inputs(data, population, sampling)
     assumed = Assumptions(
         response_x=response_x, groups=groups, adjustment=adjustment, compromise=compromise
     )
+    related = related_columns(sampling, assumed)
+    data, population = what_if_population(data, sample, variables, unknown, related)
+    inputs, mechanism = design_inputs(data, population, sampling), None
     stated = Mechanism(
         response="x" if response is None else response,
         response_rate=response_rate,
@@ -232,6 +309,7 @@ def run_comparison(
     progress: Progress | None = None,
     cache: WorkCache | None = None,
 ) -> Comparison:
+    require_enough_samples(inputs, request)
     experiment = build_experiment(inputs, request)
     if not request.allow_failing:
         experiment.require_working()
@@ -240,9 +318,11 @@ def run_comparison(
     experiment = replace(experiment, scenarios=kept.scenarios)
     outcomes = run_experiment(experiment, executor, progress, kept.outcomes if cache else None)
     scenarios = {(scenario.design, scenario.size): scenario for scenario in experiment.scenarios}
-    population, (request, notes) = inputs.population, as_run(request, experiment)
+    request, notes = as_run(request, experiment)
     expected = {
-        key: np.bincount(population.codes, each.survey.scheme.probabilities).astype(float)
+        key: np.mean(
+            [np.bincount(own.records.codes, own.scheme.probabilities) for own in each.surveys], 0
+        )
         for key, each in scenarios.items()
     }
     notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
@@ -263,6 +343,7 @@ def request_settings(
     sizes, count = tuple(dict.fromkeys(map(int, request.n))), int(request.replications)
     return {
         **inputs.population.variables.settings(call),
+        **(stand_ins.settings if (stand_ins := inputs.population.stand_ins) else {}),
         **inputs.design.settings(call),
         **(inputs.response.assumptions.settings(call) if inputs.response else {}),
         **replace(request, n=sizes, replications=count).settings(call),

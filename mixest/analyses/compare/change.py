@@ -100,8 +100,10 @@ def change_sentence(pinned: ComparedCase, now: ComparedCase, target: Target) -> 
         return Conclusion(sentence, pd.DataFrame(rows), name)
     figures = _figures(pinned, earlier, name, "_pinned") | _figures(now, target, name)
     said = _between_truths(figures, pinned, now, target)
+    made_up = any(each.case[0].population.stand_ins for each in (pinned, now))
+    differing = "the populations" if made_up else "the true values"
     return Conclusion(
-        f"{start} the true values differ. For {words}, {label} has {said}.",
+        f"{start} {differing} differ. For {words}, {label} has {said}.",
         pd.DataFrame([keys | {"estimator": name} | figures]),
         name,
     )
@@ -160,7 +162,7 @@ def _changes(pinned: ComparedCase, now: ComparedCase, target: Target) -> list[st
         if pinned.design != now.design and not _in_both(name, old, new)
     ]
     unsaid += [*_IMMATERIAL, *["per"] * (not estimand_of(target.name).of_two)]
-    names = [name for name in new if name not in unsaid and new[name] != old[name]]
+    names = [name for name in new if name not in unsaid and new[name] != old.get(name, new[name])]
     before, after = (each.case[0].population for each in (pinned, now))
     found = ["another population"] * (pinned.data != now.data)
     if not found and "domain" not in names and before.labels != after.labels:

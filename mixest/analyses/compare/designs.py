@@ -71,16 +71,23 @@ def designs_table(cases: Mapping[str, Case], target: Target, estimator: str) -> 
         if (its := same_target(target, last_simulation, simulation))
         and (own := case_rows((simulation, design, size), its, estimator))["rmse"].notna().any()
     ]
-    rows = []
+    rows, ends = [], []
     for name, size, units, own, reference in found:
         *_, last, last_reference = found[-1]
         same = len(own) == len(last) and np.allclose(own["truth"], last["truth"], rtol=1e-9, atol=0)
-        rmse = average_rmse(own["rmse"], averaging_weights(last_reference if same else reference))
+        weights = averaging_weights(last_reference if same else reference)
+        rmse = average_rmse(own["rmse"], weights)
         effect = pd.Series(divide(own["rmse"] ** 2, reference)).mean()
         # Without a number of units, a row gets no matching size.
         rows.append((name, size, rmse, effect, own["coverage"].mean(), units if same else np.nan))
+        ends.append(
+            {
+                each: average_rmse(own[each], weights)
+                for each in own.filter(["rmse_low", "rmse_high"])
+            }
+        )
     columns = ["design", "n", "rmse", "design_effect", "coverage", "units"]
-    table = pd.DataFrame(rows, columns=columns)
+    table = pd.DataFrame(rows, columns=columns).join(pd.DataFrame(ends))
     gains = divide(table["rmse"][table["units"].notna()].min(), table["rmse"].astype(float)) ** 2
     fractions = 1 / table["n"] - 1 / table["units"]
     matching = 1 / (gains * fractions + 1 / table.pop("units"))

@@ -29,6 +29,7 @@ from mixest.estimators.own.tables import UserTables
 from mixest.estimators.registry import DIRECT, estimators_for
 from mixest.inference.evaluation import evaluate
 from mixest.inference.intervals import Estimates
+from mixest.lazy import cached_property
 from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.frame import exact_frame
 from mixest.sampling.designs.inputs import DesignInputs
@@ -46,6 +47,11 @@ _USUAL_BATCHES = 4
 _TRIALS = 30
 
 
+def shares_of(replications: int, stand_ins: int) -> list[int]:
+    """How many of the samples each stand-in gets."""
+    return [len(range(number, replications, stand_ins)) for number in range(stand_ins)]
+
+
 def repeated_survey(
     inputs: DesignInputs, scheme: Scheme, method: Method, tables: UserTables | None = None
 ) -> Survey:
@@ -60,10 +66,22 @@ def repeated_survey(
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """One design at one sample size."""
+    """One design at one sample size. The `survey` is that of the first of any stand-ins.
+
+    Where the design depends on y, each stand-in has its own of the `schemes`.
+    """
 
     design: str
     survey: Survey
+    schemes: tuple[Scheme, ...] = ()
+
+    @cached_property
+    def surveys(self) -> list[Survey]:
+        first, others = self.survey, self.survey.auxiliary.frame.versions[1:]
+        if not self.schemes:
+            return [first, *map(first.on_stand_in, others)]
+        pairs = zip(others, self.schemes[1:], strict=True)
+        return [first, *(replace(first.on_frame(each), scheme=own) for each, own in pairs)]
 
     @property
     def size(self) -> int:
@@ -72,11 +90,12 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Task:
-    """The `count` samples of a scenario from replication `first` on."""
+    """The `count` samples of a scenario and stand-in, from its replication `first` on."""
 
     scenario: int
     first: int
     count: int
+    stand_in: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +128,8 @@ class Experiment:
     seed: int
     redraw: bool
     jackknife: bool
-    responding: ResponseProcess | None = None
+    # Under nonresponse, one for each stand-in.
+    responding: tuple[ResponseProcess, ...] = ()
     intervals: bool = True
 
     def estimators(self, survey: Survey) -> list[Estimator]:
@@ -118,12 +138,13 @@ class Experiment:
 
     def tasks(self) -> list[Task]:
         """A longer run begins with the batches of a shorter one."""
-        tasks, total = [], self.replications
+        tasks = []
         for position, scenario in enumerate(self.scenarios):
             usual, large = (self.batch_size(scenario.survey, room) for room in (1, 2))
-            turn = min(_USUAL_BATCHES * usual, total)
-            edges = [*range(0, turn, usual), *range(turn, total, large), total]
-            tasks += [Task(position, first, end - first) for first, end in pairwise(edges)]
+            for stand_in, total in enumerate(shares_of(self.replications, len(scenario.surveys))):
+                turn = min(_USUAL_BATCHES * usual, total)
+                edges = pairwise([*range(0, turn, usual), *range(turn, total, large), total])
+                tasks += [Task(position, first, end - first, stand_in) for first, end in edges]
         return tasks
 
     def batch(self, task: Task) -> tuple[Batch, int]:
@@ -132,12 +153,12 @@ class Experiment:
         step = self._size(scenario.survey, scenario.survey.auxiliary.frame.size)
         parts, redrawn = zip(
             *(
-                self._drawn(scenario, first, min(step, end - first))
+                self._drawn(scenario, task.stand_in, first, min(step, end - first))
                 for first in range(task.first, end, step)
             ),
             strict=True,
         )
-        return Batch(scenario.survey, Draws.joined(parts)), sum(redrawn)
+        return Batch(scenario.surveys[task.stand_in], Draws.joined(parts)), sum(redrawn)
 
     def run(self, task: Task) -> Outcome:
         use_kernels()
@@ -212,13 +233,17 @@ class Experiment:
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(room * min(most, _MOST_VALUES // values), _MOST_TERMS // terms), 1)
 
-    def _drawn(self, scenario: Scenario, first: int, count: int) -> tuple[Draws, int]:
+    def _drawn(
+        self, scenario: Scenario, stand_in: int, first: int, count: int
+    ) -> tuple[Draws, int]:
         key = (zlib.crc32(scenario.design.encode()), scenario.size, first)
-        generator = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
-        survey = scenario.survey
+        generator = np.random.default_rng(
+            np.random.SeedSequence(self.seed + stand_in, spawn_key=key)
+        )
+        survey = scenario.surveys[stand_in]
         draws, redrawn = draw_samples(
             survey.auxiliary.frame, survey.scheme, generator, count, redraw=self.redraw
         )
         if self.responding:
-            draws = self.responding.answer(draws, generator)
+            draws = self.responding[stand_in].answer(draws, generator)
         return replace(draws, keys=generator.integers(2**63, size=count)), redrawn

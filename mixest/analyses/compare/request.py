@@ -13,7 +13,7 @@ from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.estimators.registry import chosen_names, has_own
 from mixest.options import Group, option
 from mixest.sampling.designs.inputs import DesignInputs
-from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.designs.registry import DESIGNS, Design
 from mixest.sampling.drawing import KEEP, LEAST_IN_DOMAIN, require_drawable
 from mixest.sampling.response.mechanisms import Mechanism, ResponseProcess
 from mixest.sampling.response.model import Assumptions
@@ -63,8 +63,8 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     replications = whole_number(request.replications, "The number of replications", least=2)
     tables = _tables(inputs) if has_own(request.estimators) else None
     scenarios = tuple(
-        Scenario(name, repeated_survey(inputs, design.scheme(inputs, size), request.method, tables))
-        for name, design in designs.items()
+        _scenario(inputs, design, size, request.method, tables)
+        for design in designs.values()
         for size in dict.fromkeys(sizes)
     )
     names = chosen_names(request.estimators, [scenario.survey for scenario in scenarios])
@@ -76,18 +76,43 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
         )
     redraw = request.redraw
     try:
-        for scenario in scenarios * redraw:
-            require_drawable(population, scenario.survey.scheme, request.keep)
+        for survey in (each for scenario in scenarios * redraw for each in scenario.surveys):
+            require_drawable(survey.auxiliary.frame, survey.scheme, request.keep)
     except MixestError:
         if not (request.lenient or population.domain_known):
             raise
         redraw = False
-    responding = None
-    if request.mechanism and inputs.response:
-        propensities = request.mechanism.propensities(population, inputs.response)
-        responding = ResponseProcess(propensities, request.mechanism.follow_up)
+    responding: tuple[ResponseProcess, ...] = ()
+    if (mechanism := request.mechanism) and inputs.response:
+        differing = population.versions if mechanism.response == "xy" else (population,)
+        responding = tuple(
+            ResponseProcess(mechanism.propensities(each, inputs.response), mechanism.follow_up)
+            for each in differing
+        ) * (len(population.versions) // len(differing))
     options = (request.rng, redraw, request.jackknife, responding, request.intervals)
     return Experiment(scenarios, names, replications, *options)
+
+
+def _scenario(
+    inputs: DesignInputs, design: Design, size: int, method: Method, tables: UserTables | None
+) -> Scenario:
+    versions = inputs.population.versions[1:] * design.depends_on_y
+    scheme = design.scheme(inputs, size)
+    others = [design.scheme(replace(inputs, population=each), size) for each in versions]
+    survey = repeated_survey(inputs, scheme, method, tables)
+    return Scenario(design.name, survey, (scheme, *others) if others else ())
+
+
+def require_enough_samples(inputs: DesignInputs, request: Request) -> None:
+    count = len(inputs.population.versions)
+    if (
+        count > 1
+        and whole_number(request.replications, "The number of replications", least=2) < 2 * count
+    ):
+        raise MixestError(
+            f"The samples are shared among {count} stand-ins. Ask for {2 * count} replications at "
+            "least, or for fewer stand-ins (stand_ins=)."
+        )
 
 
 def _unused(design: SimulatedDesign) -> list[str]:

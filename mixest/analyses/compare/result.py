@@ -10,14 +10,18 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.designs import designs_table
+from mixest.analyses.compare.ranges import shown_table
 from mixest.analyses.compare.remarks import remarks
 from mixest.analyses.compare.simulation import Simulation
+from mixest.checks import whole_number
+from mixest.errors import MixestError
 from mixest.estimands import Target
 from mixest.estimands.targets import printed_names, printed_rows, reported
 from mixest.estimators.registry import declaration_of, estimator_notes
 from mixest.results import Plotted, Report
 
 _LINE_WIDTH = 100
+_RANGE = ["rmse_low", "rmse_high"]
 _SCORE = "Score is the interval score, width plus a penalty for misses, also in per cent of direct."
 
 
@@ -32,8 +36,21 @@ class Comparison(Plotted):
     details: Simulation
 
     def to_frame(self) -> pd.DataFrame:
-        """A row for each design, sample size, estimator and target."""
-        return reported(self.details.table, self.details.population)
+        """A row for each design, sample size, estimator and target.
+
+        Over stand-ins, `rmse_low` and `rmse_high` give the range of `rmse`, and likewise for the
+        other measures. `stand_in_value`, their average, takes the place of `truth`.
+        """
+        return shown_table(reported(self.details.table, self.details.population))
+
+    def stand_in(self, number: int = 1) -> pd.DataFrame:
+        """The frame with the y and the domain of one stand-in population, counted from 1."""
+        inputs = self.details.inputs
+        if not inputs.population.stand_ins:
+            raise MixestError("This comparison has no stand-ins: its population is fully known.")
+        versions = inputs.population.versions
+        number = whole_number(number, "The stand-in's number", least=1, most=len(versions))
+        return versions[number - 1].written_into(inputs.data)
 
     def by_sample_size(self) -> pd.DataFrame:
         """The results for the domains' means, in classes of the units that a domain can expect."""
@@ -68,6 +85,9 @@ class Comparison(Plotted):
                 replication = np.repeat(np.arange(1, count + 1), len(targets))
                 keys: dict[str, Any] = {"design": design, "n": size}
                 keys |= {"replication": replication, "estimator": name}
+                if portions := details.portions:
+                    numbers = np.arange(1, len(portions.counts) + 1).repeat(portions.counts)
+                    keys["stand_in"] = numbers.repeat(len(targets))
                 values = {column: values.ravel() for column, values in figures.items()}
                 given = np.tile(details.targets.where(declaration_of(name).gives), count)
                 parts.append(part.assign(**keys, **values)[[*keys, *part, *values]][given])
@@ -92,6 +112,7 @@ class Comparison(Plotted):
                 "bias": table["bias"].map(lambda bias: wording.number(bias, 2)),
                 "bias_ratio": table["bias_ratio"].map(wording.percent),
                 "rmse": table["rmse"].map(wording.number),
+                **{name: table[name].map(wording.number) for name in _RANGE if name in table},
                 "coverage": table["coverage"].map(wording.percent),
                 "score": table["interval_score"].map(wording.percent),
                 "usable": table["usable"],
@@ -99,9 +120,13 @@ class Comparison(Plotted):
         )
         order = np.argsort(table.groupby(["design", "n"]).ngroup(), kind="stable")
         shown = shown.iloc[order].drop(columns=[] if table["design"].nunique() > 1 else "design")
+        source = ""
+        if population.stand_ins:
+            source = f"{wording.counted(len(population.stand_ins), 'stand-in')} of "
+            shown = shown.drop(columns=["±", "bias_ratio"])
         heading = (
             f"{population.subject}: "
-            f"{self.settings['replications']:,} samples from {population.size:,} units, "
+            f"{self.settings['replications']:,} samples from {source}{population.size:,} units, "
             f"seed {self.settings['rng']}\n"
             "Efficiency is the mean squared error in per cent of the direct estimator's; "
             "lower is better."
@@ -110,6 +135,8 @@ class Comparison(Plotted):
         if population.domain_count > MANY_DOMAINS:
             columns = "design n sampled domains estimator efficiency bias rmse coverage score"
             classes = self.by_sample_size().rename(columns={"interval_score": "score"})
+            if population.stand_ins:
+                columns = columns.replace("rmse", " ".join(["rmse", *_RANGE]))
             shown = wording.rounded(classes[columns.split()])
             averages = f"\n{AVERAGES}"
         # The score gives way where long names would make a terminal wrap every row.

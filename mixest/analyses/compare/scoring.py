@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixest.analyses.compare.ranges import Portions
 from mixest.analyses.compare.summary import ERRORS, interval_quality, mean_with_error, paired_ratio
 from mixest.arrays import Floats, divide
 from mixest.estimators.registry import DIRECT, declaration_of
@@ -25,13 +26,26 @@ class Intervals:
 
     quality: dict[str, np.ndarray]
     scores: Floats
+    # Coverage and width (S, K) in each stand-in, if there are any.
+    by_stand_in: dict[str, Floats]
 
     @classmethod
-    def of(cls, below: Floats, above: Floats, confidence: float, unit: Floats) -> "Intervals":
+    def of(
+        cls,
+        below: Floats,
+        above: Floats,
+        confidence: float,
+        unit: Floats,
+        portions: Portions | None = None,
+    ) -> "Intervals":
         """From the errors of the two ends."""
         missed_by = np.maximum(below, 0) + np.maximum(-above, 0)
         scores = (above - below) / unit + 2 / (1 - confidence) * (missed_by / unit)
-        return cls(interval_quality(below, above), scores)
+        own = {}
+        if portions:
+            covered = np.where(np.isnan(missed_by), np.nan, 100.0 * (missed_by == 0))
+            own = {"coverage": portions.means(covered), "width": portions.means(above - below)}
+        return cls(interval_quality(below, above), scores, own)
 
     def columns(self, direct: "Intervals") -> dict[str, np.ndarray]:
         """An estimator that states no errors has no rows of scores, and so none in common."""

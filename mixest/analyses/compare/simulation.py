@@ -11,7 +11,8 @@ import pandas as pd
 
 from mixest.analyses.compare import summary
 from mixest.analyses.compare.executors import core_count
-from mixest.analyses.compare.experiment import Outcome
+from mixest.analyses.compare.experiment import Outcome, shares_of
+from mixest.analyses.compare.ranges import Portions, range_columns, values_of
 from mixest.analyses.compare.remarks import conditional_remark, trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.scoring import Intervals
@@ -78,8 +79,22 @@ class Simulation:
         names = map(str, self.request.estimators or ())
         return {name: outcome.estimates[name] for name in names if name in outcome.estimates}
 
+    @cached_property
+    def portions(self) -> Portions | None:
+        """Which samples are from which stand-in."""
+        population = self.population
+        return Portions.of(population, self.request.replications) if population.stand_ins else None
+
+    @cached_property
+    def aims(self) -> Floats:
+        """The true values (K); or the stand-ins' own, on average."""
+        return values_of(self.population).mean(axis=0)
+
     def errors(self, values: Floats) -> Floats:
-        return summary.errors_of(values, self.targets.truth, self.scales)
+        """Each sample is measured against the population that it was drawn from."""
+        aims = values_of(self.population)
+        own = aims.repeat(shares_of(len(values), len(aims)), axis=0) if len(aims) > 1 else aims[0]
+        return summary.errors_of(values, own, self.scales)
 
     def rows_of(self, target: Target, table: pd.DataFrame | None = None) -> pd.DataFrame:
         """A target's rows of the whole `table`, or of a part of it."""
@@ -87,19 +102,22 @@ class Simulation:
         return table[(table.index % len(self.targets)).isin(self.targets.positions(target))]
 
     def truth(self, target: Target) -> float:
-        return float(self.targets.truth[self.targets.positions(target)[0]])
+        return float(self.aims[self.targets.positions(target)[0]])
 
     def distributions(
         self, design: str, size: int, target: Target
     ) -> dict[str, summary.SamplingDistribution]:
-        """Each estimator's estimates of one target."""
+        """Each estimator's estimates of one target, with the stand-ins moved to one centre."""
         found, position = {}, self.targets.positions(target)[0]
         for name, estimates in self.chosen(self.outcomes[design, size]).items():
             if not declaration_of(name).gives(self.targets.estimands[target.name]):
                 continue
             ends = estimates.intervals(self.targets, self.confidence)
             below, above = (self.errors(end)[:, position] for end in ends)
-            found[name] = summary.SamplingDistribution(estimates.values[:, position], below, above)
+            values = (
+                self.errors(estimates.values) + self.aims if self.portions else estimates.values
+            )
+            found[name] = summary.SamplingDistribution(values[:, position], below, above)
         return found
 
     def scores(self, design: str, size: int, target: Target) -> dict[str, Floats]:
@@ -125,7 +143,7 @@ class Simulation:
         def of(estimates: Estimates) -> Intervals:
             given = slice(0 if np.isnan(estimates.errors).all() else None)
             below, above = map(self.errors, self._ends(estimates.rows(given)))
-            return Intervals.of(below, above, self.confidence, self.scales)
+            return Intervals.of(below, above, self.confidence, self.scales, self.portions)
 
         return {
             key: {name: of(estimates) for name, estimates in outcome.estimates.items()}
@@ -175,19 +193,40 @@ class Simulation:
             self.errors(outcome.estimates[each].values) for each in (name, DIRECT.name)
         )
         accuracy = summary.accuracy(errors, baseline, self.scales)
-        per_cent = divide(100.0, np.abs(self.targets.truth))
-        return {
+        per_cent = divide(100.0, np.abs(self.aims))
+        columns = {
             "design": scenario[0],
             "n": scenario[1],
             "estimator": name,
             **self._target_columns,
-            "truth": self.targets.truth,
+            "truth": self.aims,
             **accuracy,
             **intervals[name].columns(intervals[DIRECT.name]),
             "unconverged": outcome.events["unconverged", name],
             "redrawn": outcome.events["redrawn", None],
             "cv": per_cent * accuracy["rmse"],
             "cv_mcse": per_cent * accuracy["rmse_mcse"],
+        }
+        return columns | (range_columns(self.by_stand_in(scenario, name)) if self.portions else {})
+
+    def by_stand_in(self, scenario: tuple[str, int], name: str) -> dict[str, Floats]:
+        """One estimator's figures (S, K) in each stand-in."""
+        portions, scales, intervals = self.portions, self.scales, self._intervals[scenario]
+        assert portions is not None
+        errors, baseline = (
+            self.errors(self.outcomes[scenario].estimates[each].values) / scales
+            for each in (name, DIRECT.name)
+        )
+        rmse = np.sqrt(portions.means(errors**2)) * scales
+        scores, direct = (intervals[each].scores for each in (name, DIRECT.name))
+        common = slice(min(len(scores), len(direct)))
+        return {
+            "efficiency": portions.ratios(errors**2, baseline**2),
+            "bias": portions.means(errors) * scales,
+            "rmse": rmse,
+            "interval_score": portions.ratios(scores[common], direct[common]),
+            "cv": divide(100 * rmse, np.abs(values_of(self.population))),
+            **intervals[name].by_stand_in,
         }
 
     @cached_property

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mixest.analyses.compare.areas import MANY_DOMAINS
 from mixest.analyses.compare.designs import reference_errors
+from mixest.analyses.compare.ranges import ENDS, Portions, best_in
 from mixest.analyses.compare.scoring import interval_caveat
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.statement import Conclusion, joined
@@ -31,8 +32,45 @@ def verdict(simulation: Simulation, design: str, size: int, *targets: Target) ->
         caveat = interval_caveat(simulation.scores(design, size, target), best)
         rows = pd.DataFrame({"estimator": shares.keys(), "efficiency": shares.values()})
         rows = rows.dropna().sort_values("efficiency", kind="stable")
+        if (portions := simulation.portions) and len(portions.counts) > 1:
+            rows, sureness = _over_stand_ins(portions, errors, rows, best)
+            sentence = f"{sentence} {sureness}".strip()
         parts += [Conclusion(sentence, rows, next(iter(best), "")), Conclusion(caveat)]
     return joined([*parts, simulation.conditional([(design, size)])])
+
+
+def _over_stand_ins(
+    portions: Portions, errors: dict[str, Floats], rows: pd.DataFrame, best: list[str]
+) -> tuple[pd.DataFrame, str]:
+    """The `rows` with each estimator's range and wins, and how sure it is that the `best` are."""
+    direct, names = errors[DIRECT.name] ** 2, list(rows["estimator"])
+    if len(names) < 2:
+        return rows, ""
+    shares = np.array([portions.ratios(errors[name] ** 2, direct)[:, 0] for name in names])
+    losses = np.where(np.isin(names, _reliable(errors))[:, None], shares, np.nan)
+    leading = np.isin(names, best or [DIRECT.name])
+    together = best_in(np.vstack([np.fmin.reduce(losses[leading], axis=0), losses]))[0]
+    rows = rows.assign(
+        efficiency_low=np.fmin.reduce(shares, axis=1),
+        efficiency_high=np.fmax.reduce(shares, axis=1),
+        best_in=best_in(losses),
+        stand_ins=len(portions.counts),
+    )
+    wins = f"best in {together} of {len(portions.counts)} stand-ins"
+    if len(best) > 1:
+        return rows.assign(
+            one_best_in=np.where(leading, together, np.nan)
+        ), f"One of them is {wins}."
+    if not best:
+        return rows, f"The direct estimator is {wins}."
+    low, high = (percent(rows[f"efficiency{end}"][leading].iloc[0]) for end in ENDS)
+    return rows, f"It is {wins}{f', with {low}% to {high}%' * (best != [DIRECT.name])}."
+
+
+def _reliable(errors: dict[str, Floats]) -> list[str]:
+    """An estimator that fails often is judged on easier samples, and so cannot win."""
+    most = max((~np.isnan(own)).sum() for own in errors.values())
+    return [name for name, own in errors.items() if (~np.isnan(own)).sum() >= 0.95 * most]
 
 
 def efficiencies(
@@ -83,11 +121,9 @@ def _errors(
 
 def _ranking(errors: dict[str, Floats], efficiency: dict[str, float]) -> tuple[str, list[str]]:
     """The end of a sentence, and the estimators that it calls best."""
-    # An estimator that fails often is judged on easier samples than the others, so it cannot win.
-    most = max((~np.isnan(own)).sum() for own in errors.values())
-    ranked = [name for name, own in errors.items() if (~np.isnan(own)).sum() >= 0.95 * most]
+    ranked, estimated = _reliable(errors), not all(np.isnan(own).all() for own in errors.values())
     if np.isnan(efficiency[DIRECT.name]):
-        reason = "has no error here" if most else "gave no estimate here"
+        reason = "has no error here" if estimated else "gave no estimate here"
         return f"the direct estimator {reason}, so there is nothing to improve on.", []
     ranked.sort(key=lambda name: (round(efficiency[name], 10), name != DIRECT.name))
     best, *others = ranked
@@ -194,4 +230,8 @@ def _design_ranking(simulation: Simulation, size: int, target: Target) -> Conclu
     sentences.append(both if len(caveats) > 1 and all(caveats) else "".join(caveats))
     rows = [(each.design, each.estimator, value) for each, value in least.items()]
     table = pd.DataFrame(rows, columns=["design", "estimator", "least_mse"])
+    if (portions := simulation.portions) and (count := len(portions.counts)) > 1:
+        wins = best_in(np.array([portions.means(each.errors**2)[:, 0] for each in least]))
+        table = table.assign(best_in=wins, stand_ins=count)
+        sentences.insert(-1, f"{best} is best in {wins[0]} of {count} stand-ins.")
     return Conclusion(" ".join(filter(None, sentences)), table, best.estimator)

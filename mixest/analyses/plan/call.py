@@ -9,15 +9,18 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
+from mixest.analyses.compare.ranges import values_of
 from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.work_cache import WorkCache
-from mixest.analyses.plan.costs import candidates, cheapest, with_clusters
-from mixest.analyses.plan.ladder import climb, needed_sizes
+from mixest.analyses.plan.costs import candidates, cheapest, with_clusters, with_wins
+from mixest.analyses.plan.ladder import OWN, climb, needed_sizes
 from mixest.analyses.plan.result import GOALS, Plan, Search
+from mixest.analyses.stand_ins.building import related_columns, what_if_population
+from mixest.analyses.stand_ins.options import STAND_INS, Beliefs, EarlierDesign, StandInOptions
 from mixest.arrays import divide
 from mixest.checks import Seed, all_named, number_between, seed_of, whole_number
-from mixest.data.population import Population, Variables, complete_population
+from mixest.data.population import Population, Variables
 from mixest.errors import MixestError
 from mixest.estimands.targets import Targets, reported
 from mixest.estimators.auxiliary import population_offers
@@ -52,13 +55,14 @@ class Goal(Group):
 
 @takes(
     columns=(Variables,),
+    stand_ins=(EarlierDesign, Beliefs, StandInOptions),
     goal=(Goal,),
     design=(SimulatedDesign,),
     estimators=(EstimatorChoice, Method),
     simulation=(Request,),
 )
 def plan(
-    data: pd.DataFrame,
+    data: pd.DataFrame | None,
     *,
     y: str,
     x: str | Sequence[str],
@@ -66,6 +70,20 @@ def plan(
     categorical: str | Sequence[str] | None = None,
     missing_x: str = "refuse",
     domain_known: bool = False,
+    sample: pd.DataFrame | None = None,
+    id: str | None = None,
+    weights: str | None = None,
+    pi: str | Sequence[str] | None = None,
+    population_size: float | None = None,
+    sample_strata: str | Sequence[str] | None = None,
+    sample_cluster: str | None = None,
+    correlation: float | None = None,
+    separation: float | None = None,
+    shares: Sequence[float] | None = None,
+    intraclass: float | None = None,
+    y_mean: float | None = None,
+    y_sd: float | None = None,
+    stand_ins: int = STAND_INS,
     cv: float | None = None,
     margin: float | None = None,
     cluster_cost: float | None = None,
@@ -96,6 +114,10 @@ def plan(
     Parameters
     ----------
     data, y, x, domain, categorical, missing_x, domain_known
+        As in `compare`.
+    sample, id, weights, pi, population_size, sample_strata, sample_cluster
+        As in `compare`.
+    correlation, separation, shares, intraclass, y_mean, y_sd, stand_ins
         As in `compare`.
     cv
         The goal as a coefficient of variation: the root mean squared error in per cent of the mean.
@@ -141,7 +163,25 @@ def plan(
         missing_x=missing_x,
         domain_known=domain_known,
     )
-    population = complete_population(data, variables)
+    unknown = StandInOptions(
+        earlier=EarlierDesign(
+            id=id,
+            weights=weights,
+            pi=pi,
+            population_size=population_size,
+            sample_strata=sample_strata,
+            sample_cluster=sample_cluster,
+        ),
+        beliefs=Beliefs(
+            correlation=correlation,
+            separation=separation,
+            shares=shares,
+            intraclass=intraclass,
+            y_mean=y_mean,
+            y_sd=y_sd,
+        ),
+        stand_ins=stand_ins,
+    )
     sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
@@ -151,6 +191,9 @@ def plan(
         per_cluster=per_cluster,
         take_all=take_all,
         allocation=allocation,
+    )
+    data, population = what_if_population(
+        data, sample, variables, unknown, related_columns(sampling)
     )
     inputs = design_inputs(data, population, sampling)
     method = Method(
@@ -194,7 +237,9 @@ def run_plan(
         raise MixestError("A plan is for one design. Run it once for each.")
     largest = min(whole_number(goal.largest, "The largest size", least=2), population.size)
     targets = Targets.of(population)
-    truth = np.append(targets.truth[targets["domain_mean"]], targets.truth[targets["mean"]])
+    values = values_of(population)
+    means = np.hstack([values[:, targets["domain_mean"]], values[:, targets["mean"]]])
+    truth = means.mean(axis=0)
     if (goal.cv is None) == (goal.margin is None):
         raise MixestError("Give one goal: a cv in per cent, or a margin in the units of y.")
     if goal.cv is None:
@@ -208,8 +253,9 @@ def run_plan(
         words = f"a margin of ±{margin:,.6g}"
     else:
         cv = number_between(goal.cv, "The CV", 1e-6, 1000)
-        if np.abs(truth).min() <= 1e-9 * population.y.std():
-            raise MixestError("A true mean is zero, so a CV has no meaning. Give a margin instead.")
+        if np.abs(means).min() <= 1e-9 * population.y.std():
+            refusal = "A true mean is zero, so a CV has no meaning. Give a margin instead."
+            raise MixestError(population.worded(refusal))
         allowed, words = cv / 100 * np.abs(truth), f"a CV of {cv:g}%"
     usual = [
         name for name in USUAL if ESTIMATORS[name].lacks(population_offers(population)) is None
@@ -223,7 +269,15 @@ def run_plan(
     for position, each in enumerate(tried):
         report = stage(progress, position, len(tried))
         curve, outcomes, routine = climb(
-            each, request, allowed, largest, executor, report, memory, goal.focused
+            each,
+            request,
+            allowed,
+            goal.cv is not None,
+            largest,
+            executor,
+            report,
+            memory,
+            goal.focused,
         )
         curve = reported(curve, population)
         troubled += outcomes
@@ -234,9 +288,10 @@ def run_plan(
         )
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
     settings["design"] = inputs.design.design[0]
-    table = cheapest(tables)
+    table = with_wins(cheapest(tables))
     notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled), *routine)
-    return Plan(settings, Search(words, pd.concat(curves, ignore_index=True), table, notes))
+    every = pd.concat(curves, ignore_index=True)
+    return Plan(settings, Search(words, every.drop(columns=every.filter(like=OWN)), table, notes))
 
 
 def _unplanned(table: pd.DataFrame, names: Sequence[str]) -> list[str]:

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mixest.analyses.compare.ranges import best_in
+from mixest.analyses.plan.ladder import OWN
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 
@@ -36,6 +38,9 @@ def with_clusters(
         return scheme.clusters.count, scheme.probabilities.sum()
 
     table = table.copy()
+    # Each stand-in's own size stands for its cost, to which it is roughly proportional.
+    own = list(table.filter(like=OWN).columns)
+    table[own] = table[own].astype(float).div(table["n"].astype(float), axis=0)
     for column in ("n_low", "n_high", "n"):
         counts, units = np.array([*map(drawn, table[column].to_numpy(float, na_value=np.nan))]).T
         table[column] = pd.array(np.rint(units), dtype="Int64")
@@ -44,6 +49,7 @@ def with_clusters(
         table["per_cluster"] = inputs.design.units_per_cluster
     if costs:
         table["cost"] = costs[0] * counts + costs[1] * units
+    table[own] = table[own].mul(table["cost" if costs else "n"].astype(float), axis=0)
     return table
 
 
@@ -53,3 +59,14 @@ def cheapest(tables: list[pd.DataFrame]) -> pd.DataFrame:
         return tables[0]
     ranked = pd.concat(tables).sort_values("cost", kind="stable")
     return ranked[~ranked.index.duplicated()].sort_index()
+
+
+def with_wins(table: pd.DataFrame) -> pd.DataFrame:
+    """In place of each stand-in's own sizes or costs: in how many no estimator needs less."""
+    own, table = table.filter(like=OWN).astype(float), table.drop(columns=table.filter(like=OWN))
+    if own.shape[1] < 2:
+        return table
+    wins = [
+        pd.Series(best_in(rows.to_numpy()), rows.index) for _, rows in own.groupby(table["target"])
+    ]
+    return table.assign(best_in=pd.concat(wins), stand_ins=own.shape[1])

@@ -11,6 +11,7 @@ import pandas as pd
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.request import Request, build_experiment
+from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.work_cache import WorkCache
 from mixest.arrays import Floats
 from mixest.checks import look_up
@@ -33,6 +34,8 @@ ROUGH, _ROUGH_STRIDE = 25, 4
 USABLE = 0.9
 # With fewer clusters a sample cannot tell its own precision.
 LEAST_CLUSTERS = 10
+# In the names of the columns that hold one stand-in's figure.
+OWN = "_in_stand_in_"
 
 # It takes a size, the estimators, the number of samples, and how many sizes came before.
 Simulate = Callable[[int, tuple[str, ...], int, int], pd.DataFrame]
@@ -42,6 +45,7 @@ def climb(
     inputs: DesignInputs,
     request: Request,
     allowed: Floats,
+    relative: bool,
     largest: int,
     executor: Executor | None,
     progress: Progress | None,
@@ -50,8 +54,8 @@ def climb(
 ) -> tuple[pd.DataFrame, list[Outcome], list[str]]:
     """Each mean's RMSE at each size tried, what went wrong in a user's functions, routine notes.
 
-    `allowed` (H + 1) is the RMSE to reach. A `focused` search first tries a few samples of a few
-    sizes, and then spends the others on the sizes next to each answer.
+    `allowed` (H + 1) is the RMSE to reach, which may be `relative` to the mean. A `focused` search
+    first tries a few samples of a few sizes, and spends the others on those next to each answer.
     """
     sizes = list(_sizes(inputs, inputs.design.design[0], largest))
     names = request.estimators or ()
@@ -70,17 +74,21 @@ def climb(
         troubled.extend(replace(each, estimates={}) for each in simulation.outcomes.values())
         notes.extend(note for note in simulation.notes if isinstance(note, Routine))
         table = simulation.table
+        if simulation.portions:
+            table = _with_stand_ins(simulation, relative)
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]
         # An estimator that often fails has not met the goal, however good its other estimates.
-        table["rmse"] = table["rmse"].where(table["usable"] >= USABLE * count)
+        errors = list(table.filter(regex=f"^rmse(_low|_high|{OWN}.*)?$"))
+        table.loc[table["usable"] < USABLE * count, errors] = np.nan
         return table
 
     if focused:
+        rough = max(ROUGH, 2 * len(inputs.population.versions))
         few = [*sizes[:-2:_ROUGH_STRIDE], sizes[-1]]
-        rungs = _upwards(simulate, few, names, min(request.replications, ROUGH))
-        if request.replications > ROUGH:
+        rungs = _upwards(simulate, few, names, min(request.replications, rough))
+        if request.replications > rough:
             rungs = _near_answers(simulate, sizes, rungs, request.replications)
     else:
         rungs = _upwards(simulate, sizes, names, request.replications)
@@ -89,7 +97,30 @@ def climb(
     last = curves["n"] == curves.groupby("estimator")["n"].transform("max")
     blank = (_is_blank(curves) & last).groupby([curves["estimator"], curves["target"]])
     kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
+    kept += list(curves.filter(regex=f"^rmse(_low|_high|{OWN})").columns)
     return curves.loc[~blank.transform("any"), kept], troubled, list(dict.fromkeys(notes))
+
+
+def _with_stand_ins(simulation: Simulation, relative: bool) -> pd.DataFrame:
+    """The table with each stand-in's RMSE. A `relative` one is as if its mean were the average."""
+    table, (scenario,) = simulation.table, simulation.outcomes
+    rmse = np.empty((len(simulation.population.versions), len(table)))
+    for name in table["estimator"].unique():
+        figures, rows = simulation.by_stand_in(scenario, name), table["estimator"] == name
+        own = figures["cv"] / 100 * np.abs(simulation.aims) if relative else figures["rmse"]
+        rmse[:, rows] = own[:, table.index[rows] % len(simulation.targets)]
+    columns = {f"rmse{OWN}{number}": own for number, own in enumerate(rmse, start=1)}
+    return table.assign(**columns, rmse_low=rmse.min(axis=0), rmse_high=rmse.max(axis=0))
+
+
+def _bound(table: pd.DataFrame, side: int) -> pd.Series:
+    """The RMSE, or on `side` -1 or 1 an end of its range.
+
+    The range over several stand-ins has their Monte Carlo errors in it already.
+    """
+    if side and f"rmse{OWN}2" in table:
+        return table["rmse_high" if side > 0 else "rmse_low"]
+    return (table["rmse"] + side * ERRORS * table["rmse_mcse"]).clip(lower=0)
 
 
 def _upwards(
@@ -98,7 +129,7 @@ def _upwards(
     rungs: list[pd.DataFrame] = []
     for step, size in enumerate(sizes):
         rungs.append(table := simulate(size, names, count, step))
-        short = set(table["estimator"][_is_short(table, ERRORS)])
+        short = set(table["estimator"][_is_short(table, 1)])
         if not (names := tuple(name for name in names if name in short)):
             break
     return rungs
@@ -133,16 +164,16 @@ def _near_answers(
 def _lacking_steps(rows: pd.DataFrame) -> Iterator[int]:
     """For one estimator and target: the steps that would close in on its range from each side."""
     tried = set(rows["step"])
-    last_short = max(rows["step"][_is_short(rows, ERRORS)], default=None)
+    last_short = max(rows["step"][_is_short(rows, 1)], default=None)
     if last_short is not None and last_short + 1 not in tried:
         yield last_short + 1
-    surely_short = max(rows["step"][_is_short(rows, -ERRORS)], default=-1)
+    surely_short = max(rows["step"][_is_short(rows, -1)], default=-1)
     if surely_short + 1 not in tried:
         yield min((step for step in tried if step > surely_short), default=0) - 1
 
 
-def _is_short(table: pd.DataFrame, errors: float) -> pd.Series:
-    met = table["rmse"] + errors * table["rmse_mcse"] <= table["allowed"]
+def _is_short(table: pd.DataFrame, side: int) -> pd.Series:
+    met = _bound(table, side) <= table["allowed"]
     return ~met & ~_is_blank(table)
 
 
@@ -152,29 +183,34 @@ def _is_blank(table: pd.DataFrame) -> pd.Series:
 
 def needed_sizes(whole: pd.DataFrame) -> pd.DataFrame:
     """From the curves of `climb`: each estimator's sizes for the mean and the hardest domain."""
-    rows = []
+    rows, own_columns = [], list(whole.filter(like=OWN).columns)
     for target in ("mean", "domain_mean"):
         chosen = whole[whole["target"] == target]
         for name, curves in chosen.groupby("estimator", sort=False):
             parts = [curve for _, curve in curves.groupby("position")]
-            sizes = np.array(
-                [[_needed_size(part, side * ERRORS) for side in (0, -1, 1)] for part in parts]
-            )
+            sizes = np.array([_needed_sizes(part, own_columns) for part in parts])
             misses = [part["rmse"].iloc[-1] / part["allowed"].iloc[-1] for part in parts]
             hardest = parts[np.lexsort((misses, sizes[:, 0]))[-1]]
             rows.append((name, target, hardest["domain"].iloc[0], *sizes.max(axis=0)))
     columns = ["estimator", "target", "domain", "n", "n_low", "n_high"]
+    columns += [name.replace("rmse", "n") for name in own_columns]
     table = pd.DataFrame(rows, columns=columns, dtype=object)
     return table.astype(dict.fromkeys(columns[:2], "str") | dict.fromkeys(columns[3:], "Int64"))
 
 
-def _needed_size(curve: pd.DataFrame, errors: float) -> float:
-    """The size from which RMSE + `errors` Monte Carlo errors stays within the goal; NaN if none.
+def _needed_sizes(curve: pd.DataFrame, own_columns: list[str]) -> list[float]:
+    """The size, the ends of its range, and that in each stand-in."""
+    errors = [*(_bound(curve, side) for side in (0, -1, 1)), *(curve[name] for name in own_columns)]
+    return [_needed_size(curve, each) for each in errors]
+
+
+def _needed_size(curve: pd.DataFrame, rmse: pd.Series) -> float:
+    """The size from which the `rmse` stays within the goal; NaN if there is none.
 
     Between two sizes the mean squared error is taken as linear in 1 / n.
     """
     sizes, goal = curve["n"].to_numpy(), curve["allowed"].iloc[0] ** 2
-    squares = (curve["rmse"] + errors * curve["rmse_mcse"]).clip(lower=0).to_numpy() ** 2
+    squares = rmse.to_numpy() ** 2
     short = np.flatnonzero(~(squares <= goal))
     if len(short) == 0:
         return float(sizes[0])
@@ -202,7 +238,7 @@ def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
             return False
         if scheme.clusters and scheme.clusters.count < LEAST_CLUSTERS and size < largest:
             return False
-        return passing_share(population, scheme) >= USABLE
+        return all(passing_share(each, scheme) >= USABLE for each in population.versions)
 
     while not is_usable(size):
         if size == largest:

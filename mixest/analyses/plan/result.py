@@ -25,7 +25,10 @@ class Search:
 
     @property
     def sentences(self) -> list[str]:
-        return [self._sentence(target) for target in self.table["target"].unique()]
+        return [
+            self._sentence(target) + self._sureness(target)
+            for target in self.table["target"].unique()
+        ]
 
     @property
     def precise(self) -> bool:
@@ -36,13 +39,36 @@ class Search:
         halves = ((self.table["n_high"] - self.table["n_low"]) / self.table["n"] / 2).dropna()
         return bool(halves.empty or halves.quantile(0.75) <= 0.15)
 
+    def _best(self, rows: pd.DataFrame) -> pd.Series:
+        """Among equals the later estimator is the better, but none beats the direct by a tie."""
+        ranked = rows.iloc[::-1]
+        if "best_in" in rows:
+            ranked = ranked.sort_values("best_in", ascending=False, kind="stable")
+        best = ranked.sort_values("cost" if "cost" in rows else "n", kind="stable").iloc[0]
+        direct = rows[(rows["estimator"] == DIRECT.name) & (rows["n"] == best["n"])]
+        return best if "cost" in rows or direct.empty else direct.iloc[0]
+
+    def _sureness(self, target: str) -> str:
+        rows = self.table[self.table["target"] == target].dropna(subset="n")
+        if "best_in" not in rows or rows.empty:
+            return ""
+        best = self._best(rows)
+        least = "is cheapest" if "cost" in rows else "needs the fewest"
+        safe = "even the largest size tried is too small for some"
+        if pd.notna(best["n_high"]):
+            safe = f"{best['n_high']:,} interviews suffice in each"
+        return (
+            f" {declaration_of(best['estimator']).label} {least} in {best['best_in']} of "
+            f"{best['stand_ins']} stand-ins, and {safe}."
+        )
+
     def _sentence(self, target: str) -> str:
         rows = self.table[self.table["target"] == target].dropna(subset="n")
         start = f"For {self.goal} in {GOALS[target]},"
         if rows.empty:
             return f"{start} even {self.curves['n'].max():,} interviews are too few."
+        best = self._best(rows)
         if "cost" in rows:
-            best = rows.iloc[::-1].sort_values("cost", kind="stable").iloc[0]
             each = f" of up to {best['per_cluster']}" if "per_cluster" in rows else ""
             level = rows["estimator"][rows["cost"] == best["cost"]].drop(best.name)
             tied = wording.listed([declaration_of(name).label for name in level], 8)
@@ -52,9 +78,7 @@ class Search:
                 f"about {best['n']:,} interviews, for {wording.number(best['cost'], 3)}."
             ) + f" The cost is the same with {tied}." * bool(len(level))
         direct = rows["n"][rows["estimator"] == DIRECT.name]
-        # Among equals the later estimator is the better one, but none beats the direct by a tie.
-        best = rows.iloc[::-1].sort_values("n", kind="stable").iloc[0]
-        if len(direct) and direct.iloc[0] == best["n"]:
+        if best["estimator"] == DIRECT.name:
             return f"{start} the direct estimator needs {best['n']:,} interviews, and none fewer."
         label = declaration_of(best["estimator"]).label
         known = pd.notna(best["n_high"]) and best["n_low"] < best["n_high"]
@@ -80,6 +104,8 @@ class Plan(Plotted):
         """For each estimator, a row for the population's mean and one for the hardest domain's.
 
         `n_low` and `n_high` bound the Monte Carlo error of `n`; `n_high` is the safe choice.
+        Over stand-ins they are the range of the size, and `best_in` counts the `stand_ins` in which
+        no other estimator needs less.
         A design with clusters adds `clusters`, and where they apply `per_cluster` and `cost`.
         """
         return self.details.table.copy()
@@ -116,7 +142,9 @@ class Plan(Plotted):
                     name: [
                         wording.MISSING if pd.isna(size) else f"{size:,}" for size in table[name]
                     ]
-                    for name in table.filter(["n", "n_low", "n_high", "clusters", "per_cluster"])
+                    for name in table.filter(
+                        ["n", "n_low", "n_high", "best_in", "clusters", "per_cluster"]
+                    )
                 },
                 **{name: table[name].map(wording.number) for name in table.filter(["cost"])},
             }

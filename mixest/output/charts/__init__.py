@@ -8,7 +8,12 @@ from mixest.output.charts.companions import (
     roots_figure,
     synthetic_figure,
 )
-from mixest.output.charts.comparison import ERROR_BARS, MEASURES, measure_figure, with_design_labels
+from mixest.output.charts.comparison import (
+    MEASURES,
+    bars_caption,
+    measure_figure,
+    with_design_labels,
+)
 from mixest.output.charts.distributions import distributions_figure, with_distributions
 from mixest.output.charts.estimates import (
     MOST_PANELS,
@@ -22,7 +27,13 @@ from mixest.output.charts.iterations import iterations_figure
 from mixest.output.charts.membership import membership_figure
 from mixest.output.charts.mixture import components_figure, mixture_figure
 from mixest.output.charts.planning import landscape_figure, sizes_figure
-from mixest.output.charts.population import population_figure, problem_figure, title_of, y_title
+from mixest.output.charts.population import (
+    pilot_figure,
+    population_figure,
+    problem_figure,
+    title_of,
+    y_title,
+)
 from mixest.output.charts.response import answers_figure
 from mixest.output.charts.sampling import comparison_spread
 from mixest.output.charts.scene import Scene

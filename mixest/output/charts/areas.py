@@ -10,7 +10,7 @@ from mixest.output.charts.style import Figure
 _MOST_NAMED = 70
 
 
-def areas_figure(rows: pd.DataFrame, title: str) -> Figure:
+def areas_figure(rows: pd.DataFrame, title: str, stand_in: bool = False) -> Figure:
     """`rows` hold one target for a few estimators, of which the last sets the order."""
     names = list(rows["estimator"].unique())
     lead = rows[rows["estimator"] == names[-1]]
@@ -34,7 +34,8 @@ def areas_figure(rows: pd.DataFrame, title: str) -> Figure:
             "color": style.NEUTRAL,
             "line": {"width": 3},
         }
-        truth = {"x": places, "y": lead["truth"].to_numpy(), "name": "Truth", "marker": dashes}
+        name = "Stand-in" if stand_in else "Truth"
+        truth = {"x": places, "y": lead["truth"].to_numpy(), "name": name, "marker": dashes}
         traces.append({"type": "scatter", "mode": "markers", "hoverinfo": "y+name", **truth})
     ticks = style.named_ticks(labels) if len(labels) <= _MOST_NAMED else {"showticklabels": False}
     across = style.axis("Domain (sampled units)", range=[-1, len(labels)], showgrid=False, **ticks)

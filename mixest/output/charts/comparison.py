@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mixest.analyses.compare.ranges import ENDS, has_ranges
 from mixest.arrays import Floats
+from mixest.data.stand_ins import without_truth
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.output.charts import style
 from mixest.output.charts.panels import Panels
@@ -49,7 +51,15 @@ MEASURES = {
         "The dashed line is the direct estimator under the same design.",
     ),
 }
-ERROR_BARS = "Bars show two Monte Carlo standard errors."
+
+
+def bars_caption(rows: pd.DataFrame) -> str:
+    if not has_ranges(rows):
+        return "Bars show two Monte Carlo standard errors."
+    mixed = rows["rmse_low"].isna() & rows["rmse"].notna()
+    return "Bars show the range over the stand-ins" + (
+        ", or for a known population two Monte Carlo standard errors." if mixed.any() else "."
+    )
 
 
 def with_design_labels(rows: pd.DataFrame) -> pd.DataFrame:
@@ -113,7 +123,9 @@ def measure_figure(
         panels.set_axes(position, across, _scale(measure, rows[measure].clip(*reach)))
         if measure in references:
             panels.rule(position, "y", references[measure])
-    panels.set_titles(title, MEASURES[measures].title if isinstance(measures, str) else "")
+    upright = MEASURES[measures].title if isinstance(measures, str) else ""
+    ranged = any(has_ranges(rows) for _, rows in parts)
+    panels.set_titles(title, without_truth(upright) if ranged else upright)
     return panels.figure(legend_rows=1 if isinstance(measures, str) and len(listed) < 8 else 2)
 
 
@@ -129,7 +141,10 @@ def _reach(measure: str, rows: pd.DataFrame) -> tuple[float, float]:
     """What a panel shows: all that the measure can be, unless a wild figure would flatten it."""
     if measure == "coverage":
         return 0, 100
-    values, errors = rows[measure], 2 * rows[f"{measure}_mcse"].fillna(0)
+    values, errors = (
+        rows[measure],
+        pd.Series(np.maximum(*_lengths(measure, rows)), rows.index).fillna(0),
+    )
     long = (errors > _LONG * errors.quantile(0.7)) & (rows["estimator"] != DIRECT.name)
     extents = values.abs() + errors
     wild = long & (extents > _FAR * extents[~long].max())
@@ -139,20 +154,31 @@ def _reach(measure: str, rows: pd.DataFrame) -> tuple[float, float]:
     return low if measure == "bias" else 0, high
 
 
-def _bars(measure: str, rows: pd.DataFrame, reach: tuple[float, float]) -> style.Spec:
+def _lengths(measure: str, rows: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Of the bars above and below: to the ends of any range over stand-ins, or else two errors."""
     values, errors = rows[measure].to_numpy(), 2 * rows[f"{measure}_mcse"].to_numpy()
-    above, below = (
-        np.minimum(errors, room.clip(0)) for room in (reach[1] - values, values - reach[0])
+    if not has_ranges(rows):
+        return errors, errors
+    low, high = (rows[measure + end].to_numpy() for end in ENDS)
+    return np.where(np.isnan(high), errors, (high - values).clip(0)), np.where(
+        np.isnan(low), errors, (values - low).clip(0)
     )
-    return {"array": above, "arrayminus": below}
+
+
+def _bars(measure: str, rows: pd.DataFrame, reach: tuple[float, float]) -> style.Spec:
+    values, (above, below) = rows[measure].to_numpy(), _lengths(measure, rows)
+    return {
+        "array": np.minimum(above, (reach[1] - values).clip(0)),
+        "arrayminus": np.minimum(below, (values - reach[0]).clip(0)),
+    }
 
 
 def _arrows(
     measure: str, rows: pd.DataFrame, places: Floats, reach: tuple[float, float], colour: str
 ) -> style.Spec:
     """In the place of the figures beyond the `reach`, and at the end of a bar that is cut."""
-    values, errors = rows[measure].to_numpy(), 2 * rows[f"{measure}_mcse"].fillna(0).to_numpy()
-    ends = values + np.where(values < 0, -errors, errors)
+    values, (above, below) = rows[measure].to_numpy(), np.nan_to_num(_lengths(measure, rows))
+    ends = values + np.where(values < 0, -below, above)
     edges = ends.clip(*reach)
     if measure == "coverage" or not (cut := edges != ends).any():
         return {}

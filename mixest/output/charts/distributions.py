@@ -45,7 +45,10 @@ def distributions_figure(
         traces.append({**common, "x": curve, "name": name, "line": line, "showlegend": True})
         if truth:
             y = records.y[records.codes == code] if by_domain else records.y
-            true = {"x": np.quantile(y, _LEVELS, method="inverted_cdf"), "name": f"{name}: truth"}
+            true = {
+                "x": np.quantile(y, _LEVELS, method="inverted_cdf"),
+                "name": f"{name}: {records.worded('the truth')}",
+            }
             dotted = line | {"dash": "dot", "width": 2}
             traces.append({**common, **true, "line": dotted, "showlegend": False})
     shown = np.array([trace["x"][_SHOWN] for trace in traces])

@@ -16,7 +16,10 @@ def estimation_figure(analysis: Analysis, titles: Titles, kind: str = "domain_me
         raise MixestError(f"No estimator here gives {quoted(kind)}. Add direct or em_assisted.")
     title = value_title(kind, y_title(population, titles, 30))
     if population.domain_count > MOST_PANELS:
-        figure, along = areas_figure(table[table["target"] == kind], title), "y"
+        figure, along = (
+            areas_figure(table[table["target"] == kind], title, bool(population.stand_ins)),
+            "y",
+        )
     else:
         figure, along = estimates_figure(panel_rows(table, kind), title), "x"
     return in_per_cent(figure, along) if is_proportion(kind, population) else figure

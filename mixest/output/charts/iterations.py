@@ -49,7 +49,7 @@ def iterations_figure(scene: Scene) -> Figure:
         "height": 450,
         "xaxis4": axis("Iteration", domain=[0.71, 1], anchor="y5", range=steps),
         "yaxis4": axis(
-            "EM regression<br>less the true mean",
+            batch.frame.worded("EM regression<br>less the true mean"),
             anchor="x4",
             domain=[0.5, 1],
             range=style.padded(np.append(errors, 0), 0.1),

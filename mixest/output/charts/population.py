@@ -1,6 +1,7 @@
 """A population's units as a scatterplot."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -104,6 +105,27 @@ def population_figure(population: Population, titles: Titles, logarithmic: bool 
         if logarithmic and sits_in_a_corner(values):
             layout[name] |= log_axis(log_range(values))
     return figure(traces, layout)
+
+
+def pilot_figure(stand_in: Population, titles: Titles, logarithmic: bool = False) -> Figure:
+    """With any earlier sample on top, whose points have areas that grow with their weights."""
+    drawn = population_figure(stand_in, titles, logarithmic)
+    if not (pilot := stand_in.stand_ins and stand_in.stand_ins.pilot):
+        return drawn
+    for trace in drawn["data"]:
+        trace["marker"] |= {"size": 4, "opacity": 0.4}
+        trace["showlegend"] = False
+    answers, shown = (
+        replace(stand_in, x=pilot.x, y=pilot.y, codes=pilot.codes),
+        thinned(len(pilot.y)),
+    )
+    sizes = (9 * np.sqrt(pilot.weights / pilot.weights.mean())).clip(6, 15)
+    marker = {"line": {"width": 1.5}}
+    for code, trace in enumerate(domain_points(answers, shown, 0, marker, showlegend=True)):
+        trace["marker"]["symbol"] = f"{domain_marker(code)}-open"
+        trace["marker"]["size"] = sizes[shown[pilot.codes[shown] == code]]
+        drawn["data"].append(trace)
+    return drawn
 
 
 def problem_figure(population: Population, sample: Integers) -> Figure:

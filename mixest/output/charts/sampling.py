@@ -29,7 +29,8 @@ def comparison_spread(
     rows = simulation.rows_of(target).query("design == @design and n == @size")
     remarks = {row["estimator"]: _remark(row) for row in rows.to_dict("records")}
     reach = _reach(draws, truth)
-    figure = _histograms(draws, truth, title, reach, remarks)
+    missed = simulation.population.worded("Its interval missed the truth")
+    figure = _histograms(draws, truth, title, reach, remarks, missed)
     per_cent = is_proportion(target.name, simulation.population)
     return style.in_per_cent(figure, "x") if per_cent else figure
 
@@ -48,6 +49,7 @@ def _histograms(
     title: str,
     reach: float,
     remarks: Mapping[str, str],
+    missed: str,
 ) -> Figure:
     """Histograms over truth ± `reach`; estimates beyond it fall into the outermost bars."""
     edges = truth + reach * np.linspace(-1, 1, _BINS + 1)
@@ -62,7 +64,7 @@ def _histograms(
         pale = {"color": colour, "line": {"width": 0}, "opacity": 0.55}
         held = {"y": hits * unit, "base": floor + misses * unit, "marker": pale}
         lost = {"y": misses * unit, "base": floor, "marker": _MISSED}
-        legend = {"name": "Its interval missed the truth", "showlegend": place == 0}
+        legend = {"name": missed, "showlegend": place == 0}
         traces += [{**bar, **held, "showlegend": False}, {**bar, **lost, **legend}]
     layout = {
         "height": 420,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mixest import wording
+from mixest.analyses.compare.ranges import ENDS, RANGED
 from mixest.arrays import Flags
 from mixest.companions.overlapping.simulating import MEASURES, TOTALS
 from mixest.data.examples import EXAMPLES
@@ -44,6 +45,10 @@ HEADINGS = {
     "variance_share": "Share of the variance (%)",
     "if_self_representing": "Estimate if it stood only for itself",
     "truth": "True value",
+    "stand_in_value": "Stand-in's value",
+    "stand_ins": "Stand-ins",
+    "best_in": "Best in",
+    "one_best_in": "One of the leaders is best in",
     "efficiency": "Efficiency (%)",
     "bias_ratio": "Bias ratio (%)",
     "rmse": "RMSE",
@@ -65,6 +70,12 @@ HEADINGS = {
     "of_true_rmse": "Per cent of the true RMSE",
     "membership": "Domain in the frame",
 }
+_RANGES = {name + end: name for name in RANGED for end in ENDS}
+HEADINGS |= {
+    name + end: f"{HEADINGS.get(name, name.capitalize())}, {words}"
+    for name in RANGED
+    for end, words in zip(ENDS, ("least", "greatest"), strict=True)
+}
 _PERCENTAGES: tuple[str, ...] = (
     "cv",
     "variance_share",
@@ -75,7 +86,7 @@ _PERCENTAGES: tuple[str, ...] = (
 )
 _PERCENTAGES += ("least_mse", "rmse_change", "efficiency_pinned", "followed_up")
 _PERCENTAGES += ("redrawn_share", "of_true_rmse")
-_MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "error")
+_MEASURED = ("estimate", "se", "ci_low", "ci_high", "truth", "stand_in_value", "error")
 # These are in the units of what is estimated.
 _SCALED: tuple[str, ...] = (*_MEASURED, "bias", "rmse", "rmse_pinned", "width")
 _SCALED += ("conditional_bias", "if_self_representing")
@@ -91,7 +102,7 @@ _LABELS: dict[str, Mapping[str, str]] = {
 
 def is_scaled(name: object) -> bool:
     """Whether a column shows a proportion as per cent."""
-    return str(name).removesuffix("_mcse") in _SCALED
+    return _RANGES.get(str(name), str(name).removesuffix("_mcse")) in _SCALED
 
 
 def readable(table: pd.DataFrame, per_cent: Flags | bool = False) -> pd.DataFrame:
@@ -148,8 +159,8 @@ def _texts(table: pd.DataFrame, name: str) -> list[str]:
         return ["" if pd.isna(label) else str(label) for label in cells.astype(object)]
     elif pd.api.types.is_bool_dtype(cells):
         write = {True: "yes", False: "no"}.__getitem__
-    elif pd.api.types.is_integer_dtype(cells) or name == "df":
+    elif pd.api.types.is_integer_dtype(cells) or name in ("df", "one_best_in"):
         write = "{:,.0f}".format
     elif pd.api.types.is_float_dtype(cells):
-        write = wording.percent if name in _PERCENTAGES else wording.number
+        write = wording.percent if _RANGES.get(name, name) in _PERCENTAGES else wording.number
     return [wording.MISSING if pd.isna(cell) else write(cell) for cell in cells]

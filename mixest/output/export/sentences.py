@@ -53,15 +53,16 @@ def truth_sentence(result: Analysis, kind: str) -> str:
         if per_cent
         else wording.measured(truth, rows["se"].min())
     )
+    start = result.records.worded("The true")
     if not errors.any():
-        return f"The true {noun} is {value}. Every estimator hits it exactly."
+        return f"{start} {noun} is {value}. Every estimator hits it exactly."
     names = [DIRECT.name if DIRECT.name in errors else errors.index[0], errors.index[-1]]
     misses = [
         f"{declaration_of(name).label} {'misses it ' * (place == 0)}by "
         f"{wording.number(errors[name], 2)}{' points' * per_cent}"
         for place, name in enumerate(dict.fromkeys(names))
     ]
-    return f"The true {noun} is {value}. In this sample, {wording.listed(misses)}."
+    return f"{start} {noun} is {value}. In this sample, {wording.listed(misses)}."
 
 
 def difference_sentence(

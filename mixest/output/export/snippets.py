@@ -20,6 +20,8 @@ def call(function: Callable[..., object], first: object, settings: Mapping[str, 
     """A call of a public function, with the settings that differ from its defaults."""
     parameters = inspect.signature(function).parameters
     arguments = [] if first is None else [repr(first)]
+    if settings.get("stand_ins") and settings.get("correlation") is None:
+        arguments.append("sample=sample")
     arguments += [
         f"{name}={value!r}"
         for name, value in settings.items()

@@ -6,6 +6,7 @@ from functools import cached_property
 import pandas as pd
 
 from mixest.analyses.estimate import Analysis, Estimation
+from mixest.data.stand_ins import VALUE_COLUMN
 from mixest.estimands import estimand_of, is_proportion
 from mixest.output.charts.population import Titles
 from mixest.output.export import (
@@ -40,8 +41,11 @@ class EstimationView:
     def rows(self) -> pd.DataFrame:
         """With every label of the variable, except for the shares, which no label changes."""
         if estimand_of(self.kind).of_y:
-            return rows_of(self.whole[self.part.records.y_name].to_frame(), self.kind)
-        return rows_of(self.part.to_frame(), self.kind)
+            return self._worded(rows_of(self.whole[self.part.records.y_name].to_frame(), self.kind))
+        return self._worded(rows_of(self.part.to_frame(), self.kind))
+
+    def _worded(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.rename(columns=VALUE_COLUMN) if self.part.records.stand_ins else table
 
     @property
     def per_cent(self) -> bool:
@@ -50,7 +54,9 @@ class EstimationView:
     def document(self, titles: Titles) -> Document:
         document = estimation_document(self.whole, titles, self.kind)
         records = [each.records for each in self.whole.details.values()]
-        tables = {name: _shares_once(table) for name, table in document.tables.items()}
+        tables = {
+            name: self._worded(_shares_once(table)) for name, table in document.tables.items()
+        }
         per_cent = {name: proportion_rows(tables[name], *records) for name in document.per_cent}
         # The report says what the page does, and then the same of any other variable.
         others = document.summary.replace(self.sentence, "") * (len(records) > 1)

@@ -22,6 +22,7 @@ class Design:
     apply: Callable[[DesignInputs, int], Scheme]
     uses: tuple[str, ...] = ()
     topic: str = ""
+    depends_on_y: bool = False
 
     def scheme(self, inputs: DesignInputs, size: int) -> Scheme:
         scheme = with_take_all(self.apply, inputs, size)
@@ -96,6 +97,7 @@ DESIGNS = {
             "Exactly n units, with probabilities that rise with y itself.",
             unequal.informative,
             topic="nonresponse",
+            depends_on_y=True,
         ),
         Design(
             "order_statistic",

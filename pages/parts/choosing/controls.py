@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from mixest.analyses.compare import MANY_DOMAINS, REPLICATIONS, Request
+from mixest.analyses.stand_ins import related_columns
 from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import ESTIMATORS, USUAL, Method, Need, hosted_estimators, population_offers
@@ -93,8 +94,17 @@ def design_columns(
         low = settings.choice("quantiles", options=levels, default=0.25)
         stated["quantiles"] = (low, 0.5, round(1 - low, 2))
     design = SimulatedDesign(design=tuple(designs), **stated)
+    intraclass = None
+    if design.cluster and chosen.foundation and not chosen.foundation.earlier:
+        intraclass = settings.slider(
+            **settings.declared("intraclass"), least=0.0, most=1.0, default=0.1, step=0.05
+        )
     return sharing.shared(
-        "design", (chosen.key, design), lambda: design_inputs(table, population, design)
+        "design",
+        (chosen.key, design, intraclass),
+        lambda: design_inputs(
+            table, chosen.population_for(related_columns(design), intraclass), design
+        ),
     )
 
 

@@ -44,7 +44,9 @@ def confirm_design(files: Files, stated: dict[str, Any]) -> None:
         f"The errors rest on a guessed design: {listed([*dict.fromkeys(guessed.values())], 8)}. "
         "Confirm it, or correct it under “The design” in the sidebar."
     )
-    with st.container(horizontal=True, vertical_alignment="center", wrap=False, key="guessed_design"):
+    with st.container(
+        horizontal=True, vertical_alignment="center", wrap=False, key="guessed_design"
+    ):
         st.warning(display.literal(sentence), icon=":material/help:")
         st.button("Confirm", on_click=state.store_all, args=(confirmed,))
 

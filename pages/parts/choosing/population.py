@@ -3,12 +3,15 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+import mixest
+from mixest.analyses.stand_ins import STAND_INS, Foundation, RelatedColumns
+from mixest.checks import all_named
 from mixest.data import (
     MOST_AUXILIARIES,
     MOST_DOMAINS,
@@ -19,7 +22,10 @@ from mixest.data import (
 )
 from mixest.errors import MixestError
 from mixest.output.charts import y_title
+from mixest.output.export import Code, call
 from mixest.wording import listed, quoted
+from pages.parts.choosing.earlier_files import EarlierFiles
+from pages.parts.choosing.earlier_roles import EarlierRoles, earlier_roles, founded, guessed_design
 from pages.parts.choosing.register import NO_DOMAIN, register_options
 from pages.parts.choosing.sources import PopulationSource, current_source, source_selector
 from pages.parts.shell import sharing, state
@@ -50,12 +56,14 @@ class ChosenPopulation:
     """`code` leaves `table` in a variable called data."""
 
     source: PopulationSource
-    columns: Columns
+    columns: Columns | EarlierRoles
     table: pd.DataFrame
     population: Population
     titles: dict[str, str]
     notes: list[str]
     code: list[str]
+    # With stand-ins, `table` is only their frame.
+    foundation: Foundation | None = None
 
     @property
     def key(self) -> tuple:
@@ -65,6 +73,38 @@ class ChosenPopulation:
     def units_key(self) -> tuple:
         """It stands for the units, whichever of their columns are looked at."""
         return self.source.key, self.population.size
+
+    def population_for(
+        self, related: RelatedColumns, intraclass: float | None = None
+    ) -> Population:
+        """Stand-ins are made again, so that y keeps its relation to the scenario's columns."""
+        if self.foundation is None or related == RelatedColumns():
+            return self.population
+        options = self.foundation.options
+        options = replace(options, beliefs=replace(options.beliefs, intraclass=intraclass))
+        made = partial(replace(self.foundation, options=options).population, related)
+        return sharing.shared("stand_ins", (self.key, related, intraclass), made)
+
+    @cached_property
+    def written_out(self) -> "ChosenPopulation":
+        """With the first stand-in as an ordinary table, for a call that takes no sample."""
+        if (made_up := self.population.stand_ins) is None:
+            return self
+        arguments = {**self.population.variables.settings(mixest.compare), **made_up.settings}
+        arguments |= {
+            "n": 2,
+            "redraw": False,
+            "estimators": "direct",
+            "replications": 2,
+            "stand_ins": 1,
+        }
+        line = f"data = {call(mixest.compare, Code('data'), arguments)}.stand_in()"
+        note = (
+            "The figures are for one stand-in population, and not for the real one. Its y is "
+            "related to the frame's other columns only through the auxiliary variables."
+        )
+        table = self.population.written_into(self.table)
+        return replace(self, table=table, code=[*self.code, line], notes=[*self.notes, note])
 
     @property
     def y_title(self) -> str:
@@ -106,8 +146,9 @@ class ChosenPopulation:
     def cluster_columns(self) -> dict[str, str]:
         """The complete columns that group the units, in words: those named like clusters first."""
         names = column_names(self.table, self.titles)
+        roles = self.columns if isinstance(self.columns, Columns) else self.population.variables
         whole = self.table.loc[:, self.table.notna().all()].select_dtypes(exclude="float")
-        counts = whole.nunique().drop([self.columns.y, *self.columns.x], errors="ignore")
+        counts = whole.nunique().drop([roles.y, *roles.x], errors="ignore")
         counts = counts[counts.between(5, len(whole) // 2)]
         rank = {
             name: (not _CLUSTER_WORDS.search(names[name]), name in self.measures, -counts[name])
@@ -124,13 +165,13 @@ def recipe(code: Sequence[str]) -> str:
     return "; ".join(" ".join(line.split()) for line in code).removeprefix("data = ")
 
 
-def sidebar_population(ratios: bool = False) -> ChosenPopulation:
+def sidebar_population(ratios: bool = False, stand_ins: int = STAND_INS) -> ChosenPopulation:
     """With `ratios`, y may be divided by another column, which `ratio_control` asks for."""
     if not state.is_aside():
         with st.sidebar:
             source_selector()
     try:
-        chosen = chosen_population(current_source(), ratios)
+        chosen = chosen_population(current_source(), ratios, stand_ins)
     except MixestError as error:
         raise MixestError(f"{error} You can mend this on the Population page.") from None
     if guessed := guesses_note(chosen.source):
@@ -142,16 +183,27 @@ def guesses_note(source: PopulationSource) -> str:
     """The parts that an upload's columns play, where the visitor has not chosen them."""
     if not state.is_private() or state.is_aside():
         return ""
-    columns = _columns(source)
-    roles = {"y": "the study variable", "x": "the auxiliary", "domain": "the domain"}
-    names = {"y": columns.y, "x": next(iter(columns.x), ""), "domain": columns.domain}
+    columns: Columns | Variables
+    roles, design = {"y": "the study variable", "x": "the auxiliary", "domain": "the domain"}, []
+    if source.earlier:
+        earlier = _earlier_roles(source.earlier)
+        columns, design = earlier.variables, guessed_design(earlier)
+        roles = {"x": roles["x"]} if source.earlier.sample is None else roles
+    else:
+        columns = _columns(source)
     guessed = [
-        f"{roles[key]} {quoted(name)}" for key, name in names.items() if not state.is_chosen(key)
+        f"{words} {quoted(name)}"
+        for key, words in roles.items()
+        for name in all_named(getattr(columns, key))[:1]
+        if not state.is_chosen(key)
     ]
-    return f"Guessed: {listed(guessed)}." * bool(guessed)
+    return f"Guessed: {listed(guessed + design)}." * bool(guessed + design)
 
 
 def column_controls(source: PopulationSource) -> None:
+    if source.earlier:
+        earlier_roles(source.earlier)
+        return
     names, columns = column_names(source.table, source.titles), _columns(source)
     settings.choice("y", options=names, default=columns.y, several=False)
     settings.choice("x", options=names, default=columns.x, max_selections=MOST_AUXILIARIES)
@@ -171,13 +223,23 @@ def ratio_control(chosen: ChosenPopulation) -> None:
     def look_at_ratios() -> None:
         state.store("target", "domain_ratio" if state.stored("per") else "domain_mean")
 
-    names = {"": "None"} | _denominators(chosen.source, chosen.columns.y)
+    names = {"": "None"} | _denominators(chosen.source, chosen.columns)
     settings.choice("per", options=names, default="", then=look_at_ratios)
 
 
-def chosen_population(source: PopulationSource, ratios: bool = False) -> ChosenPopulation:
-    columns = _columns(source)
-    if ratios and (per := settings.one_of("per", ["", *_denominators(source, columns.y)], "")):
+def chosen_population(
+    source: PopulationSource, ratios: bool = False, stand_ins: int = STAND_INS
+) -> ChosenPopulation:
+    columns = _earlier_roles(source.earlier) if source.earlier else _columns(source)
+    per = settings.one_of("per", ["", *_denominators(source, columns)], "") if ratios else ""
+    if isinstance(columns, EarlierRoles):
+        roles = replace(
+            columns,
+            variables=replace(columns.variables, per=per or None),
+            options=replace(columns.options, stand_ins=stand_ins),
+        )
+        return sharing.shared("population", (source.key, roles), lambda: _made_up(source, roles))
+    if per:
         columns = replace(columns, register=(*columns.register, ("per", per)))
     try:
         return sharing.shared(
@@ -189,7 +251,23 @@ def chosen_population(source: PopulationSource, ratios: bool = False) -> ChosenP
         raise MixestError(f"{_TOO_FEW_NUMBERS} {error}") from None
 
 
-def _denominators(source: PopulationSource, y: str) -> dict[str, str]:
+def _earlier_roles(files: EarlierFiles) -> EarlierRoles:
+    with settings.unseen():
+        return earlier_roles(files)
+
+
+def _made_up(source: PopulationSource, roles: EarlierRoles) -> ChosenPopulation:
+    assert source.earlier is not None
+    foundation, code, notes = founded(source.earlier, roles)
+    population = foundation.population(RelatedColumns())
+    return ChosenPopulation(
+        source, roles, foundation.frame, population, source.titles, notes, code, foundation
+    )
+
+
+def _denominators(source: PopulationSource, columns: Columns | EarlierRoles) -> dict[str, str]:
+    y = columns.y if isinstance(columns, Columns) else columns.variables.y
+
     def complete() -> dict[str, str]:
         numbers = source.table.select_dtypes("number")
         return column_names(numbers.loc[:, numbers.notna().all()], source.titles)

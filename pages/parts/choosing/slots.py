@@ -129,9 +129,7 @@ def take_new_file(place: str, on_new_file: Callable[[], object]) -> None:
     _accept(place, upload, on_new_file)
     if earlier and upload.lineage != earlier.lineage:
         for subject in PLACES[place].subjects:
-            sharing = (
-                slot_of(name).upload for name in PLACES if PLACES[name].subjects == (subject,)
-            )
+            sharing = (slot_of(name).upload for name in PLACES[place].beside)
             tables = [each.table for each in (upload, *sharing) if each]
             carrying.carry_over(subject, {name for table in tables for name in table.columns})
     if place in _awaited().places - {"pilot"}:
@@ -171,6 +169,15 @@ def swap(first: str, second: str) -> None:
         for name in READING:
             if f"{source}_{name}" in stated:
                 state.store(f"{target}_{name}", stated[f"{source}_{name}"])
+
+
+def copy(source: str, target: str) -> None:
+    """Put a file in a second place, with the way in which it is read."""
+    vars(slot_of(target)).update(vars(slot_of(source)))
+    state.forget(reading_keys(target))
+    for name in READING:
+        if state.is_set(f"{source}_{name}"):
+            state.store(f"{target}_{name}", state.stored(f"{source}_{name}"))
 
 
 def steady_guess(name: str, uploads: list[Upload], guess: Callable[[], Guess]) -> Guess:

@@ -1,4 +1,4 @@
-"""Where the population's table comes from: an example, the generator, a pilot or an upload."""
+"""Where the population's table comes from: an example, the generator, a pilot or uploads."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ import streamlit as st
 
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles
 from pages.parts.choosing.carrying import shelve
+from pages.parts.choosing.earlier_files import KINDS, LABEL, USUAL, EarlierFiles, earlier_files
 from pages.parts.choosing.generated import current_generator
 from pages.parts.choosing.pilots import current_pilot, synthetic_population
 from pages.parts.choosing.slots import steady_guess, uploaded
@@ -31,11 +32,15 @@ class PopulationSource:
     code: str
     titles: dict[str, str] = field(default_factory=dict)
     sample_sizes: tuple[int, ...] = ()
+    # It is there if the population is known only through stand-ins.
+    earlier: EarlierFiles | None = None
 
 
 def source_names() -> dict[str, str]:
     names = {name: example.label for name, example in EXAMPLES.items()}
-    names |= {GENERATED: "Generated", SYNTHETIC: "Built from a pilot sample"}
+    form = state.stored("population")
+    names[str(form) if form in KINDS else USUAL] = LABEL
+    names |= {GENERATED: "Generated", SYNTHETIC: "Synthetic, for small areas"}
     if upload := uploaded("population"):
         names[UPLOAD] = f"My file: {upload.name}"
     return names
@@ -63,6 +68,14 @@ def use(name: str) -> None:
 
 def current_source() -> PopulationSource:
     name = source_name()
+    if name in KINDS:
+        files = earlier_files(name)
+        table = files.sample if files.frame is None else files.frame
+        assert table is not None
+        code = "\n".join(files.code)
+        return PopulationSource(
+            files.key, files.label, "", table, files.guess, code, files.titles, earlier=files
+        )
     if name == GENERATED:
         generator = current_generator()
         table = sharing.shared("generated", generator, generator.table, most=1)

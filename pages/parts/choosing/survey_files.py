@@ -66,7 +66,7 @@ def survey_files() -> Files | None:
     with st.sidebar:
         form = _form_control()
     if form not in _UPLOADS:
-        return _example(form)
+        return example_files(form)
     state.keep_private()
     if form == "two":
         return _two_files()
@@ -88,12 +88,16 @@ def survey_files() -> Files | None:
     return Files(_KINDS[form], upload.key, upload.table, None, guess, titles, code, upload=True)
 
 
+def survey_form() -> str:
+    return settings.one_of("survey_form", _KINDS, "example")
+
+
 def _form_control() -> str:
-    form = settings.one_of("survey_form", _KINDS, "example")
+    form = survey_form()
 
     def changed() -> None:
         # The same sample serves all three answers, and so do the choices made for it.
-        forms = (form, settings.one_of("survey_form", _KINDS, "example"))
+        forms = (form, survey_form())
         shelve(SURVEY, *("upload" if each in _UPLOADS else each for each in forms))
 
     def answered() -> None:
@@ -146,7 +150,7 @@ def _require_in_order(frame: pd.DataFrame, sample: pd.DataFrame, guess: Guess) -
 
 
 @cache
-def _example(form: str) -> Files:
+def example_files(form: str) -> Files:
     if form == "health":
         guess = Guess("HI_CHOL", None, "agecat", "WTMEC2YR", strata="SDMVSTRA", cluster="SDMVPSU")
         code: tuple[str, ...] = ("data = mixest.load_example('nhanes')",)

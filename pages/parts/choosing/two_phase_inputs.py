@@ -1,6 +1,6 @@
 """What a two-phase plan starts from: typed summary figures, or the chosen population."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -30,6 +30,7 @@ class PlanInputs:
     data: Any
     options: dict[str, Any]
     code: list[str]
+    notes: Sequence[str] = ()
 
 
 def typed_inputs() -> PlanInputs:
@@ -115,7 +116,7 @@ def _require_correlations(rows: list[list[Any]]) -> None:
 
 
 def population_inputs() -> PlanInputs:
-    chosen = sidebar_population()
+    chosen = sidebar_population(stand_ins=1).written_out
     names, population = chosen.measures, chosen.population
     with st.sidebar:
         first = settings.select("Numerator", "phase_y1", names, population.y_name)
@@ -147,7 +148,7 @@ def population_inputs() -> PlanInputs:
         "replications": _REPLICATIONS,
         "rng": seed,
     }
-    return PlanInputs(chosen.key, chosen.table, options, chosen.code)
+    return PlanInputs(chosen.key, chosen.table, options, chosen.code, chosen.notes)
 
 
 def _share_control() -> float:

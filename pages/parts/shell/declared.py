@@ -9,7 +9,13 @@ from dataclasses import dataclass, field
 import mixest
 from mixest.options import options_of
 
-OPTIONS = options_of(mixest.estimate) | options_of(mixest.compare) | options_of(mixest.plan)
+_OF_WHAT_IFS = options_of(mixest.compare) | options_of(mixest.plan)
+# An option that only Estimate shows keeps its label and help from there.
+OPTIONS = _OF_WHAT_IFS | {
+    name: each
+    for name, each in options_of(mixest.estimate).items()
+    if name not in _OF_WHAT_IFS or not _OF_WHAT_IFS[name].label
+}
 READING = ("sheet", "encoding", "separator", "decimal", "header_row", "missing", "keep_all_rows")
 
 
@@ -37,14 +43,17 @@ POPULATION = Subject(
     _keys(
         "",
         "y x domain categorical per size strata cluster cluster_size response_x groups",
-        "phase_y1 phase_y2 phase_x phase_marks",
+        "phase_y1 phase_y2 phase_x phase_marks sample_strata sample_cluster",
+        "earlier_domain_with earlier_weights earlier_pi earlier_id earlier_frame_id",
     ),
     _keys(
         "",
         "log_y log_x classes drop domain_known missing_x take_all n sizes invited",
         "plotted upright shown of at_n cv margin draws phase_rmse",
+        "earlier_weighting earlier_size earlier_unmatched stand_in",
+        "correlation separation shares intraclass y_mean y_sd",
     ),
-    {"log_y": "y", "log_x": "x", "classes": "domain"},
+    {"log_y": "y", "log_x": "x", "classes": "domain", "earlier_weighting": "earlier_weights"},
 )
 _SURVEY_COLUMNS = _keys(
     "survey_",
@@ -68,18 +77,31 @@ PILOT = Subject(_keys("pilot_", "area variables"), _keys("pilot_", "units number
 
 @dataclass(frozen=True)
 class Place:
-    """Where a file is uploaded. It is in use while the setting `key` has one of the `values`."""
+    """Where a file is uploaded. It is in use while the setting `key` has one of the `values`.
+
+    The columns of the files `beside` it serve its subjects too.
+    """
 
     subjects: tuple[Subject, ...]
     key: str
     values: tuple[str, ...]
+    beside: tuple[str, ...] = ()
 
 
 PLACES = {
     "population": Place((POPULATION,), "population", ("upload",)),
-    "pilot": Place((PILOT, POPULATION), "population", ("synthetic",)),
-    "sample": Place((SURVEY,), "survey_form", ("sample", "totals", "two", "one")),
-    "frame": Place((SURVEY,), "survey_form", ("two",)),
+    "pilot": Place((PILOT, POPULATION), "population", ("synthetic",), ("population",)),
+    "earlier_frame": Place(
+        (POPULATION,),
+        "population",
+        ("earlier_two", "earlier_one", "frame_alone"),
+        ("earlier_sample",),
+    ),
+    "earlier_sample": Place(
+        (POPULATION,), "population", ("earlier_two", "earlier_sample"), ("earlier_frame",)
+    ),
+    "sample": Place((SURVEY,), "survey_form", ("sample", "totals", "two", "one"), ("frame",)),
+    "frame": Place((SURVEY,), "survey_form", ("two",), ("sample",)),
     "totals": Place((), "totals_source", ("file",)),
     "overlap": Place((OVERLAP,), "overlap_source", ("file",)),
 }
@@ -107,7 +129,7 @@ KEYS = frozenset(
     }
 )
 # What a control holds for a moment. It changes no figure, and is neither linked nor saved.
-PASSING_KEYS = frozenset({"influential_unit", "totals_shown"})
+PASSING_KEYS = frozenset({"influential_unit", "totals_shown", "earlier_kind", "earlier_form"})
 
 
 def reading_keys(place: str) -> frozenset[str]:

@@ -43,7 +43,7 @@ def estimates_chart(
             lead = _estimator_control(table, population, "area_estimator")
         rows = table[(table["target"] == kind) & table["domain"].isin(found)]
         both = [rows[rows["estimator"] == each] for each in dict.fromkeys([DIRECT.name, lead])]
-        figure, along = areas_figure(pd.concat(both), title), "y"
+        figure, along = areas_figure(pd.concat(both), title, bool(population.stand_ins)), "y"
         caption = caption.replace("The dashed line is", "A dash is")
         caption += " Only EBLUP has an estimate for a domain with no sampled unit."
     else:
@@ -55,6 +55,8 @@ def estimates_chart(
         else:
             height = 390 if narrow else 50 + 30 * count
         figure, along = estimates_figure(parts, title, columns, height, narrow), "x"
+    if population.stand_ins:
+        name, caption = map(population.worded, (name, caption))
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
 
@@ -69,7 +71,7 @@ def distributions_chart(
     look = {"label_visibility": "collapsed", "width": 300}
     name = settings.select("Distributions by", "curves_of", options, list(names)[-1], **look)
     caption = f"The distribution functions that {names[name]} estimates."
-    caption += " The dotted ones are the truth." * truth
+    caption += result.records.worded(" The dotted ones are the truth.") * truth
     caption += f" Each curve's quantile is where it crosses the dashed line at {level:.0%}."
     with chart:
         figure = distributions_figure(result, name, title, level, truth)

@@ -83,7 +83,8 @@ def show_lab(
         if private:
             st.caption("The saved file holds your data: x, y and the domain of the units drawn.")
     record = Comparison(chosen.settings(result.settings | {"shown": count}), result.details)
-    display.notes([*chosen.notes, *result.details.notes, *result.details.troubles])
+    of_stand_in = population.notes if population.stand_ins else ()
+    display.notes([*chosen.notes, *of_stand_in, *result.details.notes, *result.details.troubles])
     lines = [*chosen.code, result_line(mixest.compare, result.settings)]
     code = snippet(lines, f'result.replicates().query("replication <= {count}")')
     display.takeaways(

@@ -7,9 +7,9 @@ import pandas as pd
 from mixest.analyses.compare import AVERAGES, MANY_DOMAINS
 from mixest.estimators import declaration_of
 from mixest.output.charts import (
-    ERROR_BARS,
     MEASURES,
     Figure,
+    bars_caption,
     comparison_spread,
     measure_figure,
     panel_rows,
@@ -32,6 +32,8 @@ def show_distributions(
         "The dashed line is the truth. MSE is the mean squared error in per cent of the direct "
         "estimator's. The outermost bars also hold what lies beyond them."
     )
+    if (population := view.now.case[0].population).stand_ins:
+        caption = f"{population.worded(caption)} The stand-ins are moved to one centre."
     display.chart(figure, "Sampling distributions", record, caption)
     return {"Sampling distributions": figure}
 
@@ -76,7 +78,7 @@ def _charted_rows(view: ComparisonView, across: str) -> tuple[pd.DataFrame, str]
 
 
 def _caption(view: ComparisonView, rows: pd.DataFrame, measure: str, across: str) -> str:
-    caption = f"{MEASURES[measure].help} {ERROR_BARS}"
+    caption = f"{view.now.case[0].population.worded(MEASURES[measure].help)} {bars_caption(rows)}"
     caption += " To compare designs, see RMSE." * (across == "design" and measure == "efficiency")
     if view.pinned and measure in ("efficiency", "interval_score"):
         caption += " Each scenario is measured against its own direct estimator."

@@ -163,22 +163,25 @@ def show_membership(drawn: Drawn, places: Places) -> None:
     largest = population.domain_sizes.max() / population.size
     with places.headline:
         display.answer(
-            f"From x alone, this fit finds the true domain of {right.mean():.0%} of the units. "
-            f"Always guessing the largest gives {largest:.0%}."
+            population.worded(
+                f"From x alone, this fit finds the true domain of {right.mean():.0%} of the units. "
+                f"Always guessing the largest gives {largest:.0%}."
+            )
         )
     caption = (
         f"{style.thinning_note(population.size)}{_owner(scene)} The background shows the "
         "probability of each domain"
         + ", with the other auxiliaries as these two predict them" * (len(scene.everything.x) > 2)
         + ". Large points are the sample. Small ones are the rest of the frame, coloured by "
-        + ("their true domain." if scene.truth else "their own probabilities.")
+        + ("their own domain." if scene.truth else "their own probabilities.")
     )
     display.chart(membership_figure(scene, upright), "Map of membership", drawn.settings, caption)
 
 
 def _scene(drawn: Drawn, places: Places, verb: str = "Plot", either_fit: bool = True) -> Scene:
     explanation = "Also show y and the domain of the unsampled units, which no statistician sees."
-    truth = settings.checkbox("The whole truth", "truth", help=explanation)
+    label = "The whole stand-in" if drawn.chosen.population.stand_ins else "The whole truth"
+    truth = settings.checkbox(label, "truth", help=explanation)
     names, titles = drawn.chosen.population.numeric.x_names, drawn.chosen.titles
     assisted = either_fit and drawn.result.has_mixture
     if assisted:

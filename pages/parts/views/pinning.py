@@ -105,6 +105,7 @@ def show_both_spreads(pin: Pin, view: ComparisonView, title: str) -> dict[str, F
     ):
         with column:
             caption = f"{name}, at n = {point.size:,}. The dashed line is the truth."
+            caption = point.case[0].population.worded(caption)
             name = f"Sampling distributions, {name.lower()}"
             display.chart(figure, name, point.settings | refining.provisional(), caption)
             charts[name] = figure

@@ -7,7 +7,8 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Request, run_series
+from mixest.analyses.compare import Comparison, Request, run_series, shown_table
+from mixest.analyses.stand_ins import related_columns
 from mixest.estimators import USUAL_ADJUSTERS, population_offers, response_offers
 from mixest.output.export import Code, call, own_lines, snippet
 from mixest.sampling import (
@@ -68,9 +69,7 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request, 
         inputs = sharing.shared(
             "response_model",
             (inputs, assumed, follow_up),
-            lambda: replace(
-                inputs, response=response_model(chosen.table, population, assumed, follow_up)
-            ),
+            lambda: _with_response(chosen, inputs, assumed, follow_up),
         )
         offers = population_offers(population) | response_offers(
             follow_up=follow_up, positive_x=population.x[0].min() > 0
@@ -88,6 +87,16 @@ def scenario_controls(chosen: ChosenPopulation) -> tuple[DesignInputs, Request, 
         count = sample_count("sweep_samples", () if in_full else (1_500,), usual)
     budget.require_affordable(inputs, replace(request, replications=4 * count.stops[-1]))
     return inputs, request, count
+
+
+def _with_response(
+    chosen: ChosenPopulation, inputs: DesignInputs, assumed: Assumptions, follow_up: bool
+) -> DesignInputs:
+    made_up = inputs.population.stand_ins
+    intraclass: Any = made_up.settings["intraclass"] if made_up else None
+    population = chosen.population_for(related_columns(inputs.design, assumed), intraclass)
+    model = response_model(chosen.table, population, assumed, follow_up)
+    return replace(inputs, population=population, response=model)
 
 
 def _mechanism_controls() -> Mechanism:
@@ -135,7 +144,7 @@ def run_sweep(
 
 def sweep_table(results: list[Comparison], sweep: Sweep) -> pd.DataFrame:
     """The index of each row is its place in its own comparison's table."""
-    tables = [result.details.table.copy() for result in results]
+    tables = [shown_table(result.details.table.copy()) for result in results]
     for table, value in zip(tables, sweep.values, strict=True):
         table.insert(0, sweep.argument, float(value))
     return pd.concat(tables)

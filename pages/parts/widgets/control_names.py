@@ -15,6 +15,7 @@ _CONTROLS = {
     "sample_only": "“What do you have?”",
     "sampled": "“Adjust for those who did not answer” under “Nonresponse”",
     "self_representing": "“The most influential units”",
+    "id": "“Id in the sample”",
     "keep_all_rows": "“Keep all rows”",
 }
 # Quoted text is the user's own, and is matched only to be passed over.

@@ -11,6 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from mixest.arrays import Flags, Floats
+from mixest.data import Records
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
 from mixest.output.export import WRITERS, Document, heading, is_figures, shown_columns
@@ -68,6 +69,18 @@ def notes(sentences: Iterable[str], titles: Mapping[str, str] | None = None) -> 
         st.caption("  \n".join(shown))
     if folded:
         st.expander(f"{len(routine)} routine notes", type="compact").caption("  \n".join(routine))
+
+
+def cautioned(
+    population: Records, sentences: Iterable[str], titles: Mapping[str, str] | None = None
+) -> list[str]:
+    """Warn where stand-ins rest on too little. Returns the other `sentences`."""
+    cautions = population.stand_ins.cautions if population.stand_ins else ()
+    if cautions:
+        st.warning(
+            "  \n".join(message(each, titles) for each in cautions), icon=":material/warning:"
+        )
+    return [each for each in sentences if each not in cautions]
 
 
 @contextmanager

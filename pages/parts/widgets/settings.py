@@ -1,8 +1,9 @@
 """Read a setting of each kind, and bind a widget to it."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -15,6 +16,7 @@ Number = TypeVar("Number", int, float)
 
 # The characters that a box in the sidebar shows.
 _FITTING = 32
+_UNSEEN = ContextVar("unseen", default=False)
 
 
 def one_of(key: str, options: Iterable[Option], default: Option) -> Option:
@@ -81,7 +83,7 @@ def select(
     value = one_of(key, options, default if default in options else next(iter(options)))
     _draw(st.selectbox, key, value, label, list(options), format_func=options.__getitem__, **more)
     # The box has one line, and cuts off the rest.
-    if len(options[value]) > _FITTING and "width" not in more and not state.is_aside():
+    if len(options[value]) > _FITTING and "width" not in more and is_drawing():
         st.container(key=f"in_full_{key}").caption(literal(options[value]))
     return value
 
@@ -158,11 +160,29 @@ def choice(name: str, prefix: str = "", **more: Any) -> Any:
 
 
 def more_options() -> AbstractContextManager[object]:
-    return nullcontext() if state.is_aside() else st.expander("More options")
+    return section("More options")
+
+
+def section(heading: str, expanded: bool = False) -> AbstractContextManager[object]:
+    return st.expander(heading, expanded) if is_drawing() else nullcontext()
+
+
+@contextmanager
+def unseen() -> Iterator[None]:
+    """Read the settings of controls that stand on another page."""
+    token = _UNSEEN.set(True)
+    try:
+        yield
+    finally:
+        _UNSEEN.reset(token)
+
+
+def is_drawing() -> bool:
+    return not (state.is_aside() or _UNSEEN.get())
 
 
 def _draw(widget: Callable[..., object], key: str, value: object, *given: Any, **more: Any) -> None:
-    if not state.is_aside():
+    if is_drawing():
         then = more.pop("then", None)
         widget(*given, **bound(key, value, then), **more)
 
