@@ -18,8 +18,8 @@ from mixest.output.export import (
 )
 from mixest.output.views import EstimationView
 from pages.parts.choosing import guesses, survey
+from pages.parts.choosing.chosen import recipe
 from pages.parts.choosing.joining import matched_sample
-from pages.parts.choosing.population import recipe
 from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import long_runs, state

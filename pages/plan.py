@@ -74,7 +74,8 @@ def show_sizes() -> None:
             request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
             if design == "two_stage":
                 # It climbs once for each number of units per cluster.
-                request, largest = replace(request, replications=300), min(largest, 2_000)
+                samples = 1_000 if chosen.population.stand_ins else 300
+                request, largest = replace(request, replications=samples), min(largest, 2_000)
             every = settings.checkbox("Try every size in full", "plan_every_size")
             count = sample_count("plan_samples", () if every else (500,), request.replications)
     if count.stops[-1] > request.replications:

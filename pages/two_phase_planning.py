@@ -9,7 +9,7 @@ import mixest
 from mixest.output.charts import cost_figure
 from mixest.output.export import result_line, snippet, table_document
 from mixest.studies import STUDIES, khare
-from pages.parts.choosing.population import recipe
+from pages.parts.choosing.chosen import recipe
 from pages.parts.choosing.two_phase_inputs import population_inputs, typed_inputs
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import budget, long_runs, state

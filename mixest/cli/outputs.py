@@ -26,7 +26,7 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
     if source:
         settings = {"file": options.file, **document.settings}
         document = replace(document, settings=settings, notes=(*source.notes, *document.notes))
-        if for_people and not source.example:
+        if for_people and source.has_frame and not source.example:
             say(findings_of(source.table).describe())
         if for_people and "sample" in source.arguments:
             say(f"The sample: {findings_of(source.arguments['sample']).describe()}")

@@ -169,7 +169,7 @@ def test_small_known_areas_differ_as_in_the_population():
     true = FIRMS.assign(k=0)
     found, wanted = (intraclass(each, each["y"] - 2 * each["x"]) for each in (table, true))
     assert found == pytest.approx(wanted, abs=0.1)
-    assert "too few to foretell" in result.notes[0]
+    assert "too few answers to foretell" in result.notes[0]
 
 
 def test_without_a_frame_the_weights_give_one():
@@ -216,9 +216,10 @@ def test_no_y_of_the_frame_is_looked_at():
         (
             pd.concat([FIRMS.query("kind == 'large'")[::9], FIRMS.query("kind == 'small'")[:4]]),
             {},
-            "4 answers in “small”",
+            "4 in “small”",
         ),
         (FIRMS[::20], {"design": "cluster", "cluster": "town"}, "from only 0 clusters"),
+        (FIRMS[::9].assign(y=lambda rows: 7.0 * (rows["unit"] < 20)), {}, "All but 3 of"),
     ],
 )
 def test_a_sample_that_cannot_support_the_question_is_named(sample, options, words):
@@ -226,6 +227,17 @@ def test_a_sample_that_cannot_support_the_question_is_named(sample, options, wor
     assert words in " ".join(
         made(frame, sample[["unit", "y", "kind"]], **OF_FIRMS | options, id="unit")[1].notes
     )
+
+
+def test_no_message_names_an_option_that_only_estimate_has():
+    poll = FIRMS[::9].assign(y=0, w=lambda rows: np.where(rows["region"] == "east", 0.3, 1.4))
+    said = " ".join(made(REGISTER, poll, **OF_FIRMS, weights="w")[1].notes)
+    with pytest.raises(mixest.MixestError, match="remove them from the frame") as refusal:
+        made(
+            REGISTER, FIRMS.query("region != 'east'")[::9], y="y", x="x", domain="region", id="unit"
+        )
+    assert "In the earlier sample: The weights add up to" in said
+    assert not re.search(r"\((amounts|fpc|weights_are|sampled)=", said + str(refusal.value))
 
 
 def test_a_sound_sample_gets_no_caution():

@@ -16,6 +16,7 @@ from mixest.estimands import Targets
 
 RANGED = ("efficiency", "bias", "rmse", "coverage", "width", "interval_score", "cv")
 ENDS = ("_low", "_high")
+_ENOUGH_SAMPLES = 100
 _VALUES: WeakKeyDictionary[Population, Floats] = WeakKeyDictionary()
 
 
@@ -61,6 +62,14 @@ def range_columns(figures: Mapping[str, Floats]) -> dict[str, Floats]:
         for name in RANGED
         for end, extreme in zip(ENDS, (np.fmin, np.fmax), strict=True)
     }
+
+
+def noise_notes(population: Population, replications: int) -> list[str]:
+    count = len(population.versions)
+    return [
+        f"Each stand-in has only {replications // count} samples, so much of each range is Monte "
+        f"Carlo error. Draw {_ENOUGH_SAMPLES * count:,} samples or more to narrow it."
+    ] * (count > 1 and replications < _ENOUGH_SAMPLES * count)
 
 
 def has_ranges(table: pd.DataFrame) -> bool:

@@ -10,7 +10,7 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.compare.areas import AVERAGES, MANY_DOMAINS, by_sample_size
 from mixest.analyses.compare.designs import designs_table
-from mixest.analyses.compare.ranges import shown_table
+from mixest.analyses.compare.ranges import noise_notes, shown_table
 from mixest.analyses.compare.remarks import remarks
 from mixest.analyses.compare.simulation import Simulation
 from mixest.checks import whole_number
@@ -151,6 +151,7 @@ def notes_on(result: Comparison, rows: pd.DataFrame) -> tuple[str, ...]:
     first = (
         *population.notes,
         *details.notes,
+        *noise_notes(population, details.request.replications),
         *estimator_notes(details.request.estimators or (), population),
     )
     conditional = filter(None, [details.conditional(details.outcomes).sentence])

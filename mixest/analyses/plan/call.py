@@ -9,12 +9,13 @@ import pandas as pd
 from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
-from mixest.analyses.compare.ranges import values_of
+from mixest.analyses.compare.ranges import noise_notes, values_of
 from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.work_cache import WorkCache
 from mixest.analyses.plan.costs import candidates, cheapest, with_clusters, with_wins
-from mixest.analyses.plan.ladder import OWN, climb, needed_sizes
+from mixest.analyses.plan.curves import OWN, needed_sizes
+from mixest.analyses.plan.ladder import climb
 from mixest.analyses.plan.result import GOALS, Plan, Search
 from mixest.analyses.stand_ins.building import related_columns, what_if_population
 from mixest.analyses.stand_ins.options import STAND_INS, Beliefs, EarlierDesign, StandInOptions
@@ -290,6 +291,7 @@ def run_plan(
     settings["design"] = inputs.design.design[0]
     table = with_wins(cheapest(tables))
     notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled), *routine)
+    notes += tuple(noise_notes(population, request.replications))
     every = pd.concat(curves, ignore_index=True)
     return Plan(settings, Search(words, every.drop(columns=every.filter(like=OWN)), table, notes))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.ranges import best_in
-from mixest.analyses.plan.ladder import OWN
+from mixest.analyses.plan.curves import OWN
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import DESIGNS
 

@@ -1,4 +1,4 @@
-"""Simulate ever larger samples until each estimator is precise enough, and read off the sizes."""
+"""Simulate ever larger samples until each estimator is precise enough."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -11,8 +11,8 @@ import pandas as pd
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.request import Request, build_experiment
-from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.work_cache import WorkCache
+from mixest.analyses.plan.curves import OWN, bound, needed_sizes, with_stand_ins
 from mixest.arrays import Floats
 from mixest.checks import look_up
 from mixest.errors import MixestError
@@ -24,9 +24,6 @@ from mixest.sampling.designs.registry import DESIGNS
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, passing_share
 from mixest.wording import Routine, quoted
 
-# A size's range runs from where the RMSE less this many Monte Carlo errors meets the goal, to
-# where the RMSE plus as many does.
-ERRORS = 2
 _GROWTH = math.sqrt(2)
 # A focused search starts with this many samples of every fourth size.
 ROUGH, _ROUGH_STRIDE = 25, 4
@@ -34,8 +31,6 @@ ROUGH, _ROUGH_STRIDE = 25, 4
 USABLE = 0.9
 # With fewer clusters a sample cannot tell its own precision.
 LEAST_CLUSTERS = 10
-# In the names of the columns that hold one stand-in's figure.
-OWN = "_in_stand_in_"
 
 # It takes a size, the estimators, the number of samples, and how many sizes came before.
 Simulate = Callable[[int, tuple[str, ...], int, int], pd.DataFrame]
@@ -75,7 +70,7 @@ def climb(
         notes.extend(note for note in simulation.notes if isinstance(note, Routine))
         table = simulation.table
         if simulation.portions:
-            table = _with_stand_ins(simulation, relative)
+            table = with_stand_ins(simulation, relative)
         table = table[table["target"].isin(["domain_mean", "mean"])]
         table["position"] = table.groupby("estimator").cumcount()
         table["allowed"] = allowed[table["position"]]
@@ -99,28 +94,6 @@ def climb(
     kept = ["estimator", "target", "domain", "position", "n", "rmse", "rmse_mcse", "allowed"]
     kept += list(curves.filter(regex=f"^rmse(_low|_high|{OWN})").columns)
     return curves.loc[~blank.transform("any"), kept], troubled, list(dict.fromkeys(notes))
-
-
-def _with_stand_ins(simulation: Simulation, relative: bool) -> pd.DataFrame:
-    """The table with each stand-in's RMSE. A `relative` one is as if its mean were the average."""
-    table, (scenario,) = simulation.table, simulation.outcomes
-    rmse = np.empty((len(simulation.population.versions), len(table)))
-    for name in table["estimator"].unique():
-        figures, rows = simulation.by_stand_in(scenario, name), table["estimator"] == name
-        own = figures["cv"] / 100 * np.abs(simulation.aims) if relative else figures["rmse"]
-        rmse[:, rows] = own[:, table.index[rows] % len(simulation.targets)]
-    columns = {f"rmse{OWN}{number}": own for number, own in enumerate(rmse, start=1)}
-    return table.assign(**columns, rmse_low=rmse.min(axis=0), rmse_high=rmse.max(axis=0))
-
-
-def _bound(table: pd.DataFrame, side: int) -> pd.Series:
-    """The RMSE, or on `side` -1 or 1 an end of its range.
-
-    The range over several stand-ins has their Monte Carlo errors in it already.
-    """
-    if side and f"rmse{OWN}2" in table:
-        return table["rmse_high" if side > 0 else "rmse_low"]
-    return (table["rmse"] + side * ERRORS * table["rmse_mcse"]).clip(lower=0)
 
 
 def _upwards(
@@ -173,52 +146,12 @@ def _lacking_steps(rows: pd.DataFrame) -> Iterator[int]:
 
 
 def _is_short(table: pd.DataFrame, side: int) -> pd.Series:
-    met = _bound(table, side) <= table["allowed"]
+    met = bound(table, side) <= table["allowed"]
     return ~met & ~_is_blank(table)
 
 
 def _is_blank(table: pd.DataFrame) -> pd.Series:
     return table["usable"] + table["failed"] == 0
-
-
-def needed_sizes(whole: pd.DataFrame) -> pd.DataFrame:
-    """From the curves of `climb`: each estimator's sizes for the mean and the hardest domain."""
-    rows, own_columns = [], list(whole.filter(like=OWN).columns)
-    for target in ("mean", "domain_mean"):
-        chosen = whole[whole["target"] == target]
-        for name, curves in chosen.groupby("estimator", sort=False):
-            parts = [curve for _, curve in curves.groupby("position")]
-            sizes = np.array([_needed_sizes(part, own_columns) for part in parts])
-            misses = [part["rmse"].iloc[-1] / part["allowed"].iloc[-1] for part in parts]
-            hardest = parts[np.lexsort((misses, sizes[:, 0]))[-1]]
-            rows.append((name, target, hardest["domain"].iloc[0], *sizes.max(axis=0)))
-    columns = ["estimator", "target", "domain", "n", "n_low", "n_high"]
-    columns += [name.replace("rmse", "n") for name in own_columns]
-    table = pd.DataFrame(rows, columns=columns, dtype=object)
-    return table.astype(dict.fromkeys(columns[:2], "str") | dict.fromkeys(columns[3:], "Int64"))
-
-
-def _needed_sizes(curve: pd.DataFrame, own_columns: list[str]) -> list[float]:
-    """The size, the ends of its range, and that in each stand-in."""
-    errors = [*(_bound(curve, side) for side in (0, -1, 1)), *(curve[name] for name in own_columns)]
-    return [_needed_size(curve, each) for each in errors]
-
-
-def _needed_size(curve: pd.DataFrame, rmse: pd.Series) -> float:
-    """The size from which the `rmse` stays within the goal; NaN if there is none.
-
-    Between two sizes the mean squared error is taken as linear in 1 / n.
-    """
-    sizes, goal = curve["n"].to_numpy(), curve["allowed"].iloc[0] ** 2
-    squares = rmse.to_numpy() ** 2
-    short = np.flatnonzero(~(squares <= goal))
-    if len(short) == 0:
-        return float(sizes[0])
-    last = short[-1]
-    if last == len(sizes) - 1:
-        return np.nan
-    part = np.nan_to_num((squares[last] - goal) / (squares[last] - squares[last + 1]), nan=1.0)
-    return float(np.ceil(1 / ((1 - part) / sizes[last] + part / sizes[last + 1]) - 1e-9))
 
 
 def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:

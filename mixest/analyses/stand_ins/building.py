@@ -115,7 +115,7 @@ def foundation_of(
         assert frame is not None
         return Foundation(frame, _believed_population(frame, variables, options), options)
     earlier = earlier_sample(frame, sample, variables, stated)
-    notes: list[str] = [Routine(f"In the earlier sample: {note}") for note in earlier.notes]
+    notes = [f"In the earlier sample: {note}" for note in earlier.notes]
     if frame is None:
         frame, of_frame = frame_from_weights(earlier, variables, stated, used)
         notes += of_frame
@@ -123,8 +123,12 @@ def foundation_of(
     blank = _blank_population(frame, variables, earlier.success_label, domains.own is not None)
     if domains.own is None:
         blank = _with_domains(blank, variables, domains.labels)
-    notes = [*blank.notes, *(note for note in notes if not any(map(note.endswith, blank.notes)))]
+    notes = [*blank.notes, *(note for note in notes if not _is_among(note, blank.notes))]
     return Foundation(frame, replace(blank, notes=tuple(notes)), options, earlier, domains)
+
+
+def _is_among(note: str, of_frame: Sequence[str]) -> bool:
+    return any(each.startswith(note.partition(": ")[2] or note) for each in of_frame)
 
 
 def _believed_population(

@@ -1,5 +1,6 @@
 """The earlier sample, as the intake of `estimate` reads it."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +19,9 @@ from mixest.sampling.stated_design import StatedDesign
 from mixest.wording import quoted, quoted_list
 
 LEAST_RESPONDENTS = 10
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z“])(?![^“]*”)")
+_ARGUMENT = re.compile(r"\((\w+)=")
+_OWN_ARGUMENTS = {*Variables.declared(), *EarlierDesign.declared()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +82,10 @@ def earlier_sample(
         sample_only=joined is None,
     )
     table, separate = (sample, None) if joined is None else (joined, sample)
-    ((batch, *levels),) = real_batches(table, separate, roles, None, Method(), False)
+    try:
+        ((batch, *levels),) = real_batches(table, separate, roles, None, Method(), False)
+    except MixestError as refusal:
+        raise MixestError(_for_a_what_if(str(refusal), consequences=True)) from None
     records, scheme, observed = batch.survey.records, batch.survey.scheme, observed_units(batch)
     if levels:
         raise MixestError(
@@ -119,5 +126,20 @@ def earlier_sample(
         ),
         relative=scheme.relative,
         success_label=records.success_label,
-        notes=records.notes,
+        notes=tuple(_for_a_what_if(note, consequences=False) for note in records.notes),
     )
+
+
+def _for_a_what_if(message: str, consequences: bool) -> str:
+    """The intake's finding, without the remedies that only `estimate` has.
+
+    What a note goes on to say of the estimates does not hold for stand-ins either.
+    """
+    finding, *others = _SENTENCE_END.split(message)
+    named = [{*_ARGUMENT.findall(each)} for each in others]
+    kept = (
+        each
+        for each, names in zip(others, named, strict=True)
+        if names <= _OWN_ARGUMENTS and (names or consequences)
+    )
+    return " ".join([finding, *kept])

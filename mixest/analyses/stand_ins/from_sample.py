@@ -110,7 +110,8 @@ def borrowed(
     with ThreadPoolExecutor(2) as pool:
         y, codes = zip(*pool.map(stand_in, range(1, count + 1)), strict=True)
     cautions += support.thin_domains(domains.codes, domains.labels) * population.divided
-    cautions += support.beyond_range(x.of_x, size)
+    cautions += support.beyond_range(x.of_x, size) + support.rare_answers(earlier.y)
+    cautions += support.larger_than_frame(len(earlier.y), size)
     lent = "y" if domains.own is not None or not population.divided else "y and the domain"
     basis = f"borrow {lent} from the {len(earlier.y):,} answers of the earlier sample"
     first = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mixest.arrays import Integers
+from mixest.arrays import Floats, Integers
 from mixest.data.auxiliaries import Auxiliaries
 from mixest.wording import counted, listed, quoted
 
@@ -15,14 +15,29 @@ _MANY_BEYOND, _MUCH_BEYOND = 0.1, 0.2
 def thin_domains(codes: Integers, labels: tuple) -> list[str]:
     counts = np.bincount(codes, minlength=len(labels))
     thin = [
-        f"{counted(int(counts[code]), 'answer')} in {quoted(labels[code], 30)}"
+        f"{counts[code]} in {quoted(labels[code], 30)}"
         for code in np.argsort(counts, kind="stable")
         if counts[code] < FEW_DONORS
     ]
     return [
-        f"The earlier sample has only {listed(thin, 4)}. That is too few to foretell a domain's "
-        "errors, even as a range: merge small domains, or trust only the others' figures."
+        "The earlier sample has too few answers to foretell some domains' errors, even as a range: "
+        f"{listed(thin, 4)}. Merge small domains, or trust only the others' figures."
     ] * bool(thin)
+
+
+def rare_answers(y: Floats) -> list[str]:
+    others = len(y) - np.unique(y, return_counts=True)[1].max()
+    return [
+        f"All but {others} of the earlier sample's answers are the same. That is too little to "
+        "show how y varies, so the errors may be far larger than their range."
+    ] * bool(others < FEW_DONORS)
+
+
+def larger_than_frame(answers: int, size: int) -> list[str]:
+    return [
+        f"The earlier sample has {answers:,} answers, but the frame only {size:,} units. Check "
+        "that the two are not swapped."
+    ] * (answers > size)
 
 
 def beyond_range(x: Auxiliaries, size: int) -> list[str]:

@@ -12,8 +12,8 @@ from mixest.data import Population
 from mixest.errors import MixestError
 from mixest.estimators import ESTIMATORS, USUAL, Method, Need, hosted_estimators, population_offers
 from mixest.sampling import ADJUSTMENTS, DESIGNS, DesignInputs, SimulatedDesign, design_inputs
+from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.choosing.generated import MOST_SEED
-from pages.parts.choosing.population import ChosenPopulation
 from pages.parts.shell import budget, sharing, state
 from pages.parts.widgets import settings
 from pages.parts.widgets.stopping import SampleCount, sample_count

@@ -76,11 +76,6 @@ def earlier_files(form: str) -> EarlierFiles:
         uploads[place].table if place in uploads else None
         for place in ("earlier_frame", "earlier_sample")
     )
-    if frame is not None and sample is not None and len(frame) < len(sample.drop_duplicates()):
-        raise MixestError(
-            f"The frame has {len(frame):,} rows, but the sample has {len(sample):,}. The two files "
-            "seem to be swapped: upload each in the other's place."
-        )
     in_one, files = form == "earlier_one", list(uploads.values())
 
     def guess() -> Guess:

@@ -15,7 +15,8 @@ from mixest.errors import MixestError
 from mixest.estimators import DESIGN_RATIO
 from mixest.sampling import DESIGNS, DesignInputs, design_inputs
 from pages.parts.choosing import controls
-from pages.parts.choosing.population import ChosenPopulation, ratio_control, sidebar_population
+from pages.parts.choosing.chosen import ChosenPopulation
+from pages.parts.choosing.population import ratio_control, sidebar_population
 from pages.parts.shell import budget, refining, sharing, state
 from pages.parts.widgets import settings, targets
 from pages.parts.widgets.stopping import SampleCount

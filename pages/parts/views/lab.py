@@ -21,7 +21,7 @@ from mixest.output.export import comparison_document, result_line, snippet
 from mixest.progress import Progress
 from mixest.sampling import DesignInputs
 from mixest.teaching import lab_of, lab_page, samples_that_fit
-from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.shell import budget, long_runs, sharing, state
 from pages.parts.widgets import display, playing, settings, targets
 

@@ -24,7 +24,7 @@ from mixest.output.charts import (
 from mixest.output.export import own_work, result_line, snippet
 from mixest.output.views import EstimationView
 from mixest.sampling import DesignInputs
-from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.shell import budget, long_runs, state
 from pages.parts.views.estimates import distributions_chart, estimates_chart
 from pages.parts.widgets import display, settings, targets

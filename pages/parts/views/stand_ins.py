@@ -9,7 +9,7 @@ from mixest.data import Population
 from mixest.output.charts import pilot_figure, thinning_note
 from mixest.output.export import Document
 from pages.parts.choosing import earlier_files, sources
-from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.choosing.uploads import upload_panel
 from pages.parts.widgets import display, settings
 

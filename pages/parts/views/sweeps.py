@@ -21,7 +21,7 @@ from mixest.sampling import (
 )
 from mixest.wording import Routine, quoted_list
 from pages.parts.choosing import controls
-from pages.parts.choosing.population import ChosenPopulation
+from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.shell import budget, refining, sharing
 from pages.parts.widgets import settings
 from pages.parts.widgets.stopping import SampleCount, sample_count
