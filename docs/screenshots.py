@@ -8,6 +8,7 @@ PAGES = ("population", "compare", "plan", "estimate", "nonresponse")
 # Each picture's address, and the button to press there.
 PICTURES = {name: (name, "") for name in PAGES} | {
     "explore": ("", ""),
+    "stand-ins": ("population?population=earlier_example", ""),
     "lab": ("?view=sampling", "Draw all"),
     "learn": ("learn?lesson=strata", "Cut it sharply"),
 }

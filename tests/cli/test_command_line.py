@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import mixest
 from mixest.cli import main
 from mixest.output.export import WRITERS
 from tests.support import ROOT, assert_allclose, compare_example, estimates, population, survey
@@ -76,6 +77,22 @@ def test_compare_gives_the_engines_figures(run):
     )
     expected = compare_example("employees", n=[24, 30, 48], design="pps", replications=99)
     assert [row["rmse"] for row in json.loads(output)] == list(expected.to_frame()["rmse"])
+
+
+@pytest.mark.parametrize("frame", ["frame.csv", ""])
+def test_a_what_if_takes_an_earlier_sample(run, frame):
+    register, sample = population()[["x"]], population()[::3].assign(w=3)
+    register.to_csv("frame.csv", index=False)
+    sample.to_csv("earlier.csv", index=False, sep=";", decimal=",")
+    files = f"{frame} --sample earlier.csv {ROLES} --weights w --replications 40 --seed 1"
+    status, output, _ = run(f"compare {files} --n 30 --format csv")
+    options = {"y": "y", "x": "x", "domain": "domain", "weights": "w", "replications": 40, "rng": 1}
+    expected = mixest.compare(
+        register if frame else None, sample=sample, **options, n=30
+    ).to_frame()
+    assert status == 0
+    assert_allclose(pd.read_csv(io.StringIO(output))["rmse_high"], expected["rmse_high"])
+    assert "of 10 stand-ins" in run(f"plan {files} --cv 5")[1]
 
 
 def test_plan_and_reproduce(run):

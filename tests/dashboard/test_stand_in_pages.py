@@ -155,4 +155,4 @@ def test_estimate_carries_uploads_and_choices_to_plan():
         "sample_strata='stype'",
     ):
         assert part in code
-    assert "Guessed" not in words(app.sidebar.caption)
+    assert "Guessed: the sample's weights “pw” and no clusters." in words(app.sidebar.caption)

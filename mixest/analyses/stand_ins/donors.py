@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixest.analyses.stand_ins.donor_model import DonorModel
 from mixest.analyses.stand_ins.likeness import chances, intraclass_correlation
 from mixest.analyses.stand_ins.neighbours import NEIGHBOURS, Candidates, nearest
-from mixest.analyses.stand_ins.working_model import WorkingModel
 from mixest.arrays import Flags, Floats, Integers
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
@@ -34,7 +34,7 @@ class Donors:
     y: Floats
     classes: Integers
     weights: Floats
-    model: WorkingModel
+    model: DonorModel
     as_given: Flags
     closest: Integers
     for_class: Candidates
@@ -49,7 +49,7 @@ class Donors:
         y: Floats,
         classes: Integers,
         weights: Floats,
-        model: WorkingModel,
+        model: DonorModel,
     ) -> "Donors":
         """The last n of the `places` (M, ·) are the donors'. Nobody borrows across `groups` (M)."""
         own, own_groups = places[-len(y) :], groups[-len(y) :]

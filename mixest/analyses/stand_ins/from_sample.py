@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.stand_ins import support
+from mixest.analyses.stand_ins.donor_model import DonorModel
 from mixest.analyses.stand_ins.donors import Donors
 from mixest.analyses.stand_ins.earlier_sample import EarlierSample
 from mixest.analyses.stand_ins.neighbours import positions
 from mixest.analyses.stand_ins.predictors import predictors_of, shared_codes
-from mixest.analyses.stand_ins.working_model import WorkingModel
 from mixest.arrays import Floats, Integers
 from mixest.checks import all_named
 from mixest.data import columns
@@ -94,7 +94,7 @@ def borrowed(
         elif clusters is None:
             clusters, own_clusters = domains.own, domains.codes
     x = predictors_of(frame, earlier, population, amounts, grouping)
-    model = WorkingModel.fitted(x.values, x.numeric_count, earlier.y, classes, earlier.weights)
+    model = DonorModel.fitted(x.values, x.numeric_count, earlier.y, classes, earlier.weights)
     places = positions(x.values, earlier.y, classes, np.random.default_rng(SEED))
     donors = Donors.of(places, groups, earlier.y, classes, earlier.weights, model)
 

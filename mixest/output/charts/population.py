@@ -113,14 +113,14 @@ def pilot_figure(stand_in: Population, titles: Titles, logarithmic: bool = False
     if not (pilot := stand_in.stand_ins and stand_in.stand_ins.pilot):
         return drawn
     for trace in drawn["data"]:
-        trace["marker"] |= {"size": 4, "opacity": 0.4}
+        trace["marker"] |= {"size": 3.5, "opacity": 0.25}
         trace["showlegend"] = False
     answers, shown = (
         replace(stand_in, x=pilot.x, y=pilot.y, codes=pilot.codes),
         thinned(len(pilot.y)),
     )
     sizes = (9 * np.sqrt(pilot.weights / pilot.weights.mean())).clip(6, 15)
-    marker = {"line": {"width": 1.5}}
+    marker = {"line": {"width": 2}}
     for code, trace in enumerate(domain_points(answers, shown, 0, marker, showlegend=True)):
         trace["marker"]["symbol"] = f"{domain_marker(code)}-open"
         trace["marker"]["size"] = sizes[shown[pilot.codes[shown] == code]]

@@ -187,10 +187,8 @@ def scenario() -> tuple[dict[str, Any], list[str]]:
 
 def restore(settings: Mapping[str, Any], guessed: Iterable[str] = ()) -> None:
     """Use the entries of a settings file."""
-    session = _session()
-    store_all(settings)
-    session.loaded |= set(settings)
-    session.guessed |= set(settings) & set(guessed)
+    store_all(settings, guessed)
+    _session().loaded |= set(settings)
 
 
 def file_has_come() -> None:
@@ -245,9 +243,11 @@ def choose(key: str, value: object) -> None:
     clear_notices()
 
 
-def store_all(settings: Mapping[str, Any]) -> None:
+def store_all(settings: Mapping[str, Any], guessed: Iterable[str] = ()) -> None:
+    """Those that were only `guessed` elsewhere stay guesses."""
     for key, value in settings.items():
         store(key, value)
+    _session().guessed |= set(settings) & set(guessed)
 
 
 def forget(keys: Iterable[str]) -> dict[str, Any]:

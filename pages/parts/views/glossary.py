@@ -25,6 +25,8 @@ GLOSSARY = {
     "Interval score": "An interval's width, plus a penalty if it misses the truth: 40 times the "
     "distance for a 95% interval. Its mean is given in per cent of the direct estimator's, on the "
     "same samples. Lower is better.",
+    "Stand-in population": "The frame's x, with a y and a domain that are borrowed from an earlier "
+    "sample. A what-if runs on several, where no census gives those for every unit.",
     "Monte Carlo error": "The standard error of a simulated figure. Four times the samples halve "
     "it.",
 }

@@ -20,6 +20,13 @@ _UPLOADS = {
     "two": ("earlier_two", {"frame": "earlier_frame", "sample": "earlier_sample"}),
     "one": ("earlier_one", {"sample": "earlier_frame"}),
 }
+# Each setting that may be a guess, and its name on Estimate.
+_GUESSABLE = {
+    **{name: name for name in ("y", "x", "domain")},
+    **{f"sample_{name}": name for name in ("strata", "cluster")},
+    **{f"earlier_{name}": name for name in ("weighting", "weights")},
+    "earlier_pi": "weights",
+}
 _NOT_CARRIED = {
     "adjustment": "the model of nonresponse",
     "totals": "the known totals",
@@ -73,4 +80,5 @@ def _carry(files: Files, stated: dict[str, Any], y: str) -> None:
     if files.sample is not None:
         chosen |= {"earlier_id": sample_id(files), "earlier_frame_id": stated["id"]}
         chosen["earlier_unmatched"] = state.stored("unmatched")
-    state.store_all({key: value for key, value in chosen.items() if value is not None})
+    guessed = [key for key, own in _GUESSABLE.items() if not state.is_chosen(f"survey_{own}")]
+    state.store_all({key: value for key, value in chosen.items() if value is not None}, guessed)

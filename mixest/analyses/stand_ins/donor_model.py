@@ -17,7 +17,7 @@ from mixest.sampling.scheme import Draws, Scheme
 
 
 @dataclass(frozen=True, eq=False)
-class WorkingModel:
+class DonorModel:
     """μ_h(x) and σ_h(x) for each class h, which is usually a domain, fitted to the `sample`."""
 
     sample: Sample
@@ -27,7 +27,7 @@ class WorkingModel:
     @classmethod
     def fitted(
         cls, x: Floats, numeric_count: int, y: Floats, classes: Integers, weights: Floats
-    ) -> "WorkingModel":
+    ) -> "DonorModel":
         """The last n columns of `x` (q, M) are the donors'. The other arrays (n) are theirs too."""
         total, count = x.shape[1], len(y)
 
@@ -50,11 +50,11 @@ class WorkingModel:
         sample = Sample(units, scheme, Draws.of(np.arange(total - count, total)[None]))
         return cls(sample, fit_regression(sample, covariates.sampled(sample)), covariates)
 
-    def refitted(self, factors: Floats) -> "WorkingModel":
+    def refitted(self, factors: Floats) -> "DonorModel":
         """With the donors' weights multiplied by `factors` (n)."""
         sample = replace(self.sample, draws=Draws(self.sample.units, factors[None]))
         regression = fit_regression(sample, self.covariates.sampled(sample))
-        return WorkingModel(sample, regression, self.covariates)
+        return DonorModel(sample, regression, self.covariates)
 
     @cached_property
     def residuals(self) -> Floats:
