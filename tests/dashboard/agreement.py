@@ -12,7 +12,8 @@ from tests.dashboard.driving import tables, words
 
 # A sentence may also repeat what was asked for, and count what the chart shows.
 ECHOES = re.compile(
-    r"“[^”]*”|With .*?, (?=the RMSE|the true|the two|nothing)|a \d+% interval|n = [\d,]+"
+    r"“[^”]*”|With .*?, (?=the RMSE|the true|the populations|the two|nothing)|a \d+% interval"
+    r"|n = [\d,]+"
     r"|For a (CV|margin) of \S+|\d+ iterations?|\d+ domains?|\S+\.csv|and \d+ more"
     r"|\d+ units in every domain|From [\d,]+ sampled units: .*"
 )

@@ -155,4 +155,26 @@ def test_estimate_carries_uploads_and_choices_to_plan():
         "sample_strata='stype'",
     ):
         assert part in code
-    assert "Guessed: the sample's weights “pw” and no clusters." in words(app.sidebar.caption)
+    assert "the sample's weights “pw” and no clusters." in words(app.sidebar.caption)
+
+
+@pytest.mark.parametrize("form", ["one", "sample"])
+def test_a_survey_in_one_file_leads_on_to_plan(form, tmp_path, monkeypatch):
+    answers = EARLIER.drop(columns="stype")
+    table = FRAME[["cds", "api99"]].merge(answers, how="left" if form == "one" else "inner")
+    monkeypatch.chdir(tmp_path)
+    table.to_csv("survey.csv", index=False)
+    app = opened("estimate", **QUICK, survey_form=form, survey_estimators="direct")
+    change(upload(app, "survey.csv", as_file(table)), survey_y=["api00"], survey_domain="awards")
+    click(app, "Plan the next survey")
+    shown = go(app, "plan").dataframe[-1].value
+    assert list(shown["At most"].fillna(0)) == list(run_code(app)["n_high"].fillna(0))
+
+
+def test_sampled_units_that_have_left_the_frame_can_be_left_out():
+    app = opened("population", population="earlier_two")
+    upload(upload(app, "frame.csv", as_file(FRAME[300:])), "sample.csv", as_file(EARLIER), 1)
+    assert "not in the frame" in words(app.error)
+    change(app, earlier_unmatched=True)
+    assert "Left out as asked" in words(app.info)
+    assert not app.error

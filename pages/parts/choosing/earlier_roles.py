@@ -50,7 +50,7 @@ def earlier_roles(files: EarlierFiles) -> EarlierRoles:
         if own
         else _unused("y", frame)
     )
-    usual = [guess.x or next((name for name in names if name != y), y)]
+    usual = [name for name in (guess.x, guess.y, *names) if name in names and name != y][:1]
     x = settings.choice("x", options=names, default=usual, max_selections=MOST_AUXILIARIES)
     made_up = {} if own else {_unused("domain", frame): "Unknown: I state its shares"}
     offered, usual_domain = (
