@@ -111,7 +111,7 @@ def require_enough_samples(inputs: DesignInputs, request: Request) -> None:
     ):
         raise MixestError(
             f"The samples are shared among {count} stand-ins. Ask for {2 * count} replications at "
-            "least, or for fewer stand-ins (stand_ins=)."
+            "least, or for fewer stand-ins."
         )
 
 

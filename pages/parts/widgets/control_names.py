@@ -12,6 +12,7 @@ _CONTROLS = {
     "lonely": f"“{OPTIONS['lonely'].label}”{_RARER}",
     "pi": "“The design is given by”",
     "replicate_scale": f"“{OPTIONS['replicate_method'].label}”, and then “Scale”",
+    "sample": "“What do you have?”",
     "sample_only": "“What do you have?”",
     "sampled": "“Adjust for those who did not answer” under “Nonresponse”",
     "self_representing": "“The most influential units”",
