@@ -23,6 +23,11 @@ def divide(numerator: ArrayLike, denominator: ArrayLike, fill: float = np.nan) -
     return np.divide(numerator, denominator, out=result, where=np.asarray(denominator) != 0)
 
 
+def sign_limits(values: Floats) -> tuple[float, float]:
+    """The ends of the numbers that have any one sign that all the `values` share."""
+    return 0.0 if values.min() >= 0 else -np.inf, 0.0 if values.max() <= 0 else np.inf
+
+
 def for_kernel(values: np.ndarray, kind: type = float) -> np.ndarray:
     """Any other type or layout, even a read-only array, would compile a kernel again."""
     usual: np.ndarray = np.ascontiguousarray(values, kind)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from mixest.arrays import Floats, Integers
 
 VALUE_COLUMN = {"truth": "stand_in_value"}
-_TRUTH = re.compile(r"\b([Tt]he) (?:whole )?truth\b|\btrue\b")
+_TRUTH = re.compile(r"\b([Tt]he) truth\b|\btrue\b")
 
 
 @dataclass(frozen=True, eq=False)

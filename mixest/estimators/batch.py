@@ -100,9 +100,9 @@ class Survey(Memo):
     @cached_property
     def x_means(self) -> Floats:
         """The population's means (q) of the standardised x."""
-        scaling, totals = self.records.standardised, self.auxiliary.totals
         if self._twin:
             return self._twin.x_means
+        scaling, totals = self.records.standardised, self.auxiliary.totals
         if totals is None:
             return self.auxiliary.frame.standardised.values.mean(axis=1)
         return (totals / self.auxiliary.size - scaling.centre) / scaling.scale

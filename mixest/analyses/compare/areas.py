@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from mixest.analyses.compare.ranges import ENDS, has_ranges
+from mixest.analyses.compare.ranges import ENDS, RANGED, has_ranges
 from mixest.arrays import Floats
 
 # Beyond this, domains are shown together and not one by one.
@@ -30,10 +30,9 @@ def by_sample_size(table: pd.DataFrame, expected: dict[tuple[str, int], Floats])
         estimated=100 * rows["usable"] / (rows["usable"] + rows["failed"]),
     ).sort_values("sampled", kind="stable")
     groups = rows.groupby(["design", "n", "sampled", "estimator"], sort=False)
-    measures = ["efficiency", "bias", "rmse", "coverage", "width", "interval_score", "cv"]
     ends = ENDS * has_ranges(rows)
     summary = groups[
-        ["estimated", *(name + end for name in measures for end in ("", "_mcse", *ends))]
+        ["estimated", *(name + end for name in RANGED for end in ("", "_mcse", *ends))]
     ].mean()
     # A ratio from the few samples that reach a tiny domain can be wild.
     for ratio in (

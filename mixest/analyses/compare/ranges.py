@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.experiment import shares_of
+from mixest.analyses.compare.summary import mean_with_error, paired_ratio
 from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
 from mixest.data.stand_ins import VALUE_COLUMN
@@ -43,16 +44,11 @@ class Portions:
 
     def means(self, values: Floats) -> Floats:
         """For each stand-in (S, K), over the samples (R, K) that are not NaN."""
-        found = np.full((len(self.counts), values.shape[1]), np.nan)
-        for own, rows in zip(found, self.rows, strict=True):
-            counts = (~np.isnan(values[rows])).sum(axis=0)
-            np.divide(np.nansum(values[rows], axis=0), counts, out=own, where=counts > 0)
-        return found
+        return np.array([mean_with_error(values[rows])[0] for rows in self.rows])
 
     def ratios(self, losses: Floats, baseline: Floats) -> Floats:
         """Of the mean losses (S, K) in per cent, on the samples where both exist."""
-        own, other = self.means(losses + 0 * baseline), self.means(baseline + 0 * losses)
-        return 100 * own / np.where(other > 0, other, np.nan)
+        return 100 * np.array([paired_ratio(losses[rows], baseline[rows])[0] for rows in self.rows])
 
 
 def range_columns(figures: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -39,7 +39,7 @@ class Comparison(Plotted):
         """A row for each design, sample size, estimator and target.
 
         Over stand-ins, `rmse_low` and `rmse_high` give the range of `rmse`, and likewise for the
-        other measures. `stand_in_value`, their average, takes the place of `truth`.
+        other measures. The stand-ins' mean `stand_in_value` takes the place of `truth`.
         """
         return shown_table(reported(self.details.table, self.details.population))
 

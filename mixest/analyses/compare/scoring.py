@@ -43,8 +43,8 @@ class Intervals:
         scores = (above - below) / unit + 2 / (1 - confidence) * (missed_by / unit)
         own = {}
         if portions:
-            covered = np.where(np.isnan(missed_by), np.nan, 100.0 * (missed_by == 0))
-            own = {"coverage": portions.means(covered), "width": portions.means(above - below)}
+            parts = [interval_quality(below[rows], above[rows]) for rows in portions.rows]
+            own = {name: np.array([each[name] for each in parts]) for name in ("coverage", "width")}
         return cls(interval_quality(below, above), scores, own)
 
     def columns(self, direct: "Intervals") -> dict[str, np.ndarray]:

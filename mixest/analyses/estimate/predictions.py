@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.estimate.analysis import Analysis
-from mixest.arrays import Floats, Integers, divide
+from mixest.arrays import Floats, Integers, divide, sign_limits
 from mixest.data.columns import MOST_DOMAINS
 from mixest.estimators.assisted.estimator import working_model
 from mixest.estimators.batch import Batch
@@ -51,7 +51,4 @@ def _predictions(batch: Batch) -> tuple[Floats, Integers, Floats]:
 
 def _possible_range(batch: Batch) -> tuple[float, float]:
     """A straight line leaves 0 to 1, and the one sign that all sampled amounts have."""
-    if batch.targets.proportion:
-        return 0.0, 1.0
-    y = batch.sample.y
-    return 0.0 if y.min() >= 0 else -np.inf, 0.0 if y.max() <= 0 else np.inf
+    return (0.0, 1.0) if batch.targets.proportion else sign_limits(batch.sample.y)

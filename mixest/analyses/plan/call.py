@@ -164,25 +164,7 @@ def plan(
         missing_x=missing_x,
         domain_known=domain_known,
     )
-    unknown = StandInOptions(
-        earlier=EarlierDesign(
-            id=id,
-            weights=weights,
-            pi=pi,
-            population_size=population_size,
-            sample_strata=sample_strata,
-            sample_cluster=sample_cluster,
-        ),
-        beliefs=Beliefs(
-            correlation=correlation,
-            separation=separation,
-            shares=shares,
-            intraclass=intraclass,
-            y_mean=y_mean,
-            y_sd=y_sd,
-        ),
-        stand_ins=stand_ins,
-    )
+    unknown = StandInOptions.among(locals())
     sampling = SimulatedDesign(
         design=all_named(design),
         size=size,

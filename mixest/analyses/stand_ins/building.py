@@ -30,10 +30,8 @@ class RelatedColumns:
     cluster: str | None = None
 
 
-def related_columns(
-    design: SimulatedDesign | None = None, assumed: Assumptions | None = None
-) -> RelatedColumns:
-    design, assumed = design or SimulatedDesign(), assumed or Assumptions()
+def related_columns(design: SimulatedDesign, assumed: Assumptions | None = None) -> RelatedColumns:
+    assumed = assumed or Assumptions()
     size = design.size if design.size != design.cluster else None
     amounts = (*all_named(size), *all_named(assumed.response_x))
     return RelatedColumns(

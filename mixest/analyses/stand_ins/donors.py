@@ -10,7 +10,7 @@ import numpy as np
 from mixest.analyses.stand_ins.donor_model import DonorModel
 from mixest.analyses.stand_ins.likeness import chances, intraclass_correlation
 from mixest.analyses.stand_ins.neighbours import NEIGHBOURS, Candidates, nearest
-from mixest.arrays import Flags, Floats, Integers
+from mixest.arrays import Flags, Floats, Integers, sign_limits
 from mixest.sampling.drawing import LEAST_IN_DOMAIN
 
 # An answer that this share of the donors gave, such as 0, is passed on as it is. So is any answer
@@ -78,8 +78,7 @@ class Donors:
         units = slice(len(self.closest) - len(self.y))
         donors = self._choose(self.closest[units], factors, generator, clusters, correlations)
         self._keep_every_class(donors)
-        y = self.model.refitted(factors).answers(donors)
-        y = y.clip(0 if self.y.min() >= 0 else -np.inf, 0 if self.y.max() <= 0 else np.inf)
+        y = self.model.refitted(factors).answers(donors).clip(*sign_limits(self.y))
         return np.where(self.as_given[donors], self.y[donors], y), self.classes[donors]
 
     def correlations_for(

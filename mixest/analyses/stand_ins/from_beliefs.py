@@ -6,6 +6,7 @@ from scipy.special import ndtri
 
 from mixest.analyses.stand_ins.from_sample import SEED
 from mixest.analyses.stand_ins.likeness import normal_scores
+from mixest.analyses.stand_ins.neighbours import mid_ranks
 from mixest.analyses.stand_ins.options import Beliefs
 from mixest.arrays import Floats, Integers
 from mixest.data.crossing import complete_crossed
@@ -36,8 +37,7 @@ def believed(
         if cluster is None
         else complete_crossed(frame, cluster, "Give every unit a cluster.")[0]
     )
-    _, levels, counts = np.unique(x, return_inverse=True, return_counts=True)
-    scores, values = ndtri((counts.cumsum() - counts / 2) / size)[levels], _values(x, beliefs)
+    scores, values = ndtri(mid_ranks(x)), _values(x, beliefs)
     scores /= scores.std()
     domains = _ordered_domains(size, beliefs)
 

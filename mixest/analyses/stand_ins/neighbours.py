@@ -19,12 +19,12 @@ def positions(x: Floats, y: Floats, codes: Integers, generator: np.random.Genera
 
     An auxiliary counts by its ranks, times its rank correlation with y or with the domain.
     """
-    places, y_ranks = np.empty((x.shape[1], len(x) + 1)), _ranks(y)
-    y_ranks -= y_ranks.mean()
+    places, y_scores = np.empty((x.shape[1], len(x) + 1)), mid_ranks(y)
+    y_scores -= y_scores.mean()
     for axis, row in enumerate(x):
-        ranks = _ranks(row)
+        ranks = mid_ranks(row)
         own = ranks[-len(y) :] - ranks[-len(y) :].mean()
-        with_y = divide((own @ y_ranks) ** 2, y_ranks @ y_ranks, fill=0.0)
+        with_y = divide((own @ y_scores) ** 2, y_scores @ y_scores, fill=0.0)
         with_domain = (np.bincount(codes, own) ** 2 / np.bincount(codes).clip(1)).sum()
         relevance = np.sqrt(divide(max(float(with_y), with_domain), own @ own, fill=0.0))
         places[:, axis] = ranks * max(float(relevance), _LEAST_RELEVANCE)
@@ -32,7 +32,8 @@ def positions(x: Floats, y: Floats, codes: Integers, generator: np.random.Genera
     return places
 
 
-def _ranks(values: Floats) -> Floats:
+def mid_ranks(values: Floats) -> Floats:
+    """Between 0 and 1, and equal for equal values."""
     _, levels, counts = np.unique(values, return_inverse=True, return_counts=True)
     return ((counts.cumsum() - counts / 2) / len(values))[levels]
 

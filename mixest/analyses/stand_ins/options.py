@@ -1,7 +1,8 @@
 """What a what-if is told where y is not known for every unit."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from mixest.checks import as_list, number_between, one_or_several, whole_number
 from mixest.data.columns import MOST_DOMAINS
@@ -64,6 +65,17 @@ class StandInOptions(Group):
         super().__post_init__()
         count = whole_number(self.stand_ins, "stand_ins", least=1, most=_MOST_STAND_INS)
         self._normalise(stand_ins=count)
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "StandInOptions":
+        """From all the `arguments` of a call, by the names that the groups declare."""
+
+        def of(group: type[Group]) -> dict[str, Any]:
+            return {name: arguments[name] for name in group.declared()}
+
+        return cls(
+            earlier=EarlierDesign(**of(EarlierDesign)), beliefs=Beliefs(**of(Beliefs)), **of(cls)
+        )
 
     def arguments(self) -> dict[str, object]:
         stated = vars(self.earlier) | vars(self.beliefs) | {"stand_ins": self.stand_ins}

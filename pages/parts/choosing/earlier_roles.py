@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from mixest.analyses.estimate import frame_positions
 from mixest.analyses.stand_ins import (
     Beliefs,
     EarlierDesign,
@@ -17,14 +16,15 @@ from mixest.analyses.stand_ins import (
 from mixest.checks import all_named, one_or_several
 from mixest.data import MOST_AUXILIARIES, Variables, filled
 from mixest.errors import MixestError
-from mixest.wording import counted, listed, quoted
+from mixest.wording import listed, quoted
 from pages.parts.choosing.earlier_files import EarlierFiles
+from pages.parts.choosing.joining import Join
 from pages.parts.choosing.register import NO_DOMAIN, register_options
+from pages.parts.choosing.survey_design import NONE
 from pages.parts.shell import state
 from pages.parts.widgets import settings
 from pages.parts.widgets.display import column_names
 
-_NONE = {"": "None"}
 _ROW = "(row)"
 _WEIGHTING = {"weights": "Weights", "pi": "Inclusion probabilities", "none": "Equal chances"}
 
@@ -100,7 +100,7 @@ def _design(files: EarlierFiles, own: dict[str, str], every: dict[str, str]) -> 
     strata = settings.choice(
         "sample_strata", options=every, default=all_named(guess.strata), placeholder="None"
     )
-    cluster = settings.choice("sample_cluster", options=_NONE | every, default=guess.cluster or "")
+    cluster = settings.choice("sample_cluster", options=NONE | every, default=guess.cluster or "")
     if files.frame is None:
         explanation = "The number of units in the population, if the weights do not add up to it."
         stated["population_size"] = settings.optional_number(
@@ -128,19 +128,13 @@ def _joined(
         return roles
     usual = guess.frame_id if own_id == guess.id and guess.frame_id else own_id
     name = settings.select("Id in the frame", "earlier_frame_id", frame, usual)
-    lost = len(_unmatched(files, own_id, name))
-    label = f"Leave out the {counted(lost, 'sampled row')} not in the frame"
-    matched_only = bool(lost) and settings.checkbox(label, "earlier_unmatched")
+    matched_only = _join(files, own_id, name).ask_to_drop("earlier_unmatched")
     return EarlierRoles(roles.variables, joined_by(name), own_id, matched_only)
 
 
-def _unmatched(files: EarlierFiles, own_id: str, name: str) -> list[object]:
-    def find() -> list[object]:
-        assert files.frame is not None and files.sample is not None
-        ids = files.sample.assign(**{name: files.sample[own_id]})
-        return files.sample.index[frame_positions(files.frame, ids, name) < 0].tolist()
-
-    return state.remember("earlier_matches", (files.key, own_id, name), find)
+def _join(files: EarlierFiles, own_id: str, name: str) -> Join:
+    assert files.frame is not None and files.sample is not None
+    return Join(files.key, files.frame, files.sample, own_id, name)
 
 
 def _beliefs(made_up_domain: bool) -> Beliefs:
@@ -200,19 +194,13 @@ def guessed_design(roles: EarlierRoles) -> list[str]:
 
 def founded(files: EarlierFiles, roles: EarlierRoles) -> tuple[Foundation, list[str], list[str]]:
     """With the code that prepares the tables, and notes on that."""
-    frame, sample, code, notes = files.frame, files.sample, list(files.code), []
+    frame, sample, code, notes = files.frame, files.sample, list(files.code), list[str]()
     name, y = roles.options.earlier.id, str(roles.variables.y)
     if files.in_one and frame is not None:
         frame = frame.assign(**{_ROW: range(len(frame))})
         sample = frame[filled(frame, y)]
         code += [f"data[{_ROW!r}] = range(len(data))", f"sample = data[data[{y!r}].notna()]"]
     elif sample is not None and name is not None:
-        if roles.own_id != name:
-            sample = sample.assign(**{name: sample[roles.own_id]})
-            code.append(f"sample[{name!r}] = sample[{roles.own_id!r}]")
-        if roles.matched_only:
-            lost = _unmatched(files, roles.own_id, name)
-            sample, rows = sample.drop(index=lost), counted(len(lost), "sampled row")
-            code.append(f"sample = sample.drop(index={lost})")
-            notes.append(f"Left out as asked: {rows} whose id is not in the frame.")
+        sample, joining, notes = _join(files, roles.own_id, name).prepared(roles.matched_only)
+        code += joining
     return foundation_of(frame, sample, roles.variables, roles.options), code, notes

@@ -1,5 +1,7 @@
-"""How the Estimate page finds a sample's rows in its frame."""
+"""How a page finds a sample's rows in its frame."""
 
+from collections.abc import Hashable
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
@@ -34,17 +36,49 @@ def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None,
     """The sample with its ids under `name`, less any rows that the user drops, and that code."""
     if files.sample is None or name is None:
         return files.sample, []
-    own = sample_id(files)
-    sample = files.sample if own == name else files.sample.assign(**{name: files.sample[own]})
-    code = [f"sample[{name!r}] = sample[{own!r}]"] * (own != name)
-    found = state.remember(
-        "matches", (files.key, own, name), lambda: frame_positions(files.data, sample, name)
-    )
-    unmatched = sample.index[found < 0].tolist()
-    rows = counted(len(unmatched), "sampled row")
-    if not unmatched or not settings.checkbox(
-        f"Leave out the {rows} not in the frame", "unmatched"
-    ):
-        return sample, code
-    display.notes([f"Left out as asked: {rows} whose id is not in the frame."])
-    return sample.drop(index=unmatched), [*code, f"sample = sample.drop(index={unmatched})"]
+    join = Join(files.key, files.data, files.sample, sample_id(files), name)
+    sample, code, notes = join.prepared(join.ask_to_drop("unmatched"))
+    display.notes(notes)
+    return sample, code
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    """The ids are `own` in the `sample`, and `name` in the `frame`. `key` stands for the tables."""
+
+    key: Hashable
+    frame: pd.DataFrame
+    sample: pd.DataFrame
+    own: str
+    name: str
+
+    def ask_to_drop(self, setting: str) -> bool:
+        """The question arises only if some sampled rows are not in the frame."""
+        label = f"Leave out the {counted(len(self._unmatched), 'sampled row')} not in the frame"
+        return bool(self._unmatched) and settings.checkbox(label, setting)
+
+    def prepared(self, drop: bool) -> tuple[pd.DataFrame, list[str], list[str]]:
+        """The sample as the engine takes it, with the code and the notes for that."""
+        code = [f"sample[{self.name!r}] = sample[{self.own!r}]"] * (self.own != self.name)
+        if not drop:
+            return self._renamed, code, []
+        lost, rows = self._unmatched, counted(len(self._unmatched), "sampled row")
+        note = f"Left out as asked: {rows} whose id is not in the frame."
+        return (
+            self._renamed.drop(index=lost),
+            [*code, f"sample = sample.drop(index={lost})"],
+            [note],
+        )
+
+    @property
+    def _renamed(self) -> pd.DataFrame:
+        same = self.own == self.name
+        return self.sample if same else self.sample.assign(**{self.name: self.sample[self.own]})
+
+    @property
+    def _unmatched(self) -> list[object]:
+        def find() -> list[object]:
+            positions = frame_positions(self.frame, self._renamed, self.name)
+            return self.sample.index[positions < 0].tolist()
+
+        return state.remember("matches", (self.key, self.own, self.name), find)

@@ -55,8 +55,7 @@ def estimates_chart(
         else:
             height = 390 if narrow else 50 + 30 * count
         figure, along = estimates_figure(parts, title, columns, height, narrow), "x"
-    if population.stand_ins:
-        name, caption = map(population.worded, (name, caption))
+    name, caption = map(population.worded, (name, caption))
     display.chart(targets.scaled(figure, along, kind, population), name, record, caption)
 
 
