@@ -70,12 +70,14 @@ def show_population(source: sources.PopulationSource) -> pd.DataFrame:
             display.chart(figure, "Population", record, caption)
     with right:
         guessed = [f"{note} Check them in the sidebar." for note in [guesses_note(source)] if note]
-        notes = display.cautioned(population, [*guessed, *chosen.notes, *population.notes])
+        notes = display.cautioned(
+            population, [*guessed, *chosen.notes, *population.notes], chosen.titles
+        )
         routine = [note for note in notes if made_up and isinstance(note, Routine)]
         for note in (note for note in notes if note not in routine):
-            st.info(display.message(note))
+            st.info(display.message(note, chosen.titles))
         display.table(summary_with_population(shown), "Domains", record)
-        display.notes(routine)
+        display.notes(routine, chosen.titles)
     return preview
 
 

@@ -85,11 +85,11 @@ def _caution(population: Population, beliefs: Beliefs, y: Floats) -> str:
     x = quoted(population.x_names[0])
     said = [f"y follows {x} with a correlation of {beliefs.correlation:g}"]
     if beliefs.shares:
-        said.append(f"{x} separates the domains by {beliefs.separation:g}")
+        said.append(f"x separates the domains by {beliefs.separation:g}")
     if beliefs.intraclass is not None:
         said.append(f"a cluster's units are alike by {beliefs.intraclass:g}")
     return (
         f"No sample backs these figures. They rest on your statement that {listed(said)}, and "
-        f"their range does not allow for that being wrong. y is taken to have the shape of {x}, "
+        f"their range does not allow for that being wrong. y is taken to have the shape of x, "
         f"a mean of {number(float(y.mean()))} and a standard deviation of {number(float(y.std()))}."
     )

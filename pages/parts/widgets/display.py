@@ -77,7 +77,7 @@ def cautioned(
     """Warn where stand-ins rest on too little. Returns the other `sentences`."""
     cautions = population.stand_ins.cautions if population.stand_ins else ()
     if cautions:
-        st.warning(
+        st.container(key="cautions").warning(
             "  \n".join(message(each, titles) for each in cautions), icon=":material/warning:"
         )
     return [each for each in sentences if each not in cautions]
