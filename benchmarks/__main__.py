@@ -17,6 +17,7 @@ from benchmarks import (
     real,
     serving,
     survey_files,
+    tailoring,
     walk,
 )
 from benchmarks.calibration import report
@@ -60,6 +61,9 @@ ON_A_FOLDER = {
     "foretelling": foretelling.simple_random,
     "foretelling_designs": foretelling.by_design,
     "safe_sizes": foretelling.safe_sizes,
+    "designs": tailoring.designs,
+    "tailored_others": tailoring.other_variables,
+    "flattery": tailoring.flattery,
     "calibration": report.summary,
     "failures": report.failures,
     "degrees": departures.domain_degrees,

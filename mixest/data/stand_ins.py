@@ -24,7 +24,8 @@ class PilotPoints:
 class StandIns:
     """Each one's `y` and domain `codes` (N), and the arguments that made them.
 
-    `basis` says what they rest on, and the `cautions` where that is too little.
+    `basis` says what they rest on, and the `cautions` where that is too little. `answers`
+    counts those of any earlier sample.
     """
 
     y: tuple[Floats, ...]
@@ -33,6 +34,7 @@ class StandIns:
     basis: str
     cautions: tuple[str, ...] = ()
     pilot: PilotPoints | None = None
+    answers: int = 0
 
     def __len__(self) -> int:
         return len(self.y)

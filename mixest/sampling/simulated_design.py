@@ -24,6 +24,7 @@ class SimulatedDesign(Group):
     take_all: int = option(0, "Largest units always taken", kind=int)
     cut_strata: int | None = option(None, "Strata cut from x", kind=int)
     size: str | None = option(None, "Measure of size")
+    order: str | Sequence[str] | None = option(None, "Sorted by", several=True)
     allocation: str = option(
         "proportional",
         "Allocation",
@@ -36,7 +37,7 @@ class SimulatedDesign(Group):
         levels = tuple(number_between(each, "A quantile", 0, 1) for each in as_list(self.quantiles))
         if len(levels) != 3 or list(levels) != sorted(levels):
             raise MixestError("Give three quantiles in rising order, such as 0.25, 0.5 and 0.75.")
-        self._normalise(strata=one_or_several(self.strata))
+        self._normalise(strata=one_or_several(self.strata), order=one_or_several(self.order))
         self._normalise(take_all=whole_number(self.take_all or 0, "take_all", least=0))
         for name, least in (("per_cluster", 1), ("cut_strata", 2)):
             if (value := getattr(self, name)) is not None:

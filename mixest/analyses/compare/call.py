@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixest.analyses.compare.executors import run_experiment
 from mixest.analyses.compare.node_choice import node_notes, with_chosen_nodes
-from mixest.analyses.compare.remarks import variance_remarks
+from mixest.analyses.compare.remarks import design_remarks
 from mixest.analyses.compare.request import (
     REPLICATIONS,
     Request,
@@ -72,6 +72,7 @@ def compare(
     n: int | Sequence[int],
     design: str | Sequence[str] = "srs",
     size: str | None = None,
+    order: str | Sequence[str] | None = None,
     strata: str | Sequence[str] | None = None,
     cut_strata: int | None = None,
     cluster: str | None = None,
@@ -153,7 +154,8 @@ def compare(
         The sample size, or several.
     design
         How the samples are drawn; several designs may be named. They are `srs`, `stratified`,
-        `poisson`, `pps`, `midzuno`, `brewer`, `informative`, `cluster` and `two_stage`. Under
+        `systematic`, `poisson`, `pps`, `midzuno`, `brewer`, `informative`, `cluster` and
+        `two_stage`. The `tailored` one takes its probabilities from a pilot. Under
         `order_statistic`, `order_difference`, `l_moment`, `spread_product` and `lahiri`, a sample
         is drawn in proportion to a statistic of its units' sizes.
     size
@@ -161,6 +163,9 @@ def compare(
         has equal probabilities, and the others use the first auxiliary. Clusters are drawn equally,
         or by their sum of this column. Name the column of clusters itself to draw them by their
         number of units.
+    order
+        The columns by which a systematic design sorts the frame. By default it is the first
+        auxiliary.
     cut_strata
         The number of strata to cut from the measure of size or the first auxiliary, by Dalenius and
         Hodges's cumulative root frequency.
@@ -235,6 +240,7 @@ def compare(
     sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
+        order=order,
         strata=strata,
         cut_strata=cut_strata,
         cluster=cluster,
@@ -307,7 +313,7 @@ def run_comparison(
         )
         for key, each in scenarios.items()
     }
-    notes = (*notes, *node_notes(experiment), *variance_remarks(experiment))
+    notes = (*notes, *node_notes(experiment), *design_remarks(experiment))
     surveys = (scenario.survey for scenario in experiment.scenarios)
     settled = (
         settled_notes(request.estimators or (), each, inputs.design.strata) for each in surveys

@@ -38,7 +38,10 @@ _IMMATERIAL: tuple[str, ...] = (
     "statistics",
     "stratify_clusters",
 )
-_OF_A_DESIGN = ("strata", "cut_strata", "cluster", "per_cluster", "size", "allocation", "quantiles")
+_OF_A_DESIGN = (
+    *("strata", "cut_strata", "cluster", "per_cluster"),
+    *("size", "order", "allocation", "quantiles"),
+)
 _OF_DESIGNS = (*_OF_A_DESIGN, "design", "take_all", "stratify_clusters")
 _MOST_CHANGES = 12
 

@@ -15,6 +15,7 @@ import cloudpickle
 import numpy as np
 
 from mixest.compiled import use_kernels
+from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.auxiliary import AuxiliaryInformation
@@ -53,13 +54,16 @@ def shares_of(replications: int, stand_ins: int) -> list[int]:
 
 
 def repeated_survey(
-    inputs: DesignInputs, scheme: Scheme, method: Method, tables: UserTables | None = None
+    inputs: DesignInputs,
+    schemes: Sequence[Scheme],
+    method: Method,
+    tables: UserTables | None = None,
 ) -> Survey:
-    """A survey for many samples, whose frame is summed in blocks where that is safe."""
-    population = inputs.population
+    """That of the first scheme, whose frame is summed in blocks where that is safe under all."""
+    population, scheme = inputs.population, schemes[0]
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
-    safe = len(population.numeric.x) == 1 and scheme.outside_weights.max() <= 20
-    safe &= scheme.size < 0.95 * population.size
+    safe = len(population.numeric.x) == 1 and scheme.size < 0.95 * population.size
+    safe = safe and all(each.outside_weights.max() <= 20 for each in schemes)
     auxiliary = AuxiliaryInformation.of_frame(population, blocked_frame if safe else exact_frame)
     return Survey(population, scheme, auxiliary, method, inputs.response, tables)
 
@@ -68,20 +72,19 @@ def repeated_survey(
 class Scenario:
     """One design at one sample size. The `survey` is that of the first of any stand-ins.
 
-    Where the design depends on y, each stand-in has its own of the `schemes`.
+    Where the design depends on y, each stand-in or pilot has its own scheme: `others` has the rest.
     """
 
     design: str
     survey: Survey
-    schemes: tuple[Scheme, ...] = ()
+    others: tuple[tuple[Population, Scheme], ...] = ()
 
     @cached_property
     def surveys(self) -> list[Survey]:
-        first, others = self.survey, self.survey.auxiliary.frame.versions[1:]
-        if not self.schemes:
-            return [first, *map(first.on_stand_in, others)]
-        pairs = zip(others, self.schemes[1:], strict=True)
-        return [first, *(replace(first.on_frame(each), scheme=own) for each, own in pairs)]
+        first = self.survey
+        if not self.others:
+            return [first, *map(first.on_stand_in, first.auxiliary.frame.versions[1:])]
+        return [first, *(replace(first.on_frame(each), scheme=own) for each, own in self.others)]
 
     @property
     def size(self) -> int:
@@ -90,7 +93,7 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Task:
-    """The `count` samples of a scenario and stand-in, from its replication `first` on."""
+    """The `count` samples of a scenario and stand-in or pilot, from its replication `first` on."""
 
     scenario: int
     first: int
@@ -245,5 +248,5 @@ class Experiment:
             survey.auxiliary.frame, survey.scheme, generator, count, redraw=self.redraw
         )
         if self.responding:
-            draws = self.responding[stand_in].answer(draws, generator)
+            draws = self.responding[stand_in % len(self.responding)].answer(draws, generator)
         return replace(draws, keys=generator.integers(2**63, size=count)), redrawn

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mixest.analyses.compare.experiment import Experiment, Outcome
+from mixest.analyses.tailoring.pilots import pilots_note
 from mixest.estimators.registry import declaration_of
 from mixest.sampling.designs.registry import DESIGNS
+from mixest.sampling.designs.systematic import VARIANCE_NOTE
 from mixest.sampling.drawing import LEAST_IN_DOMAIN, MANY_REDRAWN
 from mixest.sampling.response.model import MODELS_WITH_Y, adjustment_sentence
 from mixest.sampling.scheme import CERTAIN
@@ -119,7 +121,16 @@ def conditional_remark(share: float, keep: str, size: int) -> str:
     )
 
 
-def variance_remarks(experiment: Experiment) -> list[str]:
+def design_remarks(experiment: Experiment) -> list[str]:
+    names, first = {each.design for each in experiment.scenarios}, experiment.scenarios[0]
+    return [
+        *[pilots_note(first.survey.auxiliary.frame)] * ("tailored" in names),
+        *[VARIANCE_NOTE] * ("systematic" in names and experiment.intervals),
+        *_lone_unit_remarks(experiment),
+    ]
+
+
+def _lone_unit_remarks(experiment: Experiment) -> list[str]:
     for scheme in (scenario.survey.scheme for scenario in experiment.scenarios):
         if scheme.clusters is not None:
             sizes, probabilities = scheme.clusters.by_code()

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from mixest.analyses.compare.experiment import Experiment, Scenario, repeated_survey
+from mixest.analyses.tailoring.pilots import variants_of
 from mixest.checks import look_up, whole_number
 from mixest.errors import MixestError
 from mixest.estimands import Targets
@@ -96,11 +97,11 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
 def _scenario(
     inputs: DesignInputs, design: Design, size: int, method: Method, tables: UserTables | None
 ) -> Scenario:
-    versions = inputs.population.versions[1:] * design.depends_on_y
-    scheme = design.scheme(inputs, size)
-    others = [design.scheme(replace(inputs, population=each), size) for each in versions]
-    survey = repeated_survey(inputs, scheme, method, tables)
-    return Scenario(design.name, survey, (scheme, *others) if others else ())
+    variants = variants_of(inputs, design)
+    schemes = [design.scheme(each, size) for each in variants]
+    survey = repeated_survey(inputs, schemes, method, tables)
+    others = zip(variants[1:], schemes[1:], strict=True)
+    return Scenario(design.name, survey, tuple((each.population, own) for each, own in others))
 
 
 def require_enough_samples(inputs: DesignInputs, request: Request) -> None:
@@ -123,7 +124,7 @@ def _unused(design: SimulatedDesign) -> list[str]:
     # A measure of size also says which units are the largest.
     if design.take_all or (design.cut_strata and "cut_strata" in uses):
         uses.add("size")
-    stated = ("strata", "cut_strata", "cluster", "per_cluster", "size")
+    stated = ("strata", "cut_strata", "cluster", "per_cluster", "size", "order")
     return [name for name in stated if getattr(design, name) is not None and name not in uses]
 
 

@@ -17,12 +17,14 @@ from mixest.analyses.compare.remarks import conditional_remark, trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.scoring import Intervals
 from mixest.analyses.compare.statement import Conclusion
+from mixest.analyses.tailoring.pilots import PILOTS
 from mixest.arrays import Floats, divide
 from mixest.data.population import Population
 from mixest.estimands import Target, Targets
 from mixest.estimators.registry import DIRECT, ESTIMATORS, declaration_of
 from mixest.inference.intervals import Estimates
 from mixest.sampling.designs.inputs import DesignInputs
+from mixest.sampling.designs.registry import DESIGNS
 
 _SAMPLES_PER_PART = 5_000
 
@@ -193,6 +195,8 @@ class Simulation:
             self.errors(outcome.estimates[each].values) for each in (name, DIRECT.name)
         )
         accuracy = summary.accuracy(errors, baseline, self.scales)
+        if DESIGNS[scenario[0]].needs_pilot and not self.portions:
+            accuracy["rmse_mcse"] = np.fmax(accuracy["rmse_mcse"], self._pilots_error(errors))
         per_cent = divide(100.0, np.abs(self.aims))
         columns = {
             "design": scenario[0],
@@ -208,6 +212,12 @@ class Simulation:
             "cv_mcse": per_cent * accuracy["rmse_mcse"],
         }
         return columns | (range_columns(self.by_stand_in(scenario, name)) if self.portions else {})
+
+    def _pilots_error(self, errors: Floats) -> Floats:
+        """The samples of one pilot are alike, so the RMSE's error also comes from the pilots."""
+        squares = Portions(shares_of(len(errors), PILOTS)).means((errors / self.scales) ** 2)
+        mean, error = summary.mean_with_error(squares)
+        return divide(error, 2 * np.sqrt(mean), fill=0.0) * self.scales
 
     def by_stand_in(self, scenario: tuple[str, int], name: str) -> dict[str, Floats]:
         """One estimator's figures (S, K) in each stand-in."""

@@ -33,7 +33,7 @@ class RelatedColumns:
 def related_columns(design: SimulatedDesign, assumed: Assumptions | None = None) -> RelatedColumns:
     assumed = assumed or Assumptions()
     size = design.size if design.size != design.cluster else None
-    amounts = (*all_named(size), *all_named(assumed.response_x))
+    amounts = (*all_named(size), *all_named(design.order), *all_named(assumed.response_x))
     return RelatedColumns(
         amounts, (*all_named(design.strata), *all_named(assumed.groups)), design.cluster
     )

@@ -3,17 +3,14 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.data.population import Population, Variables
 from mixest.estimators.assisted.covariates import Covariates, FrameCovariates
+from mixest.estimators.assisted.pilot import pilot_batch
 from mixest.estimators.assisted.regression import Regression, fit_regression
-from mixest.estimators.auxiliary import AuxiliaryInformation
-from mixest.estimators.batch import Survey
 from mixest.lazy import cached_property
 from mixest.sampling.sample import Sample
-from mixest.sampling.scheme import Draws, Scheme
+from mixest.sampling.scheme import Draws
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +26,8 @@ class DonorModel:
         cls, x: Floats, numeric_count: int, y: Floats, classes: Integers, weights: Floats
     ) -> "DonorModel":
         """The last n columns of `x` (q, M) are the donors'. The other arrays (n) are theirs too."""
-        total, count = x.shape[1], len(y)
-
-        def spread(values: np.ndarray, fill: float) -> np.ndarray:
-            return np.concatenate([np.full(total - count, fill, values.dtype), values])
-
-        units = Population(
-            y=spread(y, np.nan),
-            x=x,
-            codes=spread(classes, -1),
-            labels=tuple(range(classes.max() + 1)),
-            x_names=tuple(map(str, range(len(x)))),
-            numeric_count=numeric_count,
-            variables=Variables(y="y", domain="class"),
-            success_label=None,
-            index=pd.RangeIndex(total),
-        )
-        scheme = Scheme(spread(weights.min() / weights, np.nan), count)
-        covariates = FrameCovariates(Survey(units, scheme, AuxiliaryInformation.of_frame(units)))
-        sample = Sample(units, scheme, Draws.of(np.arange(total - count, total)[None]))
+        batch = pilot_batch(x, numeric_count, y, classes, weights.min() / weights)
+        sample, covariates = batch.sample, FrameCovariates(batch.survey)
         return cls(sample, fit_regression(sample, covariates.sampled(sample)), covariates)
 
     def refitted(self, factors: Floats) -> "DonorModel":

@@ -124,7 +124,7 @@ def borrowed(
         if first is None
         else PilotPoints(first[None, size:].copy(), earlier.y, domains.codes, earlier.weights)
     )
-    return StandIns(y, codes, {}, basis, tuple(cautions), pilot), notes + x.notes
+    return StandIns(y, codes, {}, basis, tuple(cautions), pilot, len(earlier.y)), notes + x.notes
 
 
 def _clusters(

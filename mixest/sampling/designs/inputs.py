@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mixest.arrays import Floats, Integers
+from mixest.checks import all_named
 from mixest.data import columns
 from mixest.data.crossing import complete_crossed, crossed_labels
 from mixest.data.population import Population
@@ -22,6 +23,7 @@ class DesignInputs:
     """Each unit's measure of size, and its codes of stratum and cluster, where they are given.
 
     `response` is there if not everyone answers. `data` is the table that all of it came from.
+    `keys` (·, N) sort the frame, and `tailored` is the measure of size that a pilot gave.
     """
 
     population: Population
@@ -31,6 +33,8 @@ class DesignInputs:
     strata: Integers | None = None
     clusters: Integers | None = None
     response: ResponseModel | None = None
+    keys: Floats | None = None
+    tailored: Floats | None = None
 
     def of_units(self, units: Integers) -> "DesignInputs":
         whole = self.population
@@ -38,12 +42,18 @@ class DesignInputs:
             None if codes is None else np.unique(codes[units], return_inverse=True)[1]
             for codes in (self.strata, self.clusters)
         )
+        sizes, keys, tailored = (
+            None if values is None else values[..., units]
+            for values in (self.sizes, self.keys, self.tailored)
+        )
         return replace(
             self,
             population=replace(
                 whole, y=whole.y[units], x=whole.x[:, units], codes=whole.codes[units]
             ),
-            sizes=None if self.sizes is None else self.sizes[units],
+            sizes=sizes,
+            keys=keys,
+            tailored=tailored,
             strata=strata,
             clusters=clusters,
         )
@@ -55,6 +65,11 @@ class DesignInputs:
             return None
         codes, _ = crossed_labels(self.data, names)
         return codes if codes.max() > 0 else None
+
+    @cached_property
+    def sorted_units(self) -> Integers:
+        """By the first auxiliary unless columns are named. Ties stay as they are listed."""
+        return np.lexsort((self.population.x[:1] if self.keys is None else self.keys)[::-1])
 
     def required_strata(self) -> Integers:
         if self.design.cut_strata:
@@ -112,4 +127,16 @@ def design_inputs(
         None if name is None else complete_crossed(data, name, f"Give every unit a {kind}.")[0]
         for name, kind in ((design.strata, "stratum"), (design.cluster, "cluster"))
     )
-    return DesignInputs(population, design, data, sizes, strata, clusters)
+    keys = [_sort_key(data, name) for name in all_named(design.order)]
+    return DesignInputs(
+        population, design, data, sizes, strata, clusters, keys=np.array(keys) if keys else None
+    )
+
+
+def _sort_key(data: pd.DataFrame, name: str) -> Floats:
+    """Any column will do, also one of names or dates. Blanks come last."""
+    cells = columns.column(data, name)
+    # Numbers among text cannot be compared with it.
+    cells = cells.astype("str") if cells.dtype == object else cells
+    codes = pd.factorize(cells, sort=True)[0]
+    return np.where(codes < 0, np.inf, codes)

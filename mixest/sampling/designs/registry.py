@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from mixest.sampling.designs import clustered, equal, ordered, unequal
+from mixest.sampling.designs import clustered, equal, ordered, systematic, unequal
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.take_all import with_take_all
 from mixest.sampling.scheme import Scheme
@@ -13,7 +13,8 @@ from mixest.sampling.scheme import Scheme
 class Design:
     """`uses` names the options that it reads, and `apply` takes them and the sample size.
 
-    A design with a `topic` is offered only on the pages that deal with it.
+    A design with a `topic` is offered only on the pages that deal with it. One that
+    `needs_pilot` draws by the `tailored` sizes, which `analyses/tailoring/` puts into its inputs.
     """
 
     name: str
@@ -23,6 +24,7 @@ class Design:
     uses: tuple[str, ...] = ()
     topic: str = ""
     depends_on_y: bool = False
+    needs_pilot: bool = False
 
     def scheme(self, inputs: DesignInputs, size: int) -> Scheme:
         scheme = with_take_all(self.apply, inputs, size)
@@ -46,6 +48,20 @@ DESIGNS = {
             "A simple random sample from each stratum, of at least 2 units.",
             equal.stratified,
             uses=("strata", "cut_strata"),
+        ),
+        Design(
+            "systematic",
+            "Systematic",
+            "Every k-th unit of the sorted frame, from a random start.",
+            systematic.systematic,
+            uses=("order",),
+        ),
+        Design(
+            "tailored",
+            "Tailored",
+            "Exactly n units, and most where a pilot shows y or the domain to be uncertain.",
+            unequal.tailored,
+            needs_pilot=True,
         ),
         Design(
             "poisson",

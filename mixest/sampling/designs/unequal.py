@@ -46,6 +46,11 @@ def proportional_to_size(inputs: DesignInputs, size: int) -> Scheme:
     return systematic_scheme(proportional_probabilities(inputs.required_sizes(), size), size)
 
 
+def tailored(inputs: DesignInputs, size: int) -> Scheme:
+    assert inputs.tailored is not None
+    return systematic_scheme(proportional_probabilities(inputs.tailored, size), size)
+
+
 def systematic_scheme(probabilities: Floats, size: int) -> Scheme:
     return Scheme(probabilities, size, partial(_draw_systematic, probabilities, size))
 
