@@ -13,14 +13,10 @@ import pandas as pd
 from scipy.stats import gmean
 
 import mixest
-from mixest.analyses.stand_ins.building import foundation_of
-from mixest.analyses.stand_ins.options import EarlierDesign, StandInOptions
-from mixest.analyses.tailoring.pilots import sizes_by_earlier_sample
-from mixest.data.population import Variables
 
 Row = dict[str, str]
 Options = dict[str, Any]
-_MOST_UNITS, _SIZE, _PILOT, _PILOTS = 4_000, 240, 120, 8
+_MOST_UNITS, _SIZE, _PILOT_SIZES, _PILOTS = 4_000, 240, (60, 120), 8
 _DESIGNS: dict[str, Options] = {
     "Simple random": {},
     "5 Neyman strata": {"design": "stratified", "cut_strata": 5, "allocation": "neyman"},
@@ -45,39 +41,24 @@ def other_variables(folder: Path) -> Iterator[Row]:
 
 
 def flattery(folder: Path) -> Iterator[Row]:
-    """The tailored design's mean squared error over that of simple random samples.
+    """The tailored design's mean squared error, in per cent of that in simple random samples.
 
     Each pilot makes one design, which is run on the real population and on the pilot's stand-ins.
     """
-    ratios: dict[str, list[pd.Series]] = {}
-    for data, roles in _populations(folder):
-        whole = {"data": data, **roles}
-        real_baseline = _squares(whole)
-        for number in range(_PILOTS):
-            what_if = _with_pilot(data, roles, number)
-            fixed = {"design": "pps", "size": "tailored"}
-            sizes = _sizes_of(what_if, roles)
-            real = _squares(whole | {"data": data.assign(tailored=sizes)} | fixed) / real_baseline
-            # A measure of size would shape the stand-ins, so they are made without it first.
-            made = mixest.compare(**what_if, n=20, redraw=False, replications=20, rng=1)
-            tables = (made.stand_in(each).assign(tailored=sizes) for each in range(1, 11))
-            same = sum(_squares({"data": each, **roles, **fixed}, 100) for each in tables) / 10
-            baseline = _squares(what_if)
-            for label, ratio in {
-                "The real population": real,
-                "Stand-ins of the pilot that made the design": same / baseline,
-                "Stand-ins with pilots of their own, as in `compare`": (
-                    _squares(what_if | _DESIGNS["Tailored"]) / baseline
-                ),
-            }.items():
-                ratios.setdefault(label, []).append(ratio)
-    for label, parts in ratios.items():
-        found = pd.concat(parts)
-        domains, mean = (found[found.index == each] for each in ("domain_mean", "mean"))
-        yield {
-            "Judged on": label,
-            "Domains' means": f"{100 * gmean(domains):.0f}",
-            "Population's mean": f"{100 * gmean(mean):.0f}",
+    for size in _PILOT_SIZES:
+        real, foretold = [], []
+        for data, roles in _populations(folder):
+            baseline = _squares({"data": data, **roles})
+            for number in range(_PILOTS):
+                what_if = _with_pilot(data, roles, size, number)
+                chances = mixest.draw(**what_if, **_DESIGNS["Tailored"], n=2).probabilities
+                fixed = {"data": data.assign(pi=chances), "design": "pps", "size": "pi", **roles}
+                real.append(_squares(fixed) / baseline)
+                foretold.append(_squares(what_if | _DESIGNS["Tailored"]) / _squares(what_if))
+        yield {"Pilot": str(size)} | {
+            f"{words}, {label}": f"{100 * gmean(pd.concat(parts)[target]):.0f}"
+            for target, words in (("domain_mean", "Domains"), ("mean", "Population"))
+            for label, parts in (("real", real), ("foretold", foretold))
         }
 
 
@@ -106,7 +87,7 @@ def _measured(
     """`efficiency` is against the direct estimator in a simple random sample."""
     tables = []
     for data, roles in _populations(folder):
-        y = data[roles["y"]]
+        y = data[str(roles["y"])]
         data = data.assign(**{roles["y"]: y >= y.quantile(0.75)}) if binary else data
         options = {"data": data, **roles, "domain_known": known}
         baseline = _means(options | {"estimators": "direct"}, 10_000)["rmse"].to_numpy()
@@ -128,16 +109,10 @@ def _figures(table: pd.DataFrame, estimator: str) -> Row:
     }
 
 
-def _with_pilot(data: pd.DataFrame, roles: Options, number: int) -> Options:
+def _with_pilot(data: pd.DataFrame, roles: Options, size: int, number: int) -> Options:
     """A pilot that misses a domain foretells nothing of it, and is drawn again."""
     answers, generator = [roles["y"], roles["domain"]], np.random.default_rng(number)
     while True:
-        sample = data[["unit", *answers]].sample(_PILOT, random_state=generator)
+        sample = data[["unit", *answers]].sample(size, random_state=generator)
         if sample[roles["domain"]].nunique() == data[roles["domain"]].nunique():
             return {"data": data.drop(columns=answers), "sample": sample, "id": "unit", **roles}
-
-
-def _sizes_of(what_if: Options, roles: Options) -> np.ndarray:
-    options = StandInOptions(earlier=EarlierDesign(id="unit"))
-    tables = what_if["data"], what_if["sample"]
-    return sizes_by_earlier_sample(foundation_of(*tables, Variables(**roles), options))

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import cache
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import pandas as pd
 
@@ -61,6 +61,11 @@ class Group:
     @classmethod
     def declared(cls) -> dict[str, Option]:
         return {each.name: each.metadata["option"] for each in fields(cls) if each.metadata}
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        """From all the `arguments` of a call, by the names that the group declares."""
+        return cls(**{name: arguments[name] for name in cls.declared()})
 
     def settings(self, call: Callable[..., Any]) -> dict[str, Any]:
         """The arguments that would give `call` these options."""

@@ -11,12 +11,12 @@ from docs import reference
 from mixest.options import options_of
 from tests.support import ROOT
 
-NO_OPTIONS = {"data", "sample", "totals", "executor", "progress"}
+NO_OPTIONS = {"data", "sample", "totals", "selection", "executor", "progress"}
 # A call that differs from the declaration here does so on purpose.
 OWN_DEFAULTS = {"adjustment", "design", "n", "replications", "response", "rng", "x"}
 
 
-@pytest.mark.parametrize("call", [mixest.estimate, mixest.compare, mixest.plan])
+@pytest.mark.parametrize("call", [mixest.estimate, mixest.compare, mixest.plan, mixest.draw])
 def test_every_argument_is_declared_with_the_same_default(call):
     parameters, declared = inspect.signature(call).parameters, options_of(call)
     assert set(parameters) - NO_OPTIONS == set(declared)

@@ -42,6 +42,11 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     estimate = command(commands.estimate, "Estimate from a real survey.")
     estimate.add_argument("--sample", metavar="FILE", help="the sample, if it is a file of its own")
     estimate.add_argument(
+        "--selection",
+        metavar="FILE",
+        help="the workbook of mixest draw, which states the design; FILE may then be the answers",
+    )
+    estimate.add_argument(
         "--totals",
         metavar="FILE",
         help="known totals for a sample alone: a table with the columns variable, level and total; "
@@ -60,7 +65,10 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
         commands.compare, "Compare estimators over samples from a population or its stand-ins."
     )
     plan = command(commands.plan, "Find the sample size that each estimator needs.")
-    for each, call in ((estimate, mixest.estimate), (compare, mixest.compare), (plan, mixest.plan)):
+    draw = command(commands.draw, "Draw a sample from a frame, for the field.")
+    draw.add_argument("--sample", metavar="FILE", help="an earlier sample, as the pilot")
+    calls = (mixest.estimate, mixest.compare, mixest.plan, mixest.draw)
+    for each, call in zip((estimate, compare, plan, draw), calls, strict=True):
         for heading, options in sections_of(call).items():
             _add_options(each.add_argument_group(heading.replace("_", "-")), options, call)
         _add_file(each)
@@ -83,7 +91,7 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     reproduce.add_argument("--replications", type=int, help="the number of samples")
     reproduce.add_argument("--seed", type=int, dest="rng", metavar="SEED", help="repeats a run")
 
-    for each in (estimate, compare, plan, reproduce):
+    for each in (estimate, compare, plan, draw, reproduce):
         output = each.add_argument_group("output")
         output.add_argument("--format", choices=["table", "csv", "json"], default="table")
         output.add_argument(

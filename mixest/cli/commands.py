@@ -14,11 +14,11 @@ from mixest import teaching
 from mixest.analyses.compare.on_dask import connect
 from mixest.checks import look_up, seed_of
 from mixest.cli.inputs import check_output, load
-from mixest.cli.outputs import emit, progress_bar
+from mixest.cli.outputs import emit, progress_bar, say
 from mixest.errors import MixestError
 from mixest.output.export import documents
 from mixest.studies import SEED, STUDIES
-from mixest.wording import counted, rounded, visible
+from mixest.wording import counted, listed, rounded, visible
 
 
 def estimate(options: Namespace) -> None:
@@ -56,6 +56,22 @@ def plan(options: Namespace) -> None:
     with _running(options) as running:
         result = mixest.plan(source.frame, **source.arguments, **running)
     emit(documents.plan_document(result), source, options)
+
+
+def draw(options: Namespace) -> None:
+    if lacking := [f"--{name}" for name in ("n", "id") if vars(options)[name] is None]:
+        raise MixestError(f"A draw needs its size and the column of ids. Give {listed(lacking)}.")
+    source = load(options, mixest.draw)
+    with progress_bar():
+        result = mixest.draw(source.table, **source.arguments)
+    if options.output is None or options.output.suffix.lower() != ".xlsx":
+        emit(documents.selection_document(result), source, options)
+        say("To keep the design for estimate, end the name of --output in .xlsx.")
+        return
+    result.save(options.output)
+    say(result.details.sentence)
+    for note in (*source.notes, *result.notes):
+        say(f"Note: {note}")
 
 
 def lessons(options: Namespace) -> None:

@@ -24,7 +24,7 @@ from mixest.reading import Overrides, read_file
 from mixest.reading.source import findings_of, name_rows
 from mixest.wording import listed, quoted
 
-_READ = ("file", "sample", "totals", "estimator_file")
+_READ = ("file", "sample", "totals", "selection", "estimator_file")
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +51,11 @@ class Input:
 def load(options: Namespace, call: Callable[..., object]) -> Input:
     """The table, and the arguments of `call` that were given."""
     # Only a real survey may lack y and the domain in some rows.
-    what_if = call is not mixest.estimate
+    what_if, drawing = call is not mixest.estimate, call is mixest.draw
     complete = what_if and options.sample is None and options.correlation is None
-    frameless = what_if and options.sample is not None
+    frameless = what_if and not drawing and options.sample is not None
+    # A draw needs y only for a pilot, and x only for that or for its design.
+    optional = drawing and options.y is None and complete and options.design != ["tailored"]
     if options.file is None:
         options.file = _swallowed_file(options, surely=frameless)
     frameless &= options.file is None
@@ -68,13 +70,13 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
         table = load_example(example.name) if example else read(options.file, options)
     headers = {*table.columns, *([] if sample is None else sample.columns)}
     roles = {name: getattr(options, name) for name in ("y", "x", "domain")}
-    if example:
+    if example and not optional:
         roles = {
             name: getattr(example, name) if value is None else value
             for name, value in roles.items()
         }
     lacking = [name for name, value in roles.items() if value is None]
-    if "y" in lacking or (what_if and "x" in lacking):
+    if not optional and ("y" in lacking or (what_if and "x" in lacking)):
         guess = guess_roles(table, survey=not what_if) if complete or not what_if else Guess()
         hints = [f"--{name} {quoted(found)}" for name in lacking if (found := getattr(guess, name))]
         hint = f" A guess: {' '.join(hints)}." if hints else ""
@@ -87,12 +89,14 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
             roles[name] = _separated(roles[name], headers, option.kind, name)
     if isinstance(roles["y"], list) and len(roles["y"]) == 1:
         roles["y"] = roles["y"][0]
-    if options.estimator_file is not None:
+    if not drawing and options.estimator_file is not None:
         roles["estimators"] = _with_own(roles["estimators"], options.estimator_file)
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     if not what_if and options.totals is not None:
         roles["totals"] = read_totals(options.totals, notes)
+    if not what_if:
+        roles["selection"] = options.selection
     whole = table
     if options.drop_incomplete:
         needed = all_named(roles["x"])
@@ -153,7 +157,7 @@ def _with_sample(
     """`whole` is the frame before any incomplete rows were dropped."""
     findings = findings_of(sample)
     notes = [f"In the sample: {note}" for note in (*findings.warnings, *findings.notes)]
-    if len(whole) > len(source.table) and options.id:
+    if len(whole) > len(source.table) and options.id in sample:
         lost = frame_positions(source.table, sample, options.id) < 0
         lost &= frame_positions(whole, sample, options.id) >= 0
         if lost.any():

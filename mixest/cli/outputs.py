@@ -10,12 +10,13 @@ from tqdm import tqdm
 
 from mixest.cli.inputs import Input
 from mixest.compiled import COMPILING, announcing_compilation
-from mixest.output.export import WRITERS, write_atomically
+from mixest.output.export import WRITERS
 from mixest.output.export.document import Document
 from mixest.output.export.plain import csv_table, json_table
 from mixest.progress import Progress, reporting
 from mixest.reading.source import findings_of
 from mixest.wording import visible
+from mixest.writing import write_atomically
 
 
 def emit(document: Document, source: Input | None, options: Namespace) -> None:

@@ -70,6 +70,14 @@ def respelled(data: pd.DataFrame, names: Iterable[object]) -> pd.DataFrame:
     return data.rename(columns=changes) if changes else data
 
 
+def unused_name(wanted: str, taken: Iterable[object]) -> str:
+    """A name for a new column, unlike the `taken` ones even in case and spacing."""
+    others = {*map(folded, taken)}
+    while folded(wanted) in others:
+        wanted += "_"
+    return wanted
+
+
 def _spelled_like(names: list[object], name: object) -> list[object]:
     return [each for each in names if folded(each) == folded(name)]
 

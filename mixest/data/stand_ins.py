@@ -11,21 +11,26 @@ _TRUTH = re.compile(r"\b([Tt]he) truth\b|\btrue\b")
 
 
 @dataclass(frozen=True, eq=False)
-class PilotPoints:
-    """The earlier sample's respondents: x (q, n), and y, domain codes and weights (n)."""
+class Pilot:
+    """A sample's x (q, n), and its y, domain codes and weights (n).
+
+    `frame_x` (q, N) is coded as its x is. The first `numeric_count` rows of both are numbers.
+    """
 
     x: Floats
     y: Floats
     codes: Integers
     weights: Floats
+    frame_x: Floats
+    numeric_count: int
 
 
 @dataclass(frozen=True, eq=False)
 class StandIns:
     """Each one's `y` and domain `codes` (N), and the arguments that made them.
 
-    `basis` says what they rest on, and the `cautions` where that is too little. `answers`
-    counts those of any earlier sample.
+    `basis` says what they rest on, and the `cautions` where that is too little. The `pilot` has the
+    respondents of any earlier sample.
     """
 
     y: tuple[Floats, ...]
@@ -33,8 +38,7 @@ class StandIns:
     settings: Mapping[str, object]
     basis: str
     cautions: tuple[str, ...] = ()
-    pilot: PilotPoints | None = None
-    answers: int = 0
+    pilot: Pilot | None = None
 
     def __len__(self) -> int:
         return len(self.y)

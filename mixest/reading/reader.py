@@ -87,6 +87,10 @@ def read_table(
 def read_file(
     path: str | os.PathLike[str], overrides: Overrides, ids: Sequence[str] = ()
 ) -> pd.DataFrame:
+    return read_content(content_of(path), overrides, ids)
+
+
+def content_of(path: str | os.PathLike[str]) -> bytes:
     try:
         file = Path(path).expanduser()
         content = file.read_bytes() if (size := file.stat().st_size) <= MOST_BYTES else b""
@@ -96,7 +100,7 @@ def read_file(
             f"Cannot open {quoted(path, 200)}: {reason.lower()}. Check the name and the folder."
         ) from None
     require_bytes(size)
-    return read_content(content, overrides, ids)
+    return content
 
 
 def read_content(content: bytes, overrides: Overrides, ids: Sequence[str] = ()) -> pd.DataFrame:

@@ -7,12 +7,12 @@ from pathlib import Path
 from urllib.parse import quote
 
 from mixest.errors import MixestError
-from mixest.output.export import write_atomically
 from mixest.teaching.course import playable
 from mixest.teaching.lessons import Lesson
 from mixest.teaching.packing import Content
 from mixest.version import __version__
 from mixest.wording import quoted, visible
+from mixest.writing import write_atomically
 
 _PLAYER = Path(__file__).with_name("player")
 SCRIPT = "\n".join(

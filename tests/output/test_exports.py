@@ -10,10 +10,11 @@ import pytest
 from plotly.graph_objects import Figure
 
 import mixest
-from mixest.output.export import WRITERS, documents, write_atomically
+from mixest.output.export import WRITERS, documents
 from mixest.output.export.document import Document
 from mixest.output.export.latex import latex_table
 from mixest.output.export.plain import csv_table
+from mixest.writing import write_atomically
 from tests.support import AWKWARD, assert_allclose, awkward_population, observed
 
 NAMES = {"domain": AWKWARD[0], "x": AWKWARD[1], "y": AWKWARD[2]}

@@ -8,7 +8,8 @@ import subprocess
 import pandas as pd
 import pytest
 
-from mixest.output.export import WRITERS, Document, write_atomically
+from mixest.output.export import WRITERS, Document
+from mixest.writing import write_atomically
 from tests.support import AWKWARD
 
 

@@ -23,6 +23,7 @@ from mixest.sampling.simulated_design import SimulatedDesign
 REPLICATIONS = 10_000
 # Every replicate is kept, at about 20 bytes each.
 _MOST_KEPT = 300_000_000
+_NOTHING_ASKED = "Give at least one sample size and one design."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +55,11 @@ class Request(Group):
 def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
     """Check all of a request before any of it runs."""
     population = inputs.population
-    if not request.n or not inputs.design.design:
-        raise MixestError("Give at least one sample size and one design.")
-    designs = {name: look_up(DESIGNS, name, "design") for name in inputs.design.design}
+    if not request.n:
+        raise MixestError(_NOTHING_ASKED)
+    require_used(inputs.design)
+    designs = {name: DESIGNS[name] for name in inputs.design.design}
     sizes = [whole_number(n, "The sample size", least=2, most=population.size) for n in request.n]
-    if unused := _unused(inputs.design):
-        users = " or ".join(design.name for design in DESIGNS.values() if unused[0] in design.uses)
-        raise MixestError(f"The design does not use {unused[0]}. Leave it out, or choose {users}.")
     replications = whole_number(request.replications, "The number of replications", least=2)
     tables = _tables(inputs) if has_own(request.estimators) else None
     scenarios = tuple(
@@ -114,6 +113,15 @@ def require_enough_samples(inputs: DesignInputs, request: Request) -> None:
             f"The samples are shared among {count} stand-ins. Ask for {2 * count} replications at "
             "least, or for fewer stand-ins."
         )
+
+
+def require_used(design: SimulatedDesign) -> None:
+    """The designs exist, and between them read every option that is stated."""
+    if not [look_up(DESIGNS, name, "design") for name in design.design]:
+        raise MixestError(_NOTHING_ASKED)
+    if unused := _unused(design):
+        users = " or ".join(each.name for each in DESIGNS.values() if unused[0] in each.uses)
+        raise MixestError(f"The design does not use {unused[0]}. Leave it out, or choose {users}.")
 
 
 def _unused(design: SimulatedDesign) -> list[str]:

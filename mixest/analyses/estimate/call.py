@@ -1,5 +1,6 @@
 """`estimate`: domain and population figures from one real sample."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -10,10 +11,12 @@ import pandas as pd
 from mixest.analyses.estimate.analysis import analyse
 from mixest.analyses.estimate.final_weights import require_calibrated
 from mixest.analyses.estimate.intake.roles import Roles
+from mixest.analyses.estimate.intake.selected import record_of
 from mixest.analyses.estimate.intake.steps import real_batches
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.estimate.runnable import runnable
-from mixest.analyses.estimate.unit_names import named_rows, plain_values
+from mixest.analyses.estimate.unit_names import plain_values
+from mixest.analyses.selection import Selection
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
@@ -76,6 +79,7 @@ def estimate(
     sample_only: bool = False,
     totals: Mapping[Any, Any] | pd.DataFrame | None = None,
     sample: pd.DataFrame | None = None,
+    selection: Selection | str | os.PathLike[str] | None = None,
     id: str | None = None,
     self_representing: str | int | Sequence[str | int] | None = None,
     sampled: str | None = None,
@@ -176,6 +180,10 @@ def estimate(
         It may also be a table with the columns `variable`, `level` and `total`.
     sample
         The sample as a table of its own, with the id, y, the domain and the design's columns.
+    selection
+        The result of `draw`, or its saved file. It stands for every option of the design, and the
+        invited units without an answer are nonrespondents. `data` may then be just the answers,
+        since the selection has the auxiliaries that were named at the draw.
     id
         The column that names each unit, and joins a separate sample to the frame.
     self_representing
@@ -290,25 +298,27 @@ def estimate(
     sample = None if sample is None else columns.respelled(sample, named)
     asked = None if estimators is None else estimator_names(estimators)
 
-    batches = real_batches(data, sample, roles, known, method, has_own(asked))
+    record = None if selection is None else record_of(selection)
+    batches, units = real_batches(data, sample, roles, known, method, has_own(asked), record)
     every = [batch for levels in batches for batch in levels]
     names, remarks = runnable(asked, [batch.survey for batch in every])
-    remarks += settled_notes(names, every[0].survey, roles.design.strata)
+    remarks += settled_notes(names, every[0].survey, record.design.strata if record else strata)
     for batch in every:
         require_calibrated(batch, names)
     for name, batch in product(names, every):
         if isinstance(name, UserFunction):
             require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
 
-    rows = named_rows(data, id)
     # Each estimator has its estimates, and then their errors.
     expect_steps(2 * len(every) * len(names))
     parts = {
         part.name: part
         for levels in batches
-        for part in analyse(levels, names, rows, bool(jackknife), remarks)
+        for part in analyse(levels, names, units, bool(jackknife), remarks)
     }
     settings = {**roles.settings(estimate), "totals": known, "estimators": names}
     settings |= {**method.settings(estimate), "jackknife": bool(jackknife)}
     settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}
+    if isinstance(selection, str | os.PathLike):
+        settings["selection"] = os.fspath(selection)
     return Estimation(settings, parts, pd.api.types.is_list_like(y))

@@ -2,28 +2,20 @@
 
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
-import numpy as np
 import pandas as pd
-from scipy.special import ndtri
 
 from mixest.analyses.compare.call import request_settings
-from mixest.analyses.compare.ranges import noise_notes, values_of
-from mixest.analyses.compare.remarks import trouble_remarks
 from mixest.analyses.compare.request import Request
 from mixest.analyses.compare.work_cache import WorkCache
-from mixest.analyses.plan.costs import candidates, cheapest, with_clusters, with_wins
-from mixest.analyses.plan.curves import OWN, needed_sizes
-from mixest.analyses.plan.ladder import climb
-from mixest.analyses.plan.result import GOALS, Plan, Search
+from mixest.analyses.plan.goals import LARGEST, Goal
+from mixest.analyses.plan.result import Plan
+from mixest.analyses.plan.search import search
 from mixest.analyses.stand_ins.building import related_columns, what_if_population
 from mixest.analyses.stand_ins.options import STAND_INS, Beliefs, EarlierDesign, StandInOptions
-from mixest.arrays import divide
-from mixest.checks import Seed, all_named, number_between, seed_of, whole_number
-from mixest.data.population import Population, Variables
-from mixest.errors import MixestError
-from mixest.estimands.targets import Targets, reported
+from mixest.checks import Seed, all_named, seed_of
+from mixest.data.population import Variables
 from mixest.estimators.auxiliary import population_offers
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.registry import (
@@ -34,24 +26,12 @@ from mixest.estimators.registry import (
     EstimatorChoice,
     estimator_names,
 )
-from mixest.options import Group, option, takes
-from mixest.progress import Progress, reporting, stage
+from mixest.options import takes
+from mixest.progress import Progress, reporting
 from mixest.sampling.designs.inputs import DesignInputs, design_inputs
 from mixest.sampling.simulated_design import SimulatedDesign
-from mixest.wording import quoted
 
 REPLICATIONS = 2_000
-LARGEST = 10_000
-
-
-@dataclass(frozen=True, kw_only=True)
-class Goal(Group):
-    cv: float | None = option(None, "CV (%)", kind=float)
-    margin: float | None = option(None, "Margin", kind=float)
-    cluster_cost: float | None = option(None, "Cost of a cluster", kind=float)
-    unit_cost: float | None = option(None, "Cost of a unit", kind=float)
-    largest: int = option(LARGEST, kind=int)
-    focused: bool = option(False, kind=bool)
 
 
 @takes(
@@ -87,10 +67,14 @@ def plan(
     stand_ins: int = STAND_INS,
     cv: float | None = None,
     margin: float | None = None,
+    domain_cv: float | None = None,
+    domain_margin: float | None = None,
+    response_rate: float = 1.0,
     cluster_cost: float | None = None,
     unit_cost: float | None = None,
-    design: str = "srs",
+    design: str | Sequence[str] = "srs",
     size: str | None = None,
+    order: str | Sequence[str] | None = None,
     strata: str | Sequence[str] | None = None,
     cut_strata: int | None = None,
     cluster: str | None = None,
@@ -125,14 +109,22 @@ def plan(
     margin
         The goal as half the width of the interval, in the units of y. For a proportion, 0.05 is 5
         points. Give either this or `cv`.
+    domain_cv
+        The goal for every domain's mean, as a coefficient of variation in per cent. Without it, the
+        population's goal holds for the domains too.
+    domain_margin
+        The goal for every domain's mean, as a margin in the units of y.
+    response_rate
+        The share of those invited that is expected to answer. It raises the number to invite.
     cluster_cost
         What reaching one more cluster costs. A two-stage plan then finds the cheapest number of
         units to take from each.
     unit_cost
         What one more unit costs; by default 1.
     design
-        How the samples are drawn: one of the designs of `compare`.
-    size, strata, cut_strata, cluster, per_cluster, take_all, allocation, estimators
+        How the samples are drawn: one of the designs of `compare`. If several are named, the plan
+        recommends a design and an estimator for both goals at once.
+    size, order, strata, cut_strata, cluster, per_cluster, take_all, allocation, estimators
         As in `compare`.
     largest
         The largest sample size to try.
@@ -168,6 +160,7 @@ def plan(
     sampling = SimulatedDesign(
         design=all_named(design),
         size=size,
+        order=order,
         strata=strata,
         cut_strata=cut_strata,
         cluster=cluster,
@@ -191,6 +184,9 @@ def plan(
     goal = Goal(
         cv=cv,
         margin=margin,
+        domain_cv=domain_cv,
+        domain_margin=domain_margin,
+        response_rate=response_rate,
         cluster_cost=cluster_cost,
         unit_cost=unit_cost,
         largest=largest,
@@ -198,13 +194,6 @@ def plan(
     )
     with reporting(progress) as report:
         return run_plan(inputs, request, goal, executor, report)
-
-
-def usual_goal(population: Population, size: int) -> Goal:
-    """Round goals that the direct estimator of the population mean meets at about `size` units."""
-    error = population.y.std() / np.sqrt(size)
-    cv = divide(100 * error, abs(population.y.mean()), fill=1.0)
-    return Goal(cv=float(f"{cv:.1g}"), margin=float(f"{2 * error:.1g}"))
 
 
 def run_plan(
@@ -215,89 +204,10 @@ def run_plan(
     progress: Progress | None = None,
     memory: WorkCache | None = None,
 ) -> Plan:
-    population = inputs.population
-    if len(inputs.design.design) != 1:
-        raise MixestError("A plan is for one design. Run it once for each.")
-    largest = min(whole_number(goal.largest, "The largest size", least=2), population.size)
-    targets = Targets.of(population)
-    values = values_of(population)
-    means = np.hstack([values[:, targets["domain_mean"]], values[:, targets["mean"]]])
-    truth = means.mean(axis=0)
-    if (goal.cv is None) == (goal.margin is None):
-        raise MixestError("Give one goal: a cv in per cent, or a margin in the units of y.")
-    if goal.cv is None:
-        margin = number_between(goal.margin, "The margin", 1e-100, 1e100)
-        if population.success_label is not None and margin >= 0.5:
-            raise MixestError(
-                f"{quoted(population.y_name)} is a proportion, from 0 to 1, so any guess meets a "
-                f"margin of ±{margin:g}. If you mean percentage points, give {margin / 100:g}."
-            )
-        allowed = np.full(len(truth), margin / ndtri((1 + request.method.confidence) / 2))
-        words = f"a margin of ±{margin:,.6g}"
-    else:
-        cv = number_between(goal.cv, "The CV", 1e-6, 1000)
-        if np.abs(means).min() <= 1e-9 * population.y.std():
-            refusal = "A true mean is zero, so a CV has no meaning. Give a margin instead."
-            raise MixestError(population.worded(refusal))
-        allowed, words = cv / 100 * np.abs(truth), f"a CV of {cv:g}%"
-    usual = [
-        name for name in USUAL if ESTIMATORS[name].lacks(population_offers(population)) is None
-    ]
-    names = tuple(
-        dict.fromkeys([DIRECT.name, *(usual if request.estimators is None else request.estimators)])
-    )
-    request = replace(request, estimators=names)
-    costs, curves, tables, troubled = _costs(goal, inputs), [], [], []
-    tried = candidates(inputs, priced=costs is not None)
-    for position, each in enumerate(tried):
-        report = stage(progress, position, len(tried))
-        curve, outcomes, routine = climb(
-            each,
-            request,
-            allowed,
-            goal.cv is not None,
-            largest,
-            executor,
-            report,
-            memory,
-            goal.focused,
-        )
-        curve = reported(curve, population)
-        troubled += outcomes
-        table = needed_sizes(curve)
-        tables.append(table if inputs.clusters is None else with_clusters(table, each, costs))
-        curves.append(
-            curve.assign(per_cluster=each.design.per_cluster) if len(tried) > 1 else curve
-        )
+    offers, designs = population_offers(inputs.population), inputs.design.design
+    usual = [name for name in USUAL if ESTIMATORS[name].lacks(offers) is None]
+    names = [DIRECT.name, *(usual if request.estimators is None else request.estimators)]
+    request = replace(request, estimators=tuple(dict.fromkeys(names)))
+    found = search(inputs, request, goal, executor, progress, memory)
     settings = request_settings(inputs, request, plan) | goal.settings(plan)
-    settings["design"] = inputs.design.design[0]
-    table = with_wins(cheapest(tables))
-    notes = (*population.notes, *_unplanned(table, names), *trouble_remarks(troubled), *routine)
-    notes += tuple(noise_notes(population, request.replications))
-    every = pd.concat(curves, ignore_index=True)
-    return Plan(settings, Search(words, every.drop(columns=every.filter(like=OWN)), table, notes))
-
-
-def _unplanned(table: pd.DataFrame, names: Sequence[str]) -> list[str]:
-    return [
-        f"Your estimator {name} does not estimate {GOALS[str(target)]}, so it has no size for that."
-        for target, rows in table.groupby("target", sort=False)
-        for name in names
-        if name not in set(rows["estimator"])
-    ]
-
-
-def _costs(goal: Goal, inputs: DesignInputs) -> tuple[float, float] | None:
-    if goal.cluster_cost is None and goal.unit_cost is None:
-        return None
-    if inputs.clusters is None or goal.cluster_cost is None:
-        raise MixestError(
-            "Costs are for the designs cluster and two_stage, and need the cost of a cluster. "
-            "Give those, or leave the costs out."
-        )
-    return (
-        number_between(goal.cluster_cost, "The cost of a cluster", 0, 1e15),
-        number_between(
-            1 if goal.unit_cost is None else goal.unit_cost, "The cost of a unit", 0, 1e15
-        ),
-    )
+    return Plan(settings | {"design": designs[0]} if len(designs) == 1 else settings, found)

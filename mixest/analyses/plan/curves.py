@@ -1,5 +1,7 @@
 """Read the sizes that a goal needs off the curves of RMSE against sample size."""
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 
@@ -12,13 +14,14 @@ ERRORS = 2
 OWN = "_in_stand_in_"
 
 
-def with_stand_ins(simulation: Simulation, relative: bool) -> pd.DataFrame:
-    """The table with each stand-in's RMSE. A `relative` one is as if its mean were the average."""
+def with_stand_ins(simulation: Simulation, relative: Collection[str]) -> pd.DataFrame:
+    """With each stand-in's RMSE; that of a `relative` target as if its mean were the average."""
     table, (scenario,) = simulation.table, simulation.outcomes
     rmse = np.empty((len(simulation.population.versions), len(table)))
+    scaled = simulation.targets.columns()["target"].isin(relative).to_numpy()
     for name in table["estimator"].unique():
         figures, rows = simulation.by_stand_in(scenario, name), table["estimator"] == name
-        own = figures["cv"] / 100 * np.abs(simulation.aims) if relative else figures["rmse"]
+        own = np.where(scaled, figures["cv"] / 100 * np.abs(simulation.aims), figures["rmse"])
         rmse[:, rows] = own[:, table.index[rows] % len(simulation.targets)]
     columns = {f"rmse{OWN}{number}": own for number, own in enumerate(rmse, start=1)}
     return table.assign(**columns, rmse_low=rmse.min(axis=0), rmse_high=rmse.max(axis=0))

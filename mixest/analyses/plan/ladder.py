@@ -1,7 +1,7 @@
 """Simulate ever larger samples until each estimator is precise enough."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -13,8 +13,8 @@ from mixest.analyses.compare.experiment import Outcome
 from mixest.analyses.compare.request import Request, build_experiment
 from mixest.analyses.compare.work_cache import WorkCache
 from mixest.analyses.plan.curves import OWN, bound, needed_sizes, with_stand_ins
-from mixest.arrays import Floats
-from mixest.checks import look_up
+from mixest.analyses.plan.goals import Limit
+from mixest.analyses.tailoring.pilots import variants_of
 from mixest.errors import MixestError
 from mixest.estimators.registry import has_own
 from mixest.progress import Progress, stage
@@ -36,12 +36,15 @@ LEAST_CLUSTERS = 10
 Simulate = Callable[[int, tuple[str, ...], int, int], pd.DataFrame]
 
 
+class ThinDomain(MixestError):
+    """No size gives the design enough units in every domain."""
+
+
 def climb(
     inputs: DesignInputs,
     request: Request,
-    allowed: Floats,
-    relative: bool,
-    largest: int,
+    limits: Mapping[str, Limit],
+    sizes: list[int],
     executor: Executor | None,
     progress: Progress | None,
     memory: WorkCache | None,
@@ -49,10 +52,11 @@ def climb(
 ) -> tuple[pd.DataFrame, list[Outcome], list[str]]:
     """Each mean's RMSE at each size tried, what went wrong in a user's functions, routine notes.
 
-    `allowed` (H + 1) is the RMSE to reach, which may be `relative` to the mean. A `focused` search
-    first tries a few samples of a few sizes, and spends the others on those next to each answer.
+    The `limits` are by target. A `focused` search first tries a few samples of a few sizes, and
+    spends the others on those next to each answer.
     """
-    sizes = list(_sizes(inputs, inputs.design.design[0], largest))
+    allowed = np.concatenate([each.allowed for each in limits.values()])
+    relative = [name for name, each in limits.items() if each.relative]
     names = request.estimators or ()
     troubled: list[Outcome] = []
     notes: list[str] = []
@@ -154,34 +158,43 @@ def _is_blank(table: pd.DataFrame) -> pd.Series:
     return table["usable"] + table["failed"] == 0
 
 
-def _sizes(inputs: DesignInputs, name: str, largest: int) -> Iterator[int]:
-    population, design = inputs.population, look_up(DESIGNS, name, "design")
+def most_units(inputs: DesignInputs) -> int:
+    """The largest sample that the one design can give."""
+    if "per_cluster" not in DESIGNS[inputs.design.design[0]].uses:
+        return inputs.population.size
+    sizes = np.bincount(inputs.required_clusters())
+    return int(np.minimum(sizes, inputs.design.units_per_cluster).sum())
+
+
+def ladder_of(inputs: DesignInputs, largest: int) -> list[int]:
+    """The sizes to try under the one design."""
+    population, design = inputs.population, DESIGNS[inputs.design.design[0]]
+    variants, largest = variants_of(inputs, design), min(largest, most_units(inputs))
     size = LEAST_IN_DOMAIN * population.domain_count + len(population.x_names)
     if "strata" in design.uses:
         size = max(size, 2 * (inputs.design.cut_strata or int(inputs.required_strata().max()) + 1))
-    if "per_cluster" in design.uses:
-        takes = np.minimum(np.bincount(inputs.required_clusters()), inputs.design.units_per_cluster)
-        largest = min(largest, int(takes.sum()))
     size = min(size + inputs.design.take_all, largest)
 
-    def is_usable(size: int) -> bool:
+    def is_usable(variant: DesignInputs, size: int) -> bool:
         try:
-            scheme = design.scheme(inputs, size)
+            scheme = design.scheme(variant, size)
         except TooFewClusters:
             return False
         if scheme.clusters and scheme.clusters.count < LEAST_CLUSTERS and size < largest:
             return False
-        return all(passing_share(each, scheme) >= USABLE for each in population.versions)
+        drawn_from = population.versions if len(variants) == 1 else [variant.population]
+        return all(passing_share(each, scheme) >= USABLE for each in drawn_from)
 
-    while not is_usable(size):
+    while not all(is_usable(each, size) for each in variants):
         if size == largest:
             smallest = population.labels[population.domain_sizes.argmin()]
-            raise MixestError(
+            raise ThinDomain(
                 f"Even samples of {largest:,} often have under {LEAST_IN_DOMAIN} units in a "
                 f"domain, such as {quoted(smallest)}. Merge small domains, or stratify by domain."
             )
         size = min(math.ceil(size * 1.1), largest)
+    sizes, growth = [], _GROWTH**2 if "cluster" in design.uses else _GROWTH
     while size < largest:
-        yield size
-        size = math.ceil(size * (_GROWTH if inputs.clusters is None else _GROWTH**2))
-    yield largest
+        sizes.append(size)
+        size = math.ceil(size * growth)
+    return [*sizes, largest]

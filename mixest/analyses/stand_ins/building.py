@@ -8,12 +8,14 @@ import pandas as pd
 
 from mixest.analyses.stand_ins.earlier_sample import EarlierSample, earlier_sample
 from mixest.analyses.stand_ins.from_beliefs import believed
-from mixest.analyses.stand_ins.from_sample import Domains, borrowed, domains_of
+from mixest.analyses.stand_ins.from_sample import Domains, as_pilot, borrowed, domains_of
 from mixest.analyses.stand_ins.options import StandInOptions
+from mixest.analyses.stand_ins.predictors import predictors_of
 from mixest.analyses.stand_ins.weighted_frame import frame_from_weights
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Population, Variables, build_population, complete_population
+from mixest.data.stand_ins import Pilot
 from mixest.data.study_variable import StudyVariable
 from mixest.errors import MixestError
 from mixest.sampling.response.model import Assumptions
@@ -48,6 +50,13 @@ class Foundation:
     options: StandInOptions
     earlier: EarlierSample | None = None
     domains: Domains | None = None
+
+    def pilot(self) -> Pilot | None:
+        """That of the stand-ins, without the work of making them."""
+        if not (self.earlier and self.domains):
+            return None
+        x = predictors_of(self.frame, self.earlier, self.blank, (), ()).of_x
+        return as_pilot(x, self.earlier, self.domains)
 
     def population(self, related: RelatedColumns) -> Population:
         """The first stand-in, which knows the others."""
@@ -118,7 +127,7 @@ def foundation_of(
         frame, of_frame = frame_from_weights(earlier, variables, stated, used)
         notes += of_frame
     domains = domains_of(frame, earlier, variables)
-    blank = _blank_population(frame, variables, earlier.success_label, domains.own is not None)
+    blank = blank_population(frame, variables, earlier.success_label, domains.own is not None)
     if domains.own is None:
         blank = _with_domains(blank, variables, domains.labels)
     notes = [*blank.notes, *(note for note in notes if not _is_among(note, blank.notes))]
@@ -140,7 +149,7 @@ def _believed_population(
     if shares is None and separation is None and all(name in frame for name in names):
         for name in names:
             columns.complete_labels(frame, name, "Without a sample, give every unit its domain.")
-        return _blank_population(frame, variables, None, True)
+        return blank_population(frame, variables, None, True)
     if (
         shares is None
         or separation is None
@@ -154,10 +163,10 @@ def _believed_population(
             "(separation=). Give all three, or none."
         )
     labels = tuple(range(1, len(shares) + 1))
-    return _with_domains(_blank_population(frame, variables, None, False), variables, labels)
+    return _with_domains(blank_population(frame, variables, None, False), variables, labels)
 
 
-def _blank_population(
+def blank_population(
     frame: pd.DataFrame, variables: Variables, success_label: str | None, with_domain: bool
 ) -> Population:
     study = StudyVariable(np.zeros(len(frame)), success_label, [])

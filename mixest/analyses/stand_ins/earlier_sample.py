@@ -83,7 +83,7 @@ def earlier_sample(
     )
     table, separate = (sample, None) if joined is None else (joined, sample)
     try:
-        ((batch, *levels),) = real_batches(table, separate, roles, None, Method(), False)
+        ((batch, *levels),), _ = real_batches(table, separate, roles, None, Method(), False)
     except MixestError as refusal:
         raise MixestError(_for_a_what_if(str(refusal), consequences=True)) from None
     records, scheme, observed = batch.survey.records, batch.survey.scheme, observed_units(batch)

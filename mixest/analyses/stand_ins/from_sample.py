@@ -16,9 +16,10 @@ from mixest.analyses.stand_ins.predictors import predictors_of, shared_codes
 from mixest.arrays import Floats, Integers
 from mixest.checks import all_named
 from mixest.data import columns
+from mixest.data.auxiliaries import Auxiliaries
 from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.population import Population, Variables
-from mixest.data.stand_ins import PilotPoints, StandIns
+from mixest.data.stand_ins import Pilot, StandIns
 from mixest.errors import MixestError
 from mixest.wording import quoted, quoted_list
 
@@ -114,17 +115,14 @@ def borrowed(
     cautions += support.larger_than_frame(len(earlier.y), size)
     lent = "y" if domains.own is not None or not population.divided else "y and the domain"
     basis = f"borrow {lent} from the {len(earlier.y):,} answers of the earlier sample"
-    first = (
-        x.of_x.values[x.of_x.names.index(population.x_names[0])]
-        if population.numeric_count
-        else None
-    )
-    pilot = (
-        None
-        if first is None
-        else PilotPoints(first[None, size:].copy(), earlier.y, domains.codes, earlier.weights)
-    )
-    return StandIns(y, codes, {}, basis, tuple(cautions), pilot, len(earlier.y)), notes + x.notes
+    pilot = as_pilot(x.of_x, earlier, domains)
+    return StandIns(y, codes, {}, basis, tuple(cautions), pilot), notes + x.notes
+
+
+def as_pilot(x: Auxiliaries, earlier: EarlierSample, domains: Domains) -> Pilot:
+    """`x` is that of the frame's units and then of the respondents."""
+    of_frame, own = np.split(x.values, [x.values.shape[1] - len(earlier.y)], axis=1)
+    return Pilot(own, earlier.y, domains.codes, earlier.weights, of_frame, x.numeric_count)
 
 
 def _clusters(

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 from mixest.checks import as_list, number_between, one_or_several, whole_number
 from mixest.data.columns import MOST_DOMAINS
@@ -67,15 +67,9 @@ class StandInOptions(Group):
         self._normalise(stand_ins=count)
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "StandInOptions":
-        """From all the `arguments` of a call, by the names that the groups declare."""
-
-        def of(group: type[Group]) -> dict[str, Any]:
-            return {name: arguments[name] for name in group.declared()}
-
-        return cls(
-            earlier=EarlierDesign(**of(EarlierDesign)), beliefs=Beliefs(**of(Beliefs)), **of(cls)
-        )
+    def among(cls, arguments: Mapping[str, Any]) -> Self:
+        earlier, beliefs = EarlierDesign.among(arguments), Beliefs.among(arguments)
+        return cls(earlier=earlier, beliefs=beliefs, stand_ins=arguments["stand_ins"])
 
     def arguments(self) -> dict[str, object]:
         stated = vars(self.earlier) | vars(self.beliefs) | {"stand_ins": self.stand_ins}

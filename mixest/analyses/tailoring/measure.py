@@ -6,11 +6,12 @@ Fuller 1982; Chromy 1987). The means are those of the domains and of the populat
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
+from mixest.data.population import Population
+from mixest.data.stand_ins import Pilot
 from mixest.estimators.assisted.constants import PRIOR_UNITS
 from mixest.estimators.assisted.covariates import FrameCovariates
 from mixest.estimators.assisted.estimator import working_model
@@ -27,22 +28,14 @@ _MOST_FITTED = 10_000
 _CHUNK_VALUES = 200_000
 
 
-@dataclass(frozen=True, eq=False)
-class Pilot:
-    """Its x (q, n) in the frame's coding, and its y, domain codes and weights (n)."""
-
-    x: Floats
-    y: Floats
-    codes: Integers
-    weights: Floats
-
-
-def tailored_sizes(x: Floats, numeric_count: int, known: Integers | None, pilot: Pilot) -> Floats:
-    """For the frame's `x` (q, N) and any `known` domain codes (N). Their mean is 1."""
+def tailored_sizes(pilot: Pilot, frame: Population) -> Floats:
+    """Their mean is 1. Nothing is read of the `frame` but any domain that it knows."""
+    x, known = pilot.frame_x, frame.codes if frame.domain_known else None
     fitted = x[:, _spanning_units(x)]
     weights = 1 + pilot.weights * fitted.shape[1] / pilot.weights.sum()
     present, codes = np.unique(pilot.codes, return_inverse=True)
-    batch = pilot_batch(np.hstack([fitted, pilot.x]), numeric_count, pilot.y, codes, 1 / weights)
+    both = np.hstack([fitted, pilot.x])
+    batch = pilot_batch(both, pilot.numeric_count, pilot.y, codes, 1 / weights)
     squares = (
         _for_unknown_domains(batch, x, fitted)
         if known is None
@@ -99,7 +92,7 @@ def _factors(
     variances: Callable[[Floats], Floats], squares: Callable[[Floats], Floats], count: int
 ) -> Floats:
     """Each 1 / V_h, from equal chances on. A mean that the model takes as exact has none."""
-    sizes = np.ones(count)
+    sizes: Floats = np.ones(count)
     for _ in range(_STEPS):
         factors = divide(1.0, variances(1 / sizes), fill=0.0)
         sizes = _guarded(squares(factors))

@@ -5,11 +5,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mixest.analyses.stand_ins.building import Foundation
-from mixest.analyses.stand_ins.predictors import predictors_of
-from mixest.analyses.tailoring.measure import Pilot, tailored_sizes
+from mixest.analyses.tailoring.measure import tailored_sizes
 from mixest.arrays import Floats
 from mixest.data.population import Population
+from mixest.data.stand_ins import Pilot
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import Design
 from mixest.wording import Routine, counted
@@ -23,59 +22,47 @@ _SIZES: WeakKeyDictionary[Population, dict[int, Floats]] = WeakKeyDictionary()
 
 
 def variants_of(inputs: DesignInputs, design: Design) -> list[DesignInputs]:
-    """What a design is applied to: one for each of its schemes.
-
-    Judged on stand-ins of the very sample that made it, a tailored design would look better than it
-    is. So each stand-in is treated as the real population, and gives a pilot of its own.
-    """
+    """What a design is applied to: one for each of its schemes."""
     population = inputs.population
     if not design.needs_pilot:
-        return [
-            replace(inputs, population=each) for each in population.versions * design.depends_on_y
-        ] or [inputs]
+        sources = population.versions if design.depends_on_y else ()
+        return [replace(inputs, population=each) for each in sources] or [inputs]
     sources = population.versions if population.stand_ins else (population,) * PILOTS
     return [
-        replace(inputs, population=each, tailored=sizes_by_own_pilot(each, number))
-        for number, each in enumerate(sources)
+        replace(inputs, population=each, tailored=sizes_of(each, number))
+        for number, each in enumerate(sources[:1] if population.pilot else sources)
     ]
 
 
-def pilot_size(population: Population) -> int:
-    earlier = population.stand_ins.answers if population.stand_ins else 0
-    wanted = earlier or max(min(_USUAL_SIZE, population.size // 2), _LEAST_SIZE)
-    return min(wanted, population.size)
-
-
-def sizes_by_own_pilot(population: Population, number: int = 0) -> Floats:
-    """From one of the population's simple random pilots."""
+def sizes_of(population: Population, number: int = 0) -> Floats:
+    """By its earlier sample, or else by one of its own simple random pilots."""
     known = _SIZES.setdefault(population, {})
     if number not in known:
-        generator = np.random.default_rng([_SEED, number])
-        units = generator.choice(population.size, pilot_size(population), replace=False)
-        x, codes = population.x, population.codes
-        pilot = Pilot(x[:, units], population.y[units], codes[units], np.ones(len(units)))
-        listed = codes if population.domain_known else None
-        known[number] = tailored_sizes(x, population.numeric_count, listed, pilot)
+        pilot = population.pilot or _own_pilot(population, number)
+        known[number] = tailored_sizes(pilot, population)
     return known[number]
 
 
-def sizes_by_earlier_sample(foundation: Foundation) -> Floats:
-    frame, earlier, domains = foundation.frame, foundation.earlier, foundation.domains
-    assert earlier and domains
-    x = predictors_of(frame, earlier, foundation.blank, (), ())
-    pilot = Pilot(x.values[:, len(frame) :], earlier.y, domains.codes, earlier.weights)
-    listed = domains.own if foundation.blank.domain_known else None
-    return tailored_sizes(x.values[:, : len(frame)], x.numeric_count, listed, pilot)
+def pilot_size(population: Population) -> int:
+    return min(max(min(_USUAL_SIZE, population.size // 2), _LEAST_SIZE), population.size)
+
+
+def _own_pilot(population: Population, number: int) -> Pilot:
+    generator, x = np.random.default_rng([_SEED, number]), population.x
+    units = generator.choice(population.size, pilot_size(population), replace=False)
+    answers = population.y[units], population.codes[units]
+    return Pilot(x[:, units], *answers, np.ones(len(units)), x, population.numeric_count)
 
 
 def pilots_note(population: Population) -> str:
-    size = counted(pilot_size(population), "unit")
-    if population.stand_ins:
-        return Routine(
-            f"In each stand-in, the tailored design is made from a new pilot of {size}, so that "
-            "it is not judged on the answers that made it."
+    if population.pilot:
+        return (
+            "The tailored design is judged on stand-ins of the very sample that made it, which "
+            "flatters it. Allow about a tenth more interviews for the domains."
         )
+    count = counted(len(population.versions) if population.stand_ins else PILOTS, "such pilot")
     return Routine(
-        f"The tailored design sees y only in a simple random pilot of {size}, which the sample "
-        f"size does not count. Its figures are averages over {PILOTS} such pilots."
+        "The tailored design sees y only in a simple random pilot of "
+        f"{counted(pilot_size(population), 'unit')}, which the sample size does not count. Its "
+        f"figures are averages over {count}."
     )

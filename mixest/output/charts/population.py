@@ -110,7 +110,7 @@ def population_figure(population: Population, titles: Titles, logarithmic: bool 
 def pilot_figure(stand_in: Population, titles: Titles, logarithmic: bool = False) -> Figure:
     """With any earlier sample on top, whose points have areas that grow with their weights."""
     drawn = population_figure(stand_in, titles, logarithmic)
-    if not (pilot := stand_in.stand_ins and stand_in.stand_ins.pilot):
+    if not (stand_in.numeric_count and (pilot := stand_in.pilot)):
         return drawn
     for trace in drawn["data"]:
         trace["marker"] |= {"size": 3.5, "opacity": 0.25}

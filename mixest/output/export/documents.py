@@ -10,6 +10,7 @@ from mixest.analyses.compare.conclusions import conclusion
 from mixest.analyses.compare.result import Comparison
 from mixest.analyses.estimate.result import Estimation, stacked
 from mixest.analyses.plan.result import Plan
+from mixest.analyses.selection import Selection
 from mixest.arrays import Flags
 from mixest.data.population import Records
 from mixest.estimands.registry import estimand_of, is_proportion, requested
@@ -143,10 +144,23 @@ def plan_document(result: Plan) -> Document:
         f"Sample sizes for {' by '.join(str(name) for name in names if name)}",
         " ".join(result.details.sentences),
         result.__repr__,
-        {"Results": table, "Simulations": result.details.curves.drop(columns="position")},
+        {"Results": table, "Simulations": result.details.shown(result.details.curves)},
         result.settings,
         (*result.notes, *own_work(table)),
         lambda: {"Interviews needed": sizes_figure(table)},
+    )
+
+
+def selection_document(result: Selection) -> Document:
+    """The list for the field. The selection's own workbook is written by `save`."""
+    details = result.details
+    return Document(
+        "The drawn sample",
+        details.sentence,
+        result.__repr__,
+        {"Field list": result.to_frame()},
+        result.settings,
+        result.notes,
     )
 
 

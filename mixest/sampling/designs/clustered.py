@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.errors import MixestError
-from mixest.sampling.designs.allocation import ALLOCATIONS, allocate
+from mixest.sampling.designs.allocation import allocate
 from mixest.sampling.designs.equal import draw_in_segments, draw_within_strata
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.unequal import proportional_probabilities, systematic_scheme
@@ -69,9 +69,8 @@ class _FirstStage:
     ) -> "_FirstStage":
         if strata is None:
             return cls(measures, np.array([len(measures)]), np.ones(1))
-        x = inputs.population.standardised.values[0]
         counts = np.bincount(strata[np.unique(codes, return_index=True)[1]])
-        return cls(measures, counts, ALLOCATIONS[inputs.design.allocation].claims(strata, x))
+        return cls(measures, counts, inputs.claims(strata))
 
     @property
     def least(self) -> int:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers
 from mixest.compiled import short_kernel
-from mixest.sampling.designs.allocation import ALLOCATIONS, allocate
+from mixest.sampling.designs.allocation import allocate
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.scheme import Scheme
 
@@ -20,10 +20,7 @@ def simple_random(inputs: DesignInputs, size: int) -> Scheme:
 def stratified(inputs: DesignInputs, size: int) -> Scheme:
     codes = inputs.required_strata()
     counts = np.bincount(codes)
-    claims = ALLOCATIONS[inputs.design.allocation].claims(
-        codes, inputs.population.standardised.values[0]
-    )
-    sizes = allocate(size, claims, counts)
+    sizes = allocate(size, inputs.claims(codes), counts)
     draw = partial(draw_within_strata, counts, sizes, np.argsort(codes, kind="stable"))
     return Scheme(
         (sizes / counts)[codes],

@@ -12,7 +12,7 @@ from mixest.data.crossing import complete_crossed, crossed_labels
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.lazy import cached_property
-from mixest.sampling.designs.allocation import root_frequency_strata
+from mixest.sampling.designs.allocation import ALLOCATIONS, root_frequency_strata
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.simulated_design import SimulatedDesign
 from mixest.wording import quoted
@@ -71,6 +71,24 @@ class DesignInputs:
         """By the first auxiliary unless columns are named. Ties stay as they are listed."""
         return np.lexsort((self.population.x[:1] if self.keys is None else self.keys)[::-1])
 
+    @cached_property
+    def largest_units(self) -> Integers:
+        """Those that are always taken, from the largest down."""
+        count = self.design.take_all
+        return np.argsort(-self.largeness(), kind="stable")[:count] if count else np.zeros(0, int)
+
+    def first_auxiliary(self) -> Floats:
+        if not self.population.x_names:
+            raise MixestError("This design goes by an auxiliary variable. Name its column (x=).")
+        return self.population.x[0]
+
+    def claims(self, strata: Integers) -> Floats:
+        """What each stratum's part of the sample follows."""
+        if self.design.allocation == "neyman":
+            self.first_auxiliary()
+        x = self.population.standardised.values[0]
+        return ALLOCATIONS[self.design.allocation].claims(strata, x)
+
     def required_strata(self) -> Integers:
         if self.design.cut_strata:
             return root_frequency_strata(self.largeness(), self.design.cut_strata)
@@ -98,13 +116,13 @@ class DesignInputs:
 
     def any_sizes(self) -> Floats:
         """The measure of size, for a design that needs only its spread."""
-        return self.population.x[0] if self.sizes is None else self.sizes
+        return self.first_auxiliary() if self.sizes is None else self.sizes
 
     def required_sizes(self) -> Floats:
         """The measure of size; the first auxiliary unless another was named."""
         if self.sizes is not None:
             return self.sizes
-        if self.population.x[0].min() <= 0:
+        if self.first_auxiliary().min() <= 0:
             raise MixestError(
                 f"This design needs a positive measure of size, and "
                 f"{quoted(self.population.x_names[0])} is not always positive. Name one with size."

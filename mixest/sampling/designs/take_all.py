@@ -24,8 +24,8 @@ def with_take_all(
             f"A sample of {size:,} has no room for the {count:,} largest units and two others. "
             "Raise the sample size, or take fewer with certainty."
         )
-    ranked = np.argsort(-inputs.largeness(), kind="stable")
-    certain, rest = ranked[:count], np.sort(ranked[count:])
+    certain = inputs.largest_units
+    rest = np.delete(np.arange(total), certain)
     inner = apply(inputs.of_units(rest), size - count)
 
     def joined(values: np.ndarray, theirs: np.ndarray | float) -> np.ndarray:

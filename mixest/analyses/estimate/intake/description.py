@@ -22,6 +22,8 @@ def sentence(reconciled: ReconciledDesign, units: Integers, primaries: Integers)
             f"{quoted(names[-1])}, by {replicates.method}."
         )
     statements, stages = reconciled.statements, reconciled.stages
+    if statements.selection:
+        return f"Errors assume the selection's design: {statements.selection.words}."
     design, layout, weights = statements.design, statements.layout, statements.design.weight_columns
     corrected = bool(stages.fractions[units].any())
     kind = "a sample of units" if weights else "a simple random sample"

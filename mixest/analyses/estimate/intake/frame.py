@@ -75,7 +75,8 @@ def frame_facts(
     _require_two(response.has_y, [y, *domain])
     listed = np.ones_like(has_y) if domains is None else domains >= 0
     marked = separate or roles.sampled is not None
-    notes += require_frame(roles.design, weights, response, listed, marked)
+    if not roles.drawn:
+        notes += require_frame(roles.design, weights, response, listed, marked)
     return FrameFacts(population, response, asked_domains_of(population, response)), notes
 
 

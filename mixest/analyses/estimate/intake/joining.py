@@ -16,13 +16,22 @@ _UNLIKELY = 0.01
 _FLOAT_REMEDY = "Store the ids as text or as long integers, and write the file again."
 
 
-def frame_positions(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> Integers:
-    """The position in the frame of each sampled row; -1 where its id is not there."""
-    known, wanted = _ids(frame, name, "frame"), _ids(sample, name, "sample")
-    remedy = "Give each unit one row and an id of its own."
+def unique_ids(frame: pd.DataFrame, name: str) -> pd.Series:
+    known, remedy = (
+        checked_ids(frame, name, "frame"),
+        "Give each unit one row and an id of its own.",
+    )
     if (repeated := known.duplicated(keep=False).to_numpy()).any() and _all_floats(known):
         remedy = f"A 32-bit float may have rounded them. {_FLOAT_REMEDY}"
     columns.refuse_cells(frame, name, repeated, "of the frame has repeated ids", remedy)
+    return known
+
+
+def frame_positions(
+    frame: pd.DataFrame, sample: pd.DataFrame, name: str, kind: str = "sample"
+) -> Integers:
+    """The position in the frame of each row of this `kind` of table; -1 for an id not there."""
+    known, wanted = unique_ids(frame, name), checked_ids(sample, name, kind)
     if known.dtype != wanted.dtype and not (known.dtype.kind == wanted.dtype.kind == "i"):
         # A spreadsheet that took the ids of one file for numbers has dropped their leading zeros.
         known, wanted = known.astype("str"), wanted.astype("str")
@@ -45,7 +54,7 @@ def matched_positions(
     return positions, notes
 
 
-def _ids(table: pd.DataFrame, name: str, kind: str) -> pd.Series:
+def checked_ids(table: pd.DataFrame, name: str, kind: str) -> pd.Series:
     try:
         ids = columns.column(table, name)
     except MixestError as error:
@@ -63,10 +72,10 @@ def _rounding_notes(frame: pd.DataFrame, sample: pd.DataFrame, name: str) -> lis
     """One file's long ids all fit a 32-bit float, though too few of the other's do for chance."""
     tables = {"sample": sample, "frame": frame}
     for kind, other in (("sample", "frame"), ("frame", "sample")):
-        ids = _ids(tables[kind], name, kind)
+        ids = checked_ids(tables[kind], name, kind)
         if not _all_floats(ids):
             continue
-        others = pd.to_numeric(_ids(tables[other], name, other), errors="coerce").dropna()
+        others = pd.to_numeric(checked_ids(tables[other], name, other), errors="coerce").dropna()
         long, fitting = _long(ids), _fit_floats(others[_long(others)])
         chance = fitting.mean() ** long.sum() if len(fitting) else 1.0
         declared = columns.column(tables[kind], name).dtype == np.float32

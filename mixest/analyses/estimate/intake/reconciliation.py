@@ -13,7 +13,7 @@ from mixest.analyses.estimate.intake.frame_scaling import scaled_to_frame
 from mixest.analyses.estimate.intake.sampling_fractions import sampling_fractions
 from mixest.analyses.estimate.intake.scaling import ScaledWeights, scaled_without_frame
 from mixest.analyses.estimate.intake.sizes import reconciled_sizes
-from mixest.analyses.estimate.intake.stages import StageProbabilities
+from mixest.analyses.estimate.intake.stages import StageProbabilities, stated_stages
 from mixest.analyses.estimate.intake.statements import Statements
 from mixest.arrays import Flags, Floats, divide
 from mixest.sampling.replicates import Replicates
@@ -73,6 +73,8 @@ class ReconciledDesign:
 
 def reconcile(statements: Statements) -> tuple[ReconciledDesign, list[str]]:
     """Go on where the statements agree, apply one ordinary reason for a gap, or else refuse."""
+    if statements.selection:
+        return _as_drawn(statements, statements.selection.frame_size), []
     sizes, of_sizes = reconciled_sizes(statements)
     confirmed, of_design = confirmed_design(statements)
     if statements.frame:
@@ -91,6 +93,17 @@ def reconcile(statements: Statements) -> tuple[ReconciledDesign, list[str]]:
         size = float(scaled.weights.sum().round(6))
     notes = [*of_sizes, *of_design, *scaled.notes, *of_fractions, *of_replicates]
     return ReconciledDesign(statements, size, scaled, stages, replicates), notes
+
+
+def _as_drawn(statements: Statements, size: int) -> ReconciledDesign:
+    """A selection's probabilities are the design's own, so there is nothing to infer or to mend."""
+    stated = statements.weights
+    assert stated is not None
+    chances = 1 / stated.values
+    stages = StageProbabilities(statements.layout, chances, chances)
+    if stated.first_stage is not None:
+        stages = stated_stages(statements, stated.first_stage, chances)
+    return ReconciledDesign(statements, size, ScaledWeights(stated.values), stages, None)
 
 
 def _rescaled(replicates: Replicates, full: Floats, random: Flags) -> Replicates:

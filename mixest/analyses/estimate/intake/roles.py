@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from mixest.analyses.selection.record import DrawnDesign
 from mixest.checks import all_named
 from mixest.data.population import Variables
 from mixest.options import Group, option
@@ -23,6 +24,8 @@ class Roles(Group):
     followed: str | None = option(None, "Was followed up")
     amounts: str | Sequence[str] | None = option(None, "Zeros that are amounts", several=True)
     self_representing: object = option(None, "Stand only for themselves", several=True)
+    # It is there if mixest drew the sample, so that the design's columns are exact.
+    drawn: DrawnDesign | None = None
 
     @property
     def nonresponse(self) -> bool:

@@ -41,6 +41,7 @@ def real_scheme(reconciled: ReconciledDesign) -> tuple[Scheme, Integers, list[st
         len(order),
         stratum_starts=np.flatnonzero(np.diff(strata[places][begins] * fixed, prepend=-1)),
         fixed_size=fixed,
+        size_variance=statements.selection.size_variance if statements.selection else 0.0,
         excess_factor=scaled.excess_factor,
         fractions=stages.fractions,
         clusters=clusters if layout.clustered else None,

@@ -12,6 +12,7 @@ from mixest.analyses.estimate.intake.replicate_weights import full_replicate_wei
 from mixest.analyses.estimate.intake.sampling_units import SamplingUnits
 from mixest.analyses.estimate.intake.stated_weights import StatedWeights
 from mixest.analyses.estimate.intake.tables import SurveyTables
+from mixest.analyses.selection.record import DrawnDesign
 from mixest.arrays import Flags, Integers
 from mixest.data.population import Population
 from mixest.lazy import cached_property
@@ -31,6 +32,7 @@ class Statements:
     margins: tuple[Margin, ...]
     replicates: ReplicateColumns | None
     frame: Population | None
+    selection: DrawnDesign | None = None
 
     @cached_property
     def units(self) -> Integers:

@@ -1,6 +1,6 @@
 """From a user's tables and options to checked batches of one. Every step returns its notes.
 
-1. Join the tables, and find out whether there is a frame.
+1. Put any selection's design into the tables, join them, and find out whether there is a frame.
 2. Collect all that is stated of the design: `Statements`.
 3. Reconcile those into one design, set apart any units that the user chose, and build its `Scheme`.
 4. Add the study variable. With a frame, the respondents then stand for the others.
@@ -18,6 +18,7 @@ from mixest.analyses.estimate.intake.frame import (
     frame_facts,
     study_of,
 )
+from mixest.analyses.estimate.intake.invitations import has_answer
 from mixest.analyses.estimate.intake.kind_of_table import with_kind_of_table
 from mixest.analyses.estimate.intake.margins import ordered_totals, stated_margins
 from mixest.analyses.estimate.intake.reconciliation import ReconciledDesign, reconcile
@@ -27,10 +28,13 @@ from mixest.analyses.estimate.intake.replicate_columns import ReplicateColumns, 
 from mixest.analyses.estimate.intake.roles import Roles
 from mixest.analyses.estimate.intake.sampling_units import sampling_units_of
 from mixest.analyses.estimate.intake.scheme import real_scheme
+from mixest.analyses.estimate.intake.selected import with_selection
 from mixest.analyses.estimate.intake.self_representing import with_self_representing
 from mixest.analyses.estimate.intake.stated_weights import stated_weights
 from mixest.analyses.estimate.intake.statements import Statements
 from mixest.analyses.estimate.intake.tables import SurveyTables
+from mixest.analyses.estimate.unit_names import named_rows
+from mixest.analyses.selection import SelectionRecord
 from mixest.arrays import Integers
 from mixest.checks import all_named, as_list
 from mixest.data.population import Records
@@ -51,12 +55,16 @@ def real_batches(
     totals: KnownTotals | None,
     method: Method,
     own: bool,
-) -> list[list[Batch]]:
-    """For each study variable: its one batch, or that of each of its labels.
+    selection: SelectionRecord | None = None,
+) -> tuple[list[list[Batch]], pd.DataFrame]:
+    """For each study variable: its one batch, or that of each of its labels. Also the units' names.
 
     With `own`, a survey with a frame has the tables for a user's function.
     """
-    roles, notes = with_kind_of_table(data, roles, sample is not None, totals is not None)
+    notes: list[str] = []
+    if selection:
+        data, sample, roles, notes = with_selection(data, sample, roles, selection)
+    roles, of_kind = with_kind_of_table(data, roles, sample is not None, totals is not None)
     source = SurveyTables.of(data, sample, roles.id, has_frame=not roles.sample_only)
     replicates, design, of_replicates = replicate_columns(source, roles.design)
     variables = roles.variables
@@ -64,10 +72,11 @@ def real_batches(
     of_x = tuple(name for name in codes if name not in names or name in all_named(variables.x))
     roles = replace(roles, design=design, variables=replace(variables, categorical=of_x or None))
     known = ordered_totals(totals or {}, all_named(variables.x))
-    notes += [*of_replicates, *source.notes]
+    notes += [*of_kind, *of_replicates, *source.notes]
     intake = _Intake(source, roles, known, replicates, method, own, tuple(notes))
     levels = {name: levels_of(source.table, name, name in codes) for name in names}
-    return [[intake.batch(name, level) for level in levels[name]] for name in names]
+    batches = [[intake.batch(name, level) for level in levels[name]] for name in names]
+    return batches, named_rows(data, roles.id)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +122,11 @@ class _Intake:
     def _shared(self) -> tuple[_Design, SampleColumns]:
         """Without a frame, the design does not depend on who gave y."""
         design = self._design("", None)
-        columns, notes = sample_columns(design.reconciled, self.roles.variables, self.totals)
+        # A selection's nonrespondents have no part in the columns.
+        scaled = design.reconciled.scaled
+        weights = scaled.weights * (np.bincount(design.order, minlength=len(scaled.weights)) > 0)
+        used = replace(design.reconciled, scaled=replace(scaled, weights=weights))
+        columns, notes = sample_columns(used, self.roles.variables, self.totals)
         return replace(design, notes=design.notes + notes), columns
 
     def _design(self, y: str, study: StudyVariable | None) -> _Design:
@@ -123,6 +136,8 @@ class _Intake:
             statements, used, of_response = nonresponse.for_respondents(
                 statements, self.roles, facts
             )
+        elif self.roles.drawn:
+            used = has_answer(self.source.table, all_named(self.roles.variables.y))
         reconciled, of_design = reconcile(statements)
         answered = facts.response.has_y if facts else used
         final, of_chosen = with_self_representing(reconciled.carried_by(used), self.roles, answered)
@@ -151,7 +166,7 @@ class _Intake:
         )
         frame = facts.population if facts else None
         found = Statements(
-            source, design, layout, sampled, weights, margins, self.replicates, frame
+            source, design, layout, sampled, weights, margins, self.replicates, frame, roles.drawn
         )
         return found, facts, notes + of_repeats + of_layout
 
