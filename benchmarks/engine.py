@@ -137,7 +137,8 @@ def rivals() -> Iterator[Row]:
 
 def drawing() -> Iterator[Row]:
     frames = [population(units) for units in (100_000, 1_000_000)]
-    for design in (each for each in DESIGNS.values() if not each.topic):
+    # Once it has its probabilities, the tailored design draws as pps does.
+    for design in (each for each in DESIGNS.values() if not (each.topic or each.needs_pilot)):
         times = []
         for data in frames:
             checked = complete_population(data, Variables(y="y", x="x", domain="domain"))

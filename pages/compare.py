@@ -9,6 +9,7 @@ import mixest
 from mixest.analyses.compare import ComparedCase, with_ranges_of
 from mixest.data import MOST_DOMAINS
 from mixest.errors import MixestError
+from mixest.locations import APP
 from mixest.output.charts import MEASURES, value_title
 from mixest.output.export import result_line, snippet
 from mixest.output.views import ComparisonView
@@ -109,3 +110,5 @@ display.table(rows, "Comparison", record, view.per_cent)
 display.takeaways(
     document, "comparison", snippet(lines, "both" if unknown_too or pin else "result.to_frame()")
 )
+if st.button("Find the sample size", icon=":material/arrow_forward:"):
+    st.switch_page(APP.parent / "pages" / "plan.py")

@@ -41,7 +41,11 @@ def show(files: Files) -> None:
     options = {**roles, "estimators": estimators, **method.settings(mixest.estimate)}
     try:
         sample, preparing = matched_sample(files, roles.get("id"))
-        estimate = partial(bounded_estimate, files.data, sample, options)
+        data, held = files.data, files.selection
+        if not files.own_frame and sample is not None:
+            data, sample = sample, None
+        options |= {"selection": held.record} if held else {}
+        estimate = partial(bounded_estimate, data, sample, options)
         key = (files.key, repr(roles), method, estimators, tuple(preparing))
         whole = long_runs.computed("estimation", key, "Estimating", estimate)
     except MixestError:
@@ -50,7 +54,8 @@ def show(files: Files) -> None:
             guesses.confirm_design(files, roles)
             display.notes(guessed)
         raise
-    record = {"data": recipe([*files.code, *preparing]), **whole.settings}
+    stated = whole.settings | ({"selection": held.name} if held else {})
+    record = {"data": recipe([*files.code, *preparing]), **stated}
     answer, notices = st.empty(), st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
         shown = next(iter(whole.details))
@@ -113,7 +118,7 @@ def show(files: Files) -> None:
             on_click="ignore",
             icon=":material/download:",
         )
-    arguments = {"sample": None if sample is None else Code("sample"), **whole.settings}
+    arguments = {"sample": None if sample is None else Code("sample"), **stated}
     lines = [*files.code, *preparing, result_line(mixest.estimate, arguments)]
     display.takeaways(document, "estimates", snippet(lines))
     next_survey_button(files, roles, population.y_name)

@@ -1,6 +1,7 @@
 """How large a sample do I need, and when does the method pay?"""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ import streamlit as st
 import mixest
 from mixest.analyses.compare import Request
 from mixest.analyses.plan import LARGEST, REPLICATIONS, ROUGH, Goal, landscape, run_plan, usual_goal
+from mixest.data import Population
 from mixest.estimators import DIRECT, ESTIMATORS, RECOMMENDED, USUAL
 from mixest.output.charts import landscape_figure, sizes_figure
 from mixest.output.export import Document, map_code, own_work, plan_document, result_line, snippet
@@ -16,62 +18,83 @@ from mixest.sampling import DESIGNS
 from pages.parts.choosing import controls
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
-from pages.parts.shell import budget, long_runs, refining
+from pages.parts.shell import budget, long_runs, refining, state
+from pages.parts.views.fieldwork import show_fieldwork
 from pages.parts.widgets import display, settings
 from pages.parts.widgets.stopping import sample_count
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
 
 
+def goal_controls(population: Population, size: int, looser: bool) -> Goal:
+    """The direct estimator meets the usual goal at about this `size`.
+
+    The domains start with a `looser` one, as most surveys have, or else with the same.
+    """
+    usual, kinds = usual_goal(population, size), {"cv": "CV", "margin": "Margin of error"}
+    if settings.switch("Goal", "goal", kinds, label_visibility="visible") == "cv":
+        name, least, most, start, step = "cv", 0.001, 100.0, usual.cv or 1.0, 0.5
+    else:
+        name, least, most, start = "margin", 1e-30, 1e30, usual.margin or 1.0
+        step = start / 10
+    shown: dict[str, Any] = {"least": least, "most": most, "step": step}
+    first = settings.number(**settings.declared(name), **shown, default=start, format="%g")
+    stated: dict[str, Any] = {name: first}
+    if population.divided:
+        own = settings.declared(f"domain_{name}")
+        own |= {"default": min(2 * first, most) if looser else None, "placeholder": "The same"}
+        stated[f"domain_{name}"] = settings.optional_number(**own, **shown)
+    explanation = "The share of those invited that you expect to answer."
+    rate = settings.number("Response rate (%)", "plan_rate", 1, 100, 100, step=5, help=explanation)
+    return Goal(**stated, response_rate=rate / 100)
+
+
+def cost_controls(goal: Goal) -> Goal:
+    cluster, unit = (
+        settings.number(
+            **settings.declared(name), least=0.0, most=1e9, default=usual, step=1.0, format="%g"
+        )
+        for name, usual in (("cluster_cost", 10.0), ("unit_cost", 1.0))
+    )
+    return replace(goal, cluster_cost=cluster, unit_cost=unit)
+
+
 def show_sizes() -> None:
     chosen = sidebar_population()
+    recommending = settings.flag("recommend", not controls.design_is_chosen())
+    design = "" if recommending else settings.one_of("design", DESIGNS, controls.usual_design())
     # Clusters need several times the units for the same goal.
-    clustered = settings.one_of("design", DESIGNS, controls.usual_design()) in (
-        "cluster",
-        "two_stage",
-    )
-    usual = usual_goal(chosen.population, chosen.sample_sizes[-1] * (1 if clustered else 4))
+    size = chosen.sample_sizes[-1] * (1 if design in ("cluster", "two_stage") else 4)
     with st.sidebar:
-        kinds = {"cv": "CV", "margin": "Margin of error"}
-        if settings.switch("Goal", "goal", kinds, label_visibility="visible") == "cv":
-            name, least, most, start, step = "cv", 0.001, 100.0, usual.cv or 1.0, 0.5
+        # Older links state a design and one goal, which held for the domains too.
+        goal = goal_controls(chosen.population, size, looser=recommending)
+        key = "domain_margin" if goal.cv is None else "domain_cv"
+        keep_goal = partial(state.store, key, getattr(goal, key))
+        explanation = "Try simple random, stratified and tailored designs, and name the cheapest."
+        settings.checkbox(
+            "Recommend a design", "recommend", recommending, help=explanation, then=keep_goal
+        )
+        if recommending:
+            stratifiable = chosen.population.numeric_count or chosen.group_columns
+            with st.expander("The strata to try"):
+                designs = ["srs", *["stratified"] * bool(stratifiable), "tailored"]
+                inputs = controls.design_columns(chosen, designs, best=True)
         else:
-            name, least, most, start = "margin", 1e-30, 1e30, usual.margin or 1.0
-            step = start / 10
-        shown: dict[str, Any] = {
-            "least": least,
-            "most": most,
-            "default": start,
-            "step": step,
-            "format": "%g",
-        }
-        goal = Goal(**{name: settings.number(**settings.declared(name), **shown)})
-        design = controls.design_control()
-        inputs = controls.design_columns(chosen, [design], per_cluster=False)
+            design = controls.design_control()
+            inputs = controls.design_columns(chosen, [design], per_cluster=False)
         if inputs.clusters is not None:
-            cluster, unit = (
-                settings.number(
-                    **settings.declared(name),
-                    least=0.0,
-                    most=1e9,
-                    default=usual_cost,
-                    step=1.0,
-                    format="%g",
-                )
-                for name, usual_cost in (("cluster_cost", 10.0), ("unit_cost", 1.0))
-            )
-            goal = replace(goal, cluster_cost=cluster, unit_cost=unit)
+            goal = cost_controls(goal)
         with st.expander("More options"):
             controls.take_all_control(chosen.population)
             request = Request(
-                replications=REPLICATIONS,
+                replications=REPLICATIONS // 2 if recommending else REPLICATIONS,
                 method=controls.method_controls(controls.iterations_control()),
                 rng=controls.seed_control(),
                 estimators=controls.design_estimators_control(
-                    inputs, controls.FEW if design == "two_stage" else USUAL
+                    inputs, controls.FEW if recommending or design == "two_stage" else USUAL
                 ),
             )
-            request, largest = budget.affordable_plan(chosen.population, request, LARGEST)
+            request, largest = budget.affordable_plan(inputs, request, LARGEST)
             if design == "two_stage":
                 # It climbs once for each number of units per cluster.
                 samples = 1_000 if chosen.population.stand_ins else 300
@@ -110,9 +133,13 @@ def show_sizes() -> None:
     display.chart(sizes_figure(table), "Interviews needed", record, caption)
     count.offer_more(refined)
     display.notes(notes, chosen.titles)
+    fieldwork = st.container()
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
     display.takeaways(document, "plan", snippet(lines))
+    if refined.final:
+        with fieldwork, display.refusals():
+            show_fieldwork(chosen, inputs, result)
 
 
 def show_map() -> None:

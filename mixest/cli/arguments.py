@@ -67,8 +67,8 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     plan = command(commands.plan, "Find the sample size that each estimator needs.")
     draw = command(commands.draw, "Draw a sample from a frame, for the field.")
     draw.add_argument("--sample", metavar="FILE", help="an earlier sample, as the pilot")
-    calls = (mixest.estimate, mixest.compare, mixest.plan, mixest.draw)
-    for each, call in zip((estimate, compare, plan, draw), calls, strict=True):
+    for each in (estimate, compare, plan, draw):
+        call = getattr(mixest, each.get_default("run").__name__)
         for heading, options in sections_of(call).items():
             _add_options(each.add_argument_group(heading.replace("_", "-")), options, call)
         _add_file(each)

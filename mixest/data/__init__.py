@@ -2,7 +2,14 @@
 
 from mixest.data import transforms
 from mixest.data.auxiliaries import MOST_AUXILIARIES, MOST_LEVELS
-from mixest.data.columns import MOST_DOMAINS, filled, has_codes, holds_categories, labels
+from mixest.data.columns import (
+    MOST_DOMAINS,
+    filled,
+    has_codes,
+    holds_categories,
+    labels,
+    unused_name,
+)
 from mixest.data.design_guessing import replicate_runs
 from mixest.data.examples import EXAMPLES, THREE_NORMAL_DOMAINS, example_table
 from mixest.data.generator import DISTRIBUTIONS, FIELDS

@@ -11,6 +11,7 @@ from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.final_weights import DESIGN_WEIGHT
 from mixest.analyses.estimate.result import Estimation
 from mixest.analyses.plan.result import Plan
+from mixest.analyses.selection import Selection
 from mixest.checks import as_list, look_up
 from mixest.companions.overlapping.call import Totals
 from mixest.companions.synthetic.call import Synthesis, variables_by_measure
@@ -178,6 +179,7 @@ _CHARTS: dict[type, dict[str, Callable[..., Figure]]] = {
         "distributions": _distributions,
     },
     Plan: {"sizes": lambda result: charts.sizes_figure(result.to_frame())},
+    Selection: {"chances": lambda result: charts.chances_figure(result.details, {})},
     Totals: {"errors": lambda result: charts.errors_figure(result.to_frame())},
     TwoPhasePlan: {"cost": lambda result: charts.cost_figure(result.curve(), result.to_frame())},
     Synthesis: {"synthetic": _synthetic},

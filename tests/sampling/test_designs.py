@@ -1,5 +1,6 @@
 """Each design draws with the probabilities that it states."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -26,7 +27,7 @@ def scheme_for(name, sizes, n, strata=None, allocation="proportional"):
     inputs = design_inputs(
         data, checked, SimulatedDesign(size="x", strata="stratum", allocation=allocation)
     )
-    return DESIGNS[name].apply(inputs, n)
+    return DESIGNS[name].apply(replace(inputs, tailored=inputs.sizes), n)
 
 
 @pytest.mark.parametrize("name", [name for name in DESIGNS if "cluster" not in DESIGNS[name].uses])

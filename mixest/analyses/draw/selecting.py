@@ -10,9 +10,10 @@ from mixest.analyses.compare.request import Request, require_used
 from mixest.analyses.draw import description
 from mixest.analyses.draw.outlook import outlook_of
 from mixest.analyses.draw.source import DrawSource
-from mixest.analyses.selection.record import DrawnDesign, SelectionRecord
+from mixest.analyses.selection.record import FIELD_COLUMNS, DrawnDesign, SelectionRecord
 from mixest.analyses.selection.result import DrawnSample
 from mixest.analyses.selection.sheet import DesignSheet
+from mixest.analyses.selection.stored import with_ids_as_text
 from mixest.arrays import Flags
 from mixest.checks import all_named, whole_number
 from mixest.compiled import use_kernels
@@ -67,7 +68,9 @@ def select(
     if record.design.strata:
         in_order = record.frame[list(record.design.strata)].iloc[source.order]
         strata = description.strata_table(in_order, record.design.strata, inputs, scheme, drawn)
-    certain = data.iloc[source.order[scheme.certain]].filter([name, measure]).astype({name: "str"})
+    certain = with_ids_as_text(
+        data.iloc[source.order[scheme.certain]].filter([*dict.fromkeys([name, measure])])
+    )
     foresee = partial(outlook_of, source, inputs, scheme.probabilities, rate, request)
     sheet = DesignSheet(
         facts,
@@ -120,9 +123,8 @@ def _field_list(
     data: pd.DataFrame, record: SelectionRecord, rows: np.ndarray
 ) -> tuple[pd.DataFrame, list[str]]:
     chances, name = record.probabilities[rows], record.design.id
-    added = {"pi": chances, "weight": 1 / chances}
-    if record.first_stage is not None:
-        added["cluster_pi"] = record.first_stage[rows]
+    first = [] if record.first_stage is None else [record.first_stage[rows]]
+    added = dict(zip(FIELD_COLUMNS, [chances, 1 / chances, *first], strict=False))
     if name in added:
         raise MixestError(f"The ids are in a column called {quoted(name)}. Rename that column.")
     renamed = {

@@ -27,6 +27,7 @@ from mixest.estimators.own.calling import require_estimate
 from mixest.estimators.own.declaring import called
 from mixest.estimators.own.naming import UserFunction
 from mixest.estimators.registry import (
+    GENERAL,
     Chosen,
     EstimatorChoice,
     estimator_names,
@@ -302,6 +303,8 @@ def estimate(
     batches, units = real_batches(data, sample, roles, known, method, has_own(asked), record)
     every = [batch for levels in batches for batch in levels]
     names, remarks = runnable(asked, [batch.survey for batch in every])
+    if record and asked is None:
+        names = [name for name in names if name in GENERAL]
     remarks += settled_notes(names, every[0].survey, record.design.strata if record else strata)
     for batch in every:
         require_calibrated(batch, names)

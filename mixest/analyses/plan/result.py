@@ -39,10 +39,10 @@ class Search:
             for name, rows in self.table.groupby("target", sort=False)
         ]
 
-    @property
-    def recommended(self) -> pd.Series | None:
-        """The row of the design and the estimator that meet both goals most cheaply."""
-        return None if (rows := reached(self.pairs)).empty else best_of(rows)
+    def recommended(self, design: str | None = None) -> pd.Series | None:
+        """The row of the pair that meets both goals most cheaply, under any design or under one."""
+        rows = reached(self.pairs[self.pairs["design"] == design] if design else self.pairs)
+        return None if rows.empty else best_of(rows)
 
     def shown(self, table: pd.DataFrame) -> pd.DataFrame:
         """The table or the curves, as a user sees them."""

@@ -6,6 +6,9 @@ import pandas as pd
 
 from mixest.arrays import Flags, Floats
 
+# What the field list adds to the frame's columns. The last is there only with clusters.
+FIELD_COLUMNS = ("pi", "weight", "cluster_pi")
+
 
 @dataclass(frozen=True, kw_only=True)
 class DrawnDesign:

@@ -9,7 +9,7 @@ import pandas as pd
 from mixest import wording
 from mixest.analyses.selection.record import SelectionRecord
 from mixest.analyses.selection.sheet import DesignSheet
-from mixest.analyses.selection.stored import workbook_of
+from mixest.analyses.selection.stored import with_ids_as_text, workbook_of
 from mixest.arrays import Floats
 from mixest.errors import MixestError
 from mixest.results import Plotted, Report
@@ -87,9 +87,8 @@ class Selection(Plotted):
 
     def _reports(self) -> list[Report]:
         details = self.details
-        first = details.field_list.iloc[:_PRINTED_ROWS]
-        shown = first[[details.record.design.id, "pi", "weight"]]
+        first = with_ids_as_text(details.field_list.iloc[:_PRINTED_ROWS, :3])
         more = len(details.field_list) - len(first)
         heading = f"{details.sentence} The seed was {self.settings['rng']}."
         heading += f"\nThese are the first {len(first)}." * bool(more)
-        return [(heading, wording.rounded(shown.astype({shown.columns[0]: "str"})), self.notes)]
+        return [(heading, wording.rounded(first), self.notes)]

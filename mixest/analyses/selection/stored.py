@@ -16,6 +16,7 @@ import pandas as pd
 
 from mixest.analyses.selection.record import DrawnDesign, SelectionRecord
 from mixest.errors import MixestError
+from mixest.reading.cells import narrowed
 from mixest.reading.formats import format_of, unpacked
 from mixest.reading.isolation import parsed
 from mixest.reading.source import Findings, findings_of
@@ -40,12 +41,18 @@ def workbook_of(
     text = base64.b64encode(packed).decode("ascii")
     rows = [("format", _FORMAT), ("version", VERSION), ("checksum", _checksum(packed))]
     rows += [("data", _MARK + text[at : at + _CELL]) for at in range(0, len(text), _CELL)]
-    ids = {record.design.id: "str"}
     with Workbook() as book:
-        book.add_table("Field list", field_list.astype(ids))
+        book.add_table("Field list", with_ids_as_text(field_list))
         book.add_tables("Design", sheet, [24, *[17] * 7])
         book.add_tables(_SHEET, [pd.DataFrame(rows, columns=["note", _PURPOSE])], [12, 20])
     return book.content
+
+
+def with_ids_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    """They are in the first column. As numbers, a spreadsheet would round or shorten them."""
+    ids = table.iloc[:, 0]
+    whole = narrowed(ids) if pd.api.types.is_float_dtype(ids) else ids
+    return pd.concat([whole.astype("str"), table.iloc[:, 1:]], axis=1)
 
 
 def read_record(content: bytes) -> SelectionRecord:

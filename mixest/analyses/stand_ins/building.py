@@ -50,6 +50,7 @@ class Foundation:
     options: StandInOptions
     earlier: EarlierSample | None = None
     domains: Domains | None = None
+    sample: pd.DataFrame | None = None
 
     def pilot(self) -> Pilot | None:
         """That of the stand-ins, without the work of making them."""
@@ -131,7 +132,7 @@ def foundation_of(
     if domains.own is None:
         blank = _with_domains(blank, variables, domains.labels)
     notes = [*blank.notes, *(note for note in notes if not _is_among(note, blank.notes))]
-    return Foundation(frame, replace(blank, notes=tuple(notes)), options, earlier, domains)
+    return Foundation(frame, replace(blank, notes=tuple(notes)), options, earlier, domains, sample)
 
 
 def _is_among(note: str, of_frame: Sequence[str]) -> bool:

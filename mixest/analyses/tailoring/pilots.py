@@ -58,7 +58,7 @@ def pilots_note(population: Population) -> str:
     if population.pilot:
         return (
             "The tailored design is judged on stand-ins of the very sample that made it, which "
-            "flatters it. Allow about a tenth more interviews for the domains."
+            "flatters it: the domains' mean squared errors are usually 5 to 7% larger."
         )
     count = counted(len(population.versions) if population.stand_ins else PILOTS, "such pilot")
     return Routine(

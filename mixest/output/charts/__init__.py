@@ -37,6 +37,7 @@ from mixest.output.charts.population import (
 from mixest.output.charts.response import answers_figure
 from mixest.output.charts.sampling import comparison_spread
 from mixest.output.charts.scene import Scene
+from mixest.output.charts.selection import chances_figure
 from mixest.output.charts.study import study_figure
 from mixest.output.charts.style import CONFIG, Figure, thinning_note
 from mixest.output.charts.weights import weights_figure

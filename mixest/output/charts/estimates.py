@@ -35,8 +35,7 @@ def _title(label: object) -> str:
 
 def estimator_ticks(names: Sequence[str]) -> style.Spec:
     """An axis with a row for each estimator, from the top down."""
-    labels = [style.estimator_label(name) for name in names]
-    return {**style.named_ticks(labels), "range": [len(names) - 0.4, -0.6], "showgrid": False}
+    return style.row_ticks([style.estimator_label(name) for name in names])
 
 
 def estimates_figure(

@@ -5,9 +5,9 @@ import pandas as pd
 
 from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
-from mixest.output.charts.estimates import estimator_ticks
 from mixest.output.charts.panels import Panels
 from mixest.output.charts.style import Figure
+from mixest.sampling.designs.registry import DESIGNS
 
 _PANELS = {"mean": "Population mean", "domain_mean": "Hardest domain's mean"}
 _MAPS = {"domain_mean": "Domain means", "domain_share": "Domain shares", "mean": "Population mean"}
@@ -16,8 +16,13 @@ _MAPS = {"domain_mean": "Domain means", "domain_share": "Domain shares", "mean":
 def sizes_figure(table: pd.DataFrame) -> Figure:
     """The interviews needed, or their cost where the plan has one."""
     targets, priced = table["target"].unique(), "cost" in table
-    panels = Panels([_PANELS[target] for target in targets], 2, 320, shared_y=True)
-    names = list(table["estimator"].unique())
+    pairs = table["estimator"].map(style.estimator_label)
+    if "design" in table:
+        pairs = table["design"].map(lambda name: f"<b>{DESIGNS[name].label}</b>: ") + pairs
+    names = list(pairs.unique())
+    height = max(300, 24 * len(names))
+    panels = Panels([_PANELS[target] for target in targets], 2, height, shared_y=True)
+    ticks = style.row_ticks(names)
     for position, target in enumerate(targets):
         rows = table[table["target"] == target]
         size, low, high = (
@@ -28,7 +33,7 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
             cost = rows["cost"].to_numpy(float)
             size, low, high = cost, cost * low / size, cost * high / size
             words = [f"  {_priced_plan(row)}" for _, row in rows.iterrows()]
-        places = np.array([*map(names.index, rows["estimator"])])
+        places = np.array([*map(names.index, pairs[rows.index])])
         ends = np.nan_to_num(np.fmax(size, high))
         bars = {
             "type": "bar",
@@ -44,13 +49,13 @@ def sizes_figure(table: pd.DataFrame) -> Figure:
         panels.add(position, bars)
         panels.add(position, labels | {"textposition": "middle right"})
         across = {"range": [0, (1.8 if priced else 1.2) * max(ends.max(), 1)], "showgrid": True}
-        panels.set_axes(position, across, estimator_ticks(names))
+        panels.set_axes(position, across, ticks)
     panels.set_titles("Cost" if priced else "Interviews needed", "")
     return panels.figure(showlegend=False)
 
 
 def _priced_plan(row: pd.Series) -> str:
-    each = f" of {row['per_cluster']}" if "per_cluster" in row else ""
+    each = f" of {row['per_cluster']}" if pd.notna(row.get("per_cluster")) else ""
     return f"{row['cost']:,.0f}: {row['clusters']} clusters{each}"
 
 

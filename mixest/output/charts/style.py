@@ -125,6 +125,11 @@ def named_ticks(names: Sequence[str]) -> Spec:
     return {"tickvals": list(range(len(names))), "ticktext": list(names), "tickmode": "array"}
 
 
+def row_ticks(names: Sequence[str]) -> Spec:
+    """An axis with a row for each name, from the top down."""
+    return {**named_ticks(names), "range": [len(names) - 0.4, -0.6], "showgrid": False}
+
+
 def figure(traces: list[Spec], layout: Spec, frames: Sequence[Spec] = ()) -> Figure:
     defaults = {
         "height": 450,

@@ -16,6 +16,7 @@ from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.shell import budget, sharing, state
 from pages.parts.widgets import settings
+from pages.parts.widgets.display import column_names
 from pages.parts.widgets.stopping import SampleCount, sample_count
 
 DESIGN_NAMES = {name: design.label for name, design in DESIGNS.items()}
@@ -33,6 +34,10 @@ def usual_design() -> str:
     )
 
 
+def design_is_chosen() -> bool:
+    return state.is_set("design") or state.is_set("designs")
+
+
 def design_control(topic: str = "") -> str:
     names = {name: each.label for name, each in DESIGNS.items() if each.topic in ("", topic)}
     current = settings.one_of("design", names, usual_design())
@@ -40,9 +45,9 @@ def design_control(topic: str = "") -> str:
 
 
 def design_columns(
-    chosen: ChosenPopulation, designs: Sequence[str], per_cluster: bool = True
+    chosen: ChosenPopulation, designs: Sequence[str], per_cluster: bool = True, best: bool = False
 ) -> DesignInputs:
-    """Ask for the columns that the designs use."""
+    """Ask for the columns that the designs use. Strata start as the `best` usual ones, if asked."""
     uses = {column for name in designs for column in DESIGNS[name].uses}
     table, population = chosen.table, chosen.population
     stated: dict[str, Any] = {}
@@ -55,6 +60,7 @@ def design_columns(
         groups = chosen.group_columns
         # Strata must be known for the whole frame, which the domain, in a real survey, is not.
         usual = min(groups, key=lambda name: name == population.domain_name, default="")
+        usual, allocation = _conventional_strata(chosen, usual) if best else (usual, "proportional")
         stated["strata"] = (
             settings.choice(
                 "strata",
@@ -68,7 +74,11 @@ def design_columns(
             stated["cut_strata"] = settings.slider(
                 **settings.declared("cut_strata"), least=2, most=10, default=4
             )
-        stated["allocation"] = settings.choice("allocation")
+        stated["allocation"] = settings.choice("allocation", default=allocation)
+    if "order" in uses:
+        first = population.variables.x[:1]
+        names = column_names(table, chosen.titles)
+        stated["order"] = settings.choice("order", options=names, default=first) or None
     if "cluster" in uses and (clusters := chosen.cluster_columns):
         stated["cluster"] = settings.choice(
             "cluster", options=clusters, default=next(iter(clusters))
@@ -106,6 +116,14 @@ def design_columns(
             table, chosen.population_for(related_columns(design), intraclass), design
         ),
     )
+
+
+def _conventional_strata(chosen: ChosenPopulation, usual: str) -> tuple[str, str]:
+    """What an office would try first: known domains as equal strata, or else Neyman's on x."""
+    population = chosen.population
+    if population.domain_known and population.domain_name in chosen.group_columns:
+        return population.domain_name, "equal"
+    return ("", "neyman") if population.numeric_count else (usual, "proportional")
 
 
 def take_all_control(population: Population) -> None:
@@ -185,7 +203,7 @@ def design_estimators_control(
     inputs: DesignInputs, first: Sequence[str] = USUAL
 ) -> tuple[str, ...]:
     population = inputs.population
-    unequal = any(name not in ("srs", "stratified") for name in inputs.design.design)
+    unequal = any(name not in ("srs", "stratified", "systematic") for name in inputs.design.design)
     unequal &= inputs.design.design != ("cluster",) or inputs.sizes is not None
     usual = usual_estimators(unequal, population.domain_known, population.domain_count, first)
     return estimators_control(

@@ -26,7 +26,9 @@ def variables_note(files: Files, stated: dict[str, Any]) -> list[str]:
     guessed = [
         f"{words} {quoted(all_named(stated[name])[0])}"
         for name, words in _VARIABLES.items()
-        if stated.get(name) and not state.is_chosen(f"survey_{name}")
+        if stated.get(name)
+        and not state.is_chosen(f"survey_{name}")
+        and not (name == "x" and files.selection and not files.own_frame)
     ]
     return [f"Guessed, so please check in the sidebar: {listed(guessed)}."] * bool(
         guessed and files.upload
@@ -35,7 +37,7 @@ def variables_note(files: Files, stated: dict[str, Any]) -> list[str]:
 
 def confirm_design(files: Files, stated: dict[str, Any]) -> None:
     """To have no weights, strata or clusters is as much a guess as to have some."""
-    guessed = _guessed_design(files, stated) if files.upload else {}
+    guessed = _guessed_design(files, stated) if files.upload and not files.selection else {}
     if not guessed:
         return
     in_use = state.scenario()[0]

@@ -34,7 +34,7 @@ def sample_id(files: Files) -> str:
 
 def matched_sample(files: Files, name: str | None) -> tuple[pd.DataFrame | None, list[str]]:
     """The sample with its ids under `name`, less any rows that the user drops, and that code."""
-    if files.sample is None or name is None:
+    if files.sample is None or name is None or files.selection:
         return files.sample, []
     join = Join(files.key, files.data, files.sample, sample_id(files), name)
     sample, code, notes = join.prepared(join.ask_to_drop("unmatched"))

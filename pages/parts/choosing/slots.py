@@ -32,7 +32,8 @@ READING_CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
 class Upload:
     """A file that was read. `key` is new for each file and each way of reading it.
 
-    Related tables, such as one file read in two ways, share their `lineage`.
+    Related tables, such as one file read in two ways, share their `lineage`. A table that a page
+    made has the `recipe` for it.
     """
 
     name: str
@@ -40,13 +41,18 @@ class Upload:
     table: pd.DataFrame
     key: str
     lineage: str
+    recipe: str = ""
 
     @cached_property
     def findings(self) -> Findings:
         return findings_of(self.table)
 
     def code(self, variable: str) -> str:
-        return f"{variable} = {call(mixest.read_table, self.name, asdict(self.overrides))}"
+        return f"{variable} = {self.expression}"
+
+    @property
+    def expression(self) -> str:
+        return self.recipe or call(mixest.read_table, self.name, asdict(self.overrides))
 
 
 @dataclass
@@ -178,6 +184,15 @@ def copy(source: str, target: str) -> None:
     for name in READING:
         if state.is_set(f"{source}_{name}"):
             state.store(f"{target}_{name}", state.stored(f"{source}_{name}"))
+
+
+def put(place: str, name: str, table: pd.DataFrame, recipe: str) -> None:
+    """In place of an upload, a table that a page has made."""
+    key = uuid4().hex
+    upload = Upload(name, Overrides(), table, key, key, recipe)
+    content = table.to_csv(index=False).encode()
+    vars(slot_of(place)).update(vars(Slot(name, content, Overrides(), upload=upload)))
+    state.forget(reading_keys(place))
 
 
 def steady_guess(name: str, uploads: list[Upload], guess: Callable[[], Guess]) -> Guess:

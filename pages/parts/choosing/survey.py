@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from mixest.analyses.selection import DrawnDesign
 from mixest.checks import all_named
 from mixest.data import MOST_AUXILIARIES, has_codes, holds_categories
 from mixest.errors import MixestError, OpenQuestion
@@ -43,11 +44,13 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     """The arguments of `estimate`, but for the tables."""
     guess, first = files.guess, column_names(files.data, files.titles)
     own = first if files.sample is None else column_names(files.sample, files.titles)
+    drawn = files.selection and files.selection.record and files.selection.record.design
     every, y = own | first, ask("y", own, filter(None, [guess.y]))
     stated: dict[str, Any] = {"y": y[0] if len(y) == 1 else y}
     stated["amounts"] = _amounts(files.data if files.sample is None else files.sample, y) or None
     if files.kind == FRAME:
-        stated["x"] = ask("x", first, filter(None, [guess.x]), max_selections=MOST_AUXILIARIES)
+        usual = (drawn and drawn.x) or filter(None, [guess.x])
+        stated["x"] = ask("x", first, usual, max_selections=MOST_AUXILIARIES)
     else:
         stated["sample_only"] = True
     domain = ask("domain", every | NO_DOMAIN, guess.domain or "", several=False)
@@ -55,6 +58,8 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     if files.kind == FRAME:
         x, domains = stated["x"], stated["domain"]
         stated |= register_options(files.data, files.key, x, domains, first, "survey_")
+    if drawn:
+        return _with_selection(files, stated, drawn, own, first)
     totals = st.expander("Known totals", expanded=files.upload) if files.kind == TOTALS else None
     with st.expander("The design", expanded=files.upload):
         stated |= design_arguments(files, own, every)
@@ -65,12 +70,30 @@ def survey_arguments(files: Files) -> dict[str, Any]:
             settings.select_some("Cross the domain with", "survey_domain_with", every, [])
     if files.kind == FRAME:
         with st.expander("Nonresponse"):
-            stated |= _nonresponse(files, own, first)
+            stated |= _nonresponse(files, own, first, "Adjust for those who did not answer")
     if totals:
         with totals:
             stated["totals"] = known_totals(files, first, y)
     _require_columns(files, stated)
     require_complete_design(stated)
+    return {name: value for name, value in stated.items() if value not in ("", None)}
+
+
+def _with_selection(
+    files: Files, stated: dict[str, Any], drawn: DrawnDesign, own: dict[str, str], frame: dict
+) -> dict[str, Any]:
+    """It states the design, so only the id and the model of nonresponse are left to choose."""
+    usual = drawn.id if drawn.id in own else files.guess.id or ""
+    stated["id"] = ask("id", NONE | own, usual, label="Id in the answers")
+    if not stated["id"]:
+        raise MixestError("Choose the column of the answers' ids in the sidebar.")
+    if files.kind == FRAME:
+        codes = [name for name in drawn.categorical if name in stated["x"]]
+        stated["categorical"] = (*dict.fromkeys([*stated.get("categorical", ()), *codes]),) or None
+        stated.setdefault("missing_x", drawn.missing_x)
+        with st.expander("Nonresponse"):
+            stated |= _nonresponse(files, own, frame, "Choose the model of who answers")
+    _require_columns(files, stated)
     return {name: value for name, value in stated.items() if value not in ("", None)}
 
 
@@ -150,8 +173,10 @@ def ask_about(question: OpenQuestion) -> None:
     st.button(question.answer, type="primary", on_click=state.store, args=setting)
 
 
-def _nonresponse(files: Files, own: dict[str, str], frame: dict[str, str]) -> dict[str, Any]:
-    if not settings.checkbox("Adjust for those who did not answer", "survey_adjust"):
+def _nonresponse(
+    files: Files, own: dict[str, str], frame: dict[str, str], label: str
+) -> dict[str, Any]:
+    if not settings.checkbox(label, "survey_adjust"):
         return {}
     stated = {}
     # In a separate sample file every row was sampled, so no column has to say so.
@@ -193,5 +218,7 @@ def _usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str,
         return USUAL_ADJUSTERS, offers | response_offers(
             follow_up="followed" in stated, positive_x=False
         )
+    if files.selection:
+        return controls.usual_estimators(False, known, domains, controls.FEW), offers
     unequal = ("pi" in stated or "weights" in stated) and "strata" not in stated
     return controls.usual_estimators(unequal, known, domains), offers

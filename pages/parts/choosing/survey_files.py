@@ -9,10 +9,13 @@ import pandas as pd
 import streamlit as st
 
 import mixest
+from mixest.analyses.selection import FIELD_COLUMNS, SelectionRecord
 from mixest.data import EXAMPLES, Guess, example_table, guess_roles, guess_sample, guess_two_files
 from mixest.errors import MixestError
-from pages.parts.choosing import slots
+from mixest.reading import findings_of
+from pages.parts.choosing import selections, slots
 from pages.parts.choosing.carrying import shelve
+from pages.parts.choosing.selections import HeldSelection
 from pages.parts.choosing.uploads import upload_panel
 from pages.parts.shell import state
 from pages.parts.shell.declared import SURVEY
@@ -27,10 +30,11 @@ FORMS = {
         "clusters": "Example: schools in two stages",
         "two": "My frame and my sample",
         "one": "My survey, in one file",
+        "selection": "My selection and its answers",
     },
 }
 _KINDS = {form: kind for kind, forms in FORMS.items() for form in forms}
-_UPLOADS = {"sample": SAMPLE, "totals": TOTALS, "two": FRAME, "one": FRAME}
+_UPLOADS = {"sample": SAMPLE, "totals": TOTALS, "two": FRAME, "one": FRAME, "selection": FRAME}
 _SCHOOL_TITLES = EXAMPLES["schools"].titles | {"pw": "Design weight", "cds": "School number"}
 _HEALTH_TITLES = {
     "HI_CHOL": "High cholesterol",
@@ -48,6 +52,7 @@ class Files:
     """The arguments `data` and `sample` of `estimate`. `code` leaves them under those names.
 
     An example has no `upload`, and may come with `totals`: rows of variable, level and total.
+    With a `selection`, `data` is the frame that it keeps, unless `own_frame` says it was uploaded.
     """
 
     kind: str
@@ -59,6 +64,8 @@ class Files:
     code: tuple[str, ...]
     upload: bool = False
     totals: list[list[Any]] = field(default_factory=list)
+    selection: HeldSelection | None = None
+    own_frame: bool = True
 
 
 def survey_files() -> Files | None:
@@ -70,6 +77,8 @@ def survey_files() -> Files | None:
     state.keep_private()
     if form == "two":
         return _two_files()
+    if form == "selection":
+        return _selection_files()
     label = (
         "A row for every unit, with y and the domain blank outside the sample"
         if form == "one"
@@ -90,6 +99,14 @@ def survey_files() -> Files | None:
 
 def survey_form() -> str:
     return settings.one_of("survey_form", _KINDS, "example")
+
+
+def open_selection(name: str, record: SelectionRecord) -> None:
+    """Make Estimate wait for the answers to this one."""
+    form = survey_form()
+    shelve(SURVEY, "upload" if form in _UPLOADS else form, "upload")
+    state.store("survey_form", "selection")
+    selections.hold(name, record)
 
 
 def _form_control() -> str:
@@ -135,6 +152,35 @@ def _two_files() -> Files | None:
     titles = frame.findings.titles | sample.findings.titles
     code = (frame.code("data"), sample.code("sample"))
     return Files(FRAME, key, frame.table, sample.table, guess, titles, code, upload=True)
+
+
+def _selection_files() -> Files | None:
+    left, right = st.columns(2)
+    with left:
+        held = selections.selection_panel()
+    with right:
+        answers = upload_panel("answers", "The answers: id, y and domain", folding=True)
+    explanation = "For further auxiliaries. The selection has those that were named at the draw."
+    with st.sidebar:
+        wanted = settings.checkbox("Use the frame too", "survey_with_frame", help=explanation)
+    frame = upload_panel("drawn_frame", "The frame", folding=True) if wanted else None
+    if held is None or held.record is None or answers is None or (wanted and frame is None):
+        return None
+    data, design = frame.table if frame else held.record.frame, held.record.design
+    key = (held.key, answers.key, frame and frame.key)
+
+    def guess() -> Guess:
+        # The answers may have been typed into the field list.
+        known = [*held.record.frame, *FIELD_COLUMNS] if held.record else []
+        own = answers.table.drop(columns=[*{*known} - {design.id}], errors="ignore")
+        return guess_two_files(data, own)
+
+    titles = findings_of(data).titles | answers.findings.titles
+    code = (frame.code("data"), answers.code("sample")) if frame else (answers.code("data"),)
+    guessed = state.remember("selection_guess", key, guess, 1)
+    kind = FRAME if frame or design.x else SAMPLE
+    found = Files(kind, key, data, answers.table, guessed, titles, code, upload=True)
+    return replace(found, selection=held, own_frame=bool(frame))
 
 
 def _require_in_order(frame: pd.DataFrame, sample: pd.DataFrame, guess: Guess) -> None:

@@ -80,10 +80,11 @@ def require_affordable(inputs: DesignInputs, request: Request) -> None:
         raise MixestError(f"{TOO_MUCH} With these settings it allows {most:,} samples.")
 
 
-def affordable_plan(population: Population, request: Request, largest: int) -> tuple[Request, int]:
+def affordable_plan(inputs: DesignInputs, request: Request, largest: int) -> tuple[Request, int]:
     """Cut a plan's largest size, and then its replications, until its work is within the bound."""
+    population, climbs = inputs.population, len(inputs.design.design)
     while True:
-        ladder = replace(request, n=tuple(largest // 2**step + 1 for step in range(8)) * 2)
+        ladder = replace(request, n=tuple(largest // 2**step + 1 for step in range(8)) * 2 * climbs)
         most = int(MOST_STEPS / sum(steps_per_sample(population, n, ladder) for n in ladder.n))
         if most >= request.replications or largest < 2_000:
             break

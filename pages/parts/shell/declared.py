@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import mixest
 from mixest.options import options_of
 
-_OF_WHAT_IFS = options_of(mixest.compare) | options_of(mixest.plan)
+_OF_WHAT_IFS = options_of(mixest.plan) | options_of(mixest.compare)
 # An option that only Estimate shows keeps its label and help from there.
 OPTIONS = _OF_WHAT_IFS | {
     name: each
@@ -42,14 +42,14 @@ def _keys(prefix: str, *names: str) -> frozenset[str]:
 POPULATION = Subject(
     _keys(
         "",
-        "y x domain categorical per size strata cluster cluster_size response_x groups",
+        "y x domain categorical per size order strata cluster cluster_size response_x groups",
         "phase_y1 phase_y2 phase_x phase_marks sample_strata sample_cluster",
-        "earlier_domain_with earlier_weights earlier_pi earlier_id earlier_frame_id",
+        "earlier_domain_with earlier_weights earlier_pi earlier_id earlier_frame_id draw_id",
     ),
     _keys(
         "",
         "log_y log_x classes drop domain_known missing_x take_all n sizes invited",
-        "plotted upright shown of at_n cv margin draws phase_rmse",
+        "plotted upright shown of at_n cv margin domain_cv domain_margin draw_n draws phase_rmse",
         "earlier_weighting earlier_size earlier_unmatched stand_in",
         "correlation separation shares intraclass y_mean y_sd",
     ),
@@ -64,7 +64,7 @@ _SURVEY_OTHERS = _keys(
     "survey_",
     *(name for name, each in options_of(mixest.estimate).items() if each.label),
     "weighting replacement adjust adjusted totals bounded least most labels",
-    "shown weighted influence_of influence_by",
+    "shown weighted influence_of influence_by with_frame",
 )
 SURVEY = Subject(
     _SURVEY_COLUMNS,
@@ -84,7 +84,7 @@ class Place:
 
     subjects: tuple[Subject, ...]
     key: str
-    values: tuple[str, ...]
+    values: tuple[object, ...]
     beside: tuple[str, ...] = ()
 
 
@@ -102,6 +102,8 @@ PLACES = {
     ),
     "sample": Place((SURVEY,), "survey_form", ("sample", "totals", "two", "one"), ("frame",)),
     "frame": Place((SURVEY,), "survey_form", ("two",), ("sample",)),
+    "answers": Place((SURVEY,), "survey_form", ("selection",), ("drawn_frame",)),
+    "drawn_frame": Place((), "survey_with_frame", (True,)),
     "totals": Place((), "totals_source", ("file",)),
     "overlap": Place((OVERLAP,), "overlap_source", ("file",)),
 }
@@ -121,6 +123,7 @@ KEYS = frozenset(
         *_keys("", "population domains distribution outliers population_seed survey_form"),
         *_keys("", "designs pin unknown_too everyone adjusters sweep sweep_samples sweep_in_full"),
         *_keys("", "question goal plan_samples plan_every_size map_n map_estimator"),
+        *_keys("", "recommend plan_rate draw_design"),
         *_keys("", "view truth watched target chart across at_design fit log_axes designs_of"),
         *_keys("", "curves_of area_estimator differ_by topic table lesson"),
         *_keys("overlap_", "units n effect error chance_1 chance_2 chance_3"),

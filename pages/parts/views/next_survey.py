@@ -4,6 +4,7 @@ from typing import Any
 
 import streamlit as st
 
+from mixest.analyses.estimate import frame_positions
 from mixest.checks import all_named
 from mixest.locations import APP
 from mixest.wording import listed
@@ -50,9 +51,33 @@ def next_survey_button(files: Files, stated: dict[str, Any], y: str) -> None:
         st.switch_page(APP.parent / "pages" / "plan.py")
 
 
+def _with_chances(files: Files, stated: dict[str, Any]) -> tuple[str, dict, dict[str, Any]]:
+    """A selection's field list with its answers is the earlier sample, and states its design."""
+    held, upload = files.selection, slots.uploaded("answers")
+    assert held and held.record and upload
+    record, own = held.record, stated["id"]
+    name, units = record.design.id, record.frame.assign(pi=record.probabilities)
+    wanted = [*all_named(stated["y"]), *all_named(stated.get("domain"))]
+    wanted = [each for each in wanted if each in upload.table and each not in units]
+    places = frame_positions(record.frame, upload.table.assign(**{name: upload.table[own]}), name)
+    answers = upload.table[wanted][places >= 0].set_axis(places[places >= 0])
+    table = units.reset_index(drop=True).join(answers)[record.drawn].reset_index(drop=True)
+    recipe = (
+        f"mixest.read_table({held.name!r}).drop(columns={wanted!r}, errors='ignore').merge(\n"
+        f"    {upload.expression}[{[own, *wanted]!r}], 'left', left_on={name!r}, right_on={own!r})"
+    )
+    slots.put("earlier_sample", f"{held.name} with its answers", table, recipe)
+    design = {"pi": "pi", "strata": record.design.strata, "cluster": record.design.cluster or ""}
+    if files.own_frame:
+        return "earlier_two", {"drawn_frame": "earlier_frame"}, stated | design | {"id": name}
+    return "earlier_sample", {}, stated | design | {"id": name}
+
+
 def _carry(files: Files, stated: dict[str, Any], y: str) -> None:
     own = survey_form()
     form, places = _UPLOADS.get(own, (f"earlier_{own}", {}))
+    if files.selection:
+        form, places, stated = _with_chances(files, stated)
     for source, target in places.items():
         slots.copy(source, target)
     sources.use(form)
@@ -77,8 +102,11 @@ def _carry(files: Files, stated: dict[str, Any], y: str) -> None:
         "sample_cluster": stated.get("cluster", ""),
         "question": "size",
     }
-    if files.sample is not None:
+    if files.selection:
+        chosen |= dict.fromkeys(["earlier_id", "earlier_frame_id"], stated["id"])
+    elif files.sample is not None:
         chosen |= {"earlier_id": sample_id(files), "earlier_frame_id": stated["id"]}
         chosen["earlier_unmatched"] = state.stored("unmatched")
-    guessed = [key for key, own in _GUESSABLE.items() if not state.is_chosen(f"survey_{own}")]
+    guessable = {key: own for key, own in _GUESSABLE.items() if key == own or not files.selection}
+    guessed = [key for key, own in guessable.items() if not state.is_chosen(f"survey_{own}")]
     state.store_all({key: value for key, value in chosen.items() if value is not None}, guessed)

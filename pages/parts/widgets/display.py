@@ -165,6 +165,10 @@ def takeaways(document: Document, name: str, code: str, language: str = "python"
     with st.container(horizontal=True):
         download("Excel workbook", document, name, ".xlsx")
         download("Report", document, name, ".html")
+    show_code(code, name, language)
+
+
+def show_code(code: str, name: str, language: str = "python") -> None:
     panel = st.expander(
         "Show the code", icon=":material/code:", key=f"code_{_slug(name)}", on_change="rerun"
     )

@@ -125,7 +125,9 @@ def number(
     return value
 
 
-def optional_number(label: str, key: str, least: float, most: float, **more: Any) -> float | None:
+def optional_number(
+    label: str, key: str, least: float, most: float, default: float | None = None, **more: Any
+) -> float | None:
     """A box that may stay empty."""
 
     def parse(value: Any) -> float | None:
@@ -133,7 +135,7 @@ def optional_number(label: str, key: str, least: float, most: float, **more: Any
             raise ValueError(value)
         return None if value in (None, "") else float(value)
 
-    value = state.read(key, None, parse)
+    value = state.read(key, default, parse)
     _draw(st.number_input, key, value, label, least, most, None, format="%.12g", **more)
     return value
 
