@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import mixest
-from benchmarks.baseline import population
+from benchmarks.engine import population
 from benchmarks.measuring import seconds
 
 _UNITS, _SIZE, _PILOT = 1_000_000, 2_000, 500
@@ -40,9 +40,9 @@ def against_reading() -> Iterator[dict[str, str]]:
             saving = seconds(partial(selection.save, saved := Path(folder, "drawn.xlsx")), 1)
             yield {
                 "Design": f"`{name}`",
+                "Reading (s)": f"{reading:.1f}",
                 "Drawing": f"{drawing / reading:.1f}",
                 "Design sheet": f"{sheet / reading:.1f}",
                 "Saving": f"{saving / reading:.1f}",
                 "File (MB)": f"{saved.stat().st_size / 1e6:.0f}",
             }
-        yield {"Design": f"Reading: {reading:.1f} s"}

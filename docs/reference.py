@@ -23,7 +23,7 @@ It is generated from the docstrings, by `python -m docs.reference`. The examples
 ```pycon
 >>> import mixest
 ```"""
-_FIRST = ("estimate", "Estimation", "compare", "Comparison", "plan", "Plan")
+_FIRST = ("estimate", "Estimation", "compare", "Comparison", "plan", "Plan", "draw", "Selection")
 _HEADING = re.compile(r"^(\w+)\n-{3,}\n", re.MULTILINE)
 
 

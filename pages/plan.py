@@ -134,6 +134,7 @@ def show_sizes() -> None:
     count.offer_more(refined)
     display.notes(notes, chosen.titles)
     fieldwork = st.container()
+    st.markdown("**Interviews needed**")
     display.table(table, "Interviews needed", record)
     lines = [*chosen.code, result_line(mixest.plan, result.settings)]
     display.takeaways(document, "plan", snippet(lines))

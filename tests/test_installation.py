@@ -26,7 +26,10 @@ def run(*command, **options):
 @pytest.mark.parametrize(
     "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda path: path.name
 )
-def test_the_docs_examples_and_links(path):
+def test_the_docs_examples_and_links(path, tmp_path, monkeypatch):
+    # An example may save a file.
+    shutil.copytree(ROOT / "sample_data", tmp_path / "sample_data")
+    monkeypatch.chdir(tmp_path)
     text = path.read_text(encoding="utf-8")
     sessions = re.findall(r"```pycon\n(.*?)```", text, re.DOTALL)
     script = "\n".join(session.replace("\n\n", "\n<BLANKLINE>\n") for session in sessions)

@@ -14,7 +14,7 @@ from mixest.data import columns
 from mixest.data.auxiliaries import checked_auxiliaries
 from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.scaling import Standardised, standardise
-from mixest.data.stand_ins import Pilot, StandIns, without_truth
+from mixest.data.stand_ins import PilotSample, StandIns, without_truth
 from mixest.data.statistics import checked_statistics
 from mixest.data.study_variable import StudyVariable, study_variable
 from mixest.errors import MixestError
@@ -153,7 +153,7 @@ class Population(Records):
         return replace(self, codes=codes, labels=("All",), variables=variables, listed_sizes=sizes)
 
     @property
-    def pilot(self) -> Pilot | None:
+    def pilot(self) -> PilotSample | None:
         """The earlier sample that any stand-ins were made from."""
         return self.stand_ins.pilot if self.stand_ins else None
 

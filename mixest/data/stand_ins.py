@@ -11,7 +11,7 @@ _TRUTH = re.compile(r"\b([Tt]he) truth\b|\btrue\b")
 
 
 @dataclass(frozen=True, eq=False)
-class Pilot:
+class PilotSample:
     """A sample's x (q, n), and its y, domain codes and weights (n).
 
     `frame_x` (q, N) is coded as its x is. The first `numeric_count` rows of both are numbers.
@@ -38,7 +38,7 @@ class StandIns:
     settings: Mapping[str, object]
     basis: str
     cautions: tuple[str, ...] = ()
-    pilot: Pilot | None = None
+    pilot: PilotSample | None = None
 
     def __len__(self) -> int:
         return len(self.y)

@@ -85,7 +85,7 @@ def test_several_designs_are_each_planned_as_alone_and_the_cheapest_pair_is_name
     needs = table.groupby(["design", "estimator"])["n"].max()
     usual = needs.drop("tailored").drop("em_assisted", level=1)
     assert f"the fewest: {needs.min()} interviews" in sentence
-    assert sentence.endswith(f"needs {usual.min()}." if usual.min() > needs.min() else "choice.")
+    assert (f"needs {usual.min()} inter" if usual.min() > needs.min() else "That is") in sentence
 
 
 def test_a_plan_says_when_greg_needs_as_few():

@@ -30,6 +30,29 @@ def run(capsys, tmp_path, monkeypatch):
     return command
 
 
+def test_a_sample_is_drawn_and_read_back(run):
+    whole = population().assign(id=[f"{number:04d}" for number in range(240)])
+    frame, earlier = whole[["id", "x"]], whole[["id", "y", "domain"]][::3]
+    frame.to_csv("frame.csv", index=False)
+    earlier.to_csv("earlier.csv", index=False)
+    line = f"draw frame.csv --sample earlier.csv --id id {ROLES} --design tailored --n 60 --seed 1"
+    assert run(f"{line} --output drawn.xlsx")[0] == 0
+    listed = pd.read_csv(io.StringIO(run(f"{line} --format csv")[1]), dtype={"id": str})
+    asked = {"y": "y", "domain": "domain"}
+    selection = mixest.draw(
+        frame, sample=earlier, id="id", x="x", **asked, design="tailored", n=60, rng=1
+    )
+    assert listed["id"].tolist() == selection.to_frame()["id"].tolist()
+    answers = whole[["id", "y", "domain"]].merge(listed["id"])[:50]
+    answers.to_csv("answers.csv", index=False)
+    line = "estimate answers.csv --selection drawn.xlsx --y y --domain domain"
+    found = pd.read_csv(io.StringIO(run(f"{line} --format csv")[1]))
+    expected = mixest.estimate(answers, selection=selection, **asked).to_frame()
+    assert_allclose(found["estimate"], expected["estimate"], rtol=1e-6)
+    assert "--n and --id" in run("draw frame.csv")[2]
+    assert "is an input" in run(f"{line} --output drawn.xlsx")[2]
+
+
 def test_estimate_gives_the_engines_figures(run):
     status, output, _ = run(f"estimate survey.csv {ROLES} --x z --format csv")
     assert status == 0

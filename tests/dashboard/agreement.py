@@ -14,7 +14,7 @@ from tests.dashboard.driving import tables, words
 ECHOES = re.compile(
     r"“[^”]*”|With .*?, (?=the RMSE|the true|the populations|the two|nothing)|a \d+% interval"
     r"|n = [\d,]+"
-    r"|For a (CV|margin) of \S+|\d+ iterations?|\d+ domains?|\S+\.csv|and \d+ more"
+    r"|a (CV|margin) of \S+|\d+ iterations?|\d+ domains?|\S+\.csv|and \d+ more"
     r"|\d+ units in every domain|From [\d,]+ sampled units: .*"
 )
 NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.(\d+))?(?:e[-+]\d+)?")
@@ -75,7 +75,7 @@ def of_downloads(app, downloads):
 
 def _of_whole_result(name, numbers, cells, downloads):
     for file in list(downloads):
-        if file.endswith(".xlsx"):
+        if file.endswith(".xlsx") and "selection" not in file:
             sheets = pd.read_excel(io.BytesIO(downloads[file]()), None, engine="calamine")
             held = np.unique(np.concatenate([*map(numbers_in, sheets.values())]))
             wanted = numbers[np.isfinite(numbers)]

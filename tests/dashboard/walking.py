@@ -16,7 +16,14 @@ from tests.support import observed, population
 # These make a step slow, or lead away from the scenario's own figures.
 LEFT_ALONE = {"replications", "plan_samples", "sweep_samples", "plan_every_size", "jackknife"}
 LEFT_ALONE |= {"question", "table", "everyone", "pilot_units", "overlap_units"}
-BUTTONS = ("Pin", "Unpin", "Confirm", "Draw another sample", "Add mixture weights")
+BUTTONS = (
+    "Pin",
+    "Unpin",
+    "Confirm",
+    "Draw another sample",
+    "Add mixture weights",
+    "Draw this sample",
+)
 KINDS = ("selectbox", "multiselect", "slider", "checkbox", "number_input", "button_group", "radio")
 QUICK = {"replications": "100", "plan_samples": "100", "sweep_samples": "100"}
 QUICK |= {"estimators": "direct,greg,em_assisted", "adjusters": "direct,logit"}
@@ -86,6 +93,7 @@ def starts():
             (as_file(frame), as_file(answers.rename(columns={"cds": "school_id"}))),
         ),
         "plan": Start("plan", {"population": "employees"}),
+        "plan, one design": Start("plan", {"population": "employees", "design": "systematic"}),
         "plan, own file": Start("plan", files=own),
         "nonresponse": Start("nonresponse"),
         "nonresponse, own file": Start("nonresponse", files=own),

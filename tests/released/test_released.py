@@ -152,6 +152,18 @@ def test_every_key_of_a_link_is_still_known():
     assert "unheard_of" in words(opened("method", topic="glossary", unheard_of="0").warning)
 
 
+@pytest.mark.parametrize("name", ["selection-1.xlsx", "selection-1-saved-again.ods"])
+def test_a_stored_selection_gives_its_estimates(name):
+    """It is a two-stage sample within strata. LibreOffice saved the second file."""
+    listed = mixest.read_table(HERE / name)
+    answers = listed["LABEL"].to_frame().merge(mixest.load_example("municipalities"))
+    options = {"selection": HERE / name, "y": "RMT85", "estimators": ["horvitz_thompson", "greg"]}
+    totals = mixest.estimate(answers, **options).to_frame().query("target == 'total'")
+    assert totals["estimate"].iloc[0] == pytest.approx(answers["RMT85"] @ listed["weight"])
+    # As the release that wrote the file gave them.
+    np.testing.assert_allclose(totals["se"], [4307.00645, 717.774863], rtol=1e-6)
+
+
 def test_a_stored_lesson_still_plays():
     lesson = teaching.course(Path(__file__).parent)["lesson-1"]
     versions = teaching.playable(lesson)["versions"]

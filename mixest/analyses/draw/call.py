@@ -142,7 +142,7 @@ def draw(
     names = estimator_names(RECOMMENDED.name if estimators is None else estimators)
     request = Request(n=(wanted.n,), rng=wanted.rng, estimators=names)
     drawn = select(data, id, source, request, expected.response_rate)
-    groups = (wanted, sampling, variables, unknown, expected)
+    groups = (wanted, sampling, variables, expected, *[unknown] * bool(source.foundation))
     settings = {name: own for each in groups for name, own in each.settings(draw).items()}
-    settings |= {"design": sampling.design[0], "y": y, "x": settings["x"] or None}
+    settings |= {"id": id, "design": sampling.design[0], "y": y, "x": settings["x"] or None}
     return Selection(settings | {"estimators": None if y is None else list(names)}, drawn)

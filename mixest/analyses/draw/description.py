@@ -58,7 +58,7 @@ def design_facts(inputs: DesignInputs, scheme: Scheme, drawn: Flags, words: str)
     facts = {
         "Design": f"{words[0].upper()}{words[1:]}",
         "Units in the frame": f"{len(drawn):,}",
-        "Units drawn": f"{drawn.sum():,}",
+        "Sample size": f"{drawn.sum():,}",
         "Chance of selection": " to ".join(ends),
         "Certainty units": f"{scheme.certain.sum():,}",
     }
@@ -90,10 +90,9 @@ def strata_table(
     if scheme.certain.any():
         table["Of them certain"] = np.bincount(codes[scheme.certain], minlength=len(labels))
     if scheme.clusters:
-        table["Clusters"] = _clusters(codes, scheme.clusters.codes, len(labels))
-        table["Clusters drawn"] = _clusters(codes[drawn], scheme.clusters.codes[drawn], len(labels))
+        clusters, others = scheme.clusters.codes, np.ones_like(drawn)
+        others[inputs.largest_units] = False
+        for heading, units in (("Clusters", others), ("Clusters drawn", others & drawn)):
+            firsts = np.unique(clusters[units], return_index=True)[1]
+            table[heading] = np.bincount(codes[units][firsts], minlength=len(labels))
     return table
-
-
-def _clusters(strata: Integers, clusters: Integers, count: int) -> Integers:
-    return np.bincount(strata[np.unique(clusters, return_index=True)[1]], minlength=count)

@@ -59,6 +59,8 @@ class DrawSource:
             )
         if not variables.y:
             return cls(frame, order, design, _without_y(frame, variables), False)
+        if not variables.x:
+            raise MixestError("What is known of y serves only with auxiliaries. Name them (x=).")
         if not made_up:
             return cls(frame, order, design, complete_population(frame, variables), True)
         foundation = foundation_of(frame, sample, variables, options)

@@ -29,11 +29,12 @@ class Search:
     pairs: pd.DataFrame
     notes: tuple[str, ...]
     several_designs: bool
+    replications: int
 
     @property
     def sentences(self) -> list[str]:
         if self.several_designs:
-            return [recommendation(self.goals, self.pairs, self.curves)]
+            return [recommendation(self.goals, self.pairs, self.curves, self.replications)]
         return [
             of_one_goal(f"For {self.goals[str(name)]} in {GOALS[str(name)]},", rows, self.curves)
             for name, rows in self.table.groupby("target", sort=False)

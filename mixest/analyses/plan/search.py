@@ -23,6 +23,7 @@ from mixest.analyses.plan.goals import Goal, limits_of
 from mixest.analyses.plan.ladder import ThinDomain, climb, ladder_of
 from mixest.analyses.plan.result import Search
 from mixest.analyses.plan.sentences import GOALS
+from mixest.analyses.tailoring.pilots import pilots_note
 from mixest.checks import whole_number
 from mixest.estimands.targets import reported
 from mixest.progress import Progress, stage
@@ -69,7 +70,7 @@ def search(
         curves.append(curve.assign(per_cluster=each.design.per_cluster) if priced else curve)
         tables.append(table)
         troubled += outcomes
-        notes += [*routine, *of_field]
+        notes += [*routine, *of_field, *[pilots_note(population)] * DESIGNS[name].needs_pilot]
     table = with_wins(cheapest(tables, ["design", "estimator", "target"]))
     notes += [*_unplanned(table, request.estimators or ()), *trouble_remarks(troubled)]
     notes += noise_notes(population, request.replications)
@@ -81,6 +82,7 @@ def search(
         cheapest([for_both_goals(each) for each in tables], ["design", "estimator"]),
         tuple(dict.fromkeys(notes)),
         len(names) > 1,
+        request.replications,
     )
 
 

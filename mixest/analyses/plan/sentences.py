@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from mixest import wording
+from mixest.analyses.compare.summary import ERRORS
 from mixest.analyses.plan.costs import outlay
 from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.sampling.designs.registry import DESIGNS
@@ -52,7 +53,9 @@ def of_one_goal(start: str, rows: pd.DataFrame, curves: pd.DataFrame) -> str:
     return said + _invitations(best) + _sureness(best)
 
 
-def recommendation(goals: Mapping[str, str], rows: pd.DataFrame, curves: pd.DataFrame) -> str:
+def recommendation(
+    goals: Mapping[str, str], rows: pd.DataFrame, curves: pd.DataFrame, samples: int
+) -> str:
     """For several designs. The `rows` have what each pair needs for both `goals`."""
     stated = [f"{goals[name]} in {GOALS[name]}" for name in GOALS if name in {*curves["target"]}]
     if len(stated) > 1 and goals["mean"] == goals["domain_mean"]:
@@ -61,7 +64,7 @@ def recommendation(goals: Mapping[str, str], rows: pd.DataFrame, curves: pd.Data
     if (rows := reached(rows)).empty:
         return _too_few(start, curves)
     best = best_of(rows)
-    said = f"{start} {pair_in_words(best)} needs the fewest: {_need(best)}."
+    said = f"{start} {_pair(best)} needs the fewest: {_need(best)}."
     said += _invitations(best)
     usual = rows[_is_conventional(rows)]
     if best.name in usual.index:
@@ -70,10 +73,14 @@ def recommendation(goals: Mapping[str, str], rows: pd.DataFrame, curves: pd.Data
     if usual.empty:
         return f"{said} No conventional choice that was tried is enough."
     rival = best_of(usual)
-    return f"{said} The best conventional choice, {pair_in_words(rival)}, needs {_amount(rival)}."
+    need = _amount(rival, " interviews")
+    # With normal errors, each of the two sizes has a relative variance of about 2 / samples.
+    if rival[outlay(rows)] <= best[outlay(rows)] * (1 + ERRORS * (4 / samples) ** 0.5):
+        need += ", a gap that may be chance"
+    return f"{said} The best conventional choice, {_pair(rival)}, needs {need}."
 
 
-def pair_in_words(row: pd.Series) -> str:
+def _pair(row: pd.Series) -> str:
     name = row["estimator"]
     estimator = "the direct estimator" if name == DIRECT.name else declaration_of(name).label
     return f"the design {wording.quoted(DESIGNS[row['design']].label)} with {estimator}"
@@ -95,8 +102,10 @@ def _too_few(start: str, curves: pd.DataFrame) -> str:
     return f"{start} even {curves['n'].max():,} interviews are too few."
 
 
-def _amount(row: pd.Series) -> str:
-    count = f"{row['clusters']:,} clusters" if pd.notna(row.get("clusters")) else f"{row['n']:,}"
+def _amount(row: pd.Series, noun: str = "") -> str:
+    count = (
+        f"{row['clusters']:,} clusters" if pd.notna(row.get("clusters")) else f"{row['n']:,}{noun}"
+    )
     return f"at most {count}" if row["at_floor"] else count
 
 

@@ -50,9 +50,10 @@ def workbook_of(
 
 def with_ids_as_text(table: pd.DataFrame) -> pd.DataFrame:
     """They are in the first column. As numbers, a spreadsheet would round or shorten them."""
-    ids = table.iloc[:, 0]
+    ids, written = table.iloc[:, 0], table.copy(deep=False)
     whole = narrowed(ids) if pd.api.types.is_float_dtype(ids) else ids
-    return pd.concat([whole.astype("str"), table.iloc[:, 1:]], axis=1)
+    written.isetitem(0, whole.astype("str").array)
+    return written
 
 
 def read_record(content: bytes) -> SelectionRecord:

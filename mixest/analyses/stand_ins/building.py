@@ -15,7 +15,7 @@ from mixest.analyses.stand_ins.weighted_frame import frame_from_weights
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Population, Variables, build_population, complete_population
-from mixest.data.stand_ins import Pilot
+from mixest.data.stand_ins import PilotSample
 from mixest.data.study_variable import StudyVariable
 from mixest.errors import MixestError
 from mixest.sampling.response.model import Assumptions
@@ -52,7 +52,7 @@ class Foundation:
     domains: Domains | None = None
     sample: pd.DataFrame | None = None
 
-    def pilot(self) -> Pilot | None:
+    def pilot(self) -> PilotSample | None:
         """That of the stand-ins, without the work of making them."""
         if not (self.earlier and self.domains):
             return None

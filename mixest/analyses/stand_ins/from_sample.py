@@ -19,7 +19,7 @@ from mixest.data import columns
 from mixest.data.auxiliaries import Auxiliaries
 from mixest.data.crossing import complete_crossed, crossed_labels, crossed_name
 from mixest.data.population import Population, Variables
-from mixest.data.stand_ins import Pilot, StandIns
+from mixest.data.stand_ins import PilotSample, StandIns
 from mixest.errors import MixestError
 from mixest.wording import quoted, quoted_list
 
@@ -119,10 +119,10 @@ def borrowed(
     return StandIns(y, codes, {}, basis, tuple(cautions), pilot), notes + x.notes
 
 
-def as_pilot(x: Auxiliaries, earlier: EarlierSample, domains: Domains) -> Pilot:
+def as_pilot(x: Auxiliaries, earlier: EarlierSample, domains: Domains) -> PilotSample:
     """`x` is that of the frame's units and then of the respondents."""
     of_frame, own = np.split(x.values, [x.values.shape[1] - len(earlier.y)], axis=1)
-    return Pilot(own, earlier.y, domains.codes, earlier.weights, of_frame, x.numeric_count)
+    return PilotSample(own, earlier.y, domains.codes, earlier.weights, of_frame, x.numeric_count)
 
 
 def _clusters(

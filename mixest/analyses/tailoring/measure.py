@@ -11,7 +11,7 @@ import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
 from mixest.data.population import Population
-from mixest.data.stand_ins import Pilot
+from mixest.data.stand_ins import PilotSample
 from mixest.estimators.assisted.constants import PRIOR_UNITS
 from mixest.estimators.assisted.covariates import FrameCovariates
 from mixest.estimators.assisted.estimator import working_model
@@ -28,7 +28,7 @@ _MOST_FITTED = 10_000
 _CHUNK_VALUES = 200_000
 
 
-def tailored_sizes(pilot: Pilot, frame: Population) -> Floats:
+def tailored_sizes(pilot: PilotSample, frame: Population) -> Floats:
     """Their mean is 1. Nothing is read of the `frame` but any domain that it knows."""
     x, known = pilot.frame_x, frame.codes if frame.domain_known else None
     fitted = x[:, _spanning_units(x)]

@@ -8,7 +8,7 @@ import numpy as np
 from mixest.analyses.tailoring.measure import tailored_sizes
 from mixest.arrays import Floats
 from mixest.data.population import Population
-from mixest.data.stand_ins import Pilot
+from mixest.data.stand_ins import PilotSample
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.designs.registry import Design
 from mixest.wording import Routine, counted
@@ -47,11 +47,11 @@ def pilot_size(population: Population) -> int:
     return min(max(min(_USUAL_SIZE, population.size // 2), _LEAST_SIZE), population.size)
 
 
-def _own_pilot(population: Population, number: int) -> Pilot:
+def _own_pilot(population: Population, number: int) -> PilotSample:
     generator, x = np.random.default_rng([_SEED, number]), population.x
     units = generator.choice(population.size, pilot_size(population), replace=False)
     answers = population.y[units], population.codes[units]
-    return Pilot(x[:, units], *answers, np.ones(len(units)), x, population.numeric_count)
+    return PilotSample(x[:, units], *answers, np.ones(len(units)), x, population.numeric_count)
 
 
 def pilots_note(population: Population) -> str:

@@ -43,7 +43,7 @@ def chances_figure(drawn: DrawnSample, titles: Titles) -> Figure:
         "height": 340,
         "xaxis": across,
         "yaxis": style.axis("The domains' shares", visible=bool(bands), **shares),
-        "yaxis2": up | {"overlaying": "y", "side": "left"},
+        "yaxis2": up | {"overlaying": "y", "side": "left", "tickmode": "auto"},
         "showlegend": bool(bands),
     }
     drawing = style.figure([*bands, dots], layout)

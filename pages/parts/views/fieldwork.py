@@ -35,7 +35,7 @@ class _Tables:
 
 
 def show_fieldwork(chosen: ChosenPopulation, inputs: DesignInputs, plan: mixest.Plan) -> None:
-    st.markdown("#### The design, and its sample")
+    st.markdown("**The design, and its sample**")
     if chosen.source.earlier and chosen.source.earlier.frame is None:
         st.caption("A sample is drawn from a frame. Give yours on the Population page.")
         return
@@ -121,21 +121,18 @@ def _own_ids(frame: pd.DataFrame) -> list[str]:
 
 def _show_design(chosen: ChosenPopulation, selection: mixest.Selection) -> None:
     drawn, tables = selection.details, selection.design_sheet()
-    left, right = st.columns(2, gap="medium")
+    facts = {**drawn.sheet.facts}
+    caption = display.titled(f"{facts.pop('Design')}.", chosen.titles)
     if drawn.along:
-        caption = thinning_note(len(chosen.table)) + display.titled(
-            f"{drawn.sheet.facts['Design']}.", chosen.titles
-        )
-        with left:
-            record = chosen.settings(selection.settings)
-            display.chart(
-                chances_figure(drawn, chosen.titles), "Chance of selection", record, caption
-            )
-    with right if drawn.along else st.container():
-        facts = (f"{name}: {value}." for name, value in list(drawn.sheet.facts.items())[1:-2])
-        st.caption(display.literal(" ".join(facts)))
-        for title in (each for each in tables if each != "Design"):
-            st.dataframe(tables[title], hide_index=True, alt=title)
+        figure, record = chances_figure(drawn, chosen.titles), chosen.settings(selection.settings)
+        caption += f" {thinning_note(len(chosen.table))}"
+        display.chart(figure, "Chance of selection", record, caption)
+    else:
+        st.caption(display.literal(caption))
+    st.markdown("**Design sheet**")
+    st.caption(display.literal(" ".join(f"{name}: {value}." for name, value in facts.items())))
+    for title in (each for each in tables if each != "Design"):
+        st.dataframe(tables[title], hide_index=True, alt=title)
 
 
 def _show_list(selection: mixest.Selection, tables: _Tables) -> None:
