@@ -13,7 +13,7 @@ from tests.support import ROOT
 
 NO_OPTIONS = {"data", "sample", "totals", "selection", "executor", "progress"}
 # A call that differs from the declaration here does so on purpose.
-OWN_DEFAULTS = {"adjustment", "design", "n", "replications", "response", "rng", "x", "y"}
+OWN_DEFAULTS = {"adjustment", "design", "id", "n", "replications", "response", "rng", "x", "y"}
 
 
 @pytest.mark.parametrize("call", [mixest.estimate, mixest.compare, mixest.plan, mixest.draw])

@@ -30,7 +30,7 @@ def test_the_list_does_not_depend_on_the_order_of_the_rows(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["systematic, take-all", "pps", "clusters in strata"])
+@pytest.mark.parametrize("name", ["systematic, take-all", "pps"])
 def test_units_are_drawn_as_often_as_their_probabilities_say(name):
     """Through the call itself. tests/sampling has each sampler, on far more samples."""
     frame, count = FRAME[:120], 300

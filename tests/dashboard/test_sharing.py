@@ -96,7 +96,7 @@ def test_a_page_stops_when_precise_and_offers_to_go_on():
 
 
 def test_a_plan_stops_early_and_its_code_gives_its_sizes():
-    app = opened("plan", population="employees", estimators="greg", cv="3")
+    app = opened("plan", population="employees", estimators="greg", cv="3", design="srs")
     assert link_of(app)["plan_samples"] == "500"
     assert f"{run_snippet(shown_code(app))['n'].iloc[1]} interviews" in words(app.subheader)
     assert words(opened("plan", **link_of(app)).subheader) == words(app.subheader)

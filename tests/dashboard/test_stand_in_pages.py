@@ -26,6 +26,8 @@ from tests.dashboard.driving import (
 from tests.dashboard.walking import QUICK, as_file
 
 pytestmark = pytest.mark.slow
+# A plan for one design takes a third of the time.
+ONE_DESIGN = QUICK | {"design": "srs"}
 EXAMPLE = QUICK | {"population": "earlier_example", "sizes": "100"}
 FILES = (
     as_file(FRAME[["cds", "api99", "stype"]]),
@@ -74,6 +76,7 @@ def test_every_page_works_and_none_speaks_of_the_truth(page, link):
     assert app.subheader
     assert not app.error
     assert "stand-in" in said
+    assert page != "plan" or "of 10 stand-ins" in words(app.subheader)
     assert not re.findall(r".{30}(?:\btruth|\b[Tt]rue [a-z]).{0,30}", said)
 
 
@@ -129,14 +132,14 @@ def test_no_column_of_a_frame_alone_is_taken_for_y():
 
 @pytest.mark.parametrize("form", ["example", "clusters", "calibrated", "health"])
 def test_estimate_leads_on_to_plan(form):
-    app = opened("estimate", **QUICK, survey_form=form, survey_estimators="direct")
+    app = opened("estimate", **ONE_DESIGN, survey_form=form, survey_estimators="direct")
     click(app, "Plan the next survey")
     assert link_of(app)["population"] == f"earlier_{form}"
     assert "of 10 stand-ins" in words(app.subheader)
 
 
 def test_estimate_carries_uploads_and_choices_to_plan():
-    app = opened("estimate", **QUICK, survey_form="two", survey_estimators="direct")
+    app = opened("estimate", **ONE_DESIGN, survey_form="two", survey_estimators="direct")
     upload(upload(app, "frame.csv", FILES[0]), "sample.csv", FILES[1], 1)
     change(
         app,
@@ -164,7 +167,7 @@ def test_a_survey_in_one_file_leads_on_to_plan(form, tmp_path, monkeypatch):
     table = FRAME[["cds", "api99"]].merge(answers, how="left" if form == "one" else "inner")
     monkeypatch.chdir(tmp_path)
     table.to_csv("survey.csv", index=False)
-    app = opened("estimate", **QUICK, survey_form=form, survey_estimators="direct")
+    app = opened("estimate", **ONE_DESIGN, survey_form=form, survey_estimators="direct")
     change(upload(app, "survey.csv", as_file(table)), survey_y=["api00"], survey_domain="awards")
     click(app, "Plan the next survey")
     shown = go(app, "plan").dataframe[-1].value

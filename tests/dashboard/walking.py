@@ -76,7 +76,9 @@ def starts():
         "compare, own file": Start("compare", files=own),
         "compare, stand-ins": Start("compare", {"population": "earlier_example", "sizes": "100"}),
         "compare, own frame and sample": Start("compare", {"population": "earlier_two"}, earlier),
-        "plan, own sample": Start("plan", {"population": "earlier_sample"}, earlier[1:]),
+        "plan, own sample": Start(
+            "plan", {"population": "earlier_sample", "design": "tailored"}, earlier[1:]
+        ),
         "population, stand-ins": Start("population", {"population": "earlier_example"}),
         "population, own frame and sample": Start(
             "population", {"population": "earlier_two"}, earlier

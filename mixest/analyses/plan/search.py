@@ -71,7 +71,9 @@ def search(
         tables.append(table)
         troubled += outcomes
         notes += [*routine, *of_field, *[pilots_note(population)] * DESIGNS[name].needs_pilot]
-    table = with_wins(cheapest(tables, ["design", "estimator", "target"]))
+    keys = ["design", "estimator", "target"]
+    table = with_wins(cheapest(tables, keys))
+    pairs = cheapest([for_both_goals(each) for each in tables], keys[:2])
     notes += [*_unplanned(table, request.estimators or ()), *trouble_remarks(troubled)]
     notes += noise_notes(population, request.replications)
     every = pd.concat(curves, ignore_index=True)
@@ -79,7 +81,7 @@ def search(
         {name: limit.words for name, limit in limits.items()},
         every.drop(columns=every.filter(like=OWN)),
         table,
-        cheapest([for_both_goals(each) for each in tables], ["design", "estimator"]),
+        pairs.merge(table.filter([*keys, "best_in", "stand_ins"]), "left", keys),
         tuple(dict.fromkeys(notes)),
         len(names) > 1,
         request.replications,

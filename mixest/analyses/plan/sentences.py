@@ -61,10 +61,15 @@ def recommendation(
     if len(stated) > 1 and goals["mean"] == goals["domain_mean"]:
         stated[1] = "in every domain's"
     start = f"For {' and '.join(stated)},"
-    if (rows := reached(rows)).empty:
-        return _too_few(start, curves)
-    best = best_of(rows)
+    if reached(rows).empty:
+        failing = rows["target"].unique()
+        which = f" for {GOALS[failing[0]]}" if len(failing) == 1 < len(stated) else ""
+        return _too_few(start, curves, which)
+    best = best_of(rows := reached(rows))
     said = f"{start} {_pair(best)} needs the fewest: {_need(best)}."
+    if "best_in" in best:
+        kind = "the domains" if best["target"] == "domain_mean" else "the population"
+        said += f" For {kind}, it wins in {best['best_in']} of {best['stand_ins']} stand-ins."
     said += _invitations(best)
     usual = rows[_is_conventional(rows)]
     if best.name in usual.index:
@@ -98,8 +103,8 @@ def _beside_greg(best: pd.Series, rows: pd.DataFrame) -> str:
     return f" {declaration_of(_GREG).label} needs about as few." if level else ""
 
 
-def _too_few(start: str, curves: pd.DataFrame) -> str:
-    return f"{start} even {curves['n'].max():,} interviews are too few."
+def _too_few(start: str, curves: pd.DataFrame, which: str = "") -> str:
+    return f"{start} even {curves['n'].max():,} interviews are too few{which}."
 
 
 def _amount(row: pd.Series, noun: str = "") -> str:
@@ -127,7 +132,7 @@ def _invitations(row: pd.Series) -> str:
         return ""
     if pd.isna(row["invited"]):
         return " At that response rate, the frame has too few units to get them."
-    return f" Invite {row['invited']:,} to get them."
+    return f" Invite {row['invited']:,}."
 
 
 def _sureness(best: pd.Series) -> str:
