@@ -1,13 +1,27 @@
 """Run the dashboard without a browser."""
 
 import json
+from functools import cache
 
+from streamlit.components.v2 import manifest_scanner
 from streamlit.dataframe_util import convert_arrow_bytes_to_pandas_df
-from streamlit.testing.v1 import AppTest
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 from mixest.locations import APP
 
 PAGES = sorted(path.stem for path in (APP.parent / "pages").glob("*.py"))
+
+
+def _wait_for_script(runner, timeout, check=local_script_runner.require_widgets_deltas):
+    """AppTest looks every millisecond, and each look takes the interpreter lock from the page."""
+    runner._script_thread.join(timeout)
+    if not runner.script_stopped():
+        check(runner, 0.01)
+
+
+local_script_runner.require_widgets_deltas = _wait_for_script
+# Each new AppTest would read the metadata of every installed package again.
+manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
 
 
 def opened(page="explore", **link):
