@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -5,12 +6,15 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from mixest.compiled import use_kernels
+from mixest.lazy import lasting_imports
 from tests.browsing import NoChromium, chromium
 
 # The layer under which Numba's own parallel loops would abort the process.
 os.environ["NUMBA_THREADING_LAYER"] = "workqueue"
 os.environ["STREAMLIT_SERVER_ADDRESS"] = "127.0.0.1"
 os.environ["STREAMLIT_BROWSER_GATHER_USAGE_STATS"] = "false"
+# The workers inherit this. OpenBLAS's idle threads would spin on the other worker's core.
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
 
 # Many tests ask for the same bits twice. test_twins.py holds the plain twins to the kernels.
 use_kernels()
@@ -46,6 +50,13 @@ def share_nothing_between_tests():
     if sharing := sys.modules.get("pages.parts.shell.sharing"):
         sharing.forget_unheld()
         sharing._ENTRIES.clear()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    gc.set_threshold(10_000)
+    with lasting_imports():
+        return (yield)
 
 
 def pytest_collection_modifyitems(items):
