@@ -29,6 +29,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+# The long files start first, so that both workers end together. Those that wait for a browser
+# alternate with simulations, whose threads can use the core that is left idle.
+FIRST_FILES = (
+    *("test_assisted", "test_screens", "test_browser", "test_stand_in_pages", "test_lessons"),
+    *("test_walk", "test_start", "test_calibration", "test_forgetting", "test_stand_ins"),
+    *("test_executors", "test_pages", "test_installation", "test_nonresponse", "test_accuracy"),
+    *("test_silent_faults", "test_designs", "test_what_ifs", "test_register_pages"),
+)
+
 
 @pytest.fixture(scope="module")
 def browser():
@@ -60,6 +69,8 @@ def pytest_collection():
 
 
 def pytest_collection_modifyitems(items):
+    places = {name: place for place, name in enumerate(FIRST_FILES)}
+    items.sort(key=lambda item: places.get(item.path.stem, len(places)))
     for item in items:
         if {"dashboard", "released", "cli"} & {item.path.parent.name}:
             item.add_marker(pytest.mark.slow)
