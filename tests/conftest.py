@@ -33,9 +33,9 @@ settings.load_profile("seeded")
 # alternate with simulations, whose threads can use the core that is left idle.
 FIRST_FILES = (
     *("test_assisted", "test_screens", "test_browser", "test_stand_in_pages", "test_lessons"),
-    *("test_walk", "test_start", "test_calibration", "test_forgetting", "test_stand_ins"),
-    *("test_executors", "test_pages", "test_installation", "test_nonresponse", "test_accuracy"),
-    *("test_silent_faults", "test_designs", "test_what_ifs", "test_register_pages"),
+    *("test_walk", "test_start", "test_calibration", "test_forgetting", "test_generated"),
+    *("test_stand_ins", "test_executors", "test_pages", "test_installation", "test_nonresponse"),
+    *("test_accuracy", "test_design_pages", "test_hard_cases", "test_designs", "test_clusters"),
 )
 
 
