@@ -12,11 +12,12 @@ from mixest.locations import APP
 PAGES = sorted(path.stem for path in (APP.parent / "pages").glob("*.py"))
 
 
-def _wait_for_script(runner, timeout, check=local_script_runner.require_widgets_deltas):
+def _wait_for_script(runner, timeout):
     """AppTest looks every millisecond, and each look takes the interpreter lock from the page."""
     runner._script_thread.join(timeout)
     if not runner.script_stopped():
-        check(runner, 0.01)
+        runner.request_stop()
+        raise TimeoutError(f"The page took over {timeout} seconds.")
 
 
 local_script_runner.require_widgets_deltas = _wait_for_script
