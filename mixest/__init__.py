@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from mixest.errors import MixestError
-from mixest.plotting import PLOTTERS
+from mixest.plotting import PLOTTERS, PUBLISHERS
 from mixest.version import __version__
 
 __all__ = [
@@ -37,7 +37,14 @@ def _figure_of(result: Any, chart: str | None, choices: dict[str, Any]) -> Any:
     return figure_of(result, chart, choices)
 
 
+def _table_of(result: Any, estimator: str | None, options: Any) -> Any:
+    from mixest.output.publication import published_table
+
+    return published_table(result, estimator, options, {})
+
+
 PLOTTERS.append(_figure_of)
+PUBLISHERS.append(_table_of)
 
 if TYPE_CHECKING:
     from mixest.public import *

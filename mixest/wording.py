@@ -4,7 +4,7 @@ import html
 import math
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import pandas as pd
 
@@ -18,6 +18,10 @@ _UNSHOWABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u206
 
 class Routine(str):
     """A note that seldom changes a conclusion, so that a page may fold it away."""
+
+
+class OfOneUnit(str):
+    """A note that may name a unit or its answer, and so must stay out of what is published."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -76,6 +80,16 @@ def listed(items: Sequence[object], most: int = 6) -> str:
 
 def quoted_list(items: Iterable[object], most: int = 6) -> str:
     return listed([quoted(item) for item in items], most)
+
+
+def titled(text: str, titles: Mapping[str, str] | None) -> str:
+    """With the quoted names of columns in words."""
+    return re.sub("“(.+?)”", lambda found: quoted((titles or {}).get(found[1], found[1]), 90), text)
+
+
+def sentences_of(text: str) -> list[str]:
+    """A full stop within a user's quoted name ends none."""
+    return re.split(r"(?<=\.) (?=[A-Z“])(?![^“]*”)", text)
 
 
 def rounded(table: pd.DataFrame) -> pd.DataFrame:

@@ -12,6 +12,7 @@ from mixest.output.charts import Scene, components_figure, value_title, y_title
 from mixest.output.export import (
     WRITERS,
     Code,
+    Document,
     own_work,
     result_line,
     snippet,
@@ -19,7 +20,7 @@ from mixest.output.export import (
 from mixest.output.views import EstimationView
 from pages.parts.choosing import guesses, survey
 from pages.parts.choosing.chosen import recipe
-from pages.parts.choosing.joining import matched_sample
+from pages.parts.choosing.joining import matched_sample, sample_id
 from pages.parts.choosing.survey_files import Files, survey_files
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import long_runs, state
@@ -27,8 +28,13 @@ from pages.parts.shell.estimating import bounded_estimate
 from pages.parts.views.estimates import distributions_chart, estimates_chart, show_difference
 from pages.parts.views.influence import self_representing_control, show_influence
 from pages.parts.views.next_survey import next_survey_button
+from pages.parts.views.publishing import show_table
 from pages.parts.views.weights import show_weights
 from pages.parts.widgets import display, settings, targets
+
+
+def _units_file(whole: mixest.Estimation, document: Document) -> bytes:
+    return WRITERS[".csv"](replace(document, tables={"Units": whole.units()}))
 
 
 def show(files: Files) -> None:
@@ -103,7 +109,12 @@ def show(files: Files) -> None:
             display.chart(components_figure(scene), "Fitted components", record, caption)
 
     show_influence(whole, result, kind, record, estimate)
-    show_weights(whole, result, document, survey.estimators_key(roles))
+    with display.refusals():
+        show_table(view, key, document, files.titles)
+    own_id = roles.get("id") if files.sample is None or held else sample_id(files)
+    own = files.data if files.sample is None else files.sample
+    show_weights(whole, result, document, survey.estimators_key(roles), (own, own_id))
+    st.markdown("**All estimates**")
 
     said = {*population.notes, *(found.finding for found in result.diagnostics)}
     display.notes(
@@ -111,16 +122,12 @@ def show(files: Files) -> None:
     )
     display.table(view.rows, "Estimates", record, view.per_cent)
     if result.has_frame:
-        st.download_button(
-            "Each unit's membership and predicted y",
-            lambda: WRITERS[".csv"](replace(document, tables={"Units": whole.units()})),
-            "mixest-units.csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        content = partial(_units_file, whole, document)
+        display.file_button("Each unit's membership and predicted y", content, "units.csv")
     arguments = {"sample": None if sample is None else Code("sample"), **stated}
     lines = [*files.code, *preparing, result_line(mixest.estimate, arguments)]
-    display.takeaways(document, "estimates", snippet(lines))
+    display.download("Excel workbook", document, "estimates", ".xlsx")
+    display.show_code(snippet(lines), "estimates")
     next_survey_button(files, roles, population.y_name)
 
 

@@ -24,6 +24,7 @@ from pages.parts.widgets import display, settings
 from pages.parts.widgets.stopping import sample_count
 
 QUESTIONS = {"size": "How large a sample?", "map": "When does the method pay?"}
+_STEEP = 20
 
 
 def goal_controls(population: Population, size: int, looser: bool) -> Goal:
@@ -106,11 +107,14 @@ def show_sizes() -> None:
             inputs, replace(request, n=(largest,) * 4, replications=count.stops[-1])
         )
     goal = replace(goal, largest=largest, focused=not every)
+    # With many designs and pilots, a stage of few samples would cost nearly as much as a full one.
+    stages = count.starting_with(ROUGH)
+    stages = replace(stages, growth=_STEEP) if recommending else stages
     refined = refining.refined(
         "plan",
         (inputs, request, goal),
         "Trying ever larger samples",
-        count.starting_with(ROUGH),
+        stages,
         lambda samples, *running: run_plan(
             inputs,
             replace(request, replications=samples),

@@ -36,6 +36,7 @@ FIRST_FILES = (
     *("test_walk", "test_start", "test_calibration", "test_forgetting", "test_generated"),
     *("test_stand_ins", "test_executors", "test_pages", "test_installation", "test_nonresponse"),
     *("test_accuracy", "test_design_pages", "test_hard_cases", "test_designs", "test_clusters"),
+    *("test_fieldwork", "test_draw", "test_selections", "test_publishing"),
 )
 
 

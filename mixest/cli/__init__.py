@@ -1,5 +1,6 @@
 """The command line: arguments in, engine call, table out."""
 
+import errno
 import io
 import os
 import sys
@@ -9,6 +10,8 @@ from collections.abc import Sequence
 from mixest.cli.parsing import Commands
 from mixest.errors import MixestError
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -16,7 +19,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(encoding=None if sys.stdout.isatty() else "utf-8", errors="replace")
     try:
         options = _parsed(sys.argv[1:] if arguments is None else arguments)
-        return int(options.run(options) or 0)
+        status = int(options.run(options) or 0)
+        sys.stdout.flush()
+        return status
     except MixestError as error:
         from mixest.wording import without_traceback
 
@@ -29,9 +34,23 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print("mixest: Cancelled.", file=sys.stderr)
         return 130
     except BrokenPipeError:
-        # The reader has all it wants, as under `head`. Python would complain again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        # The reader has all it wants, as under `head`.
+        _drop_output()
         return 0
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _drop_output()
+        print(
+            "mixest: The disk is full, so the output is incomplete. Free some space.",
+            file=sys.stderr,
+        )
+        return 1
+
+
+def _drop_output() -> None:
+    """Python would try to write it again at exit, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _parsed(arguments: Sequence[str]) -> Namespace:

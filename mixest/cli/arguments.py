@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import mixest
+from mixest.analyses.estimate import TableOptions
 from mixest.cli import commands
 from mixest.cli.parsing import add_estimator_file, add_lessons
 from mixest.data.examples import EXAMPLES
@@ -49,7 +50,8 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     estimate.add_argument(
         "--totals",
         metavar="FILE",
-        help="known totals for a sample alone: a table with the columns variable, level and total; "
+        help="known totals for a sample alone: a table, such as one with the columns variable, "
+        "level and total; "
         'or JSON, in a file or as it stands, such as {"income": 8.1e6, "region": {"North": 410}}',
     )
     estimate.add_argument(
@@ -60,6 +62,10 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
     )
     estimate.add_argument(
         "--differences", action="store_true", help="give the differences between domains instead"
+    )
+    _add_table(estimate.add_argument_group("the table to publish"))
+    _add_reading(
+        estimate.add_argument_group("reading the totals (detected unless given)"), "--totals-"
     )
     compare = command(
         commands.compare, "Compare estimators over samples from a population or its stand-ins."
@@ -97,6 +103,17 @@ def add_engine_commands(command: Callable[..., argparse.ArgumentParser]) -> None
         output.add_argument(
             "--output", type=Path, metavar="FILE", help=f"write a file: {', '.join(WRITERS)}"
         )
+
+
+def _add_table(group: Any) -> None:
+    group.add_argument("--table", action="store_true", help="give one estimator's table instead")
+    explanation = "add the other estimators and the tests between domains to an .html report"
+    group.add_argument("--appendix", action="store_true", help=explanation)
+    for name, option in TableOptions.declared().items():
+        text = option.label or "mean, total, share, ratio, median or a percentile such as q90"
+        how = {"choices": list(option.choices)} if option.choices else {"type": option.kind}
+        words = f"{text.replace('%', '%%')} ({option.default})"
+        group.add_argument(f"--{name.replace('_', '-')}", help=words, **how)
 
 
 def _add_file(command: argparse.ArgumentParser) -> None:

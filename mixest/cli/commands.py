@@ -12,20 +12,29 @@ import pandas as pd
 import mixest
 from mixest import teaching
 from mixest.analyses.compare.on_dask import connect
+from mixest.analyses.estimate import TableOptions
 from mixest.checks import look_up, seed_of
 from mixest.cli.inputs import check_output, load
-from mixest.cli.outputs import emit, progress_bar, say
+from mixest.cli.outputs import emit, emit_table, progress_bar, say, with_source
 from mixest.errors import MixestError
 from mixest.output.export import documents
+from mixest.output.publication import published_table
 from mixest.studies import SEED, STUDIES
 from mixest.wording import counted, listed, rounded, visible
 
 
 def estimate(options: Namespace) -> None:
+    layout = _table_options(options)
     source = load(options, mixest.estimate)
     with progress_bar():
         result = mixest.estimate(source.table, **source.arguments)
         document = documents.estimation_document(result, source.titles)
+    if layout:
+        with progress_bar():
+            named = partial(with_source, document, source, options)
+            table = published_table(result, None, layout, source.titles, named)
+        emit_table(table, [*source.notes, *result.notes], options)
+        return
     others: dict[str, Callable[[], pd.DataFrame]] = {
         "differences": result.differences,
         "units": result.units,
@@ -33,12 +42,35 @@ def estimate(options: Namespace) -> None:
     }
     for name, table_of in others.items():
         if vars(options)[name]:
-            table, title = table_of(), name.replace("_", " ").capitalize()
-            shown, most = (rounded(table), None) if name == "differences" else (table, 60)
-            tables = {title: table, **document.tables} | {title: table}
+            rows, title = table_of(), name.replace("_", " ").capitalize()
+            shown, most = (rounded(rows), None) if name == "differences" else (rows, 60)
+            tables = {title: rows, **document.tables} | {title: rows}
+            if name == "final_weights" and "row" in rows and options.id is None:
+                say("Note: The column row counts from 0. Add 1 to merge in R or SPSS.")
             text = partial(str, shown.to_string(index=False, max_rows=most))
             document = replace(document, tables=tables, text=text)
     emit(document, source, options)
+
+
+def _table_options(options: Namespace) -> TableOptions | None:
+    """They are there if the table is asked for, or a report, which opens on it."""
+    given = vars(options)
+    stated = {name: given[name] for name in TableOptions.declared() if given[name] is not None}
+    others = [name for name in ("differences", "units", "final_weights") if given[name]]
+    report = options.output is not None and options.output.suffix.lower() == ".html"
+    if options.table and others:
+        raise MixestError(
+            f"--table and --{others[0].replace('_', '-')} give different tables. Choose one."
+        )
+    if options.appendix and not report:
+        raise MixestError("--appendix is for a report. End the name of --output in .html.")
+    if options.table or (report and not others):
+        return TableOptions(**stated)
+    if stated:
+        raise MixestError(
+            f"--{next(iter(stated)).replace('_', '-')} is for the table to publish. Add --table."
+        )
+    return None
 
 
 def compare(options: Namespace) -> None:

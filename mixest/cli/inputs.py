@@ -94,7 +94,8 @@ def load(options: Namespace, call: Callable[..., object]) -> Input:
     findings = findings_of(table)
     notes = [*findings.warnings, *findings.notes]
     if not what_if and options.totals is not None:
-        roles["totals"] = read_totals(options.totals, notes)
+        roles["totals"], of_totals = read_totals(options, table)
+        notes += of_totals
     if not what_if:
         roles["selection"] = options.selection
     whole = table

@@ -13,6 +13,7 @@ from mixest.compiled import COMPILING, announcing_compilation
 from mixest.output.export import WRITERS
 from mixest.output.export.document import Document
 from mixest.output.export.plain import csv_table, json_table
+from mixest.output.publication import PublishedTable
 from mixest.progress import Progress, reporting
 from mixest.reading.source import findings_of
 from mixest.wording import visible
@@ -25,8 +26,7 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
     if not for_people:
         remarks += document.notes
     if source:
-        settings = {"file": options.file, **document.settings}
-        document = replace(document, settings=settings, notes=(*source.notes, *document.notes))
+        document = with_source(document, source, options)
         if for_people and source.has_frame and not source.example:
             say(findings_of(source.table).describe())
         if for_people and "sample" in source.arguments:
@@ -40,6 +40,23 @@ def emit(document: Document, source: Input | None, options: Namespace) -> None:
         print(text if write and not sys.stdout.isatty() else visible(text), end="")
     for remark in remarks:
         say(f"Note: {remark}")
+
+
+def with_source(document: Document, source: Input, options: Namespace) -> Document:
+    settings = {"file": options.file, **document.settings}
+    return replace(document, settings=settings, notes=(*source.notes, *document.notes))
+
+
+def emit_table(table: PublishedTable, notes: list[str], options: Namespace) -> None:
+    if options.output is not None:
+        table.save(options.output, appendix=options.appendix)
+    elif options.format == "table":
+        print(table)
+    else:
+        text = table.content(f".{options.format}").decode("utf-8-sig")
+        print(visible(text) if sys.stdout.isatty() else text, end="")
+    for note in notes:
+        say(f"Note: {note}")
 
 
 def say(message: str) -> None:

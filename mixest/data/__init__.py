@@ -23,4 +23,4 @@ from mixest.data.guessing import (
 )
 from mixest.data.identifiers import identifiers
 from mixest.data.population import Population, Records, Variables, complete_population
-from mixest.data.totals import KnownTotals, checked_totals
+from mixest.data.totals import KnownTotals, checked_totals, totals_of

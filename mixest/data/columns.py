@@ -104,6 +104,8 @@ def numbers(data: pd.DataFrame, name: object) -> Floats:
         cells = cells.cat.rename_categories(codes)
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_complex_dtype(cells):
         values = cells.to_numpy(dtype=float, na_value=np.nan, copy=True)
+        # R's NA is a signalling NaN, of which NumPy would warn in any later sum.
+        values[np.isnan(values)] = np.nan
     else:
         values = _numbers_from_text(data, name, cells)
     too_large = np.abs(values) > _LARGEST

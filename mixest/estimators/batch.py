@@ -24,6 +24,7 @@ from mixest.models.mixture.family import Family, family_of
 from mixest.sampling.response.model import ResponseModel
 from mixest.sampling.sample import Sample
 from mixest.sampling.scheme import Draws, Scheme
+from mixest.sampling.turnout import Turnout
 
 Value = TypeVar("Value")
 
@@ -61,6 +62,7 @@ class Survey(Memo):
     # It is there if some sampled units gave their domain but not y.
     item_response: "ItemResponse | None" = None
     placeholder: float = np.nan
+    turnout: Turnout | None = None
     # Another stand-in's survey of the same frame and design, which prepares the frame for both.
     _twin: "Survey | None" = field(default=None, init=False, repr=False)
 

@@ -71,6 +71,10 @@ def ambiguity(name: object, text: pd.Series) -> str:
     )
 
 
+def is_ambiguity(warning: str) -> bool:
+    return "State the decimal mark" in warning
+
+
 def narrowed(column: pd.Series) -> pd.Series:
     """Whole numbers become integers, so that the label 1.0 shows as 1."""
     if column.dtype != np.float64:

@@ -111,3 +111,15 @@ def _convert(text: pd.Series, decimal: str) -> Floats:
     if decimal == ",":
         digits = digits.str.replace(",", ".")
     return digits.astype("float64[pyarrow]").to_numpy(dtype=float, na_value=np.nan)
+
+
+def typed_number(text: str) -> float | int | None:
+    """One number as a person types it, or None. In 1,200 the comma parts thousands."""
+    value = float(readings(pd.Series([text.strip()], dtype="str"))[0].values.iloc[0])
+    return (
+        None
+        if not np.isfinite(value)
+        else int(value)
+        if value.is_integer() and abs(value) < 1e15
+        else value
+    )

@@ -1,4 +1,4 @@
 """Tables in, a file out."""
 
-from mixest.writing.safely import write_atomically
-from mixest.writing.sheets import Workbook, is_too_long
+from mixest.writing.safely import require_unprotected, write_atomically
+from mixest.writing.sheets import Formatted, Workbook, is_too_long

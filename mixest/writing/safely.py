@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import stat
 from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
@@ -9,10 +10,22 @@ from uuid import uuid4
 from mixest.errors import MixestError
 from mixest.wording import quoted
 
+_WRITABLE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+
+
+def require_unprotected(path: Path) -> None:
+    """Replacing a file takes only the folder's permission, and so would pass over its own."""
+    if path.exists() and not (os.access(path, os.W_OK) and path.stat().st_mode & _WRITABLE):
+        raise MixestError(
+            f"{quoted(path, 200)} is write-protected, and stays as it is. Lift the protection, or "
+            "write to another file."
+        )
+
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Leave either the whole new file or the old one, whatever happens on the way."""
     target = path.resolve()
+    require_unprotected(path)
     # Beside the target, a new file gets the permissions that are usual in that folder.
     draft = target.with_name(f".mixest-{uuid4().hex}")
     try:

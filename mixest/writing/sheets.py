@@ -4,7 +4,7 @@ import io
 import math
 from collections.abc import Mapping, Sequence
 from numbers import Real
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 import xlsxwriter
@@ -21,14 +21,20 @@ def is_too_long(value: object) -> bool:
     return isinstance(value, int) and abs(value) >= 1e15
 
 
+class Formatted(NamedTuple):
+    """A number, and its `look` in Excel's notation."""
+
+    value: float
+    look: str
+
+
 class Workbook:
     """Its `content` is there once the `with` block has ended."""
 
     def __init__(self) -> None:
         self._file = io.BytesIO()
         self._book = xlsxwriter.Workbook(self._file, {"in_memory": True})
-        self._bold = self._book.add_format({"bold": True})
-        self._percentage = self._book.add_format({"num_format": "0.00%"})
+        self._formats: dict[str, Any] = {}
 
     def __enter__(self) -> Self:
         return self
@@ -61,21 +67,51 @@ class Workbook:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
 
+    def add_rows(
+        self,
+        name: str,
+        rows: Sequence[Sequence[object]],
+        headings: int,
+        widths: Sequence[int],
+        wrapped: bool = False,
+    ) -> None:
+        """The first rows are `headings`. Text is `wrapped` within the `widths`, or else runs on."""
+        sheet = self._book.add_worksheet(name)
+        for place, width in enumerate(widths):
+            sheet.set_column(place, place, width)
+        for row, cells in enumerate(rows):
+            for column, cell in enumerate(cells):
+                look: dict[str, object] = {"bold": row < headings, "text_wrap": wrapped}
+                look["align"] = "right" if column and row >= headings - 1 else "left"
+                if isinstance(cell, Formatted):
+                    look["num_format"], cell = cell.look, cell.value
+                self._write_cell(sheet, row, column, cell, self._format(**look))
+        sheet.fit_to_pages(1, 0)
+
+    def _format(self, **look: object) -> Any:
+        if (key := repr(look)) not in self._formats:
+            self._formats[key] = self._book.add_format(look)
+        return self._formats[key]
+
     def _write(
         self, sheet: Any, top: int, table: pd.DataFrame, per_cent: Mapping[Any, Flags]
     ) -> None:
-        """Each cell is written by its type, so that no text becomes a formula or a link."""
+        percentage = self._format(num_format="0.00%")
         for column, (heading, cells) in enumerate(table.items()):
-            sheet.write_string(top, column, str(heading), self._bold)
+            self._write_cell(sheet, top, column, str(heading), self._format(bold=True))
             marked = per_cent.get(heading)
             for place, cell in enumerate(cells.tolist()):
-                row = top + 1 + place
-                if isinstance(cell, bool):
-                    sheet.write_boolean(row, column, cell)
-                elif isinstance(cell, Real) and math.isfinite(cell) and not is_too_long(cell):
-                    look = self._percentage if marked is not None and marked[place] else None
-                    sheet.write_number(row, column, cell, look)
-                elif pd.api.types.is_list_like(cell) or not (pd.isna(cell) or cell == ""):
-                    # A file's name in another encoding has lone surrogates, which XML cannot hold.
-                    text = str(cell).encode(errors="backslashreplace").decode()
-                    sheet.write_string(row, column, text)
+                look = percentage if marked is not None and marked[place] else None
+                self._write_cell(sheet, top + 1 + place, column, cell, look)
+
+    @staticmethod
+    def _write_cell(sheet: Any, row: int, column: int, cell: Any, look: Any) -> None:
+        """By its type, so that no text becomes a formula or a link."""
+        if isinstance(cell, bool):
+            sheet.write_boolean(row, column, cell)
+        elif isinstance(cell, Real) and math.isfinite(cell) and not is_too_long(cell):
+            sheet.write_number(row, column, cell, look)
+        elif pd.api.types.is_list_like(cell) or not (pd.isna(cell) or cell == ""):
+            # A file's name in another encoding has lone surrogates, which XML cannot hold.
+            text = str(cell).encode(errors="backslashreplace").decode()
+            sheet.write_string(row, column, text, look)

@@ -7,6 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from mixest.estimators import declaration_of
 from mixest.output.export import heading
 from tests.dashboard.driving import tables, words
 
@@ -20,6 +21,7 @@ ECHOES = re.compile(
 NUMBER = re.compile(r"(?<![\w.])\d[\d,]*(?:\.(\d+))?(?:e[-+]\d+)?")
 FIGURES = "The figures of the sentence"
 MAIN = ("Estimates", "Comparison", "Interviews needed", "Nonresponse", "Two-phase plans")
+OF_THEIR_OWN = ("mixest-selection.xlsx", "mixest-table.xlsx")
 
 
 def numbers_in(table):
@@ -67,6 +69,10 @@ def of_downloads(app, downloads):
             yield from _of_whole_result(name, numbers_in(table), cells, downloads)
     for file in (name for name in downloads if name.endswith(".html") and "lab" not in name):
         report, sentence = _report(downloads, file), words(app.subheader[-1:])
+        # A report speaks for the estimator of its table, which the visitor may have changed.
+        chosen = [each.value for each in app.selectbox if each.key == "widget_survey_table_by"]
+        if any(not sentence.startswith(declaration_of(name).label) for name in chosen):
+            continue
         figures = [found[0] for found in NUMBER.finditer(ECHOES.sub("", sentence))]
         summary = re.search("<strong>(.*?)</strong>", report)[1]
         if lacking := [each for each in figures if each not in summary]:
@@ -75,17 +81,24 @@ def of_downloads(app, downloads):
 
 def _of_whole_result(name, numbers, cells, downloads):
     for file in list(downloads):
-        if file.endswith(".xlsx") and "selection" not in file:
+        if file.endswith(".xlsx") and file not in OF_THEIR_OWN:
             sheets = pd.read_excel(io.BytesIO(downloads[file]()), None, engine="calamine")
             held = np.unique(np.concatenate([*map(numbers_in, sheets.values())]))
             wanted = numbers[np.isfinite(numbers)]
             nearest = held[np.searchsorted(held, wanted - 1e-9 * np.abs(wanted))]
             if not np.allclose(nearest, wanted, rtol=1e-8, atol=0):
                 yield f"The workbook lacks figures of {name}."
-        elif file.endswith(".html") and (
-            lacking := [cell for cell in cells if f">{cell}<" not in _report(downloads, file)]
+        elif (
+            file.endswith(".html")
+            and _lists_all_rows(_report(downloads, file))
+            and (lacking := [cell for cell in cells if f">{cell}<" not in _report(downloads, file)])
         ):
             yield f"The report lacks {lacking[:3]} of {name}."
+
+
+def _lists_all_rows(report):
+    """A real survey's report has one estimator's table, and the others only in an appendix."""
+    return 'class="prose"' not in report or "<h1>Appendix" in report
 
 
 def _report(downloads, file):

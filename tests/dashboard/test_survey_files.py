@@ -86,6 +86,7 @@ def test_totals_from_a_file_and_the_same_sample():
     change(app, totals_source="file")
     upload(app, "totals.csv", "\n".join(lines).encode(), 1)
     assert figures_of_r("jk1 raking") in words(app.subheader)
+    assert ["E (stype)", "4,421"] in app.sidebar.dataframe[0].value.to_numpy().tolist()
 
 
 @pytest.mark.parametrize("name", ["jk1", "fay"])
@@ -141,3 +142,30 @@ def test_zeros_can_be_stated_to_be_amounts():
     app = change(send(opened("estimate", survey_form="sample"), table), survey_y=["wrong"])
     assert "read as yes or no" in words(app.warning)
     assert "Few units have an amount" in words(change(app, survey_amounts=["wrong"]).warning)
+
+
+def test_estimate_opens_on_three_estimators_and_keeps_the_choice_when_it_adjusts():
+    app = opened("estimate")
+    assert link_of(app)["survey_estimators"] == "direct,greg,em_assisted"
+    chosen = control(click(app, "Add the article's"), "survey_estimators").value
+    assert {"em_regression", "em_sample_regression", "em_ratio"} < set(chosen)
+    assert control(change(app, survey_adjust=True), "survey_estimators").value == chosen
+
+
+def test_a_second_domain_goes_across_in_the_table_to_publish():
+    app = change(opened("estimate"), survey_domain_with=["stype"], survey_flag_n=45)
+    (shown,) = (each.proto.body for each in app.get("html") if "<table" in each.proto.body)
+    assert shown.count("<tr>") == 5 and "School type" in shown and "under 45 sampled" in shown
+
+
+@pytest.mark.parametrize(
+    ("typed", "total"), [("3,914,069", 3914069), ("1,200", 1200), ("12x", None)]
+)
+def test_a_typed_total_is_read_or_refused(typed, total):
+    app = opened("estimate", survey_form="calibrated", survey_x="api99")
+    assert "give it (“Population size”)" in words(app.warning)
+    edits = {"edited_rows": {0: {"total": typed}}, "added_rows": [], "deleted_rows": []}
+    app.session_state["editor_totals_shown"] = edits
+    stored = json.loads(link_of(app.run())["survey_totals"])
+    assert ["api99", None, total] in stored
+    assert ("“12x” under “Known totals” is not a number" in words(app.error)) == (total is None)

@@ -106,6 +106,12 @@ class Analysis:
         model = self.invited.survey.response
         return model is not None and model.stated
 
+    def leading(self, kind: str) -> str:
+        """The estimator that a sentence or a table speaks for, of those that give this target."""
+        rows = self.table[(self.table["target"] == kind) & (self.table["note"] != NOT_ESTIMATED)]
+        names = [*rows["estimator"]] or [*self.evaluations]
+        return RECOMMENDED.name if RECOMMENDED.name in names else str(names[-1])
+
     def to_frame(self) -> pd.DataFrame:
         return reported(self.table, self.records)
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -13,14 +14,14 @@ from mixest.analyses.estimate.final_weights import require_calibrated
 from mixest.analyses.estimate.intake.roles import Roles
 from mixest.analyses.estimate.intake.selected import record_of
 from mixest.analyses.estimate.intake.steps import real_batches
-from mixest.analyses.estimate.result import Estimation
+from mixest.analyses.estimate.result import Estimation, Reruns
 from mixest.analyses.estimate.runnable import runnable
 from mixest.analyses.estimate.unit_names import plain_values
 from mixest.analyses.selection import Selection
 from mixest.checks import all_named, as_list
 from mixest.data import columns
 from mixest.data.population import Variables
-from mixest.data.totals import checked_totals
+from mixest.data.totals import totals_of
 from mixest.errors import MixestError
 from mixest.estimators.method import CONFIDENCE, ITERATIONS, TOLERANCE, Method
 from mixest.estimators.own.calling import require_estimate
@@ -178,7 +179,8 @@ def estimate(
     totals
         For a sample alone: the population's total of each numeric auxiliary, and its count of each
         level of a categorical one, as in `{"income": 8.1e6, "region": {"North": 410, "South": 9}}`.
-        It may also be a table with the columns `variable`, `level` and `total`.
+        Shares or per cents will do for the counts. It may also be a table, such as one with the
+        columns `variable`, `level` and `total`.
     sample
         The sample as a table of its own, with the id, y, the domain and the design's columns.
     selection
@@ -246,6 +248,7 @@ def estimate(
     0   mean      664.6      1.9
     1  total  4116804.9  11787.4
     """
+    given: dict[str, Any] = dict(locals())
     method = Method(
         iterations=iterations,
         tolerance=tolerance,
@@ -293,7 +296,8 @@ def estimate(
         raise MixestError("y names no column. Name at least one study variable.")
     if stray := [name for name in all_named(amounts) if name not in as_list(y)]:
         raise MixestError(f"amounts names {quoted_list(stray)}. Name only study variables there.")
-    known = None if totals is None else checked_totals(totals)
+    columns.require_table(data)
+    known, of_totals = (None, []) if totals is None else totals_of(totals, data)
     named = [*roles.of_the_sample, *roles.of_the_frame, id, *(known or ())]
     data = columns.respelled(data, named)
     sample = None if sample is None else columns.respelled(sample, named)
@@ -305,6 +309,7 @@ def estimate(
     names, remarks = runnable(asked, [batch.survey for batch in every])
     if record and asked is None:
         names = [name for name in names if name in GENERAL]
+    remarks += of_totals
     remarks += settled_notes(names, every[0].survey, record.design.strata if record else strata)
     for batch in every:
         require_calibrated(batch, names)
@@ -324,4 +329,10 @@ def estimate(
     settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}
     if isinstance(selection, str | os.PathLike):
         settings["selection"] = os.fspath(selection)
-    return Estimation(settings, parts, pd.api.types.is_list_like(y))
+    # The tables may be changed, and the selection's file moved, before a margin is asked for.
+    given |= {
+        name: own.copy(deep=False) for name, own in given.items() if isinstance(own, pd.DataFrame)
+    }
+    given |= {"selection": record, "totals": known}
+    again = partial(estimate, **given)
+    return Estimation(settings, parts, pd.api.types.is_list_like(y), Reruns(again))

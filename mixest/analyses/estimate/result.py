@@ -1,7 +1,8 @@
 """The result of `estimate`."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import pandas as pd
 
@@ -10,11 +11,27 @@ from mixest.analyses.estimate.analysis import Analysis
 from mixest.analyses.estimate.diagnostics.rare_amounts import upper_bound
 from mixest.analyses.estimate.diagnostics.response import response_measures
 from mixest.analyses.estimate.predictions import units_table
-from mixest.checks import look_up
+from mixest.analyses.estimate.publishing import (
+    FLAG_CV,
+    FLAG_N,
+    SUPPRESS_CV,
+    SUPPRESS_N,
+    TableOptions,
+)
+from mixest.checks import as_list, look_up
 from mixest.errors import MixestError
 from mixest.estimands.targets import printed_names, printed_rows
 from mixest.models.mixture.fit import MixtureFit
+from mixest.plotting import PUBLISHERS
 from mixest.results import Plotted, Report
+
+
+@dataclass(frozen=True, eq=False)
+class Reruns:
+    """The `call` with its arguments, and what it has given with one estimator and other domains."""
+
+    call: Callable[..., "Estimation"]
+    done: dict[tuple, "Estimation"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,16 +48,38 @@ class Estimation(Plotted):
     settings: dict[str, object]
     details: dict[str, Analysis]
     _several: bool = False
+    _reruns: Reruns | None = None
 
     def __getitem__(self, variable: str) -> "Estimation":
         parts = {key: each for key, each in self.details.items() if each.records.y_name == variable}
-        return Estimation(
-            self.settings, parts or {variable: look_up(self.details, variable, "study variable")}
-        )
+        parts = parts or {variable: look_up(self.details, variable, "study variable")}
+        return replace(self, details=parts, _several=False)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each estimator and target. `note` says why a figure is missing."""
         return stacked(self, Analysis.to_frame)
+
+    def table(
+        self,
+        estimator: str | None = None,
+        *,
+        target: str = "mean",
+        uncertainty: str = "se",
+        flag_n: int = FLAG_N,
+        flag_cv: float | None = FLAG_CV,
+        suppress_n: int = SUPPRESS_N,
+        suppress_cv: float | None = SUPPRESS_CV,
+    ) -> Any:
+        """One estimator's table as an office would print it, with footnotes and a methods note.
+
+        The estimator is by default `em_assisted`, or else the last that was run. The `target` is
+        `"mean"`, `"total"`, `"share"`, `"ratio"` or a quantile, and `uncertainty` is `"se"` or
+        `"interval"`. A cell is flagged or suppressed if it has fewer sampled units than that `n`,
+        or a larger CV in per cent. The table prints itself, and has `to_frame()`, `footnotes`,
+        `methods` and `save(path, appendix=False)`, which docs/publishing.md explains.
+        """
+        options = TableOptions.among(locals() | {"target": str(target).removeprefix("domain_")})
+        return PUBLISHERS[0](self, estimator, options)
 
     def differences(self) -> pd.DataFrame:
         """For each estimator and pair of domains, `domain` less `versus`, with a two-sided test."""
@@ -121,6 +160,20 @@ class Estimation(Plotted):
 
     def _reports(self) -> list[Report]:
         return [_report(analysis) for analysis in self.details.values()]
+
+
+def narrowed(result: Estimation, estimator: str, domain: Sequence[str] | None = None) -> Estimation:
+    """The same call with that one estimator, and perhaps with only some columns of its domain."""
+    names, reruns = as_list(result.settings["estimators"]), result._reruns
+    if reruns is None or (domain is None and len(names) == 1):
+        return result
+    if (key := (estimator, domain and tuple(domain))) not in reruns.done:
+        changes = {"estimators": names[names.index(estimator)]} | (
+            {"domain": domain} if domain else {}
+        )
+        reruns.done[key] = reruns.call(**changes)
+    whole = reruns.done[key]
+    return replace(whole, details={name: whole.details[name] for name in result.details})
 
 
 def stacked(result: Estimation, table_of: Callable[[Analysis], pd.DataFrame]) -> pd.DataFrame:

@@ -16,10 +16,9 @@ from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.adjusted import observed_units
 from mixest.sampling.response.model import Assumptions
 from mixest.sampling.stated_design import StatedDesign
-from mixest.wording import quoted, quoted_list
+from mixest.wording import quoted, quoted_list, sentences_of
 
 LEAST_RESPONDENTS = 10
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z“])(?![^“]*”)")
 _ARGUMENT = re.compile(r"\((\w+)=")
 _OWN_ARGUMENTS = {*Variables.declared(), *EarlierDesign.declared()}
 
@@ -135,7 +134,7 @@ def _for_a_what_if(message: str, consequences: bool) -> str:
 
     What a note goes on to say of the estimates does not hold for stand-ins either.
     """
-    finding, *others = _SENTENCE_END.split(message)
+    finding, *others = sentences_of(message)
     named = [{*_ARGUMENT.findall(each)} for each in others]
     kept = (
         each

@@ -10,6 +10,7 @@ from mixest.output.export.plain import csv_table, json_table
 from mixest.output.export.report import html_report
 from mixest.output.export.workbook import workbook
 from mixest.wording import listed, quoted, visible
+from mixest.writing import require_unprotected
 
 WRITERS: dict[str, Callable[[Document], bytes]] = {
     # The byte-order mark makes Excel read the file as UTF-8.
@@ -31,3 +32,4 @@ def require_writable(path: Path, inputs: Iterable[Path]) -> None:
         raise MixestError(f"{name} is an input of this command. Write to another file.")
     if path.is_dir() or not path.resolve().parent.is_dir():
         raise MixestError(f"Cannot write {name}. Name a file in a folder that exists.")
+    require_unprotected(path)

@@ -8,6 +8,7 @@ from anyascii import anyascii
 from mixest.output.export.document import Document
 from mixest.output.export.readable import is_figures
 
+NEEDS = r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}; for Cyrillic, [T2A,T1]."
 _ESCAPES = str.maketrans(
     {
         **{character: f"\\{character}" for character in "&%$#_{}"},
@@ -36,7 +37,7 @@ _CYRILLIC = re.compile("([А-яЁёЂЄ-Ќђє-ќЎўЏџҐґ]+)")
 _LATIN = re.compile("[À-ÖØ-öø-ĥĨ-ķĹ-ľŁ-ňŊ-ťŨ-ž–—‘’“”„«»…£€§¡¿]")
 
 
-def _text(cell: str) -> str:
+def escaped(cell: str) -> str:
     """Cyrillic is set as it is if the document has the T2A encoding, and else in Latin letters."""
     parts = _CYRILLIC.split(unicodedata.normalize("NFC", " ".join(cell.split())))
     return "".join(
@@ -64,12 +65,12 @@ def latex_table(document: Document) -> str:
     shown = document.readable(next(iter(document.tables)))
     alignment = "".join("r" if is_figures(cells) else "l" for _, cells in shown.items())
     head, *rows = (
-        " & ".join(_text(cell) for cell in row) + r" \\"
+        " & ".join(escaped(cell) for cell in row) + r" \\"
         for row in [list(shown.columns), *shown.to_numpy().tolist()]
     )
     lines = [
         f"% {document.record}",
-        r"% Needs \usepackage{booktabs} and \usepackage[T1]{fontenc}; for Cyrillic, [T2A,T1].",
+        NEEDS,
         rf"\begin{{tabular}}{{{alignment}}}",
         *(r"\toprule", head, r"\midrule", *rows, r"\bottomrule"),
         *[rf"\multicolumn{{{shown.shape[1]}}}{{l}}{{{document.caution}}}"] * bool(document.caution),

@@ -7,7 +7,7 @@ from mixest.analyses.estimate import Analysis
 from mixest.analyses.estimate.tabulation import NOT_ESTIMATED
 from mixest.estimands import TARGETS, estimand_of, is_proportion
 from mixest.estimands.estimand import Estimand
-from mixest.estimators.registry import DIRECT, RECOMMENDED, declaration_of
+from mixest.estimators.registry import DIRECT, declaration_of
 from mixest.wording import quoted
 
 
@@ -18,8 +18,7 @@ def headline(result: Analysis, named: bool = False, kind: str = "domain_mean") -
     rows = table[(table["target"] == target) & (table["note"] != NOT_ESTIMATED)]
     if rows.empty:
         return f"No chosen estimator gives the {TARGETS[target].lower()}."
-    names = list(rows["estimator"])
-    name = RECOMMENDED.name if RECOMMENDED.name in names else names[-1]
+    name = result.leading(target)
     own, label = rows[rows["estimator"] == name], declaration_of(name).label
     row = own.sort_values("estimate", ascending=False, kind="stable").iloc[0].to_dict()
     subject = _subject(result, estimand, row["domain"], named)

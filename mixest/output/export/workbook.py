@@ -16,17 +16,20 @@ def workbook(document: Document) -> bytes:
     sheets = dict(document.tables)
     found = sheets.get("Diagnostics", notes[:0])
     sheets["Diagnostics"] = pd.concat([found, notes[~notes["finding"].isin(found["finding"])]])
-    values = [
-        json.dumps(value, ensure_ascii=False, default=str) if _needs_text(value) else value
-        for value in document.provenance.values()
-    ]
-    settings = {"setting": list(document.provenance), "value": values}
-    sheets["Settings"] = pd.DataFrame(settings, dtype=object)
+    sheets["Settings"] = settings_table(document)
     with Workbook() as book:
         for name, table in sheets.items():
             marked = np.broadcast_to(document.per_cent.get(name, False), len(table))
             book.add_table(name, table, dict.fromkeys(filter(is_scaled, table.columns), marked))
     return book.content
+
+
+def settings_table(document: Document) -> pd.DataFrame:
+    values = [
+        json.dumps(value, ensure_ascii=False, default=str) if _needs_text(value) else value
+        for value in document.provenance.values()
+    ]
+    return pd.DataFrame({"setting": list(document.provenance), "value": values}, dtype=object)
 
 
 def _needs_text(value: object) -> bool:

@@ -150,7 +150,7 @@ def _beliefs(made_up_domain: bool) -> Beliefs:
         stated["shares"] = _shares()
     with settings.section("The scale of y"):
         for name, least in (("y_mean", -1e15), ("y_sd", 1e-15)):
-            shown = settings.declared(name) | {"placeholder": "As x has it"}
+            shown: dict[str, Any] = settings.declared(name) | {"placeholder": "As x has it"}
             stated[name] = settings.optional_number(**shown, least=least, most=1e15)
     return Beliefs(**stated)
 

@@ -10,23 +10,24 @@ from mixest.data import (
     MOST_AUXILIARIES,
     MOST_LEVELS,
     KnownTotals,
-    checked_totals,
     holds_categories,
     labels,
+    totals_of,
 )
 from mixest.errors import MixestError
+from mixest.reading import typed_number
 from mixest.wording import counted, listed, quoted
 from pages.parts.choosing.register import possible_codes
 from pages.parts.choosing.survey_design import ask
 from pages.parts.choosing.survey_files import Files
 from pages.parts.choosing.uploads import upload_panel
 from pages.parts.shell import state
-from pages.parts.widgets import settings
+from pages.parts.widgets import display, settings
 from pages.parts.widgets.editing import checked_rows, table_editor
 
 _MOST_CODES = 30
 _SOURCES = {"typed": "Type them", "file": "Read them from a file"}
-_FILE = "The columns variable, level and total. A numeric variable has one row, with no level."
+_FILE = "Counts or shares by level, and the totals of numeric variables"
 
 
 def known_totals(files: Files, names: dict[str, str], y: tuple[str, ...]) -> KnownTotals:
@@ -34,7 +35,13 @@ def known_totals(files: Files, names: dict[str, str], y: tuple[str, ...]) -> Kno
     if files.upload and settings.switch("The totals", "totals_source", _SOURCES) == "file":
         if (upload := upload_panel("totals", _FILE, folding=True)) is None:
             raise MixestError("Upload the file of totals above, or type them.")
-        return checked_totals(upload.table)
+        totals, notes = state.remember(
+            "read_totals",
+            (files.key, upload.key),
+            lambda: totals_of(upload.table, files.data, quoted(upload.name)),
+        )
+        _show(totals, notes)
+        return totals
     usual = [row[0] for row in files.totals if row[0] in (files.guess.x, files.guess.strata)]
     offered = {name: words for name, words in names.items() if name not in y}
     explanation = "The variables whose total, or whose count of each level, you know."
@@ -54,7 +61,49 @@ def known_totals(files: Files, names: dict[str, str], y: tuple[str, ...]) -> Kno
             f"Type {counted(len(blank), 'more total')} under “Known totals”: "
             f"{listed([*map(quoted, blank)])}."
         )
-    return checked_totals(pd.DataFrame(rows, columns=["variable", "level", "total"]))
+    return totals_of(pd.DataFrame(rows, columns=["variable", "level", "total"]), None)[0]
+
+
+def _show(totals: KnownTotals, notes: list[str]) -> None:
+    """As they were understood."""
+    rows = [
+        (_label(name, level), f"{total:,.12g}")
+        for name, own in totals.items()
+        for level, total in (own.items() if isinstance(own, dict) else [(None, own)])
+    ]
+    st.dataframe(pd.DataFrame(rows, columns=["Of", "Total"]), hide_index=True, alt="Known totals")
+    display.notes(notes)
+
+
+def _label(name: object, level: object) -> str:
+    return str(name) if level in (None, "") else f"{level} ({name})"
+
+
+def _typed(rows: list[list[Any]]) -> tuple[list[list[Any]], str]:
+    """The rows with the totals as typed, and the first text that is no number.
+
+    The column takes text, because one of numbers would drop 1,200 without a word.
+    """
+    shown = [
+        [_label(name, level), total if total is None else f"{total:.15g}"]
+        for name, level, total in rows
+    ]
+    kept, start = st.session_state.get("typed_totals", ([], ""))
+    columns = {
+        "of": st.column_config.TextColumn("Of", disabled=True, width=95),
+        "total": st.column_config.TextColumn("Total", width=95, alignment="right"),
+    }
+    edited = table_editor(
+        "totals_shown", start if kept == rows else _text(shown), columns, False, 2
+    )
+    texts = [text or "" for _, text in json.loads(edited)]
+    totals = [*map(typed_number, texts)]
+    found = [[*row[:2], total] for row, total in zip(rows, totals, strict=True)]
+    st.session_state["typed_totals"] = (found, edited)
+    return found, next(
+        (text for text, total in zip(texts, totals, strict=True) if text.strip() and total is None),
+        "",
+    )
 
 
 def _edited(files: Files, categorical: dict[str, bool]) -> list[list[Any]]:
@@ -73,15 +122,12 @@ def _edited(files: Files, categorical: dict[str, bool]) -> list[list[Any]]:
         [row for row in typed if (row[0] in (*categorical, None)) == wanted]
         for wanted in (True, False)
     )
-    columns = {
-        "variable": st.column_config.SelectboxColumn("Variable", options=list(categorical)),
-        "level": st.column_config.TextColumn("Level", help="Blank for a numeric variable."),
-        "total": st.column_config.NumberColumn("Total", format="localized"),
-    }
-    rows = parse(table_editor("totals_shown", _text(shown), columns, texts=2))
+    rows, unread = _typed([row for row in shown if row[0]])
     state.store("survey_totals", _text(rows + aside))
     state.read("survey_totals", "", str)
-    return [row for row in rows if row[0]]
+    if unread:
+        raise MixestError(f"{quoted(unread)} under “Known totals” is not a number. Correct it.")
+    return rows
 
 
 def _blank_rows(files: Files, name: str, by_level: bool) -> list[list[Any]]:

@@ -111,7 +111,8 @@ def stated_overrides(place: str) -> Overrides:
     return Overrides(
         **{name: None if value == "" else value for name, value in chosen.items()},
         missing=tuple(filter(None, map(str.strip, codes))),
-        keep_all_rows=settings.flag(f"{place}_keep_all_rows"),
+        # A row of totals is no stray row in a file of totals.
+        keep_all_rows=place == "totals" or settings.flag(f"{place}_keep_all_rows"),
     )
 
 

@@ -12,7 +12,7 @@ from mixest.data import MOST_AUXILIARIES, has_codes, holds_categories
 from mixest.errors import MixestError, OpenQuestion
 from mixest.estimands import REQUESTED
 from mixest.estimators import (
-    USUAL_ADJUSTERS,
+    ESTIMATORS,
     Method,
     Need,
     frame_offers,
@@ -28,15 +28,17 @@ from pages.parts.choosing.survey_design import (
     ask,
     crossed,
     design_arguments,
+    population_size_control,
     rarer_design,
     require_complete_design,
 )
-from pages.parts.choosing.survey_files import FRAME, TOTALS, Files
+from pages.parts.choosing.survey_files import FRAME, SAMPLE, TOTALS, Files
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings, targets
 from pages.parts.widgets.display import column_names
 
 _FEW_VALUES = 12
+_ARTICLES = ("em_regression", "em_sample_regression", "em_ratio")
 _CALIBRATED = {"greg", "raking", "mixture_weights"}
 
 
@@ -54,7 +56,7 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     else:
         stated["sample_only"] = True
     domain = ask("domain", every | NO_DOMAIN, guess.domain or "", several=False)
-    stated["domain"] = crossed(domain, settings.some_of("survey_domain_with", every, []))
+    stated["domain"] = domain and crossed(domain, _second_domain(every, domain))
     if files.kind == FRAME:
         x, domains = stated["x"], stated["domain"]
         stated |= register_options(files.data, files.key, x, domains, first, "survey_")
@@ -63,20 +65,30 @@ def survey_arguments(files: Files) -> dict[str, Any]:
     totals = st.expander("Known totals", expanded=files.upload) if files.kind == TOTALS else None
     with st.expander("The design", expanded=files.upload):
         stated |= design_arguments(files, own, every)
+        if files.kind == SAMPLE and not stated.get("fpc"):
+            stated["population_size"] = population_size_control()
         stated |= id_arguments(files, own, first)
     with st.expander("Rarer designs"):
         stated |= rarer_design(files, stated, every)
-        if domain:
-            settings.select_some("Cross the domain with", "survey_domain_with", every, [])
     if files.kind == FRAME:
         with st.expander("Nonresponse"):
             stated |= _nonresponse(files, own, first, "Adjust for those who did not answer")
     if totals:
         with totals:
-            stated["totals"] = known_totals(files, first, y)
+            above = st.container()
+            size = population_size_control()
+            with above:
+                stated |= {"totals": known_totals(files, first, y), "population_size": size}
     _require_columns(files, stated)
     require_complete_design(stated)
     return {name: value for name, value in stated.items() if value not in ("", None)}
+
+
+def _second_domain(names: dict[str, str], first: str) -> tuple[str, ...]:
+    explanation = "It is crossed with the first, and goes across in the table to publish."
+    others = {name: words for name, words in names.items() if name != first}
+    look = {"placeholder": "None", "help": explanation}
+    return settings.select_some("Second domain", "survey_domain_with", others, [], **look)
 
 
 def _with_selection(
@@ -110,6 +122,11 @@ def method_arguments(files: Files, stated: dict[str, Any]) -> tuple[Method, tupl
             totals_offers(numbers) if totals else set(),
         )
     estimators = controls.estimators_control(estimators_key(stated), offers, usual)
+    if not any(ESTIMATORS[name].lacks(offers) for name in _ARTICLES) and {*_ARTICLES} - {
+        *estimators
+    }:
+        added = (estimators_key(stated), (*dict.fromkeys([*estimators, *_ARTICLES]),))
+        st.button("Add the article's estimators", on_click=state.store, args=added)
     explanation = state.OPTIONS["bounds"].plain_help
     if _CALIBRATED & {*estimators} and settings.checkbox(
         "Bound the weights", "survey_bounded", help=explanation
@@ -162,7 +179,9 @@ def _amounts(table: pd.DataFrame, y: tuple[str, ...]) -> tuple[str, ...]:
 
 
 def estimators_key(stated: dict[str, Any]) -> str:
-    return "survey_adjusted" if "adjustment" in stated else "survey_estimators"
+    """An older link or settings file has estimators of their own for the adjusted survey."""
+    older = "adjustment" in stated and state.is_set("survey_adjusted")
+    return "survey_adjusted" if older else "survey_estimators"
 
 
 def ask_about(question: OpenQuestion) -> None:
@@ -215,10 +234,5 @@ def _usual_and_offered(files: Files, stated: dict[str, Any]) -> tuple[tuple[str,
     )
     offers = frame_offers(numbers=numeric_count, known=known, domains=domains)
     if "adjustment" in stated:
-        return USUAL_ADJUSTERS, offers | response_offers(
-            follow_up="followed" in stated, positive_x=False
-        )
-    if files.selection:
-        return controls.usual_estimators(False, known, domains, controls.FEW), offers
-    unequal = ("pi" in stated or "weights" in stated) and "strata" not in stated
-    return controls.usual_estimators(unequal, known, domains), offers
+        offers |= response_offers(follow_up="followed" in stated, positive_x=False)
+    return controls.usual_estimators(False, known, domains, controls.FEW), offers

@@ -62,12 +62,14 @@ def design_arguments(files: Files, own: dict[str, str], every: dict[str, str]) -
             stated["fpc"] = _counts(own, guess.fpc or "", bool(stated["cluster"]))
     else:
         stated |= _beside_replicates(files, stated["replicate_method"], every)
-    if files.kind != FRAME and not stated.get("fpc"):
-        explanation = "The number of units in the population, if you know it."
-        stated["population_size"] = settings.optional_number(
-            "Population size", "survey_population_size", 1.0, 1e15, help=explanation, step=1.0
-        )
     return stated
+
+
+def population_size_control() -> float | None:
+    explanation = "The number of units in the population, if you know it."
+    return settings.optional_number(
+        "Population size", "survey_population_size", 1.0, 1e15, help=explanation, step=1.0
+    )
 
 
 def rarer_design(files: Files, stated: dict[str, Any], every: dict[str, str]) -> dict[str, Any]:

@@ -91,4 +91,5 @@ def _reading_controls(place: str, slot: Slot) -> None:
             **settings.bound(f"{place}_missing", state.read(f"{place}_missing", "", str)),
         )
         explanation = "Also totals, second headers, rules and footers."
-        settings.checkbox("Keep all rows", f"{place}_keep_all_rows", help=explanation)
+        if place != "totals":
+            settings.checkbox("Keep all rows", f"{place}_keep_all_rows", help=explanation)

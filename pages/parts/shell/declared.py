@@ -64,7 +64,8 @@ _SURVEY_OTHERS = _keys(
     "survey_",
     *(name for name, each in options_of(mixest.estimate).items() if each.label),
     "weighting replacement adjust adjusted totals bounded least most labels",
-    "shown weighted influence_of influence_by with_frame",
+    "shown weighted influence_of influence_by with_frame table_by appendix",
+    "uncertainty flag_n flag_cv suppress_n suppress_cv",
 )
 SURVEY = Subject(
     _SURVEY_COLUMNS,

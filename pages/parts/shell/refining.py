@@ -34,10 +34,14 @@ _KEPT_STAGES = 3
 
 @dataclass(frozen=True)
 class Samples:
-    """How many samples to draw: the `first`, and then each of the `stops` until it is precise."""
+    """How many samples to draw: the `first`, and then each of the `stops` until it is precise.
+
+    Each stage on the way has `growth` times the samples of the last.
+    """
 
     first: int
     stops: tuple[int, ...]
+    growth: int = _GROWTH
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,7 +92,7 @@ class _Watch:
         with sharing.in_turn(run.lock):
             if self.catch_up():
                 return
-            count = _GROWTH * reached or self.samples.first
+            count = self.samples.growth * reached or self.samples.first
             while reached and run.seconds * count < _LEAST_SECONDS and count < total:
                 count *= 2
             count, start = total if 2 * count >= total else count, time.perf_counter()
@@ -154,7 +158,7 @@ def advance() -> None:
         time.sleep(_DRAWING_SECONDS)
     turns.give_way()
     reached = watch.shown[0] / watch.total
-    most = min(_GROWTH * reached, 1)
+    most = min(watch.samples.growth * reached, 1)
     watch.advance(
         work, precise, lambda done, total: bar.progress(reached + (most - reached) * done / total)
     )

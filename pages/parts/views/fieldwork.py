@@ -21,7 +21,8 @@ from pages.parts.choosing.survey_files import open_selection
 from pages.parts.shell import long_runs, state
 from pages.parts.widgets import display, settings
 
-FILE = "mixest-selection.xlsx"
+_NAME = "selection.xlsx"
+FILE = f"mixest-{_NAME}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,14 +142,8 @@ def _show_list(selection: mixest.Selection, tables: _Tables) -> None:
         seed = f"The seed is {selection.settings['rng']}, under “More options”."
         st.success(display.literal(f"{drawn.sentence} {seed}"), icon=":material/check:")
         with st.container(horizontal=True):
-            st.download_button(
-                "The selection (Excel)",
-                drawn.workbook,
-                FILE,
-                on_click="ignore",
-                icon=":material/download:",
-                help="The field list, the design sheet, and all that Estimate needs. Keep it.",
-            )
+            explanation = "The field list, the design sheet, and all that Estimate needs. Keep it."
+            display.file_button("The selection (Excel)", drawn.workbook, _NAME, help=explanation)
             display.download("The list alone (CSV)", document, "field list", ".csv")
             if st.button("Estimate from the answers", icon=":material/arrow_forward:"):
                 open_selection(FILE, drawn.record)

@@ -1,22 +1,42 @@
 """A real survey's final weights: their chart, and their download."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 
-from mixest.analyses.estimate import DESIGN_WEIGHT, Analysis, Estimation, weights_sentence
+from mixest.analyses.estimate import (
+    DESIGN_WEIGHT,
+    Analysis,
+    Estimation,
+    weights_sentence,
+    with_weights,
+)
 from mixest.estimators import declaration_of
 from mixest.output.charts import thinning_note, weights_figure
-from mixest.output.export import WRITERS, Document, weights_by_unit
+from mixest.output.export import WRITERS, Document
 from pages.parts.shell import state
 from pages.parts.widgets import display, settings
 
 _MIXTURE = "mixture_weights"
 
 
-def show_weights(whole: Estimation, result: Analysis, document: Document, key: str) -> None:
-    """`key` is the setting that lists the estimators."""
+def _with_weights(
+    table: pd.DataFrame, name: str | None, whole: Estimation, document: Document
+) -> bytes:
+    return WRITERS[".csv"](replace(document, tables={"Weights": with_weights(table, name, whole)}))
+
+
+def show_weights(
+    whole: Estimation,
+    result: Analysis,
+    document: Document,
+    key: str,
+    own: tuple[pd.DataFrame, str | None],
+) -> None:
+    """`key` is the setting that lists the estimators, and `own` the user's table with its id."""
     table = result.weights
     design = table[DESIGN_WEIGHT].to_numpy()
     names = {
@@ -30,13 +50,9 @@ def show_weights(whole: Estimation, result: Analysis, document: Document, key: s
     with st.container(horizontal=True, vertical_alignment="center"):
         look = {"label_visibility": "collapsed", "width": 220}
         name = settings.select("Weights of", "survey_weighted", names, list(names)[-1], **look)
-        st.download_button(
-            "All weights, by unit",
-            lambda: WRITERS[".csv"](replace(document, tables={"Weights": weights_by_unit(whole)})),
-            "mixest-weights.csv",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        explanation = "Your own rows, with the design weight and each estimator's final weight."
+        content = partial(_with_weights, *own, whole, document)
+        display.file_button("My table with the weights", content, "weights.csv", help=explanation)
         if result.has_mixture and _MIXTURE not in result.evaluations:
             chosen = (key, (*result.evaluations, _MIXTURE))
             explanation = declaration_of(_MIXTURE).description

@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from typing import Any
@@ -15,7 +15,8 @@ from mixest.data import Records
 from mixest.errors import MixestError
 from mixest.output.charts import Figure
 from mixest.output.export import WRITERS, Document, heading, is_figures, shown_columns
-from mixest.wording import MISSING, Routine, quoted, without_traceback
+from mixest.wording import MISSING, Routine, without_traceback
+from mixest.wording import titled as titled
 from pages.parts.shell.state import link_text
 from pages.parts.shell.sweeping import is_served
 from pages.parts.widgets.control_names import with_controls
@@ -41,11 +42,6 @@ def column_names(table: pd.DataFrame, titles: dict[str, str]) -> dict[str, str]:
 def answer(sentence: str) -> None:
     """The sentence that a page leads with."""
     st.subheader(message(sentence), anchor=False)
-
-
-def titled(text: str, titles: Mapping[str, str] | None) -> str:
-    """With the quoted names of columns in words."""
-    return re.sub("“(.+?)”", lambda found: quoted((titles or {}).get(found[1], found[1]), 90), text)
 
 
 def message(text: object, titles: Mapping[str, str] | None = None) -> str:
@@ -148,16 +144,13 @@ def _sortable(shown: pd.DataFrame, numbers: Mapping[str, Floats]) -> Any:
 
 
 def download(label: str, document: Document, name: str, suffix: str, **look: Any) -> None:
+    file_button(label, partial(WRITERS[suffix], document), f"{_slug(name)}{suffix}", **look)
+
+
+def file_button(label: str, content: Callable[[], bytes], name: str, **look: Any) -> None:
     """The file is made only when it is asked for."""
-    st.download_button(
-        label,
-        partial(WRITERS[suffix], document),
-        f"mixest-{_slug(name)}{suffix}",
-        key=f"download_{_slug(name)}{suffix}",
-        on_click="ignore",
-        icon=":material/download:",
-        **look,
-    )
+    look = {"key": f"download_{name}", "on_click": "ignore", "icon": ":material/download:", **look}
+    st.download_button(label, content, f"mixest-{name}", **look)
 
 
 def takeaways(document: Document, name: str, code: str, language: str = "python") -> None:

@@ -126,7 +126,7 @@ def number(
 
 
 def optional_number(
-    label: str, key: str, least: float, most: float, default: float | None = None, **more: Any
+    label: str, key: str, least: float, most: float, *, default: float | None = None, **more: Any
 ) -> float | None:
     """A box that may stay empty."""
 

@@ -16,7 +16,7 @@ from mixest.estimators.declaration import Estimator
 from mixest.estimators.registry import DIRECT
 from mixest.inference.conditional_bias import unit_influences
 from mixest.inference.evaluation import Evaluation, evaluate
-from mixest.wording import counted, number
+from mixest.wording import OfOneUnit, counted, number
 
 _MOST_SHARE = 0.5
 _FALSE_ALARMS = 0.001
@@ -64,14 +64,13 @@ def diagnose_dominant_units(
         for each in found[:_MOST_NAMED]
     ]
     more = len(found) - len(sentences)
-    yield Diagnostic(
-        "Dominant units",
+    finding = OfOneUnit(
         f"One answer decides an error: {'; '.join(sentences)}."
         + f" The same goes for {counted(more, 'more unit')}." * bool(more)
         + " Check such an answer. If it is right, but unlike any other in the population, its unit "
-        "can stand only for itself (self_representing=).",
-        warning=True,
+        "can stand only for itself (self_representing=)."
     )
+    yield Diagnostic("Dominant units", finding, warning=True)
 
 
 def _of_one_estimator(batch: Batch, evaluation: Evaluation) -> Iterator[Dominance]:

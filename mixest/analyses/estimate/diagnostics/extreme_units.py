@@ -11,7 +11,7 @@ from mixest.estimators.assisted.constants import EXTRAPOLATION
 from mixest.estimators.assisted.estimator import em_assisted, working_model
 from mixest.estimators.assisted.predictions import WorkingModel
 from mixest.estimators.batch import Batch
-from mixest.wording import counted, listed, number, quoted
+from mixest.wording import OfOneUnit, counted, listed, number, quoted
 
 _MOST_NAMED = 5
 
@@ -47,14 +47,13 @@ def diagnose_extreme_units(batch: Batch, rows: pd.DataFrame) -> Iterator[Diagnos
     affected = affected if population.divided else figures[-1:]
     names = [_described(model, rows, unit) for unit in giants[:_MOST_NAMED]]
     more = f", and {len(giants) - len(names):,} more" * (len(giants) > len(names))
-    yield Diagnostic(
-        "Unsampled giants",
+    finding = OfOneUnit(
         f"EM assisted has to extrapolate to {counted(len(giants), 'unsampled unit')} far beyond "
         f"the sample: {'; '.join(names)}{more}. That drives its error for {listed(affected)}. Its "
         "intervals allow for this in part, and the other estimators' not at all. Take such units "
-        "into the sample with certainty.",
-        warning=True,
+        "into the sample with certainty."
     )
+    yield Diagnostic("Unsampled giants", finding, warning=True)
 
 
 def _described(model: WorkingModel, rows: pd.DataFrame, unit: int) -> str:

@@ -12,7 +12,7 @@ from mixest.data.crossing import crossed, crossed_name, uncrossed
 from mixest.data.scaling import COLLINEAR, independent_rows
 from mixest.data.totals import KnownTotals
 from mixest.errors import MixestError
-from mixest.wording import counted, listed, quoted, quoted_list
+from mixest.wording import listed, quoted, quoted_list
 
 # Totals that differ by less than this part are the same but for rounding.
 SAME = 1e-6
@@ -69,6 +69,11 @@ def known_auxiliaries(
         margins.append(margin)
         notes += own
     numbers = len(rows)
+    if numbers and np.isnan(size):
+        notes.append(
+            "With only numeric totals, nothing keeps the weights from drifting away from the "
+            "number of units. If you know the population's size, give it (population_size=)."
+        )
     for margin in margins:
         others = np.delete(np.arange(len(margin.labels)), margin.counts.argmax())
         rows += [
@@ -125,14 +130,6 @@ def _margin(data: pd.DataFrame, name: str, stated: dict, used: Flags) -> Margin:
             f"No sampled unit has {quoted(name)} = {quoted_list(unsampled)}, so no weights can "
             "meet that total. Merge it with a similar level, in the sample and in the totals, or "
             f"spell it as the sample does: {quoted_list(labels, 12)}."
-        )
-    sampled = np.bincount(codes[used], minlength=len(labels))
-    if (fewer := np.flatnonzero(counts < sampled)).size:
-        code = fewer[0]
-        raise MixestError(
-            f"The total of {quoted(name)} = {quoted(labels[code])} is {counts[code]:g}, but the "
-            f"sample has {counted(int(sampled[code]), 'such unit')}. Give the population's counts, "
-            "not shares or thousands."
         )
     return Margin(name, codes, labels, counts)
 

@@ -12,7 +12,7 @@ from mixest.analyses.estimate.unit_names import named_rows, unit_in_words, unit_
 from mixest.arrays import Flags, Floats, divide
 from mixest.checks import all_named
 from mixest.errors import MixestError
-from mixest.wording import listed, number, quoted
+from mixest.wording import OfOneUnit, listed, number, quoted
 
 
 def with_self_representing(
@@ -33,12 +33,12 @@ def with_self_representing(
         return listed([unit_in_words(rows, unit) for unit in np.flatnonzero(units).tolist()], 20)
 
     same = named & ~chosen
-    notes = [f"Nothing changes for {words(same)}, with a weight of 1 already or no answer."]
-    notes *= bool(same.any())
+    unchanged = f"Nothing changes for {words(same)}, with a weight of 1 already or no answer."
+    notes: list[str] = [OfOneUnit(unchanged)] * bool(same.any())
     if not chosen.any():
         return reconciled, notes
     before = listed([number(weight) for weight in weights[chosen]], 20)
-    note = (
+    note = OfOneUnit(
         f"As you chose, {words(chosen)} {'stands' if chosen.sum() == 1 else 'each stand'} only for "
         f"itself, with a design weight of 1 in place of {before}. The others"
         f"{' of the same stratum' * bool(reconciled.stages.layout.labels)} take over the rest. If "

@@ -20,7 +20,8 @@ from mixest.analyses.estimate.intake.frame import (
 )
 from mixest.analyses.estimate.intake.invitations import has_answer
 from mixest.analyses.estimate.intake.kind_of_table import with_kind_of_table
-from mixest.analyses.estimate.intake.margins import ordered_totals, stated_margins
+from mixest.analyses.estimate.intake.margin_scales import on_one_scale
+from mixest.analyses.estimate.intake.margins import Margin, ordered_totals, stated_margins
 from mixest.analyses.estimate.intake.reconciliation import ReconciledDesign, reconcile
 from mixest.analyses.estimate.intake.records import SampleColumns, sample_columns
 from mixest.analyses.estimate.intake.repeats import repeated_units, with_replacement_shown
@@ -30,12 +31,12 @@ from mixest.analyses.estimate.intake.sampling_units import sampling_units_of
 from mixest.analyses.estimate.intake.scheme import real_scheme
 from mixest.analyses.estimate.intake.selected import with_selection
 from mixest.analyses.estimate.intake.self_representing import with_self_representing
-from mixest.analyses.estimate.intake.stated_weights import stated_weights
+from mixest.analyses.estimate.intake.stated_weights import StatedWeights, stated_weights
 from mixest.analyses.estimate.intake.statements import Statements
 from mixest.analyses.estimate.intake.tables import SurveyTables
 from mixest.analyses.estimate.unit_names import named_rows
 from mixest.analyses.selection import SelectionRecord
-from mixest.arrays import Integers
+from mixest.arrays import Flags, Integers
 from mixest.checks import all_named, as_list
 from mixest.data.population import Records
 from mixest.data.study_variable import StudyVariable, levels_of
@@ -46,6 +47,7 @@ from mixest.estimators.method import Method
 from mixest.estimators.own.tables import UserTables, tables_for
 from mixest.lazy import cached_property
 from mixest.sampling.scheme import Draws, Scheme
+from mixest.sampling.turnout import Turnout
 
 
 def real_batches(
@@ -114,9 +116,20 @@ class _Intake:
             records = columns.records(replace(self.roles.variables, y=y), study)
             records = replace(records, notes=(*self.notes, *design.notes, *records.notes))
             auxiliary = columns.auxiliary
-        survey = Survey(records, design.scheme, auxiliary, self.method, tables=tables)
+        turnout = self._turnout(design, study)
+        survey = Survey(
+            records, design.scheme, auxiliary, self.method, tables=tables, turnout=turnout
+        )
         batch = Batch(survey, Draws.of(design.order[None]))
         return nonresponse.with_responses(batch, self.source, self.roles, facts) if facts else batch
+
+    def _turnout(self, design: _Design, study: StudyVariable) -> Turnout:
+        layout, facts = design.reconciled.statements.layout, design.facts
+        sampled = facts.response.sampled if facts else design.reconciled.scaled.weights > 0
+        has_y = facts.response.has_y | facts.unasked if facts else ~np.isnan(study.values)
+        return Turnout.of(
+            layout.strata, layout.labels, sampled, has_y, bool(facts or self.roles.drawn)
+        )
 
     @cached_property
     def _shared(self) -> tuple[_Design, SampleColumns]:
@@ -161,14 +174,21 @@ class _Intake:
             sampled, notes = facts.response.sampled, notes + of_frame
         layout, of_layout = sampling_units_of(source, roles.design, sampled)
         design, of_repeats = with_replacement_shown(source, roles, layout, repeated, weights)
-        margins = stated_margins(
-            source.table, self.totals, weights.values > 0 if weights else sampled
-        )
+        margins, of_margins = self._margins(weights, sampled)
         frame = facts.population if facts else None
         found = Statements(
             source, design, layout, sampled, weights, margins, self.replicates, frame, roles.drawn
         )
-        return found, facts, notes + of_repeats + of_layout
+        return found, facts, notes + of_repeats + of_layout + of_margins
+
+    def _margins(
+        self, weights: StatedWeights | None, sampled: Flags
+    ) -> tuple[tuple[Margin, ...], list[str]]:
+        used, design = weights.values > 0 if weights else sampled, self.roles.design
+        stated = stated_margins(self.source.table, self.totals, used)
+        absolute = weights and design.weights_are != "relative"
+        own = weights.values[used] if weights and absolute else np.ones(used.sum())
+        return on_one_scale(stated, design.population_size, own) if stated else ((), [])
 
     def _tables(self, records: Records) -> UserTables:
         source, roles = self.source, self.roles
