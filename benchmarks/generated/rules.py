@@ -19,6 +19,23 @@ def broken_rules(case: GeneratedCase, result: mixest.Estimation) -> Iterator[str
             yield from (f"{estimator}: {each}" for each in check(case, result, rows))
     if case.number % CASES_PER_SURVEY == 0:
         yield from _influence_adds_up(case, result)
+    if case.number % CASES_PER_SURVEY == 1:
+        yield from _table_repeats_means(result)
+
+
+def _table_repeats_means(result: mixest.Estimation) -> Iterator[str]:
+    """Each cell of the table to publish is its mean, rounded to the error, or else a mark."""
+    rows = keyed(result.to_frame()).query("estimator == 'direct' and target.str.endswith('mean')")
+    table = result.table("direct", suppress_n=0, suppress_cv=None)
+    cells, factor = table.to_frame()["Mean"], 100 if "Per cent" in repr(table) else 1
+    for row in rows.to_dict("records"):
+        text, value = cells[row["domain"] or "All"], factor * row["estimate"]
+        shown = pd.to_numeric(text.split()[0].strip("*").replace(",", ""), errors="coerce")
+        room = 0.05 * factor * row["se"] if row["se"] > 1e-9 * abs(value) else 5e-4 * abs(value)
+        if not np.isclose(shown, value, rtol=1e-9, atol=np.nan_to_num(room), equal_nan=True):
+            yield f"the table has {text} for {row}"
+    if "nan" in table.methods or "=)" in table.methods:
+        yield f"the methods note is garbled: {table.methods}"
 
 
 def _influence_adds_up(case: GeneratedCase, result: mixest.Estimation) -> Iterator[str]:

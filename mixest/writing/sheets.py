@@ -82,7 +82,7 @@ class Workbook:
         for row, cells in enumerate(rows):
             for column, cell in enumerate(cells):
                 look: dict[str, object] = {"bold": row < headings, "text_wrap": wrapped}
-                look["align"] = "right" if column and row >= headings - 1 else "left"
+                look["align"] = "right" if column else "left"
                 if isinstance(cell, Formatted):
                     look["num_format"], cell = cell.look, cell.value
                 self._write_cell(sheet, row, column, cell, self._format(**look))

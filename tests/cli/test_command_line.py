@@ -53,6 +53,15 @@ def test_a_sample_is_drawn_and_read_back(run):
     assert "is an input" in run(f"{line} --output drawn.xlsx")[2]
 
 
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="No device stands for a full disk.")
+def test_a_full_disk_is_one_line():
+    command = [sys.executable, "-m", "mixest", "draw", "employees", "--id", "id", "--n", "5"]
+    with Path("/dev/full").open("wb") as full:
+        finished = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert finished.returncode == 1 and "Traceback" not in finished.stderr
+    assert finished.stderr.splitlines()[-1].startswith("mixest: The disk is full")
+
+
 def test_estimate_gives_the_engines_figures(run):
     status, output, _ = run(f"estimate survey.csv {ROLES} --x z --format csv")
     assert status == 0

@@ -84,3 +84,11 @@ def test_the_audit_is_the_draw_that_its_readme_describes():
     audit = mixest.load_example("audit")
     assert_allclose(audit[["book_value", "audit_value"]], drawn[["x", "y"]], atol=0.006)
     assert (audit["error"] == 0).equals(audit["status"] == "correct")
+
+
+def test_rs_missing_value_raises_no_warning():
+    """It is a signalling NaN, and the tests turn NumPy's warnings into errors."""
+    y = np.arange(20.0) + 0.5
+    y.view(np.uint64)[3] = 0x7FF00000000007A2
+    result = mixest.estimate(pd.DataFrame({"y": y, "w": 50}), y="y", weights="w")
+    assert result.to_frame()["estimate"].iloc[0] == pytest.approx((200 - 3.5) / 19)

@@ -32,9 +32,9 @@ def chances_figure(drawn: DrawnSample, titles: Titles) -> Figure:
     logarithmic = style.sits_in_a_corner(x)
     across = style.axis(title_of(name, titles), range=style.padded(x, 0.01), showgrid=False)
     across |= style.log_axis(style.log_range(x, 0.01)) if logarithmic else {}
-    up = style.axis("Chance of selection", tickformat=".3~p", range=[0, 1.1 * chances.max()])
+    up = style.axis("Chance of selection", range=[0, 1.1 * chances.max()], tickmode="auto")
     if chances.max() > 30 * chances.min() > 0:
-        up |= style.log_axis(style.log_range(chances)) | {"tickformat": ".3~p"}
+        up |= style.log_axis(style.log_range(chances)) | {"tickmode": "linear", "dtick": "D2"}
     bands, outlook = [], drawn.sheet.outlook
     if outlook and _has_shading(outlook.population, name):
         bands = _domain_bands(outlook.population, logarithmic)
@@ -43,7 +43,7 @@ def chances_figure(drawn: DrawnSample, titles: Titles) -> Figure:
         "height": 340,
         "xaxis": across,
         "yaxis": style.axis("The domains' shares", visible=bool(bands), **shares),
-        "yaxis2": up | {"overlaying": "y", "side": "left", "tickmode": "auto"},
+        "yaxis2": up | {"overlaying": "y", "side": "left", "tickformat": ".3~p"},
         "showlegend": bool(bands),
     }
     drawing = style.figure([*bands, dots], layout)

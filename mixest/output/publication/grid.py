@@ -12,7 +12,7 @@ from mixest.errors import MixestError
 from mixest.estimands import estimand_of, is_proportion
 from mixest.estimators.registry import declaration_of
 from mixest.output.publication.cells import EMPTY, FLAG, SUPPRESSED, Cell
-from mixest.wording import listed
+from mixest.wording import listed, quoted
 
 ALL = "All"
 Titles = Mapping[str, str]
@@ -102,7 +102,11 @@ def _parts(result: Estimation, name: str, target: str) -> dict[str, Analysis]:
         for part in result.details.values()
         for each in part.invited.targets.estimands.values()
     }
-    estimand = look_up(offered, target, "target that was estimated")
+    if (estimand := offered.get(target)) is None:
+        raise MixestError(
+            f"The result has no {quoted(target)}, but only {listed([*offered], 12)}. Choose one of "
+            "those, or estimate a quantile (statistics=) or a ratio (per=) first."
+        )
     if estimand.only_by_domain and not first.records.divided:
         raise MixestError("Shares need a domain. Name one, or choose another target.")
     if not declaration_of(name).gives(estimand):

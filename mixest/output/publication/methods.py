@@ -6,7 +6,6 @@ import numpy as np
 
 from mixest.analyses.estimate import DESIGN_WEIGHT, Analysis, Estimation
 from mixest.checks import all_named
-from mixest.estimators.declaration import ARTICLE
 from mixest.estimators.registry import declaration_of
 from mixest.inference.methods import variance_method
 from mixest.sampling.response.model import ADJUSTMENTS
@@ -135,8 +134,8 @@ def _nonresponse(part: Analysis, by_estimator: bool) -> str:
     if part.models_response and survey.response:
         assumed = survey.response.assumptions
         way = ADJUSTMENTS[survey.response.adjustment].lower()
-        named = all_named(assumed.groups if "groups" in way else assumed.response_x)
-        used = quoted_list(named or all_named(part.records.variables.x), 12)
+        x = all_named(assumed.response_x or part.records.variables.x)
+        used = quoted_list((all_named(assumed.groups) or x[:1]) if "groups" in way else x, 12)
         return (
             "They were divided by each respondent's estimated chance of answering "
             f"({way}{f', from {used}' * bool(re.search('logit|groups', way))})."
@@ -174,8 +173,8 @@ def _treated(result: Estimation) -> str:
 
 def _estimator(part: Analysis, name: str) -> str:
     estimator, survey = declaration_of(name), part.invited.survey
-    source = "Wywiał, 2023" if estimator.source == ARTICLE else estimator.source
-    other = f"by the estimator {quoted(estimator.label)} ({source})"
+    source = f"of {estimator.source}" if "(" in estimator.source else f"({estimator.source})"
+    other = f"by the estimator {quoted(estimator.label)} {source}"
     resampled = not np.isnan(part.evaluations[name].covariance.errors).all()
     method = variance_method(estimator, survey.scheme, resampled)
     return (

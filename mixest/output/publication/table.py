@@ -104,7 +104,8 @@ class PublishedTable:
         parts, kind = narrowed(self._result, self._estimator).details.values(), self._kind
         having = [each for each in parts if kind in each.invited.targets.estimands]
         sentences = (headline(each, len(parts) > 1, kind) for each in having)
-        return replace(document, summary=titled(" ".join(dict.fromkeys(sentences)), self._titles))
+        summary = titled(" ".join(dict.fromkeys(sentences)), self._titles)
+        return replace(document, title=self._grid.title, summary=summary)
 
     @property
     def _kind(self) -> str:

@@ -20,8 +20,8 @@ def as_latex(grid: Grid, record: str) -> str:
     """A table that is too wide or too long comes in parts, each with its headings."""
     side = min(max(map(_width, [grid.side, *grid.rows])), _WIDEST_SIDE)
     room = _TEXT_WIDTH - side - _GAP
-    # Where even one column would not fit, the brackets go below their figures.
-    stacked = max(_widths(grid, stacked=False)) + _GAP > room
+    # Where two columns would not fit side by side, the brackets go below their figures.
+    stacked = min(len(grid.columns), 2) * (max(_widths(grid, stacked=False)) + _GAP) > room
     widths = _widths(grid, stacked)
     heights = [math.ceil(1.2 * _width(label) / _WIDEST_SIDE) + stacked for label in grid.rows]
     lines = [
@@ -64,11 +64,11 @@ def _runs(sizes: Sequence[float], room: float) -> Iterator[range]:
 def _head(grid: Grid, columns: range, side: float, widths: list[float]) -> list[str]:
     top = _box(grid.top, sum(widths[each] for each in columns), "centering", "b")
     headings = (
-        rf"\multicolumn{{2}}{{r}}{{{_box(grid.columns[each], widths[each], 'raggedleft', 'b')}}}"
+        rf"\multicolumn{{2}}{{c}}{{{_box(grid.columns[each], widths[each], 'centering', 'b')}}}"
         for each in columns
     )
     return [
-        rf"\medskip\begin{{tabular}}{{@{{}}l{'r@{~}r' * len(columns)}}}",
+        rf"\medskip\begin{{tabular}}{{@{{}}l{'r@{~}l' * len(columns)}}}",
         r"\toprule",
         *[rf" & \multicolumn{{{2 * len(columns)}}}{{c}}{{{top}}} \\"] * bool(grid.top),
         " & ".join([_box(grid.side, side, "raggedright", "b"), *headings]) + r" \\",
@@ -84,7 +84,10 @@ def _row(label: str, cells: list[Cell], stacked: bool) -> list[str]:
     if not stacked:
         pairs = (" & ".join(pair) for pair in zip(figures, brackets, strict=True))
         return [" & ".join([label, *pairs]) + r" \\"]
-    return [" & & ".join(texts) + r" \\" for texts in ([label, *figures], ["", *brackets])]
+    lines = ([rf"\multicolumn{{2}}{{c}}{{{text}}}" for text in own] for own in (figures, brackets))
+    return [
+        " & ".join([start, *own]) + r" \\" for start, own in zip((label, ""), lines, strict=True)
+    ]
 
 
 def _box(words: str, width: float, edge: str, place: str) -> str:
