@@ -131,7 +131,7 @@ def test_totals_give_what_the_frame_gives():
         ({"totals": {"stype": TYPES}, "population_size": 7000}, "contradict.*7,000"),
         ({"totals": {"stype": TYPES | {"K": 40}}}, "No sampled unit has “stype” = “K”"),
         ({"totals": {"stype": {"E": 4421, "H": 755}}}, "“stype” = “M”, but the totals"),
-        ({"totals": {"stype": {"E": 0.7, "H": 0.1, "M": 0.2}}}, "counts, not shares"),
+        ({"totals": {"stype": {"E": 0.7, "H": 0.5, "M": 0.2}}}, "shares that add up to 1"),
         ({"totals": {"stype": 6194}}, "Give a count for each"),
         ({"totals": TOTALS, "bounds": (0.99, 1.01)}, "from 0.99 to 1.01.*“api99”.*Widen"),
         ({"totals": TOTALS | {"api99": 6e6}, "estimators": "raking"}, "no positive.*“api99”"),

@@ -135,7 +135,7 @@ def test_a_proportion_is_per_cent_wherever_it_is_read(downloads):
     app = opened("estimate", survey_form="health")
     assert tables(app)["Estimates"]["Estimate"].iloc[-1] == "11.21%"
     assert r"11.21\%" in downloads["estimates.tex"]().decode()
-    assert "11.21%" in downloads["estimates.html"]().decode()
+    assert "at 11.2%, with a 95% interval" in downloads["estimates.html"]().decode()
     plain = pd.read_csv(io.BytesIO(downloads["estimates.csv"]()))
     assert plain["estimate"].iloc[-1] == pytest.approx(0.1121, abs=5e-5)
 

@@ -18,7 +18,7 @@ def document(table):
 
 
 def test_a_long_table_continues_on_further_sheets(monkeypatch):
-    monkeypatch.setattr("mixest.output.export.workbook._MOST_ROWS", 4)
+    monkeypatch.setattr("mixest.writing.sheets._MOST_ROWS", 4)
     table = pd.DataFrame({"id": [10**17 + row for row in range(10)], "y": range(10)})
     sheets = pd.read_excel(io.BytesIO(WRITERS[".xlsx"](document(table))), None, dtype={"id": str})
     found = pd.concat([sheets[name] for name in ("Results", "Results 2", "Results 3")])
