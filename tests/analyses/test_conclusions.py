@@ -136,6 +136,7 @@ def test_a_focused_plan_gives_the_full_ones_sizes_from_fewer_samples(goal):
 def test_the_cheapest_plan_names_those_that_cost_the_same(cost, tied):
     names = {"estimator": ["direct", "greg", "em_assisted"], "cost": [850.0, cost, 144.0]}
     table = pd.DataFrame({**names, "target": "mean", "n": 24, "clusters": 12})
+    table = table.assign(clusters_low=12, clusters_high=12, at_floor=False)
     (sentence,) = Search({"mean": "a CV of 6%"}, table, table, table, (), False, 400).sentences
     assert "EM assisted is cheapest: 12 clusters, about 24 interviews, for 144." in sentence
     assert sentence.endswith("The cost is the same with Regression (GREG).") == tied
