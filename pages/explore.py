@@ -1,5 +1,7 @@
 """What do these estimators do with one sample?"""
 
+from contextlib import nullcontext
+
 import streamlit as st
 
 from mixest.analyses.compare import Request
@@ -8,7 +10,7 @@ from pages.parts.choosing.generated import MOST_SEED
 from pages.parts.choosing.population import sidebar_population
 from pages.parts.navigation import ensure_navigation
 from pages.parts.shell import state
-from pages.parts.views import lab, one_sample
+from pages.parts.views import homework, lab, one_sample
 from pages.parts.views.welcome import show_welcome
 from pages.parts.widgets import settings, targets
 
@@ -17,7 +19,9 @@ VIEWS = {
     "em": "Watch EM",
     "sampling": "Sampling lab",
     "membership": "Map",
+    "homework": "Homework",
 }
+OF_MANY = {"sampling": lab.show_lab, "homework": homework.show_homework}
 MOST_SIZE = 1_000
 FIRST_ESTIMATORS = ("direct", "greg", "em_regression", "em_assisted")
 
@@ -55,11 +59,15 @@ with st.sidebar:
         estimators = controls.design_estimators_control(inputs, FIRST_ESTIMATORS)
         iterations = iterations if in_view else controls.iterations_control()
         controls.take_all_control(population)
+        method, seed = controls.method_controls(iterations), controls.seed_control()
+        # These views keep every sample, whatever is ticked for the others.
+        with settings.unseen() if state.stored("view") in OF_MANY else nullcontext():
+            redraw = settings.choice("redraw")
         request = Request(
             n=(size,),
-            method=controls.method_controls(iterations),
-            rng=controls.seed_control(),
-            redraw=settings.choice("redraw"),
+            method=method,
+            rng=seed,
+            redraw=redraw,
             estimators=estimators,
             keep=controls.KEEP,
             lenient=True,
@@ -75,8 +83,8 @@ with toolbar:
     views = {name: words for name, words in VIEWS.items() if offered.get(name, True)}
     view = settings.switch("View", "view", views)
 
-if view == "sampling":
-    lab.show_lab(chosen, inputs, request, headline, toolbar)
+if view in OF_MANY:
+    OF_MANY[view](chosen, inputs, request, headline, toolbar)
 else:
     others = {"em": one_sample.show_iterations, "membership": one_sample.show_membership}
     show = others.get(view, one_sample.show_estimates)

@@ -109,7 +109,9 @@ def draw(options: Namespace) -> None:
 def lessons(options: Namespace) -> None:
     offered = teaching.course(options.lessons)
     with progress_bar():
-        first = teaching.write_site(offered, options.folder.expanduser())
+        first, notes = teaching.write_site(offered, options.folder.expanduser())
+    for note in dict.fromkeys(notes):
+        say(f"Note: {note}")
     print(visible(f"Wrote {counted(len(offered), 'lesson')}. Open {first} in a browser."))
 
 

@@ -1,6 +1,6 @@
 """The example populations in sample_data/."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 
 import pandas as pd
@@ -23,6 +23,8 @@ class Example:
     domain: str
     sample_sizes: tuple[int, ...]
     titles: dict[str, str]
+    # For labels of its domains that do not explain themselves.
+    domain_titles: dict[str, str] = field(default_factory=dict)
 
     def population(self) -> Population:
         variables = Variables(y=self.y, x=self.x, domain=self.domain)
@@ -133,6 +135,11 @@ EXAMPLES = {
                 "ell": "English-language learners (%)",
                 "enroll": "Pupils enrolled",
                 "awards": "Eligible for awards",
+            },
+            domain_titles={
+                "E": "Elementary school (E)",
+                "H": "High school (H)",
+                "M": "Middle school (M)",
             },
         ),
     )

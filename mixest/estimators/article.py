@@ -18,10 +18,12 @@ from mixest.models.moments import Moments, regression_slopes
 AUXILIARIES = slice(None, -1)
 
 
-def article_fit(batch: Batch) -> Fits:
+def article_fit(batch: Batch, start: Moments | None = None) -> Fits:
+    """The estimators start from the sample alone, as the article does."""
     sample, frame = batch.sample, batch.survey.once(_frame)
     sampled = sample.moments.of(AUXILIARIES)
-    return fit_mixture(batch, batch.survey.once(_family), frame, sample.x, sampled, article_step)
+    family = batch.survey.once(_family)
+    return fit_mixture(batch, family, frame, sample.x, sampled, article_step, start)
 
 
 def em_regression(batch: Batch) -> PointEstimates:

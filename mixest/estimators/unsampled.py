@@ -25,7 +25,13 @@ def outside_factors(batch: Batch) -> Floats:
 
 
 def fit_mixture(
-    batch: Batch, family: Family, frame: Frame, points: Floats, sampled: Moments, step: MStep
+    batch: Batch,
+    family: Family,
+    frame: Frame,
+    points: Floats,
+    sampled: Moments,
+    step: MStep,
+    start: Moments | None = None,
 ) -> Fits:
     """The sample's `points` (B, q, n) and their moments are on the family's scale."""
     sample, survey = batch.sample, batch.survey
@@ -37,4 +43,4 @@ def fit_mixture(
         scale = divide(row_sums(sample.multipliers), row_sums(sample.weights), fill=0.0)
         weights = sample.weights * scale
     removed, factors = Points(points, -weights), outside_factors(batch)
-    return run_em(family, sampled, frame, removed, factors, survey.method.stopping, step)
+    return run_em(family, sampled, frame, removed, factors, survey.method.stopping, step, start)

@@ -69,6 +69,25 @@ def read_table(
     >>> mixest.read_table("sample_data/employees.csv").shape
     (474, 7)
     """
+    table = read_stated(
+        path, sheet, encoding, separator, decimal, header_row, missing, keep_all_rows
+    )
+    for message in findings_of(table).warnings:
+        warnings.warn(message, stacklevel=2)
+    return table
+
+
+def read_stated(
+    path: str | os.PathLike[str],
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    missing: Codes | Mapping[str, Codes] = (),
+    keep_all_rows: bool = False,
+) -> pd.DataFrame:
+    """`read_table`, for a caller that shows the warnings in its own way."""
     columns = missing if isinstance(missing, Mapping) else {None: missing}
     codes = [
         str(code) if name is None else f"{name}={code}"
@@ -79,8 +98,6 @@ def read_table(
     stated = (encoding, separator, decimal, header_row, tuple(codes), bool(keep_all_rows))
     table = read_file(path, Overrides(named, *stated))
     require_columns(table, [str(name) for name in columns if name is not None])
-    for message in findings_of(table).warnings:
-        warnings.warn(message, stacklevel=2)
     return table
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mixest import wording
+from mixest.checks import seed_of, whole_number
 from mixest.data.population import Variables, complete_population
 from mixest.errors import MixestError
 from mixest.models.mixture.em import Stopping, run_em
@@ -16,25 +17,27 @@ from mixest.models.mixture.family import normal
 from mixest.models.mixture.frame import Points
 from mixest.models.mixture.steps import article_step
 from mixest.models.moments import Moments, domain_moments
-from mixest.output.charts import style
-from mixest.teaching.packing import Axis, Content
-from mixest.teaching.scenarios import table_of
+from mixest.teaching.packing import MOST_LABELS, Axis, Content, domain_key
+from mixest.teaching.scenarios import Panel
 
 _STOPPING, _BARS, _POINTS = Stopping(100, 3e-3), 40, 160
 
 
-def iterations_content(
-    scenario: dict[str, Any], size: int, start: list[float]
-) -> tuple[Content, dict[str, float]]:
+def iterations_content(panel: Panel, start: list[float]) -> tuple[Content, dict[str, float]]:
     """The pictures of a fit whose means begin at `start`, and the figures that a text may cite."""
-    data, columns, titles = table_of(scenario)
-    population = complete_population(data, Variables(**columns))
+    roles: dict[str, Any] = {name: panel.options.get(name) for name in ("y", "x", "domain")}
+    population, size = complete_population(panel.source.table, Variables(**roles)), panel.size
+    if not (len(population.x) == population.numeric_count == 1 and population.divided):
+        raise MixestError("A step with “start” needs a domain, and one numeric x. Name them.")
     count, scaling, family = population.domain_count, population.standardised, normal(population)
-    if len(start) != count or not 2 <= size < population.size:
+    if len(start) != count or count > MOST_LABELS:
         raise MixestError(
-            f"Its start needs a mean for each of {count} domains, and a size under N."
+            f"Its “start” has {wording.counted(len(start), 'mean')} for {count:,} domains. Give "
+            f"one for each, and {MOST_LABELS} at most."
         )
-    units = np.random.default_rng(1).choice(population.size, size, replace=False)
+    whole_number(size, "The sample size", least=2, most=population.size - 1)
+    generator = np.random.default_rng(seed_of(panel.options["rng"]))
+    units = generator.choice(population.size, size, replace=False)
     own, ones = scaling.values[None, :, units], np.ones((1, size))
     means = (np.array(start, dtype=float)[None, :, None] - scaling.centre) / scaling.scale
     history = run_em(
@@ -49,7 +52,7 @@ def iterations_content(
     ).history
 
     x, name = population.x[0], population.x_names[0]
-    axis = Axis.spanning(x, titles.get(name, name))
+    axis = Axis.spanning(x, panel.titles.get(name, name))
     bars = np.histogram(x, _BARS, (axis.low, axis.high))[0] / population.size
     edges = family.scale.points(np.linspace(axis.low, axis.high, _POINTS + 1)[None])[0]
     curves = np.diff([family.distribution(step, 0, edges).T for step in history]) * _POINTS / _BARS
@@ -60,7 +63,7 @@ def iterations_content(
     moves, misses = np.abs(np.diff(paths, axis=0)).sum(axis=1), np.abs(paths - truths).max(axis=1)
     figures = {"n": size, "units": population.size, "iterations": len(moves)}
     figures |= {
-        "first_move": moves[0] / moves.sum(),
+        "first_move": moves[0] / (moves.sum() or 1),
         "first_miss": misses[0],
         "last_miss": misses[-1],
     }
@@ -73,8 +76,7 @@ def iterations_content(
         "sample": [
             *zip(axis.parts(x[units]).tolist(), population.codes[units].tolist(), strict=True)
         ],
-        "labels": [*map(str, population.labels)],
-        "colours": [*map(style.domain_colour, range(count))],
+        **domain_key(population, panel.titles),
         "captions": [
             f"Iteration {number}: the means are {wording.listed(own)}."
             for number, own in enumerate(

@@ -2,32 +2,55 @@
 
 import os
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mixest.errors import MixestError
 from mixest.locations import LESSONS_VARIABLE
-from mixest.wording import listed, quoted
+from mixest.teaching import entries
+from mixest.teaching.populations import file_named, path_of
+from mixest.wording import quoted
 
 _BUILT_IN = Path(__file__).with_name("lessons")
-_WORDS = ("title", "text", "question", "explanation")
-_LESSON: dict[str, type] = {"title": str, "sizes": list, "scenario": dict, "steps": list}
-_STEP: dict[str, type] = dict.fromkeys((*_WORDS, "right"), str)
-_STEP |= {"answers": list, "before": dict, "after": dict}
-_OPTIONAL = {"claims": dict, "intervals": bool, "start": list, "scenario": dict}
+SIDES = ("before", "after")
 
 
 @dataclass(frozen=True, eq=False)
 class Lesson:
-    """`name` is its file's, without any number in front, and `source` that file's text."""
+    """`source` is the text of the file at `path`. Every step has a `scenario`, even if empty."""
 
-    name: str
+    path: Path
     source: str
     title: str
     sizes: list[int]
     scenario: dict[str, Any]
     steps: list[dict[str, Any]]
+
+    @property
+    def name(self) -> str:
+        """Its file's, without any number in front."""
+        return self.path.stem.lstrip("0123456789-_ ") or self.path.stem
+
+    def scenario_of(self, step: dict[str, Any], side: str) -> dict[str, Any]:
+        return self.scenario | step["scenario"] | step[side]
+
+    @property
+    def files(self) -> list[str]:
+        """The names of the lecturer's own data."""
+        scenarios = (self.scenario_of(step, side) for step in self.steps for side in SIDES)
+        return list(dict.fromkeys(filter(None, map(file_named, scenarios))))
+
+    @property
+    def version(self) -> tuple:
+        """It changes whenever the lesson or its data do."""
+        stamps = []
+        for name in self.files:
+            with suppress(OSError, ValueError):
+                status = path_of(name, self.path.parent).stat()
+                stamps.append((name, status.st_size, status.st_mtime_ns))
+        return self.path, self.source, *stamps
 
 
 def course(folder: Path | None = None) -> dict[str, Lesson]:
@@ -35,45 +58,70 @@ def course(folder: Path | None = None) -> dict[str, Lesson]:
     folder = folder or (
         Path(os.environ[LESSONS_VARIABLE]) if os.environ.get(LESSONS_VARIABLE) else None
     )
-    added = sorted(folder.expanduser().glob("*.toml")) if folder else []
-    if folder and not added:
+    own = _lessons_in(folder.expanduser()) if folder else {}
+    if folder and not own:
         raise MixestError(
             f"There is no lesson in {quoted(folder, 200)}. A lesson's file ends in .toml."
         )
-    lessons = map(read_lesson, [*sorted(_BUILT_IN.glob("*.toml")), *added])
-    return {lesson.name: lesson for lesson in lessons}
+    return _lessons_in(_BUILT_IN) | own
+
+
+def _lessons_in(folder: Path) -> dict[str, Lesson]:
+    lessons: dict[str, Lesson] = {}
+    # macOS leaves hidden twins of files on memory sticks and in archives.
+    paths = (each for each in folder.glob("*.toml") if not each.name.startswith("."))
+    for lesson in map(read_lesson, sorted(paths)):
+        if (first := lessons.setdefault(lesson.name, lesson)) is not lesson:
+            raise MixestError(
+                f"{quoted(first.path.name)} and {quoted(lesson.path.name)} differ only in their "
+                "numbers, which a link leaves out. Rename one."
+            )
+    return lessons
 
 
 def read_lesson(path: Path) -> Lesson:
-    where = f"The lesson {quoted(path.name)}"
+    holder = f"The lesson {quoted(path.name)}"
     try:
         stated = tomllib.loads(source := path.read_text(encoding="utf-8-sig"))
     except (OSError, ValueError) as error:
-        raise MixestError(f"{where} cannot be read: {error}. Write it as TOML, in UTF-8.") from None
-    _require(stated, _LESSON, {}, where)
-    if not (
-        stated["steps"] and stated["sizes"] and all(type(size) is int for size in stated["sizes"])
-    ):
-        raise MixestError(f"{where} needs a step, and whole numbers as its sizes. Add them.")
-    for number, step in enumerate(stated["steps"], start=1):
-        own = f"Step {number} of {quoted(path.name)}"
-        _require(step, _STEP, _OPTIONAL, own)
-        if step["right"] not in step["answers"] or not 2 <= len(step["answers"]) <= 3:
-            raise MixestError(f"{own} needs two or three answers, with the right one among them.")
-        if not all(isinstance(step[side].get("label"), str) for side in ("before", "after")):
-            raise MixestError(f"{own} needs a label for “before”, and one for “after”. Add them.")
-    return Lesson(path.stem.lstrip("0123456789-_ ") or path.stem, source, **stated)
+        remedy = entries.BACKSLASHES if "\\" in str(error) else "Write it as TOML, in UTF-8."
+        raise MixestError(f"{holder} cannot be read: {error}. {remedy}") from None
+    entries.require_entries(stated, entries.LESSON, {}, holder)
+    entries.require_no_tex([stated["title"], stated["scenario"]], source, holder)
+    if not (stated["steps"] and stated["sizes"]):
+        raise MixestError(f"{holder} needs a step, and a sample size. Add them.")
+    scenario = entries.checked_scenario(stated["scenario"], f"The scenario of {quoted(path.name)}")
+    steps = [
+        _checked_step(step, scenario, source, f"Step {number} of {quoted(path.name)}")
+        for number, step in enumerate(stated["steps"], start=1)
+    ]
+    sizes = list(dict.fromkeys(map(int, stated["sizes"])))
+    return Lesson(path, source, stated["title"], sizes, scenario, steps)
 
 
-def _require(
-    stated: object, needed: dict[str, type], optional: dict[str, type], where: str
-) -> None:
-    entries, kinds = stated if isinstance(stated, dict) else {}, needed | optional
-    if lacking := [name for name in needed if name not in entries]:
-        raise MixestError(f"{where} lacks {listed([*map(quoted, lacking)])}. Add that.")
-    for name, value in entries.items():
-        if not isinstance(value, kinds.get(name, ())):
+def _checked_step(
+    step: dict[str, Any], common: dict[str, Any], source: str, holder: str
+) -> dict[str, Any]:
+    entries.require_entries(step, entries.STEP, entries.STEP_OPTIONS, holder)
+    entries.require_no_tex(step, source, holder)
+    answers = step["answers"]
+    if step["right"] not in answers or not 2 <= len({*answers}) == len(answers) <= 3:
+        raise MixestError(
+            f"{holder} needs two or three different answers, with the right one among them."
+        )
+    step = step | {
+        name: entries.checked_scenario(step.get(name, {}), f"{holder}, in {quoted(name)},")
+        for name in ("scenario", *SIDES)
+    }
+    for side in SIDES:
+        if "label" not in step[side]:
+            raise MixestError(f"{holder} needs a label for {quoted(side)}. Add one.")
+        scenario = common | step["scenario"] | step[side]
+        if "population" not in scenario:
+            raise MixestError(f"{holder} has no population. Name one in the lesson's scenario.")
+        if (name := file_named(scenario)) and not {"y", "x"} <= {*scenario}:
             raise MixestError(
-                f"{where} has an entry {quoted(name)} that is unknown, or of the wrong kind. Its "
-                f"entries are {listed(list(kinds), 20)}."
+                f"{holder} takes its population from {quoted(name)}. Name that file's columns in "
+                'the scenario, as in y = "income" and x = "tax". The domain may be left out.'
             )
+    return step

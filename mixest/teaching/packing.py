@@ -9,16 +9,16 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from mixest import wording
-from mixest.analyses.compare import Simulation, build_experiment
-from mixest.arrays import Flags, Floats, Integers
+from mixest.arrays import Floats, Integers
 from mixest.data.population import Population
 from mixest.estimands import Target, Targets
 from mixest.estimators.registry import declaration_of
 from mixest.output.charts import style
+from mixest.teaching.samples import DrawnUnits, ShownSamples
 
 Content: TypeAlias = dict[str, Any]
 _TYPES = {"Uint8Array": "u1", "Uint16Array": "<u2", "Uint32Array": "<u4", "Float32Array": "<f4"}
-_MOST_LABELS = 8
+MOST_LABELS = 8
 
 
 def packed(values: np.ndarray, kind: str) -> dict[str, str]:
@@ -78,84 +78,79 @@ class Axis:
         }
 
 
-@dataclass(frozen=True, eq=False)
-class DrawnUnits:
-    """The `units` of all samples end to end, where each sample `ends`, and who `answered`."""
+def units_content(drawn: DrawnUnits, order: Integers) -> Content:
+    """`order` lists the units that the population's content has."""
+    places = np.zeros(order.max() + 1, dtype=int)
+    places[order] = np.arange(len(order))
+    kind = "Uint16Array" if len(order) <= 2**16 else "Uint32Array"
+    arrays = {"units": packed(places[drawn.units], kind), "ends": packed(drawn.ends, "Uint32Array")}
+    if not drawn.answered.all():
+        arrays["answered"] = packed(drawn.answered, "Uint8Array")
+    return {"packed": arrays}
 
-    units: Integers
-    ends: Integers
-    answered: Flags | None
 
-    @classmethod
-    def of(cls, simulation: Simulation, count: int) -> "DrawnUnits":
-        """Those of the first `count` samples of a simulation of one design and size."""
-        experiment = build_experiment(simulation.inputs, simulation.request)
-        samples = [
-            experiment.batch(task)[0].sample for task in experiment.tasks() if task.first < count
-        ]
-        ends = np.concatenate([(each.multipliers > 0).sum(axis=1) for each in samples]).cumsum()
-        units, answered = (
-            np.concatenate([getattr(each, name)[each.multipliers > 0] for each in samples])
-            for name in ("units", "responded")
-        )
-        kept = slice(ends[count - 1])
-        return cls(units[kept], ends[:count], None if answered.all() else answered[kept])
+def places_of(axis: Axis, values: Floats) -> dict[str, str]:
+    return packed(np.rint(65535 * axis.parts(values).clip(0, 1)), "Uint16Array")
 
-    def content(self, order: Integers) -> Content:
-        """`order` lists the units that the population's content has."""
-        places = np.zeros(order.max() + 1, dtype=int)
-        places[order] = np.arange(len(order))
-        arrays = {
-            "units": packed(
-                places[self.units], "Uint16Array" if len(order) <= 2**16 else "Uint32Array"
-            ),
-            "ends": packed(self.ends, "Uint32Array"),
-        }
-        if self.answered is not None:
-            arrays["answered"] = packed(self.answered, "Uint8Array")
-        return {"packed": arrays}
+
+def domain_key(population: Population, titles: Mapping[str, str]) -> Content:
+    """Too many domains to tell apart get one colour, and no key."""
+    labels = population.labels * (population.domain_count <= MOST_LABELS and population.divided)
+    plain = {str(each): each if isinstance(each, str) else f"Domain {each}" for each in labels}
+    return {
+        "labels": [wording.one_line(titles.get(key, own), 40) for key, own in plain.items()],
+        "colours": [*map(style.domain_colour, range(max(len(labels), 1)))],
+    }
 
 
 def population_content(
-    population: Population, drawn: Sequence[DrawnUnits], across: Axis, up: Axis
+    population: Population,
+    drawn: Sequence[DrawnUnits],
+    across: Axis,
+    up: Axis,
+    domain_titles: Mapping[str, str],
 ) -> tuple[Content, Integers]:
     """The units in the background and then the others that were ever drawn; and their order."""
     background = style.thinned(population.size)
     others = np.setdiff1d(np.concatenate([each.units for each in drawn]), background)
-    order, few = np.append(background, others), population.domain_count <= _MOST_LABELS
+    order, few = np.append(background, others), population.domain_count <= MOST_LABELS
     arrays = {
-        name: packed(np.rint(65535 * axis.parts(values[order]).clip(0, 1)), "Uint16Array")
-        for name, axis, values in (("x", across, population.x[0]), ("y", up, population.y))
+        "x": places_of(across, population.x[0, order]),
+        "y": places_of(up, population.y[order]),
+        "codes": packed(population.codes[order] * few, "Uint8Array"),
     }
-    labels = population.labels * (few and population.divided)
     return {
-        "packed": arrays | {"codes": packed(population.codes[order] * few, "Uint8Array")},
+        "packed": arrays,
         "drawn": len(background),
         "across": across.content(),
         "up": up.content(),
-        "labels": [
-            wording.one_line(each if isinstance(each, str) else f"Domain {each}", 40)
-            for each in labels
-        ],
-        "colours": [*map(style.domain_colour, range(max(len(labels), 1)))],
+        **domain_key(population, domain_titles),
     }, order
 
 
 def estimates_content(
-    simulation: Simulation, target: Target, axis: Axis, count: int
+    samples: ShownSamples, target: Target, axis: Axis, first: int = 0
 ) -> dict[str, Content]:
-    """By estimator. A verdict is 1 if the interval covers, 2 if not, and 0 if there is none."""
-    ((design, size),), truth, found = simulation.outcomes, simulation.truth(target), {}
-    for name, own in simulation.distributions(design, size, target).items():
+    """By estimator, from the sample `first` on, and round again to the one before it.
+
+    A verdict is 1 if the interval covers, 2 if not, and 0 if there is none. A sample's `causes`
+    point into the `reasons` why it has none.
+    """
+    truth, found = samples.simulation.truth(target), {}
+    for name, own in samples.distributions(target).items():
         places = {"places": own.values, "lows": truth + own.below, "highs": truth + own.above}
         arrays = {
-            key: packed(axis.parts(values[:count]).clip(-1e30, 1e30), "Float32Array")
+            key: packed(np.roll(axis.parts(values), -first).clip(-1e30, 1e30), "Float32Array")
             for key, values in places.items()
         }
-        verdicts = np.where(np.isnan(own.below), 0, 1 + own.missed)[:count]
+        reasons, causes = np.unique(samples.reasons(name, own, target), return_inverse=True)
+        codes = {"verdicts": np.where(np.isnan(own.below), 0, 1 + own.missed)}
+        codes |= {"causes": causes} if any(reasons) else {}
+        arrays |= {key: packed(np.roll(each, -first), "Uint8Array") for key, each in codes.items()}
         found[name] = {
             "label": wording.one_line(declaration_of(name).label, 40),
             "colour": declaration_of(name).colour,
-            "packed": arrays | {"verdicts": packed(verdicts, "Uint8Array")},
+            "reasons": reasons.tolist(),
+            "packed": arrays,
         }
     return found

@@ -11,16 +11,17 @@ from mixest.teaching.course import playable
 from mixest.teaching.lessons import Lesson
 from mixest.teaching.packing import Content
 from mixest.version import __version__
-from mixest.wording import quoted, visible
+from mixest.wording import quoted, quoted_list, visible
 from mixest.writing import write_atomically
 
 _PLAYER = Path(__file__).with_name("player")
 SCRIPT = "\n".join(
-    (_PLAYER / f"{name}.js").read_text("utf-8") for name in ("drawing", "lab", "lesson")
+    (_PLAYER / f"{name}.js").read_text("utf-8")
+    for name in ("drawing", "population", "estimates", "controls", "lab", "lesson")
 )
 STYLES = (_PLAYER / "player.css").read_text("utf-8")
 _HOLDS_DATA = (
-    "This file holds data from your upload: x, y and the domain of the units that it draws. "
+    "This file holds data from {source}: x, y and the domain of the units that it draws. "
     "Share it only with those who may see them."
 )
 _PAGE = """<!doctype html>
@@ -50,23 +51,27 @@ def as_json(content: Content) -> str:
 
 
 def lab_page(lab: Content, title: str, private: bool) -> str:
-    return _page(title, f'<p class="private">{_HOLDS_DATA}</p>' * private + _player(lab))
+    return _page(title, _holding("your upload" * private) + _player(lab))
 
 
-def lesson_page(lesson: Content, links: Mapping[str, str] | None = None) -> str:
-    return _page(lesson["title"], _player(lesson), links)
+def lesson_page(lesson: Content, links: Mapping[str, str] | None = None, after: str = "") -> str:
+    """The last step leads to the address `after`, if there is one."""
+    player = _player(lesson, f"addressed({json.dumps(quote(after))})")
+    return _page(lesson["title"], _holding(quoted_list(lesson["files"])) + player, links)
 
 
-def write_site(lessons: Mapping[str, Lesson], folder: Path) -> Path:
-    """Every lesson is worked out before anything is written. Returns the first page."""
+def write_site(lessons: Mapping[str, Lesson], folder: Path) -> tuple[Path, list[str]]:
+    """Every lesson is worked out before anything is written. Returns the first page, and notes."""
     files = {f"{name}{'-lesson' * (name == 'index')}.html": each for name, each in lessons.items()}
-    pages, addresses = {}, list(files)
+    pages, addresses, notes = {}, list(files), []
     for place, (address, lesson) in enumerate(files.items(), start=1):
+        content, following = playable(lesson), addresses[place : place + 1]
         links = {"index.html": "All lessons"}
-        links |= {
-            each: f"Next lesson: {files[each].title}" for each in addresses[place : place + 1]
-        }
-        pages[address] = lesson_page(playable(lesson), links)
+        links |= {each: f"Next lesson: {files[each].title}" for each in following}
+        pages[address] = lesson_page(content, links, "".join(following))
+        notes += content["warnings"]
+        if lesson.files:
+            notes.append(f"{quoted(address)} holds data from {quoted_list(lesson.files)}.")
     entries = "".join(f"<li>{_link(address, each.title)}</li>" for address, each in files.items())
     pages["index.html"] = _page("A short course in survey sampling", f"<ol>{entries}</ol>")
     try:
@@ -82,11 +87,16 @@ def write_site(lessons: Mapping[str, Lesson], folder: Path) -> Path:
             raise MixestError(f"{quoted(path, 200)} is not from mixest. Choose another folder.")
     for address, page in pages.items():
         write_atomically(folder / address, page.encode())
-    return folder / "index.html"
+    return folder / "index.html", notes
 
 
-def _player(content: Content) -> str:
-    start = f'mount(document.getElementById("player"), {as_json(content)});'
+def _holding(source: str) -> str:
+    words = html.escape(_HOLDS_DATA.format(source=source))
+    return f'<p class="private">{words}</p>' * bool(source)
+
+
+def _player(content: Content, host: str = "{}") -> str:
+    start = f'mount(document.getElementById("player"), {as_json(content)}, {host});'
     return f'<main id="player"></main>\n<script type="module">\n{SCRIPT}\n{start}\n</script>'
 
 

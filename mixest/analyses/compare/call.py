@@ -99,6 +99,7 @@ def compare(
     bounds: Sequence[float | None] | None = None,
     redraw: bool = True,
     jackknife: bool = False,
+    stable_samples: bool = False,
     rng: Seed = None,
     executor: Executor | None = None,
     progress: Progress | bool | None = None,
@@ -204,6 +205,10 @@ def compare(
     jackknife
         The article's three estimators, and any of your own, get intervals too. This is slow, since
         each sample is fitted about n times.
+    stable_samples
+        Each sample has random numbers of its own. The samples then stay the same if you change the
+        auxiliaries, the domains or `jackknife`, unless the design or `redraw` depends on those.
+        Drawing is slower.
     rng
         The same seed gives the same samples, and the result records it. It may also be a
         `numpy.random.Generator`.
@@ -275,6 +280,7 @@ def compare(
         replications=replications,
         redraw=redraw,
         jackknife=jackknife,
+        stable_samples=stable_samples,
         rng=seed_of(rng),
         estimators=None if estimators is None else estimator_names(estimators),
         method=Method(

@@ -134,6 +134,8 @@ class Experiment:
     # Under nonresponse, one for each stand-in.
     responding: tuple[ResponseProcess, ...] = ()
     intervals: bool = True
+    # Each sample has its own random numbers, so that the size of a batch cannot change it.
+    stable_samples: bool = False
 
     def estimators(self, survey: Survey) -> list[Estimator]:
         """Those asked for, and the direct estimator, against which all are measured."""
@@ -153,7 +155,7 @@ class Experiment:
     def batch(self, task: Task) -> tuple[Batch, int]:
         """The samples of a task, and how many were drawn again."""
         scenario, end = self.scenarios[task.scenario], task.first + task.count
-        step = self._size(scenario.survey, scenario.survey.auxiliary.frame.size)
+        step = self._drawn_together(scenario.survey)
         parts, redrawn = zip(
             *(
                 self._drawn(scenario, task.stand_in, first, min(step, end - first))
@@ -220,9 +222,11 @@ class Experiment:
 
     def batch_size(self, survey: Survey, room: int = 1) -> int:
         """Nodes allow larger batches. They join whole draws, so that a seed keeps its samples."""
-        units = survey.auxiliary.frame.size
-        step = self._size(survey, units)
+        units, step = survey.auxiliary.frame.size, self._drawn_together(survey)
         return self._size(survey, min(units, MOST_EXACT), room) // step * step
+
+    def _drawn_together(self, survey: Survey) -> int:
+        return 1 if self.stable_samples else self._size(survey, survey.auxiliary.frame.size)
 
     def _size(self, survey: Survey, summed: int, room: int = 1) -> int:
         """The samples that fit a batch of `room` times the usual memory, over `summed` units."""

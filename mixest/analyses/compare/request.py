@@ -34,6 +34,7 @@ class Request(Group):
         True, "Keep every sample", kind=bool, flag="keep-every-sample", link="keep"
     )
     jackknife: bool = option(False, "Intervals for the article's estimators", kind=bool)
+    stable_samples: bool = option(False, kind=bool)
     rng: int = option(..., "Seed", kind=int, flag="seed", link="seed")
     estimators: tuple[str, ...] | None = None
     method: Method = field(default_factory=Method)
@@ -49,7 +50,8 @@ class Request(Group):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        self._normalise(redraw=bool(self.redraw), jackknife=bool(self.jackknife))
+        flags = ("redraw", "jackknife", "stable_samples")
+        self._normalise(**{name: bool(getattr(self, name)) for name in flags})
 
 
 def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
@@ -90,7 +92,7 @@ def build_experiment(inputs: DesignInputs, request: Request) -> Experiment:
             for each in differing
         ) * (len(population.versions) // len(differing))
     options = (request.rng, redraw, request.jackknife, responding, request.intervals)
-    return Experiment(scenarios, names, replications, *options)
+    return Experiment(scenarios, names, replications, *options, request.stable_samples)
 
 
 def _scenario(

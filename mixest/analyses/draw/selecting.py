@@ -1,5 +1,6 @@
 """From a checked frame and a design to the drawn sample, by the samplers of the simulation."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -60,7 +61,7 @@ def select(
     listed = scheme.draw(np.random.default_rng(request.rng), 1)[0]
     drawn = np.bincount(listed[listed >= 0], minlength=units.size) > 0
 
-    record = _record(data, name, source, inputs, scheme, drawn, pilot)
+    record = record_of_scheme(data, name, inputs, scheme, drawn, pilot, source.in_users_order)
     field_list, notes = _field_list(data, record, source.order[drawn])
     facts = description.design_facts(inputs, scheme, drawn, record.design.words)
     facts |= {"Seed": str(request.rng), "Drawn with": f"mixest {__version__}"}
@@ -84,23 +85,24 @@ def select(
     return DrawnSample(record, field_list, sheet, along, tuple(notes))
 
 
-def _record(
+def record_of_scheme(
     data: pd.DataFrame,
     name: str,
-    source: DrawSource,
     inputs: DesignInputs,
     scheme: Scheme,
     drawn: Flags,
-    pilot: str,
+    pilot: str = "a pilot",
+    placed: Callable[[np.ndarray], np.ndarray] = np.asarray,
 ) -> SelectionRecord:
-    stated, variables = source.design, source.units.variables
+    """`placed` brings values (N) from the order of the scheme into that of the `data`."""
+    stated, variables = inputs.design, inputs.population.variables
     strata = tuple(all_named(stated.strata))
     known = all_named(variables.domain) * variables.domain_known
     kept = dict.fromkeys([name, *variables.x, *known, *strata, *all_named(stated.cluster)])
     frame = columns.respelled(data, kept)[list(kept)]
     if stated.cut_strata:
         strata = (columns.unused_name("stratum", data.columns),)
-        frame[strata[0]] = source.in_users_order(description.cut_strata_numbers(inputs, scheme))
+        frame[strata[0]] = placed(description.cut_strata_numbers(inputs, scheme))
     design = DrawnDesign(
         id=name,
         x=tuple(variables.x),
@@ -114,7 +116,6 @@ def _record(
         size_variance=scheme.size_variance,
         caution=VARIANCE_NOTE * (stated.design == ("systematic",)),
     )
-    placed = source.in_users_order
     first = placed(scheme.clusters.probabilities) if scheme.clusters else None
     return SelectionRecord(design, frame, placed(drawn), placed(scheme.probabilities), first)
 

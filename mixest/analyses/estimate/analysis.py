@@ -42,6 +42,7 @@ from mixest.inference.differences import differences_table
 from mixest.inference.evaluation import Evaluation, evaluate
 from mixest.models.mixture.em import Fits
 from mixest.models.mixture.fit import MixtureFit
+from mixest.models.moments import Moments
 
 _ARTICLE_NOTE = wording.Routine(
     "The article's estimators rest on a normal x in each domain. Their intervals allow for "
@@ -155,6 +156,19 @@ class Analysis:
     def article_fit(self) -> MixtureFit:
         batch = self.batch.numeric
         return self._mixture(batch.once(article_fit), outside_weights(batch.survey, True))
+
+    @cached_property
+    def fit_from_afar(self) -> MixtureFit:
+        """The article's fit, begun with all components alike so that its steps can be seen."""
+        batch = self.batch.numeric
+        count, variables = batch.frame.domain_count, len(batch.frame.x)
+        # On the standardised scale, this is the mean and the spread of the whole frame.
+        alike = Moments(
+            np.full((1, count), 1 / count),
+            np.zeros((1, count, variables)),
+            np.tile(np.eye(variables), (1, count, 1, 1)),
+        )
+        return self._mixture(article_fit(batch, alike), outside_weights(batch.survey, True))
 
     @cached_property
     def assisted_fit(self) -> MixtureFit:

@@ -22,6 +22,7 @@ from mixest.output.charts.estimates import (
     panel_rows,
     value_title,
 )
+from mixest.output.charts.homework import class_figure
 from mixest.output.charts.influence import influence_figure
 from mixest.output.charts.iterations import iterations_figure
 from mixest.output.charts.membership import membership_figure

@@ -7,27 +7,32 @@ function mountLab(root, lab) {
   const kept = earlier?.shown.filter((name) => names.includes(name));
   const state = (STATES.lab = {
     subject: lab.subject,
+    samples: lab.samples,
     run: lab.runs[lab.chosen],
-    ghost: earlier?.run.label === lab.runs[lab.chosen].label ? null : earlier?.run,
+    ghost: earlier?.run.about === lab.runs[lab.chosen].about ? earlier.ghost : earlier?.run,
     shown: kept?.length ? kept : lab.shown,
   });
   const scatter = element("canvas", { className: "population", role: "img" });
   scatter.ariaLabel = "The population, with the current sample lit";
   const rows = element("div", { className: "rows" });
-  const ghostNote = element("span");
+  const [about, ghostNote] = [element("p", { className: "about" }), element("span")];
+  const labels = names.map((name) => state.run.estimators[name].label);
 
   function draw() {
-    const { count } = state.counter;
+    const { count, current } = state.counter;
     root.dataset.count = count;
-    drawPopulation(scatter, lab.population, state.run, count);
-    ghostNote.textContent = state.ghost ? ` The outline is ${state.ghost.label}.` : "";
+    drawPopulation(scatter, lab.population, state.run, current);
+    about.textContent = `${state.run.about} Estimators: ${labels.join(", ")}.`;
+    const outline = state.ghost?.label === state.run.label ? "that of the last settings" : state.ghost?.label;
+    ghostNote.textContent = state.ghost ? ` The outline is ${outline}.` : "";
     state.shown.forEach((name, place) => {
       const [heading, canvas] = rows.children[place].children;
       const [estimates, ghost] = [state.run, state.ghost].map((run) => run?.estimators[name]);
       const others = lab.runs.map((run) => run.estimators[name]);
       const tallest = Math.max(...[...others, ghost].filter(Boolean).map(peak));
-      heading.lastChild.textContent = status(lab.axis, estimates, count);
-      drawEstimates(canvas, { axis: lab.axis, estimates, truth: lab.truth, count, tallest, ghost });
+      const pile = { axis: lab.axis, estimates, truth: lab.truth, count, current, tallest, ghost };
+      heading.lastChild.textContent = status(pile);
+      drawEstimates(canvas, pile);
     });
   }
 
@@ -35,7 +40,7 @@ function mountLab(root, lab) {
     const row = (name) => {
       const { label } = state.run.estimators[name];
       const canvas = element("canvas", { role: "img", ariaLabel: `The estimates of ${label}` });
-      canvas.style.height = `${Math.max(400 / state.shown.length - 24, 150)}px`;
+      canvas.style.setProperty("--height", `${Math.max(400 / state.shown.length - 44, 170)}px`);
       const heading = element("p", {}, element("b", {}, `${label}. `), element("span"));
       return element("div", {}, heading, canvas);
     };
@@ -56,10 +61,13 @@ function mountLab(root, lab) {
     [state.ghost, state.run] = [state.run, lab.runs[place]];
     draw();
   };
-  state.counter = counter(() => lab.samples, draw);
-  state.counter.count = Math.min(earlier?.counter.count ?? lab.start, lab.samples);
+  const started = () => bringIntoView(rows.firstChild, root.firstChild, "start");
+  state.counter = counter(lab.samples, draw, { started });
+  // Larger samples leave room for fewer of them. A full pile stays full.
+  const wasFull = earlier && earlier.counter.count === earlier.samples;
+  state.counter.put(wasFull ? lab.samples : (earlier?.counter.count ?? lab.start));
   const jump = (label, count) =>
-    element("button", { onclick: () => (state.counter.stop(), state.counter.set(count)) }, label);
+    element("button", { onclick: () => (state.counter.stop(), state.counter.set(count), started()) }, label);
   const sizes = lab.runs.map((run) => run.size.toLocaleString("en"));
   const controls = [
     ...[state.counter.one, state.counter.play],
@@ -71,7 +79,7 @@ function mountLab(root, lab) {
   root.replaceChildren(
     element("div", { className: "controls" }, ...controls),
     element("div", { className: "pair" }, element("div", {}, key, scatter), rows),
-    element("p", { className: "note" }, lab.note, ghostNote),
+    element("div", { className: "note" }, about, element("p", {}, lab.note, ghostNote)),
   );
   arrange();
   keepDrawn(root, draw);

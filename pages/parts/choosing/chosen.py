@@ -98,6 +98,11 @@ class ChosenPopulation:
         return y_title(self.population, self.titles, 45)
 
     @property
+    def domain_titles(self) -> dict[str, str]:
+        usual = self.population.domain_name == self.source.guess.domain
+        return self.source.domain_titles if usual else {}
+
+    @property
     def sample_sizes(self) -> tuple[int, ...]:
         """The example's own sizes, or three that double and give the smallest domain ten units."""
         population, source = self.population, self.source

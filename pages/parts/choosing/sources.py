@@ -34,6 +34,7 @@ class PopulationSource:
     sample_sizes: tuple[int, ...] = ()
     # It is there if the population is known only through stand-ins.
     earlier: EarlierFiles | None = None
+    domain_titles: dict[str, str] = field(default_factory=dict)
 
 
 def source_names() -> dict[str, str]:
@@ -106,4 +107,5 @@ def current_source() -> PopulationSource:
         f"data = mixest.load_example({name!r})",
         example.titles,
         example.sample_sizes,
+        domain_titles=example.domain_titles,
     )

@@ -111,10 +111,10 @@ PLACES = {
 COLUMN_KEYS = POPULATION.columns | SURVEY.columns | OVERLAP.columns | PILOT.columns
 # A choice of these is never set aside without a word.
 NOTICED_KEYS = COLUMN_KEYS | {"estimators", "adjusters", "survey_estimators", "survey_adjusted"}
-# These apply to uploads alone, and so no link holds them.
+# These apply to uploads alone, or name people, and so no link holds them.
 UPLOAD_KEYS = (
     OVERLAP.keys
-    | {"unmatched", "totals_source", "overlap_source", "survey_frame_id"}
+    | {"unmatched", "totals_source", "overlap_source", "survey_frame_id", "student_names"}
     | {f"{place}_{name}" for place in PLACES for name in READING}
 )
 KEYS = frozenset(
@@ -126,7 +126,8 @@ KEYS = frozenset(
         *_keys("", "question goal plan_samples plan_every_size map_n map_estimator"),
         *_keys("", "recommend plan_rate draw_design"),
         *_keys("", "view truth watched target chart across at_design fit log_axes designs_of"),
-        *_keys("", "curves_of area_estimator differ_by topic table lesson"),
+        *_keys("", "curves_of area_estimator differ_by topic table lesson step"),
+        *_keys("", "em_start students key_by"),
         *_keys("overlap_", "units n effect error chance_1 chance_2 chance_3"),
         *_keys("phase_", "source share goal budget figures units own_1 own_2 own_correlation"),
         *_keys("phase_cost_", "1 2 3 4"),

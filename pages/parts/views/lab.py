@@ -11,7 +11,6 @@ from mixest.analyses.compare import (
     Comparison,
     Request,
     Simulation,
-    build_experiment,
     conclusion,
     run_comparison,
 )
@@ -19,8 +18,8 @@ from mixest.errors import MixestError
 from mixest.estimators import declaration_of
 from mixest.output.export import comparison_document, result_line, snippet
 from mixest.progress import Progress
-from mixest.sampling import DesignInputs
-from mixest.teaching import lab_of, lab_page, samples_that_fit
+from mixest.sampling import DESIGNS, DesignInputs
+from mixest.teaching import Look, lab_of, lab_page, samples_that_fit
 from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.shell import budget, long_runs, sharing, state
 from pages.parts.widgets import display, playing, settings, targets
@@ -40,7 +39,8 @@ def show_lab(
     population, (size,), names = inputs.population, request.n, request.estimators or ()
     # A link may say after how many samples the lab opens, and then shows all its estimators.
     linked = state.is_set("draws")
-    request = replace(request, jackknife=True)
+    # Drawing some samples again would bias the pile, and teach what is not true of the design.
+    request = replace(request, jackknife=True, redraw=False, stable_samples=True)
     wanted = linked or any(declaration_of(name).needs_jackknife for name in names)
     affordable = budget.affordable(inputs, request) > _AFFORDABLE_WITH_JACKKNIFE
     request = replace(request, jackknife=wanted and affordable)
@@ -59,13 +59,14 @@ def show_lab(
         display.answer("Each sample gives one estimate and one interval. Watch them pile up.")
     place, row = st.container(), st.container(horizontal=True, vertical_alignment="center")
     with row:
-        look = (chosen.sample_sizes[0], chosen.titles, targets.log_axes_control(population))
-    key = (result, target, look[0], look[2])
-    lab = sharing.shared("lab_content", key, lambda: lab_of([result.details], target, count, *look))
+        logarithmic = targets.log_axes_control(population)
+    look = Look(chosen.sample_sizes[0], chosen.titles, chosen.domain_titles, logarithmic)
+    key = (result, target, look.ruler, logarithmic)
+    lab = sharing.shared("lab_content", key, lambda: lab_of([result.details], target, count, look))
     if linked:
         lab = lab | {"start": start, "shown": list(lab["runs"][0]["estimators"])}
     with place:
-        playing.play(lab, "lab")
+        playing.play_lab(lab)
     private = state.is_private()
 
     def saved() -> str:
@@ -74,8 +75,9 @@ def show_lab(
         )
         fitting = min(count, samples_that_fit(population, sizes, len(names)))
         others = (_at_size(inputs, request, each, fitting) for each in sizes[1:])
-        content = lab_of([result.details, *filter(None, others)], target, fitting, *look)
-        return lab_page(content, f"Sampling lab: {chosen.source.label}", private)
+        content = lab_of([result.details, *filter(None, others)], target, fitting, look)
+        design = DESIGNS[inputs.design.design[0]].label
+        return lab_page(content, f"Sampling lab: {chosen.source.label} ({design})", private)
 
     with row:
         explanation = "One HTML file that plays offline, with a choice of sample sizes."
@@ -95,11 +97,7 @@ def show_lab(
 def _run(
     inputs: DesignInputs, request: Request, count: int, progress: Progress | None = None
 ) -> Comparison:
-    """Whole batches, so that the samples do not depend on how many of them are shown."""
-    experiment = build_experiment(inputs, replace(request, replications=2))
-    step = experiment.batch_size(experiment.scenarios[0].survey)
-    request = replace(request, replications=max(-(-count // step) * step, 2))
-    return run_comparison(inputs, request, None, progress)
+    return run_comparison(inputs, replace(request, replications=max(count, 2)), None, progress)
 
 
 def _at_size(inputs: DesignInputs, request: Request, size: int, count: int) -> Simulation | None:

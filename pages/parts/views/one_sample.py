@@ -1,6 +1,7 @@
 """Explore's views of a single sample: its fit and estimates, and the iterations behind them."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -24,18 +25,21 @@ from mixest.output.charts import (
 from mixest.output.export import own_work, result_line, snippet
 from mixest.output.views import EstimationView
 from mixest.sampling import DesignInputs
+from mixest.teaching.homework import ClassFrame, file_of_batch
 from pages.parts.choosing.chosen import ChosenPopulation
 from pages.parts.shell import budget, long_runs, state
 from pages.parts.views.estimates import distributions_chart, estimates_chart
 from pages.parts.widgets import display, settings, targets
 
 _FITS = {"assisted": "EM assisted's fit", "article": "The article's fit"}
+_STARTS = {"alike": "Start from a poor guess", "sample": "Start from the sample"}
 _COMPACT: dict[str, Any] = {"label_visibility": "collapsed", "width": 240}
 
 
 @dataclass(frozen=True, eq=False)
 class Drawn:
     chosen: ChosenPopulation
+    inputs: DesignInputs
     settings: dict[str, object]
     result: Analysis
     code: str
@@ -71,7 +75,7 @@ def draw(chosen: ChosenPopulation, inputs: DesignInputs, request: Request) -> Dr
         arguments = request_settings(inputs, settled)
         lines = [*chosen.code, result_line(mixest.compare, arguments)]
         code = snippet(lines, 'result.replicates().query("replication == 1")')
-        return Drawn(chosen, chosen.settings(arguments), analysis, code, notes)
+        return Drawn(chosen, inputs, chosen.settings(arguments), analysis, code, notes)
 
     return long_runs.computed("sample", (inputs, request), "Fitting", compute)
 
@@ -122,17 +126,29 @@ def show_estimates(drawn: Drawn, places: Places) -> None:
     document = view.document(chosen.titles)
     charts = document.figures
     document = replace(document, figures=lambda: {**fitted, **charts()})
-    display.takeaways(document, "sample", drawn.code)
+    display.takeaways(document, "sample", drawn.code, beside=partial(_sample_button, drawn))
+
+
+def _sample_button(drawn: Drawn) -> None:
+    def content() -> bytes:
+        frame = ClassFrame.of(drawn.chosen.table, drawn.inputs)
+        return file_of_batch(frame, drawn.result.invited).content
+
+    explanation = "The sampled units, with the columns that state the design."
+    display.file_button("This sample (CSV)", content, "sampled-units.csv", help=explanation)
 
 
 def show_iterations(drawn: Drawn, places: Places) -> None:
     with places.toolbar:
         scene = _scene(drawn, places, either_fit=False)
+        start = settings.select("Start", "em_start", _STARTS, "alike", **_COMPACT)
+    if start == "alike":
+        scene = replace(scene, fit=drawn.result.fit_from_afar)
     with places.headline:
-        display.answer(f"{_convergence(scene)} Press Play, or step along the slider.")
+        display.answer(f"This is the article's fit. {_convergence(scene, start)} Press Play.")
     figure = long_runs.computed(
         "iterations",
-        (drawn, scene.truth, scene.auxiliary, scene.logarithmic),
+        (drawn, start, scene.truth, scene.auxiliary, scene.logarithmic),
         "Drawing",
         lambda _: iterations_figure(scene),
     )
@@ -140,6 +156,8 @@ def show_iterations(drawn: Drawn, places: Places) -> None:
         f"{style.thinning_note(len(scene.x))}Each iteration shares the unsampled units among the "
         "domains, and then moves each component towards its units. The fit is measured by the "
         "weighted log-likelihood. The article's step does not quite maximise that, so it may dip."
+        + " The estimators start from the sample instead, and take fewer steps."
+        * (start == "alike")
     )
     display.chart(figure, "EM step by step", drawn.settings, caption)
     targets.log_axes_control(drawn.chosen.population, scene.auxiliary)
@@ -201,9 +219,10 @@ def _owner(scene: Scene) -> str:
     return f"{_FITS['assisted' if scene.assisted else 'article']}."
 
 
-def _convergence(scene: Scene) -> str:
+def _convergence(scene: Scene, start: str = "sample") -> str:
     if scene.fit.iterations == 0:
-        return "With no iterations the fit is the sample's alone."
+        first = "the sample's alone" if start == "sample" else "only the guess"
+        return f"With no iterations the fit is {first}."
     outcome = "converged" if scene.fit.converged else "had not converged"
     return f"EM {outcome} after {wording.counted(scene.fit.iterations, 'iteration')}."
 

@@ -153,11 +153,19 @@ def file_button(label: str, content: Callable[[], bytes], name: str, **look: Any
     st.download_button(label, content, f"mixest-{name}", **look)
 
 
-def takeaways(document: Document, name: str, code: str, language: str = "python") -> None:
-    """The whole result as a workbook and a report, and the code that gives it."""
+def takeaways(
+    document: Document,
+    name: str,
+    code: str,
+    language: str = "python",
+    beside: Callable[[], None] | None = None,
+) -> None:
+    """The whole result as a workbook and a report, any button `beside` them, and its code."""
     with st.container(horizontal=True):
         download("Excel workbook", document, name, ".xlsx")
         download("Report", document, name, ".html")
+        if beside:
+            beside()
     show_code(code, name, language)
 
 
