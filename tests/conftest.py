@@ -36,7 +36,14 @@ FIRST_FILES = (
     *("test_walk", "test_start", "test_calibration", "test_forgetting", "test_generated"),
     *("test_stand_ins", "test_executors", "test_pages", "test_installation", "test_nonresponse"),
     *("test_accuracy", "test_design_pages", "test_hard_cases", "test_designs", "test_clusters"),
-    *("test_fieldwork", "test_draw", "test_selections", "test_publishing"),
+    *(
+        "test_fieldwork",
+        "test_draw",
+        "test_selections",
+        "test_publishing",
+        "test_lab",
+        "test_course",
+    ),
 )
 
 

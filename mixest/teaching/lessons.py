@@ -1,4 +1,4 @@
-"""A lesson is one file of data. This reads and checks it; docs/lessons.md describes it."""
+"""A lesson is one file of data. This reads and checks it; docs/teaching.md describes it."""
 
 import os
 import tomllib

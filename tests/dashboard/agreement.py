@@ -14,7 +14,7 @@ from tests.dashboard.driving import tables, words
 # A sentence may also repeat what was asked for, and count what the chart shows.
 ECHOES = re.compile(
     r"“[^”]*”|With .*?, (?=the RMSE|the true|the populations|the two|nothing)|a \d+% interval"
-    r"|n = [\d,]+"
+    r"|n = [\d,]+|[\d,]+ of [\d,]+ students?|[\d,]+ more students?"
     r"|a (CV|margin) of \S+|\d+ iterations?|\d+ domains?|\S+\.csv|and \d+ more"
     r"|\d+ units in every domain|From [\d,]+ sampled units: .*"
 )

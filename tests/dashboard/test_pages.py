@@ -40,7 +40,7 @@ def test_every_page_opens_on_an_answer_and_a_chart(page):
 @pytest.mark.parametrize(
     ("page", "link"),
     [
-        *(("explore", {"view": view, "design": "pps"}) for view in ("em", "sampling")),
+        *(("explore", {"view": view, "design": "pps"}) for view in ("em", "sampling", "homework")),
         ("explore", {"x": "log_ME84,P75", "truth": "1", "plotted": "1"}),
         ("explore", {"x": "log_ME84,P75", "view": "em", "iterations": "0"}),
         (

@@ -26,7 +26,7 @@ BUTTONS = (
 )
 KINDS = ("selectbox", "multiselect", "slider", "checkbox", "number_input", "button_group", "radio")
 QUICK = {"replications": "100", "plan_samples": "100", "sweep_samples": "100"}
-QUICK |= {"estimators": "direct,greg,em_assisted", "adjusters": "direct,logit"}
+QUICK |= {"students": "3", "estimators": "direct,greg,em_assisted", "adjusters": "direct,logit"}
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ def starts():
     return {
         "explore": Start("explore"),
         "explore, own file": Start("explore", files=own),
+        "explore, homework": Start("explore", {"view": "homework"}),
         "compare": Start("compare"),
         "compare, generated": Start("compare", {"population": "generated", "domain_known": "1"}),
         "compare, own file": Start("compare", files=own),

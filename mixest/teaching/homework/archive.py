@@ -62,7 +62,7 @@ def key_document(
         "Homework key",
         population.worded(summary),
         str,
-        {"The class": rows.drop(columns=["estimator", "target", "domain"])},
+        {"The class": rows.drop(columns=["seed", "estimator", "target", "domain"])},
         settings,
         [_BY_CHANCE, *_against_r(homework), *homework.notes],
         lambda: {"The class's intervals": figure},

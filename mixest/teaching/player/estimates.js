@@ -109,7 +109,7 @@ function whole(count) {
 function figure(axis, part) {
   const value = (axis.low + part * (axis.high - axis.low)) * (axis.unit ? 100 : 1);
   const digits = { minimumFractionDigits: axis.digits, maximumFractionDigits: axis.digits };
-  return value.toLocaleString("en", digits) + axis.unit;
+  return value.toLocaleString("en", { ...digits, signDisplay: "negative" }) + axis.unit;
 }
 
 function status({ axis, estimates, truth, count, current, intervals = true }) {
