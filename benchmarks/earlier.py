@@ -56,6 +56,6 @@ def _jobs() -> dict[str, tuple[str, pd.DataFrame, dict[str, Any]]]:
 
 def _seconds(folder: str | Path, jobs: bytes) -> list[float]:
     environment = os.environ | {"PYTHONPATH": str(folder)}
-    command = [sys.executable, "-c", _TIMING]
+    command = [sys.executable, "-P", "-c", _TIMING]
     output = subprocess.check_output(command, input=jobs, cwd=folder, env=environment)
     return list(map(float, output.split()))

@@ -3,7 +3,6 @@
 import multiprocessing
 import platform
 import re
-import resource
 import sys
 import time
 from collections.abc import Callable
@@ -11,6 +10,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import TypeVar
+
+import psutil
 
 from mixest.analyses.compare.executors import core_count
 
@@ -42,7 +43,11 @@ def isolated(work: Callable[[], Value]) -> tuple[Value, float]:
 
 def hardware() -> str:
     details = Path("/proc/cpuinfo")
-    found = re.search(r"model name\s*: (.*)", details.read_text()) if details.exists() else None
+    found = (
+        re.search(r"model name\s*: (.*)", details.read_text(encoding="utf-8"))
+        if details.exists()
+        else None
+    )
     processor = found[1] if found else platform.processor()
     system = f"{platform.system()}, Python {platform.python_version()}"
     return f"{processor}, {core_count()} cores, {system}"
@@ -51,7 +56,13 @@ def hardware() -> str:
 def _with_peak(work: Callable[[], Value]) -> tuple[Value, float]:
     value, status = work(), Path("/proc/self/status")
     # On Linux, getrusage would report the parent's peak if that were higher.
-    if status.exists() and (found := re.search(r"VmHWM:\s*(\d+)", status.read_text())):
+    if status.exists() and (
+        found := re.search(r"VmHWM:\s*(\d+)", status.read_text(encoding="utf-8"))
+    ):
         return value, int(found[1]) / 1e3
+    if sys.platform == "win32":
+        return value, psutil.Process().memory_info().peak_wset / 1e6
+    import resource
+
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return value, peak / (1e6 if sys.platform == "darwin" else 1e3)

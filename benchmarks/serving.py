@@ -37,7 +37,7 @@ def starts(folder: Path | str = _ROOT) -> Iterator[dict[str, str]]:
         usual = {key: value for key, value in os.environ.items() if "BYTECODE" not in key}
         usual["PYTHONPATH"] = str(folder)
         warming = "from mixest.analyses.compare import compile_kernels; compile_kernels()"
-        subprocess.run([sys.executable, "-c", warming], cwd=folder, env=usual, check=True)
+        subprocess.run([sys.executable, "-P", "-c", warming], cwd=folder, env=usual, check=True)
         for name, work, cache in (
             ("`mixest app`", _first_chart, empty),
             ("README", _readme, other),
@@ -52,7 +52,7 @@ def starts(folder: Path | str = _ROOT) -> Iterator[dict[str, str]]:
 
 
 def _readme(folder: Path | str, environment: dict[str, str]) -> float:
-    command = [sys.executable, "-c", _README]
+    command = [sys.executable, "-P", "-c", _README]
     return seconds(lambda: subprocess.check_output(command, cwd=folder, env=environment))
 
 

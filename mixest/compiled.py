@@ -5,13 +5,14 @@ longer. So the routines that one sample needs have a plain twin in NumPy, which 
 job comes or the twins have used some seconds. The two agree but for rounding.
 """
 
+import hashlib
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, update_wrapper, wraps
-from types import FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -69,8 +70,7 @@ def kernel(function: Function) -> Function:
 
     Kernels are serial and release the interpreter lock, so a thread pool runs them side by side.
     Numba's own `parallel=True` aborts the process when two threads enter it under the `workqueue`
-    layer. Numba's cache watches only a kernel's own file, so it calls no kernel of another file but
-    `exponential` and `aligned`. After changing those, delete the `__pycache__` folders.
+    layer.
     """
     return cast(Function, _Kernel(function))
 
@@ -104,18 +104,49 @@ class _Kernel:
             self._dispatcher = self._dispatcher or self._built()
         return self._dispatcher
 
+    def fingerprint(self) -> str:
+        """Of all that is frozen into the machine code: constants, other kernels and options."""
+        function = self._function
+        codes = [*_with_nested(function.__code__)]
+        names = [name for code in codes for name in code.co_names]
+        used: list[object] = [sorted(_FAST_MATH), self._options, names]
+        for code in codes:
+            used += [code.co_code, *(each for each in code.co_consts if type(each) is not CodeType)]
+        used += [getattr(each, "_fields", None) for each in function.__annotations__.values()]
+        for value in map(function.__globals__.get, names):
+            # A constant may also be named through its module.
+            found = map(vars(value).get, names) if isinstance(value, ModuleType) else [value]
+            used += map(_frozen, found)
+        return hashlib.sha256(repr(used).encode()).hexdigest()[:8]
+
     def _built(self) -> Any:
         function, names = self._function, dict(self._function.__globals__)
         for name in function.__code__.co_names:
             if isinstance(names.get(name), _Kernel):
                 names[name] = names[name].dispatcher()
         function = update_wrapper(FunctionType(function.__code__, names), function)
+        # Numba names its cache after this, and itself watches only the kernel's own file.
+        function.__qualname__ += f"_{self.fingerprint()}"
         options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", **self._options}
         try:
             return _numba().njit(cache=True, **options)(function)
         except RuntimeError:
             # Neither the install nor the user's cache folder can be written.
             return _numba().njit(**options)(function)
+
+
+def _with_nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for each in code.co_consts:
+        yield from _with_nested(each) if isinstance(each, CodeType) else ()
+
+
+def _frozen(value: Any) -> object:
+    if isinstance(value, _Kernel):
+        return value.fingerprint()
+    if isinstance(value, int | float | str | tuple):
+        return value
+    return value.tolist() if hasattr(value, "ndim") and not callable(value) else None
 
 
 # An entry for each compilation that is under way, in any thread.

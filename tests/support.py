@@ -1,9 +1,13 @@
 """Data and checks that several test files use."""
 
+import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 from numpy import testing
 
 import mixest
@@ -73,6 +77,16 @@ def awkward_population():
     data = population(180, len(AWKWARD))
     data["domain"] = data["domain"].map(dict(zip("abcdef", AWKWARD, strict=True)))
     return data.drop(columns="z").set_axis([AWKWARD[0], AWKWARD[1], AWKWARD[2]], axis=1)
+
+
+def require_latex(*files):
+    """Outside CI, a test skips where pdflatex or one of its `files` is missing."""
+    found = shutil.which("pdflatex") and all(
+        subprocess.run(["kpsewhich", name], capture_output=True).stdout for name in files
+    )
+    if not found:
+        reason = f"It needs {', '.join(['pdflatex', *files])}."
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def run_snippet(code):

@@ -93,7 +93,9 @@ def test_a_git_url_installs_the_same_files(installed):
 def test_the_commands_run_outside_the_checkout(installed, browser, tmp_path):
     target = installed["git"]
     options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(target)}}
-    where = run(sys.executable, "-c", "from mixest.locations import APP; print(APP)", **options)
+    where = run(
+        sys.executable, "-P", "-c", "from mixest.locations import APP; print(APP)", **options
+    )
     assert where.startswith(str(target))
     command = shutil.which("mixest", path=target / "bin")
     run(

@@ -12,6 +12,7 @@ from mixest.options import options_of
 from tests.support import ROOT
 
 NO_OPTIONS = {"data", "sample", "totals", "selection", "executor", "progress"}
+SOURCES = ("mixest", "pages", "tests", "benchmarks", "docs")
 # A call that differs from the declaration here does so on purpose.
 OWN_DEFAULTS = {"adjustment", "design", "id", "n", "replications", "response", "rng", "x", "y"}
 
@@ -54,6 +55,18 @@ def test_the_pages_use_no_private_attribute():
         if isinstance(node, ast.Attribute) and node.attr[0] == "_" and node.attr[1] != "_"
     ]
     assert [each for each in private if not each.startswith(("self.", "server.", "known["))] == []
+
+
+def test_every_text_file_is_opened_with_an_encoding():
+    """Ruff's rule sees only the paths whose type it can tell."""
+    nodes = [node for folder in SOURCES for node in nodes_of(f"{folder}/**/*.py")]
+    calls = [node for node in nodes if isinstance(node, ast.Call)]
+    given = {"read_text": 0, "write_text": 1}
+    assert [
+        ast.unparse(call)
+        for call in calls
+        if len(call.args) + len(call.keywords) == given.get(getattr(call.func, "attr", ""))
+    ] == []
 
 
 def test_the_reference_is_that_of_the_docstrings():

@@ -72,4 +72,4 @@ def _family(survey: Survey) -> Family:
 
 def _frame(survey: Survey) -> Frame:
     weights = outside_weights(survey, stated_only=True)
-    return survey.auxiliary.summation(survey.records.standardised, weights)
+    return survey.auxiliary.summation.frame(survey.records.standardised, weights)

@@ -9,8 +9,7 @@ from mixest.arrays import Floats
 from mixest.data.columns import MOST_DOMAINS
 from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.models.mixture.frame import Summation, exact_frame
-from mixest.models.mixture.nodes import Nodes
+from mixest.models.mixture.summation import EXACT, Summation
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,9 +19,7 @@ class AuxiliaryInformation:
     size: float = np.nan
     totals: Floats | None = None
     population: Population | None = None
-    # How a model sums over the frame, and any nodes that stand in for a large one.
-    summation: Summation = exact_frame
-    nodes: Nodes | None = None
+    summation: Summation = EXACT
     # Without a frame: the domains' sizes (H), where the totals or the design give them.
     domain_sizes: Floats | None = None
     # Without a frame: the columns of the known counts, and of any strata of units.
@@ -30,7 +27,7 @@ class AuxiliaryInformation:
 
     @classmethod
     def of_frame(
-        cls, population: Population, summation: Summation = exact_frame
+        cls, population: Population, summation: Summation = EXACT
     ) -> "AuxiliaryInformation":
         return cls(population.size, None, population, summation)
 

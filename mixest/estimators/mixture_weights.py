@@ -13,7 +13,7 @@ from mixest.arrays import Floats, divide, row_sums, sums_by
 from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.assisted.estimator import fitted_membership
 from mixest.estimators.assisted.frame import AssistedFrame
-from mixest.estimators.assisted.kernels import membership_sums
+from mixest.estimators.assisted.sums import feature_sums
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.classical.reweighting import weighted_estimates
 from mixest.estimators.declaration import PointEstimates
@@ -77,8 +77,7 @@ def _products(batch: Batch, x: Floats) -> Floats:
         posterior, sums = 1.0 * batch.sample.members, survey.once(_known_sums)
     else:
         points, posterior = survey.once(AssistedFrame).points, membership.fitted
-        own, arrays = points.covariates, membership.model.arrays()
-        sums = membership_sums(arrays, own.x, own.u, survey.once(_features), points.weights)
+        sums = feature_sums(membership.model, points, survey.once(_features))
     means, squares = sums[..., None] / batch.frame.size
     # A domain that the sample missed has no unit to carry its totals.
     spreads = np.sqrt((squares - means**2).clip(0)) * (batch.sample.counts > 0)[..., None, None]

@@ -13,7 +13,7 @@ from mixest.estimators.declaration import Estimator
 from mixest.estimators.nonresponse.adjusted import adjustment
 from mixest.estimators.registry import point_estimates
 from mixest.inference.covariance import Covariance, Run
-from mixest.models.mixture.frame import exact_frame, thinned_frame
+from mixest.models.mixture.summation import EXACT, Thinned
 from mixest.progress import checkpoint
 from mixest.sampling.scheme import Draws, Responses
 from mixest.sampling.variance import DesignVariance
@@ -59,9 +59,9 @@ def for_refitting(batch: Batch) -> Batch:
     """A variance needs only the differences between fits, which part of a frame gives well."""
     auxiliary, (count, size) = batch.survey.auxiliary, batch.sample.units.shape
     large = len(batch.survey.records.y) > size + _FRAME
-    if not (large and count == 1 and auxiliary.population and auxiliary.summation is exact_frame):
+    if not (large and count == 1 and auxiliary.population and auxiliary.summation is EXACT):
         return batch
-    thinned = partial(thinned_frame, batch.sample.units[0], _FRAME)
+    thinned = Thinned(batch.sample.units[0], _FRAME)
     return Batch(batch.survey.with_auxiliary(summation=thinned), batch.draws)
 
 

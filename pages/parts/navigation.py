@@ -10,7 +10,7 @@ from starlette.formparsers import MultiPartParser
 from mixest.locations import APP
 from mixest.reading import MOST_UPLOAD_BYTES
 from pages.parts.shell import refining, state
-from pages.parts.shell.sweeping import start_sweeping
+from pages.parts.shell.sweeping import NOT_FREED, frees_uploads, start_sweeping
 from pages.parts.shell.warming import hold_until_warm, start_warming
 from pages.parts.views.saved_settings import lost_upload_notice, settings_file_control
 from pages.parts.widgets.display import literal, refusals
@@ -19,6 +19,7 @@ from pages.parts.widgets.display import literal, refusals
 MultiPartParser.spool_max_size = 2 * MOST_UPLOAD_BYTES
 
 _STYLES = Path(__file__).with_name("page.css")
+_WITH_UPLOADS = ("Population", "Estimate", "Overlapping domains")
 _NAVIGATED = ContextVar("navigated", default=False)
 
 
@@ -42,6 +43,8 @@ def run_page(page: st.Page) -> None:
     said = state.notices()
     if damaged := state.finish_run(again=refining.is_unfinished()):
         said.append(f"Part of this link is damaged, so defaults are used for: {damaged}.")
+    if not frees_uploads() and (state.is_private() or page.title in _WITH_UPLOADS):
+        said.append(NOT_FREED)
     if said:
         notices.warning("  \n".join(map(literal, said)), icon=":material/warning:")
     start_warming()

@@ -124,7 +124,7 @@ def test_fresh_and_cached_code_give_the_same_bits_and_help_compiles_nothing(tmp_
 
 def test_the_engine_does_not_import_streamlit():
     script = "import sys, mixest.cli; sys.exit('streamlit' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
+    assert subprocess.run([sys.executable, "-P", "-c", script], check=False).returncode == 0
     assert all(hasattr(mixest, name) for name in mixest.__all__)
 
 

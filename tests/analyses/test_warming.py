@@ -30,4 +30,4 @@ print(*sorted(name for name, _ in ready() - before))
 
 
 def test_warming_leaves_no_kernel_to_compile():
-    assert subprocess.check_output([sys.executable, "-c", SCRIPT], text=True).split() == []
+    assert subprocess.check_output([sys.executable, "-P", "-c", SCRIPT], text=True).split() == []

@@ -78,9 +78,11 @@ def test_a_sample_with_totals_and_its_weights(run, totals):
     sample = population()[:36]
     sample.to_csv("alone.csv", index=False)
     Path("totals.csv").write_text(
-        "variable,level,total\nx,,3120\ndomain,a,80\ndomain,b,80\ndomain,c,80"
+        "variable,level,total\nx,,3120\ndomain,a,80\ndomain,b,80\ndomain,c,80", encoding="utf-8"
     )
-    Path("totals.json").write_text('{"x": 3120, "domain": {"a": 80, "b": 80, "c": 80}}')
+    Path("totals.json").write_text(
+        '{"x": 3120, "domain": {"a": 80, "b": 80, "c": 80}}', encoding="utf-8"
+    )
     line = f"estimate alone.csv --y y --totals {totals} --estimators raking --bounds 0.5 2"
     status, output, _ = run(f"{line} --final-weights --format csv")
     weights = pd.read_csv(io.StringIO(output))["raking"]

@@ -2,6 +2,7 @@
 
 import json
 import sys
+import threading
 import time
 from unittest.mock import Mock
 
@@ -9,6 +10,7 @@ import pytest
 
 from pages.parts.shell.sweeping import sweep
 from tests.browsing import TITLES, navigate, server, settle, visit
+from tests.dashboard.driving import opened, words
 from tests.support import ROOT, population, survey
 
 WATCHED = (sys.executable, ROOT / "tests" / "dashboard" / "watched_server.py")
@@ -19,7 +21,7 @@ def traces(folder):
     (folder / "question").touch()
     for _ in range(600):
         if not (folder / "question").exists():
-            return set(json.loads((folder / "answer").read_text()))
+            return set(json.loads((folder / "answer").read_text(encoding="utf-8")))
         time.sleep(0.1)
     raise TimeoutError("The server's watcher does not answer.")
 
@@ -84,6 +86,14 @@ def test_an_error_spares_no_session_and_does_not_end_the_sweeping(failing):
     assert second._session_state == {}
     sweep(Mock(_session_mgr=sessions), known)
     assert (first._session_state, known) == ({}, {})
+
+
+def test_if_streamlit_renames_its_sessions_the_page_says_that_uploads_stay(monkeypatch, caplog):
+    monkeypatch.setattr("pages.parts.shell.sweeping._BROKEN", threading.Event())
+    assert "no longer freed" not in words(opened("population").warning)
+    assert not any(sweep(object(), {1: expired_session()}) for _ in range(2))
+    assert sum("no longer freed" in each for each in caplog.messages) == 1
+    assert "no longer freed" in words(opened("population").warning)
 
 
 def test_a_visitor_who_may_come_back_keeps_the_upload():

@@ -41,7 +41,9 @@ def offline(browser):
 
 
 def test_the_whole_course_as_a_site(tmp_path, offline):
-    (tmp_path / "mine.toml").write_text(OWN.replace("An estimator is a distribution", "<b>Mine"))
+    (tmp_path / "mine.toml").write_text(
+        OWN.replace("An estimator is a distribution", "<b>Mine"), encoding="utf-8"
+    )
     assert main(["lessons", str(tmp_path / "site"), "--lessons", str(tmp_path)]) == 0
     assert max(path.stat().st_size for path in (tmp_path / "site").iterdir()) < 6e6
     page = offline(tmp_path / "site" / "index.html")

@@ -48,7 +48,7 @@ def watch():
     while True:
         if Path("question").exists():
             with SEARCHING:
-                Path("answer").write_text(json.dumps(holders()))
+                Path("answer").write_text(json.dumps(holders()), encoding="utf-8")
             Path("question").unlink()
         time.sleep(0.1)
 

@@ -10,7 +10,7 @@ from mixest.estimators.assisted.blocks import PredictionBlocks
 from mixest.estimators.assisted.estimator import em_assisted, working_model
 from mixest.estimators.assisted.frame import AssistedFrame
 from mixest.estimators.assisted.predictions import sum_predictions
-from mixest.models.mixture.frame import exact_frame
+from mixest.models.mixture.summation import EveryUnit
 from tests.estimators import plain_assisted
 from tests.support import (
     COLUMNS,
@@ -203,7 +203,7 @@ def test_nodes_stand_in_for_a_large_frame(shape, more, monkeypatch):
     data["size"] = draw.uniform(1, 3, len(x))
     options = {**COLUMNS, **ALONE, **more, "n": [30, 1_000], "replications": 20}
     quick = mixest.compare(data, **options).replicates()
-    monkeypatch.setattr("mixest.analyses.compare.experiment.blocked_frame", exact_frame)
+    monkeypatch.setattr("mixest.analyses.compare.experiment.InBlocks", EveryUnit)
     monkeypatch.setattr("mixest.analyses.compare.experiment._MOST_TERMS", 10**9)
     exact = mixest.compare(data, **options).replicates()
     assert ((quick["estimate"] - exact["estimate"]).abs() <= 0.01 * exact["se"]).all()

@@ -10,7 +10,7 @@ import mixest
 from tests.support import ARTICLE, ROOT, assert_allclose, observed, rows_of
 
 REFERENCE = ROOT / "tests" / "reference"
-CASES = json.loads((REFERENCE / "paper_estimators.json").read_text())["cases"]
+CASES = json.loads((REFERENCE / "paper_estimators.json").read_text(encoding="utf-8"))["cases"]
 SURVEY = pd.read_csv(REFERENCE / "survey.csv").groupby(["design", "x", "estimator"])
 
 

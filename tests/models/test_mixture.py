@@ -13,6 +13,7 @@ from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import Densities
 from mixest.models.mixture.frame import Points, exact_frame, posterior_sums
 from mixest.models.mixture.quadrature import quadrature
+from mixest.models.mixture.summation import EveryUnit
 from tests.support import COLUMNS, assert_allclose, survey
 
 
@@ -85,7 +86,7 @@ def test_blocks_give_the_exact_estimates(shape, design, monkeypatch):
     options = {"n": [9, 200], "design": design, "size": "size" if design == "pps" else None}
     options |= {"replications": 25, "iterations": 10, "tolerance": 0, "rng": 1}
     quick = mixest.compare(data, **COLUMNS, **options).replicates()
-    monkeypatch.setattr("mixest.analyses.compare.experiment.blocked_frame", exact_frame)
+    monkeypatch.setattr("mixest.analyses.compare.experiment.InBlocks", EveryUnit)
     exact = mixest.compare(data, **COLUMNS, **options).replicates()
     assert_allclose(quick["estimate"], exact["estimate"], rtol=1e-6)
 

@@ -108,10 +108,10 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     path = tmp_path / "results.csv"
-    path.write_text("old")
+    path.write_text("old", encoding="utf-8")
     monkeypatch.setattr("os.fsync", full_disk)
     with pytest.raises(mixest.MixestError, match="no space left"):
         write_atomically(path, b"new")
-    assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
+    assert [(file.name, file.read_text(encoding="utf-8")) for file in tmp_path.iterdir()] == [
         ("results.csv", "old")
     ]

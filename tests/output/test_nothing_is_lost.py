@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import subprocess
 
 import pandas as pd
@@ -10,7 +9,7 @@ import pytest
 
 from mixest.output.export import WRITERS, Document
 from mixest.writing import write_atomically
-from tests.support import AWKWARD
+from tests.support import AWKWARD, require_latex
 
 
 def document(table):
@@ -27,8 +26,7 @@ def test_a_long_table_continues_on_further_sheets(monkeypatch):
 
 @pytest.mark.parametrize("encodings", ["T1", "T2A,T1"])
 def test_latex_compiles(tmp_path, encodings):
-    if not shutil.which("pdflatex"):
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("pdflatex is not installed")
+    require_latex("booktabs.sty", *["t2aenc.def", "fikparm.mf"] * ("T2A" in encodings))
     latin = "".join(map(chr, range(0xA0, 0x180)))
     labels = [*AWKWARD, "≥ 65", "−5", "Αθήνα ΩΣ ς", "Москва Їж", "東京 🙂", "Việt", latin]
     table = WRITERS[".tex"](document(pd.DataFrame({"domain": labels}))).decode()

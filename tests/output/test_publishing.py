@@ -2,7 +2,6 @@
 
 import io
 import re
-import shutil
 import subprocess
 from functools import cache
 
@@ -15,7 +14,7 @@ import mixest
 from mixest.analyses.estimate import TableOptions, with_weights
 from mixest.cli import main
 from mixest.output.publication.cells import Cell
-from tests.support import ROOT, assert_allclose
+from tests.support import ROOT, assert_allclose, require_latex
 
 SCHOOLS = mixest.load_example("schools")
 FRAME = SCHOOLS[["cds", "api99", "stype"]]
@@ -114,8 +113,7 @@ def test_in_excel_the_cells_are_numbers_with_formats():
 
 
 def test_latex_fits_an_a4_page(tmp_path):
-    if not shutil.which("pdflatex"):
-        pytest.skip("pdflatex is not installed.")
+    require_latex("booktabs.sty")
     words = {
         "Low": "Schools in which few pupils get meals " * 3,
         "Middle": "W" * 60,

@@ -118,7 +118,12 @@ def test_the_command_line_shows_control_characters(survey, more, tmp_path, monke
     roles = [part for role, name in names.items() for part in (f"--{role}", name)]
     status = main(["estimate", file, *roles, "--estimators", "direct", *more])
     assert status == 2 * ("other" in more or f"--{ALL_CONTROLS}" in more)
-    text = "".join([*capsys.readouterr(), *(path.read_text() for path in tmp_path.glob("out.*"))])
+    text = "".join(
+        [
+            *capsys.readouterr(),
+            *(path.read_text(encoding="utf-8") for path in tmp_path.glob("out.*")),
+        ]
+    )
     assert controls_in(text) == set()
     assert r"\x9b2J" in text
 

@@ -114,7 +114,9 @@ def test_a_choice_of_sheet():
 
 def test_an_ambiguous_mark_is_asked_about(tmp_path):
     path = tmp_path / "data.csv"
-    path.write_text("domain;x;y\n" + "".join(f"a;{unit},234;{unit}\n" for unit in range(1, 6)))
+    path.write_text(
+        "domain;x;y\n" + "".join(f"a;{unit},234;{unit}\n" for unit in range(1, 6)), encoding="utf-8"
+    )
     with pytest.warns(UserWarning, match="ambiguous"):
         table = mixest.read_table(path)
     with pytest.raises(mixest.MixestError, match="State the decimal mark"):

@@ -17,7 +17,6 @@ import numpy as np
 from mixest.compiled import use_kernels
 from mixest.data.population import Population
 from mixest.errors import MixestError
-from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import Estimator
@@ -31,8 +30,7 @@ from mixest.estimators.registry import DIRECT, estimators_for
 from mixest.inference.evaluation import evaluate
 from mixest.inference.intervals import Estimates
 from mixest.lazy import cached_property
-from mixest.models.mixture.blocks import blocked_frame
-from mixest.models.mixture.frame import exact_frame
+from mixest.models.mixture.summation import EXACT, MOST_EXACT, InBlocks
 from mixest.sampling.designs.inputs import DesignInputs
 from mixest.sampling.drawing import draw_samples
 from mixest.sampling.response.mechanisms import ResponseProcess
@@ -64,7 +62,7 @@ def repeated_survey(
     # Near a census, taking the sample out of the frame's sum would magnify the blocks' error.
     safe = len(population.numeric.x) == 1 and scheme.size < 0.95 * population.size
     safe = safe and all(each.outside_weights.max() <= 20 for each in schemes)
-    auxiliary = AuxiliaryInformation.of_frame(population, blocked_frame if safe else exact_frame)
+    auxiliary = AuxiliaryInformation.of_frame(population, InBlocks() if safe else EXACT)
     return Survey(population, scheme, auxiliary, method, inputs.response, tables)
 
 
@@ -235,7 +233,7 @@ class Experiment:
         values = survey.scheme.size * max(
             survey.targets.usual_count, population.domain_count * variables
         )
-        blocked = survey.auxiliary.summation is blocked_frame and variables == 1
+        blocked = survey.auxiliary.summation.has_blocks(population.standardised)
         terms = 1 if blocked else summed * population.domain_count * variables
         most = _MOST_SAMPLES // (min(survey.scheme.size, 100) if self.jackknife else 1)
         return max(min(room * min(most, _MOST_VALUES // values), _MOST_TERMS // terms), 1)

@@ -16,11 +16,11 @@ from mixest.analyses.compare.experiment import Experiment, Scenario, Task
 from mixest.analyses.compare.summary import mean_with_error
 from mixest.arrays import Floats, divide
 from mixest.compiled import use_kernels
-from mixest.estimators.assisted.frame import MOST_EXACT
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import ARTICLE
 from mixest.estimators.registry import declaration_of, point_estimates
 from mixest.models.mixture.nodes import Nodes, Tree, grown_tree
+from mixest.models.mixture.summation import MOST_EXACT, OverNodes
 from mixest.wording import Routine
 
 # Each count of leaves, and that of the set which judges it.
@@ -58,7 +58,7 @@ def with_chosen_nodes(experiment: Experiment) -> tuple[Scenario, ...]:
 
 def node_notes(experiment: Experiment) -> tuple[str, ...]:
     """Say so where nodes stand for the frame, lest a sample seem at odds with `estimate`."""
-    if not any(each.survey.auxiliary.nodes for each in experiment.scenarios):
+    if not any(each.survey.auxiliary.summation.nodes for each in experiment.scenarios):
         return ()
     note = "For speed, some thousands of weighted units stand for the frame in the models' sums."
     if any(declaration_of(name).source == ARTICLE for name in experiment.estimator_names):
@@ -83,8 +83,7 @@ def _survey(
 
     def with_nodes(count: int, finer: int, seed: int) -> Survey:
         nodes = Nodes(trees(finer), count, seed)
-        summation = partial(nodes.frame, exact.auxiliary.summation)
-        return exact.with_auxiliary(nodes=nodes, summation=summation)
+        return exact.with_auxiliary(summation=OverNodes(nodes, exact.auxiliary.summation))
 
     def estimates(survey: Survey, rows: slice = slice(None)) -> Floats:
         batch = Batch(survey, draws.rows(rows))

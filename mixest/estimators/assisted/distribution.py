@@ -13,15 +13,10 @@ from mixest.arrays import Flags, Floats, divide, product, row_sums, weighted_sum
 from mixest.estimands import Targets
 from mixest.estimands.distribution import Distributions
 from mixest.estimators.assisted.constants import PRIOR_UNITS
-from mixest.estimators.assisted.kernels import (
-    BINS,
-    FIRST_BIN,
-    LAST_BIN,
-    known_score_histograms,
-    score_histograms,
-)
+from mixest.estimators.assisted.kernels import BINS
 from mixest.estimators.assisted.predictions import Predictions, WorkingModel
 from mixest.estimators.assisted.regression import averaged_lines
+from mixest.estimators.assisted.sums import frame_histograms, histograms
 from mixest.lazy import cached_property
 
 # The bins in one unit of the normal scores.
@@ -107,19 +102,11 @@ class AssistedDistributions:
         model, (lines, _, spreads) = self.model, self._fit
         sample, frame, lines = model.sample, model.frame.points, lines * _PER_SCORE
         lines[..., 0] += BINS / 2
-        points, fitted = frame.covariates, Predictions(model, model.points).posterior
-        if membership := model.membership:
-            arrays = membership.model.arrays()
-            gaps = score_histograms(arrays, lines, points.x, points.u, points.t, frame.weights)
-        else:
-            gaps = known_score_histograms(lines, points.t, np.asarray(points.codes), frame.weights)
+        membership, fitted = model.membership, Predictions(model, model.points).posterior
+        gaps = frame_histograms(membership.model if membership else None, frame, lines)
         correcting = membership.correcting if membership else fitted
         masses = fitted * sample.multipliers[:, None] + correcting * self.excess[:, None]
-        places = np.nan_to_num(self._means * _PER_SCORE + BINS / 2).clip(FIRST_BIN, LAST_BIN)
-        cells = places.astype(int) + BINS * np.arange(spreads.size).reshape(*spreads.shape, 1)
-        for step, part in enumerate((1 - places % 1, places % 1)):
-            sums = np.bincount(cells.ravel() + step, (masses * part).ravel(), gaps.size)
-            gaps -= sums.reshape(gaps.shape)
+        gaps -= histograms(self._means * _PER_SCORE + BINS / 2, masses)
         # Adding a normal error to each score multiplies the histogram's Fourier transform.
         frequencies = 2 * np.pi * np.fft.rfftfreq(BINS) * _PER_SCORE
         damping = np.exp(-((spreads[..., None] * frequencies) ** 2) / 2)

@@ -1,7 +1,7 @@
 """The frame as `em_assisted` sums over it."""
 
 from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
+from itertools import groupby
 
 import numpy as np
 
@@ -11,13 +11,9 @@ from mixest.estimators.assisted.covariates import Covariates, FrameCovariates
 from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Survey
 from mixest.lazy import cached_property
-from mixest.models.mixture.blocks import NODES, blocked_frame
+from mixest.models.mixture.blocks import NODES
 from mixest.models.mixture.quadrature import quadrature
 from mixest.sampling.scheme import CERTAIN
-
-# Up to this size a comparison sums over every unit.
-MOST_EXACT = 20_000
-_MIDDLE_GROUPS = 384
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +37,9 @@ class AssistedFrame:
         self.points = points(survey.auxiliary, self.covariates, self.variance_factors)
         # Each domain's totals (H, q) of x, where the frame knows the domain.
         self.domain_totals = sums_by(survey.records.codes, units.x).T if known else np.zeros(0)
-        self._blocked = survey.auxiliary.summation is blocked_frame and len(units.x) == 1
+        self._blocked = (
+            survey.auxiliary.summation.has_blocks(survey.records.standardised) and len(units.x) == 1
+        )
 
     @cached_property
     def blocks(self) -> PredictionBlocks | None:
@@ -56,18 +54,20 @@ def _points(
 ) -> WeightedFrame:
     """Every unit; but for many samples from a large frame, nodes: Gauss's with one auxiliary."""
     whole, design = covariates.units, covariates.design_rows
+    nodes = auxiliary.summation.nodes
+    groups = [] if nodes else auxiliary.summation.groups(auxiliary.frame.standardised)
     if covariates.parts is not None:
         # Nodes know nothing of the strata, and would stand for units of other domains.
-        if not (groups := _narrow_groups(auxiliary)):
+        if not groups:
             return WeightedFrame(whole, np.ones(len(factors)), factors)
         return _cell_means(covariates.parts, groups, whole, factors)
-    if nodes := auxiliary.nodes:
+    if nodes:
         weights, part = nodes.weights(np.ones(len(factors))), whole.part(nodes.units)
         x, u, t = map(np.array, (part.x, part.u, part.t))
         if design.size:
             x[-1] = divide(nodes.weights(design[0, 0]), weights, fill=0.0)
         return WeightedFrame(Covariates(x, u, t), weights, nodes.weights(factors))
-    if not (groups := _narrow_groups(auxiliary)):
+    if not groups:
         return WeightedFrame(whole, np.ones(len(factors)), factors)
     runs = (whole.x[0, list(alike)] for _, alike in groupby(groups, len))
     gauss = np.vstack([quadrature(run, np.ones(run.shape)) for run in runs])
@@ -86,7 +86,7 @@ def _by_domain(
     auxiliary: AuxiliaryInformation, covariates: FrameCovariates, factors: Floats
 ) -> WeightedFrame:
     """Every unit; but of a large frame, the means of each domain's units in each narrow group."""
-    groups = auxiliary.nodes.groups() if auxiliary.nodes else _narrow_groups(auxiliary)
+    groups = auxiliary.summation.groups(auxiliary.frame.standardised)
     units = replace(covariates.units, u=covariates.units.u[:0])
     return _cell_means(auxiliary.frame.codes, groups, units, factors)
 
@@ -109,21 +109,6 @@ def _cell_means(
     )
     points = Covariates(x, u, t, codes[firsts].astype(np.int64))
     return WeightedFrame(points, counts, sums_by(cells, factors[None])[0])
-
-
-def _narrow_groups(auxiliary: AuxiliaryInformation) -> list[Integers]:
-    """The units in runs along their one auxiliary, if the frame is too large to visit each.
-
-    Groups grow from either end by an eighth at a time, so that the extreme units stay exact.
-    """
-    x, size, edges = auxiliary.frame.standardised.values, auxiliary.frame.size, [0]
-    if auxiliary.summation is not blocked_frame or len(x) > 1 or size <= MOST_EXACT:
-        return []
-    while edges[-1] < size // 2:
-        edges.append(edges[-1] + min(max(edges[-1] // 8, NODES), size // _MIDDLE_GROUPS))
-    lower, order = [edge for edge in edges if edge <= size // 2 - NODES], np.argsort(x[0])
-    edges = [*lower, *(size - edge for edge in reversed(lower))]
-    return [order[start:end] for start, end in pairwise(edges)]
 
 
 def _variance_factors(probabilities: Floats, t: Floats) -> Floats:

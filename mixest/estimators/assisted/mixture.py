@@ -1,7 +1,5 @@
 """The mixture behind `em_assisted`: the first of its candidates for each unit's domain."""
 
-from functools import partial
-
 import numpy as np
 from scipy.special import chdtri
 
@@ -10,7 +8,7 @@ from mixest.estimators.assisted.constants import PRIOR_UNITS
 from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.unsampled import fit_mixture, outside_weights
 from mixest.models.mixture.em import Fits
-from mixest.models.mixture.frame import Frame, exact_frame
+from mixest.models.mixture.frame import Frame
 from mixest.models.mixture.steps import merged
 from mixest.models.moments import Moments
 from mixest.sampling.sample import Sample
@@ -51,8 +49,6 @@ def _prior_covariances(sample: Sample, moments: Moments, size: int) -> Floats:
 
 
 def _frame(survey: Survey) -> Frame:
-    nodes, summation = survey.auxiliary.nodes, survey.auxiliary.summation
-    # With one numeric auxiliary, the blocks are more exact and quicker.
-    if nodes and survey.auxiliary.frame.numeric_count > 1:
-        summation = partial(nodes.coarser.frame, exact_frame)
-    return summation(survey.family.scale.frame, outside_weights(survey))
+    return survey.auxiliary.summation.frame(
+        survey.family.scale.frame, outside_weights(survey), "rough"
+    )

@@ -4,8 +4,6 @@
 N_h = Σ_U τ_h + Σ_s w (z − τ_h), and Y_h = Σ_U τ_h μ_h + Σ_s w (z y − τ_h μ_h).
 """
 
-from functools import partial
-
 import numpy as np
 
 from mixest.arrays import divide, weighted_sums
@@ -13,7 +11,7 @@ from mixest.estimators.batch import Batch, Survey
 from mixest.estimators.declaration import PointEstimates
 from mixest.models.logit import with_intercept
 from mixest.models.mixture.components import linear_densities
-from mixest.models.mixture.frame import Frame, exact_frame, posterior_sums
+from mixest.models.mixture.frame import Frame, posterior_sums
 from mixest.models.moments import regression_slopes
 from mixest.models.multinomial import fit_multinomial
 from mixest.sampling.influence import Influence
@@ -64,7 +62,5 @@ def logistic_greg(batch: Batch) -> PointEstimates:
 
 
 def _frame(survey: Survey) -> Frame:
-    nodes, frame = survey.auxiliary.nodes, survey.auxiliary.frame
-    # A logit's borders can be sharp, and few nodes lie close to one.
-    summation = partial(nodes.finest.frame, exact_frame) if nodes else survey.auxiliary.summation
-    return summation(frame.standardised, np.ones(frame.size))
+    frame = survey.auxiliary.frame
+    return survey.auxiliary.summation.frame(frame.standardised, np.ones(frame.size), "fine")

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from mixest.arrays import Floats, Integers, divide
-from mixest.compiled import kernel
+from mixest.compiled import kernel, with_twin
 from mixest.estimators.batch import Batch
 from mixest.estimators.nonresponse.calibration import RespondentRegression, response_regression
 from mixest.estimators.nonresponse.propensity import within_groups
 from mixest.estimators.nonresponse.weighting import Weighting, model_of
 from mixest.models.mixture.components import Densities, densities
+from mixest.models.mixture.frame import plain_parts
 from mixest.models.moments import domain_moments
 
 
@@ -78,6 +79,13 @@ def _discriminant_functions(batch: Batch) -> Densities:
     )
 
 
+def _plain_share(x: Floats, offset: Floats, whitening: Floats, mean: Floats) -> Floats:
+    classes, parts = Densities(offset, whitening, mean), plain_parts(x.shape[1], mean.size)
+    ahead = ((np.diff(classes.logs(x[:, part]), axis=1) <= 0).sum(axis=(1, 2)) for part in parts)
+    return np.sum([*ahead], axis=0) / x.shape[1]
+
+
+@with_twin(_plain_share)
 @kernel
 def _first_class_share(x: Floats, offset: Floats, whitening: Floats, mean: Floats) -> Floats:
     """For each sample, the share of the points x (q, N) where the first density is higher."""

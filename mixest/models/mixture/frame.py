@@ -1,6 +1,6 @@
 """Weighted points over which the E-step sums."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -24,10 +24,6 @@ class Frame(Protocol):
         """For a family that has no use for anything cleverer."""
 
 
-# Prepares all units, at their x and with weights (N), for the E-step to sum over.
-Summation = Callable[[Standardised, Floats], Frame]
-
-
 @dataclass(frozen=True, eq=False)
 class Points:
     """`values` (1 or B, q, M) with `weights` (1 or B, M): the frame, or each sample's own units."""
@@ -42,16 +38,9 @@ class Points:
         return self
 
     def add_plain_sums(self, components: Densities, sums: Floats) -> None:
-        batch, domains, variables = components.mean.shape
-        step = max(_PLAIN_VALUES // (batch * domains * variables), 1)
-        for part in (slice(at, at + step) for at in range(0, self.weights.shape[1], step)):
-            values = self.values[..., part]
-            masses = probabilities(components.logs(values), 0.0) * self.weights[:, None, part]
-            gaps = values[:, None] - components.mean[..., None]
-            weighted = gaps * masses[:, :, None]
-            sums[..., 0, 0] += masses.sum(axis=2)
-            sums[..., 1:, 0] += weighted.sum(axis=3)
-            sums[..., 1:, 1:] += np.einsum("bhim,bhjm->bhij", weighted, gaps)
+        for part in plain_parts(self.weights.shape[1], components.mean.size):
+            values, weights = self.values[..., part], self.weights[:, part]
+            add_plain_terms(components.logs(values), values, weights, components.mean, sums)
 
     @with_twin(add_plain_sums)
     def add_sums(self, components: Densities, sums: Floats) -> None:
@@ -62,17 +51,26 @@ class Points:
             kernels.add_sums(*arrays, sums)
 
 
+def plain_parts(count: int, width: int) -> Iterator[slice]:
+    """So many of `count` points at a time that `width` values for each stay in the cache."""
+    step = max(_PLAIN_VALUES // width, 1)
+    return (slice(start, start + step) for start in range(0, count, step))
+
+
+def add_plain_terms(
+    logs: Floats, values: Floats, weights: Floats, mean: Floats, sums: Floats
+) -> None:
+    """What points with these `logs` (B, H, M) of share times density add to the sums."""
+    masses = probabilities(logs, 0.0) * weights[:, None]
+    gaps = values[:, None] - mean[..., None]
+    weighted = gaps * masses[:, :, None]
+    sums[..., 0, 0] += masses.sum(axis=2)
+    sums[..., 1:, 0] += weighted.sum(axis=3)
+    sums[..., 1:, 1:] += np.einsum("bhim,bhjm->bhij", weighted, gaps)
+
+
 def exact_frame(x: Standardised, weights: Floats) -> Frame:
     return Points(x.values[None], weights[None])
-
-
-def thinned_frame(sampled: Integers, most: int, x: Standardised, weights: Floats) -> Frame:
-    """The `sampled` units, and `most` of the others at random, weighted up to stand for all."""
-    others = np.delete(np.arange(len(weights)), sampled)
-    kept = np.random.default_rng(0).choice(others, min(most, len(others)), replace=False)
-    factors = np.repeat([1.0, len(others) / max(len(kept), 1)], [len(sampled), len(kept)])
-    units = np.concatenate([sampled, kept])
-    return Points(np.ascontiguousarray(x.values[None, :, units]), weights[None, units] * factors)
 
 
 def posterior_sums(components: Densities, *parts: Frame) -> Floats:

@@ -11,11 +11,11 @@ import numpy as np
 from scipy.special import gammainc, gammaln
 
 from mixest.arrays import Floats, Integers, of_own_group
-from mixest.compiled import inner_kernel, kernel
+from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.data.population import Population
 from mixest.errors import MixestError
 from mixest.models.mixture.components import Densities
-from mixest.models.mixture.frame import Frame
+from mixest.models.mixture.frame import Frame, add_plain_terms, plain_parts
 from mixest.models.mixture.kernels import CHUNK, exponential
 from mixest.models.mixture.scale import Scale, log_scale, original_scale
 from mixest.models.moments import Moments
@@ -114,6 +114,23 @@ def gamma(population: Population) -> Gamma:
     return Gamma(original_scale(population), log_scale(population, only_skewed=False))
 
 
+def _add_plain_sums(
+    x: Floats,
+    weights: Floats,
+    offset: Floats,
+    shapes: Floats,
+    rates: Floats,
+    mean: Floats,
+    sums: Floats,
+) -> None:
+    for part in plain_parts(x.shape[2], mean.size):
+        own = x[..., part]
+        logs = offset[..., None] + (shapes - 1) @ np.log(own) - rates @ own
+        add_plain_terms(logs, own, weights[:, part], mean, sums)
+    sums[..., 0, 1:] = sums[..., 1:, 0]
+
+
+@with_twin(_add_plain_sums)
 @kernel
 def _add_sums(
     x: Floats,

@@ -15,11 +15,8 @@ import numpy as np
 from mixest.arrays import Floats, Integers, divide
 from mixest.compiled import inner_kernel, kernel
 from mixest.data.population import Population
-from mixest.data.scaling import Standardised
 from mixest.lazy import cached_property
-from mixest.models.mixture.blocks import blocked_frame
 from mixest.models.mixture.components import densities
-from mixest.models.mixture.frame import Frame, Points, Summation
 from mixest.models.mixture.scale import Scale
 from mixest.models.moments import domain_moments
 from mixest.models.multinomial import probabilities
@@ -85,13 +82,6 @@ class Nodes:
         if stated.min() == stated.max():
             return stated[0] * self._even_weights
         return self._calibrated(stated[self.tree.order])
-
-    def frame(self, usual: Summation, x: Standardised, weights: Floats) -> Frame:
-        """Where only one auxiliary enters, the `usual` blocks are more exact and quicker."""
-        if len(x.values) == 1 and usual is blocked_frame:
-            return usual(x, weights)
-        values = np.ascontiguousarray(x.values[None, :, self.units])
-        return Points(values, self.weights(weights)[None])
 
     def groups(self) -> list[Integers]:
         """The units that each node stands for."""

@@ -20,6 +20,16 @@ from pages.parts.shell import allocator, sharing
 _SECONDS = 5
 # An abandoned run or a download may let go of the data a little after its session.
 _COLLECTIONS = 3
+_BROKEN = threading.Event()
+NOT_FREED = (
+    "With this version of Streamlit, uploads are no longer freed when a visitor leaves. They stay "
+    "in the server's memory until it is stopped. Restart it after confidential work, and update "
+    "mixest."
+)
+
+
+def frees_uploads() -> bool:
+    return not _BROKEN.is_set()
 
 
 def is_served() -> bool:
@@ -49,13 +59,13 @@ def _keep_sweeping(server: Any) -> None:
 
 def sweep(server: Any, known: dict[str, Any]) -> bool:
     """Empty the `known` sessions that have expired, and say if any had. A failure waits a round."""
-    sessions, swept = server._session_mgr, False
+    swept = False
     # The server's own thread may change its lists while they are read.
     with _surviving():
-        known |= {each.session.id: each.session for each in sessions.list_sessions()}
+        known |= {each.session.id: each.session for each in server._session_mgr.list_sessions()}
     for key in list(known):
         with _surviving():
-            if _has_expired(sessions, key):
+            if _has_expired(server._session_mgr, key):
                 swept = True
                 # A script that is still running may yet store something.
                 finished = known[key]._scriptrunner is None
@@ -89,5 +99,10 @@ def _empty(session: Any, server: Any) -> None:
 def _surviving() -> Iterator[None]:
     try:
         yield
+    except AttributeError:
+        # Streamlit has renamed something, and trying again will not mend that.
+        if not _BROKEN.is_set():
+            logging.getLogger(__name__).exception(NOT_FREED)
+        _BROKEN.set()
     except Exception:
         logging.getLogger(__name__).exception("Freeing a visitor's data failed, and is tried again")

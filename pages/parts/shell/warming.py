@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from functools import cache
+from pathlib import Path
 
 from mixest.analyses.compare import compile_kernels
 from mixest.compiled import hold_kernels
@@ -16,15 +17,7 @@ from pages.parts.shell.sweeping import is_served
 
 # The browser is still drawing the first page, often on the same few cores.
 _HEAD_START_SECONDS = 2
-# It ends with the server, whose end closes the pipe.
-_COMPILER = """
-import os, sys, threading
-threading.Thread(target=lambda: (os.read(0, 1), os._exit(0)), daemon=True).start()
-getattr(os, "nice", int)(10)
-from mixest.analyses.compare import compile_kernels
-compile_kernels(lambda: print(flush=True))
-os._exit(0)
-"""
+_SCRIPT = Path(__file__).with_name("compiler.py")
 
 
 @cache
@@ -39,13 +32,19 @@ def start_warming() -> None:
         threading.Thread(target=_warm, daemon=True).start()
 
 
+def started_compiler(server: int) -> "subprocess.Popen[bytes]":
+    """It imports the same mixest, wherever that was found, and nothing from the current folder."""
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    command = [sys.executable, "-P", str(_SCRIPT), str(server)]
+    return subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, env=environment
+    )
+
+
 def _warm() -> None:
     time.sleep(_HEAD_START_SECONDS)
-    # The same mixest, wherever it was found.
-    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     try:
-        command, pipe = [sys.executable, "-c", _COMPILER], subprocess.PIPE
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=environment) as compiler:
+        with started_compiler(os.getpid()) as compiler:
             assert compiler.stdout is not None
             compiler.stdout.readline()
             hold_kernels(False)
