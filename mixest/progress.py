@@ -1,10 +1,12 @@
 """How a long run reports its progress."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 
 from tqdm import tqdm
 
@@ -12,6 +14,7 @@ from tqdm import tqdm
 Progress = Callable[[int, int], object]
 
 _LISTENER: ContextVar[Callable[[], None] | None] = ContextVar("listener", default=None)
+_TOLD: ContextVar[Callable[[str], object] | None] = ContextVar("told", default=None)
 _REPORT_SECONDS = 0.3
 
 
@@ -72,6 +75,23 @@ def following_steps(progress: Progress) -> Iterator[None]:
         yield
     finally:
         _STEPS.reset(token)
+
+
+def expect_wait(seconds: float, reason: str) -> None:
+    """Say so before work of a minute or more. Unless someone listens, it is a Python warning."""
+    if seconds >= 60:
+        minutes = float(f"{seconds / 60:.1g}")
+        tell = _TOLD.get() or partial(warnings.warn, stacklevel=2)
+        tell(f"This may take about {minutes:,.0f} minute{'s' * (minutes > 1)}, since {reason}.")
+
+
+@contextmanager
+def announcing_waits(announce: Callable[[str], object]) -> Iterator[None]:
+    token = _TOLD.set(announce)
+    try:
+        yield
+    finally:
+        _TOLD.reset(token)
 
 
 def expect_steps(count: int) -> None:

@@ -14,7 +14,7 @@ from mixest.output.export import WRITERS
 from mixest.output.export.document import Document
 from mixest.output.export.plain import csv_table, json_table
 from mixest.output.publication import PublishedTable
-from mixest.progress import Progress, reporting
+from mixest.progress import Progress, announcing_waits, reporting
 from mixest.reading.source import findings_of
 from mixest.wording import visible
 from mixest.writing import write_atomically
@@ -67,10 +67,12 @@ def say(message: str) -> None:
 def progress_bar() -> Iterator[Progress | None]:
     """On a terminal, show progress, and say so if the first start has to compile."""
     if not sys.stderr.isatty():
-        yield None
+        with announcing_waits(say):
+            yield None
         return
     with (
         reporting(True) as progress,
+        announcing_waits(lambda words: tqdm.write(words, file=sys.stderr)),
         announcing_compilation(lambda: tqdm.write(COMPILING, file=sys.stderr)),
     ):
         yield progress

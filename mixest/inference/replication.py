@@ -6,7 +6,7 @@ fit a model to the frame and have influence values apply the weights to these in
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Any, cast
 
 import numpy as np
@@ -110,10 +110,18 @@ def _reweighted(batch: Batch, run: Run, replicates: Replicates) -> Floats:
     # mixest may have scaled the stated weights, or put exact ones in their place.
     factors = divide(weights, replicates.stated, fill=1.0)
     unchanged = np.allclose(factors, 1, rtol=1e-14, atol=0)
-    found = (
-        function(batch, own[None] if unchanged else own * factors) for own in replicates.weights
-    )
-    return np.vstack([*map(replicate_changes(batch, run.point), found)])
+    changes, step = replicate_changes(batch, run.point), max(_CHUNK_VALUES // weights.size, 1)
+
+    @cache
+    def copies(count: int) -> Batch:
+        return batch if count == 1 else Batch(batch.survey, batch.draws.rows(np.zeros(count, int)))
+
+    def changes_from(start: int) -> Floats:
+        part = replicates.weights[start : start + step]
+        own = part[0][None] if len(part) == 1 else np.array(part)
+        return changes(function(copies(len(own)), own if unchanged else own * factors))
+
+    return np.vstack([*map(changes_from, range(0, len(replicates.weights), step))])
 
 
 def _refitted(batch: Batch, runs: Sequence[Run], replicates: Replicates) -> Floats:

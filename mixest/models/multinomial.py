@@ -1,15 +1,23 @@
 """The multinomial logit τ_h ∝ base_h · exp(β_h′ f), by Newton's method with a ridge penalty."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, for_kernel
 from mixest.compiled import inner_kernel, kernel, with_twin
 from mixest.models import plain_multinomial
+from mixest.models.large_multinomial import LevelledInformation, expected_seconds, levels_among
 from mixest.models.mixture.kernels import PADDING, aligned, exponential
 from mixest.models.newton import MOST_LEVERAGE, MOST_STEPS, SETTLED
-from mixest.progress import checkpoint
+from mixest.progress import checkpoint, expect_wait
+
+# The operations of one Newton step, beyond which it pays to solve it level by level.
+_MOST_DENSE_WORK = 1e8
+_MANY_LEVELS = (
+    "the model of the domains is large. Merge levels, or use fewer auxiliaries or domains"
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,8 +54,17 @@ def fit_multinomial(
     features, base, weights = map(for_kernel, (features, base, weights))
     codes, runs = (for_kernel(each, np.int32) for each in (codes, runs))
     checkpoint()
-    found = _fit(features, base, weights, codes, runs, penalties, coefficients, leave_out)
-    return Logit(coefficients, *found)
+    arrays, count = (features, base, weights, codes, runs), coefficients[0].size
+    if count**2 * (codes.shape[1] / 4 + count / 3) < _MOST_DENSE_WORK:
+        return Logit(coefficients, *_fit(*arrays, penalties, coefficients, leave_out))
+    fits = []
+    for own in (slice(sample, sample + 1) for sample in range(len(base))):
+        levels = levels_among(features[own][0])
+        if start is None:
+            expect_wait(expected_seconds(levels, shape[1], codes.shape[1]), _MANY_LEVELS)
+        given = (*(each[own] for each in arrays), penalties, coefficients[own], leave_out)
+        fits.append(plain_multinomial.fit(*given, partial(LevelledInformation, levels)))
+    return Logit(coefficients, *map(np.concatenate, zip(*fits, strict=True)))
 
 
 def probabilities(logs: Floats) -> Floats:

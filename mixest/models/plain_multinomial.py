@@ -1,5 +1,8 @@
 """The twins, in plain NumPy, of the kernels in multinomial.py. That file says what they do."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
 
 from mixest.arrays import Flags, Floats, Integers, divide
@@ -16,6 +19,31 @@ def probabilities(logs: Floats, least: float = np.exp(-200)) -> Floats:
     return terms
 
 
+class DenseInformation:
+    """That of each fit in a batch, as one matrix."""
+
+    def __init__(
+        self, features: Floats, weights: Floats, fitted: Floats, penalties: Floats
+    ) -> None:
+        self.features, self.weights = features, weights
+        self.inverse = _inverse(_information(features, weights, fitted, penalties))
+
+    def solved(self, gradient: Floats) -> Floats:
+        """The Newton step (B, H, p)."""
+        return (self.inverse @ gradient.reshape(len(gradient), -1, 1)).reshape(gradient.shape)
+
+    def own_parts(self, surprises: Floats, fitted: Floats, runs: Integers) -> Floats:
+        """What each unit, or each run of units, adds to its own β′f; (B, H, n)."""
+        features, weights = self.features, self.weights
+        if not runs.shape[1]:
+            return parts_of_units(features, weights, surprises, fitted, self.inverse)
+        scores = (surprises * weights[:, None])[:, :, None] * features[:, None]
+        rows = scores.reshape(len(scores), -1, scores.shape[3]).swapaxes(0, 1)
+        totals = np.stack([_run_totals(each, runs) for each in rows], axis=1).reshape(scores.shape)
+        changes = _along(self.inverse, features, totals)
+        return parts_of_runs(changes, weights, surprises, fitted, runs)
+
+
 def fit(
     features: Floats,
     base: Floats,
@@ -25,6 +53,7 @@ def fit(
     penalties: Floats,
     coefficients: Floats,
     leave_out: bool,
+    information_of: Callable[[Floats, Floats, Floats, Floats], Any] = DenseInformation,
 ) -> tuple[Flags, Floats, Floats]:
     members = codes[:, None] == np.arange(base.shape[1])[:, None]
 
@@ -35,13 +64,16 @@ def fit(
         return logs, fitted, (weights * own).sum(1) - (penalties * coefficients**2).sum((1, 2)) / 2
 
     converged, (logs, fitted, heights) = np.zeros(len(base), dtype=bool), evaluated()
-    inverse = np.zeros((len(base), coefficients[0].size, coefficients[0].size))
+    # A fit that has ended keeps the information of its last step.
+    before = fitted.copy()
     for _ in range(MOST_STEPS):
         checkpoint()
         going = ~converged
-        inverse[going] = _inverse(_information(features, weights, fitted, penalties)[going])
+        # The old one goes first, since a large one fills much of the memory.
+        before[going], curvature = fitted[going], None
+        curvature = information_of(features, weights, before, penalties)
         gradient = ((members - fitted) * weights[:, None]) @ features.mT - penalties * coefficients
-        step = (inverse @ gradient.reshape(len(base), -1, 1)).reshape(gradient.shape)
+        step = curvature.solved(gradient)
         converged |= (step * gradient).sum(axis=(1, 2)) < SETTLED
         change = 1.0 * going
         for _ in range(60):
@@ -55,7 +87,8 @@ def fit(
             break
     if not leave_out:
         return converged, fitted, fitted[:0]
-    changes = _own_parts(features, weights, members - fitted, fitted, inverse, runs)
+    assert curvature is not None
+    changes = curvature.own_parts(members - fitted, fitted, runs)
     return converged, fitted, _posterior(base, logs - changes)[0]
 
 
@@ -91,35 +124,36 @@ def _inverse(matrices: Floats) -> Floats:
     return -matrices
 
 
-def _own_parts(
-    features: Floats,
-    weights: Floats,
-    surprises: Floats,
-    fitted: Floats,
-    inverse: Floats,
-    runs: Integers,
+def _along(inverse: Floats, features: Floats, scores: Floats) -> Floats:
+    """The change in each unit's β′f from the Newton step of its `scores` (B, H, p, n)."""
+    steps = (inverse @ scores.reshape(len(scores), -1, scores.shape[3])).reshape(scores.shape)
+    return (steps * features[:, None]).sum(axis=2)
+
+
+def parts_of_units(
+    features: Floats, weights: Floats, surprises: Floats, fitted: Floats, inverse: Floats
 ) -> Floats:
-    """What each unit, or each run of units, adds to its own β′f; (B, H, n)."""
-    batch, domains, size = fitted.shape
-
-    def along(scores: Floats) -> Floats:
-        """The change in each unit's β′f from the Newton step of its `scores` (B, H, p, n)."""
-        steps = (inverse @ scores.reshape(batch, -1, size)).reshape(scores.shape)
-        return (steps * features[:, None]).sum(axis=2)
-
+    batch, domains, _ = fitted.shape
     scores = (surprises * weights[:, None])[:, :, None] * features[:, None]
-    if not runs.shape[1]:
-        blocks = inverse.reshape(batch, domains, -1, domains, features.shape[1])
-        own = np.einsum("bhihj,bin,bjn->bhn", blocks, features, features, optimize=True)
-        traces = (fitted * (own - along(fitted[:, :, None] * features[:, None]))).sum(axis=1)
-        return along(scores) / (1 - np.minimum(weights * traces, MOST_LEVERAGE))[:, None]
-    cells = (runs + size * np.arange(batch)[:, None]).ravel()
+    blocks = np.einsum(
+        "bhihj->bhij", inverse.reshape(batch, domains, -1, domains, len(features[0]))
+    )
+    own = (blocks @ features[:, None] * features[:, None]).sum(axis=2)
+    common = _along(inverse, features, fitted[:, :, None] * features[:, None])
+    leverages = np.minimum(weights * (fitted * (own - common)).sum(axis=1), MOST_LEVERAGE)
+    return _along(inverse, features, scores) / (1 - leverages)[:, None]
 
-    def totals(values: Floats) -> Floats:
-        return np.bincount(cells, values.ravel())[cells].reshape(batch, size)
 
-    rows = scores.reshape(batch, -1, size).swapaxes(0, 1)
-    changes = along(np.stack([*map(totals, rows)], axis=1).reshape(scores.shape))
-    gains = totals(weights * (surprises * changes).sum(axis=1)) + 1e-300
+def parts_of_runs(
+    changes: Floats, weights: Floats, surprises: Floats, fitted: Floats, runs: Integers
+) -> Floats:
+    """From the `changes` that the Newton step of each run's score makes."""
+    gains = _run_totals(weights * (surprises * changes).sum(axis=1), runs) + 1e-300
     spreads = (fitted * changes**2).sum(axis=1) - (fitted * changes).sum(axis=1) ** 2
-    return changes / (1 - (totals(weights * spreads) / gains).clip(0, MOST_LEVERAGE))[:, None]
+    leverages = (_run_totals(weights * spreads, runs) / gains).clip(0, MOST_LEVERAGE)
+    return changes / (1 - leverages)[:, None]
+
+
+def _run_totals(values: Floats, runs: Integers) -> Floats:
+    cells = (runs + runs.shape[1] * np.arange(len(runs))[:, None]).ravel()
+    return np.bincount(cells, values.ravel())[cells].reshape(runs.shape)

@@ -35,6 +35,7 @@ from mixest.estimators.registry import (
     has_own,
     settled_notes,
 )
+from mixest.estimators.shared_weights import sharing_weights
 from mixest.options import Group, option, takes
 from mixest.progress import expect_steps
 from mixest.sampling.response.model import Assumptions
@@ -311,19 +312,20 @@ def estimate(
         names = [name for name in names if name in GENERAL]
     remarks += of_totals
     remarks += settled_notes(names, every[0].survey, record.design.strata if record else strata)
-    for batch in every:
-        require_calibrated(batch, names)
-    for name, batch in product(names, every):
-        if isinstance(name, UserFunction):
-            require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
+    with sharing_weights(len(every) > 1):
+        for batch in every:
+            require_calibrated(batch, names)
+        for name, batch in product(names, every):
+            if isinstance(name, UserFunction):
+                require_estimate(name, iter(batch.once(called, name).attempts), "on this sample")
 
-    # Each estimator has its estimates, and then their errors.
-    expect_steps(2 * len(every) * len(names))
-    parts = {
-        part.name: part
-        for levels in batches
-        for part in analyse(levels, names, units, bool(jackknife), remarks)
-    }
+        # Each estimator has its estimates, and then their errors.
+        expect_steps(2 * len(every) * len(names))
+        parts = {
+            part.name: part
+            for levels in batches
+            for part in analyse(levels, names, units, bool(jackknife), remarks)
+        }
     settings = {**roles.settings(estimate), "totals": known, "estimators": names}
     settings |= {**method.settings(estimate), "jackknife": bool(jackknife)}
     settings |= {"x": settings["x"] or None, "design": next(iter(roles.design.design), None)}

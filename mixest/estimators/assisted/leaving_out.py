@@ -9,6 +9,8 @@ from mixest.compiled import kernel, with_twin
 from mixest.models.newton import MOST_LEVERAGE
 from mixest.sampling.sample import Sample
 
+_CHUNK_VALUES = 4_000_000
+
 
 class Lines(NamedTuple):
     """C ridge regressions in each domain, through its `means` (B, H, q + 1) of x and y.
@@ -53,14 +55,19 @@ def _of_clusters(sample: Sample, values: Floats, weights: Floats, lines: Lines) 
     totals, members = sample.clusters.totals, sample.members.astype(float)
     gaps = values - lines.means.mT @ members
     x, y = gaps[:, :-1], gaps[:, -1]
-    by_domain, alone = members[:, :, None] * x[:, None], sample.of_own_domain(lines.alone)
-    residuals = []
+    alone, residuals = sample.of_own_domain(lines.alone), []
+    step = max(_CHUNK_VALUES // max(x.size, 1), 1)
     for slopes, borrowed in zip(lines.slopes, lines.borrowing, strict=True):
         fitted = y - (slopes.mT @ members * x).sum(axis=1)
-        scores = totals(by_domain * (weights * fitted)[:, None, None])
-        moves = lines.own @ scores + borrowed @ scores.sum(axis=1, keepdims=True)
+        scores = x * (weights * fitted * sample.complete_cases)[:, None]
+        pooled = totals(scores)[:, None]
         levels = (totals(members * (weights * fitted)[:, None]) * members).sum(axis=1)
-        part = alone * levels + (moves * by_domain).sum(axis=(1, 2))
+        part = alone * levels
+        for some in (slice(at, at + step) for at in range(0, members.shape[1], step)):
+            inside = members[:, some, None]
+            moves = lines.own[:, some] @ totals(inside * scores[:, None])
+            moves += borrowed[:, some] @ pooled
+            part += (moves * inside * x[:, None]).sum(axis=(1, 2))
         leverages = divide(totals(weights * part**2), totals(weights * part * fitted), 0.0)
         residuals.append(fitted + part / (1 - leverages.clip(0, MOST_LEVERAGE)))
     return np.array(residuals)
@@ -78,7 +85,9 @@ def _plain_of_units(
     gaps = values - of_own_group(means, codes)
     x, y, residuals = gaps[:, :-1], gaps[:, -1], []
     for slope, form in zip(slopes, forms, strict=True):
-        distances = np.einsum("bijn,bin,bjn->bn", of_own_group(form, codes), x, x)
+        # A row at a time, lest every unit get a copy of its domain's whole matrix.
+        rows = (of_own_group(form[:, :, row], codes) for row in range(x.shape[1]))
+        distances = sum(x[:, row] * (own * x).sum(axis=1) for row, own in enumerate(rows))
         leverages = weights * (of_own_group(alone, codes) + distances)
         fitted = y - (of_own_group(slope, codes) * x).sum(axis=1)
         residuals.append(fitted / (1 - leverages.clip(0, MOST_LEVERAGE)))

@@ -59,8 +59,10 @@ class Membership:
         return [probabilities(_mixture_logs(self.mixture, points)), *logits]
 
     def damping(self, points: Covariates) -> Floats:
-        gaps = points.x[..., None, : self.centre.shape[2], :] - self.centre[..., None]
-        return 1 / (1 + np.einsum("bhj,bhjm,bhjm->bhm", self.precision, gaps, gaps))
+        # The levels of a category damp nothing, and may be many.
+        rows = np.flatnonzero(self.precision.any(axis=(0, 1)))
+        gaps = points.x[..., None, rows, :] - self.centre[:, :, rows, None]
+        return 1 / (1 + np.einsum("bhj,bhjm,bhjm->bhm", self.precision[..., rows], gaps, gaps))
 
     def average(self, candidates: list[Floats], damping: Floats) -> Floats:
         """τ before it is calibrated."""

@@ -1,5 +1,7 @@
 """The estimators whose weights are calibrated to the totals of x, and to N if that is known."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from mixest.arrays import Floats, divide, row_sums, weighted_sums
@@ -7,6 +9,7 @@ from mixest.estimands.estimand import WeightedSample
 from mixest.estimators.batch import Batch
 from mixest.estimators.classical.reweighting import weighted_estimates
 from mixest.estimators.declaration import PointEstimates
+from mixest.estimators.shared_weights import made_once
 from mixest.models.calibration import EXPONENTIAL, LINEAR, Constraints, Distance
 from mixest.models.logit import with_intercept
 
@@ -40,14 +43,19 @@ def known_totals(batch: Batch, weights: Floats, rows: slice = slice(None)) -> Co
 def _calibrated(batch: Batch, distance: Distance, weights: Floats | None) -> PointEstimates:
     sample = batch.sample
     weights = sample.weights if weights is None else weights
-    constraints = known_totals(batch, weights)
-    weights = weights * constraints.factors(distance, batch.survey.method.limits)
+    totals = cache(partial(known_totals, batch, weights))
+    # Within one call, these settle the totals and each unit's x.
+    key = (distance, batch.survey.records.x_names, batch.targets.size)
+    limits = batch.survey.method.limits
+    final = made_once(
+        key, [sample.units, weights], lambda: weights * totals().factors(distance, limits)
+    )
 
     def residuals(variables: Floats) -> Floats:
         # With no more units than coefficients, every residual is zero and tells nothing.
-        exact = sample.responded.sum(axis=1) <= constraints.features.shape[1]
+        exact = sample.responded.sum(axis=1) <= totals().features.shape[1]
         variables[exact & sample.variance.random.any(axis=1)] = np.nan
-        return constraints.residuals(variables)
+        return totals().residuals(variables)
 
-    weighted = WeightedSample.of(sample, weights, batch.targets.size, scaled=True)
+    weighted = WeightedSample.of(sample, final, batch.targets.size, scaled=True)
     return weighted_estimates(batch, weighted, residuals)

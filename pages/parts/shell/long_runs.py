@@ -10,7 +10,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mixest.compiled import COMPILING, announcing_compilation
 from mixest.errors import MixestError
-from mixest.progress import Progress
+from mixest.progress import Progress, announcing_waits
 from pages.parts.shell import sharing, state, turns
 
 Value = TypeVar("Value")
@@ -44,10 +44,10 @@ def working(slot: DeltaGenerator, doing: str, cancel: Callable[[], None]) -> Ite
     """Each report of progress lets Streamlit end the run, if a control has moved since."""
     bar = None
 
-    def announce() -> None:
-        nonlocal bar
-        bar = None
-        slot.info(COMPILING, icon=":material/hourglass_top:")
+    def announce(words: str = COMPILING) -> None:
+        nonlocal bar, doing
+        bar, doing = None, doing if words is COMPILING else words
+        slot.info(words, icon=":material/hourglass_top:")
 
     def report(done: int, total: int) -> None:
         nonlocal bar
@@ -58,7 +58,7 @@ def working(slot: DeltaGenerator, doing: str, cancel: Callable[[], None]) -> Ite
         bar.progress(done / total, doing)
 
     try:
-        with announcing_compilation(announce):
+        with announcing_compilation(announce), announcing_waits(announce):
             yield report
     except MixestError:
         slot.empty()

@@ -5,6 +5,7 @@ Over all replicates, a unit's mean weight is about its full weight, whatever the
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -41,15 +42,35 @@ def full_replicate_weights(
     if number_of(names[0]) == 0 and _is_copy(replicates[0], weights):
         notes.append(f"{quoted(names[0])} equals the full weight, and so is not a replicate.")
         names, replicates = names[1:], replicates[1:]
-    replicates, of_kind = _as_full_weights(replicates, weights, names)
-    notes += of_kind + _missing_codes(replicates, weights, names, named)
+    summary = _summary(replicates)
+    replicates, of_kind = _as_full_weights(replicates, weights, names, summary.sums)
+    summary = _summary(replicates) if of_kind else summary
+    notes += of_kind + _missing_codes(replicates, weights, names, summary.ends, named)
     if all(_is_copy(each, weights) for each in replicates):
         raise MixestError(
             "Every replicate weight equals the full weight, so they show no sampling error. Check "
             "that the right columns are named."
         )
-    notes += _sum_notes(replicates, weights, names) + _stray_rows(replicates, weights, named)
+    notes += _sum_notes(summary.sums, weights, names)
+    notes += _stray_rows(replicates, weights, summary.row_sums, named)
     return replicates, names, notes
+
+
+class _Summary(NamedTuple):
+    """Each replicate's sum (R) and its least and greatest weight (R, 2); each row's sum (n)."""
+
+    sums: Floats
+    ends: Floats
+    row_sums: Floats
+
+
+def _summary(replicates: list[Floats]) -> _Summary:
+    """A column is fetched once for all of these, which is most of their cost."""
+    rows, found = np.zeros(len(replicates[0])), np.empty((len(replicates), 3))
+    for own, each in zip(found, replicates, strict=True):
+        rows += each
+        own[:] = each.sum(), each.min(), each.max()
+    return _Summary(found[:, 0], found[:, 1:], rows)
 
 
 def _is_copy(replicate: Floats, weights: Floats) -> bool:
@@ -87,7 +108,7 @@ def _read(
 
 
 def _as_full_weights(
-    replicates: list[Floats], weights: Floats, names: list[str]
+    replicates: list[Floats], weights: Floats, names: list[str], totals: Floats
 ) -> tuple[list[Floats], list[str]]:
     """The columns may hold weights, factors of the full weight, or weights on another scale."""
     places = inspected(weights)
@@ -111,7 +132,7 @@ def _as_full_weights(
         note = f"The columns {span} hold factors, since they average 1 in each row. Each is "
         return [each * weights for each in replicates], [note + "multiplied by the full weight."]
 
-    sums = np.array([each.sum() for each in replicates]) / weights.sum()
+    sums = totals / weights.sum()
     total = float(np.median(sums))
     # Calibrated replicates all have the same sum. Others show their scale in most rows.
     same_sums = np.mean(np.abs(sums - total) < 1e-5 * abs(total)) > 0.9
@@ -149,12 +170,15 @@ def _denominators(cells: Floats) -> Integers:
 
 
 def _missing_codes(
-    replicates: list[Floats], weights: Floats, names: list[str], named: Callable[[Flags], str]
+    replicates: list[Floats],
+    weights: Floats,
+    names: list[str],
+    extremes: Floats,
+    named: Callable[[Flags], str],
 ) -> list[str]:
     """A few methods give negative weights, so a code is refused only where it cannot be one."""
     suspects, found = np.zeros(len(weights), dtype=bool), []
-    for name, values in zip(names, replicates, strict=True):
-        ends = np.array([values.min(), values.max()])
+    for name, values, ends in zip(names, replicates, extremes, strict=True):
         if not (ends[0] < 0 or columns.is_usual_code(ends).any()):
             continue
         coded = columns.is_usual_code(values) & ((values < 0) | (values > 5 * weights))
@@ -179,8 +203,8 @@ def _missing_codes(
     ]
 
 
-def _sum_notes(replicates: list[Floats], weights: Floats, names: list[str]) -> list[str]:
-    sums, total = np.array([each.sum() for each in replicates]), float(weights.sum())
+def _sum_notes(sums: Floats, weights: Floats, names: list[str]) -> list[str]:
+    total = float(weights.sum())
     if (sums <= 0).any():
         raise MixestError(
             f"The replicate weights {quoted_list(np.array(names)[sums <= 0])} add up to "
@@ -200,11 +224,8 @@ def _sum_notes(replicates: list[Floats], weights: Floats, names: list[str]) -> l
 
 
 def _stray_rows(
-    replicates: list[Floats], weights: Floats, named: Callable[[Flags], str]
+    replicates: list[Floats], weights: Floats, sums: Floats, named: Callable[[Flags], str]
 ) -> list[str]:
-    sums = np.zeros(len(weights))
-    for each in replicates:
-        sums += each
     factors = divide(sums, len(replicates) * weights, fill=np.nan)
     gaps = np.abs(factors / np.nanmedian(factors[inspected(weights)]).clip(0.5, 2) - 1)
 
