@@ -19,6 +19,7 @@ from benchmarks import (
     serving,
     survey_files,
     tailoring,
+    waiting,
     walk,
 )
 from benchmarks.calibration import report
@@ -35,6 +36,10 @@ BENCHMARKS: dict[str, Callable[[], Iterator[dict[str, str]]]] = {
     "estimate": engine.single_estimates,
     "files": survey_files.rivals,
     "nonresponse": engine.nonresponse,
+    "first_estimate": waiting.first_estimates,
+    "labels": waiting.labels,
+    "levels": waiting.levels,
+    "sums": waiting.sums,
     "own": engine.own_overhead,
     "browser": browser.slider_moves,
     "first": browser.first_charts,

@@ -51,14 +51,16 @@ def first_charts() -> Iterator[dict[str, str]]:
     """From the click on a page's tab to its first chart, and to its final one."""
     try:
         with chromium() as window, server() as address:
+            finals = []
             for title in ("Compare", "Plan", "Nonresponse"):
                 runs = [_arrival(window, address, title, seed) for seed in range(4)][1:]
                 first, last = map(median, zip(*runs, strict=True))
+                finals.append(last)
                 yield {
                     "Page": title,
                     "First chart": f"{first:.1f} s",
                     "Final chart": f"{last:.1f} s",
-                    "Ratio": f"{last / first:.1f}",
+                    "Final over Compare's": f"{last / finals[0]:.1f}",
                 }
     except NoChromium:
         return

@@ -82,12 +82,14 @@ def visitors() -> Iterator[dict[str, str]]:
             f"{_VISITORS}, a finished link: drawing alone": [2] * _VISITORS,
             "8, different links": list(range(3, 11)),
         }
+        times = []
         for place, (name, seeds) in enumerate(classes.items()):
             used, memory = sum(process.cpu_times()[:2]), process.memory_info().rss
             firsts, seconds_, lasts, pages = zip(
                 *asyncio.run(_visit_all(address, seeds)), strict=True
             )
             used, peak = sum(process.cpu_times()[:2]) - used, process.memory_info().rss
+            times.append(used)
             # The same link must still be there for the class that follows.
             time.sleep(0 if place == 1 else 20)
             yield {
@@ -97,6 +99,7 @@ def visitors() -> Iterator[dict[str, str]]:
                 "Last final chart": f"{max(lasts):.1f} s",
                 "Pages drawn": f"{sum(pages)}",
                 "Processor time": f"{used:.1f} s",
+                "Over one visitor's": f"{used / times[0]:.1f}",
                 "Memory gained": f"{(peak - memory) / 1e6:.0f} MB",
                 "After leaving": f"{(process.memory_info().rss - memory) / 1e6:.0f} MB",
             }

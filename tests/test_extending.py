@@ -14,14 +14,17 @@ from mixest.inference.methods import VARIANCE_METHODS
 from tests.support import COLUMNS, assert_allclose, estimates, population, rows_of, survey
 
 
-def test_an_estimator_that_reweights(monkeypatch):
-    def unweighted(batch):
-        drawn, size = batch.sample.multipliers, batch.targets.size
-        weights = drawn * size / drawn.sum(axis=1, keepdims=True)
-        return weighted_estimates(batch, WeightedSample.of(batch.sample, weights, size, True))
+def unweighted(batch):
+    drawn, size = batch.sample.multipliers, batch.targets.size
+    weights = drawn * size / drawn.sum(axis=1, keepdims=True)
+    return weighted_estimates(batch, WeightedSample.of(batch.sample, weights, size, True))
 
-    entry = replace(DIRECT, name="unweighted", function=unweighted)
-    monkeypatch.setitem(ESTIMATORS, "unweighted", entry)
+
+UNWEIGHTED = replace(DIRECT, name="unweighted", function=unweighted)
+
+
+def test_an_estimator_that_reweights(monkeypatch):
+    monkeypatch.setitem(ESTIMATORS, "unweighted", UNWEIGHTED)
     data = survey().assign(w=lambda table: 6 + table.index % 2 * 1.3)
     found = rows_of(estimates(data, weights="w", estimators="unweighted"), "unweighted", "mean")
     assert found["estimate"].item() == pytest.approx(data["y"].mean())

@@ -1,5 +1,6 @@
 """What is declared about an estimator, and what its function returns."""
 
+import inspect
 from collections.abc import Callable, Set
 from dataclasses import dataclass
 
@@ -64,8 +65,6 @@ class Estimator:
     usual: bool = True
     # Whether it visits every unit of the frame for each sample.
     sums_frame: bool = False
-    # Whether `function` only reweights the sample, and takes other design weights as an argument.
-    reweights: bool = False
     # Whether its weights meet the totals of x exactly.
     calibrates: bool = False
     # Whether it estimates distribution functions, and so quantiles.
@@ -83,6 +82,11 @@ class Estimator:
         if estimand.level is not None:
             return self.has_quantiles
         return not (estimand.of_two and self.variance == "model")
+
+    @property
+    def reweights(self) -> bool:
+        """Whether `function` takes other design `weights`, so that replicates share a sample."""
+        return "weights" in inspect.signature(self.function).parameters
 
     @property
     def colour(self) -> str:

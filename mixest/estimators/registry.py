@@ -42,7 +42,6 @@ GENERAL = {
             r"\bar y_h = \frac{\sum_{k \in s_h} y_k / \pi_k}{\sum_{k \in s_h} 1 / \pi_k}",
             "#7F7F7F circle-open",
             reweighting.direct,
-            reweights=True,
         ),
         Estimator(
             "horvitz_thompson",
@@ -53,7 +52,6 @@ GENERAL = {
             r"\hat Y_h = \sum_{k \in s_h} y_k / \pi_k, \qquad \hat{\bar Y} = \hat Y / N",
             "#6B8E23 cross-open",
             reweighting.horvitz_thompson,
-            reweights=True,
             usual=False,
         ),
         Estimator(
@@ -66,7 +64,6 @@ GENERAL = {
             "#A6761D square-open",
             reweighting.ratio,
             (Need.TOTALS, Need.NUMBERS),
-            reweights=True,
             failure=_RATIO_FAILURE,
         ),
         Estimator(
@@ -81,7 +78,6 @@ GENERAL = {
             calibrated.greg,
             (Need.TOTALS,),
             calibrates=True,
-            reweights=True,
             failure="the calibrated weights of the domain add up to zero, or cannot keep to any "
             "bounds",
         ),
@@ -97,7 +93,6 @@ GENERAL = {
             calibrated.raking,
             (Need.TOTALS,),
             calibrates=True,
-            reweights=True,
             failure="no positive weights, within any bounds, meet the totals",
             usual=False,
         ),

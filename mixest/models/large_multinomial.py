@@ -51,23 +51,27 @@ class LevelledInformation:
 
         def subtract_squares(rows: Floats) -> None:
             checkpoint()
-            blas.dsyrk(-1.0, rows.T, 1.0, dense.T, trans=1, overwrite_c=True)
+            blas.dsyrk(-1.0, rows.T, 1.0, dense.T, overwrite_c=True)
 
         for part in self._chunks(np.arange(weights.shape[1]), count):
-            roots = fitted[0][:, None, part] * (border[:, part] * np.sqrt(weights[0, part]))
-            subtract_squares(roots.reshape(len(dense), -1))
+            terms = fitted[0][:, None, part] * (border[:, part] * np.sqrt(weights[0, part]))
+            subtract_squares(terms.reshape(len(dense), -1).T)
         # Formed as in the dense one, since τ − τ² would lose the digits of a τ near 1.
         for domain, share in enumerate(fitted[0]):
             own = (border * (weights[0] * share * (1 - share))) @ border.T
             blocks[domain, :, domain] = own + np.diag(penalties[~levels])
-        self.inverses = np.empty((int(levels.sum()), domains, domains))
-        self.pulls = np.empty((*self.inverses.shape[:2], len(dense)))
+        roots = np.empty((int(levels.sum()), domains, domains))
+        self.pulls = np.empty((len(roots), domains, len(dense)))
         for place, row in enumerate(np.flatnonzero(levels)):
             own, shared = self._of_level(row, border, penalties[row])
-            root = np.linalg.inv(np.linalg.cholesky(own))
-            self.inverses[place], scaled = root.T @ root, root @ shared
-            self.pulls[place] = root.T @ scaled
-            subtract_squares(scaled.T)
+            roots[place] = np.linalg.inv(np.linalg.cholesky(own))
+            self.pulls[place] = roots[place] @ shared
+        # SciPy's threads and NumPy's hinder each other, so the two take few turns.
+        if len(roots):
+            subtract_squares(self.pulls.reshape(-1, len(dense)))
+        for root, pull in zip(roots, self.pulls, strict=True):
+            pull[:] = root.T @ pull
+        self.inverses = roots.mT @ roots
         diagonal = np.einsum("ii->i", dense)
         # Adding the same to all intercepts changes nothing, so one of them is held where it is.
         diagonal[count * diagonal[::count].argmax()] *= 2
@@ -78,11 +82,11 @@ class LevelledInformation:
         from scipy.linalg import cho_solve
 
         of_levels, step = gradient[0][:, self.levels].T, np.empty_like(gradient[0])
-        left = gradient[0][:, ~self.levels].ravel() - np.tensordot(of_levels, self.pulls, 2)
+        left = gradient[0][:, ~self.levels].ravel() - np.einsum("lh,lhp->p", of_levels, self.pulls)
         of_border = cho_solve(self.factor, left, check_finite=False)
         step[:, ~self.levels] = of_border.reshape(len(step), -1)
         own = np.einsum("lhg,lg->lh", self.inverses, of_levels)
-        step[:, self.levels] = (own - self.pulls @ of_border).T
+        step[:, self.levels] = (own - np.einsum("lhp,p->lh", self.pulls, of_border)).T
         return step[None]
 
     def own_parts(self, surprises: Floats, fitted: Floats, runs: Integers) -> Floats:
@@ -119,10 +123,11 @@ class LevelledInformation:
         fill(~self.features[0, self.levels].any(axis=0), 0)
         rows = np.flatnonzero(self.levels)
         for row, own, pull in zip(rows, self.inverses, self.pulls, strict=True):
-            shared = -cho_solve(self.factor, pull.T, check_finite=False)
-            inverse[:, :count, :, count] = shared.reshape(domains, count, domains)
-            inverse[:, count, :, :count] = shared.T.reshape(domains, domains, count)
-            inverse[:, count, :, count] = own - pull @ shared
+            padded = np.pad(pull.reshape(domains, domains, count), [(0, 0), (0, 0), (0, 1)])
+            shared = -np.tensordot(padded, inverse, 2)[..., :count]
+            inverse[:, :count, :, count] = shared.transpose(1, 2, 0)
+            inverse[:, count, :, :count] = shared
+            inverse[:, count, :, count] = own - pull @ shared.reshape(domains, -1).T
             fill(self.features[0, row] != 0, row)
         return changes
 

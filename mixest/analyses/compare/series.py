@@ -1,7 +1,9 @@
 """Several comparisons on one population, such as those along a range of response rates."""
 
+import threading
 from collections.abc import Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
+from functools import partial
 
 from mixest.analyses.compare.call import run_comparison
 from mixest.analyses.compare.executors import core_count
@@ -12,6 +14,8 @@ from mixest.estimators.registry import has_own
 from mixest.progress import Progress, stage
 from mixest.sampling.designs.inputs import DesignInputs
 
+_REPORT_SECONDS = 0.2
+
 
 def run_series(
     inputs: DesignInputs,
@@ -20,17 +24,30 @@ def run_series(
     progress: Progress,
     memory: WorkCache,
 ) -> list[Comparison]:
-    """The `requests` are alike in size. Runs of one batch go side by side, to use all the cores."""
+    """The `requests` are alike in size. They run side by side, to keep all cores at work."""
     first, count = build_experiment(inputs, requests[0]), len(requests)
-    if len(first.tasks()) > 1 or has_own(first.estimator_names):
+    if has_own(first.estimator_names):
         return [
             run_comparison(inputs, request, executor, stage(progress, position, count), memory)
             for position, request in enumerate(requests)
         ]
     first.prepare()
-    results: list[Comparison] = []
-    with ThreadPoolExecutor(core_count()) as pool:
-        for result in pool.map(lambda each: run_comparison(inputs, each, cache=memory), requests):
-            results.append(result)
-            progress(len(results), count)
-    return results
+    parts, given_up = [0] * count, threading.Event()
+
+    def note(position: int, done: int, total: int) -> None:
+        if given_up.is_set():
+            raise CancelledError
+        parts[position] = 1000 * done // total
+
+    with ThreadPoolExecutor(core_count()) as own, ThreadPoolExecutor(count) as pool:
+        runs = [
+            pool.submit(run_comparison, inputs, each, executor or own, partial(note, place), memory)
+            for place, each in enumerate(requests)
+        ]
+        try:
+            # Only the caller's thread may report, and its report may end the work.
+            while wait(runs, _REPORT_SECONDS).not_done:
+                progress(sum(parts), 1000 * count)
+        finally:
+            given_up.set()
+    return [each.result() for each in runs]

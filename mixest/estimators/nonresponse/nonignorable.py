@@ -15,7 +15,7 @@ from mixest.estimators.nonresponse.weighting import model_of
 from mixest.models.logit import fit_logit, linear, newton, solve, with_intercept
 
 _NODES, _MASSES = np.polynomial.hermite_e.hermegauss(7)
-_MASSES = _MASSES / _MASSES.sum()
+_MOMENTS = _MASSES / _MASSES.sum() * _NODES ** np.arange(3)[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,26 +41,33 @@ class _Equation:
         self.terms = np.concatenate([data.x, data.y[:, None]], axis=1)
         self.propensities = expit(base + slope * data.y)
         self.answering = self.terms * (1 - self.propensities)[:, None]
-        spread = np.sqrt(data.variance)
-        y = data.mean - slope * data.variance + spread * _NODES[:, None, None]
-        propensities = expit(base + slope * y)
-        curve = propensities * (1 - propensities)
+        # A nonrespondent's y is its centre plus the spread times a node, so every expectation is a
+        # sum of the propensity's, or its slope's, moments over the nodes.
+        spread, centre = np.sqrt(data.variance), data.mean - slope * data.variance
+        odds = np.exp(
+            (-base - slope * centre - slope * spread * _NODES[:, None, None]).clip(max=300)
+        )
+        propensities = 1 / (1 + odds)
+        flat = np.einsum("kj,jbn->kbn", _MOMENTS[:2], propensities)
+        curve = np.einsum("kj,jbn->kbn", _MOMENTS, propensities * propensities * odds)
+        curve_y = centre * curve[:2] + spread * curve[1:]
 
-        def expected(of_x: Floats, of_y: Floats, masses: Floats = _MASSES) -> Floats:
-            first, last = (np.einsum("j,jbn->bn", masses, part)[:, None] for part in (of_x, of_y))
-            return np.concatenate([data.x * first, last], axis=1)
+        def by_terms(of_x: Floats, of_y: Floats) -> Floats:
+            return np.concatenate([data.x * of_x[:, None], of_y[:, None]], axis=1)
 
-        self.silence = -expected(propensities, propensities * y)
+        self.silence = -by_terms(flat[0], centre * flat[0] + spread * flat[1])
         # How a nonrespondent's score changes with its expected y, and with the variance of y.
-        moved = (slope * curve, slope * curve * y + propensities)
-        self.by_mean = -expected(*moved)
-        widened = -expected(*moved, _MASSES * _NODES) / (2 * spread[..., None])
-        self.by_variance = widened - slope[..., None] * self.by_mean
+        self.by_mean, widened = (
+            -by_terms(slope * curve[power], slope * curve_y[power] + flat[power])
+            for power in (0, 1)
+        )
+        self.by_variance = widened / (2 * spread[..., None]) - slope[..., None] * self.by_mean
 
         silent = data.silent[:, None]
         own = self.terms * (data.answered * self.propensities * (1 - self.propensities))[:, None]
-        last = expected(curve * y, curve * y * y) + data.variance[..., None] * self.by_mean
-        hidden = [(expected(curve, curve * y) * silent) @ data.x.mT, last @ silent.mT]
+        last = by_terms(curve_y[0], centre * curve_y[0] + spread * curve_y[1])
+        last += data.variance[..., None] * self.by_mean
+        hidden = [(by_terms(curve[0], curve_y[0]) * silent) @ data.x.mT, last @ silent.mT]
         self.information = own @ self.terms.mT + np.concatenate(hidden, axis=2)
         self.total = self.answering @ data.answered[..., None] + self.silence @ silent.mT
 

@@ -26,8 +26,8 @@ Value = TypeVar("Value")
 Work: TypeAlias = Callable[[int, Executor | None, Progress, WorkCache], Value]
 
 _GROWTH = 4
-# A stage that would take less is not worth the redrawing.
-_LEAST_SECONDS = 1.0
+# A stage that would take less is not worth the redrawing, for one visitor or for each of a class.
+_LEAST_SECONDS, _PAGE_SECONDS = 1.0, 0.2
 _DRAWING_SECONDS = 0.3
 _KEPT_STAGES = 3
 
@@ -62,6 +62,7 @@ class _Run:
     memory: WorkCache = field(default_factory=WorkCache)
     lock: threading.Lock = field(default_factory=threading.Lock)
     seconds: float = 0.0
+    watches: weakref.WeakSet["_Watch"] = field(default_factory=weakref.WeakSet)
 
 
 @dataclass(eq=False)
@@ -93,7 +94,8 @@ class _Watch:
             if self.catch_up():
                 return
             count = self.samples.growth * reached or self.samples.first
-            while reached and run.seconds * count < _LEAST_SECONDS and count < total:
+            least = max(_LEAST_SECONDS, _PAGE_SECONDS * len(run.watches))
+            while reached and run.seconds * count < least and count < total:
                 count *= 2
             count, start = total if 2 * count >= total else count, time.perf_counter()
             # A user's own functions may not be safe on threads.
@@ -118,6 +120,7 @@ def refined(
     """The best result so far. `work` takes a number of samples, and `key` stands for the rest."""
     run = sharing.shared(name, key, _Run, most=3)
     watch = state.remember(f"{name}_watch", (run, samples), lambda: _Watch(run, samples), most=3)
+    run.watches.add(watch)
     slot = st.empty()
     if not watch.stopped:
         watch.catch_up()

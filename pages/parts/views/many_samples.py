@@ -17,6 +17,7 @@ from mixest.output.charts import (
     with_design_labels,
 )
 from mixest.output.views import ComparisonView
+from pages.parts.shell import sharing
 from pages.parts.widgets import display, targets
 
 _AXES = {"n": "Sample size", "membership": "Domain in the frame"}
@@ -55,11 +56,18 @@ def show_measure(
         classes = classes[(classes["design"] == design) & (classes["n"] == size)]
         parts = [(f"The means of {population.domain_count:,} domains at n = {size:,}", classes)]
         across, caption = "sampled", f"{caption} {AVERAGES}"
-    figure = measure_figure(
-        parts, measure, across, _AXES.get(across, ""), details.confidence, lines=across != "design"
-    )
-    if view.per_cent and measure in ("rmse", "bias", "width"):
-        figure = style.in_per_cent(figure, "y")
+
+    def drawn() -> Figure:
+        title, lines = _AXES.get(across, ""), across != "design"
+        figure = measure_figure(parts, measure, across, title, details.confidence, lines=lines)
+        per_cent = view.per_cent and measure in ("rmse", "bias", "width")
+        return style.in_per_cent(figure, "y") if per_cent else figure
+
+    # A class on one link would otherwise spend most of its time on copies of this chart.
+    cases = [each and each.case for each in (view.now, view.pinned)]
+    panels = [(title, tuple(own.index)) for title, own in parts]
+    key = (*cases, view.unknown, view.every_design, kind, measure, across, *panels)
+    figure = sharing.shared("measure_chart", key, drawn, most=1)
     display.chart(figure, "Comparison", record, caption)
     return {f"{MEASURES[measure].label}, as on the page": figure}
 
