@@ -112,8 +112,13 @@ def sums() -> Iterator[Row]:
     roles: dict[str, Any] = {"y": "y", "x": "x", "domain": "domain"}
 
     def comparing(units: int, estimator: str, **more: Any) -> partial:
-        options = roles | {"n": 75, "replications": 2_000, "rng": 1, "estimators": estimator}
-        return partial(mixest.compare, frames[units], **options | more)
+        options: dict[str, Any] = roles | {
+            "n": 75,
+            "replications": 2_000,
+            "rng": 1,
+            "estimators": estimator,
+        }
+        return partial(mixest.compare, frames[units], **{**options, **more})
 
     sampled = frames[200_000].assign(y=lambda data: data["y"].where(data.index % 1_000 == 0))
     no_tree = patch.object(AssistedFrame, "blocks", None)

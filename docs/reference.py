@@ -11,25 +11,14 @@ from typing import Any
 import mixest
 
 PATH = Path(__file__).with_suffix(".md")
-_INTRODUCTION = """\
-# Reference
-
-This page lists every public call and result class. Together with the [command](command-line.md),
-they are mixest's interface. Submodules, and anything that starts with an underscore, may change.
-[Results](results.md) explains the columns of the tables and the charts.
-
-It is generated from the docstrings, by `python -m docs.reference`. The examples follow this line:
-
-```pycon
->>> import mixest
-```"""
+_OPENING = PATH.with_name("reference_opening.txt")
 _FIRST = ("estimate", "Estimation", "compare", "Comparison", "plan", "Plan", "draw", "Selection")
 _HEADING = re.compile(r"^(\w+)\n-{3,}\n", re.MULTILINE)
 
 
 def reference() -> str:
     names = dict.fromkeys([*_FIRST, *(name for name in mixest.__all__ if name[0] != "_")])
-    parts = [_INTRODUCTION]
+    parts = [_OPENING.read_text(encoding="utf-8").strip()]
     for name in names:
         public = getattr(mixest, name)
         parts += [f"## {name}", *(_class if inspect.isclass(public) else _call)(public)]
@@ -53,7 +42,8 @@ def _call(call: Callable[..., Any]) -> Iterator[str]:
 
 
 def _class(kind: type) -> Iterator[str]:
-    yield inspect.getdoc(kind) or ""
+    # The opening says this once for all.
+    yield (inspect.getdoc(kind) or "").partition("\n\n`details`")[0]
     rows = [
         f"| `{name}{_signature(each) if callable(each) else ''}` | {_one_line(each.__doc__)} |"
         for name, each in inspect.getmembers(kind)

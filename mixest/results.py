@@ -31,10 +31,7 @@ class Shown:
 
 class Plotted(Shown):
     def plot(self, chart: str | None = None, **choices: Any) -> "Figure":
-        """Draw one of the dashboard's charts as a Plotly figure; by default the first.
-
-        docs/results.md lists each result's charts, and the `choices` that they take.
-        """
+        """One of the result's charts, as a Plotly figure. The reference lists them."""
         return PLOTTERS[0](self, chart, choices)
 
 

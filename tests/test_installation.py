@@ -36,8 +36,15 @@ def test_the_docs_examples_and_links(path, tmp_path, monkeypatch):
     examples = doctest.DocTestParser().get_doctest(script, {}, path.name, None, 0)
     assert len(examples.examples) == len(re.findall("^>>> ", text, re.MULTILINE))
     assert doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(examples).failed == 0
-    links = re.findall(r"\]\((?!http|#|b\))([^)#]+)", text)
-    assert [link for link in links if not (path.parent / link).exists()] == []
+    for link, anchor in re.findall(r"\]\((?!http|b\))([^)#]*)#?([^)]*)\)", text):
+        target = path.parent / link if link else path
+        assert target.exists(), link
+        assert not anchor or anchor in anchors_of(target), f"{link}#{anchor}"
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.+)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings}
 
 
 @pytest.fixture(scope="module")

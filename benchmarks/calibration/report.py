@@ -1,4 +1,4 @@
-"""The whole study on all cores, as the two tables of docs/calibration.md."""
+"""The whole study on all cores, as the two tables of docs/accuracy.md."""
 
 import multiprocessing
 from collections.abc import Iterator

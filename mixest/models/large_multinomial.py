@@ -62,7 +62,7 @@ class LevelledInformation:
             blocks[domain, :, domain] = own + np.diag(penalties[~levels])
         roots = np.empty((int(levels.sum()), domains, domains))
         self.pulls = np.empty((len(roots), domains, len(dense)))
-        for place, row in enumerate(np.flatnonzero(levels)):
+        for place, row in enumerate(np.flatnonzero(levels).tolist()):
             own, shared = self._of_level(row, border, penalties[row])
             roots[place] = np.linalg.inv(np.linalg.cholesky(own))
             self.pulls[place] = roots[place] @ shared
@@ -115,13 +115,13 @@ class LevelledInformation:
             for part in self._chunks(np.flatnonzero(members), count + 1):
                 checkpoint()
                 own = self.features[..., part][:, [*border, row]]
-                arrays = (each[..., part] for each in (self.weights, surprises, fitted))
+                arrays = self.weights[:, part], surprises[..., part], fitted[..., part]
                 whole = inverse.reshape(1, domains * (count + 1), -1)
                 changes[..., part] = parts_of_units(own, *arrays, whole)
 
         # The level's part of the inverse is still 0, so for these units its row does not matter.
-        fill(~self.features[0, self.levels].any(axis=0), 0)
-        rows = np.flatnonzero(self.levels)
+        fill(np.count_nonzero(self.features[0, self.levels], axis=0) == 0, 0)
+        rows = np.flatnonzero(self.levels).tolist()
         for row, own, pull in zip(rows, self.inverses, self.pulls, strict=True):
             padded = np.pad(pull.reshape(domains, domains, count), [(0, 0), (0, 0), (0, 1)])
             shared = -np.tensordot(padded, inverse, 2)[..., :count]

@@ -62,8 +62,9 @@ def fit_multinomial(
         levels = levels_among(features[own][0])
         if start is None:
             expect_wait(expected_seconds(levels, shape[1], codes.shape[1]), _MANY_LEVELS)
-        given = (*(each[own] for each in arrays), penalties, coefficients[own], leave_out)
-        fits.append(plain_multinomial.fit(*given, partial(LevelledInformation, levels)))
+        given = features[own], base[own], weights[own], codes[own], runs[own], penalties
+        information = partial(LevelledInformation, levels)
+        fits.append(plain_multinomial.fit(*given, coefficients[own], leave_out, information))
     return Logit(coefficients, *map(np.concatenate, zip(*fits, strict=True)))
 
 

@@ -1,5 +1,21 @@
 """`em_assisted` from its first step to its last. docs/assisted.md states them.
 
+The ideas come from these works, and their combination is mixest's own.
+
+- Beaumont, Haziza and Ruiz-Gazen (2013). A unified approach to robust estimation in finite
+  population sampling. Biometrika 100, 555–569.
+- Carroll and Ruppert (1988). Transformation and Weighting in Regression. Chapman and Hall.
+- Friedman (1989). Regularized discriminant analysis. JASA 84, 165–175.
+- Geisser and Eddy (1979). A predictive approach to model selection. JASA 74, 153–160.
+- Isaki and Fuller (1982). Survey design under the regression superpopulation model. JASA 77, 89–96.
+- Kish (1965). Survey Sampling. Wiley.
+- Pregibon (1981). Logistic regression diagnostics. Annals of Statistics 9, 705–724.
+- Samuelson (1968). How deviant can you be? JASA 63, 1522–1525.
+- Wang, Fuller and Qu (2008). Small area estimation under a restriction. Survey Methodology 34,
+  29–36.
+- Wilson (1927). Probable inference, the law of succession, and statistical inference. JASA 22,
+  209–212.
+
 tests/estimators/plain_assisted.py has the same for one sample, in plain NumPy.
 """
 
