@@ -11,7 +11,7 @@ from mixest.locations import APP
 from mixest.reading import MOST_UPLOAD_BYTES
 from pages.parts.shell import refining, state
 from pages.parts.shell.sweeping import NOT_FREED, frees_uploads, start_sweeping
-from pages.parts.shell.warming import hold_until_warm, start_warming
+from pages.parts.shell.warming import start_warming
 from pages.parts.views.saved_settings import lost_upload_notice, settings_file_control
 from pages.parts.widgets.display import literal, refusals
 
@@ -26,7 +26,7 @@ _NAVIGATED = ContextVar("navigated", default=False)
 def run_page(page: st.Page) -> None:
     st.set_page_config(f"{page.title} · mixest", "📊", layout="wide", initial_sidebar_state=280)
     st.html(_STYLES)
-    hold_until_warm()
+    start_warming()
     start_sweeping()
     state.begin_run(page.title)
     refining.begin_run()
@@ -47,7 +47,6 @@ def run_page(page: st.Page) -> None:
         said.append(NOT_FREED)
     if said:
         notices.warning("  \n".join(map(literal, said)), icon=":material/warning:")
-    start_warming()
     if refining.is_unfinished():
         with notices, refusals():
             refining.advance()

@@ -44,7 +44,7 @@ def choose(page, box, option):
 
 def test_nothing_of_an_upload_is_left_after_a_visit_to_every_page(browser, tmp_path):
     with server(WATCHED, cwd=tmp_path) as address:
-        page = visit(browser, f"{address}/population")
+        page = visit(browser, f"{address}/population?plan_samples=100&sweep_samples=100")
         assert traces(tmp_path) == set()
         send(page, population())
         for title in (*TITLES[3:], TITLES[0]):

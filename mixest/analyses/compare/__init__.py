@@ -21,5 +21,5 @@ from mixest.analyses.compare.series import run_series
 from mixest.analyses.compare.simulation import Simulation
 from mixest.analyses.compare.statement import Conclusion
 from mixest.analyses.compare.summary import errors_of
-from mixest.analyses.compare.warming import compile_kernels
+from mixest.analyses.compare.warming import COMPILER, compile_kernels
 from mixest.analyses.compare.work_cache import WorkCache

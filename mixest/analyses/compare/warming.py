@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from mixest.data.examples import EXAMPLES, load_example
 from mixest.models.mixture.nodes import Nodes, grown_tree
 from mixest.models.mixture.scale import original_scale
 from mixest.sampling.designs.registry import DESIGNS
+
+# The script that does this in a process of its own.
+COMPILER = Path(__file__).with_name("compiler.py")
 
 
 def compile_kernels(on_usual: Callable[[], object] = bool) -> None:

@@ -29,7 +29,8 @@ function pen(canvas) {
   const style = getComputedStyle(canvas);
   context.scale(density, density);
   context.font = `13px ${style.fontFamily}`;
-  const dark = brightness(style.color.match(/[\d.]+/g).map(Number)) > 128;
+  // A canvas that has just left the page has no colour.
+  const dark = brightness(style.color.match(/[\d.]+/g)?.map(Number) ?? [0, 0, 0]) > 128;
   const legible = (colour) => (dark ? lightened(colour) : colour);
   canvas.dataset.ink = style.color;
   return Object.assign(context, { width, height, ink: style.color, legible });

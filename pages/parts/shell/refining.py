@@ -94,7 +94,7 @@ class _Watch:
             if self.catch_up():
                 return
             count = self.samples.growth * reached or self.samples.first
-            least = max(_LEAST_SECONDS, _PAGE_SECONDS * len(run.watches))
+            least = max(_LEAST_SECONDS, _PAGE_SECONDS * (len(run.watches) - 1))
             while reached and run.seconds * count < least and count < total:
                 count *= 2
             count, start = total if 2 * count >= total else count, time.perf_counter()

@@ -9,33 +9,27 @@ import sys
 import threading
 import time
 from functools import cache
-from pathlib import Path
 
-from mixest.analyses.compare import compile_kernels
+from mixest.analyses.compare import COMPILER, compile_kernels
 from mixest.compiled import hold_kernels
 from pages.parts.shell.sweeping import is_served
 
 # The browser is still drawing the first page, often on the same few cores.
-_HEAD_START_SECONDS = 2
-_SCRIPT = Path(__file__).with_name("compiler.py")
-
-
-@cache
-def hold_until_warm() -> None:
-    hold_kernels(is_served())
+_HEAD_START_SECONDS = 2.5
 
 
 @cache
 def start_warming() -> None:
-    """Once the first page is drawn."""
+    """As the first page begins, since a lesson would take long on the twins alone."""
     if is_served():
+        hold_kernels(True)
         threading.Thread(target=_warm, daemon=True).start()
 
 
 def started_compiler(server: int) -> "subprocess.Popen[bytes]":
     """It imports the same mixest, wherever that was found, and nothing from the current folder."""
     environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", str(_SCRIPT), str(server)]
+    command = [sys.executable, "-P", str(COMPILER), str(server)]
     return subprocess.Popen(
         command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, env=environment
     )

@@ -22,7 +22,7 @@ def _end_with(server: psutil.Process) -> None:
 def main() -> None:
     threading.Thread(target=_end_with, args=[psutil.Process(int(sys.argv[1]))], daemon=True).start()
     psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 19))
-    from mixest.analyses.compare import compile_kernels
+    from mixest.analyses.compare.warming import compile_kernels
 
     compile_kernels(lambda: print(flush=True))
     os._exit(0)
