@@ -18,7 +18,7 @@ from mixest.analyses.compare.request import (
 from mixest.analyses.compare.result import Comparison, notes_on
 from mixest.analyses.compare.robustness import CRITERION, robustness_sentence, sweep_scores
 from mixest.analyses.compare.series import run_series
-from mixest.analyses.compare.simulation import Simulation
+from mixest.analyses.compare.simulation import Simulation, is_precise
 from mixest.analyses.compare.statement import Conclusion
 from mixest.analyses.compare.summary import errors_of
 from mixest.analyses.compare.warming import COMPILER, compile_kernels

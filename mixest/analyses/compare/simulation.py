@@ -29,6 +29,16 @@ from mixest.sampling.designs.registry import DESIGNS
 _SAMPLES_PER_PART = 5_000
 
 
+def is_precise(table: pd.DataFrame) -> bool:
+    """Whether more samples would hardly move a chart of this table.
+
+    That is when three quarters of the RMSEs have a Monte Carlo error of 2% at most. The others may
+    belong to an estimator so wild that no number of samples would settle them.
+    """
+    errors = (table["rmse_mcse"] / table["rmse"]).dropna()
+    return bool(errors.empty or errors.quantile(0.75) <= 0.02)
+
+
 @dataclass(frozen=True, eq=False)
 class Simulation:
     inputs: DesignInputs
@@ -50,13 +60,7 @@ class Simulation:
 
     @property
     def precise(self) -> bool:
-        """Whether more samples would hardly move the chart.
-
-        That is when three quarters of the RMSEs have a Monte Carlo error of 2% at most. The others
-        may belong to an estimator so wild that no number of samples would settle them.
-        """
-        errors = (self.table["rmse_mcse"] / self.table["rmse"]).dropna()
-        return bool(errors.empty or errors.quantile(0.75) <= 0.02)
+        return is_precise(self.table)
 
     @cached_property
     def targets(self) -> Targets:

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 import mixest
-from mixest.analyses.compare import Comparison, Request, run_series, shown_table
+from mixest.analyses.compare import Comparison, Request, is_precise, run_series, shown_table
 from mixest.analyses.stand_ins import related_columns
 from mixest.estimators import USUAL_ADJUSTERS, population_offers, response_offers
 from mixest.output.export import Code, call, own_lines, snippet
@@ -138,7 +138,7 @@ def run_sweep(
         "Drawing samples and estimating",
         count.starting_with(budget.first_look(inputs, request, len(requests))),
         run,
-        lambda results: all(result.details.precise for result in results),
+        lambda results: is_precise(sweep_table(results, sweep).reset_index()),
     )
 
 
