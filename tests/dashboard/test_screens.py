@@ -55,7 +55,7 @@ def on_the_phone(page):
     ("name", "link"),
     [
         *((name, {}) for name in PAGES),
-        *(("explore", {"view": view}) for view in ("em", "sampling")),
+        *(("explore", {"view": view}) for view in ("em", "sampling", "homework")),
         ("compare", {"designs": "srs,pps,midzuno"}),
         ("estimate", {"survey_form": "health"}),
     ],

@@ -7,7 +7,7 @@ from mixest.output.charts import style
 from mixest.output.charts.style import Figure, Spec
 
 # A larger class keeps the chart's height, and only some of its rows are labelled.
-_MOST_LABELLED, _ROW_HEIGHT = 60, 16
+_MOST_LABELLED, _ROW_HEIGHT = 60, 13
 _KINDS = {
     True: ("Holds the truth", style.domain_colour(0), "circle"),
     False: ("Misses it", style.ALARM, "diamond"),
