@@ -23,7 +23,10 @@ content = long_runs.computed(
 )
 with row:
     explanation = "One HTML file that plays offline, for a course site."
-    playing.save_button("Save this lesson", lambda: lesson_page(content), name, explanation)
+    saved = partial(lesson_page, content)
+    display.file_button(
+        "Save this lesson", saved, f"{name}.html", mime="text/html", help=explanation
+    )
     if lesson.files:
         st.caption(display.literal(f"The saved file holds data from {quoted_list(lesson.files)}."))
 onwards = partial(state.store_all, {"lesson": following[0], "step": 1}) if following else None

@@ -8,7 +8,7 @@ from mixest.estimators.auxiliary import (
     totals_offers,
 )
 from mixest.estimators.batch import Batch
-from mixest.estimators.declaration import Estimator
+from mixest.estimators.declaration import ARTICLE, Estimator
 from mixest.estimators.method import Method
 from mixest.estimators.nonresponse.declarations import USUAL_ADJUSTERS
 from mixest.estimators.own.loading import hosted_estimators

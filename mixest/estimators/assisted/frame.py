@@ -1,5 +1,6 @@
 """The frame as `em_assisted` sums over it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -12,7 +13,9 @@ from mixest.estimators.auxiliary import AuxiliaryInformation
 from mixest.estimators.batch import Survey
 from mixest.lazy import cached_property
 from mixest.models.mixture.blocks import NODES
+from mixest.models.mixture.frame import plain_parts
 from mixest.models.mixture.quadrature import quadrature
+from mixest.progress import checkpoint
 from mixest.sampling.scheme import CERTAIN
 
 
@@ -23,6 +26,12 @@ class WeightedFrame:
     covariates: Covariates
     weights: Floats
     variance_factors: Floats
+
+    def in_parts(self, width: int) -> Iterator[tuple[slice, Covariates]]:
+        """A few points at a time, for plain sums that hold `width` values for each auxiliary."""
+        for part in plain_parts(len(self.weights), width * len(self.covariates.x)):
+            checkpoint()
+            yield part, self.covariates.part(part)
 
 
 class AssistedFrame:
@@ -56,12 +65,8 @@ def _points(
     whole, design = covariates.units, covariates.design_rows
     nodes = auxiliary.summation.nodes
     groups = [] if nodes else auxiliary.summation.groups(auxiliary.frame.standardised)
-    if covariates.parts is not None:
-        # Nodes know nothing of the strata, and would stand for units of other domains.
-        if not groups:
-            return WeightedFrame(whole, np.ones(len(factors)), factors)
-        return _cell_means(covariates.parts, groups, whole, factors)
-    if nodes:
+    # Nodes know nothing of the strata, and would stand for units of other domains.
+    if nodes and covariates.parts is None:
         weights, part = nodes.weights(np.ones(len(factors))), whole.part(nodes.units)
         x, u, t = map(np.array, (part.x, part.u, part.t))
         if design.size:
@@ -69,6 +74,8 @@ def _points(
         return WeightedFrame(Covariates(x, u, t), weights, nodes.weights(factors))
     if not groups:
         return WeightedFrame(whole, np.ones(len(factors)), factors)
+    if covariates.parts is not None:
+        return _cell_means(covariates.parts, groups, whole, factors)
     runs = (whole.x[0, list(alike)] for _, alike in groupby(groups, len))
     gauss = np.vstack([quadrature(run, np.ones(run.shape)) for run in runs])
     x, weights = gauss[:, 0].reshape(1, -1), gauss[:, 1].ravel()

@@ -14,7 +14,6 @@ from mixest.estimators.assisted.kernels import frame_sums, known_frame_sums
 from mixest.estimators.assisted.membership import FittedMembership, Membership
 from mixest.estimators.assisted.regression import Regression
 from mixest.lazy import cached_property
-from mixest.progress import checkpoint
 from mixest.sampling.sample import Sample
 
 _CHUNK_VALUES = 1_000_000
@@ -100,11 +99,9 @@ class FrameSums:
 
 def _plain_sums(model: WorkingModel) -> FrameSums:
     frame, means = model.frame.points, model.sample.domain_means[..., None]
-    sums, count = np.zeros((6, *means.shape[:2])), len(frame.weights)
-    step = max(_CHUNK_VALUES // 10 // (means.size * len(frame.covariates.x)), 1)
-    for part in (slice(start, start + step) for start in range(0, count, step)):
-        checkpoint()
-        own = Predictions(model, frame.covariates.part(part))
+    sums = np.zeros((6, *means.shape[:2]))
+    for part, points in frame.in_parts(means.size):
+        own = Predictions(model, points)
         beyond = model.regression.range.beyond(own.points.x)[:, None]
         factors = frame.variance_factors[part] * np.where(beyond, EXTRAPOLATION, 1.0)
         expected, gaps = factors * own.posterior, own.deviations + model.domain_gaps[..., None]

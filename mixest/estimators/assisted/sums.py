@@ -1,29 +1,18 @@
 """Sums of τ over the frame, beside those of the predictions. Each has a twin in plain NumPy."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from mixest.arrays import Floats, product
 from mixest.compiled import with_twin
 from mixest.estimators.assisted import kernels
-from mixest.estimators.assisted.covariates import Covariates
 from mixest.estimators.assisted.frame import WeightedFrame
 from mixest.estimators.assisted.kernels import BINS, FIRST_BIN, LAST_BIN
 from mixest.estimators.assisted.membership import Membership
-from mixest.models.mixture.frame import plain_parts
-from mixest.progress import checkpoint
-
-
-def _in_parts(frame: WeightedFrame, width: int) -> Iterator[tuple[slice, Covariates]]:
-    for part in plain_parts(len(frame.weights), width * len(frame.covariates.x)):
-        checkpoint()
-        yield part, frame.covariates.part(part)
 
 
 def _plain_feature_sums(membership: Membership, frame: WeightedFrame, features: Floats) -> Floats:
     sums = np.zeros((2, *membership.calibration.shape, len(features)))
-    for part, points in _in_parts(frame, membership.calibration.size):
+    for part, points in frame.in_parts(membership.calibration.size):
         posterior = membership.at(points)
         for power, total in enumerate(sums, start=1):
             total += (posterior**power * frame.weights[part]) @ features[:, part].T ** power
@@ -49,7 +38,7 @@ def histograms(places: Floats, masses: Floats) -> Floats:
 
 def _plain_histograms(membership: Membership | None, frame: WeightedFrame, lines: Floats) -> Floats:
     sums, domains = np.zeros((*lines.shape[:2], BINS)), np.arange(lines.shape[1])[:, None]
-    for part, points in _in_parts(frame, sums[..., 0].size):
+    for part, points in frame.in_parts(sums[..., 0].size):
         posterior = membership.at(points) if membership else points.codes == domains
         places = lines[..., :1] + product(lines[..., 1:], points.t)
         sums += histograms(places, posterior * frame.weights[part])

@@ -12,6 +12,7 @@ from mixest.data import MOST_AUXILIARIES, has_codes, holds_categories
 from mixest.errors import MixestError, OpenQuestion
 from mixest.estimands import REQUESTED
 from mixest.estimators import (
+    ARTICLE,
     ESTIMATORS,
     Method,
     Need,
@@ -38,7 +39,7 @@ from pages.parts.widgets import display, settings, targets
 from pages.parts.widgets.display import column_names
 
 _FEW_VALUES = 12
-_ARTICLES = ("em_regression", "em_sample_regression", "em_ratio")
+_ARTICLES = tuple(name for name, each in ESTIMATORS.items() if each.source == ARTICLE)
 _CALIBRATED = {"greg", "raking", "mixture_weights"}
 
 
@@ -122,9 +123,8 @@ def method_arguments(files: Files, stated: dict[str, Any]) -> tuple[Method, tupl
             totals_offers(numbers) if totals else set(),
         )
     estimators = controls.estimators_control(estimators_key(stated), offers, usual)
-    if not any(ESTIMATORS[name].lacks(offers) for name in _ARTICLES) and {*_ARTICLES} - {
-        *estimators
-    }:
+    available = not any(ESTIMATORS[name].lacks(offers) for name in _ARTICLES)
+    if available and any(name not in estimators for name in _ARTICLES):
         added = (estimators_key(stated), (*dict.fromkeys([*estimators, *_ARTICLES]),))
         st.button("Add the article's estimators", on_click=state.store, args=added)
     explanation = state.OPTIONS["bounds"].plain_help

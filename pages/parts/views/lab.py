@@ -81,7 +81,7 @@ def show_lab(
 
     with row:
         explanation = "One HTML file that plays offline, with a choice of sample sizes."
-        playing.save_button("Save this lab", saved, "lab", explanation)
+        display.file_button("Save this lab", saved, "lab.html", mime="text/html", help=explanation)
         if private:
             st.caption("The saved file holds your data: x, y and the domain of the units drawn.")
     record = Comparison(chosen.settings(result.settings | {"shown": count}), result.details)

@@ -147,7 +147,7 @@ def download(label: str, document: Document, name: str, suffix: str, **look: Any
     file_button(label, partial(WRITERS[suffix], document), f"{_slug(name)}{suffix}", **look)
 
 
-def file_button(label: str, content: Callable[[], bytes], name: str, **look: Any) -> None:
+def file_button(label: str, content: Callable[[], bytes | str], name: str, **look: Any) -> None:
     """The file is made only when it is asked for."""
     look = {"key": f"download_{name}", "on_click": "ignore", "icon": ":material/download:", **look}
     st.download_button(label, content, f"mixest-{name}", **look)

@@ -55,13 +55,3 @@ def play_lesson(content: dict[str, Any], onwards: Callable[[], None] | None) -> 
 
     data = {"content": as_json(content), "step": step, "onwards": bool(onwards)}
     _PLAYER(key=key, data=data, on_step_change=moved, on_onwards_change=ended)
-
-
-def save_button(label: str, page: Callable[[], str], name: str, explanation: str) -> None:
-    """The file is made only when it is asked for."""
-    look: dict[str, Any] = {
-        "on_click": "ignore",
-        "icon": ":material/download:",
-        "help": explanation,
-    }
-    st.download_button(label, page, f"mixest-{name}.html", "text/html", **look)
